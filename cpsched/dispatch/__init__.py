@@ -1,0 +1,1 @@
+"""The dispatcher's questions, answered by solving."""

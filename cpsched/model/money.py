@@ -1,0 +1,16 @@
+"""Exact money."""
+
+from contextlib import AbstractContextManager
+from decimal import Context, Decimal, localcontext
+
+_WIDE = Context(prec=200)
+
+
+def exactly() -> AbstractContextManager[Context]:
+    """A context in which sums and products of amounts are never rounded."""
+    return localcontext(_WIDE)
+
+
+def plain(amount: Decimal | int) -> str:
+    """An amount for people: thousands marked, no exponent and no trailing zeros."""
+    return f"{Decimal(amount).normalize(_WIDE):,f}"

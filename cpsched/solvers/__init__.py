@@ -1,0 +1,1 @@
+"""Solvers: each turns a scenario into arrival times and bounds."""

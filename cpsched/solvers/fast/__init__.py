@@ -1,0 +1,1 @@
+"""The fast solver, `--solver cpsat`: a portfolio around one best plan and one best bound."""
