@@ -1,0 +1,95 @@
+"""The one best plan and best bound of a stage, shared by every technique that works on it."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from threading import Lock
+
+from cpsched.solvers.fast.problem import Problem, Schedule
+from cpsched.solvers.fast.scores import Measure
+from cpsched.solvers.interface import Control
+
+
+@dataclass
+class Board:
+    """A stage maximises the last of `measures`, never worsening those before it.
+
+    `best` is always a whole plan that fits. With a `target`, the only question is whether the
+    last measure can reach it.
+    """
+
+    problem: Problem
+    measures: Sequence[Measure]
+    best: Schedule
+    control: Control
+    bound: int
+    target: int | None = None
+    on_change: Callable[[], None] | None = None
+    closed: bool = False
+    figures: tuple[int, ...] = field(init=False)
+    _lock: Lock = field(default_factory=Lock)
+
+    def __post_init__(self) -> None:
+        self.figures = self._figures(self.best)
+        self._first_bound = self.bound
+
+    @property
+    def value(self) -> int:
+        return self.figures[-1]
+
+    @property
+    def floors(self) -> list[tuple[Measure, int]]:
+        """Each earlier measure, with the figure that a plan must keep."""
+        return list(zip(self.measures[:-1], self.figures, strict=False))
+
+    @property
+    def settled(self) -> bool:
+        value, bound = self.value, self.bound
+        if self.target is not None:
+            return value >= self.target or bound < self.target
+        return bound - value <= self.control.gap * max(abs(bound), abs(value))
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.closed or self.settled else self.control.remaining
+
+    @property
+    def over(self) -> bool:
+        return self.remaining <= 0
+
+    def offer(self, schedule: Schedule) -> bool:
+        """Keep a schedule that fits, if it is better."""
+        if any(job.required and job.key not in schedule for job in self.problem.jobs):
+            return False
+        figures = self._figures(schedule)
+        with self._lock:
+            if self.closed or figures <= self.figures:
+                return False
+            self.best, self.figures = schedule, figures
+            if self.bound < self.value:  # a plan in hand refutes the bound
+                self.bound = self._first_bound
+        self._changed()
+        return True
+
+    def tighten(self, bound: int) -> None:
+        """Keep a bound that holds for every plan that meets the floors, if it is lower."""
+        with self._lock:
+            if self.closed or not self.value <= bound < self.bound:
+                return
+            self.bound = bound
+        self._changed()
+
+    def close(self) -> None:
+        """End the stage: whatever a straggling thread offers later is ignored."""
+        with self._lock:
+            self.closed = True
+
+    def deadline_after(self, share: float) -> float:
+        return time.monotonic() + share * self.remaining
+
+    def _figures(self, schedule: Schedule) -> tuple[int, ...]:
+        return tuple(measure.of(self.problem, schedule) for measure in self.measures)
+
+    def _changed(self) -> None:
+        if self.on_change:
+            self.on_change()
