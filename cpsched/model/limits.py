@@ -1,0 +1,23 @@
+"""The most that cpsched reads. Each is far above real use, and past it input is refused at once."""
+
+FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 500_000_000
+SHEET_CELLS = 20_000_000
+COLUMNS = 2_000
+NESTING = 20
+ALIASED_VALUES = 5_000_000
+
+ORDERS = 200_000
+LOADS_IN_ORDER = 2_000
+LOADS = 1_000_000
+PLANTS = 1_000
+FLEET = 100_000
+"""Bays, or vehicles, at one plant."""
+
+HORIZON_DAYS = 400
+MINUTES = HORIZON_DAYS * 1440
+"""The longest duration, and how far a time may lie either side of minute 0."""
+
+AMOUNT_DIGITS = 15
+DECIMAL_PLACES = 30
+TEXT_LENGTH = 2_000
