@@ -1,0 +1,123 @@
+"""Around a search: the progress line, Ctrl-C, and printing and saving the plan."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cpsched.cli import common
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.money import plain
+from cpsched.views.text import percent
+
+if TYPE_CHECKING:
+    from cpsched.model.plan import Plan
+    from cpsched.model.scenario import Scenario
+    from cpsched.solvers.interface import Progress
+
+_SECONDS_A_LOAD_TO_SHOW = 3e-5
+_SECONDS_A_LOAD_TO_SAVE = {".json": 3e-5, ".csv": 3e-5, ".html": 1e-4, ".xlsx": 4e-4}
+
+
+class Watch:
+    """Hand `stop` and `on_progress` to the library."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        self._latest: Progress | None = None
+
+    def on_progress(self, progress: "Progress") -> None:
+        self._latest = progress
+
+    def line(self) -> str:
+        latest, seconds = self._latest, f"{common.clock.elapsed:.0f} s"
+        if self.stop.is_set():
+            return f"stopping, {seconds}"
+        if latest is None or latest.value is None:
+            return f"looking for a first plan, {seconds}"
+        return (
+            f"{latest.objective}: best {plain(latest.value)}, bound {plain(latest.bound)}, "
+            f"gap {percent(latest.gap or 0)}, {seconds} (Ctrl-C keeps this plan)"
+        )
+
+
+@contextmanager
+def watching() -> Iterator[Watch]:
+    """While inside, Ctrl-C sets `stop`, and a terminal shows a line of progress."""
+    watch = Watch()
+    with stopping_on_interrupt(watch.stop), _progress_line(watch):
+        yield watch
+    if watch.stop.is_set():
+        common.note("Interrupted: this is the best found so far.")
+
+
+@contextmanager
+def stopping_on_interrupt(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C asks the search to stop. A second one abandons it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield  # only the main thread may handle signals
+        return
+
+    def interrupted(*_: object) -> None:
+        if stop.is_set() and common.clock.elapsed - first[0] > 0.2:
+            raise KeyboardInterrupt
+        first[0] = common.clock.elapsed  # a wrapper such as `timeout` may deliver it twice
+        stop.set()
+
+    first = [0.0]
+    before = signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _progress_line(watch: Watch) -> Iterator[None]:
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.live import Live
+    from rich.text import Text
+
+    with Live(
+        get_renderable=lambda: Text(watch.line(), no_wrap=True, overflow="crop"),
+        console=common.console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ):
+        yield
+
+
+def seconds_to_deliver(scenario: "Scenario", outputs: Sequence[Path]) -> float:
+    """About how long printing and saving a plan that serves every order would take."""
+    each = sum(_SECONDS_A_LOAD_TO_SAVE.get(path.suffix.lower(), 0) for path in outputs)
+    loads = sum(order.load_count for order in scenario.orders)
+    return loads * (each + _SECONDS_A_LOAD_TO_SHOW)
+
+
+def deliver(scenario: "Scenario", plan: "Plan", outputs: Sequence[Path], as_json: bool) -> None:
+    """Save the plan, then print it. A file that cannot be written costs none of the rest."""
+    saved: list[Path] = []
+    problems: list[Problem] = []
+    for path in outputs:
+        from cpsched.views.outputs import save_plan
+
+        try:
+            save_plan(scenario, plan, path)
+            saved.append(path)
+        except InputError as error:
+            problems += error.problems
+    if as_json:
+        common.print_json(plan)
+    else:
+        from cpsched.views.terminal import print_plan
+
+        print_plan(common.console(), scenario, plan)
+    for path in saved:
+        common.note(f"Saved {path}")
+    if problems:
+        raise InputError(problems)

@@ -1,0 +1,68 @@
+"""`cpsched solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpsched.cli import common, running
+
+
+def command(
+    path: common.ScenarioArgument,
+    orders: common.OrdersOption = None,
+    objective: common.ObjectiveOption = common.DEFAULT_OBJECTIVE,
+    solver: Annotated[
+        str,
+        typer.Option(
+            metavar="cpsat|graph|ilp", help="graph and ilp are exact references for small days."
+        ),
+    ] = "cpsat",
+    time_limit: common.TimeLimitOption = 60,
+    gap: common.GapOption = "0",
+    workers: common.WorkersOption = None,
+    seed: common.SeedOption = 0,
+    start_from: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", help="Start from whatever still fits of this saved plan."),
+    ] = None,
+    max_states: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="With --solver graph: give up past this many states."),
+    ] = None,
+    as_json: common.JsonOption = False,
+    outputs: common.OutputsOption = None,
+) -> None:
+    """Find the best plan, and prove how good it is.
+
+    Ends as soon as the plan is proved best. At the time limit, or on Ctrl-C, it gives the best
+    plan so far.
+    """
+    from cpsched.files.plans import load_plan
+    from cpsched.files.scenarios import source_files
+    from cpsched.model.objective import parse_objectives
+    from cpsched.solvers.api import solve
+
+    objectives, share, outputs = parse_objectives(objective), common.parse_gap(gap), outputs or []
+    scenario = common.load_scenario(path, orders)
+    if outputs:
+        from cpsched.views.outputs import check_outputs
+
+        # The plan to start from is no protected input: improving a plan in place is its use.
+        check_outputs(outputs, source_files(path, orders))
+    start = load_plan(start_from, scenario) if start_from else None
+    with running.watching() as watch:
+        plan = solve(
+            scenario,
+            objectives,
+            solver=solver,
+            time_limit=common.clock.left(time_limit, running.seconds_to_deliver(scenario, outputs)),
+            gap=share,
+            workers=workers,
+            seed=seed,
+            start_from=start,
+            on_progress=watch.on_progress,
+            stop=watch.stop,
+            max_states=max_states,
+        )
+    running.deliver(scenario, plan, outputs, as_json)

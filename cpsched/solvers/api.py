@@ -1,0 +1,111 @@
+"""`solve`: a scenario in, a checked plan out."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from threading import Event
+
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective, parse_objectives
+from cpsched.model.plan import Plan
+from cpsched.model.scenario import Scenario
+from cpsched.solvers.assembly import assemble
+from cpsched.solvers.interface import Control, Outcome, Progress, available_cores
+
+SOLVERS = ("cpsat", "graph", "ilp")
+
+_SECONDS_A_LOAD_TO_ASSEMBLE = 1e-4
+_LEAST_SEARCH_SECONDS = 0.5
+_MOST_SECONDS = 7 * 24 * 3600.0  # longer limits overflow the timers of threads and solvers
+_SEEDS = 2**31
+
+Search = Callable[[Scenario, tuple[Objective, ...], Control], Outcome]
+
+
+def solve(
+    scenario: Scenario,
+    objectives: str | Iterable[str] = DEFAULT_OBJECTIVES,
+    *,
+    solver: str = "cpsat",
+    time_limit: float = 60,
+    gap: float = 0,
+    workers: int | None = None,
+    seed: int = 0,
+    start_from: Plan | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+    max_states: int | None = None,
+) -> Plan:
+    """The best plan found in `time_limit` seconds, with a proved bound for each objective.
+
+    `objectives` are most important first. The search ends early when each is proved to be within
+    `gap` (a fraction) of its best, or when `stop` is set. `on_progress` may be called from any
+    thread. Raises InfeasibleError if the required orders conflict, and LimitError if a limit was
+    reached with no plan that serves them.
+    """
+    began = time.monotonic()
+    aims = parse_objectives(objectives)
+    problems = [
+        *setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed),
+        *_solver_problems(solver, start_from, max_states),
+    ]
+    if problems:
+        raise InputError(problems)
+    search = _search_of(solver, start_from, max_states)
+    reserve = _SECONDS_A_LOAD_TO_ASSEMBLE * sum(order.load_count for order in scenario.orders)
+    control = Control(
+        # Importing a solver can eat the whole of a very short limit.
+        deadline=max(
+            began + min(time_limit, _MOST_SECONDS) - reserve,
+            time.monotonic() + min(time_limit, _LEAST_SEARCH_SECONDS),
+        ),
+        gap=gap,
+        workers=workers or available_cores(),
+        seed=seed,
+        stop=stop or Event(),
+        on_progress=on_progress,
+    )
+    return assemble(scenario, aims, search(scenario, aims, control))
+
+
+def setting_problems(
+    *, time_limit: float, gap: float = 0, workers: int | None = None, seed: int = 0
+) -> Iterator[Problem]:
+    """What is wrong with the settings that every search takes."""
+    if math.isnan(time_limit) or time_limit <= 0:
+        yield Problem(f"{time_limit:g} is no time", "give seconds above 0", field="time limit")
+    if not 0 <= gap <= 1:
+        yield Problem(f"{gap:g} is not a gap", "give a fraction from 0 to 1", field="gap")
+    if workers is not None and not 1 <= workers <= 1024:
+        yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
+    if not 0 <= seed < _SEEDS:
+        yield Problem(f"{seed} is out of range", f"give 0 to {_SEEDS - 1:,}", field="seed")
+
+
+def _solver_problems(solver: str, start: Plan | None, max_states: int | None) -> Iterator[Problem]:
+    if solver not in SOLVERS:
+        yield Problem(f"{solver!r} is not a solver", "choose cpsat, graph or ilp", field="solver")
+    elif start is not None and solver != "cpsat":
+        message = f"the {solver} solver does not start from a plan"
+        yield Problem(message, "use cpsat, or leave it out", field="start from")
+    if max_states is not None and solver != "graph":
+        message = "only the graph solver has states"
+        yield Problem(message, "use that solver, or leave it out", field="max states")
+    elif max_states is not None and max_states < 1:
+        yield Problem(f"{max_states} is too few", "give 1 or more", field="max states")
+
+
+def _search_of(solver: str, start: Plan | None, max_states: int | None) -> Search:
+    """Each solver takes a while to import, so only the chosen one is."""
+    if solver == "graph":
+        from cpsched.solvers.graph.search import search as graph_search
+
+        return partial(graph_search, max_states=max_states)
+    if solver == "ilp":
+        from cpsched.solvers.ilp import search as ilp_search
+
+        return ilp_search
+    from cpsched.solvers.fast.search import search
+
+    return partial(search, start=start.assignments() if start else ())

@@ -1,0 +1,71 @@
+"""Words and figures for people. This imports nothing heavy, since `--help` loads it."""
+
+import math
+import re
+from typing import TYPE_CHECKING
+
+from cpsched.model.money import plain
+from cpsched.model.objective import Objective
+
+if TYPE_CHECKING:
+    from cpsched.model.plan import Plan, Stage, Totals
+
+# Control characters, line separators, overrides of text direction, and lone surrogates.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def safe(text: str) -> str:
+    """Text on one line, with nothing in it that a terminal would obey."""
+    return _UNSAFE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 load`, `1,200 loads`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(gap: float) -> str:
+    """A gap to two figures, rounded up so that it never claims more than was proved."""
+    if gap == 0:
+        return "0%"
+    places = max(0, 1 - math.floor(math.log10(gap * 100)))
+    text = f"{math.ceil(round(gap * 100 * 10**places, 9)) / 10**places:.{places}f}"
+    return f"{text.rstrip('0').rstrip('.') if places else text}%"
+
+
+def totals_in_words(totals: "Totals", orders: int) -> str:
+    return (
+        f"Value {plain(totals.value)}: {totals.count:,} of {counted(orders, 'order')} served, "
+        f"{totals.on_time:,} on time, with {counted(totals.vehicles, 'vehicle')}."
+    )
+
+
+def gap_in_words(plan: "Plan") -> str:
+    """What is proved of the plan, a sentence for each stage. Empty if it claims nothing."""
+    sentences = []
+    for index, stage in enumerate(plan.stages):
+        rivals = "no plan" if index == 0 else "no plan as good in that"
+        if index > 1:
+            rivals = "no plan as good in those"
+        sentences.append(_stage_in_words(stage, rivals))
+    text = "; ".join(sentences)
+    if not text:
+        return ""
+    if all(stage.status == "optimal" for stage in plan.stages):
+        return f"Proved optimal: {text}."
+    return f"Not proved optimal: {text}."
+
+
+def _stage_in_words(stage: "Stage", rivals: str) -> str:
+    bound = plain(stage.bound)
+    proved, open_ = {
+        Objective.VALUE: ("is worth more", f"is worth more than {bound}"),
+        Objective.COUNT: ("serves more orders", f"serves more than {bound} orders"),
+        Objective.ON_TIME: ("has more orders on time", f"has more than {bound} orders on time"),
+        Objective.VEHICLES: ("uses fewer vehicles", f"uses fewer than {bound} vehicles"),
+    }[stage.objective]
+    if stage.status == "optimal":
+        return f"{rivals} {proved}"
+    if stage.objective is Objective.VEHICLES and stage.bound <= 1:
+        return "fewer vehicles may do"
+    return f"{rivals} {open_} (a gap of {percent(stage.gap)})"
