@@ -70,13 +70,14 @@ class Unserved(Frozen):
 
 
 class Event(Frozen):
-    """A vehicle that is down from `since`, or was then reported `minutes` late."""
+    """A vehicle that is down from `since` (`until` its repair), or was then `minutes` late."""
 
     kind: Literal["down", "late"]
     plant: str
     vehicle: str
     since: int
     minutes: int | None = None
+    until: int | None = None
 
 
 class Breach(Frozen):
@@ -91,10 +92,22 @@ class Breach(Frozen):
 class Change(Frozen):
     """How a re-planned load differs from the plan before. `was` is that plan's load, if any."""
 
-    kind: Literal["added", "dropped", "cancelled", "voided", "moved", "reassigned"]
+    kind: Literal["added", "dropped", "cancelled", "voided", "moved", "reassigned", "resized"]
     order: str
     load: int
     was: Load | None = None
+
+
+class Priority(Frozen):
+    """A stage that re-planning adds to the objectives, ranked just ahead of `before`, or last.
+
+    `net-value` is maximised. The others count what is lost, and their bound is a lower one.
+    """
+
+    name: Literal["unmade", "breach", "broken-promises", "net-value", "changes"]
+    before: Objective | None = None
+    value: Amount
+    bound: Amount
 
 
 class Plan(Frozen):
@@ -112,11 +125,19 @@ class Plan(Frozen):
     history: tuple[Load, ...] = ()
     breaches: tuple[Breach, ...] = ()
     changes: tuple[Change, ...] = ()
+    priorities: tuple[Priority, ...] = ()
+
+    def has_started(self, load: Load) -> bool:
+        return self.now is not None and load.start < self.now
 
     def loads_by_order(self) -> dict[str, list[Load]]:
-        """Each served order's loads, first to last."""
+        """Each served order's loads, first to last.
+
+        On a re-planned day that is by arrival, since a load that is made again keeps its number.
+        """
         grouped: dict[str, list[Load]] = {}
-        for load in sorted(self.loads, key=lambda load: load.load):
+        by_arrival = self.now is not None
+        for load in sorted(self.loads, key=lambda load: (by_arrival * load.deliver, load.load)):
             grouped.setdefault(load.order, []).append(load)
         return grouped
 

@@ -1,0 +1,1 @@
+"""The checker's rules, one module for each thing that they are about."""
