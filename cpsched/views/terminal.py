@@ -10,6 +10,7 @@ from rich.segment import Segment, Segments
 from cpsched.model.money import plain
 from cpsched.model.plan import Breach, Change, Load, Plan
 from cpsched.model.scenario import Scenario
+from cpsched.views.gantt import print_gantt
 from cpsched.views.text import counted, gap_in_words, safe, totals_in_words
 
 _WIDEST_COLUMN = 40  # one long name pushes its own row out, not the whole table
@@ -17,8 +18,6 @@ _WIDEST_COLUMN = 40  # one long name pushes its own row out, not the whole table
 
 def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     """The loads, a chart, what is left out, and last, where it stays on screen, the totals."""
-    from cpsched.views.gantt import print_gantt
-
     if scenario.name:
         console.out(safe(scenario.name), style="bold")
     if plan.now is not None:
@@ -27,8 +26,8 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
         console.out()
     if plan.loads:
         _print_loads(console, scenario, plan)
-        console.out()
         print_gantt(console, scenario, plan)
+        console.out()
     labels = {order.id: order.label for order in scenario.orders}
     unserved = [(_named(row.order, labels.get(row.order)), row.reason) for row in plan.unserved]
     _print_section(console, "Unserved", unserved)

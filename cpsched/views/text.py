@@ -44,9 +44,8 @@ def gap_in_words(plan: "Plan") -> str:
     """What is proved of the plan, a sentence for each stage. Empty if it claims nothing."""
     sentences = []
     for index, stage in enumerate(plan.stages):
-        rivals = "no plan" if index == 0 else "no plan as good in that"
-        if index > 1:
-            rivals = "no plan as good in those"
+        earlier = " and ".join(before.objective for before in plan.stages[:index])
+        rivals = f"no plan that matches it in {earlier}" if earlier else "no plan"
         sentences.append(_stage_in_words(stage, rivals))
     text = "; ".join(sentences)
     if not text:
