@@ -56,7 +56,7 @@ class _Axis:
 
 
 def print_gantt(console: Console, scenario: Scenario, plan: Plan) -> None:
-    """Print a blank line and the chart, or nothing where it would be too large to read."""
+    """Print the chart and a blank line, or nothing where it would be too large to read."""
     loads = (*plan.loads, *plan.history)
     washes = {order.id: order.wash for order in scenario.orders}
     trips: dict[tuple[str, str], list[tuple[int, ...]]] = defaultdict(list)
@@ -81,12 +81,12 @@ def print_gantt(console: Console, scenario: Scenario, plan: Plan) -> None:
         columns -= columns % (until - since)  # every minute is then equally wide
     axis = _Axis(since, until, columns)
     marks = _ASCII if console.options.ascii_only else _BLOCKS
-    console.print()
     console.print(Text(f"{'Truck':{margin}} {axis.ruler(scenario)}", style="bold"))
     for truck, name in names.items():
         console.print(Text(set_cell_size(name, margin) + " ") + _row(axis, trips[truck], marks))
     key = zip(marks, _STYLES, PHASES, strict=True)
     console.print(Text("  ").join(Text.assemble((m, style), f" {name}") for m, style, name in key))
+    console.print()
 
 
 def _row(axis: _Axis, trips: Sequence[tuple[int, ...]], marks: str) -> Text:

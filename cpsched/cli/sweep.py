@@ -1,0 +1,147 @@
+"""`cpsched sweep`."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cpsched.cli import common, running
+from cpsched.model.errors import InputError, Problem, SolverError
+
+if TYPE_CHECKING:
+    from cpsched.dispatch.sweep_results import Sweep
+
+
+def command(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="SCENARIO...", help="One day, or a season of days.")
+    ],
+    vehicles: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SIZES",
+            help="Fleets: 4..12, 4..20:2 or 4,6,9.  [default: 3 either side of the plant's own]",
+        ),
+    ] = None,
+    capacity: Annotated[
+        str | None,
+        typer.Option(metavar="SIZES", help="Numbers of bays: 1..2.  [default: the plant's own]"),
+    ] = None,
+    plant: Annotated[
+        str | None, typer.Option(metavar="ID", help="With several plants, the one that varies.")
+    ] = None,
+    vehicle_cost: Annotated[
+        str | None,
+        typer.Option(metavar="MONEY", help="One truck's cost for a day, to find the best fleet."),
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The most for each search.")
+    ] = 10,
+    gap: common.GapOption = "0",
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Local searches at once.  [default: one for each core]"),
+    ] = None,
+    seed: common.SeedOption = 0,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the searches on this Dask cluster.")
+    ] = None,
+    store: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="Where finished points are kept for a rerun.")
+    ] = Path(".cpsched-sweep"),
+    no_store: Annotated[
+        bool, typer.Option("--no-store", help="Neither resume nor keep finished points.")
+    ] = False,
+    as_json: common.JsonOption = False,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save as .json, .csv or .html. May be repeated."
+        ),
+    ] = None,
+) -> None:
+    """Size the fleet: value, orders served and share on time against trucks and bays.
+
+    Finished points are saved as they come, and a rerun resumes. A bad day is reported and the
+    rest go on.
+    """
+    from cpsched.dispatch.sweeping import sweep
+    from cpsched.views.curve_files import check_sweep_outputs
+
+    if outputs:
+        check_sweep_outputs(outputs, _inputs(paths))
+    stop = Event()
+    with running.stopping_on_interrupt(stop), _progress_bar() as on_progress:
+        result = sweep(
+            paths,
+            vehicles=vehicles,
+            capacity=capacity,
+            plant=plant,
+            vehicle_cost=vehicle_cost,
+            time_limit=time_limit,
+            gap=common.parse_gap(gap),
+            workers=workers,
+            seed=seed,
+            scheduler=scheduler,
+            store=None if no_store else store,
+            on_progress=on_progress,
+            on_note=lambda text: common.note(f"note: {text}"),
+            stop=stop,
+        )
+    _deliver(result, outputs or [], as_json)
+
+
+def _inputs(paths: Sequence[Path]) -> list[Path]:
+    from cpsched.files.scenarios import source_files
+
+    inputs = list(paths)
+    for path in paths:
+        with suppress(InputError):  # the sweep itself reports a day that cannot be read
+            inputs += source_files(path)
+    return inputs
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    terminal = common.console(stderr=True)
+    with progress.Progress(
+        "Searches", *columns, console=terminal, transient=True, redirect_stdout=False
+    ) as bar:
+        searches = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(searches, completed=done, total=total)
+
+
+def _deliver(result: "Sweep", outputs: Sequence[Path], as_json: bool) -> None:
+    """Show and save all that was found, and only then say by the exit code what was not."""
+    from cpsched.views.curve import print_sweep, warnings
+    from cpsched.views.curve_files import save_sweep
+
+    if as_json:
+        common.print_json(result)
+    else:
+        print_sweep(common.console(), result)
+    for line in warnings(result):
+        common.note(line)
+    problems: list[Problem] = []
+    for path in outputs:
+        try:
+            save_sweep(result, path)
+            common.note(f"Saved {path}")
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    if not result.complete:
+        raise typer.Exit(common.INTERRUPTED)
+    if kinds := {failure.kind for failure in result.failures}:
+        raise typer.Exit((InputError if "input" in kinds else SolverError).exit_code)

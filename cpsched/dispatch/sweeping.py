@@ -1,0 +1,160 @@
+"""`sweep`: how value changes with the fleet and the bays, over one day or a season."""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import closing
+from decimal import Decimal
+from threading import Event
+
+from cpsched.dispatch import sweep_pools as pools
+from cpsched.dispatch import sweep_season as season
+from cpsched.dispatch.sweep_curves import DayCurve
+from cpsched.dispatch.sweep_inputs import (
+    Sizes,
+    Source,
+    fill_in_sizes,
+    read_cost,
+    read_days,
+    read_sizes,
+)
+from cpsched.dispatch.sweep_results import Failure, Point, SmallestFleet, Sweep
+from cpsched.dispatch.sweep_store import Store
+from cpsched.dispatch.sweep_tasks import Answer, Settings, Task
+from cpsched.files.writing import StrPath
+from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
+from cpsched.model.money import exactly
+from cpsched.solvers.api import setting_problems
+from cpsched.solvers.interface import available_cores
+
+__all__ = ["Sweep", "sweep"]
+
+
+def sweep(
+    scenarios: Source | Iterable[Source],
+    *,
+    vehicles: Sizes | None = None,
+    capacity: Sizes | None = None,
+    plant: str | None = None,
+    vehicle_cost: Decimal | float | str | None = None,
+    time_limit: float = 10,
+    gap: float = 0,
+    workers: int | None = None,
+    seed: int = 0,
+    scheduler: str | None = None,
+    store: StrPath | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+    on_note: Callable[[str], None] | None = None,
+    stop: Event | None = None,
+) -> Sweep:
+    """Solve each day, a `Scenario` or a file, at each fleet and capacity of one plant.
+
+    Each search has one core and `time_limit` seconds. `workers` of them run at once in local
+    processes, or all go to the Dask `scheduler`. Finished ones are kept in the folder `store`, and
+    not run again. `vehicle_cost` is for one truck and one day. `on_progress` is given the searches
+    done and the searches in all. A bad day is listed in `failures`, and the rest go on.
+    """
+    if problems := list(
+        setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed)
+    ):
+        raise InputError(problems)
+    note, stop, cost = on_note or (lambda _: None), stop or Event(), read_cost(vehicle_cost)
+    asked = read_sizes(vehicles, "vehicles"), read_sizes(capacity, "capacity")
+    days, failures = read_days(scenarios, plant, note)
+    fleets, capacities = fill_in_sizes(days, *asked)
+    settings = Settings(float(time_limit), float(gap), seed)
+    tasks = [
+        Task(day.name, day.scenario, day.plant.id, bays, trucks, settings)
+        for day in days
+        for bays in capacities
+        for trucks in (*fleets, None)
+    ]
+    saved = Store(store, note)
+    answers = {task: answer for task in tasks if (answer := saved.get(task))}
+    if answers:
+        note(f"{len(answers):,} of {len(tasks):,} searches are taken from {store}")
+    waiting, done = [task for task in tasks if task not in answers], len(answers)
+    tell = on_progress or (lambda *_: None)
+    tell(done, len(tasks))
+    with closing(_results(waiting, workers or available_cores(), scheduler, stop, note)) as results:
+        for task, result in results:
+            if isinstance(result, Answer):
+                answers[task] = result
+                saved.put(task, result)
+            else:
+                failures.append(_failure(task, result))
+            done += 1
+            tell(done, len(tasks))
+
+    by_day: dict[str, dict[Task, Answer]] = {}
+    for task in filter(answers.__contains__, tasks):
+        by_day.setdefault(task.day, {})[task] = answers[task]
+    curves, smallest = [], []
+    for name, own in by_day.items():
+        try:
+            curve = DayCurve(own)
+            points, fewest = curve.points(capacities, fleets), list(map(curve.smallest, capacities))
+        except SolverError as error:
+            failures.append(Failure(scenario=name, message=str(error), kind="search"))
+        else:
+            curves.append(points)
+            smallest.append(fewest)
+    if not curves:
+        if stop.is_set():
+            raise LimitError("the sweep was stopped before any search had ended")
+        raise SolverError("\n".join(f"{each.scenario}: {each.message}" for each in failures))
+    return _summed_up(curves, smallest, failures, plant, cost, complete=done == len(tasks))
+
+
+def _results(
+    tasks: Sequence[Task],
+    workers: int,
+    scheduler: str | None,
+    stop: Event,
+    note: Callable[[str], None],
+) -> pools.Results:
+    if tasks and scheduler is not None:
+        return pools.on_cluster(tasks, scheduler, stop, note)
+    if min(workers, len(tasks)) > 1:
+        return pools.in_local_processes(tasks, workers, stop)
+    return pools.in_this_process(tasks, stop)
+
+
+def _failure(task: Task, error: BaseException) -> Failure:
+    fleet = "the smallest fleet" if task.vehicles is None else f"a fleet of {task.vehicles}"
+    what = str(error) if isinstance(error, CpschedError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, BrokenExecutor):
+        what = "its process died twice, perhaps for want of memory"
+    message = f"the search for {fleet} at capacity {task.capacity} failed: {what}"
+    return Failure(scenario=task.day, message=message, kind="search")
+
+
+def _summed_up(
+    curves: Sequence[Sequence[Point]],
+    smallest: Sequence[Sequence[SmallestFleet]],
+    failures: Sequence[Failure],
+    plant: str | None,
+    cost: Decimal | None,
+    *,
+    complete: bool,
+) -> Sweep:
+    with exactly():
+        season_cost = None if cost is None else cost * len(curves)
+    totals = season.priced([season.total(days) for days in zip(*curves, strict=True)], season_cost)
+    best = (
+        season.best_fleet([point for point in totals if point.capacity == capacity], season_cost)
+        for capacity in dict.fromkeys(point.capacity for point in totals)
+        if season_cost is not None
+    )
+    return Sweep(
+        plant=plant,
+        vehicle_cost=cost,
+        complete=complete,
+        points=tuple(point for curve in curves for point in season.priced(curve, cost)),
+        totals=tuple(totals),
+        best=tuple(filter(None, best)),
+        smallest=(
+            *(fleet for day in smallest for fleet in day),
+            *map(season.smallest_for_all, zip(*smallest, strict=True)),
+        ),
+        failures=tuple(failures),
+    )

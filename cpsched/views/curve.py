@@ -1,0 +1,141 @@
+"""A sweep in words and as a table, for the terminal and the page alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rich.console import Console
+
+from cpsched.dispatch.sweep_results import BestFleet, Point, SmallestFleet, Sweep
+from cpsched.model.money import plain
+from cpsched.views.terminal import aligned
+from cpsched.views.text import counted, percent, safe
+
+_MOST_DAYS_NAMED = 3
+_NO_PLAN = {
+    "infeasible": "the required orders do not fit",
+    "unknown": "no plan was found in time",
+}
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+
+
+def share(part: int, whole: int) -> str:
+    """A share in whole percent that is 0% or 100% only when it truly is."""
+    if not whole:
+        return "–"
+    rounded = round(100 * part / whole)
+    return f"{min(99, max(1, rounded)) if 0 < part < whole else rounded}%"
+
+
+def subject(sweep: Sweep) -> str:
+    days = sweep.days
+    what = days[0] if len(days) == 1 else f"{len(days):,} days in all"
+    return what if sweep.plant is None else f"{what}, varying plant {sweep.plant}"
+
+
+def table(points: Sequence[Point]) -> Table:
+    """A row for each point. The last column holds remarks, and columns left empty are dropped."""
+    rows = [_cells(point) for point in points]
+    header = [name for name in rows[0] if not name or any(row[name] for row in rows)]
+    return Table(header, [[row[name] for name in header] for row in rows])
+
+
+def _cells(point: Point) -> dict[str, str]:
+    planned = point.value is not None
+    unsure = point.gap or point.extra_least != point.extra_most
+    figures = {
+        "value": point.value,
+        "bound": point.bound,
+        "extra truck": point.extra,
+        "net": point.net,
+    }
+    shown = {name: "" if figure is None else plain(figure) for name, figure in figures.items()}
+    worth = ""
+    if unsure and point.extra_least is not None and point.extra_most is not None:
+        worth = f"{plain(point.extra_least)} to {plain(point.extra_most)}"
+    return {
+        "bays": str(point.capacity),
+        "trucks": str(point.vehicles),
+        "value": shown["value"] or "–",
+        "bound": shown["bound"],
+        "gap": "" if point.gap is None else percent(point.gap),
+        "served": f"{point.count:,}/{point.orders:,}" if planned else "",
+        "on time": share(point.on_time or 0, point.count or 0) if planned else "",
+        "extra truck": shown["extra truck"],
+        "proved range": worth,
+        "net": shown["net"],
+        "": _NO_PLAN.get(point.status, ""),
+    }
+
+
+def findings(sweep: Sweep) -> list[str]:
+    """The best and the smallest fleet for each capacity, and how sure each is."""
+    overall = [fleet for fleet in sweep.smallest if fleet.scenario is None]
+    best = {fleet.capacity: fleet for fleet in sweep.best}
+    lines = []
+    for smallest in overall:
+        bays = f" with {counted(smallest.capacity, 'bay')}" if len(overall) > 1 else ""
+        if smallest.capacity in best:
+            lines.append(f"Best fleet{bays}: {_best(sweep, best[smallest.capacity])}")
+        lines.append(f"Smallest fleet that serves everything{bays}: {_smallest(sweep, smallest)}")
+    return lines
+
+
+def warnings(sweep: Sweep) -> list[str]:
+    lines = [
+        f"{'Left out' if failure.scenario not in sweep.days else 'Trouble with'} "
+        f"{failure.scenario}: {failure.message}"
+        for failure in sweep.failures
+    ]
+    if not sweep.complete:
+        lines.append("The sweep was stopped. Sizes it did not reach show plans for other sizes.")
+    return lines
+
+
+def _best(sweep: Sweep, best: BestFleet) -> str:
+    fleets = sorted({point.vehicles for point in sweep.totals})
+    cost = plain(sweep.vehicle_cost or 0)
+    text = f"{counted(best.vehicles, 'truck')}, netting {plain(best.net)} at {cost} a truck a day"
+    if best.proved:
+        text += "; proved best of those swept."
+    else:
+        text += f"; not proved, as {', '.join(map(str, best.rivals))} might net more."
+    if best.vehicles == fleets[-1]:
+        return f"{text} It is the largest swept: try more."
+    if best.vehicles == fleets[0] > 0:
+        return f"{text} It is the smallest swept: try fewer."
+    return text
+
+
+def _smallest(sweep: Sweep, fleet: SmallestFleet) -> str:
+    if fleet.vehicles is not None:
+        proof = "proved" if fleet.proved else f"not proved, but at least {fleet.bound} are needed"
+        if not fleet.proved and not fleet.bound:
+            proof = "not proved: fewer may do"
+        return f"{counted(fleet.vehicles, 'truck')}; {proof}."
+    text = "there is none, proved" if fleet.proved else "none was found, though one may exist"
+    if fleet.most_served is not None:
+        served = f"{fleet.most_served:,} of {counted(sweep.totals[0].orders, 'order')}"
+        return f"{text}. With trucks to spare, the best plan found serves {served}."
+    if len(sweep.days) == 1:
+        return f"{text}."
+    days = [
+        day.scenario
+        for day in sweep.smallest
+        if day.scenario and day.capacity == fleet.capacity and day.vehicles is None
+    ]
+    more = f" and {len(days) - _MOST_DAYS_NAMED:,} more" if len(days) > _MOST_DAYS_NAMED else ""
+    return (
+        f"{text}. Trucks to spare leave orders out on {', '.join(days[:_MOST_DAYS_NAMED])}{more}."
+    )
+
+
+def print_sweep(console: Console, sweep: Sweep) -> None:
+    header, rows = table(sweep.totals)
+    heading, *lines = aligned([header, *rows], right=range(len(header) - 1))
+    console.out(safe(subject(sweep)) + "\n", style="bold")
+    console.out(heading, style="bold")
+    console.out("\n".join([*lines, "", *map(safe, findings(sweep))]))

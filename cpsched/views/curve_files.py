@@ -1,0 +1,45 @@
+"""Saving a sweep in the form that the file's name asks for."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from cpsched.dispatch.sweep_results import Point, Sweep
+from cpsched.files.plans import json_text
+from cpsched.files.writing import StrPath, csv_text, unwritable, write_atomically
+from cpsched.model.errors import InputError, Problem
+
+
+def _csv(sweep: Sweep) -> str:
+    fields = Point.model_fields
+    return csv_text(fields, ([getattr(point, name) for name in fields] for point in sweep.points))
+
+
+def _page(sweep: Sweep) -> str:
+    from cpsched.views.page.fleet import sweep_page
+
+    return sweep_page(sweep)
+
+
+_WRITERS: dict[str, Callable[[Sweep], str]] = {
+    ".json": lambda sweep: json_text(sweep) + "\n",
+    ".csv": _csv,
+    ".html": _page,
+}
+
+
+def save_sweep(sweep: Sweep, path: StrPath) -> None:
+    """Write the sweep as .json, .csv (a row for each day and size) or .html."""
+    check_sweep_outputs([path])
+    write_atomically(path, _WRITERS[Path(path).suffix.lower()](sweep))
+
+
+def check_sweep_outputs(outputs: Iterable[StrPath], inputs: Iterable[StrPath] = ()) -> None:
+    paths = list(outputs)
+    remedy = f"end its name with one of {', '.join(_WRITERS)}"
+    problems = [
+        Problem("is not a kind of file that a sweep is saved as", remedy, str(path))
+        for path in paths
+        if Path(path).suffix.lower() not in _WRITERS
+    ]
+    if problems := [*problems, *unwritable(paths, inputs)]:
+        raise InputError(problems)
