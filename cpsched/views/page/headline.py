@@ -1,0 +1,55 @@
+"""The figures at the top of the day's page."""
+
+from decimal import Decimal
+
+from cpsched.model.money import exactly, plain
+from cpsched.model.objective import Objective
+from cpsched.views.curve import share
+from cpsched.views.page.day import Day
+from cpsched.views.page.document import Card
+from cpsched.views.text import gap_in_words
+
+
+def headline(day: Day) -> list[Card]:
+    totals, scenario = day.totals, day.scenario
+    fleet = sum(plant.fleet_size for plant in scenario.plants)
+    within = f"within {scenario.on_time_within} min" if scenario.on_time_within else "to the minute"
+    on_time = f"{totals.on_time:,} of {totals.count:,} served, {within}"
+    return [
+        Card("Value", plain(totals.value), _most_possible(day)),
+        Card("Orders served", f"{totals.count:,}", f"of {len(scenario.orders):,} ordered"),
+        _quantity(day),
+        Card("On time", share(totals.on_time, totals.count), on_time),
+        Card("Trucks used", f"{totals.vehicles:,}", f"of {fleet:,} in the fleet"),
+    ]
+
+
+def verdict_in_words(day: Day) -> str:
+    if not day.plan.stages:
+        return "This plan keeps every rule. It carries no bound, so a better one may exist."
+    return gap_in_words(day.plan)
+
+
+def _most_possible(day: Day) -> str:
+    """Only a first stage's bound holds over all plans; otherwise the order book is the measure."""
+    stages = day.plan.stages
+    if stages and stages[0].objective is Objective.VALUE:
+        if stages[0].status == "optimal":
+            return "the most possible"
+        return f"of at most {plain(stages[0].bound)} possible"
+    with exactly():
+        ordered = sum((order.full_value for order in day.scenario.orders), Decimal(0))
+    return f"of {plain(ordered)} ordered"
+
+
+def _quantity(day: Day) -> Card:
+    """Quantity served, or loads where no order gives a quantity."""
+    orders, loads = day.scenario.orders, day.plan.loads
+    with exactly():
+        ordered = sum(order.quantity or 0 for order in orders)
+        served = sum(day.quantity(load) or 0 for load in loads)
+    if not ordered:
+        wanted = sum(order.load_count for order in orders)
+        return Card("Loads", f"{len(loads):,}", f"of {wanted:,} ordered")
+    context = f"of {plain(ordered)}, in {len(loads):,} load{'s' * (len(loads) != 1)}"
+    return Card("Quantity served", plain(served), context)
