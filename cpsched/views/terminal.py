@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.segment import Segment, Segments
 
 from cpsched.model.money import plain
+from cpsched.model.order import Order
 from cpsched.model.plan import Breach, Change, Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.gantt import print_gantt
@@ -65,17 +66,19 @@ def _print_section(console: Console, title: str, rows: Sequence[Sequence[str]]) 
 def _print_loads(console: Console, scenario: Scenario, plan: Plan) -> None:
     orders = {order.id: order for order in scenario.orders}
     loads = sorted(plan.loads, key=lambda load: load.start)
+    pours = plan.loads_by_order()
+    counts = {name: max(orders[name].load_count, len(pour)) for name, pour in pours.items()}
     show = cache(scenario.show_time)
     times = ("start", "depart", "deliver", "leave", "back")
     columns = {
         "order": [load.order for load in loads],
-        "load": [f"{load.load}/{orders[load.order].load_count}" for load in loads],
+        "load": [f"{load.load}/{counts[load.order]}" for load in loads],
         "quantity": ["" if load.quantity is None else plain(load.quantity) for load in loads],
         "plant": [load.plant if len(scenario.plants) > 1 else "" for load in loads],
         "bay": [str(load.bay or "") for load in loads],
         "vehicle": [load.vehicle for load in loads],
         **{name: [show(getattr(load, name)) for load in loads] for name in times},
-        "timing": [_timing(load, orders[load.order].requested) for load in loads],
+        "timing": [_timing(load, pours[load.order][0], orders[load.order]) for load in loads],
         "label": [orders[load.order].label or "" for load in loads],
     }
     columns = {name: cells for name, cells in columns.items() if any(cells)}
@@ -86,8 +89,8 @@ def _print_loads(console: Console, scenario: Scenario, plan: Plan) -> None:
     _print_lines(console, lines)
 
 
-def _timing(load: Load, requested: int) -> str:
-    return _shift(load.deliver - requested, "late", "early") if load.load == 1 else ""
+def _timing(load: Load, first: Load, order: Order) -> str:
+    return _shift(load.deliver - order.requested, "late", "early") if load is first else ""
 
 
 def _shift(minutes: int, after: str, before: str) -> str:
@@ -115,6 +118,14 @@ def _change(scenario: Scenario, change: Change, load: Load | None) -> str:
         return f"was {where(was)}" if was else ""
     if was is None:
         return f"arrives {where(load)}"
+    if change.kind == "resized":
+        return f"carries {plain(load.quantity or 0)}, was {plain(was.quantity or 0)}"
+    if where(was) == where(load) and (was.start, was.back) != (load.start, load.back):
+        show = scenario.show_time
+        return (
+            f"out from {show(load.start)} to {show(load.back)}, "
+            f"was {show(was.start)} to {show(was.back)}"
+        )
     if where(was) == where(load):
         return f"bay {load.bay}, was bay {was.bay}" if load.bay != was.bay else ""
     shift = _shift(load.deliver - was.deliver, "later", "sooner")

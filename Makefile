@@ -1,0 +1,43 @@
+# Needs only make and Python 3.11 or later. Everything is installed into $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench bench-scale clean
+
+demo: $(VENV)/.has-cpsched
+	$(BIN)/cpsched solve scenarios/day.yaml
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make bench DATA="folder another" ARGS="--time-limit 30 --seeds 0"
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.compare $(DATA) $(ARGS)
+
+bench-scale: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.scale $(ARGS)
+
+clean:
+	rm -rf .venv build dist .pytest_cache .mypy_cache .ruff_cache .import_linter_cache
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"cpsched needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+# The solver's inner loops are compiled now, so that the first solve does not wait for them.
+$(VENV)/.has-cpsched: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -c 'from cpsched.solvers.fast.jit import warm_up; warm_up()'
+	@touch $@
+
+$(VENV)/.has-%: $(VENV)/.has-cpsched
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
