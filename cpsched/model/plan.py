@@ -92,7 +92,9 @@ class Breach(Frozen):
 class Change(Frozen):
     """How a re-planned load differs from the plan before. `was` is that plan's load, if any."""
 
-    kind: Literal["added", "dropped", "cancelled", "voided", "moved", "reassigned", "resized"]
+    kind: Literal[
+        "added", "dropped", "cancelled", "voided", "moved", "reassigned", "resized", "retimed"
+    ]
     order: str
     load: int
     was: Load | None = None

@@ -1,0 +1,52 @@
+"""`cpsched explain`."""
+
+from typing import Annotated
+
+import typer
+
+from cpsched.cli import common, running
+
+
+def command(
+    path: common.ScenarioArgument,
+    plan_path: common.PlanArgument,
+    order: Annotated[
+        str | None, typer.Argument(metavar="[ORDER]", help="The id of the order to explain.")
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Move nothing that started before this.")
+    ] = None,
+    orders: common.OrdersOption = None,
+    time_limit: common.TimeLimitOption = 10,
+    workers: common.WorkersOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Say why an order is unserved or off time, and what would change that.
+
+    With no order, show where and when the day is tight.
+    """
+    from threading import Event
+
+    from cpsched.dispatch.explaining import Overview, explain
+    from cpsched.files.plans import load_plan
+    from cpsched.files.scenarios import read_time
+    from cpsched.views.answers import explanation_lines, overview_lines
+
+    scenario = common.load_scenario(path, orders)
+    plan, stop = load_plan(plan_path, scenario), Event()
+    with running.stopping_on_interrupt(stop):
+        answer = explain(
+            scenario,
+            plan,
+            order,
+            now=None if now is None else read_time(now, scenario, "--now"),
+            time_limit=common.clock.left(time_limit),
+            workers=workers,
+            stop=stop,
+        )
+    if as_json:
+        common.print_json(answer)
+    elif isinstance(answer, Overview):
+        common.say("\n".join(overview_lines(scenario, answer)))
+    else:
+        common.say("\n".join(explanation_lines(scenario, answer)))

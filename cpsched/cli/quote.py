@@ -1,0 +1,128 @@
+"""`cpsched quote`."""
+
+import re
+from itertools import count as counting
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cpsched.cli import common
+from cpsched.model.errors import InfeasibleError, InputError, Problem
+
+if TYPE_CHECKING:
+    from cpsched.dispatch.quoting import Offer
+
+_SECONDS_TO_FINISH = 0.4
+
+
+def command(
+    path: common.ScenarioArgument,
+    plan_path: common.PlanArgument,
+    order: Annotated[
+        str,
+        typer.Option(
+            metavar="FIELDS", help="The new order: '{id: shed, requested: 9:30, outbound: 20}'."
+        ),
+    ],
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Move nothing that started before this.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Try only this time, in the window or not.")
+    ] = None,
+    count: Annotated[
+        int, typer.Option(metavar="N", help="The most times to list that move nobody.")
+    ] = 3,
+    accept: Annotated[
+        bool,
+        typer.Option("--accept", help="Take the first time, and write a new scenario and plan."),
+    ] = False,
+    scenario_output: Annotated[
+        Path | None,
+        typer.Option("--save-scenario", metavar="FILE", help="With --accept: the new scenario."),
+    ] = None,
+    outputs: common.OutputsOption = None,
+    orders: common.OrdersOption = None,
+    time_limit: common.TimeLimitOption = 2,
+    workers: common.WorkersOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """List the nearest times that a new order can be promised.
+
+    First come those that move nobody, then those that move others inside their windows. Unless
+    told where, --accept writes beside the inputs, under the next free number: day-2.yaml and
+    plan-2.json.
+    """
+    from cpsched.dispatch.quoting import quote
+    from cpsched.files.plans import load_plan
+    from cpsched.files.scenarios import read_order, read_time, source_files
+    from cpsched.views.answers import quote_lines
+
+    if (scenario_output or outputs) and not accept:
+        raise InputError(Problem("nothing is saved without it", "add it", field="--accept"))
+    scenario = common.load_scenario(path, orders)
+    plan, new = load_plan(plan_path, scenario), read_order(order, scenario)
+    files = []
+    if accept:
+        fresh = _next_names(path, plan_path)
+        files = [scenario_output or fresh[0], *(outputs or fresh[1:])]
+        _check_files(files, [*source_files(path, orders), plan_path])
+    answer = quote(
+        scenario,
+        plan,
+        new,
+        now=None if now is None else read_time(now, scenario, "--now"),
+        at=None if at is None else read_time(at, scenario, "--at"),
+        count=count,
+        time_limit=common.clock.left(time_limit, _SECONDS_TO_FINISH),
+        workers=workers,
+    )
+    taken = answer.offers[0] if accept and answer.offers else None
+    if taken:
+        _save(taken, files)
+    if as_json:
+        saved = {"accepted": taken, "saved": [str(file) for file in files if taken]}
+        common.print_json({**dict(answer), **(saved if accept else {})})
+    else:
+        common.say("\n".join(quote_lines(scenario, answer, taken)))
+    if accept and not taken:
+        message = (
+            f"order {new.id} was not accepted, since no time was found; name another with --at"
+        )
+        raise InfeasibleError(message, [new.id])
+    for file in files:
+        common.note(f"Saved {file}")
+
+
+def _next_names(scenario: Path, plan: Path) -> list[Path]:
+    """The first pair of names, numbered past the inputs', of which neither is taken."""
+    stems = [re.fullmatch(r"(.*?)(?:-([1-9]\d?))?", path.stem, re.S) for path in (scenario, plan)]
+    one, two = (stem for stem in stems if stem)
+    pairs = (
+        [scenario.with_name(f"{one[1]}-{n}.yaml"), plan.with_name(f"{two[1]}-{n}.json")]
+        for n in counting(max(int(one[2] or 1), int(two[2] or 1)) + 1)
+    )
+    return next(pair for pair in pairs if not any(path.exists() for path in pair))
+
+
+def _check_files(files: list[Path], inputs: list[Path]) -> None:
+    from cpsched.files.writing import check_writable
+    from cpsched.views.outputs import check_outputs
+
+    scenario, *plans = files
+    if scenario.resolve() in (plan.resolve() for plan in plans):
+        message = "is named for both the scenario and the plan"
+        raise InputError(Problem(message, "give each its own file", file=str(scenario)))
+    check_writable([scenario], inputs)
+    check_outputs(plans, inputs)
+
+
+def _save(offer: "Offer", files: list[Path]) -> None:
+    from cpsched.files.scenarios import save_scenario
+    from cpsched.views.outputs import save_plan
+
+    scenario, plan = offer.accept()
+    save_scenario(scenario, files[0])
+    for file in files[1:]:
+        save_plan(scenario, plan, file)

@@ -1,0 +1,169 @@
+"""When bays and vehicles are all taken: hour by hour, and where one order would need them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from cpsched.dispatch.day import Day
+from cpsched.dispatch.openings import Resource, in_reach, uses
+from cpsched.dispatch.trials import Trial
+from cpsched.model import rules, underway
+from cpsched.model.base import Frozen
+from cpsched.model.plant import Plant
+from cpsched.solvers.fast.problem import Level, Span, levels, merged, overlapping
+from cpsched.solvers.interface import Hold
+from cpsched.solvers.room import Attempt
+
+_PERIODS = (60, 120, 240, 480, 1440)
+_MOST_PERIODS = 30
+
+
+class Shortage(Frozen):
+    """A stretch in which the plant has too few free for the order, and the `orders` using them."""
+
+    plant: str
+    resource: Resource
+    since: int
+    until: int
+    free: int
+    orders: tuple[str, ...]
+
+
+class Period(Frozen):
+    """One plant over [since, until). `bays_full` and `vehicles_full` are minutes with none free.
+
+    `bays_busy` and `vehicles_busy` are the share taken, from 0 to 1; a vehicle that is down or late
+    is taken. `unserved` are the orders left out that would start here and now, at their nearest
+    plant.
+    """
+
+    plant: str
+    since: int
+    until: int
+    bays_busy: float
+    vehicles_busy: float
+    bays_full: int
+    vehicles_full: int
+    bottleneck: Resource | None
+    unserved: tuple[str, ...]
+
+
+def shortages(trial: Trial, window: Span) -> Iterator[Shortage]:
+    """At each plant whose hours would do, the scarcest stretches of what keeps the order out."""
+    scenario, holds = trial.alone.scenario, trial.alone.holds
+    for attempt in trial.openings.attempts:
+        order, plant = attempt.order, attempt.room.plant
+        first, last = attempt.narrowed(window)
+        last += (order.load_count - 1) * order.least_step
+        lacking = _lacking(attempt, window)
+        for resource, since, until in uses(scenario, order, plant.id):
+            if resource not in lacking:
+                continue
+            taken = levels(
+                (h.since, h.until, 1)
+                for h in holds
+                if (h.plant, h.resource) == (plant.id, resource)
+            )
+            stretches = _clipped(taken, first + since, last + until)
+            most = max((level for *_, level in stretches), default=0)
+            for begin, end, level in stretches:
+                if level == most:
+                    yield Shortage(
+                        plant=plant.id,
+                        resource=resource,
+                        since=begin,
+                        until=end,
+                        free=max(0, _size(plant, resource) - most),
+                        orders=_users(trial, Hold(plant.id, resource, begin, end)),
+                    )
+
+
+def _lacking(attempt: Attempt, window: Span) -> list[Resource]:
+    gap = attempt.order.max_gap
+    needs = {"bay": attempt.bay, "vehicle": attempt.truck}
+    if not attempt.earliest(window, gap, ()) or attempt.earliest(window, gap, [*needs.values()]):
+        return []
+    both: list[Resource] = ["bay", "vehicle"]
+    return [name for name in both if not attempt.earliest(window, gap, [needs[name]])] or both
+
+
+def _users(trial: Trial, wanted: Hold) -> tuple[str, ...]:
+    plan, names = trial.day.running, []
+    for load in (*plan.loads, *plan.history):
+        held = rules.vehicle_held_from(trial.day.scenario, load.start, load.depart)
+        since, until = (load.start, load.depart) if wanted.resource == "bay" else (held, load.back)
+        overlaps = max(since, wanted.since) < min(until, wanted.until)
+        if overlaps and load.plant == wanted.plant and load.order != trial.name:
+            names.append(load.order)
+    return tuple(dict.fromkeys(names))
+
+
+def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
+    """Each plant's periods in which something is made, driven or wanted."""
+    wanted = defaultdict(list)
+    for name in unserved:
+        order = day.orders[name]
+        for plant in in_reach(day.scenario, order)[:1]:
+            wanted[plant.id].append((rules.trip(order, plant.id, order.requested).start, name))
+    loads = (*day.running.loads, *day.running.history)
+    times = [time for load in loads for time in (load.start, max(load.start, load.back - 1))]
+    times += [time for each in wanted.values() for time, _ in each]
+    if not times:
+        return
+    least = (max(times) - min(times)) // _MOST_PERIODS
+    length = next((each for each in _PERIODS if each >= least), -(-least // 1440) * 1440)
+    edges = range(min(times) // length * length, max(times) + length + 1, length)
+    for plant in day.scenario.plants:
+        taken = _taken(day, plant, edges[-1])
+        for since, until in pairwise(edges):
+            left_out = tuple(name for time, name in wanted[plant.id] if since <= time < until)
+            bays, bays_full = _pressure(taken["bay"], plant.capacity, since, until)
+            fleet, fleet_full = _pressure(taken["vehicle"], plant.fleet_size, since, until)
+            tighter: Resource = "vehicle" if fleet_full >= bays_full else "bay"
+            if bays or fleet or left_out:
+                yield Period(
+                    plant=plant.id,
+                    since=since,
+                    until=until,
+                    bays_busy=bays,
+                    vehicles_busy=fleet,
+                    bays_full=bays_full,
+                    vehicles_full=fleet_full,
+                    bottleneck=tighter if bays_full or fleet_full else None,
+                    unserved=left_out,
+                )
+
+
+def _taken(day: Day, plant: Plant, end: int) -> dict[Resource, tuple[Level, ...]]:
+    plan = day.running
+    loads = [load for load in (*plan.loads, *plan.history) if load.plant == plant.id]
+    away = defaultdict(list)
+    for load in loads:
+        held = rules.vehicle_held_from(day.scenario, load.start, load.depart)
+        away[load.vehicle].append((held, load.back))
+    for event, until in underway.absences(plan.events, loads):
+        if event.plant == plant.id:
+            away[event.vehicle].append(
+                (event.since, max(event.since, end) if until is None else until)
+            )
+    return {
+        "bay": levels((load.start, load.depart, 1) for load in loads),
+        "vehicle": levels((*span, 1) for spans in away.values() for span in merged(spans)),
+    }
+
+
+def _pressure(taken: Sequence[Level], size: int, since: int, until: int) -> tuple[float, int]:
+    """The share taken, and the minutes with none free."""
+    if size == 0:
+        return 0.0, until - since
+    stretches = _clipped(taken, since, until)
+    share = sum((b - a) * min(level, size) for a, b, level in stretches) / (size * (until - since))
+    return round(share, 4), sum(b - a for a, b, level in stretches if level >= size)
+
+
+def _clipped(taken: Sequence[Level], since: int, until: int) -> list[Level]:
+    return [(max(a, since), min(b, until), n) for a, b, n in overlapping(taken, since, until)]
+
+
+def _size(plant: Plant, resource: Resource) -> int:
+    return plant.capacity if resource == "bay" else plant.fleet_size

@@ -1,0 +1,177 @@
+"""From a day and a future to a checked plan, with its breaches and what changed."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from time import monotonic
+from typing import NamedTuple
+
+from cpsched.dispatch.day import Day, Slot
+from cpsched.dispatch.rest import Future, Rest
+from cpsched.dispatch.sharing import Sharing
+from cpsched.model import rules
+from cpsched.model.checker import check
+from cpsched.model.errors import SolverError
+from cpsched.model.order import Order
+from cpsched.model.plan import Breach, Change, Load, Plan, Totals, Unserved
+from cpsched.solvers import reasons
+from cpsched.solvers.fast.problem import Span, levels
+
+
+class NoVehicleError(SolverError):
+    """The times fit the fleet, but not the vehicles that started loads are already tied to."""
+
+
+class Draft(NamedTuple):
+    """A plan that passed the checker, without stages or reasons.
+
+    `settled` is whether it is proved that these times need so many loads reassigned, and then so
+    many vehicles.
+    """
+
+    plan: Plan
+    totals: Totals
+    future: Future
+    settled: bool
+
+
+class _Coming(NamedTuple):
+    order: str
+    slot: Slot
+    trip: rules.Trip
+
+
+def draft(day: Day, future: Future, *, seconds: float = 0, fewest: bool = False) -> Draft:
+    """Loads stay on their bay and vehicle where they can; with `fewest`, where no more are named.
+
+    Up to `seconds` go on reassigning fewer.
+    """
+    coming = defaultdict(list)
+    for name, each in future.items():
+        for slot, arrival in zip(day.slots(name), each.arrivals, strict=False):
+            trip = rules.trip(day.orders[name], each.plant, arrival)
+            coming[each.plant].append(_Coming(name, slot, trip))
+    loads, settled, deadline = [], True, monotonic() + seconds
+    for plant, trips in coming.items():
+        vehicles, bays = _vehicles(day, plant, trips, fewest), _bays(day, plant, trips)
+        names = vehicles.share(deadline - monotonic())
+        numbers = iter(bays.share(deadline - monotonic()) or ())
+        if names is None:
+            raise NoVehicleError(f"the loads of {plant} could not be shared among its vehicles")
+        settled &= vehicles.proved
+        for (name, slot, trip), vehicle in zip(trips, names, strict=True):
+            bay = int(next(numbers, 0)) if trip.depart > trip.start else None
+            place = {"plant": plant, "bay": bay, "vehicle": vehicle, **trip._asdict()}
+            loads.append(Load(order=name, load=slot.number, quantity=slot.quantity, **place))
+    changes = (*day.retired, *_changes(day, loads))
+    loads += [load for started in day.started.values() for load in started]
+    scenario = day.scenario
+    plan = Plan(
+        name=scenario.name,
+        date=scenario.date,
+        timezone=scenario.timezone,
+        loads=tuple(
+            sorted(loads, key=lambda load: (load.start, load.plant, load.order, load.load))
+        ),
+        now=day.now,
+        events=day.events,
+        history=tuple(day.history),
+        breaches=tuple(_breaches(day, future)),
+        changes=changes,
+    )
+    verdict = check(scenario, plan)
+    if not verdict.ok:
+        heading = "the new plan failed the check, which is a fault in cpsched:"
+        raise SolverError("\n  ".join([heading, *(v.message for v in verdict.violations[:10])]))
+    return Draft(
+        plan.model_copy(update={"totals": verdict.totals}), verdict.totals, future, settled
+    )
+
+
+def unserved(day: Day, future: Future, among: Sequence[str] | None = None) -> tuple[Unserved, ...]:
+    """Why each order, of those named if any are, is left out."""
+    out = [name for name in among or day.orders if name not in future and name not in day.started]
+    past = {name: why for name in out if (why := _too_late(day, day.orders[name]))}
+    rest = Rest(day, future, only=set(out) - past.keys())
+    why_not = {each.order: each.reason for each in reasons.unserved(rest.scenario, (), rest.holds)}
+    return tuple(Unserved(order=name, reason=past.get(name) or why_not[name]) for name in out)
+
+
+def _too_late(day: Day, order: Order) -> str | None:
+    drives = [travel[0] for plant in day.plants if (travel := order.travel(plant))]
+    if day.now is None or not drives:
+        return None
+    show, soonest = day.scenario.show_time, day.now + order.manufacture + min(drives)
+    if soonest <= order.window[1]:
+        return None
+    unset = "; max_late is left at the default of 0" * (order.latest is order.max_late is None)
+    return (
+        f"too late: a load started at {show(day.now)} would arrive at {show(soonest)}, "
+        f"after {show(order.window[1])}{unset}"
+    )
+
+
+def _vehicles(day: Day, plant: str, trips: Sequence[_Coming], fewest: bool) -> Sharing:
+    spans = [(rules.vehicle_held_from(day.scenario, *t[:2]), t.back) for _, _, t in trips]
+    wishes = [was.vehicle if was and was.plant == plant else None for _, (*_, was), _ in trips]
+    units = day.fleets[plant]
+    busy = {unit: day.busy.get((plant, "vehicle", unit), []) for unit in units}
+    used = {unit for unit in units if (plant, unit) in day.named}
+    if fewest:
+        wished = Counter(wishes)
+        taken = [*spans, *(span for each in busy.values() for span in each)]
+        needed = max(len(used | {unit for unit in units if busy[unit]}), _peak(taken), 1)
+        units = sorted(units, key=lambda u: (u not in used, not busy[u], -wished[u]))[:needed]
+    return Sharing(units, busy, used, spans, wishes)
+
+
+def _peak(spans: Sequence[Span]) -> int:
+    return max((level for *_, level in levels((*span, 1) for span in spans)), default=0)
+
+
+def _bays(day: Day, plant: str, trips: Sequence[_Coming]) -> Sharing:
+    made = [each for each in trips if each.trip.depart > each.trip.start]
+    wishes = [str(was.bay) if was and was.plant == plant else None for _, (*_, was), _ in made]
+    units = [str(bay + 1) for bay in range(day.plants[plant].capacity)]
+    busy = {unit: day.busy.get((plant, "bay", unit), []) for unit in units}
+    return Sharing(units, busy, set(units), [(t.start, t.depart) for _, _, t in made], wishes)
+
+
+def _breaches(day: Day, future: Future) -> Iterator[Breach]:
+    for name, started in day.started.items():
+        order, slots = day.orders[name], day.slots(name)
+        arrivals = future[name].arrivals if name in future else ()
+        pour = [(load.load, load.deliver) for load in started]
+        pour += zip((slot.number for slot in slots), arrivals, strict=False)
+        for (_, before), (number, arrival) in pairwise(pour):
+            if (over := arrival - before - order.least_step - order.max_gap) > 0:
+                yield Breach(order=name, load=number, minutes=over)
+        if len(arrivals) < len(slots):
+            yield Breach(order=name, load=slots[len(arrivals)].number, minutes=0, kind="unfinished")
+
+
+def _changes(day: Day, loads: Sequence[Load]) -> list[Change]:
+    old = {(load.order, load.load): load for each in day.waiting.values() for load in each}
+    timed = []
+    for load in loads:
+        was = old.pop((load.order, load.load), None)
+        change = Change(kind="added", order=load.order, load=load.load, was=was)
+        if was is None:
+            timed.append((load.deliver, change))
+        elif kind := _difference(was, load):
+            timed.append((load.deliver, change.model_copy(update={"kind": kind})))
+    for (name, number), was in old.items():
+        wanted = name in day.orders and any(slot.number == number for slot in day.slots(name))
+        gone = Change(kind="dropped" if wanted else "cancelled", order=name, load=number, was=was)
+        timed.append((was.deliver, gone))
+    return [change for _, change in sorted(timed, key=lambda pair: pair[0])]
+
+
+def _difference(was: Load, load: Load) -> str | None:
+    if (was.plant, was.deliver) != (load.plant, load.deliver):
+        return "moved"
+    if (was.vehicle, was.bay) != (load.vehicle, load.bay):
+        return "reassigned"
+    if was.quantity not in (None, load.quantity):
+        return "resized"
+    return "retimed" if (was.start, was.back) != (load.start, load.back) else None
