@@ -17,6 +17,7 @@ from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
 from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.faults import Fault
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null"))
@@ -62,6 +63,25 @@ class Document:
                 break
             line, node = node.lines[step], node[step]  # type: ignore[index]
         return line
+
+    def problem(self, fault: Fault) -> Problem:
+        line = self.line(fault.at) if self.file else None
+        field = _field_name(self.data, fault.at)
+        return Problem(fault.message, fault.remedy, self.file or None, line, field or None)
+
+
+def _field_name(node: Any, path: Sequence[str | int]) -> str:
+    """`orders[garage].outbound.P1`: an entry goes by its id, or else by its place from 1."""
+    name = ""
+    for step in path:
+        if isinstance(step, str):
+            name += f".{step[:60]}"
+            node = node.get(step) if isinstance(node, dict) else None
+        elif isinstance(node, list) and step < len(node):
+            node = node[step]
+            own = node.get("id") if isinstance(node, dict) else None
+            name += f"[{own[:60]}]" if own and isinstance(own, str) else f"[#{step + 1}]"
+    return name.removeprefix(".")
 
 
 def read_document(path: StrPath, null: Any = None) -> Document:
@@ -195,7 +215,8 @@ class _Builder:
 
     def _mapping(self, events: Iterator[Any], depth: int) -> _Map:
         node = _Map()
-        node.lines = lines = {}
+        lines: dict[Any, int] = {}
+        node.lines = lines
         merged = []
         while type(event := next(events)) is not yaml.MappingEndEvent:
             is_text = type(event) is yaml.ScalarEvent

@@ -1,37 +1,75 @@
-"""Plans in and out of JSON."""
+"""Plans in and out of JSON, and in from tables."""
 
 import datetime as dt
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
+from numbers import Integral
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from cpsched.files.documents import read_document
+from cpsched.files.grids import is_table
+from cpsched.files.plan_tables import read_plan_table
 from cpsched.files.writing import StrPath
+from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.faults import Fault, Steps, collected
 from cpsched.model.money import plain
+from cpsched.model.notes import noting
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import Daily
+from cpsched.model.spelling import Daily, parse_format
 
-REPLAN_KEYS = ("now", "events", "history", "breaches", "changes")
+_REPLAN_KEYS = ("now", "events", "history", "breaches", "changes", "priorities")
+_FARTHEST = 8 * limits.MINUTES
+"""No load of a readable scenario lies this far out; much farther, and no calendar could show it."""
 
 
-def load_plan(path: StrPath, scenario: Scenario | None = None) -> Plan:
-    """Read a plan from JSON."""
+def load_plan(
+    path: StrPath, scenario: Scenario | None = None, *, on_note: Callable[[str], None] | None = None
+) -> Plan:
+    """Read a plan from JSON or, given its scenario, from a table of orders and arrivals."""
+    if is_table(path):
+        if scenario is None:
+            remedy = "pass the scenario too: a table gives only the arrivals"
+            raise InputError(Problem("cannot be read alone", remedy, str(path)))
+        with noting(on_note):
+            return read_plan_table(path, scenario)
     document = read_document(path)
-    if document.data.get("format") == "1":
-        document.data["format"] = 1
-    try:
-        return Plan.model_validate(document.data)
-    except ValidationError as error:
-        raise InputError(
-            Problem(e["msg"], "", document.file, document.line(e["loc"]), str(e["loc"]))
-            for e in error.errors()
-        ) from None
+    data = document.data
+    if not isinstance(data, dict) or ("orders" in data and "loads" not in data):
+        remedy = "give the file that `cpsched solve --output plan.json` saves, after the scenario"
+        raise InputError(Problem("is not a plan", remedy, document.file))
+    faults: list[Fault] = []
+    with collected(faults, "format"):
+        data = data | {"format": parse_format(data.get("format", 1))}
+    if not faults:  # the other keys of a later format may all be right
+        with collected(faults):
+            plan = Plan.model_validate({key: data[key] for key in data if key != "$schema"})
+            faults += (*_out_of_range(plan, ()), *_of_another_day(plan, scenario))
+    if faults:
+        raise InputError(map(document.problem, faults))
+    return plan
+
+
+def _out_of_range(model: BaseModel, at: Steps) -> Iterator[Fault]:
+    for name, value in model.__dict__.items():
+        if type(value) is int:
+            if abs(value) > _FARTHEST:
+                yield Fault(f"is past the limit of {_FARTHEST:,}", "correct it", (*at, name))
+        elif type(value) is tuple:
+            for index, item in enumerate(value):
+                if isinstance(item, BaseModel):
+                    yield from _out_of_range(item, (*at, name, index))
+
+
+def _of_another_day(plan: Plan, scenario: Scenario | None) -> Iterator[Fault]:
+    if scenario and scenario.date and plan.date and plan.date != scenario.date:
+        message = f"is {plan.date}, but the scenario's times count from {scenario.date}"
+        yield Fault(message, "give the scenario that the plan was made for", ("date",))
 
 
 def json_text(data: Any) -> str:
@@ -48,14 +86,11 @@ def _json(data: Any, indent: str) -> str:
     if data is None or isinstance(data, str | int):
         return json.dumps(data)
     if isinstance(data, Decimal | float):
-        number = Decimal(str(data))
-        return (
-            plain(number + 0 if not number else number).replace(",", "")
-            if number.is_finite()
-            else "null"
-        )
+        return _number(Decimal(str(data)))
     if isinstance(data, dt.date | Daily):
         return json.dumps(str(data))
+    if isinstance(data, Integral):
+        return str(int(data))
     inner = indent + "  "
     members = _members(data)
     if members is None:
@@ -70,10 +105,14 @@ def _json(data: Any, indent: str) -> str:
     return brackets[0] + body + brackets[1]
 
 
+def _number(number: Decimal) -> str:
+    return plain(number or 0).replace(",", "") if number.is_finite() else "null"
+
+
 def _members(data: Any) -> Mapping[Any, Any] | None:
     if isinstance(data, BaseModel):
         model = type(data)
-        left_out = REPLAN_KEYS if isinstance(data, Plan) and data.now is None else ()
+        left_out = _REPLAN_KEYS if isinstance(data, Plan) and data.now is None else ()
         return {
             about.alias or name: getattr(data, name)
             for name, about in model.model_fields.items()

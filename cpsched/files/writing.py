@@ -92,8 +92,13 @@ def _cell(value: object) -> object:
         return f"{value:f}"
     if not isinstance(value, str):
         return value
-    text = _CONTROLS.sub(" ", value)
+    text = printable(value)
     return f"'{text}" if _FORMULA.match(text) else text
+
+
+def printable(text: str) -> str:
+    """The text with a space for each control character but tabs and line ends."""
+    return _CONTROLS.sub(" ", text)
 
 
 def unguarded(cell: str) -> str:

@@ -1,7 +1,10 @@
 """What the library raises. Each error carries the exit code that the command gives for it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 class CpschedError(Exception):
@@ -23,7 +26,8 @@ class Problem:
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         text = ": ".join(part for part in (place, self.field, self.message) if part)
-        return f"{text}; {self.remedy}" if self.remedy else text
+        text = f"{text}; {self.remedy}" if self.remedy else text
+        return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 class InputError(CpschedError, ValueError):
@@ -37,8 +41,15 @@ class InputError(CpschedError, ValueError):
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
         super().__init__(self.problems)
 
+    def shown(self, most: int = 25) -> list[str]:
+        """A line for each of the first problems, and one that counts the rest."""
+        lines = [str(problem) for problem in self.problems[:most]]
+        if rest := len(self.problems[most:]):
+            lines.append(f"and {rest:,} more")
+        return lines
+
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return "\n".join(self.shown())
 
 
 class InfeasibleError(CpschedError):

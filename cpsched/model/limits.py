@@ -21,3 +21,6 @@ MINUTES = HORIZON_DAYS * 1440
 AMOUNT_DIGITS = 15
 DECIMAL_PLACES = 30
 TEXT_LENGTH = 2_000
+
+FAULTS = 1_000
+"""Reading stops once it has found this many."""

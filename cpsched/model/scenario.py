@@ -1,76 +1,148 @@
 """A scenario: plants, orders and the rules that hold for the whole day."""
 
 import datetime as dt
-from typing import Any, Literal
-from zoneinfo import ZoneInfo
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError
 
-from cpsched.model.base import Frozen
+from cpsched.model import dates as calendar
+from cpsched.model.base import Frozen, keys_of, read_field
+from cpsched.model.conventions import Conventions, current, following
+from cpsched.model.faults import MISSING, Fault, collected, nearest, rejection, unknown_key
+from cpsched.model.notes import note
 from cpsched.model.order import Order
 from cpsched.model.plant import Plant
-from cpsched.model.spelling import DAY, Duration
-
-_TWO_SPELLINGS = (
-    ("value", "unit_value"),
-    ("earliest", "max_early"),
-    ("latest", "max_late"),
-    ("loads", "load_size"),
+from cpsched.model.scenario_parts import Parts
+from cpsched.model.shorthand import clock_time
+from cpsched.model.shorthand import with_defaults as with_defaults
+from cpsched.model.spelling import (
+    DAY,
+    Duration,
+    Flag,
+    Text,
+    given_only,
+    one_of,
+    parse_flag,
+    parse_format,
 )
 
-
-def with_defaults(order: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """The order's fields over the defaults. Its own spelling beats either spelling there."""
-    beaten = {name for pair in _TWO_SPELLINGS if not order.keys().isdisjoint(pair) for name in pair}
-    return {name: given for name, given in defaults.items() if name not in beaten} | order
+_Date = Annotated[dt.date, BeforeValidator(lambda day: calendar.parse_date(day, current().dates))]
+_Times = Annotated[Literal["minutes", "hhmm"], BeforeValidator(one_of("minutes", "hhmm"))]
+_Dates = Annotated[Literal["dmy", "mdy"], BeforeValidator(one_of("dmy", "mdy"))]
+_Decimal = Annotated[Literal["point", "comma"], BeforeValidator(one_of("point", "comma"))]
 
 
 class Scenario(Frozen):
-    """A problem to solve. `defaults` are already applied to `orders`, and kept for new ones."""
+    """A problem to solve. `defaults` are already applied to `orders`, and kept for new ones.
 
-    format: Literal[1] = 1
-    name: str | None = None
-    date: dt.date | None = None
-    timezone: str | None = None
-    plants: tuple[Plant, ...] = Field(min_length=1)
-    vehicle_during_manufacture: bool = True
+    `times`, `dates` and `decimal` say how text was spelt. A dump leaves them out, because its
+    times are minutes whatever they say.
+    """
+
+    format: Annotated[Literal[1], BeforeValidator(parse_format)] = 1
+    name: Text | None = None
+    date: _Date | None = None
+    timezone: Annotated[str, BeforeValidator(calendar.parse_timezone)] | None = None
+    times: _Times | None = Field(None, exclude=True, repr=False)
+    dates: _Dates | None = Field(None, exclude=True, repr=False)
+    decimal: _Decimal | None = Field(None, exclude=True, repr=False)
+    plants: tuple[Plant, ...]
+    vehicle_during_manufacture: Flag = True
     on_time_within: Duration = 0
     defaults: dict[str, Any] = Field(default_factory=dict)
     orders: tuple[Order, ...]
 
-    @model_validator(mode="before")
     @classmethod
-    def _spell_out(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        given = dict(given)
-        if "plant" in given and "plants" not in given:
-            given["plants"] = [given.pop("plant")]
-        if given.get("defaults") and "orders" in given:
-            given["orders"] = [
-                with_defaults(order, given["defaults"]) if isinstance(order, dict) else order
-                for order in given["orders"]
-            ]
-        return given
+    def _build(cls, given: dict[str, Any], handler: Callable[[Any], Self]) -> Self:
+        top = given_only(given)
+        faults = list(_top_level_faults(given, top))
+        conventions = conventions_in(top)
+        if "orders" in top and isinstance(top["orders"], Iterator):
+            top["orders"] = list(top["orders"])
+        if conventions.date is None:
+            conventions = replace(conventions, date=_first_date(top.get("orders"), conventions))
+            if "date" not in top and conventions.date:
+                top["date"] = conventions.date
+                note(f"the scenario has no `date`, so the first order's is used: {top['date']}")
+            elif "date" not in top and "timezone" in top:
+                remedy = "add `date`, the day whose midnight is minute 0, or remove timezone"
+                faults.append(Fault("is given without a date", remedy, ("timezone",)))
+        with following(conventions):
+            parts = _read_parts(top)
+            fields = {key: top[key] for key in top if key in cls.model_fields}
+            fields.update(plants=parts.plants, defaults=parts.defaults, orders=parts.orders)
+            with collected(faults):
+                scenario = handler(fields)
+        if faults or parts.faults:
+            raise rejection(cls.__name__, faults + parts.faults)
+        return scenario
+
+    @property
+    def conventions(self) -> Conventions:
+        """How to read a time or an order that is given later, as if it were in this scenario."""
+        return Conventions(self.date, self.timezone, self.times, self.dates, self.decimal)
 
     def minute_at(self, day: int, clock: int) -> int:
         """Minutes from minute 0 to a clock time, `day` days on. Clock changes count truly."""
-        if self.date is None or self.timezone is None:
-            return day * DAY + clock
-        midnight = dt.datetime.combine(self.date, dt.time(), ZoneInfo(self.timezone))
-        then = midnight + dt.timedelta(days=day, minutes=clock)
-        return round((then.timestamp() - midnight.timestamp()) / 60)
+        return calendar.minute_at(self.date, self.timezone, day * DAY + clock)
 
     def clock_at(self, minute: int) -> tuple[int, int]:
         """The day, counted from 0, and the minutes on its clock, at that minute."""
-        if self.date is None or self.timezone is None:
-            return divmod(minute, DAY)
-        zone = ZoneInfo(self.timezone)
-        midnight = dt.datetime.combine(self.date, dt.time(), zone).astimezone(dt.UTC)
-        then = (midnight + dt.timedelta(minutes=minute)).astimezone(zone)
-        return (then.date() - self.date).days, then.hour * 60 + then.minute
+        return calendar.clock_at(self.date, self.timezone, minute)
 
     def show_time(self, minute: int) -> str:
         """A minute as people read it: `8:30`, or `1:10+1d` on the next day."""
-        day, clock = self.clock_at(minute)
-        return f"{clock // 60}:{clock % 60:02}" + (f"{day:+}d" if day else "")
+        return calendar.show_time(self.date, self.timezone, minute)
+
+
+def conventions_in(top: Mapping[str, Any]) -> Conventions:
+    """The conventions that a scenario's top-level keys set, leaving out any that is at fault."""
+    conventions = Conventions()
+    for key in ("times", "dates", "decimal", "timezone", "date"):
+        if top.get(key):
+            with suppress(ValidationError), following(conventions):
+                conventions = replace(conventions, **{key: read_field(Scenario, key, top[key])})
+    return conventions
+
+
+def _top_level_faults(given: dict[str, Any], top: dict[str, Any]) -> Iterator[Fault]:
+    known = (*keys_of(Scenario), "plant")
+    unknown = [key for key in given if key not in known and key != "$schema"]
+    for key in unknown:
+        home = "defaults" if key in keys_of(Order) else "plant" if key in keys_of(Plant) else None
+        if home:
+            yield Fault("is not a top-level key", f"indent it under `{home}`", (key,))
+        else:
+            yield unknown_key(key, known)
+    present = top.keys() | {nearest(str(key), known) for key in unknown}
+    if "plant" in top and "plants" in top:
+        yield Fault("is given as well as `plants`", "keep one of the two", ("plant",))
+    if not present & {"plant", "plants"}:
+        yield Fault(MISSING, "add one, as plant: {capacity: 1, vehicles: 6}", ("plant",))
+    if "orders" not in present:
+        yield Fault(MISSING, "list them, or name a table, as orders: {file: day.csv}", ("orders",))
+
+
+def _first_date(orders: Any, conventions: Conventions) -> dt.date | None:
+    if not isinstance(orders, list | tuple):
+        return None
+    with following(conventions):
+        moments = {
+            clock_time(order.get("requested")) for order in orders if isinstance(order, dict)
+        }
+    return min(filter(None, map(conventions.local_date, filter(None, moments))), default=None)
+
+
+def _read_parts(top: dict[str, Any]) -> Parts:
+    held = True
+    with suppress(Fault):
+        held = parse_flag(top.get("vehicle_during_manufacture", True))
+    parts = Parts(held)
+    if key := next((key for key in ("plants", "plant") if key in top), None):
+        parts.read_plants(top[key], key)
+    parts.read_defaults(top.get("defaults", {}))
+    parts.read_orders(top.get("orders", ()))
+    return parts

@@ -1,13 +1,21 @@
-"""How values may be spelt when a model is built: each parser gives a typed value or ValueError."""
+"""How values may be spelt when a model is built: each parser gives a typed value or a Fault."""
 
-import re
+import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainSerializer
+from pydantic import BaseModel, BeforeValidator, PlainSerializer, PlainValidator
 
-DAY = 1440
+from cpsched.model import limits
+from cpsched.model.clock import Moment, read_duration
+from cpsched.model.conventions import current, in_scenario, whole_minutes
+from cpsched.model.dates import DAY as DAY
+from cpsched.model.dates import folded
+from cpsched.model.faults import Fault, did_you_mean, quoted
+from cpsched.model.numerals import parse_number
 
 
 @dataclass(frozen=True)
@@ -20,22 +28,156 @@ class Daily:
         return f"{self.minute // 60}:{self.minute % 60:02}"
 
 
-def parse_minutes(given: Any) -> Any:
-    clock = re.fullmatch(r"(\d+):([0-5]\d)", given) if isinstance(given, str) else None
-    return int(clock[1]) * 60 + int(clock[2]) if clock else given
+class Clock(int):
+    """A clock time read outside any scenario. A scenario reads it again, in its own time zone."""
 
 
-def parse_hours(given: Any) -> Any:
-    return Daily(parse_minutes(given)) if isinstance(given, str) and ":" in given else given
+def parse_time(given: Any) -> int:
+    if type(given) is int:
+        return whole_minutes(given)
+    conventions = current()
+    if isinstance(given, Clock):
+        given = Moment(given % DAY, days=given // DAY or None)
+    moment = conventions.read(given)
+    minute = conventions.minute(moment)
+    return Clock(minute) if isinstance(moment, Moment) and not in_scenario() else minute
+
+
+def parse_plant_time(given: Any) -> int | Daily:
+    if isinstance(given, Daily):
+        return given
+    moment = current().read(given)
+    if isinstance(moment, Moment) and moment.is_bare:
+        minute = whole_minutes(moment.clock, moment)
+        return Daily(minute if minute <= DAY else minute % DAY)
+    return current().minute(moment)
+
+
+def parse_duration(given: Any) -> int:
+    minutes: Decimal | int
+    if type(given) is int or (type(given) is str and len(given) < 9 and given.isdecimal()):
+        minutes = int(given)
+    else:
+        minutes = read_duration(given, current().mark)
+    if minutes < 0:
+        raise Fault(f"{quoted(given)} is negative", "give 0 minutes or more")
+    return whole_minutes(minutes)
+
+
+def parse_figure(given: Any, digits: int = 100, places: int = 150) -> Decimal:
+    """A decimal of at most that size. The defaults leave room for any plan's totals."""
+    number = parse_number(given, current().mark if isinstance(given, str) else None)
+    if not number:
+        return Decimal(0)
+    if number.adjusted() >= digits:
+        message = f"{quoted(given)} is past the limit of {digits} digits"
+        raise Fault(message, "correct it, or use a larger unit")
+    if int(number.as_tuple().exponent) < -places:
+        raise Fault(f"{quoted(given)} is past the limit of {places} decimal places", "round it")
+    return number
+
+
+def parse_amount(given: Any) -> Decimal:
+    return parse_figure(given, limits.AMOUNT_DIGITS, limits.DECIMAL_PLACES)
+
+
+def parse_cost(given: Any) -> Decimal:
+    if (number := parse_amount(given)) < 0:
+        raise Fault(f"{quoted(given)} is negative", "give 0 or more: a cost is subtracted")
+    return number
+
+
+def parse_size(given: Any) -> Decimal:
+    if (number := parse_amount(given)) <= 0:
+        raise Fault(f"{quoted(given)} is not above 0", "give a positive amount, or leave it out")
+    return number
+
+
+def count_between(least: int, most: int) -> Callable[[Any], int]:
+    def parse_count(given: Any) -> int:
+        number = parse_amount(given)
+        if number > most:
+            raise Fault(f"{quoted(given)} is past the limit of {most:,}", "correct it")
+        if number < least or number != int(number):
+            raise Fault(f"{quoted(given)} is not a count", f"give a whole number, {least} or more")
+        return int(number)
+
+    return parse_count
+
+
+_YES = "true yes y on 1 1.0 x t oui vrai si verdadero ja wahr ✓ ✔"
+_NO = "false no n off 0 0.0 f non faux falso nein falsch"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+
+def parse_flag(given: Any) -> bool:
+    flag = _FLAGS.get(folded(str(given)[:20]).strip().removesuffix("."))
+    if flag is None:
+        raise Fault(f"{quoted(given)} is neither true nor false", "write true or false")
+    return flag
+
+
+def parse_text(given: Any) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | Real | Decimal):
+        raise Fault(f"{quoted(given)} is not text", "put it in quotes")
+    text = str(given)
+    if len(text) > limits.TEXT_LENGTH:
+        raise Fault(f"is past the limit of {limits.TEXT_LENGTH:,} characters", "shorten it")
+    if text.isascii():
+        return text
+    # One spelling of each accent, so that names match however their files were saved.
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+
+
+def parse_name(given: Any) -> str:
+    if name := parse_text(given).strip():
+        return name
+    raise Fault("is empty", "give it a name")
+
+
+def one_of(*words: str) -> Callable[[Any], str]:
+    def parse_word(given: Any) -> str:
+        if (word := str(given).strip().lower()) in words:
+            return word
+        raise Fault(f"{quoted(given)} is not a choice here", did_you_mean(word, words))
+
+    return parse_word
+
+
+def parse_format(given: Any) -> int:
+    if str(given) not in ("1", "1.0"):
+        remedy = "this version of cpsched reads format 1; upgrade it to read a later one"
+        raise Fault(f"{quoted(given)} is not a known format", remedy)
+    return 1
+
+
+def given_only(fields: dict[str, Any], model: type[BaseModel] | None = None) -> dict[str, Any]:
+    """The fields that are neither None nor empty. Keys unknown to `model` stay, to be refused."""
+    return {
+        key: given
+        for key, given in fields.items()
+        if (given is not None and given != "") or (model and key not in model.model_fields)
+    }
 
 
 def json_number(amount: Decimal) -> int | float:
     return int(amount) if amount == amount.to_integral_value() else float(amount)
 
 
-Time = Annotated[int, BeforeValidator(parse_minutes)]
-Duration = Annotated[int, Field(ge=0), BeforeValidator(parse_minutes)]
-PlantTime = Annotated[int | Daily, BeforeValidator(parse_hours)]
-Amount = Annotated[
-    Decimal, Field(allow_inf_nan=False), PlainSerializer(json_number, when_used="json")
+_AS_NUMBER = PlainSerializer(json_number, when_used="json")
+
+Time = Annotated[int, PlainValidator(parse_time, json_schema_input_type=int | str)]
+Duration = Annotated[int, BeforeValidator(parse_duration)]
+PlantTime = Annotated[
+    int | Daily,
+    PlainValidator(parse_plant_time, json_schema_input_type=int | str),
+    PlainSerializer(lambda time: str(time) if isinstance(time, Daily) else time),
 ]
+Amount = Annotated[Decimal, BeforeValidator(parse_figure), _AS_NUMBER]
+"""Any exact figure. What a scenario gives is one of the next three, held to tighter limits."""
+Money = Annotated[Decimal, BeforeValidator(parse_amount), _AS_NUMBER]
+Cost = Annotated[Decimal, BeforeValidator(parse_cost), _AS_NUMBER]
+Size = Annotated[Decimal, BeforeValidator(parse_size), _AS_NUMBER]
+Flag = Annotated[bool, BeforeValidator(parse_flag)]
+Text = Annotated[str, BeforeValidator(parse_text)]
+Name = Annotated[str, BeforeValidator(parse_name)]

@@ -1,0 +1,70 @@
+"""`cpsched check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cpsched.cli import common
+from cpsched.views.text import counted, safe, totals_in_words
+
+if TYPE_CHECKING:
+    from cpsched.model.scenario import Scenario
+
+
+def command(
+    path: common.ScenarioArgument,
+    plan_path: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[PLAN]",
+            help="A saved plan, or a table with order, arrival and perhaps plant and vehicle.",
+        ),
+    ] = None,
+    orders: common.OrdersOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Check a scenario, or list every rule that a plan breaks.
+
+    Exits with 1 if the plan breaks a rule, and with 2 if a file cannot be read.
+    """
+    scenario = common.load_scenario(path, orders)
+    if plan_path is None:
+        _describe(path, scenario, as_json)
+    elif not _judge(plan_path, scenario, as_json):
+        raise typer.Exit(1)
+
+
+def _describe(path: Path, scenario: "Scenario", as_json: bool) -> None:
+    sizes = {
+        "order": len(scenario.orders),
+        "load": sum(order.load_count for order in scenario.orders),
+        "plant": len(scenario.plants),
+        "vehicle": sum(plant.fleet_size for plant in scenario.plants),
+    }
+    if as_json:
+        common.print_json({"ok": True} | {f"{noun}s": size for noun, size in sizes.items()})
+        return
+    counts = ", ".join(counted(size, noun) for noun, size in sizes.items())
+    common.say(safe(f"{path} is valid: {counts}."))
+    if times := [order.requested for order in scenario.orders]:
+        first, last = scenario.show_time(min(times)), scenario.show_time(max(times))
+        span = f"for {first}" if first == last else f"from {first} to {last}"
+        common.say(f"Requested {span}{f' on {scenario.date}' if scenario.date else ''}.")
+
+
+def _judge(plan_path: Path, scenario: "Scenario", as_json: bool) -> bool:
+    from cpsched.files.plans import load_plan
+    from cpsched.model.checker import check
+
+    plan = load_plan(plan_path, scenario, on_note=lambda text: common.note(f"note: {text}"))
+    verdict = check(scenario, plan)
+    if as_json:
+        common.print_json({"ok": verdict.ok, **dict(verdict)})
+    elif verdict.ok:
+        common.say("The plan keeps every rule.")
+        common.say(totals_in_words(verdict.totals, len(scenario.orders)))
+    else:
+        common.say(f"The plan breaks {counted(len(verdict.violations), 'rule')}:")
+        common.say("\n".join(safe(f"  {x.rule}: {x.message}") for x in verdict.violations))
+    return verdict.ok

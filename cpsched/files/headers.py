@@ -1,0 +1,160 @@
+"""Which field a column's header names, and in what unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from cpsched.model.dates import folded
+from cpsched.model.faults import nearest
+
+ORDER_NAMES = {
+    "id": "order, order id, order code, order no, order number, order num, order ref, pedido, "
+    "n pedido, no pedido, numero de pedido, codigo de pedido, commande, no commande",
+    "label": "description, etiqueta, descripcion",
+    "date": "delivery date, requested date, fecha, fecha de entrega",
+    "requested": "requested time, requested at, on job time, delivery time, entrega, "
+    "hora de entrega, instante de entrega, hora solicitada, solicitada, solicitado",
+    "earliest": "earliest time, window start, inicio de ventana",
+    "latest": "latest time, window end, fin de ventana",
+    "max_early": "adelanto maximo",
+    "max_late": "retraso maximo",
+    "manufacture": "manufacture time, load time, loading time, batch time, fabricacion, "
+    "tiempo de fabricacion, tf",
+    "outbound": "outbound time, to job trvl time, to job travel time, travel time, ida, "
+    "tiempo de ida, ti",
+    "unload": "unload time, unloading, unloading time, unld time, descarga, tiempo de descarga, tr",
+    "return": "return time, to plant trvl time, to plant travel time, vuelta, tiempo de vuelta, tv",
+    "wash": "wash time, washdown, job washdown time, lavado, tiempo de lavado",
+    "value": "order value, valor, beneficio",
+    "unit_value": "unit price, precio unitario, valor unitario",
+    "quantity": "qty, order qty, order quantity, volume, cantidad, volumen, quantite",
+    "early_penalty": "penalizacion por adelanto, penalizacion adelanto",
+    "late_penalty": "penalizacion por retraso, penalizacion retraso",
+    "required": "obligatorio",
+    "release": "release time",
+    "loads": "number of loads, cargas",
+    "load_size": "tamano de carga",
+    "spacing": "truck spacing, truck spacing mins, interval, intervalo",
+    "max_gap": "",
+    "gap_penalty": "",
+    "finish_by": "",
+    "shelf_life": "vida util",
+    "travel_cost": "",
+    "pin.time": "pin, pinned time",
+    "pin.plant": "pinned plant",
+}
+"""Each field that a table of orders may have, and the other headers known for it."""
+
+PLAN_NAMES = {
+    "order": "id, " + ORDER_NAMES["id"],
+    "deliver": "arrival, arrival time, arrive, arrives, delivery, delivery time, on job time, "
+    "llegada, entrega",
+    "date": "delivery date, arrival date, fecha",
+    "plant": "plant code, plant id, planta",
+    "vehicle": "truck, truck code, truck id, vehiculo, camion",
+    **dict.fromkeys(("label", "load", "bay", "quantity", "start", "depart", "leave", "back"), ""),
+}
+
+_UNITS = {
+    "minutes": r"min|mins|minutes?|minutos?|mn",
+    "hours": r"h|hrs?|hours?|horas?|heures?",
+    "seconds": r"s|secs?|seconds?|segundos?",
+    "hhmm": r"hhmm",
+    "percent": r"(?:%|pct|percent)(?: of value)?(?: ?(?:/|per) ?min(?:ute)?)?",
+    "per unit": r"(?:[$€£]|eur|usd|cad|gbp|chf)? ?(?:/|per) ?(?:m3|yd3?|cy|t|ton|tonne|unit)",
+    "plain": r"m\^?3|yds?3?|cy|cbm|t|tons?|tonnes?|h?h:mm(?::ss)?|time|local|text|count|y/n|yes/no"
+    r"|(?:[a-z]{0,2}\$|[€£¥]|eur|euros?|usd|cad|gbp|chf|aud)?(?: ?(?:/|per) ?min(?:ute)?)?",
+    "foreign": r"km|mi|miles?|d|days?|utc|gmt|cents?|thousands?|millions?|[km] ?(?:[$€£]|eur|usd)"
+    r"|[$€£]? ?(?:[km]|x? ?1?[ ,.']?000s?)|.*(?:/|per ) ?(?:h|hr|hour|km|mi|mile|load)",
+}
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+@dataclass(frozen=True)
+class Match:
+    """`field` is dotted for part of one, as in `outbound.P1`. The lowest `rank` is the surest."""
+
+    field: str
+    rank: int
+    unit: str = "plain"
+    has_bare_unit: bool = False
+
+
+@lru_cache(maxsize=4096)
+def squeezed(text: str) -> str:
+    """A header without its case, accents, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", folded(text.replace("º", "o").replace("°", "o")))
+
+
+def unit_named(text: str) -> str | None:
+    """The kind of unit that the text is, with or without brackets."""
+    text = folded(text).strip("()[]. ").removeprefix("in ").removeprefix("en ")
+    return next((kind for kind, form in _UNITS.items() if re.fullmatch(form, text)), None)
+
+
+def split_unit(header: str) -> tuple[str, str, bool]:
+    """The header's name, its unit, and whether the unit stood outside brackets."""
+    text = folded(header[:200]).strip(" *:")
+    for found in reversed([*_BRACKETS.finditer(text)]):
+        if unit := unit_named(found[1]):
+            return text[: found.start()] + text[found.end() :], unit, False
+    for found in re.finditer(r"[ _,/-]+|(?=[%$€£])", text):
+        tail = text[found.end() :].replace("_", " ")
+        if found.start() and tail and (unit := unit_named(tail)):
+            return text[: found.start()], unit, True
+    return text, "plain", False
+
+
+class Vocabulary:
+    """The headers that one kind of table may have."""
+
+    def __init__(self, names: Mapping[str, str], plants: list[str] | None = None) -> None:
+        self._fields: dict[str, tuple[str, int]] = {}
+        for field, others in names.items():
+            for rank, name in [*((1, other) for other in others.split(", ") if other), (0, field)]:
+                self._fields[squeezed(name)] = field, rank
+        self._plants = {squeezed(plant): plant for plant in plants or ()}
+        if len(self._plants) < len(set(plants or ())):
+            self._plants = {}  # ids that differ only in case or punctuation must be mapped
+        self._travel = [
+            (name, field, rank)
+            for name, (field, rank) in self._fields.items()
+            if field in ("outbound", "return")
+        ]
+
+    def match(self, header: str) -> Match | None:
+        if not any(map(str.isalpha, header[:200])):
+            return None
+        name, unit, is_bare = split_unit(header)
+        # A plant may be called S or T, and so look like a unit.
+        if (found := self._known(header)) and (
+            "." in found[0] or unit == "plain" or not self._known(name)
+        ):
+            return Match(*found, unit if squeezed(name) == squeezed(header) else "plain")
+        if unit == "per unit" and squeezed(name) in ("value", "price", "precio", "valor"):
+            return Match("unit_value", 1) if "unitvalue" in self._fields else None
+        if found := self._known(name):
+            return Match(*found, unit, is_bare)
+        found = self._known(_BRACKETS.sub("", name))
+        if found and found[0] not in ("outbound", "return"):  # there it would be a plant
+            return Match(found[0], 2, unit)
+        return None
+
+    def _known(self, text: str) -> tuple[str, int] | None:
+        name = squeezed(text[:200])
+        if name in self._fields:
+            return self._fields[name]
+        for start, field, rank in self._travel:
+            if name.startswith(start):
+                rest = name.removeprefix(start)
+                if plant := self._plants.get(rest) or self._plants.get(rest.removeprefix("from")):
+                    return f"{field}.{plant}", rank
+        return None
+
+    def resembles(self, header: str) -> str | None:
+        """The field that an unknown header looks like."""
+        name = squeezed(split_unit(header)[0])
+        close = nearest(name, tuple(self._fields), 0.8)
+        close = close or next((s for s in ("outbound", "return") if name.startswith(s)), None)
+        return self._fields[close][0] if close in self._fields else None

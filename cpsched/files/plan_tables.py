@@ -1,0 +1,192 @@
+"""A plan from a table with a row for each load: its order, its arrival, and perhaps more.
+
+Only what a dispatcher decides is read. The other times and the bays follow from the arrivals, so
+a saved plan can be edited in a spreadsheet by changing one cell.
+"""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cpsched.files.cells import Source, on_date, read_columns
+from cpsched.files.headers import PLAN_NAMES, Vocabulary
+from cpsched.files.tables import Table, find_table
+from cpsched.files.writing import StrPath, printable
+from cpsched.model import limits, rules
+from cpsched.model.checker import count_totals
+from cpsched.model.conventions import following
+from cpsched.model.errors import InputError
+from cpsched.model.faults import Fault, quoted
+from cpsched.model.layout import lay_out
+from cpsched.model.notes import note
+from cpsched.model.order import Order
+from cpsched.model.plan import Assignment, Load, Plan
+from cpsched.model.scenario import Scenario
+from cpsched.model.spelling import parse_time
+
+_KINDS = {"order": "text", "deliver": "time", "date": "date", "plant": "text", "vehicle": "text"}
+
+
+@dataclass
+class _Entry:
+    line: int
+    order: str
+    deliver: int
+    plant: str | None
+    vehicle: str | None
+
+
+def read_plan_table(path: StrPath, scenario: Scenario) -> Plan:
+    vocabulary = Vocabulary(PLAN_NAMES)
+
+    def recognise(header: str) -> str | None:
+        return match.field if (match := vocabulary.match(header)) else None
+
+    table = find_table(path, recognise, None, "loads")
+    sources = _sources(table, vocabulary)
+    table.read_rows(sources["order"].index, sources["deliver"].index, limits.LOADS)
+    pours = defaultdict(list)
+    for entry in _entries(table, sources, scenario):
+        pours[entry.order].append(entry)
+    orders = {order.id: order for order in scenario.orders}
+    fleets = {plant.id: set(plant.vehicle_names) for plant in scenario.plants}
+    for name, entries in pours.items():
+        entries.sort(key=lambda entry: entry.deliver)
+        _settle_plants(table, fleets, orders.get(name), entries)
+    if table.problems:
+        raise InputError(sorted(table.problems, key=lambda problem: problem.line or 0))
+    loads = _loads(scenario, orders, pours)
+    plan = Plan(name=scenario.name, date=scenario.date, timezone=scenario.timezone, loads=loads)
+    return plan.model_copy(update={"totals": count_totals(scenario, plan)})
+
+
+def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
+    matches = [(m, i) for i, header in enumerate(table.headers) if (m := vocabulary.match(header))]
+    sources: dict[str, Source] = {}
+    faults = []
+    for field, kind in _KINDS.items():
+        found = sorted((m.rank, index, m.unit) for m, index in matches if m.field == field)
+        if found[1:] and found[0][0] == found[1][0]:
+            names = " and ".join(table.column_name(index) for _, index, _ in found[:2])
+            faults.append(Fault(f"{names} could both be the {field}", "rename one"))
+        elif found:
+            sources[field] = Source(table, found[0][1], kind, unit=found[0][2])
+            faults += filter(None, [sources[field].unit_fault()])
+        elif field in ("order", "deliver"):
+            remedy = "a plan has the columns order and arrival, and may have plant and vehicle"
+            faults.append(
+                Fault(f"has no column for the {field.replace('deliver', 'arrival')}", remedy)
+            )
+    if faults:
+        raise InputError(table.problem(fault, table.line) for fault in faults)
+    known = {index for _, index in matches}
+    if ignored := [header for i, header in enumerate(table.headers) if header and i not in known]:
+        note(f"{table.file}: ignored columns: {', '.join(ignored[:40])}")
+    return sources
+
+
+def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> Iterator[_Entry]:
+    conventions = scenario.conventions
+    columns = read_columns(sources.values(), conventions)
+    # A saved table has no control characters, though the names in it may.
+    names = [order.id for order in scenario.orders] + [plant.id for plant in scenario.plants]
+    names += [name for plant in scenario.plants for name in plant.vehicle_names]
+    spelt = {printable(name).strip(): name for name in names} | {name: name for name in names}
+    for (line, _), *values in zip(table.rows, *columns, strict=True):
+        row = dict(zip(sources, values, strict=True))
+        if row["deliver"] is None:
+            note(f"{table.file}: left out, having no arrival", f"row {line}")
+            continue
+        row["order"] = row["order"] or Fault("is empty", "give the order's id in each of its rows")
+        if not isinstance(row["deliver"], Fault):
+            try:
+                with following(conventions):
+                    row["deliver"] = parse_time(on_date(row["deliver"], row.get("date")))
+            except Fault as fault:
+                row["deliver"] = fault
+        faults = {field: value for field, value in row.items() if isinstance(value, Fault)}
+        for field, found in faults.items():
+            where = table.column_name(sources[field].index)
+            table.problems.append(table.problem(found, line, where))
+        if not faults:
+            texts = (row.get(field) or "" for field in ("order", "plant", "vehicle"))
+            order, plant, vehicle = (
+                spelt.get(text, text) for text in (unicodedata.normalize("NFC", t) for t in texts)
+            )
+            yield _Entry(line, order, row["deliver"], plant or None, vehicle or None)
+
+
+def _settle_plants(
+    table: Table, fleets: dict[str, set[str]], order: Order | None, entries: list[_Entry]
+) -> None:
+    """Fill in each load's plant from its vehicle, from the rest of its pour, or from its order."""
+    for entry in entries:
+        home, _, name = (entry.vehicle or "").rpartition("/")
+        owners = [plant for plant, fleet in fleets.items() if entry.vehicle in fleet]
+        if not owners and home in fleets and entry.plant in (None, home):
+            entry.plant, entry.vehicle = home, name
+        elif entry.plant is None and len(owners) == 1:
+            entry.plant = owners[0]
+    able = [plant for plant in fleets if order and order.travel(plant)] or [next(iter(fleets))]
+    if order and order.pin and order.pin.plant:
+        able = [order.pin.plant]
+    able = [entry.plant for entry in entries if entry.plant][:1] or able
+    if able[1:]:
+        message = f"order {quoted(entries[0].order)} could come from any of {', '.join(able[:9])}"
+        fault = Fault(message, "say which in a column called plant")
+        table.problems.append(table.problem(fault, entries[0].line))
+    for entry in entries:
+        entry.plant = entry.plant or able[0]
+
+
+def _loads(
+    scenario: Scenario, orders: dict[str, Order], pours: dict[str, list[_Entry]]
+) -> tuple[Load, ...]:
+    plants = {plant.id: plant for plant in scenario.plants}
+    strays, assignments, numbered = [], [], {}
+    for name, entries in pours.items():
+        by_plant = defaultdict(list)
+        for number, entry in enumerate(entries, 1):
+            plant = str(entry.plant)
+            if name in orders and plant in plants and orders[name].travel(plant):
+                by_plant[plant].append(entry.deliver)
+                numbered[name, plant, len(by_plant[plant])] = number, entry.vehicle
+            else:  # it has no times to work out, and the checker will say why
+                times = dict.fromkeys(rules.Trip._fields, entry.deliver)
+                given = {"order": name, "load": number, "plant": plant, "bay": None}
+                vehicle = entry.vehicle or _some_vehicle(scenario, plant)
+                strays.append(Load.model_validate(given | times | {"vehicle": vehicle}))
+        assignments += [Assignment(name, plant, tuple(ts)) for plant, ts in by_plant.items()]
+    loads, vehicles = [], []
+    for load in lay_out(scenario, assignments):
+        number, named = numbered[load.order, load.plant, load.load]
+        if len(pours[load.order]) != orders[load.order].load_count or number != load.load:
+            load = load.model_copy(update={"load": number, "quantity": None})
+        if load.bay and load.bay > plants[load.plant].capacity > 0:
+            # Every bay is busy. Put in one of them, the checker will name the load in its way.
+            load = load.model_copy(update={"bay": 1})
+        loads.append(load)
+        vehicles.append(named)
+    return (*_on_vehicles(scenario, loads, vehicles), *strays)
+
+
+def _some_vehicle(scenario: Scenario, plant: str) -> str:
+    return next((p.vehicle_names[0] for p in scenario.plants if p.id == plant and p.vehicles), "1")
+
+
+def _on_vehicles(scenario: Scenario, loads: list[Load], given: list[str | None]) -> Iterator[Load]:
+    """Keep the vehicles that are named, and give each other load one that is free for it."""
+    spans: dict[str, dict[str, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
+    held = [(rules.vehicle_held_from(scenario, x.start, x.depart), x.back) for x in loads]
+    for load, vehicle, span in zip(loads, given, held, strict=True):
+        if vehicle is not None:
+            spans[load.plant][vehicle].append(span)
+    fleets = {plant.id: plant.vehicle_names for plant in scenario.plants}
+    for load, vehicle, (since, until) in zip(loads, given, held, strict=True):
+        if vehicle is None and load.plant in spans:
+            taken = spans[load.plant]
+            names = (*taken, *fleets[load.plant], f"extra {len(taken) + 1}")
+            vehicle = next(n for n in names if all(b <= since or until <= a for a, b in taken[n]))
+            taken[vehicle].append((since, until))
+        yield load if vehicle is None else load.model_copy(update={"vehicle": vehicle})

@@ -1,0 +1,142 @@
+"""Writing a scenario so that it reads back the same."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel
+
+from cpsched.files.plans import json_text
+from cpsched.files.writing import StrPath, write_atomically
+from cpsched.model.base import keys_of
+from cpsched.model.dates import DAY
+from cpsched.model.order import Order, Pin, Step
+from cpsched.model.plant import Plant
+from cpsched.model.scenario import Scenario
+from cpsched.model.shorthand import TIMES, TWO_SPELLINGS
+from cpsched.model.spelling import Daily
+
+_OTHER_SPELLING = dict(TWO_SPELLINGS) | {second: first for first, second in TWO_SPELLINGS}
+
+
+def save_scenario(scenario: Scenario, path: StrPath) -> None:
+    """Write the scenario with its orders inline: as JSON if the name ends so, else as YAML."""
+    is_json = Path(path).suffix.lower() == ".json"
+    write_atomically(
+        path, json_text(_data(scenario)) + "\n" if is_json else scenario_text(scenario)
+    )
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """The scenario as YAML, with a line for each plant and order."""
+    return yaml.dump(
+        _data(scenario), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1 << 30
+    )
+
+
+def time_text(scenario: Scenario, minute: int) -> str:
+    """A clock time, or minutes where the clocks show that time for the second time."""
+    if scenario.minute_at(*scenario.clock_at(minute)) != minute:
+        return f"{minute} min"
+    return scenario.show_time(minute)
+
+
+class _Line(dict[str, Any]):
+    """A mapping that is written on one line."""
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def line(self, data: _Line) -> Any:
+        return self.represent_mapping("tag:yaml.org,2002:map", data, flow_style=True)
+
+    def decimal(self, number: Decimal) -> Any:
+        text = json_text(number)
+        return self.represent_scalar(f"tag:yaml.org,2002:{'float' if '.' in text else 'int'}", text)
+
+
+_Dumper.add_representer(_Line, _Dumper.line)
+_Dumper.add_representer(Decimal, _Dumper.decimal)
+
+
+def _data(scenario: Scenario) -> dict[str, Any]:
+    data = {"format": scenario.format} | _set_fields(scenario)
+    for key in ("plants", "defaults", "orders"):
+        data.pop(key, None)
+    data["plants"] = [_plant(scenario, plant) for plant in scenario.plants]
+    if scenario.defaults:
+        defaults = scenario.defaults.items()
+        data["defaults"] = _Line({key: _default(scenario, key, x) for key, x in defaults})
+    data["orders"] = [_order(scenario, order) for order in scenario.orders]
+    return data
+
+
+def _set_fields(model: BaseModel) -> dict[str, Any]:
+    about = type(model).model_fields
+    values = ((key, name, getattr(model, name)) for key, name in keys_of(type(model)).items())
+    return {key: value for key, name, value in values if value != about[name].default}
+
+
+def _once(scenario: Scenario, time: int | Daily) -> int | str:
+    """A time that must not be read as a clock time, unless it is a daily one."""
+    if isinstance(time, Daily):
+        return str(time)
+    return f"{time} min" if scenario.times == "hhmm" else int(time)
+
+
+def _plant(scenario: Scenario, plant: Plant) -> _Line:
+    line = _Line({"id": plant.id} | _set_fields(plant))
+    for key in line.keys() & {"opens", "closes"}:
+        line[key] = _once(scenario, line[key])
+    if plant.closed:
+        line["closed"] = [[_once(scenario, end) for end in pair] for pair in plant.closed]
+    return line
+
+
+def _default(scenario: Scenario, key: str, value: Any) -> Any:
+    if key in TIMES and isinstance(value, int):
+        return _once(scenario, value)
+    if isinstance(value, Pin) and value.time is not None:
+        return _set_fields(value) | {"time": _once(scenario, value.time)}
+    return _spelt(value)
+
+
+def _order(scenario: Scenario, order: Order) -> _Line:
+    defaults, names = scenario.defaults, keys_of(Order)
+    fields = _set_fields(order) | {key: getattr(order, names[key]) for key in defaults}
+    differs = {key for key in fields if key not in defaults or fields[key] != defaults[key]}
+    line = _Line()
+    for key in filter(fields.__contains__, names):
+        value, other = fields[key], _OTHER_SPELLING.get(key)
+        is_beaten = other in differs and fields[other] is not None
+        if (value is not None) if is_beaten else (key in differs):
+            if key in TIMES and value is not None:
+                value = _order_time(scenario, order, value)
+            elif isinstance(value, Pin) and value.time is not None:
+                value = _set_fields(value) | {"time": _order_time(scenario, order, value.time)}
+            line[key] = _spelt(value)
+    return line
+
+
+def _order_time(scenario: Scenario, order: Order, minute: int) -> int | str:
+    # Far from `requested`, a clock time could be read as lying over midnight from it.
+    if abs(minute - order.requested) > DAY // 2 or abs(minute) > 99 * DAY:
+        return _once(scenario, minute)
+    return time_text(scenario, minute)
+
+
+def _spelt(value: Any) -> Any:
+    if value is None:
+        return "none"
+    if isinstance(value, tuple):
+        if len(value) == 1 and value[0].after == 0:
+            return _rate(value[0])
+        return [{"after": step.after, "rate": _rate(step)} for step in value]
+    return _set_fields(value) if isinstance(value, Pin) else value
+
+
+def _rate(step: Step) -> Decimal | str:
+    return f"{json_text(step.rate)}%" if step.share else step.rate

@@ -1,0 +1,188 @@
+"""Reading a scenario's plants, defaults and orders, and the rules that hold between them.
+
+Each part is read on its own, and one at fault is salvaged, so that a mistake in one order hides
+neither the mistakes in the others nor a repeated id.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from cpsched.model import limits
+from cpsched.model.base import broken_rules, keys_of, read_field
+from cpsched.model.faults import (
+    MISSING,
+    Fault,
+    collected,
+    did_you_mean,
+    faults_of,
+    quoted,
+    unknown_key,
+)
+from cpsched.model.order import Order, Pin
+from cpsched.model.plant import Plant
+from cpsched.model.shorthand import TIMES, clock_time, own_fields, with_defaults
+from cpsched.model.spelling import Clock
+
+_Part = TypeVar("_Part", Plant, Order)
+
+
+@dataclass
+class Parts:
+    """A scenario's parts as they are read. Those in `plants` and `orders` are sound."""
+
+    vehicle_during_manufacture: bool
+    faults: list[Fault] = field(default_factory=list)
+    plants: list[Plant] = field(default_factory=list)
+    defaults: dict[str, Any] = field(default_factory=dict)
+    orders: list[Order] = field(default_factory=list)
+    _plant_ids: dict[str, None] = field(default_factory=dict)
+    _order_ids: set[str] = field(default_factory=set)
+    _bad_defaults: set[Any] = field(default_factory=set)
+
+    def read_plants(self, given: Any, key: str) -> None:
+        alone = isinstance(given, dict | Plant)
+        all_named = True
+        for index, entry in enumerate([given] if alone else self._list(given, key, limits.PLANTS)):
+            plant, faults = _examine(Plant, entry)
+            name = getattr(plant, "id", None)
+            if name in self._plant_ids:
+                message = f"{quoted(name)} is the id of an earlier plant too"
+                faults.append(Fault(message, "give each plant its own id", ("id",)))
+            if name is None:
+                all_named = False
+            else:
+                self._plant_ids[name] = None
+            if plant is not None and not faults:
+                self.plants.append(plant)
+            self.faults += [f.under(key) if alone else f.under(key, index) for f in faults]
+        if not all_named:
+            self._plant_ids.clear()  # an order may mean the plant whose id could not be read
+        if not self.plants and not self.faults:
+            self.faults.append(Fault("is empty", "list at least one plant", (key,)))
+
+    def read_defaults(self, given: Any) -> None:
+        if not isinstance(given, Mapping):
+            remedy = "write it as {unload: 15, ...}"
+            self.faults.append(Fault(f"{quoted(given)} is not a mapping", remedy, ("defaults",)))
+            return
+        for key, value in own_fields(given).items():
+            faults: list[Fault] = []
+            if key == "id":
+                faults.append(Fault("cannot have a default", "give each order its own", (key,)))
+            elif key not in keys_of(Order):
+                faults.append(unknown_key(key, keys_of(Order)))
+            elif value is None:
+                continue
+            else:
+                with collected(faults, key):
+                    typed = read_field(Order, key, value)
+                    faults += self._unknown_plants(key, typed)
+                    # A clock time stays one: its day depends on the order that takes it.
+                    moment = clock_time(value) if key in TIMES else None
+                    value = str(moment) if moment and moment.is_bare else typed
+            self.defaults[key] = value
+            if faults:
+                self._bad_defaults.add(key)
+                self.faults += [fault.under("defaults") for fault in faults]
+
+    def read_orders(self, given: Any) -> None:
+        loads = 0
+        for index, entry in enumerate(self._list(given, "orders", limits.ORDERS)):
+            order, faults = self.read_order(entry)
+            if order is not None and not faults:
+                self.orders.append(order)
+                loads += order.load_count
+            self.faults += [fault.under("orders", index) for fault in faults]
+            if len(self.faults) > limits.FAULTS:
+                self.faults.append(Fault("reading stopped here", "mend the faults above first"))
+                break
+        if loads > limits.LOADS:
+            message = f"make {loads:,} loads, past the limit of {limits.LOADS:,}"
+            self.faults.append(Fault(message, "split the scenario by day", ("orders",)))
+
+    def read_order(self, entry: Any) -> tuple[Order | None, list[Fault]]:
+        """The order over the defaults, and its faults but for those told of a default already."""
+        fields = entry
+        if isinstance(entry, Order):
+            fields = self._complete(entry)
+        elif isinstance(entry, Mapping):
+            fields = with_defaults(entry, self.defaults)
+        order, faults = _examine(Order, fields)
+        if order is not None:
+            faults += broken_rules((self._own_id, self._known_plants), order)
+        if faults and isinstance(entry, Mapping):
+            told = self._bad_defaults - own_fields(entry).keys()
+            faults = [_for_order(f) for f in faults if not (f.at and f.at[0] in told)]
+        return order, faults
+
+    def _complete(self, order: Order) -> Order | dict[str, Any]:
+        """An order built in code, or its fields if defaults or the time zone bear on it."""
+        own = {name: getattr(order, name) for name in order.model_fields_set}
+        fields = with_defaults(own, self.defaults)
+        if order.pin is not None and isinstance(order.pin.time, Clock):
+            return fields | {"pin": dict(order.pin)}
+        if len(fields) > len(own) or any(isinstance(own.get(key), Clock) for key in TIMES):
+            return fields
+        return order
+
+    def _list(self, given: Any, key: str, most: int) -> list[Any]:
+        if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+            remedy = "begin each entry with a dash, on a line of its own"
+            self.faults.append(Fault(f"{quoted(given)} is not a list", remedy, (key,)))
+            return []
+        entries = list(given)
+        if len(entries) > most:
+            message = f"has {len(entries):,} entries, past the limit of {most:,}"
+            self.faults.append(Fault(message, "split the scenario", (key,)))
+            return []
+        return entries
+
+    def _own_id(self, order: Order) -> Iterator[Fault]:
+        if order.id in self._order_ids:
+            message = f"{quoted(order.id)} is the id of an earlier order too"
+            yield Fault(message, "give each order its own id", ("id",))
+        self._order_ids.add(order.id)
+
+    def _known_plants(self, order: Order) -> Iterator[Fault]:
+        for key, name in (("outbound", "outbound"), ("return", "return_"), ("pin", "pin")):
+            yield from self._unknown_plants(key, getattr(order, name, None))
+        if order.pin and order.pin.plant in self._plant_ids and not order.travel(order.pin.plant):
+            message = f"{quoted(order.pin.plant)} is not among the plants in the order's outbound"
+            yield Fault(message, "add its minutes there, or pin another", ("pin", "plant"))
+
+    def _unknown_plants(self, key: str, value: Any) -> Iterator[Fault]:
+        if isinstance(value, dict):
+            named = {name: name for name in value if name not in self._plant_ids}
+        elif isinstance(value, Pin) and value.plant and value.plant not in self._plant_ids:
+            named = {"plant": value.plant}
+        else:
+            return
+        for step, name in named.items() if self._plant_ids else ():
+            remedy = did_you_mean(name, self._plant_ids)
+            yield Fault(f"{quoted(name)} is not a plant of this scenario", remedy, (key, step))
+
+    def _takes_time(self, order: Order) -> Iterator[Fault]:
+        if order.unload or order.wash or (order.manufacture and self.vehicle_during_manufacture):
+            return
+        plants = order.outbound if isinstance(order.outbound, dict) else self._plant_ids
+        if any(order.travel(plant) == (0, 0) for plant in plants):
+            message = (
+                "is 0, like the rest of the trip, so a load would hold its vehicle for no time"
+            )
+            yield Fault(message, "give unload or outbound at least a minute", ("unload",))
+
+
+def _examine(model: type[_Part], given: Any) -> tuple[_Part | None, list[Fault]]:
+    try:
+        return model.model_validate(given), []
+    except ValidationError as error:
+        return (model.salvage(given) if isinstance(given, dict) else None), faults_of(error)
+
+
+def _for_order(fault: Fault) -> Fault:
+    if fault.message == MISSING and len(fault.at) == 1 and fault.at != ("id",):
+        return Fault(MISSING, "give it in the order, or under `defaults`", fault.at)
+    return fault
