@@ -1,10 +1,12 @@
 """Where a sweep's searches run: in this process, in local ones, or on a Dask cluster."""
 
+import os
 import signal
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from threading import Event
+from threading import Event, Thread
 
 from cpsched.dispatch.sweep_tasks import Answer, Task, run
 from cpsched.model.errors import InputError, LimitError, Problem
@@ -50,13 +52,25 @@ def _in_one_pool(waiting: deque[Task], workers: int, stop: Event) -> Results:
     script again, so that script needs no `__main__` guard."""
     from loky import ProcessPoolExecutor
 
-    # Ctrl-C reaches every process of a terminal; it is for this one to act on.
-    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    pool = ProcessPoolExecutor(min(workers, len(waiting)), **deaf)
+    pool = ProcessPoolExecutor(min(workers, len(waiting)), initializer=_serve_parent)
+    finished = False
     try:
         yield from _feed(pool, waiting, lambda: workers, stop)
+        finished = not stop.is_set()
     finally:
-        pool.shutdown(kill_workers=True)
+        pool.shutdown(kill_workers=not finished)
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C, which reaches every process of a terminal, to the parent; and end with it."""
+
+    def end_when_orphaned(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(_POLL_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=end_when_orphaned, args=[os.getppid()], daemon=True).start()
 
 
 def on_cluster(

@@ -32,7 +32,7 @@ def share(part: int, whole: int) -> str:
 
 def subject(sweep: Sweep) -> str:
     days = sweep.days
-    what = days[0] if len(days) == 1 else f"{len(days):,} days in all"
+    what = days[0] if len(days) == 1 else f"{len(days):,} days added together"
     return what if sweep.plant is None else f"{what}, varying plant {sweep.plant}"
 
 
@@ -87,7 +87,7 @@ def findings(sweep: Sweep) -> list[str]:
 def warnings(sweep: Sweep) -> list[str]:
     lines = [
         f"{'Left out' if failure.scenario not in sweep.days else 'Trouble with'} "
-        f"{failure.scenario}: {failure.message}"
+        f"{failure.scenario}: {failure.message.removeprefix(f'{failure.scenario}: ')}"
         for failure in sweep.failures
     ]
     if not sweep.complete:
@@ -102,7 +102,7 @@ def _best(sweep: Sweep, best: BestFleet) -> str:
     if best.proved:
         text += "; proved best of those swept."
     else:
-        text += f"; not proved, as {', '.join(map(str, best.rivals))} might net more."
+        text += f"; not proved, as {', '.join(map(str, best.rivals))} trucks might net more."
     if best.vehicles == fleets[-1]:
         return f"{text} It is the largest swept: try more."
     if best.vehicles == fleets[0] > 0:
@@ -115,7 +115,13 @@ def _smallest(sweep: Sweep, fleet: SmallestFleet) -> str:
         proof = "proved" if fleet.proved else f"not proved, but at least {fleet.bound} are needed"
         if not fleet.proved and not fleet.bound:
             proof = "not proved: fewer may do"
-        return f"{counted(fleet.vehicles, 'truck')}; {proof}."
+        picky = any(
+            (point.count or 0) < point.orders
+            for point in sweep.totals
+            if point.capacity == fleet.capacity and point.vehicles >= fleet.vehicles
+        )
+        why = " Leaving some orders out can still be worth as much, or more." if picky else ""
+        return f"{counted(fleet.vehicles, 'truck')}; {proof}.{why}"
     text = "there is none, proved" if fleet.proved else "none was found, though one may exist"
     if fleet.most_served is not None:
         served = f"{fleet.most_served:,} of {counted(sweep.totals[0].orders, 'order')}"

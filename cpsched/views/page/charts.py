@@ -26,7 +26,7 @@ def chart_data(day: Day) -> dict[str, Any]:
     instants += [spell.until for spell in day.away if spell.kind == "late" and spell.until]
     instants += [] if plan.now is None else [plan.now]
     since, until = min(instants, default=0), max(instants, default=DAY)
-    changed = {(change.order, change.load): change.kind for change in plan.changes}
+    margin = (until - since) // 60 + 1  # what the charts show either side
     return {
         "span": [since, max(until, since + 1)],
         "clockShifts": clock_shifts(scenario, since - DAY, until + DAY),
@@ -38,15 +38,12 @@ def chart_data(day: Day) -> dict[str, Any]:
                 "bays": plant.capacity,
                 "trucks": plant.vehicle_names,
                 "away": [spell._asdict() for spell in day.away if spell.plant == plant.id],
-                "shut": shut_spans(scenario, plant, since - 60, until + 60),
+                "shut": shut_spans(scenario, plant, since - margin, until + margin),
                 "usage": usage(day, [plant.id], wanted),
             }
             for plant in scenario.plants
         ],
-        "loads": [
-            _load(day, load, serves, changed.get((load.order, load.load)) if serves else None)
-            for load, serves in day.trips
-        ],
+        "loads": [_load(day, load, serves) for load, serves in day.trips],
         "orders": [_order(day, order) for order in scenario.orders],
     }
 
@@ -76,7 +73,7 @@ def shut_spans(scenario: Scenario, plant: Plant, since: int, until: int) -> list
     return [(minutes[0], minutes[-1] + 1) for minutes in shut]
 
 
-def _load(day: Day, load: Load, serves: bool, change: str | None) -> dict[str, Any]:
+def _load(day: Day, load: Load, serves: bool) -> dict[str, Any]:
     order, quantity = day.orders.get(load.order), day.quantity(load)
     return {
         "order": load.order,
@@ -89,7 +86,7 @@ def _load(day: Day, load: Load, serves: bool, change: str | None) -> dict[str, A
         "start": load.start,
         "edges": phase_edges(day.scenario, load, order.wash if order else 0),
         "serves": serves,
-        "change": change,
+        "change": day.change_to(load) if serves else None,
     }
 
 
@@ -115,7 +112,7 @@ def _facts(day: Day, order: Order, arrivals: list[int], waiting: int) -> list[st
     window = f", accepted {show(earliest)} to {show(latest)}" if earliest < latest else " exactly"
     size = f"{order.load_count} load{'s' * (order.load_count > 1)}"
     if order.quantity is not None:
-        size = f"{plain(order.quantity)} in {size}"
+        size = f"Quantity {plain(order.quantity)} in {size}"
     facts = [f"Requested for {show(order.requested)}{window}"]
     value = f"{size}, value {plain(order.full_value)}"
     if not arrivals:

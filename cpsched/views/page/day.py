@@ -77,6 +77,15 @@ class Day:
 
         return min((plant.id for plant in self.scenario.plants), key=drive)
 
+    @cached_property
+    def _changes(self) -> dict[tuple[str, int], str]:
+        return {(change.order, change.load): change.kind for change in self.plan.changes}
+
+    def change_to(self, load: Load) -> str | None:
+        """How a replan changed a load that serves an order."""
+        kind = self._changes.get((load.order, load.load))
+        return "made again" if kind == "voided" else kind
+
     def truck(self, plant: str, vehicle: str) -> str:
         return f"{plant}/{vehicle}" if len(self.scenario.plants) > 1 else vehicle
 

@@ -15,6 +15,8 @@ def headline(day: Day) -> list[Card]:
     fleet = sum(plant.fleet_size for plant in scenario.plants)
     within = f"within {scenario.on_time_within} min" if scenario.on_time_within else "to the minute"
     on_time = f"{totals.on_time:,} of {totals.count:,} served, {within}"
+    if not totals.count:
+        on_time = "nothing is served"
     return [
         Card("Value", plain(totals.value), _most_possible(day)),
         Card("Orders served", f"{totals.count:,}", f"of {len(scenario.orders):,} ordered"),
@@ -34,9 +36,10 @@ def _most_possible(day: Day) -> str:
     """Only a first stage's bound holds over all plans; otherwise the order book is the measure."""
     stages = day.plan.stages
     if stages and stages[0].objective is Objective.VALUE:
+        possible = "possible" if day.plan.now is None else "possible from here"
         if stages[0].status == "optimal":
-            return "the most possible"
-        return f"of at most {plain(stages[0].bound)} possible"
+            return f"the most {possible}"
+        return f"of at most {plain(stages[0].bound)} {possible}"
     with exactly():
         ordered = sum((order.full_value for order in day.scenario.orders), Decimal(0))
     return f"of {plain(ordered)} ordered"

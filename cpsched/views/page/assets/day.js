@@ -36,7 +36,7 @@ function choose(id) {
     const loads = (loadsOf.get(id) ?? []).map(
       (load) => `Load ${load.number}: arrives ${clock(load.edges[2])} on truck ${truckName(load.plant, load.truck)}`,
     );
-    write($("#chosen div"), [orderName(id), ...(orders.get(id)?.facts ?? ["No longer in the scenario"]), ...loads]);
+    write($("#chosen div"), [`Order ${orderName(id)}`, ...(orders.get(id)?.facts ?? ["No longer in the scenario"]), ...loads]);
   }
   hideTip();
   redraw();
@@ -47,7 +47,7 @@ const ganttListeners = {
   plotly_unhover: hideTip,
   plotly_hover({ points: [{ customdata: [id, load] }], event }) {
     const own = load === null ? [] : loadFacts(data.loads[load]);
-    showTip([orderName(id), ...own, ...(orders.get(id)?.facts ?? [])], event);
+    showTip([`Order ${orderName(id)}`, ...own, ...(orders.get(id)?.facts ?? [])], event);
   },
   plotly_click({ points: [{ customdata: [id] }] }) {
     choose(state.chosen === id ? null : id);
@@ -62,6 +62,9 @@ function applyFilters() {
   }
   for (const button of $$("[data-view]")) button.setAttribute("aria-pressed", button.dataset.view === state.view);
   for (const key of $$("[data-key]")) key.hidden = key.dataset.key !== state.view;
+  const filters = [state.plant && `plant ${state.plant}`, state.search && `what matches “${state.search}”`].filter(Boolean);
+  $("#filters").textContent = filters.length ? `Below is only ${filters.join(", and ")}.` : "";
+  $("#shortages").textContent = shortages();
   layOutGantt(ganttListeners);
   redraw();
 }
@@ -111,6 +114,8 @@ addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
 addEventListener("scroll", hideTip);
 $("#search").addEventListener("input", ({ target }) => change({ search: target.value.trim().toLowerCase() }));
 $("#plant").addEventListener("change", ({ target }) => change({ plant: target.value }));
+
+new ResizeObserver(() => root.style.setProperty("--toolbar", `${$(".toolbar").offsetHeight}px`)).observe($(".toolbar"));
 
 let foldedSheets = [];
 addEventListener("beforeprint", () => {

@@ -47,7 +47,7 @@ function truckRows(plant) {
     .map((truck) => ({ name: truckTitle(truck), loads: byTruck.get(truck) ?? [], away: away.get(truck) }));
   return {
     rows: [...bays, ...trucks].filter((row) => !state.search || row.loads.some(loadFound)),
-    summary: `${byTruck.size} of ${plant.trucks.length} trucks, ${bays.length} of ${plant.bays} bays used`,
+    summary: `${byTruck.size} of ${counted(plant.trucks.length, "truck")} and ${bays.length} of ${counted(plant.bays, "bay")} used`,
   };
 }
 
@@ -56,7 +56,7 @@ function orderRows(plant) {
   const matches = (order) => found(orderName(order.id)) || loadsOf.get(order.id)?.some(loadFound);
   return {
     rows: own.filter(matches).sort((a, b) => a.requested - b.requested),
-    summary: `${own.filter((order) => order.served).length} of ${own.length} orders served`,
+    summary: `${own.filter((order) => order.served).length} of ${counted(own.length, "order")} served`,
   };
 }
 
@@ -93,12 +93,12 @@ function rowLayout(width, plant, names) {
   return layout;
 }
 
-/** The order's name over each load, cut to the room before the next. An id is never cut. */
+/** The order's name over each load, cut to the room before the next. Where that is tight, none. */
 function loadLabels(spans, width) {
   const labels = spans.flatMap((span, index) => {
     const next = spans[index + 1]?.row === span.row ? spans[index + 1].since : Infinity;
     const x = Math.max(span.since, state.range[0]);
-    const room = (Math.min(next, state.range[1]) - x) * pixelsPerMinute(width) - 2;
+    const room = (Math.min(next, state.range[1]) - x) * pixelsPerMinute(width) - 4;
     const full = span.row.isBay ? span.order : orderName(span.order);
     const text = (span.order.length + 4) * LETTER_WIDTH > room ? span.order : shorten(full, room);
     const fits = span.until > x && (text.length * LETTER_WIDTH <= room || room > 8 * LETTER_WIDTH);
@@ -161,8 +161,8 @@ function orderFigure(plant, rows, width) {
     bars("window", spansOf((order) => [order.window]), 18),
     bars("gap", spansOf((order) => order.gaps), 5, { color: colour("warn") }),
     bars("unloading", arrivals, 14, { line: { color: colour("paper"), width: 1 } }),
-    // An unloading of no minutes has no bar, so the arrival itself is marked too.
-    marks("arrivals", arrivals, { symbol: "line-ns", size: 12, line: { color: colour("unloading"), width: 2 } }),
+    // An unloading of no minutes has no bar, so its arrival is marked.
+    marks("arrivals", arrivals.filter((span) => span.since === span.until), { symbol: "line-ns", size: 12, line: { color: colour("unloading"), width: 2 } }),
     marks("requested", requests, { symbol, color, size: 9, line: { color: colour("paper"), width: 1 } }),
     targets([...spansOf(() => [wholeDay]), ...arrivals], ROW_HEIGHT.orders),
   ];

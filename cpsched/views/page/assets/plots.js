@@ -6,6 +6,7 @@ const data = JSON.parse($("#data").textContent);
 const root = document.documentElement;
 const PAPER_WIDTH = 700;
 
+const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 const colour = (name) => getComputedStyle(root).getPropertyValue(`--${name}`).trim();
 
 /** Plotly reads tags in labels, so users' text goes through this first. */

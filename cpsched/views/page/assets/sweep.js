@@ -6,7 +6,6 @@ const PATTERNS = ["", "/", ".", "x", "-"];
 
 const shown = () => data.curves[$("#day")?.selectedIndex ?? 0];
 const sizesOf = (field) => [...new Set(data.curves[0].points.map((point) => point[field]))];
-const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
 // With one fleet and several capacities, it is the bays that run along the axis.
 const alongBays = sizesOf("vehicles").length === 1 && sizesOf("capacity").length > 1;
@@ -54,7 +53,7 @@ function extraFigure() {
   const traces = eachSeries((points, hue, index) => {
     const reach = (end) => points.map((point) => (point.extra_least === point.extra_most ? null : Math.abs(point[end] - point.extra)));
     const pattern = { shape: PATTERNS[index % PATTERNS.length], fillmode: "overlay", size: 6 };
-    const whiskers = { array: reach("extra_most"), arrayminus: reach("extra_least"), symmetric: false, color: colour("ink"), thickness: 1 };
+    const whiskers = { array: reach("extra_most"), arrayminus: reach("extra_least"), symmetric: false, color: colour("ink"), thickness: 1.5, width: 0 };
     return [{ type: "bar", y: points.map((point) => point.extra), marker: { color: hue, pattern }, error_y: whiskers }];
   });
   const { cost } = shown();

@@ -4,6 +4,7 @@ const DAY = 1440;
 const TICK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, DAY];
 const LEAST_ZOOM = 5;
 const RIGHT_MARGIN = 20;
+const MOST_PLANTS_NAMED = 8;
 
 const padding = (data.span[1] - data.span[0]) / 60;
 const wholeDay = [data.span[0] - padding, data.span[1] + padding];
@@ -92,6 +93,29 @@ function usageFigure(resource, title, width) {
   const top = traces.flatMap((trace) => trace.y).reduce((a, b) => Math.max(a, b), 1);
   const yaxis = axis({ title: { text: title }, range: [0, top * 1.08], ...(top < 5 ? { dtick: 1 } : { nticks: 5 }) });
   return { traces, layout: { ...timeLayout(width, "bottom"), yaxis, hovermode: "x", hoverdistance: -1 } };
+}
+
+function isShort({ needed, limit, lost }) {
+  const minutes = [...needed, ...lost].map(([minute]) => minute).sort((a, b) => a - b);
+  const down = sample(lost, minutes);
+  return sample(needed, minutes).some((level, index) => level > limit - down[index]);
+}
+
+/** A sum over plants hides one that is short while another is idle, so this names them. */
+function shortages() {
+  const plants = data.plants.filter((plant) => [plant.id, ""].includes(state.plant));
+  const peak = ({ needed }) => needed.reduce((most, [, level]) => Math.max(most, level), 0);
+  if (plants.length === 1) {
+    const { trucks, bays } = plants[0].usage;
+    const needs = `${counted(peak(trucks), "truck")} and ${counted(peak(bays), "bay")}`;
+    return `Serving all as requested takes ${needs} at the peak; the plant has ${trucks.limit} and ${bays.limit}.`;
+  }
+  const lines = ["trucks", "bays"].map((resource) => {
+    const short = plants.filter(({ usage }) => isShort(usage[resource])).map((plant) => plant.id);
+    const which = short.length > MOST_PLANTS_NAMED ? `${short.length} of ${plants.length} plants` : short.join(", ");
+    return short.length ? ` Too few ${resource} to serve all as requested: ${which}.` : "";
+  });
+  return `All plants together.${lines.join("")}`;
 }
 
 /** The levels under the pointer. A step holds until the next, so the nearest point may mislead. */

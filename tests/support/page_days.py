@@ -1,0 +1,51 @@
+"""Days laid out by hand, so that what a page must show is known without a solver."""
+
+from cpsched.model.layout import lay_out
+from cpsched.model.plan import Assignment, Change, Event, Plan, Unserved
+from cpsched.model.scenario import Scenario
+
+MARKUP = "</script><b>x"
+
+
+def two_plants():
+    """North pours `slab` on trucks 1, 2 and 1; South serves `shed`; `barn` is left out."""
+    scenario = Scenario.model_validate(
+        {
+            "name": f"Day {MARKUP}",
+            "plants": [
+                {"id": "North", "capacity": 1, "vehicles": 2},
+                {"id": "South", "capacity": 1, "vehicles": [f"Bo {MARKUP}", "Idle"]},
+            ],
+            "defaults": {"manufacture": 10, "unload": 15, "wash": 5, "unit_value": 100},
+            "orders": [
+                {"id": "slab", "requested": 480, "outbound": {"North": 20}, "quantity": 20}
+                | {"load_size": 8, "spacing": 30, "max_gap": 20, "gap_penalty": 2},
+                {"id": "shed", "requested": 540, "outbound": {"South": 30}, "quantity": 5}
+                | {"loads": 1, "max_late": 20, "late_penalty": 3, "label": MARKUP},
+                {"id": "barn", "requested": 490, "outbound": {"North": 25, "South": 60}}
+                | {"quantity": 4, "loads": 1},
+            ],
+        }
+    )
+    served = [Assignment("slab", "North", (480, 510, 550)), Assignment("shed", "South", (550,))]
+    unserved = (Unserved(order="barn", reason=f"no truck is free {MARKUP}"),)
+    return scenario, Plan(loads=lay_out(scenario, served), unserved=unserved)
+
+
+def replanned():
+    """At 8:05 North's truck 2 goes down with load 2 aboard, and the pour of `slab` is cancelled."""
+    scenario, plan = two_plants()
+    first, second, third = plan.loads_by_order()["slab"]
+    (was,) = plan.loads_by_order()["shed"]
+    scenario = scenario.model_copy(update={"orders": scenario.orders[1:]})
+    return scenario, Plan(
+        loads=lay_out(scenario, [Assignment("shed", "South", (540,))]),
+        unserved=plan.unserved,
+        now=485,
+        events=(Event(kind="down", plant="North", vehicle="2", since=485),),
+        history=(first, second),
+        changes=(
+            Change(kind="cancelled", order="slab", load=3, was=third),
+            Change(kind="moved", order="shed", load=1, was=was),
+        ),
+    )

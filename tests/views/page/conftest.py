@@ -1,0 +1,57 @@
+import os
+
+import pytest
+
+from tests.support.browser import chromium_path, launch
+
+# True when every chart in sight has been drawn for the current state.
+SETTLED = """[...document.querySelectorAll('.chart')].every((box) => {
+    const {top, bottom} = box.getBoundingClientRect();
+    return 'drawn' in box.dataset || bottom < 0 || top > innerHeight;
+})"""
+
+
+@pytest.fixture(scope="session")
+def browser():
+    missing = pytest.fail if os.environ.get("CPSCHED_REQUIRE_BROWSER") == "1" else pytest.skip
+    if not chromium_path():
+        missing("chromium is not on PATH; on Debian, apt-get install chromium")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        missing("playwright is not installed; it comes with the `test` extra")
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+class Visit:
+    """An open page, with every request that it made and every complaint in its console."""
+
+    def __init__(self, browser, path, **options):
+        self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 1600}} | options)
+        self.url, self.requests, self.complaints = path.as_uri(), [], []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("console", lambda message: self.complaints.append(message.text))
+        self.page.goto(self.url)
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_function(SETTLED)
+        return self.page
+
+
+@pytest.fixture(scope="module")
+def visit(browser):
+    """Opens pages. Whatever a module did with them, none may complain or reach for the network."""
+    visits = []
+
+    def open_page(path, **options):
+        visits.append(Visit(browser, path, **options))
+        return visits[-1]
+
+    yield open_page
+    for each in visits:
+        each.page.close()
+        assert each.complaints == []
+        assert each.requests == [each.url]
