@@ -176,8 +176,8 @@ def reporting_errors(command: Callable[P, None]) -> Callable[P, None]:
             with ignoring_closed_pipe():
                 command(*args, **kwargs)
         except InputError as error:
-            for problem in error.problems:
-                note(f"error: {safe(str(problem))}")
+            for line in error.shown():
+                note(f"error: {safe(line)}")
             raise typer.Exit(error.exit_code) from None
         except CpschedError as error:
             note(f"error: {error}")

@@ -27,8 +27,8 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
         console.out()
     if plan.loads:
         _print_loads(console, scenario, plan)
-        print_gantt(console, scenario, plan)
         console.out()
+        print_gantt(console, scenario, plan)
     labels = {order.id: order.label for order in scenario.orders}
     unserved = [(_named(row.order, labels.get(row.order)), row.reason) for row in plan.unserved]
     _print_section(console, "Unserved", unserved)

@@ -31,12 +31,10 @@ def some_plan(scenario, random):
 
 
 def fitting(scenario, order, used, only=("bay", "vehicle")):
-    has_fleet = {plant.id for plant in scenario.plants if plant.fleet_size}
     return [
         way
         for way in ways(scenario, order)
-        if way.plant in has_fleet
-        and fits(scenario, used, {k: n for k, n in use_of(scenario, [way]).items() if k[1] in only})
+        if fits(scenario, used, {k: n for k, n in use_of(scenario, [way]).items() if k[1] in only})
     ]
 
 

@@ -71,13 +71,10 @@ def fits(scenario, used, more):
 
 def all_plans(scenario, holds=()):
     """Every feasible plan, the empty one too if no order is required."""
-    fleets = {plant.id: plant.fleet_size for plant in scenario.plants}
     plans = [((), Decimal(0), 0, use_of(scenario, (), holds))]
     for order in scenario.orders:
         grown = [] if order.must_serve else list(plans)
         for way in ways(scenario, order):
-            if fleets[way.plant] == 0:
-                continue  # even a trip of no minutes names a vehicle
             use = use_of(scenario, [way])
             worth = rules.worth(order, way.plant, way.arrivals)
             punctual = rules.on_time(scenario, order, way.arrivals[0])
@@ -88,13 +85,13 @@ def all_plans(scenario, holds=()):
             ]
         plans = grown
     return [
-        Listed(chosen, value, len(chosen), on_time, _vehicles(chosen, used))
+        Listed(chosen, value, len(chosen), on_time, _vehicles(used))
         for chosen, value, on_time, used in plans
     ]
 
 
-def _vehicles(chosen, used):
-    peaks = dict.fromkeys((way.plant for way in chosen), 1)
+def _vehicles(used):
+    peaks = {}
     for (plant, kind, _), taken in used.items():
         if kind == "vehicle":
             peaks[plant] = max(peaks.get(plant, 0), taken)

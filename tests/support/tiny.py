@@ -92,6 +92,8 @@ def _order(random, name, plants, origin, pours, required):
         "required": (0.1 * required, True),
     }
     order |= {field: given for field, (share, given) in sometimes.items() if chance(share)}
+    if order["unload"] == 0 and 0 in (order["outbound"].values() if reach else [order["outbound"]]):
+        order.setdefault("wash", 1)  # a load must hold its vehicle for some time
     if chance(0.07 * required):
         time = {"time": requested + random.randint(-early, late)}
         plant = {"plant": random.choice(reach or plants)}
