@@ -1,0 +1,45 @@
+"""`cpsched generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpsched.cli import common
+
+
+def command(
+    count: Annotated[
+        int | None, typer.Argument(metavar="[ORDERS]", help="How many orders.  [default: 50]")
+    ] = None,
+    orders: Annotated[int, typer.Option(metavar="N", help="The same, as an option.")] = 50,
+    plants: Annotated[int, typer.Option(metavar="N", help="How many plants.")] = 1,
+    pours: Annotated[
+        bool, typer.Option("--pours", help="Orders of several loads, not of one.")
+    ] = False,
+    days: Annotated[int, typer.Option(metavar="N", help="Days that the orders cover.")] = 1,
+    fleet: Annotated[
+        float, typer.Option(metavar="FACTOR", help="Multiply the number of trucks by this.")
+    ] = 1.0,
+    seed: common.SeedOption = 0,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save the scenario, not print it."),
+    ] = None,
+) -> None:
+    """Make up a realistic day, with two peaks and too few trucks.
+
+    The same options and seed give the same scenario.
+    """
+    from cpsched.files.scenarios import save_scenario, scenario_text
+    from cpsched.files.writing import check_writable
+    from cpsched.verify.days import generate
+
+    check_writable([output] if output else [])
+    size = orders if count is None else count
+    scenario = generate(size, seed=seed, plants=plants, pours=pours, days=days, fleet=fleet)
+    if output:
+        save_scenario(scenario, output)
+        common.note(f"Saved {output}")
+    else:
+        common.say(scenario_text(scenario).rstrip("\n"))

@@ -1,0 +1,170 @@
+"""`crosscheck`: independent solvers on the same scenarios must tell the same story."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count
+from math import inf
+from os import PathLike
+from pathlib import Path
+from random import Random
+from shlex import quote
+from threading import Event
+from time import monotonic
+
+from cpsched.files.scenarios import scenario_text
+from cpsched.files.writing import write_atomically
+from cpsched.model.base import Frozen
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.objective import Objective, parse_objectives
+from cpsched.model.scenario import Scenario
+from cpsched.solvers.api import SOLVERS, setting_problems
+from cpsched.solvers.interface import ROUTES, Control, available_cores
+from cpsched.verify.comparing import Comparison, compare
+from cpsched.verify.shrinking import shrink
+from cpsched.verify.trials import random_scenario
+
+WITNESSES = (*SOLVERS, *(f"cpsat:{route}" for route in ROUTES))
+
+_LISTS = tuple(map(parse_objectives, ("value,vehicles", "count,vehicles", "on-time,vehicles")))
+_MOST_SAVED = 5
+_SECONDS_TO_SHRINK = 60
+_MOST_SECONDS = 7 * 24 * 3600.0
+
+
+class Crosscheck(Frozen):
+    """A comparison for each scenario and list of objectives."""
+
+    scenarios: int
+    comparisons: tuple[Comparison, ...]
+
+    @property
+    def disagreements(self) -> tuple[Comparison, ...]:
+        return tuple(each for each in self.comparisons if each.verdict == "disagree")
+
+    @property
+    def agreed(self) -> bool:
+        """Whether two methods proved the same answer in every comparison."""
+        return {each.verdict for each in self.comparisons} == {"agree"}
+
+
+def crosscheck(
+    scenarios: Scenario | Iterable[Scenario] = (),
+    *,
+    random: int = 0,
+    seed: int = 0,
+    objectives: str | Iterable[str] | None = None,
+    solvers: Iterable[str] | None = None,
+    time_limit: float = 10,
+    workers: int | None = None,
+    save_to: str | PathLike[str] | None = None,
+    on_comparison: Callable[[Comparison], None] | None = None,
+    stop: Event | None = None,
+) -> Crosscheck:
+    """Solve the `scenarios`, and `random` more, with every solver, and compare plans and bounds.
+
+    Unless `objectives` gives one list, each scenario is solved for value, count and on-time, each
+    followed by vehicles, and for all four in a random order. Each route of the fast solver is
+    forced on one of those lists, in turn. `time_limit` is for each run. The first five scenarios
+    with a disagreement are shrunk and written to the folder `save_to`, if it is given.
+    """
+    given = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
+    names = list(dict.fromkeys(WITNESSES if solvers is None else solvers))
+    chosen = None if objectives is None else parse_objectives(objectives)
+    problems = [
+        *setting_problems(time_limit=time_limit, workers=workers, seed=seed),
+        *_problems(len(given), random, names),
+    ]
+    if problems:
+        raise InputError(problems)
+    control = Control(inf, workers=workers or available_cores(), seed=seed, stop=stop or Event())
+    examiner = _Examiner(control, min(time_limit, _MOST_SECONDS), save_to)
+    _warm_up(names)
+    done, comparisons = 0, []
+    while done < len(given) + random and not control.stop.is_set():
+        scenario = given[done] if done < len(given) else random_scenario(seed, done - len(given))
+        mixed = tuple(Random(f"{seed} {done}").sample(list(Objective), len(Objective)))
+        lists = [chosen] if chosen else [*_LISTS, mixed]
+        for comparison in examiner.examine(scenario, lists, names, turn=done):
+            comparisons.append(comparison)
+            if on_comparison:
+                on_comparison(comparison)
+        done += 1
+    return Crosscheck(scenarios=done, comparisons=tuple(comparisons))
+
+
+def _problems(given: int, random: int, solvers: Sequence[str]) -> Iterator[Problem]:
+    if random < 0:
+        yield Problem(f"{random} is too few", "give 1 or more", field="random")
+    elif not given + random:
+        yield Problem("there is nothing to check", "name a scenario, or ask for --random 100")
+    remedy = f"choose two or more of {', '.join(WITNESSES)}"
+    for name in solvers:
+        if name not in WITNESSES:
+            yield Problem(f"{name!r} is not a solver", remedy, field="solver")
+    if len(solvers) < 2:
+        yield Problem("one solver has none to agree with", remedy, field="solver")
+
+
+def _warm_up(solvers: Sequence[str]) -> None:
+    """Compiling the fast solver's kernels is no part of any run's time."""
+    if any(name.startswith("cpsat") for name in solvers):
+        from cpsched.solvers.fast.jit import warm_up
+
+        warm_up()
+
+
+class _Examiner:
+    def __init__(
+        self, control: Control, time_limit: float, folder: str | PathLike[str] | None
+    ) -> None:
+        self._control, self._time_limit, self._folder = control, time_limit, folder
+        self._saved = 0
+
+    def examine(
+        self,
+        scenario: Scenario,
+        lists: Sequence[Sequence[Objective]],
+        solvers: Sequence[str],
+        turn: int,
+    ) -> Iterator[Comparison]:
+        """A comparison for each list. `turn` moves the forced routes on to other lists."""
+        shown = self._folder is None or self._saved >= _MOST_SAVED
+        spread = sum(":" not in name for name in solvers) > 1  # else routes are all there is
+        for index, objectives in enumerate(lists):
+            names = [
+                name
+                for place, name in enumerate(solvers)
+                if ":" not in name or not spread or (place + turn) % len(lists) == index
+            ]
+            comparison = compare(scenario, objectives, names, self._control, self._time_limit)
+            if comparison.faults and not shown:
+                saved, shown = self._save(scenario, comparison), True
+                comparison = comparison.model_copy(update={"saved": str(saved)})
+            yield comparison
+            if self._control.stop.is_set():
+                return
+
+    def _save(self, scenario: Scenario, comparison: Comparison) -> Path:
+        """Write the least scenario found that sets the same solvers at odds."""
+        fault, objectives = comparison.faults[0], comparison.objectives
+        until, faults = monotonic() + _SECONDS_TO_SHRINK, [fault]
+
+        def shows(smaller: Scenario) -> bool:
+            found = compare(smaller, objectives, fault.solvers, self._control, self._time_limit)
+            faults.extend(each for each in found.faults if each.solvers == fault.solvers)
+            return any(each.solvers == fault.solvers for each in found.faults)
+
+        least = shrink(
+            scenario, shows, lambda: monotonic() < until and not self._control.stop.is_set()
+        )
+        assert self._folder is not None
+        paths = (Path(self._folder, f"disagreement-{number}.yaml") for number in count(1))
+        path = next(path for path in paths if not path.exists())
+        again = f"cpsched crosscheck {quote(path.name)} --objective {','.join(objectives)}"
+        lines = [
+            *faults[-1].message.splitlines(),
+            f"To see it: {again} --seed {self._control.seed}",
+        ]
+        heading = "".join(f"# {''.join(filter(str.isprintable, line))}\n" for line in lines)
+        write_atomically(path, heading + scenario_text(least))
+        self._saved += 1
+        return path
