@@ -19,7 +19,7 @@ _MOST_PERIODS = 30
 
 
 class Shortage(Frozen):
-    """A stretch in which the plant has too few free for the order, and the `orders` using them."""
+    """A stretch with at most `free` left, too few for the order, and the `orders` with the rest."""
 
     plant: str
     resource: Resource
@@ -34,7 +34,8 @@ class Period(Frozen):
 
     `bays_busy` and `vehicles_busy` are the share taken, from 0 to 1; a vehicle that is down or late
     is taken. `unserved` are the orders left out that would start here and now, at their nearest
-    plant.
+    plant. The `bottleneck` is what is full for longer, if that is half the period or an order is
+    left out.
     """
 
     plant: str
@@ -49,33 +50,42 @@ class Period(Frozen):
 
 
 def shortages(trial: Trial, window: Span) -> Iterator[Shortage]:
-    """At each plant whose hours would do, the scarcest stretches of what keeps the order out."""
-    scenario, holds = trial.alone.scenario, trial.alone.holds
+    """At each plant whose hours would do, the stretches that keep the order out of the window.
+
+    They are those with none free, and those with too few for a pour at its best time and pace.
+    """
     for attempt in trial.openings.attempts:
-        order, plant = attempt.order, attempt.room.plant
-        first, last = attempt.narrowed(window)
-        last += (order.load_count - 1) * order.least_step
         lacking = _lacking(attempt, window)
-        for resource, since, until in uses(scenario, order, plant.id):
-            if resource not in lacking:
-                continue
-            taken = levels(
-                (h.since, h.until, 1)
-                for h in holds
-                if (h.plant, h.resource) == (plant.id, resource)
-            )
-            stretches = _clipped(taken, first + since, last + until)
-            most = max((level for *_, level in stretches), default=0)
-            for begin, end, level in stretches:
-                if level == most:
-                    yield Shortage(
-                        plant=plant.id,
-                        resource=resource,
-                        since=begin,
-                        until=end,
-                        free=max(0, _size(plant, resource) - most),
-                        orders=_users(trial, Hold(plant.id, resource, begin, end)),
-                    )
+        for resource, since, until in uses(
+            trial.day.scenario, attempt.order, attempt.room.plant.id
+        ):
+            if resource in lacking:
+                yield from _short_of(trial, attempt, window, resource, (since, until))
+
+
+def _short_of(
+    trial: Trial, attempt: Attempt, window: Span, resource: Resource, use: Span
+) -> Iterator[Shortage]:
+    order, plant, (since, until) = attempt.order, attempt.room.plant, use
+    first, last = attempt.narrowed(window)
+    offsets = [load * order.least_step for load in range(order.load_count)]
+    best = min(max(order.requested, first), last)
+    own = levels((best + offset + since, best + offset + until, 1) for offset in offsets)
+    held = (h for h in trial.alone.holds if (h.plant, h.resource) == (plant.id, resource))
+    taken = levels((hold.since, hold.until, 1) for hold in held)
+    short: list[Level] = []
+    for begin, end, level in _clipped(taken, first + since, last + offsets[-1] + until):
+        free = max(0, _size(plant, resource) - level)
+        if free < max((needed for *_, needed in overlapping(own, begin, end)), default=1):
+            if short and short[-1][1] == begin:
+                begin, _, before = short.pop()
+                free = max(free, before)
+            short.append((begin, end, free))
+    for begin, end, free in short:
+        users = _users(trial, Hold(plant.id, resource, begin, end))
+        yield Shortage(
+            plant=plant.id, resource=resource, since=begin, until=end, free=free, orders=users
+        )
 
 
 def _lacking(attempt: Attempt, window: Span) -> list[Resource]:
@@ -120,6 +130,8 @@ def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
             bays, bays_full = _pressure(taken["bay"], plant.capacity, since, until)
             fleet, fleet_full = _pressure(taken["vehicle"], plant.fleet_size, since, until)
             tighter: Resource = "vehicle" if fleet_full >= bays_full else "bay"
+            full = max(bays_full, fleet_full)
+            binds = 2 * full >= length or (full and left_out)
             if bays or fleet or left_out:
                 yield Period(
                     plant=plant.id,
@@ -129,7 +141,7 @@ def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
                     vehicles_busy=fleet,
                     bays_full=bays_full,
                     vehicles_full=fleet_full,
-                    bottleneck=tighter if bays_full or fleet_full else None,
+                    bottleneck=tighter if binds else None,
                     unserved=left_out,
                 )
 

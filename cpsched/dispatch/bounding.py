@@ -6,7 +6,8 @@ from decimal import Decimal
 from time import monotonic
 
 from cpsched.dispatch.day import Day
-from cpsched.dispatch.drafting import Draft, unserved
+from cpsched.dispatch.drafting import Draft
+from cpsched.dispatch.left_out import unserved
 from cpsched.dispatch.ranking import Rank, Ranking, sign
 from cpsched.dispatch.rest import Rest
 from cpsched.model import rules, underway

@@ -1,20 +1,18 @@
 """From a day and a future to a checked plan, with its breaches and what changed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from time import monotonic
 from typing import NamedTuple
 
 from cpsched.dispatch.day import Day, Slot
-from cpsched.dispatch.rest import Future, Rest
+from cpsched.dispatch.rest import Future
 from cpsched.dispatch.sharing import Sharing
 from cpsched.model import rules
 from cpsched.model.checker import check
 from cpsched.model.errors import SolverError
-from cpsched.model.order import Order
-from cpsched.model.plan import Breach, Change, Load, Plan, Totals, Unserved
-from cpsched.solvers import reasons
+from cpsched.model.plan import Breach, Change, Load, Plan, Totals
 from cpsched.solvers.fast.problem import Span, levels
 
 
@@ -39,6 +37,19 @@ class _Coming(NamedTuple):
     order: str
     slot: Slot
     trip: rules.Trip
+
+    def was_at(self, plant: str) -> Load | None:
+        was = self.slot.was
+        return was if was and was.plant == plant else None
+
+
+def _preferences(
+    plant: str, trips: Sequence[_Coming], unit: Callable[[Load], str]
+) -> tuple[list[str | None], list[str | None]]:
+    """The units that loads had before: of those that keep their time, and of all."""
+    before = [(each.was_at(plant), each.trip.deliver) for each in trips]
+    wishes = [unit(was) if was and was.deliver == time else None for was, time in before]
+    return wishes, [unit(was) if was else None for was, _ in before]
 
 
 def draft(day: Day, future: Future, *, seconds: float = 0, fewest: bool = False) -> Draft:
@@ -88,32 +99,9 @@ def draft(day: Day, future: Future, *, seconds: float = 0, fewest: bool = False)
     )
 
 
-def unserved(day: Day, future: Future, among: Sequence[str] | None = None) -> tuple[Unserved, ...]:
-    """Why each order, of those named if any are, is left out."""
-    out = [name for name in among or day.orders if name not in future and name not in day.started]
-    past = {name: why for name in out if (why := _too_late(day, day.orders[name]))}
-    rest = Rest(day, future, only=set(out) - past.keys())
-    why_not = {each.order: each.reason for each in reasons.unserved(rest.scenario, (), rest.holds)}
-    return tuple(Unserved(order=name, reason=past.get(name) or why_not[name]) for name in out)
-
-
-def _too_late(day: Day, order: Order) -> str | None:
-    drives = [travel[0] for plant in day.plants if (travel := order.travel(plant))]
-    if day.now is None or not drives:
-        return None
-    show, soonest = day.scenario.show_time, day.now + order.manufacture + min(drives)
-    if soonest <= order.window[1]:
-        return None
-    unset = "; max_late is left at the default of 0" * (order.latest is order.max_late is None)
-    return (
-        f"too late: a load started at {show(day.now)} would arrive at {show(soonest)}, "
-        f"after {show(order.window[1])}{unset}"
-    )
-
-
 def _vehicles(day: Day, plant: str, trips: Sequence[_Coming], fewest: bool) -> Sharing:
     spans = [(rules.vehicle_held_from(day.scenario, *t[:2]), t.back) for _, _, t in trips]
-    wishes = [was.vehicle if was and was.plant == plant else None for _, (*_, was), _ in trips]
+    wishes, likes = _preferences(plant, trips, lambda load: load.vehicle)
     units = day.fleets[plant]
     busy = {unit: day.busy.get((plant, "vehicle", unit), []) for unit in units}
     used = {unit for unit in units if (plant, unit) in day.named}
@@ -122,7 +110,7 @@ def _vehicles(day: Day, plant: str, trips: Sequence[_Coming], fewest: bool) -> S
         taken = [*spans, *(span for each in busy.values() for span in each)]
         needed = max(len(used | {unit for unit in units if busy[unit]}), _peak(taken), 1)
         units = sorted(units, key=lambda u: (u not in used, not busy[u], -wished[u]))[:needed]
-    return Sharing(units, busy, used, spans, wishes)
+    return Sharing(units, busy, used, spans, wishes, likes)
 
 
 def _peak(spans: Sequence[Span]) -> int:
@@ -131,10 +119,12 @@ def _peak(spans: Sequence[Span]) -> int:
 
 def _bays(day: Day, plant: str, trips: Sequence[_Coming]) -> Sharing:
     made = [each for each in trips if each.trip.depart > each.trip.start]
-    wishes = [str(was.bay) if was and was.plant == plant else None for _, (*_, was), _ in made]
+    wishes, likes = _preferences(plant, made, lambda load: str(load.bay))
     units = [str(bay + 1) for bay in range(day.plants[plant].capacity)]
     busy = {unit: day.busy.get((plant, "bay", unit), []) for unit in units}
-    return Sharing(units, busy, set(units), [(t.start, t.depart) for _, _, t in made], wishes)
+    return Sharing(
+        units, busy, set(units), [(t.start, t.depart) for _, _, t in made], wishes, likes
+    )
 
 
 def _breaches(day: Day, future: Future) -> Iterator[Breach]:

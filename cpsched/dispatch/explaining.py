@@ -10,7 +10,7 @@ from pydantic import PrivateAttr
 from cpsched.dispatch.asking import checked_totals, control_for, objectives_of, time_of
 from cpsched.dispatch.bottlenecks import Period, Shortage, periods, shortages
 from cpsched.dispatch.day import Day
-from cpsched.dispatch.drafting import unserved
+from cpsched.dispatch.left_out import unserved
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.remedies import Kind, Remedies, Remedy
 from cpsched.dispatch.rest import as_planned, at_time

@@ -17,6 +17,8 @@ from cpsched.solvers.room import Attempt, Room
 
 Resource = Literal["bay", "vehicle"]
 
+_HOURS_BACK = 4 * 60  # for a night shift, where midnight is no limit
+
 
 def open_arrivals(
     scenario: Scenario, order: Order, plant: Plant, low: int, high: int
@@ -68,6 +70,14 @@ def in_reach(scenario: Scenario, order: Order) -> list[Plant]:
         longest = order.shelf_life - order.manufacture - order.unload
         drives = {plant: drive for plant, drive in drives.items() if drive <= longest}
     return sorted(drives, key=drives.__getitem__)
+
+
+def beyond(window: Span, side: int) -> Span:
+    """Where else a customer might agree to: up to a day later (+1), or earlier that day (-1)."""
+    low, high = window
+    return (
+        (high + 1, high + DAY) if side > 0 else (min(low // DAY * DAY, low - _HOURS_BACK), low - 1)
+    )
 
 
 class Openings:

@@ -1,6 +1,7 @@
 """`quote`: when a new order can be promised."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -10,7 +11,9 @@ from pydantic import PrivateAttr
 from cpsched.dispatch.asking import checked_totals, control_for, objectives_of, time_of
 from cpsched.dispatch.bounding import finished, loose_ceiling
 from cpsched.dispatch.day import Day
-from cpsched.dispatch.drafting import Draft, unserved
+from cpsched.dispatch.drafting import Draft
+from cpsched.dispatch.left_out import unserved
+from cpsched.dispatch.openings import beyond
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.rest import at_time
 from cpsched.dispatch.trials import Move, Trial
@@ -20,7 +23,7 @@ from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY, Amount
+from cpsched.model.spelling import Amount
 from cpsched.solvers.fast.problem import Span
 
 MINUTES_APART = 15
@@ -82,7 +85,8 @@ def quote(
     or text get the scenario's defaults. With `at`, only that time is tried. Nothing that started
     before `now` moves.
     """
-    control = control_for(time_limit, workers)
+    # The interval model suits so few loads, and the other routes take too long to import.
+    control = replace(control_for(time_limit, workers), route="intervals")
     if count < 1:
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
     new = _new_order(order, scenario)
@@ -166,9 +170,8 @@ class _Desk:
             low, high = (further, high) if side > 0 else (low, further)
 
     def outside(self, window: Span) -> Iterator[Offer]:
-        low, high = window
-        for side, span in ((1, (high + 1, high + DAY)), (-1, (low - DAY // 2, low - 1))):
-            if served := self.trial.openings.nearest(span, side):
+        for side in (1, -1):
+            if served := self.trial.openings.nearest(beyond(window, side), side):
                 time = served.arrivals[0]
                 yield from self.free(self.asked_for(time), (time, time), 1)
 

@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import PrivateAttr
 
 from cpsched.dispatch.drafting import Draft, draft
-from cpsched.dispatch.openings import Resource, in_reach
+from cpsched.dispatch.openings import Resource, beyond, in_reach
 from cpsched.dispatch.rest import at_time
 from cpsched.dispatch.trials import FEWEST_MOVES, Found, Move, Trial
 from cpsched.model import rules
@@ -18,7 +18,7 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY, Amount
+from cpsched.model.spelling import Amount
 from cpsched.solvers.fast.problem import Span
 
 Kind = Literal["later", "earlier", "vehicle", "bay", "price"]
@@ -65,9 +65,9 @@ class Remedies:
             trial = self.trial.variant(at_time(order, min(low, time), max(high, time)))
             return trial, ((edge + 1, time) if side > 0 else (time, edge - 1))
 
-        _, span = stretched(edge + side * DAY)
+        span = beyond((low, high), side)
         free = self.trial.openings.nearest(span, side)
-        trial, span = stretched(free.arrivals[0] if free else edge + side * DAY)
+        trial, span = stretched(free.arrivals[0] if free else span[side > 0])
         found = trial.nearest(span, side, share)
         if made := found.made or trial.free(span, side):
             time = made.future[order.id].arrivals[0]

@@ -13,8 +13,9 @@ _SECONDS_IF_NEEDED = 5.0
 
 @dataclass
 class Sharing:
-    """Each of `spans` needs one of `units`, and would like the one in `wishes`.
+    """Each of `spans` needs one of `units`, and should keep the one in `wishes`.
 
+    A load that changes anyway has no wish, and gets the one in `likes` if that costs nothing.
     `busy` is when each unit is taken already. Using one that is not in `used` is a last resort.
     """
 
@@ -23,6 +24,7 @@ class Sharing:
     used: Collection[str]
     spans: Sequence[Span]
     wishes: Sequence[str | None]
+    likes: Sequence[str | None]
     proved: bool = False
 
     def share(self, seconds: float) -> list[str] | None:
@@ -66,11 +68,13 @@ class Sharing:
         chosen = [unit or "" for unit in granted]
         for index in self._in_turn():
             if granted[index] is None:
-                span = self.spans[index]
+                span, liked = self.spans[index], self.likes[index]
                 free = [unit for unit in self.units if _is_free(diaries[unit], span)]
                 if not free:
                     return None
-                unit = min(free, key=lambda u: (u not in used, _next_use(diaries[u], span)))
+                unit = min(
+                    free, key=lambda u: (u not in used, u != liked, _next_use(diaries[u], span))
+                )
                 _book(diaries[unit], span)
                 used.add(unit)
                 chosen[index] = unit

@@ -11,7 +11,7 @@ from cpsched.dispatch.day import Day
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.openings import Openings, in_reach
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.rest import Future, Rest, as_planned, at_time, worthless
+from cpsched.dispatch.rest import Future, Rest, as_planned, at_time, through_last_breach, worthless
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InfeasibleError, LimitError
@@ -24,7 +24,7 @@ from cpsched.solvers.interface import Aim, Control, Goal, Outcome
 FEWEST_MOVES = Ranking(("changes", Objective.VALUE))
 MOST_VALUE = Ranking((Objective.VALUE, "changes"))
 
-_LEAST_SECONDS = 0.08
+_LEAST_SECONDS = 0.1
 
 
 class Move(Frozen):
@@ -208,8 +208,14 @@ class Trial:
             for order in rest.scenario.orders
         )
         rest.scenario = rest.scenario.model_copy(update={"orders": orders})
-        paced = not any(each.name in ("unmade", "breach") for each in day.running.priorities)
-        return rest, paced and len(free) == len(candidates)
+        return rest, len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
+
+    def _holds_its_pace(self, pour: str) -> bool:
+        """Otherwise it stays as it was settled, though another way might suit the order better."""
+        rest, due = self.others.get(pour), len(self.day.slots(pour))
+        if rest is None:
+            return due == 0
+        return len(rest.arrivals) == due and not through_last_breach(self.day, rest)
 
     def _neighbours(self, candidates: Sequence[str], time: int) -> list[str]:
         """Those most likely to make room: they take or free a truck about when the order would."""

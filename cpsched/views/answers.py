@@ -54,7 +54,7 @@ def explanation_lines(scenario: Scenario, answer: Explanation) -> list[str]:
 
 def _shortage(scenario: Scenario, shortage: Shortage) -> tuple[str, ...]:
     show, noun = scenario.show_time, _WORDS[shortage.resource]
-    free = f"only {counted(shortage.free, noun)} free" if shortage.free else f"no {noun} free"
+    free = f"at most {counted(shortage.free, noun)} free" if shortage.free else f"no {noun} free"
     users = f"taken by {_listed(shortage.orders)}" if shortage.orders else ""
     when = f"{show(shortage.since)} to {show(shortage.until)}"
     return when, free + _at(scenario, "at", shortage.plant), users

@@ -1,0 +1,123 @@
+"""Play real days through `replan`, and time the whole `quote` command on a 500-load day.
+
+    python benchmarks/dispatching.py DATA/quebec
+
+The folder holds pairs of files: DAY.yaml, a scenario, and DAY.csv, whose `order` and `release_min`
+columns say when each order came in. With no folder, only `quote` is timed.
+"""
+
+import argparse
+import csv
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import cpsched
+from cpsched import Plan, Scenario
+
+BREAKDOWN_AT = 9 * 60
+DELAY_AT, DELAY = 11 * 60, 30
+QUOTE_TIMES = ("6:30", "7:30", "8:00", "8:30", "10:00", "13:00", "14:00")
+
+
+def play(path: Path, seconds: float, incidents: bool) -> str:
+    """Replan whenever an order comes in, and report a row of the table."""
+    day = cpsched.load(path)
+    with path.with_suffix(".csv").open(newline="", encoding="utf-8") as file:
+        known = {row["order"]: math.ceil(float(row["release_min"])) for row in csv.DictReader(file)}
+
+    def as_of(now: int) -> Scenario:
+        return day.model_copy(update={"orders": tuple(o for o in day.orders if known[o.id] <= now)})
+
+    plan = cpsched.solve(as_of(0), time_limit=seconds)
+    moments = {minute for minute in known.values() if minute > 0}
+    times, gaps, changes = [], [], 0
+    for now in sorted(moments | ({BREAKDOWN_AT, DELAY_AT} if incidents else set())):
+        vehicle = on_the_road(plan, now)[: int(incidents)]
+        began = time.perf_counter()
+        new = cpsched.replan(
+            as_of(now),
+            plan,
+            now,
+            down=vehicle if now == BREAKDOWN_AT else (),
+            late=dict.fromkeys(vehicle if now == DELAY_AT else (), DELAY),
+            time_limit=seconds,
+        )
+        times.append(time.perf_counter() - began)
+        past = {load for load in (*plan.loads, *plan.history) if load.start < now}
+        if past != {load for load in (*new.loads, *new.history) if load.start < now}:
+            sys.exit(f"{path.name}: the past changed at minute {now}")
+        if not cpsched.check(as_of(now), new).ok:
+            sys.exit(f"{path.name}: the plan at minute {now} breaks a rule")
+        gaps.append(new.stages[0].gap)
+        changes += sum(change.kind in ("moved", "dropped") for change in new.changes)
+        plan = new
+    if not times:
+        return f"| {path.stem} | 0 | | | | | | |"
+    served = f"{len(plan.loads_by_order())} of {len(day.orders)}"
+    return (
+        f"| {path.stem} | {len(times)} | {median(times):.2f} | {max(times):.2f} "
+        f"| {gaps.count(0)} | {max(gaps):.2%} | {changes} | {served} |"
+    )
+
+
+def on_the_road(plan: Plan, now: int) -> list[str]:
+    """The vehicles that are out, those furthest from their delivery first."""
+    out = sorted((x for x in plan.loads if x.start < now < x.back), key=lambda x: -x.deliver)
+    return [f"{load.plant}/{load.vehicle}" for load in out]
+
+
+def time_quotes(seconds: float) -> None:
+    day = cpsched.generate(500, seed=1)
+    plan = cpsched.solve(day, time_limit=seconds)
+    print("| requested | seconds | moving nobody | moving others | outside the window |")
+    print("| --- | --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        files = [str(Path(folder, name)) for name in ("day.yaml", "plan.json")]
+        cpsched.save_scenario(day, files[0])
+        cpsched.save_plan(day, plan, files[1])
+        for requested in QUOTE_TIMES:
+            order = (
+                f"{{id: caller, requested: '{requested}', max_early: 15, max_late: 45, "
+                "manufacture: 8, outbound: 25, unload: 15, value: 900}"
+            )
+            command = [sys.executable, "-m", "cpsched", "quote", *files, "--order", order, "--json"]
+            began = time.perf_counter()
+            done = subprocess.run(command, stdout=subprocess.PIPE, check=True)
+            took, answer = time.perf_counter() - began, json.loads(done.stdout)
+            moving = sum(bool(offer["moves"]) for offer in answer["offers"])
+            counts = len(answer["offers"]) - moving, moving, len(answer["alternatives"])
+            print(
+                f"| {requested} | {took:.2f} | " + " | ".join(map(str, counts)) + " |", flush=True
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("folder", nargs="?", type=Path, help="the real days")
+    parser.add_argument("--seconds", type=float, default=5, help="the limit for each plan")
+    parser.add_argument("--incidents", action="store_true", help="add a breakdown and a delay")
+    parser.add_argument("--no-quote", action="store_true", help="only play the days")
+    options = parser.parse_args()
+    if options.folder:
+        days = [p for p in sorted(options.folder.glob("*.yaml")) if p.with_suffix(".csv").exists()]
+        if not days:
+            parser.error(f"{options.folder} has no pair of .yaml and .csv files")
+        print("| day | replans | median s | most s | proved | worst gap | loads upset | served |")
+        print("| --- | --- | --- | --- | --- | --- | --- | --- |")
+        for path in days:
+            print(play(path, options.seconds, options.incidents), flush=True)
+        print()
+    if not options.no_quote:
+        time_quotes(options.seconds)
+
+
+if __name__ == "__main__":
+    main()
