@@ -4,46 +4,87 @@ Names are imported on first use, so that `cpsched --help` loads no solver.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "model.checker": ("check", "Verdict", "Violation"),
-    "model.errors": ("CpschedError", "InfeasibleError", "InputError", "LimitError"),
+    "dispatch.explaining": ("Explanation", "Overview", "explain"),
+    "dispatch.quoting": ("Quote", "quote"),
+    "dispatch.replanning": ("replan",),
+    "dispatch.sweep_results": ("Sweep",),
+    "dispatch.sweeping": ("sweep",),
+    "files.plans": ("load_plan",),
+    "files.scenarios": ("load", "save_scenario"),
+    "files.schemas": ("schema",),
+    "files.starter": ("init",),
+    "model.checker": ("Verdict", "Violation", "check"),
+    "model.errors": ("CpschedError", "InfeasibleError", "InputError", "LimitError", "SolverError"),
     "model.objective": ("Objective",),
     "model.order": ("Order",),
     "model.plan": ("Load", "Plan"),
     "model.plant": ("Plant",),
     "model.scenario": ("Scenario",),
-    "files.scenarios": ("load", "save_scenario"),
-    "files.plans": ("load_plan",),
-    "files.schemas": ("schema",),
-    "files.starter": ("init",),
     "solvers.api": ("solve",),
+    "solvers.graph.api": ("StateGraph", "graph"),
+    "solvers.ilp": ("export_ilp",),
     "solvers.interface": ("Progress",),
-    "solvers.graph.api": ("graph",),
-    "verify.crosschecking": ("crosscheck",),
+    "verify.crosschecking": ("Crosscheck", "crosscheck"),
     "verify.days": ("generate",),
-    "dispatch.explaining": ("explain",),
-    "dispatch.quoting": ("quote",),
-    "dispatch.replanning": ("replan",),
-    "dispatch.sweeping": ("sweep",),
+    "views.curve_files": ("save_sweep",),
+    "views.drawing": ("draw",),
     "views.outputs": ("save_plan",),
     "views.page": ("report",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
-__all__ = sorted(_HOME_OF)  # noqa: PLE0605
 
-if TYPE_CHECKING:
-    pass
+if TYPE_CHECKING:  # the same names, for editors and type checkers
+    from cpsched.dispatch.explaining import Explanation as Explanation
+    from cpsched.dispatch.explaining import Overview as Overview
+    from cpsched.dispatch.explaining import explain as explain
+    from cpsched.dispatch.quoting import Quote as Quote
+    from cpsched.dispatch.quoting import quote as quote
+    from cpsched.dispatch.replanning import replan as replan
+    from cpsched.dispatch.sweep_results import Sweep as Sweep
+    from cpsched.dispatch.sweeping import sweep as sweep
+    from cpsched.files.plans import load_plan as load_plan
+    from cpsched.files.scenarios import load as load
+    from cpsched.files.scenarios import save_scenario as save_scenario
+    from cpsched.files.schemas import schema as schema
+    from cpsched.files.starter import init as init
+    from cpsched.model.checker import Verdict as Verdict
+    from cpsched.model.checker import Violation as Violation
+    from cpsched.model.checker import check as check
+    from cpsched.model.errors import CpschedError as CpschedError
+    from cpsched.model.errors import InfeasibleError as InfeasibleError
+    from cpsched.model.errors import InputError as InputError
+    from cpsched.model.errors import LimitError as LimitError
+    from cpsched.model.errors import SolverError as SolverError
+    from cpsched.model.objective import Objective as Objective
+    from cpsched.model.order import Order as Order
+    from cpsched.model.plan import Load as Load
+    from cpsched.model.plan import Plan as Plan
+    from cpsched.model.plant import Plant as Plant
+    from cpsched.model.scenario import Scenario as Scenario
+    from cpsched.solvers.api import solve as solve
+    from cpsched.solvers.graph.api import StateGraph as StateGraph
+    from cpsched.solvers.graph.api import graph as graph
+    from cpsched.solvers.ilp import export_ilp as export_ilp
+    from cpsched.solvers.interface import Progress as Progress
+    from cpsched.verify.crosschecking import Crosscheck as Crosscheck
+    from cpsched.verify.crosschecking import crosscheck as crosscheck
+    from cpsched.verify.days import generate as generate
+    from cpsched.views.curve_files import save_sweep as save_sweep
+    from cpsched.views.drawing import draw as draw
+    from cpsched.views.outputs import save_plan as save_plan
+    from cpsched.views.page import report as report
+else:
+    __all__ = sorted(_HOME_OF)
 
+    def __getattr__(name):
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'cpsched' has no attribute {name!r}")
+        return getattr(import_module(f"cpsched.{_HOME_OF[name]}"), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'cpsched' has no attribute {name!r}")
-    return getattr(import_module(f"cpsched.{_HOME_OF[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*_HOME_OF, "__version__"]
+    def __dir__():
+        return [*_HOME_OF, "__version__"]

@@ -4,13 +4,26 @@ import atexit
 import io
 import os
 import sys
-from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 from cpsched import __version__
-from cpsched.cli import common
+from cpsched.cli import (
+    check,
+    common,
+    crosscheck,
+    explain,
+    generate,
+    graph,
+    init,
+    quote,
+    replan,
+    report,
+    schema,
+    solve,
+    sweep,
+)
 
 app = typer.Typer(
     name="cpsched",
@@ -21,15 +34,21 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for name in "init check solve report explain quote replan sweep graph crosscheck generate".split():
-    try:
-        app.command(name)(common.reporting_errors(import_module(f"cpsched.cli.{name}").command))
-    except ModuleNotFoundError:
-        pass
-try:
-    app.command("schema")(common.reporting_errors(import_module("cpsched.cli.schema").command))
-except ModuleNotFoundError:
-    pass
+for _module in (
+    init,
+    check,
+    solve,
+    report,
+    explain,
+    quote,
+    replan,
+    sweep,
+    graph,
+    crosscheck,
+    generate,
+    schema,
+):
+    app.command(_module.__name__.rpartition(".")[2])(common.reporting_errors(_module.command))
 
 
 def _show_version(wanted: bool) -> None:

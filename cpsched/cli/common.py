@@ -140,6 +140,11 @@ def note(text: str) -> None:
         print("\n".join(map(safe, text.split("\n"))), file=sys.stderr, flush=True)
 
 
+def remark(text: str) -> None:
+    """Pass on one of a reader's notes."""
+    note(f"note: {text}")
+
+
 def print_json(model_or_data: object) -> None:
     from cpsched.files.plans import json_text
 
@@ -150,7 +155,7 @@ def load_scenario(path: Path, orders: Path | None = None) -> "Scenario":
     """Read a scenario, with the reader's notes on standard error."""
     from cpsched.files.scenarios import load
 
-    return load(path, orders=orders, on_note=lambda text: note(f"note: {text}"))
+    return load(path, orders=orders, on_note=remark)
 
 
 @contextmanager

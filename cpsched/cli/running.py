@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from cpsched.model.scenario import Scenario
     from cpsched.solvers.interface import Progress
 
-_SECONDS_A_LOAD_TO_SHOW = 3e-5
-_SECONDS_A_LOAD_TO_SAVE = {".json": 3e-5, ".csv": 3e-5, ".html": 1e-4, ".xlsx": 4e-4}
+_SECONDS_A_LOAD_TO_SHOW = 4e-5
+_SECONDS_A_LOAD_TO_SAVE = {".json": 4e-5, ".csv": 4e-5, ".html": 1e-4, ".xlsx": 4e-4}
 
 
 class Watch:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cpsched.cli import common, running
+from cpsched.model.errors import InputError, Problem
 
 
 def command(
@@ -28,7 +29,13 @@ def command(
     ] = None,
     max_states: Annotated[
         int | None,
-        typer.Option(metavar="N", help="With --solver graph: give up past this many states."),
+        typer.Option(metavar="N", help="With --solver graph: the most states.  [default: 500000]"),
+    ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Do not solve: save the integer programme as .lp or .mps."
+        ),
     ] = None,
     as_json: common.JsonOption = False,
     outputs: common.OutputsOption = None,
@@ -40,17 +47,28 @@ def command(
     """
     from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import source_files
+    from cpsched.files.writing import check_writable
     from cpsched.model.objective import parse_objectives
     from cpsched.solvers.api import solve
 
     objectives, share, outputs = parse_objectives(objective), common.parse_gap(gap), outputs or []
     scenario = common.load_scenario(path, orders)
+    if export:
+        from cpsched.solvers.ilp import export_ilp
+
+        if outputs or as_json:
+            remedy = "leave out --output and --json, or solve in a second command"
+            raise InputError(Problem("makes no plan", remedy, field="--export"))
+        check_writable([export], source_files(path, orders))
+        export_ilp(scenario, export, objectives)
+        common.note(f"Saved {export}")
+        return
     if outputs:
         from cpsched.views.outputs import check_outputs
 
         # The plan to start from is no protected input: improving a plan in place is its use.
         check_outputs(outputs, source_files(path, orders))
-    start = load_plan(start_from, scenario) if start_from else None
+    start = load_plan(start_from, scenario, on_note=common.remark) if start_from else None
     with running.watching() as watch:
         plan = solve(
             scenario,

@@ -78,17 +78,20 @@ class _Case:
         for attempt in self.attempts:
             cause = self._never(attempt) or self._own_times(attempt) or self._crowded(attempt)
             plants[cause].append(attempt.room.plant.id)
-        causes = [cause.replace("{at}", self._at(names)) for cause, names in plants.items()]
+        causes = [self._placed(cause, names) for cause, names in plants.items()]
         if not self.order.must_serve and self._best_worth(self.order.requested) < 0:
             causes.append("nor is it worth its cost")
         return "; ".join([*causes, *self._defaults_to_blame()])
 
-    def _at(self, plants: list[str]) -> str:
+    def _placed(self, cause: str, plants: list[str]) -> str:
+        """The cause, with the plants that it holds for put into its blanks."""
         if len(self.day.rooms) == 1:
-            return ""
+            return cause.format(at="", source="", plants_are="the plant is")
+        either, both = _listed(plants, "or"), _listed(plants, "and")
         if len(plants) > _PLANTS_NAMED and len(plants) == len(self.attempts):
-            return f" at any of its {len(plants)} plants"
-        return f" at {_listed(plants, 'or')}"
+            either, both = f"any of its {len(plants)} plants", f"all its {len(plants)} plants"
+        are = f"{both} {'is' if len(plants) == 1 else 'are'}"
+        return cause.format(at=f" at {either}", source=f" from {either}", plants_are=are)
 
     def _fits(self, window: Span, max_gap: int) -> list[tuple[str, list[int]]]:
         """The earliest timing at each plant where there is one."""
@@ -104,9 +107,9 @@ class _Case:
         plant, keeps = attempt.room.plant, self.order.shelf_life
         if keeps is not None and attempt.age > keeps:
             if len(self.attempts) > 1:
-                return f"a load made{{at}} would outlast its shelf life of {keeps} min"
+                return f"a load{{source}} would outlast its shelf life of {keeps} min"
             return (
-                f"a load made{{at}} would be {attempt.age} min old when unloaded, "
+                f"a load{{source}} would be {attempt.age} min old when unloaded, "
                 f"past its shelf life of {keeps} min"
             )
         if plant.fleet_size == 0:
@@ -126,12 +129,11 @@ class _Case:
             )
         if order.finish_by is not None and first > last:
             since = " after its release" if first > self.window[0] else ""
-            return f"made{{at}}{since}, it cannot be unloaded by its finish_by of " + show(
-                order.finish_by
-            )
+            limit = show(order.finish_by)
+            return f"it cannot come{{source}}{since} and be unloaded by its finish_by of {limit}"
         if room.hours and not attempt.earliest(self.window, order.max_gap, ()):
             what = "it" if attempt.loads == 1 else "part of the pour"
-            return f"the plant is shut{{at}} when {what} must be made to {self._arrive(attempt)}"
+            return f"{{plants_are}} shut when {what} must be made to {self._arrive(attempt)}"
         return self._own_pace(attempt) if attempt.loads > 1 else None
 
     def _own_pace(self, attempt: Attempt) -> str | None:

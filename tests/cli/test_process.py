@@ -20,7 +20,7 @@ def test_help_and_version_import_no_solver(words):
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "cpsched" in result.stdout and "cpsched.cli.common" in imported
-    assert not imported & {"ortools", "numpy", "numba", "scipy", "pydantic", "cpsched.solvers"}
+    assert not imported & {"ortools", "numpy", "numba", "scipy", "cpsched.solvers"}
 
 
 def test_a_closed_pipe_is_no_error_and_the_plan_is_still_saved(scenarios, tmp_path):
