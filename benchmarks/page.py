@@ -20,8 +20,8 @@ from tests.support.browser import launch
 
 TARGET_SECONDS = 2.0
 DAYS = {
-    "24 plants": {"orders": 640, "plants": 24, "pours": True, "fleet": 2.0},
-    "one plant": {"orders": 1550, "fleet": 2.0},
+    "24 plants": {"orders": 690, "plants": 24, "pours": True, "fleet": 2.0},
+    "one plant": {"orders": 1600, "fleet": 2.0},
 }
 ACTIONS = {"zoom": "#zoom-in", "choose": "#call-in .order", "by order": "[data-view=orders]"}
 
@@ -42,8 +42,8 @@ CLICK = "(button) => { button.click(); return performance.now() / 1000; }"
 def write_peer(path: Path) -> None:
     library = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
     chart = "Plotly.newPlot('chart', [{type: 'bar', y: [1]}])"
-    page = f"<meta charset=utf-8><div id=chart></div><script>{library}</script><script>{chart}</script>"
-    path.write_text(page, encoding="utf-8")
+    scripts = f"<script>{library}</script><script>{chart}</script>"
+    path.write_text(f"<meta charset=utf-8><div id=chart></div>{scripts}", encoding="utf-8")
 
 
 def visit(browser, path: Path, actions: dict[str, str]) -> dict[str, float]:

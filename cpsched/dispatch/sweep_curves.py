@@ -73,11 +73,13 @@ class DayCurve:
         self._answers = answers
         first = next(iter(answers))
         self._day, self._orders = first.day, first.scenario.orders
+        self._searched = {(task.capacity, task.vehicles) for task in answers}
         self._found = {
             task: found for task, answer in answers.items() if (found := checked(task, answer))
         }
         with exactly():
-            self._ceiling = sum((max(0, order.full_value) for order in self._orders), Decimal(0))
+            values = (order.full_value for order in self._orders)
+            self._ceiling = sum((value for value in values if value > 0), Decimal(0))
 
     def points(self, capacities: Sequence[int], fleets: Sequence[int]) -> list[Point]:
         return [self._point(*size) for size in product(capacities, fleets)]
@@ -95,6 +97,7 @@ class DayCurve:
         if best and (impossible or best.value > bound):
             raise SolverError(f"a checked plan for {vehicles} trucks contradicts a bound")
         point = point_of(self._day, (capacity, vehicles), len(self._orders), bound, best)
+        point = point.model_copy(update={"searched": (capacity, vehicles) in self._searched})
         return infeasible(point) if impossible else point
 
     def _answers_from(self, capacity: int, vehicles: int) -> list[Answer]:
@@ -116,7 +119,7 @@ class DayCurve:
         bound = max((int(each.bound) for each in larger if each.bound is not None), default=0)
         if vehicles is not None and (impossible or vehicles < bound):
             raise SolverError(f"a checked plan for {vehicles} trucks contradicts a bound")
-        served = (found.totals.count for found in fitting)
+        served = [found.totals.count for found in fitting if (capacity, None) in self._searched]
         return SmallestFleet(
             scenario=self._day,
             capacity=capacity,

@@ -38,7 +38,8 @@ def read_days(
     """The days that can be swept and those that cannot. With none that can, an InputError."""
     given = [sources] if isinstance(sources, Scenario | str | os.PathLike) else list(sources)
     days: dict[str, SweptDay] = {}
-    failures, problems = [], []
+    failures: list[Failure] = []
+    problems: list[Problem] = []
     for index, source in enumerate(given, 1):
         name = (source.name or f"day {index}") if isinstance(source, Scenario) else str(source)
         if name in days and not isinstance(source, Scenario):

@@ -1,11 +1,14 @@
 """Where a sweep's searches run: in this process, in local ones, or on a Dask cluster."""
 
+import logging
 import os
 import signal
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from importlib import import_module
 from threading import Event, Thread
 
 from cpsched.dispatch.sweep_tasks import Answer, Task, run
@@ -78,12 +81,12 @@ def on_cluster(
 ) -> Results:
     """Dask itself gives the tasks of a worker that is lost to another."""
     try:
-        from distributed import Client
+        distributed = import_module("distributed")  # an optional extra
     except ImportError:
         remedy = "install cpsched with its `cluster` extra, here and on the workers"
         raise InputError(Problem("Dask is not installed", remedy, field="scheduler")) from None
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         remedy = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         message = f"cannot connect to {address} ({error})"
@@ -97,10 +100,21 @@ def on_cluster(
             message = f"the scheduler at {address} was lost; finished points that were saved remain"
             raise LimitError(message) from error
 
-    with client:
+    with _without_dasks_log(), client:
         if not client.nthreads():
             on_note(f"the scheduler has no workers yet; waiting for `dask worker {address}`")
         yield from _feed(client.get_executor(pure=False), deque(tasks), room, stop)
+
+
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """Dask's client prints tracebacks when it loses its scheduler; our error says it in a line."""
+    log = logging.getLogger("distributed.client")
+    before, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = before
 
 
 def _feed(pool: Executor, waiting: deque[Task], room: Callable[[], int], stop: Event) -> Results:

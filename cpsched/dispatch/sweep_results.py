@@ -13,7 +13,8 @@ class Point(Frozen):
     """The most valuable plan found at one size, for one day or, with no `scenario`, for all.
 
     `extra` is what each truck added since the next smaller fleet swept is worth. Whatever better
-    plans there may be, its true figure lies from `extra_least` to `extra_most`.
+    plans there may be, its true figure lies from `extra_least` to `extra_most`. A size that was
+    not `searched`, through a stop or a failure, has only what the other sizes show.
     """
 
     scenario: str | None
@@ -31,6 +32,7 @@ class Point(Frozen):
     extra_least: Amount | None = None
     extra_most: Amount | None = None
     net: Amount | None = None
+    searched: bool = True
 
 
 class SmallestFleet(Frozen):

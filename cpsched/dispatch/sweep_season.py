@@ -14,9 +14,9 @@ _WORTH_PLACES = Decimal("0.01")
 def total(days: Sequence[Point]) -> Point:
     """One size over all the days. It has a value only if every day has a plan."""
 
-    def summed(figure: Callable[[Point], Decimal | int | None]) -> Decimal:
+    def summed(figure: Callable[[Point], Decimal | None]) -> Decimal:
         with exactly():
-            return sum((figure(day) or 0 for day in days), Decimal(0))
+            return sum((figure(day) or Decimal(0) for day in days), Decimal(0))
 
     totals = Totals.model_construct(
         value=summed(lambda day: day.value),
@@ -31,6 +31,7 @@ def total(days: Sequence[Point]) -> Point:
         summed(lambda day: day.bound),
         totals if all(day.value is not None for day in days) else None,
     )
+    point = point.model_copy(update={"searched": all(day.searched for day in days)})
     return infeasible(point) if any(day.status == "infeasible" for day in days) else point
 
 

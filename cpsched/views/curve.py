@@ -67,7 +67,7 @@ def _cells(point: Point) -> dict[str, str]:
         "extra truck": shown["extra truck"],
         "proved range": worth,
         "net": shown["net"],
-        "": _NO_PLAN.get(point.status, ""),
+        "": _NO_PLAN.get(point.status, "") if point.searched else "not searched",
     }
 
 
@@ -91,7 +91,9 @@ def warnings(sweep: Sweep) -> list[str]:
         for failure in sweep.failures
     ]
     if not sweep.complete:
-        lines.append("The sweep was stopped. Sizes it did not reach show plans for other sizes.")
+        lines.append(
+            "The sweep was stopped. A size that was not searched shows a plan from another."
+        )
     return lines
 
 
@@ -134,9 +136,7 @@ def _smallest(sweep: Sweep, fleet: SmallestFleet) -> str:
         if day.scenario and day.capacity == fleet.capacity and day.vehicles is None
     ]
     more = f" and {len(days) - _MOST_DAYS_NAMED:,} more" if len(days) > _MOST_DAYS_NAMED else ""
-    return (
-        f"{text}. Trucks to spare leave orders out on {', '.join(days[:_MOST_DAYS_NAMED])}{more}."
-    )
+    return f"{text}. No plan found serves all of {', '.join(days[:_MOST_DAYS_NAMED])}{more}."
 
 
 def print_sweep(console: Console, sweep: Sweep) -> None:

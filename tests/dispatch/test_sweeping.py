@@ -148,6 +148,8 @@ def test_a_stopped_sweep_resumes_where_it_was(searches, tmp_path):
     first = sweep(PAPER, **asked, stop=stop, on_progress=lambda done, _: done == 2 and stop.set())
     assert not first.complete
     assert [point.status for point in first.points] == ["optimal", "optimal", "feasible"]
+    assert [point.searched for point in first.totals] == [True, True, False]
+    assert (first.smallest[-1].proved, first.smallest[-1].most_served) == (False, None)
     searches.clear()
     second = sweep(PAPER, **asked)
     assert searches == [(1, 3), (1, None)]
