@@ -10,7 +10,15 @@ from ortools.sat.python import cp_model
 from pyjobshop import Model, Renewable, Task
 from pyjobshop.solvers.ortools import CPModel
 
-from benchmarks.peers.common import Settings, Source, UnsupportedError, money_scale, rate, sources
+from benchmarks.peers.common import (
+    Settings,
+    Source,
+    UnsupportedError,
+    money_scale,
+    rate,
+    sources,
+    tell,
+)
 from benchmarks.peers.sat import maximise
 from cpsched.model.order import Order
 from cpsched.model.plan import Assignment
@@ -23,7 +31,10 @@ def run(scenario: Scenario, settings: Settings) -> None:
             raise UnsupportedError("penalties")
     options = {order.id: sources(scenario, order) for order in scenario.orders}
     every = [source for plants in options.values() for source in plants]
-    shop = _Shop(scenario, min((s.arrivals[0][0] - s.bay_lead for s in every), default=0))
+    if not every:
+        tell([], bound=0)
+        return
+    shop = _Shop(scenario, min(source.arrivals[0][0] - source.bay_lead for source in every))
     pours = [
         (order.id, source, shop.add_pour(order, source))
         for order in scenario.orders

@@ -29,13 +29,11 @@ def command(
     ] = None,
     max_states: Annotated[
         int | None,
-        typer.Option(metavar="N", help="With --solver graph: the most states.  [default: 500000]"),
+        typer.Option(metavar="N", help="The most states for graph.  [default: 500000]"),
     ] = None,
     export: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE", help="Do not solve: save the integer programme as .lp or .mps."
-        ),
+        typer.Option(metavar="FILE", help="Only save the integer programme: .lp or .mps."),
     ] = None,
     as_json: common.JsonOption = False,
     outputs: common.OutputsOption = None,

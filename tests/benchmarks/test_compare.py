@@ -1,15 +1,16 @@
 """The peers are fair rivals, and the harness reports what happened."""
 
 import json
-import time
+import pickle
+import subprocess
+import sys
 from dataclasses import replace
-from importlib import import_module
 from math import inf
+from pathlib import Path
 
 import pytest
 
 from benchmarks import compare, measuring, tables
-from benchmarks.peers.common import Settings
 from benchmarks.records import Record, Results, Run
 from cpsched import Plan, Scenario, check
 from cpsched.model.layout import lay_out
@@ -18,6 +19,14 @@ from tests.support.enumeration import best_figures
 from tests.support.tiny import tiny_fields
 
 RUN = Run("day", "digest", "cpsched", seed=0, time_limit=20, cores=1)
+ROOT = Path(__file__).parents[2]
+SOLVE_EACH = """
+import importlib, pickle, sys, time
+from benchmarks.peers.common import Settings
+for day in pickle.load(sys.stdin.buffer):
+    print("next")
+    importlib.import_module(sys.argv[1]).run(day, Settings(time.monotonic() + 60, 1, 0))
+"""
 
 
 def expressible(seed, penalties):
@@ -33,23 +42,26 @@ def expressible(seed, penalties):
     return Scenario.model_validate(fields)
 
 
-@pytest.mark.parametrize("peer", ["textbook", "jobshop"])
-def test_a_cp_sat_peer_proves_the_enumerated_best(peer, capsys):
-    for seed in range(30):
-        scenario = expressible(seed, penalties=peer != "jobshop")
-        import_module(f"benchmarks.peers.{peer}").run(
-            scenario, Settings(time.monotonic() + 60, 1, 0)
-        )
-        last = json.loads(capsys.readouterr().out.splitlines()[-1])
+@pytest.mark.parametrize("peer", ["textbook", "highs", "jobshop"])
+def test_a_peer_proves_the_enumerated_best(peer):
+    days = [expressible(seed, penalties=peer != "jobshop") for seed in range(30)]
+    # HiGHS cannot share a process with OR-Tools.
+    words = [sys.executable, "-c", SOLVE_EACH, f"benchmarks.peers.{peer}"]
+    done = subprocess.run(
+        words, input=pickle.dumps(days), stdout=subprocess.PIPE, cwd=ROOT, check=True
+    )
+    reports = done.stdout.decode().split("next")[1:]
+    for scenario, report in zip(days, reports, strict=True):
+        lines = map(json.loads, report.strip().splitlines())
+        last = {name: fact for line in lines for name, fact in line.items()}
         served = [Assignment(order, plant, tuple(times)) for order, plant, times in last["plan"]]
         verdict = check(scenario, Plan(loads=lay_out(scenario, served)))
         (best,) = best_figures(scenario, "value")
-        assert verdict.ok and verdict.totals.value == best, seed
-        assert last["bound"] == pytest.approx(float(best)), seed
+        assert verdict.ok and verdict.totals.value == best, scenario.name
+        assert last["bound"] == pytest.approx(float(best), abs=1e-6), scenario.name
 
 
 def test_a_comparison_is_recorded_and_then_resumed(scenarios, tmp_path, monkeypatch):
-    # HiGHS cannot share a process with OR-Tools, so it is tried only this way.
     words = [str(scenarios / "two-plants.yaml"), "--seeds", "0", "--out", str(tmp_path)]
     compare.main(words)
     records = {run.solver: r for run, r in Results(tmp_path / "runs.jsonl").records.items()}

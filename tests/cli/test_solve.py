@@ -91,6 +91,13 @@ def test_a_limit_reached_with_no_answer_exits_with_4(cli, paper):
     assert (result.exit_code, result.stdout) == (4, "")
 
 
+def test_export_saves_the_programme_and_makes_no_plan(cli, paper, tmp_path):
+    result = cli("solve", paper, "--export", tmp_path / "paper.lp")
+    assert (result.exit_code, result.stdout) == (0, "")
+    assert "maximize" in (tmp_path / "paper.lp").read_text().lower()
+    assert cli("solve", paper, "--export", tmp_path / "paper.lp", "--json").exit_code == 2
+
+
 def test_a_gap_is_a_percentage_or_a_fraction():
     assert parse_gap("0.5%") == parse_gap("0.005") == 0.005
 
