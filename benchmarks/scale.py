@@ -30,7 +30,10 @@ def with_orders(day: Scenario, change: Callable[[Order], dict[str, Any]]) -> Sce
 
 
 def stretched(day: Scenario, ragged: bool = False) -> Scenario:
-    """Every time × 60. With `ragged`, trips no longer share a factor that could be divided out."""
+    """Every time × 60, and every value too, so that penalties by the minute weigh as before.
+
+    With `ragged`, the trips no longer share a factor that could be divided out.
+    """
 
     def change(order: Order) -> dict[str, Any]:
         given = {name: getattr(order, name) for name in _TIMES}
@@ -40,7 +43,7 @@ def stretched(day: Scenario, ragged: bool = False) -> Scenario:
             if time is not None
         }
         longer["wash"] += ragged * (order.requested % 59)
-        return longer
+        return longer | {"value": 60 * order.full_value, "unit_value": None}
 
     return with_orders(day, change)
 
