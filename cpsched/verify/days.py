@@ -4,6 +4,7 @@ from math import dist, isfinite, log, sqrt
 from random import Random
 from typing import Any
 
+from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.scenario import Scenario
 from cpsched.model.spelling import DAY
@@ -56,7 +57,7 @@ def generate(
                 {
                     "id": name,
                     "capacity": max(1, round(bays)),
-                    "vehicles": max(1, int(trucks * fleet)),
+                    "vehicles": min(limits.FLEET, max(1, int(trucks * fleet))),
                 }
                 for name, (bays, trucks) in zip(names, sizes, strict=True)
             ],
@@ -70,10 +71,11 @@ def generate(
 
 
 def _refuse_nonsense(*, fleet: float, **counts: int) -> None:
+    most = {"orders": limits.ORDERS, "plants": limits.PLANTS, "days": limits.HORIZON_DAYS}
     problems = [
-        Problem(f"{count} is too few", "give 1 or more", field=name)
+        Problem(f"{count} is out of range", f"give 1 to {most[name]:,}", field=name)
         for name, count in counts.items()
-        if count < 1
+        if not 1 <= count <= most[name]
     ]
     if not (isfinite(fleet) and 0 < fleet <= 1000):
         remedy = "give a factor above 0 and at most 1000, such as 1.5"
@@ -103,7 +105,7 @@ class _Region:
 
 
 def _single_plant(random: Random, daily_orders: float) -> tuple[float, float]:
-    return daily_orders * 11 / 1000, daily_orders * 17 / 100
+    return daily_orders * 11 / 1000, max(2, daily_orders * 17 / 100)
 
 
 def _pour_plant(random: Random, daily_orders: float) -> tuple[float, float]:

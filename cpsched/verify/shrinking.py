@@ -76,10 +76,11 @@ def _fewer_orders(scenario: Scenario) -> Iterator[Build]:
 def _simpler_plants(scenario: Scenario) -> Iterator[Build]:
     for index, plant in enumerate(scenario.plants):
         yield _without(scenario, "plants", index, index + 1)
-        changes = [{name: None} for name in ("opens", "closes", "closed") if getattr(plant, name)]
+        changes: list[dict[str, Any]] = []
+        changes += [{name: None} for name in ("opens", "closes", "closed") if getattr(plant, name)]
         fewer = {"capacity": plant.capacity - 1, "vehicles": plant.fleet_size - 1}
-        for change in (*changes, *({name: n} for name, n in fewer.items() if n > 0)):
-            yield _with(scenario, "plants", index, dict(change))
+        changes += [{name: count} for name, count in fewer.items() if count > 0]
+        yield from (_with(scenario, "plants", index, change) for change in changes)
 
 
 def _simpler_orders(scenario: Scenario) -> Iterator[Build]:

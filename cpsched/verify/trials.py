@@ -76,7 +76,7 @@ def _single(random: Random, rush: int) -> Fields:
         "max_late": random.choice([0, 1, 2, 4, 6]),
         "manufacture": random.choice([0, 1, 2, 2, 3, 4]),
         "outbound": random.randint(0, 5),
-        "unload": random.randint(0, 6),
+        "unload": random.randint(1, 6),
         "value": random.choice([0, 10, 10, whole, whole, whole, whole, cents, cents, cents]),
     } | _some(random, early_penalty=(0.7, _penalty(random)), late_penalty=(0.8, _penalty(random)))
 

@@ -13,7 +13,7 @@ from decimal import Decimal
 from itertools import pairwise
 from math import inf
 
-from ortools.linear_solver.linear_solver_pb2 import MPModelProto
+from ortools.linear_solver.linear_solver_pb2 import MPModelProto  # type: ignore[import-untyped]
 
 from cpsched.model import rules
 from cpsched.model.errors import LimitError
@@ -40,6 +40,11 @@ class Start:
     load: int
     trip: rules.Trip
 
+    @property
+    def offset(self) -> int:
+        """Minutes after the load's arrival in a pour that begins as requested and has no gaps."""
+        return self.trip.deliver - self.order.requested - self.load * self.order.least_step
+
 
 class Programme:
     """The constraints, with no objective. Variables are known by their column numbers."""
@@ -48,7 +53,7 @@ class Programme:
         self.scenario, self._control = scenario, control
         self.model = MPModelProto(name="cpsched", maximize=True)
         self.starts: dict[int, Start] = {}
-        self._served: dict[tuple[str, str], int] = {}
+        self.served: dict[tuple[str, str], int] = {}
         self._fleets: dict[str, int] = {}
         self._tags = {p.id: _tag(n, p.id) for n, p in enumerate(scenario.plants, 1)}
         self._refuse_too_large()
@@ -62,7 +67,7 @@ class Programme:
         if objective is Objective.VEHICLES:
             return dict.fromkeys(self._fleets.values(), Decimal(1))
         if objective is Objective.COUNT:
-            return dict.fromkeys(self._served.values(), Decimal(1))
+            return dict.fromkeys(self.served.values(), Decimal(1))
         coefficients = {}
         for column, start in self.starts.items():
             check_time(self._control)
@@ -77,8 +82,8 @@ class Programme:
         columns = dict.fromkeys(chosen, 1)
         changes: dict[str, Counter[int]] = defaultdict(Counter)
         for start in [self.starts[column] for column in columns]:
-            columns[self._served[start.order.id, start.plant]] = 1
-            since, until = self._vehicle_span(start)
+            columns[self.served[start.order.id, start.plant]] = 1
+            since, until = self.vehicle_span(start)
             changes[start.plant].update({since: 1})
             changes[start.plant].update({until: -1})
         for plant, change in changes.items():
@@ -116,7 +121,7 @@ class Programme:
             if order.travel(plant.id) is None:
                 continue
             name = f"{tag}_{self._tags[plant.id]}"
-            served = self._served[order.id, plant.id] = self._column(f"p_{name}", 1)
+            served = self.served[order.id, plant.id] = self._column(f"p_{name}", 1)
             plants.append((served, 1))
             loads = [self._add_load(order, plant, k, name) for k in range(order.load_count)]
             for k, load in enumerate(loads, 1):
@@ -155,8 +160,8 @@ class Programme:
 
     def _pace(self, name: str, before: Sequence[int], after: Sequence[int], order: Order) -> None:
         """The offset of a pour's load is that of the one before, plus at most `max_gap`."""
-        growth = [(y, _offset(self.starts[y])) for y in after]
-        growth += [(y, -_offset(self.starts[y])) for y in before]
+        growth = [(y, self.starts[y].offset) for y in after]
+        growth += [(y, -self.starts[y].offset) for y in before]
         if any(minutes for _, minutes in growth):
             self._row(f"{name}_least", 0, growth, inf)
             self._row(f"{name}_most", -inf, growth, order.max_gap)
@@ -168,11 +173,11 @@ class Programme:
         fleet = self._fleets[plant.id] = self._column(f"fleet_{tag}", size)
         making = {y: (start.trip.start, start.trip.depart) for y, start in starts.items()}
         self._in_use(f"bays_{tag}", making, min(plant.capacity, len(starts)))
-        driving = {y: self._vehicle_span(start) for y, start in starts.items()}
+        driving = {y: self.vehicle_span(start) for y, start in starts.items()}
         for column in self._in_use(f"vehicles_{tag}", driving, size):
             name = f"within_{self.model.variable[column].name}"
             self._row(name, -inf, [(column, 1), (fleet, -1)], 0)
-        for (_, source), served in self._served.items():
+        for (_, source), served in self.served.items():
             if source == plant.id:  # even a trip of no minutes names a vehicle
                 name = f"carried_{self.model.variable[served].name}"
                 self._row(name, -inf, [(served, 1), (fleet, -1)], 0)
@@ -200,7 +205,7 @@ class Programme:
                 terms = [(columns[-1], -1)]
         return columns
 
-    def _vehicle_span(self, start: Start) -> tuple[int, int]:
+    def vehicle_span(self, start: Start) -> tuple[int, int]:
         trip = start.trip
         return rules.vehicle_held_from(self.scenario, trip.start, trip.depart), trip.back
 
@@ -223,11 +228,6 @@ def add_row(model: MPModelProto, name: str, least: float, terms: Terms, most: fl
     )
 
 
-def _offset(start: Start) -> int:
-    """Minutes after the load's arrival in a pour that begins as requested and has no gaps."""
-    return start.trip.deliver - start.order.requested - start.load * start.order.least_step
-
-
 def _worth(start: Start) -> Decimal:
     """The first load has the worth of a pour with no gaps. The gaps sum to the last load's offset
     less the first's."""
@@ -235,9 +235,9 @@ def _worth(start: Start) -> Decimal:
     with exactly():
         if start.load == 0:
             steady = [start.trip.deliver + k * order.least_step for k in range(order.load_count)]
-            worth += rules.worth(order, start.plant, steady) + order.gap_penalty * _offset(start)
+            worth += rules.worth(order, start.plant, steady) + order.gap_penalty * start.offset
         if start.load == order.load_count - 1:
-            worth -= order.gap_penalty * _offset(start)
+            worth -= order.gap_penalty * start.offset
     return worth
 
 

@@ -8,12 +8,13 @@ from fractions import Fraction
 from math import floor, gcd, inf, isfinite
 from time import monotonic
 
-from ortools.linear_solver.linear_solver_pb2 import MPModelProto
+from ortools.linear_solver.linear_solver_pb2 import MPModelProto  # type: ignore[import-untyped]
 
 from cpsched.model.errors import LimitError
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.ilp.first_plan import first_plan
 from cpsched.solvers.ilp.programme import Programme, add_row
 from cpsched.solvers.ilp.scip import maximise
 from cpsched.solvers.interface import Control, Outcome, Progress
@@ -80,7 +81,8 @@ def search(scenario: Scenario, objectives: Sequence[Objective], control: Control
         sums = [_Sum(programme, objective) for objective in objectives]
     except OutOfTimeError:
         return serving_nothing(scenario, objectives)
-    best: list[int] | None = None if any(order.must_serve for order in scenario.orders) else []
+    half = replace(control, deadline=monotonic() + control.remaining / 2)
+    best = first_plan(programme, sums[0].exact, half)
     for stage, objective in enumerate(objectives):
         later = 0 if best is None else len(objectives) - 1 - stage
         deadline = monotonic() + control.remaining * (1 - _LATER_SHARE * later)
@@ -112,6 +114,11 @@ def _stage(
         model.variable[column].objective_coefficient = coefficient
     for number, (earlier, figure) in enumerate(zip(sums[:-1], reached, strict=False)):
         add_row(model, f"keep_{number}", earlier.floor_for(figure), earlier.terms, inf)
+    if best is not None:
+        hint = dict.fromkeys([*programme.starts, *programme.served.values()], 0)
+        hint |= programme.columns_for(best)
+        model.solution_hint.var_index.extend(hint)
+        model.solution_hint.var_value.extend(hint.values())
     while True:
         answer = maximise(model, control)
         if answer.infeasible and best is None:
