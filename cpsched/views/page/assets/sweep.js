@@ -22,7 +22,7 @@ function eachSeries(tracesOf) {
 }
 
 function line(points, hue, index, field) {
-  const fill = points.map((point) => (point.status === "optimal" ? hue : colour("paper")));
+  const fill = points.map((point) => (point.status === "feasible" ? colour("paper") : hue));
   const marker = { size: 8, symbol: SYMBOLS[index % SYMBOLS.length], color: fill, line: { color: hue, width: 1.5 } };
   return { mode: "lines+markers", y: points.map((point) => point[field]), line: { color: hue }, marker };
 }
