@@ -1,18 +1,20 @@
 """When bays and vehicles are all taken: hour by hour, and where one order would need them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from cpsched.dispatch.day import Day
 from cpsched.dispatch.openings import Resource, in_reach, uses
+from cpsched.dispatch.rest import Rest, as_planned
 from cpsched.dispatch.trials import Trial
 from cpsched.model import rules, underway
 from cpsched.model.base import Frozen
 from cpsched.model.plant import Plant
 from cpsched.solvers.fast.problem import Level, Span, levels, merged, overlapping
 from cpsched.solvers.interface import Hold
-from cpsched.solvers.room import Attempt
+from cpsched.solvers.room import Attempt, Room
 
 _PERIODS = (60, 120, 240, 480, 1440)
 _MOST_PERIODS = 30
@@ -34,8 +36,7 @@ class Period(Frozen):
 
     `bays_busy` and `vehicles_busy` are the share taken, from 0 to 1; a vehicle that is down or late
     is taken. `unserved` are the orders left out that would start here and now, at their nearest
-    plant. The `bottleneck` is what is full for longer, if that is half the period or an order is
-    left out.
+    plant. The `bottleneck` is what most of those lack, or else what is full for half the period.
     """
 
     plant: str
@@ -110,14 +111,10 @@ def _users(trial: Trial, wanted: Hold) -> tuple[str, ...]:
 
 def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
     """Each plant's periods in which something is made, driven or wanted."""
-    wanted = defaultdict(list)
-    for name in unserved:
-        order = day.orders[name]
-        for plant in in_reach(day.scenario, order)[:1]:
-            wanted[plant.id].append((rules.trip(order, plant.id, order.requested).start, name))
+    wanted = _wanted(day, unserved)
     loads = (*day.running.loads, *day.running.history)
     times = [time for load in loads for time in (load.start, max(load.start, load.back - 1))]
-    times += [time for each in wanted.values() for time, _ in each]
+    times += [time for each in wanted.values() for time, *_ in each]
     if not times:
         return
     least = (max(times) - min(times)) // _MOST_PERIODS
@@ -126,12 +123,12 @@ def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
     for plant in day.scenario.plants:
         taken = _taken(day, plant, edges[-1])
         for since, until in pairwise(edges):
-            left_out = tuple(name for time, name in wanted[plant.id] if since <= time < until)
+            left_out = [each for each in wanted[plant.id] if since <= each.start < until]
             bays, bays_full = _pressure(taken["bay"], plant.capacity, since, until)
             fleet, fleet_full = _pressure(taken["vehicle"], plant.fleet_size, since, until)
-            tighter: Resource = "vehicle" if fleet_full >= bays_full else "bay"
-            full = max(bays_full, fleet_full)
-            binds = 2 * full >= length or (full and left_out)
+            full: dict[Resource, int] = {"vehicle": fleet_full, "bay": bays_full}
+            lacked = Counter(resource for each in left_out for resource in each.lacks)
+            tight = [each for each in full if lacked[each] or 2 * full[each] >= length]
             if bays or fleet or left_out:
                 yield Period(
                     plant=plant.id,
@@ -141,9 +138,33 @@ def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
                     vehicles_busy=fleet,
                     bays_full=bays_full,
                     vehicles_full=fleet_full,
-                    bottleneck=tighter if binds else None,
-                    unserved=left_out,
+                    bottleneck=max(
+                        tight, key=lambda each: (lacked[each], full[each]), default=None
+                    ),
+                    unserved=tuple(each.order for each in left_out),
                 )
+
+
+class _Wanted(NamedTuple):
+    start: int
+    order: str
+    lacks: list[Resource]
+
+
+def _wanted(day: Day, unserved: Sequence[str]) -> dict[str, list[_Wanted]]:
+    """The orders left out, by their nearest plant."""
+    rest = Rest(day, as_planned(day), only=set(unserved))
+    rooms = {
+        plant.id: Room(rest.scenario, plant, (), [h for h in rest.holds if h.plant == plant.id])
+        for plant in rest.scenario.plants
+    }
+    wanted = defaultdict(list)
+    for order in rest.scenario.orders:
+        for plant in in_reach(day.scenario, order)[:1]:
+            start = rules.trip(order, plant.id, order.requested).start
+            lacks = _lacking(Attempt(order, rooms[plant.id]), order.window)
+            wanted[plant.id].append(_Wanted(start, order.id, lacks))
+    return wanted
 
 
 def _taken(day: Day, plant: Plant, end: int) -> dict[Resource, tuple[Level, ...]]:

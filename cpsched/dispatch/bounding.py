@@ -44,11 +44,16 @@ def loose_ceiling(day: Day, rank: Rank, control: Control | None = None) -> Decim
         return past + bound
 
 
-def loose_ceilings(day: Day, ranking: Ranking, control: Control) -> list[Decimal]:
-    """The time that is left goes on the first objective."""
+def loose_ceilings(day: Day, ranking: Ranking, control: Control, cost: Decimal) -> list[Decimal]:
+    """`cost` is the least that the pours' coming loads cost. The first objective gets the time."""
     first = next(rank for rank in ranking.ranks if isinstance(rank, Objective))
     at_once = replace(control, deadline=monotonic())
-    return [loose_ceiling(day, r, control if r is first else at_once) for r in ranking.ranks]
+    with exactly():
+        return [
+            loose_ceiling(day, rank, control if rank is first else at_once)
+            - cost * (rank in (Objective.VALUE, "net-value"))
+            for rank in ranking.ranks
+        ]
 
 
 def _under_way(day: Day, name: str, objective: Objective) -> Decimal:

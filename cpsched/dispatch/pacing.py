@@ -8,16 +8,19 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import Domain, IntervalVar, IntVar, LinearExpr
 
 from cpsched.dispatch.day import Day
-from cpsched.dispatch.openings import open_arrivals, uses
+from cpsched.dispatch.openings import Resource, open_arrivals, uses
 from cpsched.dispatch.rest import Future, through_last_breach
 from cpsched.model import rules
 from cpsched.model.errors import LimitError
+from cpsched.model.money import exactly
 from cpsched.model.plan import Assignment
 from cpsched.model.plant import Plant
 from cpsched.model.spelling import DAY, Daily
 from cpsched.solvers.interface import Control
 
 _LEAST_SECONDS = 0.5
+_DIGITS = 4
+"""Gap penalties are cut to about this many digits: downwards, so that the bound holds."""
 
 
 class _Pour:
@@ -37,6 +40,9 @@ class _Pour:
         self.made = [model.new_bool_var("") for _ in slots]
         self.arrivals = [model.new_int_var(soonest, max(soonest, horizon), "") for _ in slots]
         self.over = [model.new_int_var(0, max(0, horizon - last.deliver), "") for _ in slots]
+        self.waits = self.arrivals[-1] - last.deliver - len(slots) * order.least_step
+        with exactly():
+            self.travel = order.travel_cost * sum(order.travel(last.plant) or ()) * len(slots)
         self.kept = []
         for load, slot in enumerate(slots):
             made, arrival, over = self.made[load], self.arrivals[load], self.over[load]
@@ -66,13 +72,14 @@ class _Pour:
 class Pacing:
     """The best ways for the pours under way to go on.
 
-    `unmade` and `breach` are lower bounds on the loads not made and on the minutes past `max_gap`
-    still to come. Once `ways` has run out, `complete` says whether every best way was covered.
+    Over those ways, `unmade`, `breach` and `cost` are lower bounds: on the loads not made, on the
+    minutes past `max_gap` still to come, and on what the coming loads' gaps and travel cost. Once
+    `ways` has run out, `complete` says whether every one was covered.
     """
 
     def __init__(self, day: Day, control: Control) -> None:
         self.day, self.control = day, control
-        self.unmade = self.breach = Decimal(0)
+        self.unmade = self.breach = self.cost = Decimal(0)
         self.complete = True
         self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
         names = [name for name in day.started if day.slots(name)]
@@ -90,7 +97,10 @@ class Pacing:
         self.unmade = self._least(unmade)
         self.breach = self._least(LinearExpr.sum([over for pour in pours for over in pour.over]))
         way = self._way()
-        model.maximize(LinearExpr.sum([kept for pour in pours for kept in pour.kept]))
+        kept = [kept for pour in pours for kept in pour.kept]
+        model.maximize(LinearExpr.sum(kept))
+        if self.breach and not self._solver.value(unmade):
+            model.minimize((len(kept) + 1) * self._least_cost() - LinearExpr.sum(kept))
         while True:
             status = self._solve()
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -104,6 +114,19 @@ class Pacing:
                 return
             self._rule_out(way)
             way = None
+
+    def _least_cost(self) -> LinearExpr:
+        """Bound the cost, given that every load is made, and return its gaps' part in points."""
+        pours = self._pours
+        with exactly():
+            point = Decimal(1).scaleb(max(p.order.gap_penalty for p in pours).adjusted() - _DIGITS)
+            weights = [int(pour.order.gap_penalty // point) for pour in pours]
+            gaps = LinearExpr.weighted_sum([pour.waits for pour in pours], weights)
+            self._model.minimize(gaps)
+            self.cost = sum((pour.travel for pour in pours), Decimal(0))
+            if self._solve() in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                self.cost += point * max(0, round(self._solver.best_objective_bound))
+        return gaps
 
     def _least(self, total: LinearExpr) -> Decimal:
         self._model.minimize(total)
@@ -147,7 +170,7 @@ class Pacing:
 
     def _share_resources(self) -> None:
         model = self._model
-        intervals: dict[tuple[Plant, str], list[IntervalVar]] = defaultdict(list)
+        intervals: dict[tuple[Plant, Resource], list[IntervalVar]] = defaultdict(list)
         for pour in self._pours:
             for resource, since, until in uses(self.day.scenario, pour.order, pour.plant.id):
                 intervals[pour.plant, resource] += [

@@ -102,7 +102,10 @@ def quote(
         window = time, time
     target = min(max(new.requested, window[0]), window[1])
     sides = {1: (target, window[1]), -1: (window[0], target - 1)}
-    free = {side: list(islice(desk.free(trial, span, side), count)) for side, span in sides.items()}
+    later = list(islice(desk.free(trial, sides[1], 1), count))
+    if later and later[0].time == target:  # a minute sooner would be no real choice
+        sides[-1] = window[0], target - MINUTES_APART
+    free = {1: later, -1: list(islice(desk.free(trial, sides[-1], -1), count))}
     offers = sorted(free[1] + free[-1], key=_nearest)[:count]
     reason, alternatives = None, []
     if not offers:

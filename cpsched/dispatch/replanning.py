@@ -101,7 +101,9 @@ class _Replanning:
         best = max(attempts, key=lambda attempt: attempt.points)
         ceilings = _shared_ceilings(best, attempts) if complete else []
         if len(ceilings) < len(best.points):
-            ceilings += loose_ceilings(self.true_day, self.ranking, self.control)[len(ceilings) :]
+            cost = pacing.cost * (self.day is self.true_day)
+            loose = loose_ceilings(self.true_day, self.ranking, self.control, cost)
+            ceilings += loose[len(ceilings) :]
         if self.ranking.ranks[-1] is Objective.VEHICLES:
             ceilings[-1] = min(ceilings[-1], Decimal(-self._vehicles_tied(best.made)))
         return finished(self.day, best.made, self.ranking, ceilings, self._pace(pacing, best.made))

@@ -105,7 +105,8 @@ def overview_lines(scenario: Scenario, overview: Overview) -> list[str]:
     rows = [("plant", "from", "bays busy", "trucks busy", "bottleneck", "unserved")]
     for each in overview.periods:
         minutes = each.bays_full if each.bottleneck == "bay" else each.vehicles_full
-        tight = f"no {_WORDS[each.bottleneck]} free for {minutes} min" if each.bottleneck else ""
+        tight = f"{_WORDS[each.bottleneck]}s" if each.bottleneck else ""
+        tight += f": none free for {minutes} min" if tight and minutes else ""
         shares = f"{each.bays_busy:.0%}", f"{each.vehicles_busy:.0%}"
         rows.append((each.plant, show(each.since), *shares, tight, _listed(each.unserved)))
     table = aligned(rows, {1, 2, 3}) if several else aligned([r[1:] for r in rows], {0, 1, 2})

@@ -37,7 +37,7 @@ def test_explain_as_json_has_the_promised_keys(cli):
 
 
 def test_explain_with_no_order_shows_the_day(cli):
-    assert "no truck free for 40 min" in cli("explain", *FILES).stdout
+    assert "trucks: none free for 40 min" in cli("explain", *FILES).stdout
     assert json.loads(cli("explain", *FILES, "--json").stdout).keys() == {"periods", "unserved"}
 
 

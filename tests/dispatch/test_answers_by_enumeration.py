@@ -148,13 +148,14 @@ def test_quoted_times_are_the_nearest_that_can_be_promised(seed):
     possible = {first_arrival(each, new.id) for each in serving(whole, names)}
 
     def nearest(times):
+        if new.requested in times:
+            return {new.requested}
         later = min((time for time in times if time >= new.requested), default=None)
         return {later, max((time for time in times if time < new.requested), default=None)} - {None}
 
     still = {offer.time: offer.gain for offer in answer.offers if not offer.moves}
     assert still == {time: free[time] for time in nearest(free)}
-    closest = {new.requested} if new.requested in possible else nearest(possible)
-    assert {offer.time for offer in answer.offers if offer.moves} == closest - free.keys()
+    assert {offer.time for offer in answer.offers if offer.moves} == nearest(possible) - free.keys()
     assert answer.proved
     for offer in (*answer.offers, *answer.alternatives):
         changed, plan = offer.accept()

@@ -7,7 +7,7 @@ import pytest
 
 from cpsched import check, replan, solve
 from cpsched.model.errors import InfeasibleError
-from tests.dispatch.days import crowded_scenario, endings, laid_out, with_orders
+from tests.dispatch.days import crowded_scenario, endings, laid_out, planned, with_orders, yard
 from tests.support.enumeration import all_plans, optima
 
 
@@ -88,6 +88,24 @@ def test_the_new_plan_is_the_best_ending_and_its_bounds_are_true(seed):
     assert merit(figures(new)) == best
     assert all(s.status == "optimal" for s in new.stages if s.objective != "vehicles")
     assert all(each.value == each.bound for each in new.priorities)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_bound_is_true_when_some_ways_to_breach_go_untried(seed, monkeypatch):
+    monkeypatch.setattr("cpsched.dispatch.replanning._MOST_WAYS", 1)
+    random = Random(seed)
+    pours = [
+        {"id": name, "requested": 100, "loads": 2, "spacing": 4, "manufacture": 0, "unload": 2}
+        | {"outbound": 1, "travel_cost": "0.5", "gap_penalty": random.choice(["0.25", 1, 3])}
+        for name in "ab"
+    ]
+    single = pours[0] | {"id": "c", "loads": 1, "requested": 105, "max_late": 9, "late_penalty": 2}
+    scenario = yard(*pours, single, vehicles=2)
+    plan, late = planned(scenario, a=[100, 104], b=[100, 104]), random.randint(1, 6)
+    new = replan(scenario, plan, 101, late={"1": late}, workers=1)
+    best = max(each.value for each in endings(scenario, plan, 101, late=(("plant", "1"), late)))
+    assert new.breaches and new.stages[0].value <= best <= new.stages[0].bound
+    assert new.stages[0].bound < 3 * 100 - 5  # each of the five trips costs 1, and the breach more
 
 
 @pytest.mark.parametrize("seed", range(25))
