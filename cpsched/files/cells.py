@@ -1,5 +1,6 @@
 """A column's cells as typed values. What one cell leaves in doubt, the rest may settle."""
 
+import datetime as dt
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -10,7 +11,7 @@ from typing import Any
 
 from cpsched.files.columns import Column
 from cpsched.files.documents import parse_yaml
-from cpsched.files.grids import Numeral
+from cpsched.files.grids import UNCALCULATED, Numeral
 from cpsched.files.tables import Table
 from cpsched.model.clock import Moment, clock_or_minutes, read_duration, read_moment
 from cpsched.model.conventions import Conventions
@@ -23,9 +24,7 @@ from cpsched.model.numerals import decimal_mark, parse_number, unit_of
 from cpsched.model.shorthand import split_share
 
 _MEANS_NOTHING = re.compile(r"null|none|nil|nan|#?n/?a|n\.a\.|tbd|[-–—?]+|\\n", re.IGNORECASE)
-_SPREADSHEET_ERROR = re.compile(
-    r"#(REF!|N/A|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|NOT CALCULATED)|Err:5\d\d"
-)
+_SPREADSHEET_ERROR = re.compile(r"#(REF!|N/A|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|Err:5\d\d")
 _SERIAL_DAYS = range(36_526, 73_051)
 """The years 2000 to 2099, as a spreadsheet counts days."""
 _UNITS_OF = {
@@ -110,11 +109,18 @@ class _Reader:
             self._doubt_bare_numbers(values)
         elif self.source.kind == "number":
             self._refuse_mixed_units(values)
+        elif self.source.kind == "penalty" and any(isinstance(x, str) for x in known.values()):
+            for (_, cell), value in known.items():
+                if isinstance(value, Decimal) and 0 < value < 1:
+                    note("among percentages, these penalties were read as money", cell)
         return values
 
     def _value(self, cell: str) -> Any:
         if not cell or self._is_missing(cell):
             return None
+        if cell == UNCALCULATED:
+            remedy = "open the file in a spreadsheet and save it, so that results are stored"
+            return Fault("is a formula that was never calculated", remedy)
         if _SPREADSHEET_ERROR.fullmatch(cell):
             remedy = "mend its formula and save the sheet again, or list it under `missing`"
             return Fault(f"{quoted(cell)} is a formula that has no result", remedy)
@@ -189,6 +195,10 @@ class _Reader:
         return rate
 
     def _date(self, cell: str) -> Any:
+        if len(cell) == 5 and cell.isdecimal() and int(cell) in _SERIAL_DAYS:
+            date = dt.date(1899, 12, 30) + dt.timedelta(int(cell))
+            note("a spreadsheet's day numbers were read as dates", f"{cell} as {date}")
+            return date
         moment = None
         with suppress(Fault):
             moment = read_moment(cell, None, self.conventions.dates)

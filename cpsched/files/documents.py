@@ -27,6 +27,8 @@ _PLAIN_TAGS = {"!"} | {
 }
 _TOO_DEEP = f"is nested more than {limits.NESTING} deep", "check the brackets"
 
+_TOO_MANY_KEYS = f"has a mapping past the limit of {limits.KEYS:,} keys", "write orders as a list"
+
 
 class _Map(dict[str, Any]):
     __slots__ = ("lines",)
@@ -112,6 +114,8 @@ def _json_document(text: str, file: str, null: Any) -> Document:
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found = {key: null if value is None else value for key, value in pairs}
+        if len(found) > limits.KEYS:
+            raise InputError(Problem(*_TOO_MANY_KEYS, file=file))
         if len(found) < len(pairs):
             repeated.append("a key is given twice")
         return found
@@ -148,7 +152,7 @@ class _Builder:
     file: str
     null: Any
     problems: list[Problem] = field(default_factory=list)
-    anchors: dict[str, tuple[Any, int]] = field(default_factory=dict)
+    anchors: dict[str, tuple[Any, int, int]] = field(default_factory=dict)
     values: int = 0
     aliased: int = 0
 
@@ -176,7 +180,7 @@ class _Builder:
     def _node(self, event: Any, events: Iterator[Any], depth: int) -> Any:
         kind, before = type(event), self.values
         if kind is yaml.AliasEvent:
-            return self._alias(event)
+            return self._alias(event, depth)
         if event.tag is not None and event.tag not in _PLAIN_TAGS:
             raise self._stop(event, f"the tag {event.tag} has no meaning here", "put it in quotes")
         self.values += 1
@@ -190,14 +194,16 @@ class _Builder:
         else:
             node = self._sequence(events, depth + 1)
         if event.anchor is not None:
-            self.anchors[event.anchor] = node, self.values - before
+            self.anchors[event.anchor] = node, self.values - before, _depth(node)
         return node
 
-    def _alias(self, event: Any) -> Any:
+    def _alias(self, event: Any, depth: int) -> Any:
         if event.anchor not in self.anchors:
             remedy = f"define &{event.anchor} above it, or put the text in quotes"
             raise self._stop(event, f"*{event.anchor} refers to nothing", remedy)
-        node, size = self.anchors[event.anchor]
+        node, size, height = self.anchors[event.anchor]
+        if depth + height - 1 > limits.NESTING:
+            raise self._stop(event, *_TOO_DEEP)
         self.values += size
         self.aliased += size
         if self.aliased > limits.ALIASED_VALUES:
@@ -209,6 +215,9 @@ class _Builder:
         node = _List()
         node.lines = {}
         while type(event := next(events)) is not yaml.SequenceEndEvent:
+            if len(node) == limits.ORDERS:
+                message = f"has a list past the limit of {limits.ORDERS:,} entries"
+                raise self._stop(event, message, "split the scenario by day")
             node.lines[len(node)] = event.start_mark.line + 1
             node.append(self._node(event, events, depth))
         return node
@@ -219,6 +228,8 @@ class _Builder:
         node.lines = lines
         merged = []
         while type(event := next(events)) is not yaml.MappingEndEvent:
+            if len(node) + len(self.problems) >= limits.KEYS:
+                raise self._stop(event, *_TOO_MANY_KEYS)
             is_text = type(event) is yaml.ScalarEvent
             key = event.value if is_text and not event.anchor else self._node(event, events, depth)
             if not isinstance(key, str):
@@ -251,6 +262,8 @@ def _syntax_problem(error: yaml.YAMLError, text: str, file: str) -> Problem:
     if error.context_mark and error.context_mark.line < index:
         message += f" {error.context} that begins on line {error.context_mark.line + 1}"
     remedy = "check the indentation and brackets, and put text with : # or , in quotes"
-    if re.match(r" *[\t\xa0]", lines[index]):
-        remedy = "indent with plain spaces, not tabs"
+    if re.match(r" *\t", lines[index]):
+        remedy = "indent with spaces, not tabs"
+    elif re.search(r"^ *\xa0|[:-]\xa0", "\n".join(lines[max(0, index - 1) : index + 1]), re.M):
+        remedy = "retype the no-break spaces on this line or the one above as plain spaces"
     return Problem(message, remedy, file, index + 1)

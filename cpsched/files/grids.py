@@ -10,9 +10,13 @@ from pathlib import Path
 
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath, unguarded
+from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+UNCALCULATED = "#NOT CALCULATED"
+"""Stands for a workbook's formula that has no stored result."""
 
 Row = tuple[int, list[str]]
 """A row's line in a text file, or its number in a sheet, and its cells."""
@@ -47,6 +51,9 @@ def read_grids(path: StrPath) -> list[Grid]:
     if re.match(r"\s*(<[?!a-zA-Z]|%PDF|\{|\[\s*\{)", text) or file.endswith((".yaml", ".yml")):
         remedy = "save it from a spreadsheet as .xlsx or .csv"
         raise InputError(Problem("is not a CSV, TSV, xlsx, xls or ods table", remedy, file))
+    if text.count("\n") > 2 * limits.SHEET_ROWS:
+        message = f"is past the limit of {2 * limits.SHEET_ROWS:,} lines"
+        raise InputError(Problem(message, "split the table by day", file))
     separators = [mark for mark in ",;\t|" if mark in text] or [","]
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separators, text = [declared[1]], text[declared.end() - 1 :]
@@ -61,7 +68,8 @@ def _delimited(text: str, separator: str, file: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            yield line, [_bare(cell) if cell[:1] in "'=" else cell.strip() for cell in cells]
+            if any(cells):
+                yield line, [_bare(c) if c.startswith(("'", "=")) else c.strip() for c in cells]
             line = reader.line_num + 1
     except csv.Error:
         message = "has a quotation mark that is not closed, or a cell that is far too long"

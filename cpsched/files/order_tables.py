@@ -48,6 +48,7 @@ class OrderTable:
             note(f"{table.file}: there are no orders under the header")
         self.problems = list(table.problems)
         self.orders = self._read(conventions)
+        self._note_worthless(defaults)
 
     def _recognise(self, header: str) -> str | None:
         match = self._vocabulary.match(header)
@@ -174,6 +175,15 @@ class OrderTable:
                 else:
                     orders[row][key] = value
         return orders
+
+    def _note_worthless(self, defaults: Mapping[str, Any]) -> None:
+        """Among priced orders, one with an empty cell would quietly be the first to be dropped."""
+        prices = {"value", "unit_value"}
+        if prices.isdisjoint(defaults) and not prices.isdisjoint(self._sources):
+            for (line, _), order in zip(self._table.rows, self.orders, strict=True):
+                if prices.isdisjoint(order):
+                    text = "with no value given, an order is worth its quantity, or else 1"
+                    note(f"{self._table.file}: {text}", f"row {line}")
 
     def _at_cell(self, fault: Fault, row: int, field: str) -> Problem:
         source = self._sources.get(field)

@@ -4,10 +4,13 @@ Only what a dispatcher decides is read. The other times and the bays follow from
 a saved plan can be edited in a spreadsheet by changing one cell.
 """
 
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from math import ceil
+from typing import Any
 
 from cpsched.files.cells import Source, on_date, read_columns
 from cpsched.files.headers import PLAN_NAMES, Vocabulary
@@ -15,7 +18,9 @@ from cpsched.files.tables import Table, find_table
 from cpsched.files.writing import StrPath, printable
 from cpsched.model import limits, rules
 from cpsched.model.checker import count_totals
+from cpsched.model.clock import Moment
 from cpsched.model.conventions import following
+from cpsched.model.dates import DAY, folded
 from cpsched.model.errors import InputError
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.layout import lay_out
@@ -35,6 +40,30 @@ class _Entry:
     deliver: int
     plant: str | None
     vehicle: str | None
+
+
+class _Names:
+    """A scenario's names, as a spreadsheet may have changed them: 007 to 7, or North to NORTH."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = set(names)
+        self._loose: dict[str, list[str]] = defaultdict(list)
+        for name in self._exact:
+            self._loose[self._loosely(name)].append(name)
+
+    @staticmethod
+    def _loosely(name: str) -> str:
+        text = " ".join(folded(printable(name)).split()).removesuffix(".")
+        number = re.fullmatch(r"0*([0-9]+)(\.0+)?", text[:100])
+        return number[1] if number and not text[100:] else text
+
+    def meant_by(self, cell: str) -> str:
+        name = unicodedata.normalize("NFC", cell)
+        close = self._loose.get(self._loosely(name), []) if name and name not in self._exact else []
+        if len(close) != 1:
+            return name
+        note("names were matched to the scenario's", f"{quoted(name)} to {quoted(close[0])}")
+        return close[0]
 
 
 def read_plan_table(path: StrPath, scenario: Scenario) -> Plan:
@@ -89,20 +118,28 @@ def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
 def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> Iterator[_Entry]:
     conventions = scenario.conventions
     columns = read_columns(sources.values(), conventions)
-    # A saved table has no control characters, though the names in it may.
-    names = [order.id for order in scenario.orders] + [plant.id for plant in scenario.plants]
-    names += [name for plant in scenario.plants for name in plant.vehicle_names]
-    spelt = {printable(name).strip(): name for name in names} | {name: name for name in names}
+    orders = {order.id: order for order in scenario.orders}
+    names = {
+        "order": _Names(order.id for order in scenario.orders),
+        "plant": _Names(plant.id for plant in scenario.plants),
+        "vehicle": _Names(name for plant in scenario.plants for name in plant.vehicle_names),
+    }
     for (line, _), *values in zip(table.rows, *columns, strict=True):
         row = dict(zip(sources, values, strict=True))
         if row["deliver"] is None:
             note(f"{table.file}: left out, having no arrival", f"row {line}")
             continue
+        for key in names.keys() & row.keys():
+            if isinstance(row[key], str):
+                row[key] = names[key].meant_by(row[key])
         row["order"] = row["order"] or Fault("is empty", "give the order's id in each of its rows")
         if not isinstance(row["deliver"], Fault):
             try:
                 with following(conventions):
-                    row["deliver"] = parse_time(on_date(row["deliver"], row.get("date")))
+                    time = on_date(row["deliver"], row.get("date"))
+                    row["deliver"] = parse_time(
+                        _on_its_day(scenario, orders.get(row["order"]), time)
+                    )
             except Fault as fault:
                 row["deliver"] = fault
         faults = {field: value for field, value in row.items() if isinstance(value, Fault)}
@@ -110,11 +147,19 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
             where = table.column_name(sources[field].index)
             table.problems.append(table.problem(found, line, where))
         if not faults:
-            texts = (row.get(field) or "" for field in ("order", "plant", "vehicle"))
-            order, plant, vehicle = (
-                spelt.get(text, text) for text in (unicodedata.normalize("NFC", t) for t in texts)
-            )
-            yield _Entry(line, order, row["deliver"], plant or None, vehicle or None)
+            yield _Entry(line, row["order"], row["deliver"], row.get("plant"), row.get("vehicle"))
+
+
+def _on_its_day(scenario: Scenario, order: Order | None, time: Any) -> Any:
+    """A clock time over half a day before its order could arrive is on a later day."""
+    if order is None or not isinstance(time, Moment) or not time.is_bare:
+        return time
+    day, clock = scenario.clock_at(order.window[0])
+    days = ceil((day * DAY + clock - DAY // 2 - time.clock) / DAY)
+    if days <= 0:
+        return time
+    note("arrivals with no date were put on their order's day", str(time._replace(days=days)))
+    return time._replace(days=days)
 
 
 def _settle_plants(

@@ -2,7 +2,9 @@
 
 import datetime as dt
 import json
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from numbers import Integral
@@ -15,6 +17,7 @@ from cpsched.files.grids import is_table
 from cpsched.files.plan_tables import read_plan_table
 from cpsched.files.writing import StrPath
 from cpsched.model import limits
+from cpsched.model.dates import parse_date
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import Fault, Steps, collected
 from cpsched.model.money import plain
@@ -47,12 +50,25 @@ def load_plan(
     with collected(faults, "format"):
         data = data | {"format": parse_format(data.get("format", 1))}
     if not faults:  # the other keys of a later format may all be right
+        with suppress(Fault):
+            data["date"] = parse_date(data.get("date"))
         with collected(faults):
-            plan = Plan.model_validate({key: data[key] for key in data if key != "$schema"})
+            plan = Plan.model_validate(_tidied({k: data[k] for k in data if k != "$schema"}))
             faults += (*_out_of_range(plan, ()), *_of_another_day(plan, scenario))
     if faults:
         raise InputError(map(document.problem, faults))
     return plan
+
+
+def _tidied(node: Any, key: str = "") -> Any:
+    """The data, with each name spelt as a scenario would keep it."""
+    if isinstance(node, dict):
+        return {key: _tidied(value, key) for key, value in node.items()}
+    if isinstance(node, list):
+        return [_tidied(item) for item in node]
+    if key in ("order", "plant", "vehicle") and isinstance(node, str):
+        return unicodedata.normalize("NFC", node).strip()
+    return node
 
 
 def _out_of_range(model: BaseModel, at: Steps) -> Iterator[Fault]:

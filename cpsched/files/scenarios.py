@@ -51,8 +51,9 @@ def load(
                     problems += table.problems
             except InputError as error:
                 problems += error.problems
-            if table is None and "date" not in top:
-                top.pop("timezone", None)  # the table that could not be read may hold the date
+            if not top.get("date") and (problems or not top["orders"]):
+                # The date was to come from the table, and it is no second fault that it did not.
+                top.pop("timezone", None)
         with collected(faults):
             scenario = Scenario.model_validate(top)
     if not faults and not problems:

@@ -53,7 +53,7 @@ class Table:
         return Problem(fault.message, fault.remedy, self.file, line, place)
 
     def cells(self, index: int) -> list[str]:
-        return [cells[index] for _, cells in self.rows]
+        return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
 
     def read_rows(self, name: int, time: int | None, most: int) -> None:
         """Fill `rows`. A row of data has a name in one column and a time in another."""
@@ -62,9 +62,10 @@ class Table:
             fault = Fault(f"is past the limit of {most:,} rows", "split the table by day")
             raise InputError(self.problem(fault, rows[-1][0]))
         width = len(self.headers)
+        named = max((index + 1 for index, header in enumerate(self.headers) if header), default=0)
         usual = Counter(len(cells) for _, cells in rows).most_common(1)
         time = name if time is None else time
-        data = [(n, cells + [""] * (width - len(cells))) for n, cells in rows]
+        data = [(n, cells + [""] * (max(name, time) + 1 - len(cells))) for n, cells in rows]
         end = _end_of_data(data, name, time)
         for index, ((line, given), (_, cells)) in enumerate(zip(rows, data, strict=True)):
             if index >= end or _is_remark(cells, time):
@@ -76,7 +77,7 @@ class Table:
                 remedy = f"put quotes around any cell that holds {self.grid.separator!r}"
                 self.problems.append(self.problem(Fault(message, remedy), line))
             else:
-                if self.grid.separator and any(self.headers[len(given) :]):
+                if self.grid.separator and len(given) < named:
                     note(f"{self.file}: cells that a row lacks were taken as empty", f"row {line}")
                 self.rows.append((line, cells))
 
@@ -123,10 +124,11 @@ def _is_totals(cells: list[str], above: list[Row], name: int, time: int) -> bool
         return False
     if _is_remark(cells, time):
         return True
-    for index, cell in enumerate(cells[: len(above[0][1])]):
-        if index == time or not cells[time] or len(above) > 1:
-            with suppress(Fault, IndexError):
-                parts = [parse_number(row[index], ",") for _, row in above if row[index]]
+    for index, cell in enumerate(cells[: limits.COLUMNS]):
+        if cell and (index == time or not cells[time] or len(above) > 1):
+            with suppress(Fault):
+                column = (row[index] for _, row in above if index < len(row))
+                parts = [parse_number(part, ",") for part in column if part]
                 if any(parts) and parse_number(cell, ",") == sum(parts):
                     return not _is_clock(cells[time])
     return False

@@ -46,7 +46,9 @@ def decode(data: bytes, file: str) -> str:
         raise InputError(Problem(message, "save it as UTF-8", file, line)) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old Windows programs end a file with Ctrl-Z
     if "\0" in text:
-        raise InputError(Problem("is not a text file", "check that it is the right file", file))
+        line = text.count("\n", 0, text.index("\0")) + 1
+        remedy = "check that it is the right file, or retype the line"
+        raise InputError(Problem("holds a NUL character, which is not text", remedy, file, line))
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 

@@ -16,12 +16,11 @@ from functools import lru_cache, partial
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from cpsched.files.grids import Grid, Numeral, Row
+from cpsched.files.grids import UNCALCULATED, Grid, Numeral, Row
 from cpsched.model import limits
 from cpsched.model.clock import read_duration
 from cpsched.model.errors import InputError, Problem
 
-_UNCALCULATED = "#NOT CALCULATED"
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)(?:<v ?/>|<v></v>)?</c>")
 
 
@@ -59,7 +58,7 @@ def _guarded(rows: Callable[[], Iterator[Row]], file: str) -> Iterator[Row]:
         with _refusing_damage(file):
             for number, row in source:
                 cells += len(row) + 1
-                if cells > limits.SHEET_CELLS:
+                if cells > limits.SHEET_CELLS or number > limits.SHEET_ROWS:
                     raise _too_many_cells(file)
                 if any(row):
                     batch.append((number, row))
@@ -71,7 +70,8 @@ def _guarded(rows: Callable[[], Iterator[Row]], file: str) -> Iterator[Row]:
 
 
 def _too_many_cells(file: str) -> InputError:
-    message = f"has a sheet of over the limit of {limits.SHEET_CELLS:,} cells"
+    most = f"{limits.SHEET_ROWS:,} rows or {limits.SHEET_CELLS:,} cells"
+    message = f"has a sheet past the limit of {most}"
     return InputError(Problem(message, "copy the orders to a new workbook", file))
 
 
@@ -141,7 +141,7 @@ def _xlsx(data: bytes, file: str) -> list[Grid]:
             row = ["" if c.value is None else _text(c.value, c.number_format or "") for c in cells]
             for index, cell in enumerate(next(formulas)[1] if formulas else ()):
                 if cell.data_type == "f" and not row[index] and cells[index].data_type != "str":
-                    row[index] = _UNCALCULATED
+                    row[index] = UNCALCULATED
             yield number, row
 
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -243,7 +243,7 @@ def _ods_cell(cell: Element) -> str:
             return _instant(dt.datetime(1899, 12, 30) + span, "h")
         return _span(span)
     if not shown and kind is None and cell.get(f"{_TABLE}formula") and not len(cell):
-        return _UNCALCULATED
+        return UNCALCULATED
     return cell.get(f"{_OFFICE}boolean-value", shown)
 
 

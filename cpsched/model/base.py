@@ -51,7 +51,7 @@ class Frozen(BaseModel):
     @classmethod
     def _name_unknown_keys(cls, given: dict[str, Any], faults: list[Fault]) -> list[Fault]:
         known = keys_of(cls)
-        unknown = [key for key in given if key not in known and key not in cls.model_fields]
+        unknown = {key: None for key in given if key not in known and key not in cls.model_fields}
         meant = {nearest(str(key), tuple(known)) for key in unknown} - given.keys()
         rest = [
             fault for fault in faults if fault.at[0] not in unknown and fault.at[0] not in meant

@@ -36,6 +36,8 @@ _HOURS = r"(?:h|hrs?\.?|hours?|heures?|horas?|std\.?)"
 _IN_MINUTES = re.compile(rf"([-+]?[.,]?[0-9][0-9.,' _]*?(?:e[-+]?[0-9]+)?) ?({_MINUTES})?")
 _SECONDS = r"(?P<s>[0-5][0-9](?:[.,][0-9]{1,9})?)"
 _STOPWATCH = re.compile(rf"(?P<h>[0-9]{{1,5}}):(?P<m>[0-5][0-9])(?::{_SECONDS})?(?: ?{_HOURS})?")
+_AFTER_MIDNIGHT = re.compile(r"(0?[1-9]|1[0-2])(:[0-5][0-9]:[0-5][0-9]) am")
+"""How an American spreadsheet exports a duration in a time cell: 0:15 as `12:15:00 AM`."""
 _PART = r"[0-9]{1,7}(?:[.,][0-9]{1,9})?"
 _IN_PARTS = re.compile(
     rf"p?(?:(?P<d>{_PART}) ?(?:d|days?),? ?)?t?(?:(?P<h>{_PART}) ?{_HOURS},? ?)?"
@@ -63,6 +65,8 @@ def read_duration(given: Any, comma: str | None = None, point: str | None = ".")
         text = tidy(given).lower() if len(given) < _LONGEST else ""
         if found := _IN_MINUTES.fullmatch(text):
             return parse_number(found[1], comma, point)
+        if found := _AFTER_MIDNIGHT.fullmatch(text):
+            text = f"{int(found[1]) % 12}{found[2]}"
         found = _STOPWATCH.fullmatch(text) or _IN_PARTS.fullmatch(text)
         if found and any(found.groups()):
             size = {unit: _decimal(part) for unit, part in found.groupdict().items()}

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
-from math import ceil
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -159,7 +157,7 @@ class Order(Frozen):
             return self.loads
         if self.quantity is None or self.load_size is None:
             return 1
-        return ceil(Fraction(self.quantity) / Fraction(self.load_size))
+        return order_rules.loads_for(self.quantity, self.load_size)
 
     @property
     def least_step(self) -> int:

@@ -1,8 +1,7 @@
 """What an order's fields must say when read together."""
 
 from collections.abc import Iterator
-from fractions import Fraction
-from math import ceil
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from cpsched.model import limits
@@ -15,6 +14,15 @@ if TYPE_CHECKING:
     from cpsched.model.order import Order
 
 _KEEP_ONE = "keep one of the two"
+
+
+def loads_for(quantity: Decimal, load_size: Decimal) -> int:
+    """Quantity ÷ load size, rounded up exactly."""
+    (top, bottom), (size_top, size_bottom) = (
+        quantity.as_integer_ratio(),
+        load_size.as_integer_ratio(),
+    )
+    return -(-top * size_bottom // (bottom * size_top))
 
 
 def _show(minute: int) -> str:
@@ -43,7 +51,7 @@ def _one_load_count(order: "Order") -> Iterator[Fault]:
             remedy = "add load_size (what a truck carries) or loads, here or under `defaults`"
             yield Fault("is given with neither loads nor load_size", remedy, ("quantity",))
         return
-    count = ceil(Fraction(order.quantity) / Fraction(order.load_size))
+    count = loads_for(order.quantity, order.load_size)
     if count > limits.LOADS_IN_ORDER:
         message = f"makes {count:,} loads, past the limit of {limits.LOADS_IN_ORDER:,} in an order"
         yield Fault(message, "check that load_size is in the same unit", ("quantity",))

@@ -1,7 +1,7 @@
 """A scenario: plants, orders and the rules that hold for the whole day."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
@@ -16,7 +16,7 @@ from cpsched.model.notes import note
 from cpsched.model.order import Order
 from cpsched.model.plant import Plant
 from cpsched.model.scenario_parts import Parts
-from cpsched.model.shorthand import clock_time
+from cpsched.model.shorthand import TIMES, clock_time
 from cpsched.model.shorthand import with_defaults as with_defaults
 from cpsched.model.spelling import (
     DAY,
@@ -130,10 +130,22 @@ def _first_date(orders: Any, conventions: Conventions) -> dt.date | None:
     if not isinstance(orders, list | tuple):
         return None
     with following(conventions):
-        moments = {
-            clock_time(order.get("requested")) for order in orders if isinstance(order, dict)
-        }
-    return min(filter(None, map(conventions.local_date, filter(None, moments))), default=None)
+        for key in TIMES:  # the others matter only if no `requested` has a date that can be read
+            moments = {clock_time(order.get(key)) for order in orders if isinstance(order, dict)}
+            if days := [*filter(None, map(conventions.local_date, filter(None, moments)))]:
+                return min(days) if key == "requested" or not _all_timed(orders) else None
+    return None
+
+
+def _all_timed(orders: Iterable[Any]) -> bool:
+    """Whether every `requested` can be read, so that a date elsewhere has no day to count from."""
+    try:
+        for order in orders:
+            if isinstance(order, dict):
+                current().read(order.get("requested"))
+    except Fault:
+        return False
+    return True
 
 
 def _read_parts(top: dict[str, Any]) -> Parts:

@@ -58,6 +58,9 @@ class Parts:
             if plant is not None and not faults:
                 self.plants.append(plant)
             self.faults += [f.under(key) if alone else f.under(key, index) for f in faults]
+        if (vehicles := sum(plant.fleet_size for plant in self.plants)) > limits.VEHICLES:
+            message = f"have {vehicles:,} vehicles, past the limit of {limits.VEHICLES:,}"
+            self.faults.append(Fault(message, "correct the counts", (key,)))
         if not all_named:
             self._plant_ids.clear()  # an order may mean the plant whose id could not be read
         if not self.plants and not self.faults:
@@ -87,6 +90,9 @@ class Parts:
             if faults:
                 self._bad_defaults.add(key)
                 self.faults += [fault.under("defaults") for fault in faults]
+        self.defaults = {
+            k: self.defaults[k] for k in keys_of(Order) if k in self.defaults
+        } | self.defaults
 
     def read_orders(self, given: Any) -> None:
         loads = 0
@@ -112,7 +118,7 @@ class Parts:
             fields = with_defaults(entry, self.defaults)
         order, faults = _examine(Order, fields)
         if order is not None:
-            faults += broken_rules((self._own_id, self._known_plants), order)
+            faults += broken_rules((self._own_id, self._known_plants, self._takes_time), order)
         if faults and isinstance(entry, Mapping):
             told = self._bad_defaults - own_fields(entry).keys()
             faults = [_for_order(f) for f in faults if not (f.at and f.at[0] in told)]
