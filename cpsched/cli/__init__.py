@@ -4,6 +4,7 @@ import atexit
 import io
 import os
 import sys
+from contextlib import suppress
 from typing import Annotated, NoReturn
 
 import typer
@@ -48,7 +49,10 @@ for _module in (
     generate,
     schema,
 ):
-    app.command(_module.__name__.rpartition(".")[2])(common.reporting_errors(_module.command))
+    app.command(
+        _module.__name__.rpartition(".")[2],
+        short_help=(_module.command.__doc__ or "").partition("\n")[0],  # whole, not cut to fit
+    )(common.reporting_errors(_module.command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -84,7 +88,7 @@ def main() -> NoReturn:
     # A solver thread that overran its deadline may still be in native code. Tearing the
     # interpreter down under it can hang or abort, so run the exit handlers and leave at once.
     atexit._run_exitfuncs()
-    for stream in (sys.stdout, sys.stderr):
-        with common.ignoring_closed_pipe():
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):  # the command has already met and reported it
             stream.flush()
     os._exit(code)

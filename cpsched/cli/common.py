@@ -187,6 +187,9 @@ def reporting_errors(command: Callable[P, None]) -> Callable[P, None]:
         except CpschedError as error:
             note(f"error: {error}")
             raise typer.Exit(error.exit_code) from None
+        except OSError as error:  # such as a full disk behind standard output
+            note(f"error: {error}")
+            raise typer.Exit(InputError.exit_code) from None
         except KeyboardInterrupt:
             note("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None

@@ -22,6 +22,9 @@ from cpsched.solvers.room import Attempt, Need, Room, Span
 
 _PLANTS_NAMED = 4
 
+Fit = tuple[str, list[int]]
+"""A plant, and arrivals that it has room for."""
+
 
 def unserved(
     scenario: Scenario, loads: Sequence[Load], holds: Sequence[Hold] = ()
@@ -93,7 +96,7 @@ class _Case:
         are = f"{both} {'is' if len(plants) == 1 else 'are'}"
         return cause.format(at=f" at {either}", source=f" from {either}", plants_are=are)
 
-    def _fits(self, window: Span, max_gap: int) -> list[tuple[str, list[int]]]:
+    def _fits(self, window: Span, max_gap: int) -> list[Fit]:
         """The earliest timing at each plant where there is one."""
         return [
             (attempt.room.plant.id, arrivals)
@@ -205,28 +208,31 @@ class _Case:
             return [f"it would fit with more {_listed(alone, 'or')}, left at the default of 0"]
         return [f"it would fit with more {_listed(fields, 'and')}, left at the default of 0"]
 
-    def _although_it_fits(self, fits: list[tuple[str, list[int]]]) -> str:
+    def _although_it_fits(self, fits: list[Fit]) -> str:
         order = self.order
-        if (best := self._best_worth(order.requested)) <= 0:
-            return f"not worth its cost: it would be worth {plain(best)} at best"
-        # The earliest timing may be far too early, so also try from where it starts to pay.
-        paying = self._paying_window()
-        paid = self._fits(paying, order.max_gap)
+        # The earliest timing may be far too early, so prefer one from the requested time on.
         on_time = self._fits((max(self.window[0], order.requested), self.window[1]), order.max_gap)
-        worth, plant, arrivals = max(
-            (rules.worth(order, plant, times), plant, times)
-            for plant, times in fits + paid + on_time
-        )
-        source = f" from {plant}" if len(self.day.rooms) > 1 else ""
-        where = f"at {self.day.show(arrivals[0])}{source}"
-        if worth > 0:
-            return (
-                f"it would fit {where}, worth {plain(worth)}, but adds nothing to the objectives "
-                "or was not reached before the search stopped"
-            )
-        if paid:
+        worth, where = self._best_of(on_time or fits)
+        if worth <= 0:
+            if (best := self._best_worth(order.requested)) <= 0:
+                return f"not worth its cost: it would be worth {plain(best)} at best"
+            paying = self._fits(self._paying_window(), order.max_gap)
+            worth, where = self._best_of(fits + on_time + paying)
+            if not paying:
+                there = f"{where} it is worth {plain(worth)}"
+                return f"not worth its cost at any time that is free: {there}"
+        if worth <= 0:
             return f"it would fit {where}, but is not worth its cost then: {plain(worth)}"
-        return f"not worth its cost at any time that is free: {where} it is worth {plain(worth)}"
+        return (
+            f"it would fit {where}, worth {plain(worth)}, but adds nothing to the objectives "
+            "or was not reached before the search stopped"
+        )
+
+    def _best_of(self, fits: list[Fit]) -> tuple[Decimal, str]:
+        """Its worth, and its time and plant in words."""
+        worth, plant, arrivals = max((rules.worth(self.order, *fit), *fit) for fit in fits)
+        source = f" from {plant}" if len(self.day.rooms) > 1 else ""
+        return worth, f"at {self.day.show(arrivals[0])}{source}"
 
     def _best_worth(self, first_arrival: int) -> Decimal:
         """With no gaps, from the nearest plant."""

@@ -50,9 +50,12 @@ def gap_in_words(plan: "Plan") -> str:
     text = "; ".join(sentences)
     if not text:
         return ""
-    if all(stage.status == "optimal" for stage in plan.stages):
-        return f"Proved optimal: {text}."
-    return f"Not proved optimal: {text}."
+    verdict = "Proved optimal" if plan.status == "optimal" else "Not proved optimal"
+    if plan.now is None:
+        return f"{verdict}: {text}."
+    open_ = ", ".join(each.name for each in plan.priorities if each.value != each.bound)
+    rest = f" Still open: {open_}." if open_ else ""
+    return f"{verdict}: given what has started and what re-planning puts first, {text}.{rest}"
 
 
 def _stage_in_words(stage: "Stage", rivals: str) -> str:

@@ -73,6 +73,14 @@ def test_a_gap_is_rounded_up_and_never_to_nothing(gap, text):
     assert percent(gap) == text
 
 
+def test_a_replanned_day_claims_no_more_than_was_proved():
+    stage = {"objective": "value", "value": 20, "bound": 20, "status": "optimal"}
+    priority = {"name": "changes", "value": 3, "bound": 1}
+    words = gap_in_words(Plan(loads=(), now=0, stages=[stage], priorities=[priority]))
+    assert words.startswith("Not proved optimal: given what has started")
+    assert words.endswith("Still open: changes.")
+
+
 def test_an_open_gap_is_put_in_words_with_its_bound():
     stage = {"objective": "value", "value": 1980, "bound": 2000, "status": "feasible"}
     assert gap_in_words(Plan(loads=(), stages=[stage])) == (
