@@ -5,7 +5,7 @@ from math import inf
 from os import PathLike
 from pathlib import Path
 
-from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
+from ortools.linear_solver import pywraplp
 
 from cpsched.files.writing import write_atomically
 from cpsched.model.errors import InputError, Problem

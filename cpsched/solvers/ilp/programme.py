@@ -13,7 +13,7 @@ from decimal import Decimal
 from itertools import pairwise
 from math import inf
 
-from ortools.linear_solver.linear_solver_pb2 import MPModelProto  # type: ignore[import-untyped]
+from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 
 from cpsched.model import rules
 from cpsched.model.errors import LimitError

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import ceil
 
-from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
-from ortools.linear_solver.linear_solver_pb2 import MPModelProto, MPSolutionResponse  # type: ignore[import-untyped]
+from ortools.linear_solver import pywraplp
+from ortools.linear_solver.linear_solver_pb2 import MPModelProto, MPSolutionResponse
 
 from cpsched.model.errors import SolverError
 from cpsched.solvers.interface import Control

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor, gcd, inf, isfinite
 from time import monotonic
 
-from ortools.linear_solver.linear_solver_pb2 import MPModelProto  # type: ignore[import-untyped]
+from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 
 from cpsched.model.errors import LimitError
 from cpsched.model.money import exactly
@@ -81,8 +81,7 @@ def search(scenario: Scenario, objectives: Sequence[Objective], control: Control
         sums = [_Sum(programme, objective) for objective in objectives]
     except OutOfTimeError:
         return serving_nothing(scenario, objectives)
-    half = replace(control, deadline=monotonic() + control.remaining / 2)
-    best = first_plan(programme, sums[0].exact, half)
+    best = first_plan(programme, sums[0].exact, control)
     for stage, objective in enumerate(objectives):
         later = 0 if best is None else len(objectives) - 1 - stage
         deadline = monotonic() + control.remaining * (1 - _LATER_SHARE * later)
