@@ -128,11 +128,13 @@ class _Case:
 
     def left_out(self) -> Explanation:
         trial, window, remedies = self.trial, self.trial.window, self.remedies
-        forced = trial.force(window, self.ranking, 0.4)
+        fits = trial.fit(window, MOST_VALUE, 0.25)
+        forced = trial.force(window, self.ranking, 0.4, fits.made)
         pays = None
         if forced.made:
-            pays = remedies.price(forced, lambda each: each.force(window, self.ranking, 0.15))
-        fits = trial.fit(window, MOST_VALUE, 0.25)
+            pays = remedies.price(
+                forced, lambda each: each.force(window, self.ranking, 0.15, fits.made)
+            )
         found: list[Remedy] = []
         if fits.made is None:
             found += remedies.other_time(1, 0.25)
@@ -171,8 +173,8 @@ class _Case:
             )
         low, high = order.window
         window = max(low, order.requested - within), min(high, order.requested + within)
-        forced = trial.force(window, self.ranking, 0.5)
         fits = trial.fit(window, MOST_VALUE, 0.3)
+        forced = trial.force(window, self.ranking, 0.6, fits.made)
         found: list[Remedy] = []
         if fits.made is None:
             found += self.remedies.more("vehicle", window, 0.5)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from cpsched.dispatch.day import Day
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.openings import Openings, in_reach
+from cpsched.dispatch.putting_back import put_back
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.rest import Future, Rest, as_planned, at_time, through_last_breach, worthless
 from cpsched.model import rules
@@ -115,7 +116,7 @@ class Trial:
 
         rest, whole = self._rest(window, self.others, target)
         found = self._search(rest, [Objective.VALUE], share * 0.6, recast)
-        future = rest.future(found.assignments)
+        future = rest.future(put_back(rest, found.assignments))
         if self.name not in future:
             return Found(None, whole and found.bounds[0] == 0)
         time = future[self.name].arrivals[0]
@@ -138,18 +139,23 @@ class Trial:
         serving = Goal("serving it", served={self.name: Decimal(1)})
         if start is None:  # ranking the ways to leave it out would be time lost
             found = self._search(rest, [serving], share * 0.6)
-            start = rest.future(found.assignments)
+            start = rest.future(put_back(rest, found.assignments))
             if self.name not in start:
                 return Found(None, whole and found.bounds[0] == 0)
             rest, _ = self._rest(window, start, near)
         found = self._search(rest, [serving, *ranking.aims(rest)], share * 0.6)
         return self._found(rest, whole, ranking, replace(found, bounds=found.bounds[1:]))
 
-    def force(self, window: Span, ranking: Ranking, share: float) -> Found:
-        """The best plan that serves the order in the window, whatever must give way."""
+    def force(
+        self, window: Span, ranking: Ranking, share: float, start: Draft | None = None
+    ) -> Found:
+        """The best plan that serves the order in the window, whatever must give way.
+
+        It is no worse than `start`, a plan from `fit`.
+        """
         if not self.conceivable(window):
             return Found(None, True)
-        rest, whole = self._rest(window, self.others, None, may_drop=True)
+        rest, whole = self._rest(window, start.future if start else self.others, None, True)
         try:
             found = self._search(rest, ranking.aims(rest), share)
         except InfeasibleError:

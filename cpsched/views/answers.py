@@ -17,6 +17,7 @@ from cpsched.views.terminal import aligned
 from cpsched.views.text import counted, safe
 
 _MOST_NAMED = 6
+_MOST_STRETCHES = 8
 _WORDS = {"bay": "bay", "vehicle": "truck"}
 _PRIORITIES = {
     "unmade": "loads of pours under way that are not made",
@@ -36,7 +37,9 @@ def explanation_lines(scenario: Scenario, answer: Explanation) -> list[str]:
         when = scenario.show_time(order.requested + answer.minutes_late)
         timing = f", {_timing(answer.minutes_late)}" if answer.minutes_late else ""
         lines = [f"{name} arrives at {when}{timing}: {answer.reason}."]
-    lines += _indented([_shortage(scenario, each) for each in answer.shortages])
+    lines += _indented([_shortage(scenario, each) for each in answer.shortages[:_MOST_STRETCHES]])
+    if (more := len(answer.shortages) - _MOST_STRETCHES) > 0:
+        lines.append(f"  and {more:,} more; --json lists them all")
     if not answer.served or answer.evidence() or answer.shortages or not answer.proved:
         lines += ["", *_cost(scenario, answer)]
     if answer.pays_at is not None and answer.pays_at > order.full_value:
@@ -126,7 +129,7 @@ def quote_lines(scenario: Scenario, answer: Quote, taken: Offer | None = None) -
     sections = {
         "Moving nobody": [offer for offer in answer.offers if not offer.moves],
         "Moving others inside their windows": [offer for offer in answer.offers if offer.moves],
-        "At another time, moving nobody": answer.alternatives,
+        "If the customer asks for another time": answer.alternatives,
     }
     for title, offers in sections.items():
         if offers:

@@ -52,7 +52,7 @@ def test_accepting_a_quote_writes_new_files_that_check_and_leaves_the_old(cli):
 
 def test_a_quote_with_no_time_in_the_window_is_not_accepted(cli):
     result = cli("quote", *FILES, "--order", "{id: wall, requested: 8:10}", "--accept")
-    assert result.exit_code == 3 and "At another time" in result.stdout
+    assert result.exit_code == 3 and "another time" in result.stdout
     assert not Path("day-2.yaml").exists()
 
 
