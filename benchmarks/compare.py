@@ -22,7 +22,7 @@ def generated_days(seed: int) -> Iterator[tuple[str, Scenario]]:
         yield f"single-{orders}", generate(orders, seed=seed)
     for orders in (100, 600):
         yield f"region-{orders}", generate(orders, seed=seed, plants=orders // 25, pours=True)
-    day = generate(30, seed=seed, pours=True)
+    day = generate(30, seed=seed, pours=True, fleet=0.6)
     free = {"early_penalty": (), "late_penalty": (), "gap_penalty": Decimal(0)}
     unpenalised = tuple(order.model_copy(update=free) for order in day.orders)
     yield "no-penalties-30", day.model_copy(update={"orders": unpenalised, "defaults": {}})
