@@ -11,7 +11,7 @@ from typing import Literal
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Assignment, relative_gap
 
-ROUTES = ("intervals", "prices", "slots", "narrowed", "parts")
+ROUTES = ("intervals", "prices", "branching", "trimmed", "narrowed", "parts")
 """The fast solver's inner routes, which the cross-check forces one at a time."""
 
 

@@ -1,8 +1,7 @@
 """The one best plan and best bound of a stage, shared by every technique that works on it."""
 
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Lock
 
 from cpsched.solvers.fast.problem import Problem, Schedule
@@ -15,7 +14,8 @@ class Board:
     """A stage maximises the last of `measures`, never worsening those before it.
 
     `best` is always a whole plan that fits. With a `target`, the only question is whether the
-    last measure can reach it.
+    last measure can reach it. `value` falls if a plan comes that is better in an earlier measure,
+    so whatever was pruned against it is covered by `highest`, the most that it has been.
     """
 
     problem: Problem
@@ -24,23 +24,20 @@ class Board:
     control: Control
     bound: int
     target: int | None = None
-    on_change: Callable[[], None] | None = None
+    on_change: Callable[[], object] | None = None
+    parent: "Board | None" = None
+    until: Callable[[], bool] | None = None
     closed: bool = False
     figures: tuple[int, ...] = field(init=False)
     _lock: Lock = field(default_factory=Lock)
 
     def __post_init__(self) -> None:
         self.figures = self._figures(self.best)
-        self._first_bound = self.bound
+        self._first_bound, self.highest = self.bound, self.value
 
     @property
     def value(self) -> int:
         return self.figures[-1]
-
-    @property
-    def floors(self) -> list[tuple[Measure, int]]:
-        """Each earlier measure, with the figure that a plan must keep."""
-        return list(zip(self.measures[:-1], self.figures, strict=False))
 
     @property
     def settled(self) -> bool:
@@ -51,7 +48,9 @@ class Board:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.closed or self.settled else self.control.remaining
+        if self.closed or self.settled or (self.until and self.until()):
+            return 0.0
+        return (self.parent or self.control).remaining
 
     @property
     def over(self) -> bool:
@@ -63,9 +62,11 @@ class Board:
             return False
         figures = self._figures(schedule)
         with self._lock:
-            if self.closed or figures <= self.figures:
+            kept = all(new >= old for new, old in zip(figures[:-1], self.figures, strict=False))
+            if self.closed or not kept or figures <= self.figures:
                 return False
             self.best, self.figures = schedule, figures
+            self.highest = max(self.highest, self.value)
             if self.bound < self.value:  # a plan in hand refutes the bound
                 self.bound = self._first_bound
         self._changed()
@@ -79,13 +80,26 @@ class Board:
             self.bound = bound
         self._changed()
 
+    def refute(self, bound: int) -> None:
+        """Note that no plan beats `bound`, among those that would improve on the best."""
+        self.tighten(max(bound, self.highest if self.target is None else self.target - 1))
+
     def close(self) -> None:
         """End the stage: whatever a straggling thread offers later is ignored."""
         with self._lock:
             self.closed = True
 
-    def deadline_after(self, share: float) -> float:
-        return time.monotonic() + share * self.remaining
+    def child(
+        self,
+        problem: Problem,
+        measures: Sequence[Measure],
+        best: Schedule,
+        bound: int,
+        target: int | None = None,
+    ) -> "Board":
+        """A side question, which ends when this stage does."""
+        control = replace(self.control, gap=0)
+        return Board(problem, measures, best, control, bound, target, parent=self)
 
     def _figures(self, schedule: Schedule) -> tuple[int, ...]:
         return tuple(measure.of(self.problem, schedule) for measure in self.measures)

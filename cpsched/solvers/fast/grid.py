@@ -84,6 +84,7 @@ class Grid:
         first_row = np.cumsum(loads) - loads
         self.options = np.column_stack([first_row, loads, slack, make, hold, owner])
         self.row_option = of = np.repeat(np.arange(len(loads)), loads)
+        self.row_job = owner[of]
         load = np.arange(len(of)) - first_row[of]
         high = np.minimum(width[of] + load * slack[of], widest[of])
         cell, paced = np.cumsum(high + 1) - high - 1, load * step[of]
@@ -138,6 +139,22 @@ class Grid:
     def room(self, capacity: Sequence[int]) -> Ints:
         """Each slot's free units, if the resources had these capacities."""
         return np.array(capacity, np.int64)[self.slot_resource] - self._taken
+
+    def chosen_rows(self, picks: Picks) -> Ints:
+        """The rows of the options picked."""
+        return np.flatnonzero(picks.option[self.row_job] == self.row_option)
+
+    def total(self, picks: Picks, gain: Floats) -> float:
+        rows = self.chosen_rows(picks)
+        return float(gain[self.rows[rows, CELL] + picks.delay[rows]].sum())
+
+    def usage(self, picks: Picks) -> Ints:
+        """The units of each slot that these picks take."""
+        rows, slots = self.chosen_rows(picks), len(self._taken)
+        since = self.rows[rows, BAY:] + picks.delay[rows, None]
+        until = since + self.options[self.row_option[rows], MAKE : HOLD + 1]
+        starts, ends = (np.bincount(at.ravel(), minlength=slots + 1) for at in (since, until))
+        return np.cumsum(starts - ends)[:-1]
 
     def picks(self, schedule: Schedule) -> Picks:
         """The schedule on this grid, less any job whose arrivals are off it."""

@@ -193,16 +193,20 @@ class IntervalModel:
         return LinearExpr.weighted_sum([v for v, _ in points], [weight for _, weight in points])
 
 
-def search_intervals(board: Board, **parameters: Any) -> None:
-    """Solve the whole stage on the interval model, from the best plan."""
+def search_intervals(board: Board, problem: Problem, **parameters: Any) -> float:
+    """Search the whole stage from the best plan, and return the work done.
+
+    `problem` is the board's, or a narrowing of it that keeps an optimum.
+    """
     floors = list(board.figures[:-1])
     if board.target is not None:
         floors.append(board.target)
-    built = IntervalModel(board.problem, board.measures, floors, board.best)
-    lowest = -(2**62) if board.target is None else board.target - 1
+    built = IntervalModel(problem, board.measures, floors, board.best)
 
     def tighten(bound: int) -> None:
-        board.tighten(max(bound, lowest))
+        # A bound below the plan in hand is a fault of CP-SAT's, and is not believed.
+        if board.target is not None or bound >= board.value:
+            board.refute(bound)
 
     answer = maximise(
         built.model,
@@ -212,6 +216,7 @@ def search_intervals(board: Board, **parameters: Any) -> None:
         **{"num_workers": 1, "random_seed": board.control.seed % 2**31, **parameters},
     )
     if answer.infeasible:
-        tighten(lowest)
+        tighten(-(2**62))
     elif answer.bound is not None:
         tighten(answer.bound)
+    return answer.work + 1e-4 * problem.loads

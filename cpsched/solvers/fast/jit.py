@@ -1,7 +1,106 @@
-"""Compiling the Numba kernels."""
-import numba
-def kernel(f):
-    return numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")(f)
+"""Getting the Numba kernels compiled without holding up a search.
+
+Compiling takes about twenty seconds, once for each installation. A search that finds the cache
+cold starts a process to fill it, which finishes even if the search ends first, and meanwhile uses
+the techniques that need no kernels.
+"""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from threading import Event, Lock, Thread
+
+_KERNEL_FILES = ("annealing", "descent", "grid", "moves", "paths", "smoothing", "splits")
+_SECONDS_TO_COMPILE = 120
+_ready, _starting = Event(), Lock()
+
 
 def warm_up() -> None:
-    """Compile every kernel into the cache."""
+    """Compile every kernel, or load it from the cache, by using each once."""
+    from cpsched.solvers.fast.board import Board
+    from cpsched.solvers.fast.grid import Grid
+    from cpsched.solvers.fast.polishing import Annealer, Incumbent
+    from cpsched.solvers.fast.pricing import Pricing
+    from cpsched.solvers.fast.problem import Job, Problem, Source, Use
+    from cpsched.solvers.fast.scores import counting
+    from cpsched.solvers.fast.splits import splits_of
+    from cpsched.solvers.interface import Control
+
+    source = Source(0, Use(0, 1, 1), Use(1, 1, 3), 0, 1, 1, 0, 0, ())
+    jobs = tuple(Job(key, 1, 0, 0, False, (source,)) for key in range(2))
+    problem = Problem(jobs, (1, 1), ((), ()))
+    board = Board(problem, [counting(problem, "count")], {}, Control(float("inf")), len(jobs))
+    pricing = Pricing(board, Grid(problem))
+    sum(pricing.steps())
+    splits_of(pricing.grid.options, pricing.whole, pricing.relaxation.chance)
+    next(Annealer(Incumbent(pricing), 0).steps())
+    _ready.set()
+    if stamp := _stamp():
+        with suppress(OSError):
+            stamp.touch()
+
+
+def ready() -> bool:
+    """Whether the kernels can be called without a long wait. If not, see that they soon can."""
+    with _starting:
+        _start()
+    return _ready.is_set()
+
+
+@cache
+def _start() -> None:
+    stamp = _stamp()
+    if stamp and stamp.exists():
+        _ready.set()
+    else:
+        Thread(target=_compile, args=(stamp,), daemon=True).start()
+
+
+def _compile(stamp: Path | None) -> None:
+    if stamp:
+        claim = stamp.with_suffix(".compiling")
+        with suppress(OSError):
+            # Another process may be at it already.
+            while time.time() < claim.stat().st_mtime + _SECONDS_TO_COMPILE and not stamp.exists():
+                time.sleep(0.1)
+        with suppress(OSError):
+            if not stamp.exists():
+                claim.touch()
+                subprocess.run(
+                    [sys.executable, "-m", __name__],
+                    cwd=Path(__file__).parents[3],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    start_new_session=True,
+                )
+                claim.unlink()
+    try:
+        warm_up()  # from the cache, if that worked
+    finally:
+        _ready.set()
+
+
+@cache
+def _stamp() -> Path | None:
+    """The file that marks the cache as filled for this code and machine; None with no cache."""
+    import llvmlite.binding
+    import numba
+
+    from cpsched.solvers.fast.paths import trim
+
+    folder = trim.stats.cache_path  # type: ignore[attr-defined]
+    if folder is None:
+        return None
+    files = (Path(__file__).with_name(f"{name}.py").stat() for name in _KERNEL_FILES)
+    facts = [(file.st_mtime, file.st_size) for file in files]
+    machine = sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name()
+    return Path(folder, f"kernels-{sha256(repr((facts, machine)).encode()).hexdigest()[:16]}.ready")
+
+
+if __name__ == "__main__":
+    warm_up()

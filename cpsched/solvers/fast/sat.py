@@ -10,6 +10,8 @@ from ortools.sat.python import cp_model
 
 Values = Callable[[Any], int]
 _GRACE = 0.3
+_SECONDS_A_UNIT = 2.5
+"""Roughly how long a unit of CP-SAT's deterministic time takes on our models."""
 
 
 @dataclass
@@ -19,6 +21,7 @@ class Answer:
     ended: bool = False
     infeasible: bool = False
     bound: int | None = None
+    work: float = 0.0
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -57,6 +60,7 @@ def maximise(
             status = solver.solve(model, _Listener(found))
             if status == cp_model.MODEL_INVALID:
                 raise RuntimeError(f"invalid CP-SAT model: {model.validate()}")
+            answer.work = _SECONDS_A_UNIT * solver.deterministic_time
             answer.infeasible = status == cp_model.INFEASIBLE
             answer.ended = answer.infeasible or status == cp_model.OPTIMAL
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):

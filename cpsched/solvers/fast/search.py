@@ -62,7 +62,7 @@ class _Stages:
             return
 
         def hurry() -> bool:
-            return monotonic() > self.control.deadline + _FIRST_PLAN_GRACE
+            return monotonic() > max(self.control.deadline, self.began) + _FIRST_PLAN_GRACE
 
         if isinstance(first, Fleet):
             problem = problem.only(job for job in problem.jobs if job.required)
@@ -106,6 +106,8 @@ class _Stages:
         share_time(boards, portfolio.run)
         self.best = {key: placed for board in boards for key, placed in board.best.items()}
         self.bounds[stage] = bound()
+        for later in range(stage + 2, len(self.measures)):  # their floors may have fallen
+            self.bounds[later] = self.measures[later].ceiling(self.problem)
         self._report(stage, outside + sum(board.value for board in boards), self.bounds[stage])
 
     def use_spare_time(self) -> None:

@@ -1,0 +1,60 @@
+"""Sharing threads between techniques.
+
+A technique is an iterator that does a step of work and yields its cost in nominal seconds. Costs
+are counted, not timed, so that one lane takes the same steps on any machine.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from threading import Thread
+
+from cpsched.solvers.fast.board import Board
+
+Steps = Iterator[float]
+_GRACE = 0.5
+
+
+def mixed(*shares: tuple[float, Steps]) -> Steps:
+    """Techniques in turn, each for its share of the work, until all have ended."""
+    live = [(share, steps) for share, steps in shares if share > 0]
+    spent = [0.0] * len(live)
+    while live:
+        behind = spent.index(min(spent))
+        share, steps = live[behind]
+        cost = next(steps, None)
+        if cost is None:
+            del live[behind], spent[behind]
+        else:
+            spent[behind] += (cost + 1e-4) / share
+            yield cost
+
+
+def until_over(board: Board, steps: Steps) -> Steps:
+    while not board.over and (cost := next(steps, None)) is not None:
+        yield cost
+
+
+def finish(board: Board, steps: Steps) -> None:
+    for _ in until_over(board, steps):
+        pass
+
+
+def side_by_side(board: Board, lanes: Sequence[Callable[[], Steps]]) -> None:
+    """Run each lane on a thread until the stage is over. One stuck in a long step is left."""
+    failures: list[BaseException] = []
+
+    def run(lane: Callable[[], Steps]) -> None:
+        try:
+            finish(board, lane())
+        except BaseException as failure:
+            failures.append(failure)
+
+    threads = [Thread(target=run, args=(lane,), daemon=True) for lane in lanes]
+    for thread in threads:
+        thread.start()
+    waited = 0.0
+    for thread in threads:
+        while thread.is_alive() and waited < _GRACE and not failures:
+            thread.join(0.02)
+            waited += 0.02 * board.over
+    if failures:
+        raise failures[0]
