@@ -27,6 +27,8 @@ _MEANS_NOTHING = re.compile(r"null|none|nil|nan|#?n/?a|n\.a\.|tbd|[-–—?]+|\\
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|N/A|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|Err:5\d\d")
 _SERIAL_DAYS = range(36_526, 73_051)
 """The years 2000 to 2099, as a spreadsheet counts days."""
+_LONG = 5 * 60
+"""A duration typed with a colon and as long as this may well be a time of day."""
 _UNITS_OF = {
     "duration": ("minutes", "hours", "seconds"),
     "time": ("minutes", "hours", "hhmm"),
@@ -49,6 +51,10 @@ class Source:
     kind: str
     spec: Column = Column()  # noqa: RUF009 - frozen
     unit: str = "plain"
+
+    @property
+    def name(self) -> str:
+        return f"{self.table.file}: {self.table.column_name(self.index)}"
 
     @cached_property
     def cells(self) -> list[str]:
@@ -169,7 +175,13 @@ class _Reader:
     _flag = _text
 
     def _number(self, cell: str) -> Any:
-        return self._adjusted(parse_number(cell, *self._marks(cell)))
+        number = parse_number(cell, *self._marks(cell))
+        if self.mark and not self.conventions.mark and self.mark not in self.source.marks:
+            other = "," if self.mark == "." else "."
+            if type(cell) is str and number != parse_number(cell, other, other):
+                text = f"{self.source.name} takes its decimal mark from other columns"
+                note(text, f"{cell} is {float(number):g}")
+        return self._adjusted(number)
 
     def _duration(self, cell: str) -> Any:
         if cell.startswith("{"):
@@ -181,8 +193,10 @@ class _Reader:
             minutes = (
                 round(minutes * 60, 2) if unit == "hours" and minutes < 10**9 else minutes / 60
             )
-        elif isinstance(cell, Numeral) and 0 < minutes < 1 and len(cell) > 12:
+        elif unit == "plain" and 0 < minutes < 1 and len(cell) > 12:
             raise Fault(f"{quoted(cell)} looks like part of a day", "format the cell as a time")
+        elif minutes >= _LONG and ":" in cell:
+            note(f"{self.source.name} was read as a duration in hours and minutes", cell)
         return self._adjusted(minutes)
 
     def _penalty(self, cell: str) -> Any:
@@ -242,10 +256,10 @@ class _Reader:
             for row in doubtful:
                 values[row] = clock_or_minutes(cells[row])
         elif doubtful and all(values[row] % 100 < 60 for row in bare):
-            table, first = self.source.table, values[doubtful[0]]
+            first = values[doubtful[0]]
             note(
-                f"{table.file}: {table.column_name(self.source.index)} was read as minutes from "
-                f"midnight, so {first} is {Moment(first)}; "
+                f"{self.source.name} was read as minutes from midnight, "
+                f"so {first} is {Moment(first)}; "
                 f"if it is {first // 100}:{first % 100:02}, set `times: hhmm`"
             )
 

@@ -30,7 +30,8 @@ def kind_of(field: str) -> str:
 
 def _words(given: Any) -> Any:
     """YAML reads `null` as nothing, but in this list it is the word."""
-    return [word or "null" for word in (given if isinstance(given, list) else [given])]
+    words = given if isinstance(given, list) else [given]
+    return ["null" if word in ("", None) else word for word in words]
 
 
 class Column(Frozen):

@@ -19,8 +19,7 @@ ORDER_NAMES = {
     "latest": "latest time, window end, fin de ventana",
     "max_early": "adelanto maximo",
     "max_late": "retraso maximo",
-    "manufacture": "manufacture time, load time, loading time, batch time, fabricacion, "
-    "tiempo de fabricacion, tf",
+    "manufacture": "manufacture time, loading time, fabricacion, tiempo de fabricacion, tf",
     "outbound": "outbound time, to job trvl time, to job travel time, travel time, ida, "
     "tiempo de ida, ti",
     "unload": "unload time, unloading, unloading time, unld time, descarga, tiempo de descarga, tr",
@@ -58,7 +57,7 @@ PLAN_NAMES = {
 
 _UNITS = {
     "minutes": r"min|mins|minutes?|minutos?|mn",
-    "hours": r"h|hrs?|hours?|horas?|heures?",
+    "hours": r"h|hrs?|(?:decimal )?hours?|horas?|heures?",
     "seconds": r"s|secs?|seconds?|segundos?",
     "hhmm": r"hhmm",
     "percent": r"(?:%|pct|percent)(?: of value)?(?: ?(?:/|per) ?min(?:ute)?)?",
@@ -66,7 +65,8 @@ _UNITS = {
     "plain": r"m\^?3|yds?3?|cy|cbm|t|tons?|tonnes?|h?h:mm(?::ss)?|time|local|text|count|y/n|yes/no"
     r"|(?:[a-z]{0,2}\$|[€£¥]|eur|euros?|usd|cad|gbp|chf|aud)?(?: ?(?:/|per) ?min(?:ute)?)?",
     "foreign": r"km|mi|miles?|d|days?|utc|gmt|cents?|thousands?|millions?|[km] ?(?:[$€£]|eur|usd)"
-    r"|[$€£]? ?(?:[km]|x? ?1?[ ,.']?000s?)|.*(?:/|per ) ?(?:h|hr|hour|km|mi|mile|load)",
+    r"|[$€£]? ?(?:[km]|x? ?1?[ ,.']?000s?)|.*(?:/|per ) ?(?:h|hr|hour|km|mi|mile|load)"
+    r"|mm:ss|(?:hours|thousands|millions)\b.*",
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -101,7 +101,8 @@ def split_unit(header: str) -> tuple[str, str, bool]:
             return text[: found.start()] + text[found.end() :], unit, False
     for found in re.finditer(r"[ _,/-]+|(?=[%$€£])", text):
         tail = text[found.end() :].replace("_", " ")
-        if found.start() and tail and (unit := unit_named(tail)):
+        is_outside = text.count("(", 0, found.start()) == text.count(")", 0, found.start())
+        if found.start() and tail and is_outside and (unit := unit_named(tail)):
             return text[: found.start()], unit, True
     return text, "plain", False
 

@@ -49,6 +49,7 @@ class OrderTable:
         self.problems = list(table.problems)
         self.orders = self._read(conventions)
         self._note_worthless(defaults)
+        self._note_night()
 
     def _recognise(self, header: str) -> str | None:
         match = self._vocabulary.match(header)
@@ -175,6 +176,14 @@ class OrderTable:
                 else:
                     orders[row][key] = value
         return orders
+
+    def _note_night(self) -> None:
+        """Orders late and early with none by day are probably one night's, typed without dates."""
+        times = {order.get("requested") for order in self.orders}
+        hours = {time.clock // 60 for time in times if isinstance(time, Moment) and time.is_bare}
+        if hours and min(hours) < 5 and 19 < max(hours) < 24 and hours.isdisjoint(range(9, 16)):
+            text = "early times were read as the morning before the late ones"
+            note(f"{self._table.file}: {text}; for one night, add a date column or write 0:30+1d")
 
     def _note_worthless(self, defaults: Mapping[str, Any]) -> None:
         """Among priced orders, one with an empty cell would quietly be the first to be dropped."""

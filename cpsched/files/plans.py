@@ -66,9 +66,11 @@ def _tidied(node: Any, key: str = "") -> Any:
         return {key: _tidied(value, key) for key, value in node.items()}
     if isinstance(node, list):
         return [_tidied(item) for item in node]
-    if key in ("order", "plant", "vehicle") and isinstance(node, str):
-        return unicodedata.normalize("NFC", node).strip()
-    return node
+    if key in ("order", "plant", "vehicle"):
+        return unicodedata.normalize("NFC", node).strip() if isinstance(node, str) else node
+    if key in ("name", "timezone", "reason"):
+        return node
+    return str(node).lower() if isinstance(node, bool) else node  # or `true` would pass for 1
 
 
 def _out_of_range(model: BaseModel, at: Steps) -> Iterator[Fault]:

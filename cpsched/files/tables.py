@@ -68,7 +68,7 @@ class Table:
         data = [(n, cells + [""] * (max(name, time) + 1 - len(cells))) for n, cells in rows]
         end = _end_of_data(data, name, time)
         for index, ((line, given), (_, cells)) in enumerate(zip(rows, data, strict=True)):
-            if index >= end or _is_remark(cells, time):
+            if index >= end or _is_remark(cells, name, time):
                 note(f"{self.file}: skipped as totals or remarks", f"row {line}")
             elif self.grid.separator and (
                 any(given[width:]) or len(given) > max(width, usual[0][0])
@@ -98,11 +98,11 @@ def _says_total(cells: list[str]) -> bool:
     return bool(_TOTAL.match(folded(_first(cells)[:30])))
 
 
-def _is_remark(cells: list[str], time: int) -> bool:
+def _is_remark(cells: list[str], name: int, time: int) -> bool:
     """A subtotal or a comment. An order for a customer called Total has a time."""
     if any(map(str.isdigit, cells[time])) and not (time == 0 and cells[0].startswith("#")):
         return False
-    return _says_total(cells) or cells[0].startswith("# ")
+    return (_says_total(cells) and cells[name] in ("", _first(cells))) or cells[0].startswith("# ")
 
 
 def _end_of_data(rows: list[Row], name: int, time: int) -> int:
@@ -122,7 +122,7 @@ def _end_of_data(rows: list[Row], name: int, time: int) -> int:
 def _is_totals(cells: list[str], above: list[Row], name: int, time: int) -> bool:
     if not _says_total(cells) and (cells[name] or cells[time]):
         return False
-    if _is_remark(cells, time):
+    if _is_remark(cells, name, time):
         return True
     for index, cell in enumerate(cells[: limits.COLUMNS]):
         if cell and (index == time or not cells[time] or len(above) > 1):
@@ -130,12 +130,8 @@ def _is_totals(cells: list[str], above: list[Row], name: int, time: int) -> bool
                 column = (row[index] for _, row in above if index < len(row))
                 parts = [parse_number(part, ",") for part in column if part]
                 if any(parts) and parse_number(cell, ",") == sum(parts):
-                    return not _is_clock(cells[time])
+                    return True
     return False
-
-
-def _is_clock(cell: str) -> bool:
-    return bool(re.search(r"(?<![0-9:])([01]?[0-9]|2[0-3]):[0-5][0-9]", cell))
 
 
 def find_table(path: StrPath, recognise: Recogniser, sheet: str | None, usual_sheet: str) -> Table:

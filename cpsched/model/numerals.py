@@ -78,6 +78,8 @@ def _from_text(given: str, comma: str | None, point: str | None) -> Decimal:
     digits = parts["digits"].removesuffix(",-").removesuffix(".-")
     marks = ".,"
     if _TWO_WAYS.fullmatch(digits):
+        if comma is None and parts["before"] in ("$", "£"):
+            comma = "."  # where the sign leads, $1,200 is never a dollar and a fifth
         marks = (comma if "," in digits else point) or ("" if not parts["power"] else digits[-4])
         if not marks:
             whole, part = digits[:-4], digits[-3:]

@@ -98,7 +98,7 @@ class Parts:
         loads = 0
         for index, entry in enumerate(self._list(given, "orders", limits.ORDERS)):
             order, faults = self.read_order(entry)
-            if order is not None and not faults:
+            if order is not None and not faults and not self._bad_defaults:
                 self.orders.append(order)
                 loads += order.load_count
             self.faults += [fault.under("orders", index) for fault in faults]

@@ -1,5 +1,6 @@
 """What an order may leave unsaid: empty fields, defaults, and the day of its clock times."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +25,8 @@ _NEVER_NONE = frozenset(
     ("id", "requested", "manufacture", "outbound", "unload", "wash", "required", "max_gap")
 ) | {"early_penalty", "late_penalty", "gap_penalty", "travel_cost"}
 _KEYS = CAN_BE_NONE | _NEVER_NONE | {"label"}
+
+_SHARE = re.compile(r"([^%]+)%(?: ?(?:/|per) ?min(?:ute)?)?")
 
 _WAYS_OVER_MIDNIGHT = {
     "earliest": (-1,),
@@ -66,9 +69,8 @@ def with_defaults(order: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict
 
 def split_share(rate: Any) -> tuple[Any, bool]:
     """A penalty's rate without its percent sign, and whether it had one."""
-    if isinstance(rate, str) and (text := tidy(rate)).endswith("%") and text[:-1]:
-        return text[:-1].strip(), True
-    return rate, False
+    found = _SHARE.fullmatch(tidy(rate)) if isinstance(rate, str) else None
+    return (found[1].strip(), True) if found else (rate, False)
 
 
 def on_the_requested_day(order: dict[str, Any]) -> dict[str, Any]:

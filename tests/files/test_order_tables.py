@@ -79,6 +79,7 @@ SAVED = {
     "totals": PLAIN + "Total,,49.5,7500.5\n\nPrinted by the office\n",
     "totals without a word": PLAIN + ",,49.5,7500.5\n",
     "totals of minutes": f"{HEADER}\n007,450,7.5,1200.5\nCafé,785,42,6300\nTOTAL,1235,49.5,7500.5",
+    "totals of clock times": PLAIN + "Total,20:35,49.5,7500.5\n",
     "subtotal and second header": PLAIN.replace("Café", f"Subtotal,,7.5,\n{HEADER}\nCafé"),
     "units in headers": " ID ,Requested (hh:mm),QUANTITY_m3,Value [€]\n" + BODY,
     "units in a row": f"{HEADER}\n,hh:mm,m3,EUR\n{BODY}",
@@ -146,7 +147,7 @@ def test_ignored_and_misspelt_columns_are_pointed_out(read):
 
 
 def test_an_order_called_total_is_an_order(read):
-    assert [x.id for x in read("id,requested,value\nA,7:30,5\nB,8:00,5\nTotal,9:00,10")][
+    assert [x.id for x in read("id,requested,value\nA,7:30,5\nB,8:00,5\nTotal,9:00,7")][
         2
     ] == "Total"
 
@@ -185,6 +186,9 @@ def test_what_the_file_leaves_in_doubt_names_its_setting(read, cells, setting, f
         ("id,requested,value\nA,1,900\nB,1,", "no value given"),
         ("id,requested,wash\nA,1,5\nB,1", "taken as empty: row 3"),
         ("id,requested\n", "no orders"),
+        ("id,requested\nA,23:00\nB,0:30", "for one night, add a date column"),
+        ("id,requested,return\nA,8:00,9:30", "read as a duration in hours and minutes: 9:30"),
+        ("id;requested;value;quantity\nA;8:00;1.200;7.5", "from other columns: 1.200 is 1.2"),
     ],
 )
 def test_a_reading_that_may_surprise_is_noted(read, table, words):
@@ -200,6 +204,10 @@ def test_a_reading_that_may_surprise_is_noted(read, table, words):
         ("id,requested,wash,Wash\nA,1,2,3", "could both be wash"),
         ("id,requested,outbound (km)\nA,1,2", "not in a unit"),
         ("id,requested,late_penalty ($/h)\nA,1,2", "not in a unit"),
+        ("id,requested,unload (mm:ss)\nA,1,25:00", "not in a unit"),
+        ("id,requested,value (in thousands of euros)\nA,1,2", "not in a unit"),
+        ("id,requested,unload\nA,1,0.0104166666666667", "part of a day"),
+        ("label,id,requested\nTotal Energies,A,\nx,B,9:00", "row 2, column C (requested)"),
         ("id,requested,outbound,outbound S\nA,1,2,3", "for every plant"),
         ("id,requested,quantity\nA,1,7,5", "row 2: has 4 cells, but the header has 3"),
         ("id,requested,quantity,label\nA,1,7,\nB,1,7,\nC,1,7,5,", "row 4: has 5 cells"),

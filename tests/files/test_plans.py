@@ -103,6 +103,7 @@ def test_two_loads_in_one_bay_are_both_named(by_hand):
         ('{"format": 2, "trips": []}', "p.json", "upgrade it to read a later one$"),
         ('{"loads": [],\n"totls": 1}', "p.json", ":2: totls: .* did you mean 'totals'"),
         ('{"loads": [], "now": 99999999999999}', "p.json", "now: is past the limit"),
+        ('{"loads": [], "now": true}', "p.json", "now: 'true' is not a whole number"),
         ('{"orders": []}', "p.json", "is not a plan"),
     ],
 )

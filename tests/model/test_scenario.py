@@ -95,6 +95,7 @@ def test_a_plant_at_fault_has_one_error_at_its_field(fields, at, words):
         ({"orders": [ORDER, ORDER]}, "orders.1.id", "earlier order"),
         ({"unload": 15}, "unload", "under `defaults`"),
         ({"defaults": {"wash": "x"}}, "defaults.wash", "not a duration"),
+        ({"defaults": {"load_size": -1, "quantity": 5}}, "defaults.load_size", "above 0"),
         ({"defaults": {"return": {"East": 1}}}, "defaults.return.East", "not a plant"),
     ],
 )

@@ -166,6 +166,10 @@ def test_what_is_no_amount_is_refused(given):
         parse_amount(given)
 
 
+def test_a_leading_dollar_sign_settles_the_comma():
+    assert parse_amount("$1,200") == 1200
+
+
 def test_money_is_the_decimal_that_was_typed():
     assert parse_amount(0.1) == Decimal("0.1")
     long = "123456789012345.123456789012345678901234567891"
