@@ -42,7 +42,8 @@ from cpsched.solvers.fast.moves import (
 )
 
 # Columns of a cooling schedule, which has a line for each sweep.
-HEAT, DISCOUNT_SHARE, BASE_SURCHARGE, GRUDGE_RISE, GRUDGE_KEPT, PRICE_STEP, PAIRS, GROWTH = range(8)
+HEAT, DISCOUNT_SHARE, BASE_SURCHARGE, GRUDGE_RISE, GRUDGE_GROWTH, GRUDGE_KEPT, PRICE_STEP = range(7)
+_PAIRS_IN_100 = 40
 
 
 @inner
@@ -53,11 +54,13 @@ def _reprice(s: State, since: int, until: int, cooling: Floats) -> int:
     step, zero, one = np.float32(cooling[PRICE_STEP]), np.float32(0), np.float32(1)
     free, cost, price = s.slots[FREE][since:], s.slots[COST][since:], s.slots[PRICE][since:]
     discount, surcharge = s.slots[DISCOUNT][since:], s.slots[SURCHARGE][since:]
-    growth = np.float32(cooling[GROWTH])
+    growth = np.float32(cooling[GRUDGE_GROWTH])
     grudge, over = s.slots[GRUDGE][since:], 0
     for t in range(until - since):
         over += free[t] < zero
-        grudge[t] = min(grudge[t] * growth + rise, np.float32(1e4) * base) if free[t] < zero else grudge[t] * kept + np.float32(1e-12)
+        grown = min(grudge[t] * growth + rise, np.float32(1e4) * base)
+        faded = grudge[t] * kept + np.float32(1e-12)  # never a denormal, which is slow
+        grudge[t] = grown if free[t] < zero else faded
         price[t] = max(zero, price[t] - step * max(-one, min(one, free[t])))
     for t in range(until - since):
         discount[t] = share * price[t]
@@ -194,7 +197,7 @@ def anneal(
                 _copy(s.delay, best_delay, a, b)
         for i in range(len(members)):
             j, rival = members[i], rivals[i, roll(s) % rivals.shape[1]]
-            if roll(s) % 1024 < 1024 * cooling[sweep, PAIRS] and rival != j and s.option[rival] >= 0:
+            if roll(s) % 100 < _PAIRS_IN_100 and rival != j and s.option[rival] >= 0:
                 _redraw_pair(s, j, rival, heat)
             else:
                 _redraw(s, j, heat)

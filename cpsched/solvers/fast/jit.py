@@ -22,6 +22,7 @@ _ready, _starting = Event(), Lock()
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, by using each once."""
     from cpsched.solvers.fast.board import Board
+    from cpsched.solvers.fast.branching import Tree
     from cpsched.solvers.fast.grid import Grid
     from cpsched.solvers.fast.polishing import Annealer, Incumbent
     from cpsched.solvers.fast.pricing import Pricing
@@ -37,7 +38,7 @@ def warm_up() -> None:
     pricing = Pricing(board, Grid(problem))
     sum(pricing.steps())
     splits_of(pricing.grid.options, pricing.whole, pricing.relaxation.chance)
-    next(Annealer(Incumbent(pricing), 0).steps())
+    next(Annealer(Incumbent(pricing), Tree(pricing), 0).steps())
     _ready.set()
     if stamp := _stamp():
         with suppress(OSError):

@@ -13,9 +13,12 @@ Steps = Iterator[float]
 _GRACE = 0.5
 
 
-def mixed(*shares: tuple[float, Steps]) -> Steps:
-    """Techniques in turn, each for its share of the work, until all have ended."""
-    live = [(share, steps) for share, steps in shares if share > 0]
+def mixed(*shares: tuple[float | Callable[[], float], Steps]) -> Steps:
+    """Techniques in turn, each for its share of the work, until all have ended.
+
+    A share may be a function, asked after each step. A technique with no share is never started.
+    """
+    live = [(share, steps) for share, steps in shares if share]
     spent = [0.0] * len(live)
     while live:
         behind = spent.index(min(spent))
@@ -24,7 +27,7 @@ def mixed(*shares: tuple[float, Steps]) -> Steps:
         if cost is None:
             del live[behind], spent[behind]
         else:
-            spent[behind] += (cost + 1e-4) / share
+            spent[behind] += (cost + 1e-4) / (share() if callable(share) else share)
             yield cost
 
 

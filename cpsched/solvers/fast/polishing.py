@@ -1,25 +1,50 @@
-"""Better plans from the prices: anneal the whole plan, then one region of it after another."""
+"""Better plans from the prices: the whole plan annealed afresh, and one region after another."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
 from threading import Lock
-from time import monotonic
 
 import numpy as np
 
-from cpsched.solvers.fast.annealing import anneal
-from cpsched.solvers.fast.grid import BARRED, CELL, HIGH, JOB, LOADS, LOW, Floats, Ints, Picks
+from cpsched.solvers.fast.annealing import BASE_SURCHARGE, DISCOUNT_SHARE, GRUDGE_GROWTH, GRUDGE_KEPT, GRUDGE_RISE, HEAT, PRICE_STEP, anneal
+from cpsched.solvers.fast.branching import Tree
+from cpsched.solvers.fast.grid import BARRED, CELL, FIRST_OPTION, HIGH, LOADS, LOW, Floats, Picks
+from cpsched.solvers.fast.lanes import Steps
 from cpsched.solvers.fast.moves import FREE, NOISE, PRICE, State
 from cpsched.solvers.fast.pricing import Pricing
 from cpsched.solvers.fast.regions import Region, Regions
+from cpsched.solvers.fast.relaxation import Domain
 
-T = dict(cut=24, T0=.2, T1=.025, s0=.015, s1=.6, u0=.03, u1=.3, inc=.3, dec=.005, eta=.00005, pairs=.3, sw=600, small=40, big=1, whole=.15, guide=.0, spread=.7, grow=1.0,dec1=.005,g0=.01,g1=.1,focus=.5,end=.95,wide=.3)
-T.update(cut=36,T0=.2,T1=.015,s0=.01,s1=.8,u0=.015,u1=.45,inc=.45,dec=.009,dec1=.007,eta=.0002,pairs=.45,g0=.014,g1=.1,whole=.5)
-T.update(eval(f"dict({os.environ.get('T', '')})"))
-LOG = []
-_SECONDS_A_LOAD = 6e-7
-_LOADS_A_BREATH = 60_000
+T = dict(guide=.6, whole=.6, cap=.3, small=25, sw=400, spread=.4, gs=1.)
+T.update(eval(f"dict({os.environ.get('TT', '')})"))
+_SECONDS_A_LOAD = 7e-7
+"""For a single load; each option of a pour adds about as much again."""
+_LOADS_A_BREATH = 40_000
+_CUTS = (28, 28, 110)
+"""How far from its best a job's path may be, in units of the scale. Each run draws one."""
+
+
+def cooling(sweeps: int, unit: float) -> Floats:
+    """A line of the kernel's settings for each sweep; the last few make capacities hard.
+
+    The figures come from an evolution strategy over generated days of 200 to 1,000 orders. Halving
+    or doubling any one of them changes little.
+    """
+
+    def path(first: float, last: float) -> Floats:
+        return np.geomspace(first, last, sweeps)
+
+    hardening = 1000 ** np.clip((np.linspace(0, 1, sweeps) - 0.95) / 0.04, 0, 1.2)
+    surcharge = unit * path(0.008, 1.0) * hardening
+    settings = {
+        HEAT: unit * path(0.04, 0.02),
+        DISCOUNT_SHARE: path(0.004, 0.7),
+        BASE_SURCHARGE: surcharge,
+        GRUDGE_RISE: surcharge * path(0.14, 0.7),
+        GRUDGE_GROWTH: 1 + path(0.033, 0.23),
+        GRUDGE_KEPT: 1 - path(0.0017, 0.001),
+        PRICE_STEP: unit * path(0.0045, 0.006),
+    }
+    return np.column_stack([settings[column] for column in sorted(settings)])
 
 
 class Incumbent:
@@ -29,44 +54,43 @@ class Incumbent:
         self.pricing, self.board, self.grid = pricing, pricing.board, pricing.grid
         self.worth = _lexicographic(pricing)
         self.regions = Regions(pricing)
-        self.rows = pricing.relaxation.near_best(pricing.whole, T["cut"] * pricing.scale).rows
-        self.wide_rows = pricing.relaxation.near_best(pricing.whole, 4 * T["cut"] * pricing.scale).rows
+        near = pricing.relaxation.near_best
+        self.domains = [near(pricing.whole, cut * pricing.scale) for cut in _CUTS]
         self._lock, self._seen = Lock(), self.board.best
-        self.picks = self.grid.picks(self._seen)
-        self.value = self.grid.total(self.picks, self.worth)
-        self._published, self._published_at = self.value, 0.0
+        self._picks = self.grid.picks(self._seen)
+        self._value = self._published = self.grid.total(self._picks, self.worth)
+        if len(self._seen) > (self._picks.option >= 0).sum():
+            self._published = BARRED  # jobs that only lose points are off the grid
 
     def current(self) -> Picks:
         with self._lock:
             if self.board.best is not self._seen:
                 self._seen = self.board.best
                 self._adopt(self.grid.picks(self._seen))
-            return self.picks
+            return self._picks
 
     def merge(self, found: Picks, start: Picks) -> None:
         """Take a plan that began as `start`, keeping what others have changed since if it fits."""
         grid = self.grid
         with self._lock:
-            if self.picks is not start:
+            if self._picks is not start:
                 moved = found.option != start.option
                 rows = grid.chosen_rows(found)
                 moved[grid.row_job[rows[found.delay[rows] != start.delay[rows]]]] = True
-                self._adopt(
-                    Picks(
-                        np.where(moved, found.option, self.picks.option),
-                        np.where(moved[grid.row_job], found.delay, self.picks.delay),
-                    )
-                )
+                option = np.where(moved, found.option, self._picks.option)
+                delay = np.where(moved[grid.row_job], found.delay, self._picks.delay)
+                self._adopt(Picks(option, delay))
             self._adopt(found)
-            if self.value > self._published:
-                self._published, schedule = self.value, grid.schedule(self.picks)
+            if self._value > self._published:
+                self._published, schedule = self._value, grid.schedule(self._picks)
                 if self.board.offer(schedule):
                     self._seen = schedule
 
     def _adopt(self, picks: Picks) -> None:
+        """An equal plan is taken too, so that the search drifts along plateaus."""
         value = self.grid.total(picks, self.worth)
-        if value >= self.value and (self.grid.usage(picks) <= self.pricing.room).all():
-            self.picks, self.value = picks, value
+        if value >= self._value and (self.grid.usage(picks) <= self.pricing.room).all():
+            self._picks, self._value = picks, value
 
 
 def _lexicographic(pricing: Pricing) -> Floats:
@@ -76,82 +100,87 @@ def _lexicographic(pricing: Pricing) -> Floats:
         sizes = np.where(gain > BARRED / 2, np.abs(gain), 0)
         span = 2 * np.maximum.reduceat(sizes, pricing.grid.rows[:, CELL]).sum() + 1
         worth = worth * 2.0 ** np.ceil(np.log2(span)) + gain
+        worth /= 2.0 ** max(0, np.ceil(np.log2(worth.max(initial=1))) - 60)
         worth[gain < BARRED / 2] = BARRED
     return worth
-
-
-def cooling(sweeps: int, scale: float, warmth: float) -> Floats:
-    """A line of `annealing`'s settings for each sweep. The last few make capacities hard."""
-    done = np.linspace(0, 1, sweeps)
-
-    def path(first: float, last: float) -> Floats:
-        return np.geomspace(first, last, sweeps)
-
-    unit = scale * warmth
-    surcharge = unit * path(T["u0"], T["u1"]) * 1000 ** np.clip((done - T["end"]) / (.8*(1-T["end"])), 0, 1.2)
-    ones = np.ones(sweeps)
-    return np.column_stack(
-        [unit * path(T["T0"], T["T1"]), path(T["s0"], T["s1"]), surcharge, T["inc"] * surcharge,
-         1 - path(T["dec"], T["dec1"]), unit * T["eta"] * ones, T["pairs"] * ones, 1 + path(T["g0"], T["g1"])]
-    )
 
 
 class Annealer:
     """One thread's annealing."""
 
-    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+    def __init__(self, incumbent: Incumbent, tree: Tree, seed: int) -> None:
         self.incumbent, self.pricing, self.grid = incumbent, incumbent.pricing, incumbent.grid
-        self.random = np.random.default_rng(seed)
-        self._work = np.zeros((2, self.grid.cells))
-        self._span = self.grid.rows.copy()
+        self.tree, self.random = tree, np.random.default_rng(seed)
         widest = int(self.grid.rows[:, HIGH].max()) + 1
+        self._span = self.grid.rows.copy()
+        self._profit, self._ahead = np.zeros(self.grid.cells), np.zeros(self.grid.cells)
         self._spare = np.zeros((2, 2 * widest))
         self._noise = self.random.gumbel(size=NOISE + widest)
 
-    def steps(self) -> Iterator[float]:
-        regions, random, board = self.incumbent.regions, self.random, self.pricing.board
-        loads = board.problem.loads
-        spent, whole, sweeps = 0.0, 0.0, 150
+    def steps(self) -> Steps:
+        regions, random = self.incumbent.regions, self.random
+        spent, on_whole, sweeps = 0.0, 0.0, 100
         while True:
             start = self.incumbent.current()
-            warmth = np.exp(T["spread"] * random.normal())
-            if whole <= T["whole"] * spent:
-                region, n, kind = regions.whole(), sweeps, "whole"
-                if sweeps * loads * _SECONDS_A_LOAD < 0.3: sweeps *= 2
+            if on_whole > T["whole"] * spent:
+                region = regions.draw(start, T["small"] << random.integers(3), random)
+                cost = self._improve(region, start, T["sw"] << random.integers(3))
             else:
-                size = T["small"] * 2 ** random.integers(0, 1 + T["big"] * 2)
-                region, kind = regions.draw(start, size, random, T["focus"])
-                n = int(T["sw"] * 2 ** random.integers(0, 1 + 2 * T["grow"]))
-            before = self.incumbent.value
-            wide = random.random() < T["wide"]
-            cost = self.run(region, start, n, warmth, wide)
-            LOG.append((spent, kind, len(region.members), n, warmth, wide, cost, self.incumbent.value - before))
+                lead = self.tree.lead() if random.random() < T["guide"] else None
+                if lead:
+                    cost = self._follow(*lead, start, int(T["gs"] * min(sweeps, 800)))
+                else:
+                    cost = self._improve(regions.whole, start, sweeps)
+                    sweeps *= 2 if cost < T["cap"] or sweeps < 400 else 1
+                on_whole += cost
             spent += cost
-            whole += cost * (kind == "whole")
             yield cost
 
-    def run(self, region: Region, start: Picks, sweeps: int, warmth: float, wide: bool) -> float:
-        incumbent, pricing, grid = self.incumbent, self.pricing, self.grid
-        rows = (incumbent.wide_rows if wide else incumbent.rows).copy()
-        chosen = grid.chosen_rows(start)
-        shut = ~region.open_options[grid.row_option]
-        empty = chosen[rows[chosen, LOW] > rows[chosen, HIGH]]
-        rows[empty] = grid.rows[empty]
+    def _improve(self, region: Region, start: Picks, sweeps: int) -> float:
+        """Anneal from the best plan, on the paths that are near best at the stage's prices."""
+        grid, domains = self.grid, self.incumbent.domains
+        domain = domains[self.random.integers(len(domains))].copy()
+        rows, chosen = domain.rows, grid.chosen_rows(start)
+        left_out = chosen[rows[chosen, LOW] > rows[chosen, HIGH]]
+        rows[left_out] = grid.rows[left_out]
         rows[chosen, LOW] = np.minimum(rows[chosen, LOW], start.delay[chosen])
         rows[chosen, HIGH] = np.maximum(rows[chosen, HIGH], start.delay[chosen])
-        rows[shut, LOW], rows[shut, HIGH] = 0, -1
+        rows[~region.open_options[grid.row_option], LOW : HIGH + 1] = 0, -1
+        return self._anneal(region, domain, self.pricing.prices, start, start.copy(), sweeps)
+
+    def _follow(self, domain: Domain, prices: Floats, start: Picks, sweeps: int) -> float:
+        """Anneal from nothing under a node's decisions, which annealing alone seldom reverses."""
+        empty = Picks(np.full_like(start.option, -1), np.zeros_like(start.delay))
+        return self._anneal(self.incumbent.regions.whole, domain, prices, start, empty, sweeps)
+
+    def _anneal(
+        self, region: Region, domain: Domain, prices: Floats, start: Picks, now: Picks, sweeps: int
+    ) -> float:
+        incumbent, pricing, grid = self.incumbent, self.pricing, self.grid
         slots = np.zeros((6, len(pricing.room) + 1), np.float32)
-        slots[FREE, :-1], slots[PRICE, :-1] = pricing.room - grid.usage(start), pricing.prices
-        now, best = start.copy(), start.copy()
-        dice = self.random.integers(1, 2**63, 1, np.uint64)
+        slots[FREE, :-1], slots[PRICE, :-1] = pricing.room - grid.usage(now), prices
         state = State(
-            *(grid.jobs, grid.options, rows, pricing.gain, slots, now.option, now.delay),
-            *(now.delay.copy(), self._span, self._work[0], self._work[1], self._spare),
-            *(np.full(len(grid.options), -BARRED), self._noise, dice),
+            jobs=domain.jobs,
+            options=grid.options,
+            rows=domain.rows,
+            gain=pricing.gain,
+            slots=slots,
+            option=now.option,
+            delay=now.delay,
+            old_delay=now.delay.copy(),
+            span=self._span,
+            profit=self._profit,
+            ahead=self._ahead,
+            spare=self._spare,
+            promise=np.full(len(grid.options), -BARRED),
+            noise=self._noise,
+            dice=self.random.integers(1, 2**63, 1, np.uint64),
         )
-        loads = int(grid.options[grid.jobs[region.members, 0], LOADS].sum())
-        lines, value = cooling(sweeps, pricing.scale, warmth), BARRED / 2
-        breath = max(1, _LOADS_A_BREATH // loads)
+        sizes = grid.options[grid.jobs[region.members, FIRST_OPTION], LOADS]
+        loads = int(sizes.sum() + 2 * sizes[sizes > 1].sum())
+        loads = int(loads * max(1, domain.cells / len(domain.rows) / 50))
+        lines = cooling(sweeps, pricing.scale * np.exp(T["spread"] * self.random.normal()))
+        best, value, breath = start.copy(), BARRED / 2, max(1, _LOADS_A_BREATH // loads)
         for done in range(0, sweeps, breath):
             value = anneal(
                 *(state, region.members, region.rivals, region.stretches),
@@ -160,4 +189,4 @@ class Annealer:
             if pricing.board.over:
                 break
         incumbent.merge(best, start)
-        return sweeps * loads * _SECONDS_A_LOAD
+        return sweeps * loads * _SECONDS_A_LOAD + 1e-3

@@ -22,7 +22,7 @@ from cpsched.solvers.fast.scores import Fleet, Score
 if TYPE_CHECKING:
     from cpsched.solvers.fast.pricing import Pricing
 
-W = dict(small=30, tree=1, sat=.15, nb=0, an=.3)
+W = dict(small=30, tree=5, t0=.15, tl=600, sl=120, sat=.2, nb=0, an=.3)
 W.update(eval(f"dict({os.environ.get('X', '')})"))
 LARGEST_GRID = 4_000_000
 """Cells and slots. A grid costs about 200 bytes for each, with two workers."""
@@ -138,13 +138,16 @@ class _ScoreStage:
         if pricing is None:
             yield from self._too_large(seed, nth)
             return
-        annealing = Annealer(self.incumbent, seed).steps()
+        annealing = Annealer(self.incumbent, self.tree, seed).steps()
         loads = board.problem.loads
 
         def able() -> Problem:
             return pricing.able(board.value if board.target is None else board.target)
 
-        proving = 0.0 if nth % 2 or loads > _MOST_LOADS_FOR_CP_SAT else 1.0
+        def branching() -> float:
+            """A little, for the leads that it gives annealing, and much more once it gains."""
+            return W["t0"] + W["tree"] * self.tree.progress
+
         if route == "prices":
             yield from mixed((1, annealing), (1, self.tree.steps()))
         elif route == "branching":
@@ -153,9 +156,9 @@ class _ScoreStage:
             yield from _whole_model(board, able, float("inf"))
         else:
             yield from mixed(
-                (W["an"] if lanes > 1 else 1.2, annealing),
-                (proving * W["tree"], self.tree.steps()),
-                (proving * W["sat"] * (nth == 0), _later(0.1, _whole_model(board, able, 0.1))),
+                (1, annealing),
+                (branching if loads <= W["tl"] else 0, _later(0.02, self.tree.steps())),
+                (W["sat"] * (nth == 0 and loads <= W["sl"]), _later(0.3, _whole_model(board, able, 0.1))),
                 (W["nb"], neighbourhoods.steps(board, seed)),
             )
 

@@ -29,24 +29,21 @@ class Regions:
         self.since = np.array([job.requested - source.bay.lead for job, source in grid.sources])
         steps = np.array([source.step for _, source in grid.sources])
         self.until = self.since + grid.options[:, HOLD] + steps * (grid.options[:, LOADS] - 1)
-        self.resources = np.arange(len(pricing.board.problem.capacity) + 1)
-        self.edges = np.searchsorted(grid.slot_resource, self.resources)
-        # Each job's options, best at the prices first.
+        self.edges = np.searchsorted(grid.slot_resource, np.arange(len(grid.problem.capacity) + 1))
         profit = pricing.relaxation.row_profits(grid.rows)[grid.options[:, FIRST_ROW]]
-        self.ranked = np.lexsort((-profit, self.owner))
-        self.favourite = self.ranked[grid.jobs[:-1, FIRST_OPTION]]
+        self.favourite = np.lexsort((-profit, self.owner))[grid.jobs[:-1, FIRST_OPTION]]
         self.best = np.maximum(0, profit[self.favourite])
         self.gain, self.total = pricing.gain, np.append(0, np.cumsum(pricing.prices))
-        self._whole = self._region(np.arange(len(grid.members)), self.favourite, np.unique(self.plant))
+        self.whole = self._region(np.arange(len(grid.members)), self.favourite, np.unique(self.plant))
 
-    def whole(self) -> Region:
-        return self._whole
+    def draw(self, picks: Picks, size: int, random: np.random.Generator) -> Region:
+        """About `size` jobs around a random one, from its plant and those that could relieve it.
 
-    def draw(self, picks: Picks, size: int, random: np.random.Generator, focus) -> tuple[Region, str]:
-        """About `size` jobs around a random one, from its plant and those that could relieve it."""
+        Half of the time, that job is drawn by its share of the gap.
+        """
         home = np.where(picks.option >= 0, picks.option, self.favourite)
         centre = random.integers(len(home))
-        if random.random() < focus:
+        if random.random() < 0.5:
             loss = self._losses(picks) + 1e-9
             centre = random.choice(len(home), p=loss / loss.sum())
         at, plants = self.plant[home], [self.plant[home[centre]]]
@@ -64,8 +61,8 @@ class Regions:
         distance = np.abs(middle[near] - middle[centre])
         blur = random.choice([0.1, 1, 3]) * (self.until - self.since)[home[centre]]
         distance[near == centre] = -(2**60)
-        members = near[np.argsort(distance + 2 * blur * random.random(len(near)) * 1.0)[:size]]
-        return self._region(members, home, np.array(plants)), f"p{len(plants)}b{blur/(self.until - self.since)[home[centre]]:.0f}"
+        members = near[np.argsort(distance + 2 * blur * random.random(len(near)))[:size]]
+        return self._region(members, home, np.array(plants))
 
     def _losses(self, picks: Picks) -> Floats:
         """How far each job is from its best at the prices: its own share of the gap."""

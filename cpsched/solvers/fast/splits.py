@@ -19,19 +19,20 @@ from cpsched.solvers.fast.grid import (
 )
 from cpsched.solvers.fast.relaxation import Domain
 
-SERVED, PLANT, TIME = range(3)
+KINDS = 3
+SERVED, PLANT, TIME = range(KINDS)
 _DECIDED = 0.01
 
 
 class Split(NamedTuple):
-    """Is the job served? From this option? From it, with this row's delay in [low, high]?"""
+    """Is the job served? From this option? From it, with this row `early` (up to `last`) or not?"""
 
     kind: int
     job: int
     option: int
     row: int
-    low: int
-    high: int
+    last: int
+    early: int
 
     def sides(self, options: Ints, domain: Domain) -> tuple[Domain, Domain]:
         """The domain where the answer is no, and where it is yes."""
@@ -45,11 +46,8 @@ class Split(NamedTuple):
             elif option != self.option:
                 yes.rows[row : row + loads, LOW : HIGH + 1] = 0, -1
         if self.kind == TIME:
-            yes.rows[self.row, LOW : HIGH + 1] = self.low, self.high
-            if self.low == domain.rows[self.row, LOW]:
-                no.rows[self.row, LOW] = self.high + 1
-            else:
-                no.rows[self.row, HIGH] = self.low - 1
+            sooner, later = (yes, no) if self.early else (no, yes)
+            sooner.rows[self.row, HIGH], later.rows[self.row, LOW] = self.last, self.last + 1
         return no, yes
 
 
@@ -90,9 +88,8 @@ def find_splits(
                         if size > doubt[found]:
                             doubt[found] = size
                             splits[found, 0], splits[found, 1], splits[found, 2] = TIME, j, o
-                            splits[found, 3] = r
-                            splits[found, 4] = low if early > late else d + 1
-                            splits[found, 5] = d if early > late else high
+                            splits[found, 3], splits[found, 4] = r, d
+                            splits[found, 5] = early > late
             found += doubt[found] > 0.0
         if _DECIDED < served < 1 - _DECIDED:
             splits[found, 0], splits[found, 1] = SERVED, j
@@ -111,16 +108,14 @@ def splits_of(options: Ints, domain: Domain, chance: Floats) -> tuple[Ints, Floa
 
 def still_open(options: Ints, domain: Domain, splits: Ints, doubt: Floats) -> tuple[Ints, Floats]:
     """Those splits that divide a domain narrowed since; else any split, unless one plan is left."""
-    kind, job, option, row, low, high = splits.T
+    kind, job, option, row, last, _ = splits.T
     ranges, required = domain.rows[row], domain.jobs[:-1, REQUIRED]
     alive = domain.rows[options[:, FIRST_ROW], LOW] <= domain.rows[options[:, FIRST_ROW], HIGH]
     choices = np.bincount(options[:, JOB], alive, len(required)) + 1 - required
-    np.maximum(low, ranges[:, LOW], out=low)
-    np.minimum(high, ranges[:, HIGH], out=high)
     divides = np.select(
         [kind == SERVED, kind == PLANT],
         [(required[job] == 0) & (choices[job] > 1), alive[option] & (choices[job] > 1)],
-        (low <= high) & (high - low < ranges[:, HIGH] - ranges[:, LOW]),
+        (ranges[:, LOW] <= last) & (last < ranges[:, HIGH]),
     )
     if divides.any():
         return splits[divides], doubt[divides]
@@ -131,8 +126,8 @@ def still_open(options: Ints, domain: Domain, splits: Ints, doubt: Floats) -> tu
     elif widths.max() > 0:
         widest = int(widths.argmax())
         owner = int(np.searchsorted(options[:, FIRST_ROW], widest, "right")) - 1
-        first = domain.rows[widest, LOW]
-        split = Split(TIME, options[owner, JOB], owner, widest, first, first + widths[widest] // 2)
+        middle = domain.rows[widest, LOW] + widths[widest] // 2
+        split = Split(TIME, options[owner, JOB], owner, widest, middle, 1)
     else:
         return splits[:0], doubt[:0]
     return np.array([split]), np.ones(1)
