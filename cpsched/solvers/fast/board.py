@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from threading import Lock
 
 from cpsched.solvers.fast.problem import Problem, Schedule
-from cpsched.solvers.fast.scores import Measure
+from cpsched.solvers.fast.scores import Measure, Score
 from cpsched.solvers.interface import Control
 
 
@@ -83,6 +83,12 @@ class Board:
     def refute(self, bound: int) -> None:
         """Note that no plan beats `bound`, among those that would improve on the best."""
         self.tighten(max(bound, self.highest if self.target is None else self.target - 1))
+
+    def keeps_floors_of(self, child: "Board") -> bool:
+        """Whether a side question's floors on scores are no higher, so its bound holds here."""
+        pairs = zip(self.measures[:-1], self.figures, strict=False)
+        mine = [figure for measure, figure in pairs if isinstance(measure, Score)]
+        return all(own >= other for own, other in zip(mine, child.figures, strict=False))
 
     def close(self) -> None:
         """End the stage: whatever a straggling thread offers later is ignored."""

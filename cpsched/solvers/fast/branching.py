@@ -49,7 +49,9 @@ class Tree:
         """The share of the gap at the root that has been closed from above."""
         board = self.board
         wanted = board.value if board.target is None else board.target - 1
-        return min(1.0, max(0, self._first_bound - board.bound) / max(1, self._first_bound - wanted))
+        return min(
+            1.0, max(0, self._first_bound - board.bound) / max(1, self._first_bound - wanted)
+        )
 
     def lead(self) -> tuple[Domain, Floats] | None:
         """The domain and prices of the node last split, if nobody has had them yet."""

@@ -134,11 +134,11 @@ class Grid:
 
     @cached_property
     def cell_delays(self) -> Ints:
-        return np.arange(self.cells) - self.rows[self.cell_rows, CELL]
+        return np.asarray(np.arange(self.cells) - self.rows[self.cell_rows, CELL])
 
     def room(self, capacity: Sequence[int]) -> Ints:
         """Each slot's free units, if the resources had these capacities."""
-        return np.array(capacity, np.int64)[self.slot_resource] - self._taken
+        return np.asarray(np.array(capacity, np.int64)[self.slot_resource] - self._taken)
 
     def chosen_rows(self, picks: Picks) -> Ints:
         """The rows of the options picked."""

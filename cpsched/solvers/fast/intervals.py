@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
@@ -109,7 +108,9 @@ class _JobVariables:
 
     def _penalty(self, hinges: Hinges, side: int) -> Weighted:
         job, points = self.job, []
-        furthest = max(side * (t - job.requested) for s in job.sources for t in (s.earliest, s.latest))
+        furthest = max(
+            side * (t - job.requested) for s in job.sources for t in (s.earliest, s.latest)
+        )
         for after, slope in hinges:
             if furthest > after:
                 past = side * (self.arrivals[0] - job.requested) - after
@@ -140,7 +141,9 @@ class IntervalModel:
         self, problem: Problem, measures: Sequence[Measure], floors: Sequence[int], hint: Schedule
     ) -> None:
         self.model, self.problem = CpModel(), problem
-        self.jobs = [_JobVariables(self.model, j, hint.get(j.key)) for j in problem.jobs if j.sources]
+        self.jobs = [
+            _JobVariables(self.model, j, hint.get(j.key)) for j in problem.jobs if j.sources
+        ]
         self.units: list[int | IntVar] = list(problem.capacity)
         if any(isinstance(measure, Fleet) for measure in measures):
             self._size_fleets(hint)
@@ -164,7 +167,7 @@ class IntervalModel:
     def _share_resources(self) -> None:
         model = self.model
         intervals: dict[int, list[IntervalVar]] = defaultdict(list)
-        reach = defaultdict(list)
+        reach: dict[int, list[int]] = defaultdict(list)
         for job in self.jobs:
             for source, chosen in zip(job.job.sources, job.chosen, strict=True):
                 for resource, lead, length in source.uses:
@@ -193,7 +196,7 @@ class IntervalModel:
         return LinearExpr.weighted_sum([v for v, _ in points], [weight for _, weight in points])
 
 
-def search_intervals(board: Board, problem: Problem, **parameters: Any) -> float:
+def search_intervals(board: Board, problem: Problem, work: float) -> float:
     """Search the whole stage from the best plan, and return the work done.
 
     `problem` is the board's, or a narrowing of it that keeps an optimum.
@@ -213,7 +216,8 @@ def search_intervals(board: Board, problem: Problem, **parameters: Any) -> float
         lambda: board.over,
         lambda values: board.offer(built.schedule(values)),
         tighten,
-        **{"num_workers": 1, "random_seed": board.control.seed % 2**31, **parameters},
+        seed=board.control.seed,
+        work=work,
     )
     if answer.infeasible:
         tighten(-(2**62))

@@ -36,6 +36,21 @@ def until_over(board: Board, steps: Steps) -> Steps:
         yield cost
 
 
+def later(work: float, steps: Steps) -> Steps:
+    """A technique that is charged this much in advance, so that the others go first."""
+    if work:
+        yield work
+    yield from steps
+
+
+def for_work(work: float, steps: Steps) -> Steps:
+    """The first step, which prepares, and then so much work."""
+    yield next(steps, 0.0)
+    while work > 0 and (cost := next(steps, None)) is not None:
+        work -= cost
+        yield cost
+
+
 def finish(board: Board, steps: Steps) -> None:
     for _ in until_over(board, steps):
         pass

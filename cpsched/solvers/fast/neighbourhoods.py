@@ -30,9 +30,8 @@ def steps(board: Board, seed: int) -> Steps:
             built.model,
             lambda: board.over,
             lambda values: found.append(built.schedule(values)),  # noqa: B023
-            num_workers=1,
-            random_seed=random.randrange(2**31),
-            max_deterministic_time=_WORK,
+            seed=random.randrange(2**31),
+            work=_WORK,
         )
         if found[-1] != hint:
             board.offer({key: p for key, p in start.items() if key not in hint} | found[-1])

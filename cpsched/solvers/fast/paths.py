@@ -4,8 +4,6 @@
 prices of the slots that it takes. An option is out of play when its first row has no cells.
 """
 
-import numpy as np
-
 from cpsched.solvers.fast.compiling import inner, kernel
 from cpsched.solvers.fast.grid import (
     BARRED,
@@ -41,7 +39,7 @@ def price_rows(options: Ints, rows: Ints, o: int, gain: Floats, total: Floats, o
 
 @inner
 def _add_best(rows: Ints, r: int, q: int, slack: int, v: Floats, queue: Ints) -> None:
-    """Add to each cell of row r the best cell of the row q, before or after it, that it can join."""
+    """Add to each cell of row r the best that it can join in row q, the next or the last."""
     here, there, head, tail = rows[r, CELL], rows[q, CELL], 0, 0
     e, high, reach = rows[q, LOW], rows[q, HIGH], slack if q > r else 0
     for d in range(rows[r, LOW], rows[r, HIGH] + 1):

@@ -1,11 +1,19 @@
 """Better plans from the prices: the whole plan annealed afresh, and one region after another."""
 
-import os
 from threading import Lock
 
 import numpy as np
 
-from cpsched.solvers.fast.annealing import BASE_SURCHARGE, DISCOUNT_SHARE, GRUDGE_GROWTH, GRUDGE_KEPT, GRUDGE_RISE, HEAT, PRICE_STEP, anneal
+from cpsched.solvers.fast.annealing import (
+    BASE_SURCHARGE,
+    DISCOUNT_SHARE,
+    GRUDGE_GROWTH,
+    GRUDGE_KEPT,
+    GRUDGE_RISE,
+    HEAT,
+    PRICE_STEP,
+    anneal,
+)
 from cpsched.solvers.fast.branching import Tree
 from cpsched.solvers.fast.grid import BARRED, CELL, FIRST_OPTION, HIGH, LOADS, LOW, Floats, Picks
 from cpsched.solvers.fast.lanes import Steps
@@ -14,8 +22,8 @@ from cpsched.solvers.fast.pricing import Pricing
 from cpsched.solvers.fast.regions import Region, Regions
 from cpsched.solvers.fast.relaxation import Domain
 
-T = dict(guide=.6, whole=.6, cap=.3, small=25, sw=400, spread=.4, gs=1.)
-T.update(eval(f"dict({os.environ.get('TT', '')})"))
+_ON_WHOLE_PLAN, _ON_LEADS = 0.6, 0.6
+"""The share of work that goes to the whole plan, and of that, to the tree's leads."""
 _SECONDS_A_LOAD = 7e-7
 """For a single load; each option of a pour adds about as much again."""
 _LOADS_A_BREATH = 40_000
@@ -122,16 +130,16 @@ class Annealer:
         spent, on_whole, sweeps = 0.0, 0.0, 100
         while True:
             start = self.incumbent.current()
-            if on_whole > T["whole"] * spent:
-                region = regions.draw(start, T["small"] << random.integers(3), random)
-                cost = self._improve(region, start, T["sw"] << random.integers(3))
+            if on_whole > _ON_WHOLE_PLAN * spent:
+                region = regions.draw(start, 25 << int(random.integers(3)), random)
+                cost = self._improve(region, start, 400 << int(random.integers(3)))
             else:
-                lead = self.tree.lead() if random.random() < T["guide"] else None
+                lead = self.tree.lead() if random.random() < _ON_LEADS else None
                 if lead:
-                    cost = self._follow(*lead, start, int(T["gs"] * min(sweeps, 800)))
+                    cost = self._follow(*lead, start, min(sweeps, 1200))
                 else:
                     cost = self._improve(regions.whole, start, sweeps)
-                    sweeps *= 2 if cost < T["cap"] or sweeps < 400 else 1
+                    sweeps *= 2 if cost < max(0.3, spent / 15) or sweeps < 400 else 1
                 on_whole += cost
             spent += cost
             yield cost
@@ -179,12 +187,19 @@ class Annealer:
         sizes = grid.options[grid.jobs[region.members, FIRST_OPTION], LOADS]
         loads = int(sizes.sum() + 2 * sizes[sizes > 1].sum())
         loads = int(loads * max(1, domain.cells / len(domain.rows) / 50))
-        lines = cooling(sweeps, pricing.scale * np.exp(T["spread"] * self.random.normal()))
+        lines = cooling(sweeps, pricing.scale * np.exp(0.4 * self.random.normal()))
         best, value, breath = start.copy(), BARRED / 2, max(1, _LOADS_A_BREATH // loads)
         for done in range(0, sweeps, breath):
             value = anneal(
-                *(state, region.members, region.rivals, region.stretches),
-                *(lines[done : done + breath], incumbent.worth, value, best.option, best.delay),
+                state,
+                region.members,
+                region.rivals,
+                region.stretches,
+                lines[done : done + breath],
+                incumbent.worth,
+                value,
+                best.option,
+                best.delay,
             )
             if pricing.board.over:
                 break

@@ -18,7 +18,7 @@ from cpsched.solvers.fast.scores import Score
 
 _TEMPERATURES = ((3.0, 40), (1.0, 60), (0.3, 100), (0.1, 120), (0.03, 160), (0.01, 200))
 """Each temperature, in units of `Pricing.scale`, and the evaluations spent at it."""
-_WEIGHTS = 9
+_WEIGHTS = 8
 
 
 class Pricing:
@@ -31,7 +31,7 @@ class Pricing:
         self.gains = [grid.gains(m) for m in board.measures if isinstance(m, Score)]
         self.prices = np.zeros(len(self.room))
         self.dual = np.inf
-        self.weight = 0.0
+        self.weight = self.scale = 0.0
         self._weigh(0.0)
 
     def steps(self) -> Iterator[float]:
@@ -42,7 +42,7 @@ class Pricing:
         # The bound is convex in the floors' weight: raise it for as long as that helps.
         best = (np.inf, 0.0, self.prices)
         for nth in range(_WEIGHTS):
-            self._weigh(4.0**nth / 2)
+            self._weigh(2 * 4.0**nth)
             yield from self._cool(_TEMPERATURES[1 if nth else 0 : -1])
             if self.dual >= best[0] - 0.05:
                 break

@@ -168,10 +168,14 @@ class Reading:
                 s.plant,
                 Use(s.bay.resource, s.bay.lead // tick, s.bay.length // tick),
                 Use(s.vehicle.resource, s.vehicle.lead // tick, s.vehicle.length // tick),
-                *map(ticks, (s.earliest, s.latest, s.last)),
+                ticks(s.earliest),
+                ticks(s.latest),
+                ticks(s.last),
                 s.step // tick,
                 s.slack // tick,
-                tuple((ticks(a - 1) + 1, ticks(b + 1) - 1) for a, b in s.barred if b - a + 2 > tick),
+                tuple(
+                    (ticks(a - 1) + 1, ticks(b + 1) - 1) for a, b in s.barred if b - a + 2 > tick
+                ),
             )
             for s in job.sources
         )

@@ -5,7 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsched.solvers.fast.grid import BAY, CELL, MAKE, Floats, FIRST_OPTION, FIRST_ROW, HOLD, JOB, LOADS, Ints, Picks
+from cpsched.solvers.fast.grid import (
+    BAY,
+    CELL,
+    FIRST_OPTION,
+    FIRST_ROW,
+    HOLD,
+    JOB,
+    LOADS,
+    MAKE,
+    Floats,
+    Ints,
+    Picks,
+)
 from cpsched.solvers.fast.pricing import Pricing
 
 _RIVALS = 12
@@ -34,7 +46,9 @@ class Regions:
         self.favourite = np.lexsort((-profit, self.owner))[grid.jobs[:-1, FIRST_OPTION]]
         self.best = np.maximum(0, profit[self.favourite])
         self.gain, self.total = pricing.gain, np.append(0, np.cumsum(pricing.prices))
-        self.whole = self._region(np.arange(len(grid.members)), self.favourite, np.unique(self.plant))
+        self.whole = self._region(
+            np.arange(len(grid.members)), self.favourite, np.unique(self.plant)
+        )
 
     def draw(self, picks: Picks, size: int, random: np.random.Generator) -> Region:
         """About `size` jobs around a random one, from its plant and those that could relieve it.
@@ -42,7 +56,7 @@ class Regions:
         Half of the time, that job is drawn by its share of the gap.
         """
         home = np.where(picks.option >= 0, picks.option, self.favourite)
-        centre = random.integers(len(home))
+        centre = int(random.integers(len(home)))
         if random.random() < 0.5:
             loss = self._losses(picks) + 1e-9
             centre = random.choice(len(home), p=loss / loss.sum())

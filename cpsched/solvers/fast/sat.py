@@ -38,17 +38,17 @@ def maximise(
     over: Callable[[], bool],
     found: Callable[[Values], object],
     bounded: Callable[[int], object] | None = None,
-    **parameters: Any,
+    *,
+    seed: int,
+    work: float,
 ) -> Answer:
-    """Search until the model is solved, a limit in `parameters` is met or `over` says so."""
+    """Search until the model is solved, `work` in deterministic time is spent or `over` says so."""
     solver, answer = cp_model.CpSolver(), Answer()
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
-    for name, setting in parameters.items():
-        if isinstance(setting, list):
-            getattr(solver.parameters, name).extend(setting)
-        else:
-            setattr(solver.parameters, name, setting)
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.max_deterministic_time = work
     if any(abs(weight) >= 2**31 for weight in model.proto.objective.coeffs):
         solver.parameters.cp_model_presolve = False  # it can claim a false optimum on these
     if bounded:

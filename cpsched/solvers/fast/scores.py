@@ -205,7 +205,9 @@ class _Pricing:
         """At least the size of any sum of the job's terms."""
         if not job.sources:
             return Decimal(0)
-        reach = max(max(s.last, job.requested) - min(s.earliest, job.requested) for s in job.sources)
+        reach = max(
+            max(s.last, job.requested) - min(s.earliest, job.requested) for s in job.sources
+        )
         slopes = rates.gap + 2 * sum(rate for _, rate in (*rates.early, *rates.late))
         bonus = self.goal.on_time + self.goal.kept * job.loads
         return max(map(abs, rates.base.values())) + slopes * reach + bonus

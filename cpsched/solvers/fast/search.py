@@ -16,7 +16,7 @@ from cpsched.solvers.fast.required import serve_required
 from cpsched.solvers.fast.scores import Fleet, Score, amount, counting, measure_of
 from cpsched.solvers.interface import Aim, Control, Goal, Hold, Outcome, Progress
 
-LATER_SHARE = 0.15
+LATER_SHARE = 0.2
 """The share of the time left that a stage leaves for each one after it, up to three."""
 
 _FIRST_PLAN_GRACE = 1.0

@@ -34,7 +34,7 @@ def holds(grid, domain, picks):
 
 
 def test_every_plan_is_on_exactly_one_side_of_a_split_found_in_a_narrower_domain():
-    _, pricing = priced(generate(30, seed=1, pours=True, plants=2, fleet=0.7))
+    _, pricing = priced(generate(30, seed=1, pours=True, plants=2, fleet=0.4))
     grid, whole, relaxation = pricing.grid, pricing.whole, pricing.relaxation
     near = relaxation.near_best(whole, 3 * pricing.scale)
     relaxation.improve(near, pricing.prices, 0.2 * pricing.scale, 30)

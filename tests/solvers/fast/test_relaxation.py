@@ -31,7 +31,7 @@ def test_the_bound_is_each_jobs_best_priced_path_plus_the_worth_of_all_slots(see
         pytest.skip("no order can be served")
     score, grid = measure_of(Objective.VALUE, reading), Grid(reading.problem)
     gain, room = grid.gains(score), grid.room(reading.problem.capacity)
-    prices = np.random.default_rng(seed).exponential(gain.max() / 20 + 1e-3, len(room)).clip(0)
+    prices = np.random.default_rng(seed).exponential(max(1, gain.max()) / 20, len(room))
     expected = prices @ room
     for job in grid.members:
         profits = [0.0]

@@ -10,7 +10,7 @@ from cpsched import InfeasibleError, LimitError, Order, Plant, Scenario, generat
 from cpsched.model.objective import parse_objectives
 from cpsched.model.plan import Assignment
 from cpsched.solvers.assembly import assemble
-from cpsched.solvers.fast import jit, portfolio
+from cpsched.solvers.fast import jit, score_stage
 from cpsched.solvers.fast.reading import Reading
 from cpsched.solvers.fast.search import search
 from cpsched.solvers.interface import Control, Hold
@@ -129,7 +129,7 @@ def test_money_too_fine_to_count_exactly_gets_a_true_bound():
 def test_a_grid_too_large_to_build_still_improves_on_the_first_plan(monkeypatch):
     day = generate(60, seed=1)
     best, first = run(day, gap=0.01).stages[0], run(day, seconds=-1).stages[0]
-    monkeypatch.setattr(portfolio, "LARGEST_GRID", 3000)
+    monkeypatch.setattr(score_stage, "LARGEST_GRID", 3000)
     stop = Event()
     watch = lambda progress: progress.value > first.value and stop.set()  # noqa: E731
     (stage,) = run(day, stop=stop, on_progress=watch).stages

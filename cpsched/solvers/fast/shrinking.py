@@ -1,69 +1,30 @@
-"""The fewest vehicles: a bound from prices, and attempts to do as well with a smaller fleet."""
+"""Attempts to do as well with a smaller fleet. One that is proved hopeless bounds the fleet."""
 
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from random import Random
 
 from cpsched.solvers.fast.board import Board
 from cpsched.solvers.fast.greedy import first_plan
-from cpsched.solvers.fast.lanes import Steps, until_over
-from cpsched.solvers.fast.problem import Job, Placement, Problem, Schedule, Source, Use
-from cpsched.solvers.fast.scores import Measure, Score, Terms, counting
-
-Solve = Callable[[Board, int], Steps]
-"""One lane's work on a stage without a fleet, from a seed."""
-
-
-def with_idle_trucks(board: Board) -> Board:
-    """The fleet stage as one that prices can bound, whose bounds are passed back.
-
-    Each truck becomes a job that holds it from first to last and scores a point, so the fewest
-    trucks in use are the most such jobs served.
-    """
-    problem, best = board.problem, dict(board.best)
-    scores = [measure for measure in board.measures if isinstance(measure, Score)]
-    first = max([len(s.terms) for s in scores] + [job.key + 1 for job in problem.jobs])
-    times: dict[int, list[int]] = {plant: [] for plant in range(len(problem.capacity) // 2)}
-    for job in problem.jobs:
-        for source in job.sources:
-            times[source.plant] += source.span
-    capacity, peaks = list(problem.capacity), problem.peaks(best)
-    idle: list[Job] = []
-    for plant, ends in times.items():
-        fleet = 2 * plant + 1
-        ends += [end for level in problem.taken[fleet] for end in level[:2]]
-        capacity[fleet] = min(capacity[fleet], -board.value) if ends else 0
-        for truck in range(capacity[fleet]):
-            at, held = min(ends), Use(fleet, 0, max(ends) - min(ends))
-            source = Source(plant, Use(fleet - 1, 0, 0), held, at, at, at, 0, 0, ())
-            idle.append(Job(first + len(idle), 1, at, 0, False, (source,)))
-            if truck >= peaks[fleet]:
-                best[idle[-1].key] = Placement(source, (at,))
-
-    def terms(points: int) -> list[Terms]:
-        return [Terms({job.sources[0].plant: points}) for job in idle]
-
-    nothing = Terms(dict.fromkeys(times, 0))
-    measures = [replace(score, terms=[*score.terms, *terms(0)]) for score in scores]
-    measures.append(Score("idle", [nothing] * first + terms(1)))
-    wider = Problem((*problem.jobs, *idle), tuple(capacity), problem.taken)
-    child = board.child(wider, measures, best, board.bound + len(idle))
-    child.on_change = lambda: board.tighten(child.bound - len(idle))
-    return child
+from cpsched.solvers.fast.lanes import Steps, for_work, until_over
+from cpsched.solvers.fast.problem import Problem, Schedule
+from cpsched.solvers.fast.score_stage import ScoreStage
+from cpsched.solvers.fast.scores import Measure, Score, counting
 
 
 class Shrinker:
-    """Takes trucks from one plant at a time, and searches until the earlier figures are regained."""
+    """Takes trucks from one plant at a time, and searches to regain the earlier figures."""
 
-    def __init__(self, board: Board, solve: Solve) -> None:
-        self.board, self.solve = board, solve
+    def __init__(self, board: Board) -> None:
+        self.board = board
         self._plants = sorted({s.plant for job in board.problem.jobs for s in job.sources})
         self._failures: Counter[int] = Counter()
         self._strides = dict.fromkeys(self._plants, 1)
         self._refuted: set[tuple[int, tuple[int, ...]]] = set()
 
-    def steps(self, seed: int) -> Steps:
+    def from_above(self, seed: int) -> Steps:
+        """Take trucks from the plant that has failed least, more at a time while that works."""
         board, random = self.board, Random(seed)
         floor = board.problem.peaks({})[1::2]
         while True:
@@ -77,7 +38,7 @@ class Shrinker:
             plant = min(plants, key=lambda p: self._failures[p] + random.random())
             spare = min(fleets[plant] - floor[plant], max(1, board.bound - board.value))
             stride = min(self._strides[plant], spare)
-            effort = 2.0 ** min(self._failures[plant], 8) * (0.15 + board.problem.loads / 2000)
+            effort = self._effort(self._failures[plant])
             found = yield from self._attempt(start, fleets, plant, stride, effort, random)
             if found:
                 self._strides[plant] = 2 * stride
@@ -86,6 +47,22 @@ class Shrinker:
             else:
                 self._failures[plant] += 1
             yield 1e-5 * board.problem.loads
+
+    def from_below(self, seed: int) -> Steps:
+        """With one plant, try the bound itself: it is either reached or refuted, and rises."""
+        board, random, failures = self.board, Random(seed), 0
+        while len(self._plants) == 1:
+            start, bound, plant = board.best, board.bound, self._plants[0]
+            fleets = tuple(board.problem.peaks(start)[1::2])
+            stride = min(sum(fleets) + bound, fleets[plant])
+            yield from self._attempt(
+                start, fleets, plant, stride, 4 * self._effort(failures), random
+            )
+            failures += board.bound == bound
+            yield 1e-5 * board.problem.loads
+
+    def _effort(self, failures: int) -> float:
+        return 2.0 ** min(failures, 8) * (0.15 + self.board.problem.loads / 2000)
 
     def _attempt(
         self,
@@ -110,11 +87,8 @@ class Shrinker:
             if not earlier:
                 now = first_plan(problem, score, was | now, lambda: False)
             child = board.child(problem, measures, now, score.ceiling(problem), target=last)
-            for cost in until_over(child, self.solve(child, random.randrange(2**31))):
-                yield cost
-                effort -= cost
-                if effort <= 0:
-                    break
+            stage = ScoreStage(child, random.randrange(2**31), inner=True)
+            yield from for_work(effort, until_over(child, stage.lane(0)))
             child.close()
             now = child.best
             if list(child.figures) < figures:
