@@ -168,6 +168,18 @@ def _worth_of(s: State, members: Ints, worth: Floats) -> float:
     return total
 
 
+def compile_alone() -> None:
+    """Compile `anneal` by a call with nothing to do, which needs no other kernel."""
+    ints, table = np.zeros(1, np.int64), np.zeros((1, 1), np.int64)
+    floats, lines = np.zeros(1), np.zeros((0, 1))
+    slots, dice = np.zeros((1, 1), np.float32), np.zeros(1, np.uint64)
+    grid = table, table, table, floats
+    state = State(
+        *grid, slots, ints, ints, ints, table, floats, floats, lines, floats, floats, dice
+    )
+    anneal(state, ints, table, table, lines, floats, 0.0, ints, ints)
+
+
 @kernel
 def anneal(
     s: State,

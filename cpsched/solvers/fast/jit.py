@@ -1,8 +1,8 @@
 """Getting the Numba kernels compiled without holding up a search.
 
-Compiling takes about twenty seconds, once for each installation. A search that finds the cache
-cold starts a process to fill it, which finishes even if the search ends first, and meanwhile uses
-the techniques that need no kernels.
+Compiling takes about ten seconds on two cores, once for each installation. A search that finds
+the cache cold starts a process to fill it, which finishes even if the search ends first, and
+meanwhile uses the techniques that need no kernels.
 """
 
 import subprocess
@@ -20,7 +20,33 @@ _ready, _starting = Event(), Lock()
 
 
 def warm_up() -> None:
-    """Compile every kernel, or load it from the cache, by using each once."""
+    """Compile every kernel, or load it from the cache."""
+    stamp = _stamp()
+    if stamp and not stamp.exists():
+        # Annealing is half of the work, so another process takes it.
+        with suppress(OSError), _python("annealing", "compile_alone"):
+            _use_kernels(annealing=False)
+            stamp.with_suffix(".prices").touch()
+    _use_kernels(annealing=True)
+    _ready.set()
+    if stamp:
+        with suppress(OSError):
+            stamp.touch()
+
+
+def _python(module: str, function: str) -> "subprocess.Popen[bytes]":
+    """Call a function in a process that outlives this one, and that Ctrl-C does not reach."""
+    return subprocess.Popen(
+        [sys.executable, "-c", f"from {__package__}.{module} import {function}; {function}()"],
+        cwd=Path(__file__).parents[3],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
+def _use_kernels(annealing: bool) -> None:
     from cpsched.solvers.fast.board import Board
     from cpsched.solvers.fast.branching import Tree
     from cpsched.solvers.fast.grid import Grid
@@ -38,11 +64,8 @@ def warm_up() -> None:
     pricing = Pricing(board, Grid(problem))
     sum(pricing.steps())
     splits_of(pricing.grid.options, pricing.whole, pricing.relaxation.chance)
-    next(Annealer(Incumbent(pricing), Tree(pricing), 0).steps())
-    _ready.set()
-    if stamp := _stamp():
-        with suppress(OSError):
-            stamp.touch()
+    if annealing:
+        next(Annealer(Incumbent(pricing), Tree(pricing), 0).steps())
 
 
 def ready() -> bool:
@@ -50,6 +73,12 @@ def ready() -> bool:
     with _starting:
         _start()
     return _ready.is_set()
+
+
+def prices_ready() -> bool:
+    """Whether the pricing kernels can be called. They are compiled first, in half the time."""
+    stamp = _stamp()
+    return ready() or (stamp is not None and stamp.with_suffix(".prices").exists())
 
 
 @cache
@@ -71,14 +100,7 @@ def _compile(stamp: Path | None) -> None:
         with suppress(OSError):
             if not stamp.exists():
                 claim.touch()
-                subprocess.run(
-                    [sys.executable, "-m", __name__],
-                    cwd=Path(__file__).parents[3],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    start_new_session=True,
-                )
+                _python("jit", "warm_up").wait()
                 claim.unlink()
     try:
         warm_up()  # from the cache, if that worked
@@ -101,7 +123,3 @@ def _stamp() -> Path | None:
     facts = [(file.st_mtime, file.st_size) for file in files]
     machine = sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name()
     return Path(folder, f"kernels-{sha256(repr((facts, machine)).encode()).hexdigest()[:16]}.ready")
-
-
-if __name__ == "__main__":
-    warm_up()

@@ -177,7 +177,8 @@ def place(s: State, j: int, had: float, heat: float) -> tuple[int, float]:
     Options that last promised far less than the profit that the job `had` are mostly skipped.
     """
     idle = BARRED / 2 if s.jobs[j, REQUIRED] else heat * s.noise[roll(s) % NOISE]
-    top, chosen, start = idle, -1, 0
+    # Not a literal -1, for which Numba would compile `lay` a second time.
+    top, chosen, start = idle, int(np.int64(-1)), 0
     first = s.jobs[j, FIRST_OPTION]
     count, loads = s.jobs[j + 1, FIRST_OPTION] - first, s.options[first, LOADS]
     # A path's promise ignores the pour's own loads, so now and then an option is passed over.

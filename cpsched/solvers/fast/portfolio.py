@@ -14,6 +14,7 @@ from cpsched.solvers.fast.lanes import Steps, finish, mixed, side_by_side
 from cpsched.solvers.fast.scores import Fleet
 
 _FEW_LOADS = 30
+_SECONDS_WORTH_WAITING = 10
 
 
 def run(board: Board) -> None:
@@ -44,26 +45,44 @@ def _lanes(board: Board) -> Callable[[int], Steps]:
 
 
 def _while_compiling(board: Board) -> None:
-    """Use CP-SAT until the kernels are ready.
+    """Use CP-SAT, and prices as soon as they can be had, until all the kernels are ready.
 
     How far it gets is a matter of timing, so a lone worker, whose runs must repeat, keeps the
     result only for the case that time runs out.
     """
     alone = board.control.workers == 1
     spare = board.child(board.problem, board.measures, board.best, board.bound, board.target)
-    spare.until = jit.ready
 
     def pass_on() -> None:
         board.offer(spare.best)
         board.tighten(spare.bound)
 
     spare.on_change = None if alone else pass_on
-    steps = mixed(
-        (3 * whole.suits(board), whole.steps(spare, 1.0)),
-        (1, neighbourhoods.steps(spare, board.control.seed)),
-    )
-    side_by_side(spare, [lambda: steps])
+    spare.until = jit.prices_ready
+    if not whole.suits(board) and board.remaining > _SECONDS_WORTH_WAITING:
+        while not spare.over:  # CP-SAT would gain less than it cost the compilers
+            sleep(0.05)
+    side_by_side(spare, [partial(_without_kernels, spare)])
+    spare.until = jit.ready
+    if not spare.over:
+        side_by_side(spare, [partial(_bound_then_improve, spare)])
     while not board.over and not jit.ready():
         sleep(0.05)
     if alone and board.over:
         pass_on()
+
+
+def _bound_then_improve(board: Board) -> Steps:
+    from cpsched.solvers.fast.score_stage import on_grid
+
+    scores_only = not any(isinstance(measure, Fleet) for measure in board.measures)
+    if scores_only and (pricing := on_grid(board)):
+        yield from pricing.steps()
+    yield from _without_kernels(board)
+
+
+def _without_kernels(board: Board) -> Steps:
+    return mixed(
+        (3 * whole.suits(board), whole.steps(board, 1.0)),
+        (1, neighbourhoods.steps(board, board.control.seed)),
+    )

@@ -20,6 +20,16 @@ _MOST_LOADS_TO_BRANCH = 600
 _WIDE_WINDOW = 200
 
 
+def on_grid(board: Board) -> Pricing | None:
+    """The stage ready to be priced, unless its grid would be empty or too large."""
+    problem, (score, *more) = board.problem, board.measures
+    if isinstance(score, Score) and not more and size(problem) > _WIDE_WINDOW * problem.loads:
+        problem = worthwhile(problem, score)
+    if size(problem) > LARGEST_GRID or not any(job.sources for job in problem.jobs):
+        return None
+    return Pricing(board, Grid(problem))
+
+
 @dataclass
 class _Priced:
     pricing: Pricing
@@ -42,9 +52,9 @@ class ScoreStage:
         yield work
         seed = self.seed * 1009 + nth
         if self._priced:
-            yield from self._on_grid(self._priced, nth, seed)
+            yield from self._with_prices(self._priced, nth, seed)
         elif not self.inner and not self.board.over:
-            yield from self._off_grid(nth, seed)
+            yield from self._without_prices(nth, seed)
 
     def able(self, least: int | None = None) -> Problem:
         """The problem, less what the prices rule out of any plan that scores at least `least`."""
@@ -54,20 +64,17 @@ class ScoreStage:
         return self._priced.pricing.able(least) if self._priced else board.problem
 
     def _prepare(self) -> float:
-        board, problem = self.board, self.board.problem
-        score, *more = board.measures
-        if isinstance(score, Score) and not more and size(problem) > _WIDE_WINDOW * problem.loads:
-            problem = worthwhile(problem, score)
+        board = self.board
         forced = board.control.route == "narrowed" and not self.inner
-        if forced or size(problem) > LARGEST_GRID or not any(job.sources for job in problem.jobs):
+        pricing = None if forced else on_grid(board)
+        if pricing is None:
             return 0.0
-        pricing = Pricing(board, Grid(problem))
         work = sum(until_over(board, pricing.steps()))
         if not board.over:
             self._priced = _Priced(pricing, Incumbent(pricing), Tree(pricing))
         return work
 
-    def _on_grid(self, priced: _Priced, nth: int, seed: int) -> Steps:
+    def _with_prices(self, priced: _Priced, nth: int, seed: int) -> Steps:
         board, tree, route = self.board, priced.tree, self.board.control.route
         if route == "branching":
             return tree.steps()
@@ -85,7 +92,7 @@ class ScoreStage:
             (0.2 * proving, later(0.3, whole.steps(board, 0.1, self.able))),
         )
 
-    def _off_grid(self, nth: int, seed: int) -> Steps:
+    def _without_prices(self, nth: int, seed: int) -> Steps:
         board = self.board
         return mixed(
             (nth == 0, self._narrowed(seed)),

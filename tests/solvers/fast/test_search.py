@@ -10,7 +10,7 @@ from cpsched import InfeasibleError, LimitError, Order, Plant, Scenario, generat
 from cpsched.model.objective import parse_objectives
 from cpsched.model.plan import Assignment
 from cpsched.solvers.assembly import assemble
-from cpsched.solvers.fast import jit, score_stage
+from cpsched.solvers.fast import annealing, jit, score_stage
 from cpsched.solvers.fast.reading import Reading
 from cpsched.solvers.fast.search import search
 from cpsched.solvers.interface import Control, Hold
@@ -142,6 +142,7 @@ def test_a_search_does_without_the_kernels_until_they_are_compiled(monkeypatch, 
     day = generate(14, seed=0)
     expected = run(day).stages
     monkeypatch.setattr(jit, "ready", lambda: False)
+    monkeypatch.setattr(jit, "prices_ready", lambda: workers == 1)
     found = run(day, route="prices", workers=workers, seconds=2 if workers == 1 else 60)
     assert found.stages[0].value == expected[0].value
 
@@ -162,3 +163,9 @@ def test_a_conflict_among_many_required_orders_is_cut_down_and_names_the_resourc
     with pytest.raises(InfeasibleError, match="compete for the vehicles of plant") as caught:
         solve(one_truck(*apart, *clash))
     assert set(caught.value.orders) == {"20", "21", "22"}
+
+
+def test_annealing_compiled_apart_is_the_one_that_a_search_calls():
+    annealing.compile_alone()
+    run(generate(14, seed=0), route="prices")
+    assert len(annealing.anneal.signatures) == 1
