@@ -27,8 +27,8 @@ class FleetStage:
         # The first lane finds the prices while the second already shrinks the fleet.
         return mixed(
             (1, later(0.5 * (nth > 0), idling)),
-            (1, self.shrinker.from_above(seed)),
-            (0.7 * (nth == 0), self.shrinker.from_below(seed)),
+            (1 + nth, self.shrinker.from_above(seed)),
+            (2 * (nth == 0), self.shrinker.from_below(seed)),
             (0.7 * (nth == 0 and whole.suits(board)), whole.steps(board, 0.1, self._able)),
         )
 

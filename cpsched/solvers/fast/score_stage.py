@@ -56,6 +56,12 @@ class ScoreStage:
         elif not self.inner and not self.board.over:
             yield from self._without_prices(nth, seed)
 
+    def proof(self) -> Steps:
+        """Prices and branching alone, for a question whose answer is expected to be no."""
+        yield self._prepare()
+        if self._priced:
+            yield from self._priced.tree.steps()
+
     def able(self, least: int | None = None) -> Problem:
         """The problem, less what the prices rule out of any plan that scores at least `least`."""
         board = self.board

@@ -38,7 +38,7 @@ class Shrinker:
             plant = min(plants, key=lambda p: self._failures[p] + random.random())
             spare = min(fleets[plant] - floor[plant], max(1, board.bound - board.value))
             stride = min(self._strides[plant], spare)
-            effort = self._effort(self._failures[plant])
+            effort = 2.0 ** min(self._failures[plant], 8) * (0.3 + board.problem.loads / 1000)
             found = yield from self._attempt(start, fleets, plant, stride, effort, random)
             if found:
                 self._strides[plant] = 2 * stride
@@ -49,20 +49,18 @@ class Shrinker:
             yield 1e-5 * board.problem.loads
 
     def from_below(self, seed: int) -> Steps:
-        """With one plant, try the bound itself: it is either reached or refuted, and rises."""
-        board, random, failures = self.board, Random(seed), 0
+        """With one plant, branch until a fleet as small as the bound is refuted, and go on."""
+        board, random = self.board, Random(seed)
         while len(self._plants) == 1:
             start, bound, plant = board.best, board.bound, self._plants[0]
             fleets = tuple(board.problem.peaks(start)[1::2])
             stride = min(sum(fleets) + bound, fleets[plant])
-            yield from self._attempt(
-                start, fleets, plant, stride, 4 * self._effort(failures), random
-            )
-            failures += board.bound == bound
-            yield 1e-5 * board.problem.loads
-
-    def _effort(self, failures: int) -> float:
-        return 2.0 ** min(failures, 8) * (0.15 + self.board.problem.loads / 2000)
+            for cost in self._attempt(start, fleets, plant, stride, None, random):
+                yield cost
+                if board.bound != bound:
+                    break
+            if board.bound == bound:
+                return
 
     def _attempt(
         self,
@@ -70,9 +68,10 @@ class Shrinker:
         fleets: tuple[int, ...],
         plant: int,
         stride: int,
-        effort: float,
+        effort: float | None,
         random: Random,
     ) -> Generator[float, None, bool]:
+        """Regain each figure with `stride` fewer trucks; with no `effort`, by branching alone."""
         board = self.board
         capacity = list(board.problem.capacity)
         capacity[1::2] = [n - stride * (p == plant) for p, n in enumerate(fleets)]
@@ -88,7 +87,8 @@ class Shrinker:
                 now = first_plan(problem, score, was | now, lambda: False)
             child = board.child(problem, measures, now, score.ceiling(problem), target=last)
             stage = ScoreStage(child, random.randrange(2**31), inner=True)
-            yield from for_work(effort, until_over(child, stage.lane(0)))
+            steps = for_work(effort, stage.lane(0)) if effort else stage.proof()
+            yield from until_over(child, steps)
             child.close()
             now = child.best
             if list(child.figures) < figures:
