@@ -57,7 +57,7 @@ def _judge(plan_path: Path, scenario: "Scenario", as_json: bool) -> bool:
     from cpsched.files.plans import load_plan
     from cpsched.model.checker import check
 
-    plan = load_plan(plan_path, scenario, on_note=lambda text: common.note(f"note: {text}"))
+    plan = load_plan(plan_path, scenario, on_note=common.remark)
     verdict = check(scenario, plan)
     if as_json:
         common.print_json({"ok": verdict.ok, **dict(verdict)})

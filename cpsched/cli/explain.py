@@ -33,7 +33,7 @@ def command(
     from cpsched.views.answers import explanation_lines, overview_lines
 
     scenario = common.load_scenario(path, orders)
-    plan, stop = load_plan(plan_path, scenario), Event()
+    plan, stop = load_plan(plan_path, scenario, on_note=common.remark), Event()
     with running.stopping_on_interrupt(stop):
         answer = explain(
             scenario,

@@ -62,7 +62,7 @@ def command(
     if (scenario_output or outputs) and not accept:
         raise InputError(Problem("nothing is saved without it", "add it", field="--accept"))
     scenario = common.load_scenario(path, orders)
-    plan, new = load_plan(plan_path, scenario), read_order(order, scenario)
+    plan, new = load_plan(plan_path, scenario, on_note=common.remark), read_order(order, scenario)
     files = []
     if accept:
         fresh = _next_names(path, plan_path)

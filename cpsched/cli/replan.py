@@ -61,7 +61,10 @@ def command(
     scenario = common.load_scenario(path, orders)
     # The running plan may be replaced: the new one carries all of its past.
     check_outputs(outputs, source_files(path, orders))
-    before, minute = load_plan(plan_path, scenario), read_time(now, scenario, "--now")
+    before, minute = (
+        load_plan(plan_path, scenario, on_note=common.remark),
+        read_time(now, scenario, "--now"),
+    )
     with running.watching() as watch:
         plan = replan(
             scenario,

@@ -35,7 +35,7 @@ def command(
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(Problem("a report is a web page", "end its name with .html", str(output)))
     scenario = common.load_scenario(path, orders)
-    plan = load_plan(plan_path, scenario)
+    plan = load_plan(plan_path, scenario, on_note=common.remark)
     output = output or plan_path.with_suffix(".html")
     check_writable([output], [plan_path, *source_files(path, orders)])
     report(scenario, plan, output)

@@ -89,7 +89,7 @@ def command(
             scheduler=scheduler,
             store=None if no_store else store,
             on_progress=on_progress,
-            on_note=lambda text: common.note(f"note: {text}"),
+            on_note=common.remark,
             stop=stop,
         )
     _deliver(result, outputs or [], as_json)
