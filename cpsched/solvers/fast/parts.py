@@ -65,6 +65,10 @@ def share_time(boards: Sequence[Board], work: Callable[[Board], None]) -> None:
             work(board)
 
     with ThreadPoolExecutor(control.workers) as pool:
-        list(pool.map(run, small, [1] * len(small)))
-    for board in waiting[len(small) :]:
-        run(board, control.workers)
+        try:
+            list(pool.map(run, small, [1] * len(small)))
+            for board in waiting[len(small) :]:
+                run(board, control.workers)
+        finally:  # after a KeyboardInterrupt, threads would otherwise search on to the deadline
+            for board in waiting:
+                board.close()
