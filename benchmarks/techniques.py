@@ -21,6 +21,7 @@ class Trial(NamedTuple):
     make: Callable[[], Scenario]
     off: AbstractContextManager[Any]
     objective: str = "value"
+    always: AbstractContextManager[Any] = nullcontext()
 
 
 def _off(name: str, instead: Any = lambda *_: iter(())) -> AbstractContextManager[Any]:
@@ -59,7 +60,9 @@ def trials() -> Iterator[Trial]:
     )
     yield Trial("shrinking", *ample, off, "value,vehicles")
     long = "single-1500-x60-ragged", too_large
-    yield Trial("neighbourhoods", *long, _off("neighbourhoods.steps"))
+    cold = patch.multiple("cpsched.solvers.fast.jit", ready=bool, prices_ready=bool)
+    first = "single-500, before compiling", single[1], _off("neighbourhoods.steps")
+    yield Trial("neighbourhoods", *first, "value", cold)
     yield Trial("narrowed grid", *long, _off("score_stage.ScoreStage._narrowed"))
 
 
@@ -85,7 +88,7 @@ def main() -> None:
             continue
         day, row = trial.make(), [trial.technique, trial.day, trial.objective]
         for setting in (nullcontext(), trial.off):
-            with setting:
+            with trial.always, setting:
                 row.append(outcome(day, trial.objective, given.time_limit))
         rows.append(row)
     print(markdown(["technique", "day", "objective", "with", "without"], rows))
