@@ -99,11 +99,10 @@ class ScoreStage:
         )
 
     def _without_prices(self, nth: int, seed: int) -> Steps:
-        """Neighbourhoods wait, as their small gains would outdate the narrowed grid's plans."""
         board = self.board
         return mixed(
-            (nth < 2, self._narrowed(seed)),
-            (0.3 * (nth < 2), later(2.0, neighbourhoods.steps(board, seed))),
+            (nth == 0, self._narrowed(seed)),
+            (0.3, neighbourhoods.steps(board, seed)),
             (0.3 * (nth == 0 and whole.suits(board)), later(0.01, whole.steps(board, 0.3))),
         )
 
