@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cpsched.dispatch.sweep_results import Point, Sweep
 from cpsched.files.plans import json_text
-from cpsched.files.writing import StrPath, csv_text, unwritable, write_atomically
-from cpsched.model.errors import InputError, Problem
+from cpsched.files.writing import StrPath, csv_text, write_atomically
+from cpsched.views.outputs import check_kinds
 
 
 def _csv(sweep: Sweep) -> str:
@@ -34,12 +34,4 @@ def save_sweep(sweep: Sweep, path: StrPath) -> None:
 
 
 def check_sweep_outputs(outputs: Iterable[StrPath], inputs: Iterable[StrPath] = ()) -> None:
-    paths = list(outputs)
-    remedy = f"end its name with one of {', '.join(_WRITERS)}"
-    problems = [
-        Problem("is not a kind of file that a sweep is saved as", remedy, str(path))
-        for path in paths
-        if Path(path).suffix.lower() not in _WRITERS
-    ]
-    if problems := [*problems, *unwritable(paths, inputs)]:
-        raise InputError(problems)
+    check_kinds("a sweep", _WRITERS, outputs, inputs)

@@ -1,6 +1,6 @@
 """Saving a plan in the form that the file's name asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from cpsched.files.plans import json_text
@@ -31,12 +31,19 @@ def save_plan(scenario: Scenario, plan: Plan, path: StrPath) -> None:
 
 def check_outputs(outputs: Iterable[StrPath], inputs: Iterable[StrPath] = ()) -> None:
     """Refuse, before the search starts, any output that `save_plan` should not write."""
+    check_kinds("a plan", _SUFFIXES, outputs, inputs)
+
+
+def check_kinds(
+    what: str, suffixes: Collection[str], outputs: Iterable[StrPath], inputs: Iterable[StrPath]
+) -> None:
+    """Refuse each output that has none of these suffixes, or that should not be written."""
     paths = list(outputs)
-    remedy = f"end its name with one of {', '.join(_SUFFIXES)}"
+    remedy = f"end its name with one of {', '.join(suffixes)}"
     problems = [
-        Problem("is not a kind of file that a plan is saved as", remedy, str(path))
+        Problem(f"is not a kind of file that {what} is saved as", remedy, str(path))
         for path in paths
-        if Path(path).suffix.lower() not in _SUFFIXES
+        if Path(path).suffix.lower() not in suffixes
     ]
     problems += unwritable(paths, inputs)
     if problems:

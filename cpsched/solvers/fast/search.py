@@ -40,8 +40,7 @@ def search(
     reading = Reading(scenario, holds, [*start, *references])
     stages = _Stages(reading, aims, control)
     stages.begin(reading.schedule(start))
-    for stage in range(len(aims)):
-        stages.run(stage, 1 - LATER_SHARE * min(3, len(aims) - 1 - stage))
+    stages.run_from(0)
     stages.use_spare_time()
     bounds = map(amount, stages.measures, stages.bounds)
     return Outcome(reading.assignments(stages.best), tuple(bounds))
@@ -77,7 +76,11 @@ class _Stages:
             whole = [first_plan(problem, first, plans[-1] | served, hurry)]
         self.best = max(whole, key=self._figures) if len(whole) > 1 else whole[0]
 
-    def run(self, stage: int, share: float) -> None:
+    def run_from(self, first: int) -> None:
+        for stage in range(first, len(self.measures)):
+            self._run(stage, 1 - LATER_SHARE * min(3, len(self.measures) - 1 - stage))
+
+    def _run(self, stage: int, share: float) -> None:
         measures, control = self.measures[: stage + 1], self.control
         if not all(measure.exact for measure in measures[:-1]):
             return  # a floor in rounded money could give up a true fraction of it
@@ -119,8 +122,7 @@ class _Stages:
             if not open_:
                 return
             began = monotonic()
-            for stage in range(open_[0], len(self.measures)):
-                self.run(stage, 1 - LATER_SHARE * min(3, len(self.measures) - 1 - stage))
+            self.run_from(open_[0])
             if monotonic() - began < 0.5:
                 return
 
