@@ -12,8 +12,8 @@ _HOMES = {
     "dispatch.explaining": ("Explanation", "Overview", "explain"),
     "dispatch.quoting": ("Quote", "quote"),
     "dispatch.replanning": ("replan",),
-    "dispatch.sweep_results": ("Sweep",),
-    "dispatch.sweeping": ("sweep",),
+    "fleet_sizing.results": ("Sweep",),
+    "fleet_sizing.api": ("sweep",),
     "files.plans": ("load_plan",),
     "files.scenarios": ("load", "save_scenario"),
     "files.schemas": ("schema",),
@@ -45,13 +45,13 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.dispatch.quoting import Quote as Quote
     from cpsched.dispatch.quoting import quote as quote
     from cpsched.dispatch.replanning import replan as replan
-    from cpsched.dispatch.sweep_results import Sweep as Sweep
-    from cpsched.dispatch.sweeping import sweep as sweep
     from cpsched.files.plans import load_plan as load_plan
     from cpsched.files.scenarios import load as load
     from cpsched.files.scenarios import save_scenario as save_scenario
     from cpsched.files.schemas import schema as schema
     from cpsched.files.starter import init as init
+    from cpsched.fleet_sizing.api import sweep as sweep
+    from cpsched.fleet_sizing.results import Sweep as Sweep
     from cpsched.model.checker import Verdict as Verdict
     from cpsched.model.checker import Violation as Violation
     from cpsched.model.checker import check as check

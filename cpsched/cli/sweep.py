@@ -13,7 +13,7 @@ from cpsched.cli import common, running
 from cpsched.model.errors import InputError, Problem, SolverError
 
 if TYPE_CHECKING:
-    from cpsched.dispatch.sweep_results import Sweep
+    from cpsched.fleet_sizing.results import Sweep
 
 
 def command(
@@ -69,7 +69,7 @@ def command(
     Finished points are saved as they come, and a rerun resumes. A bad day is reported and the
     rest go on.
     """
-    from cpsched.dispatch.sweeping import sweep
+    from cpsched.fleet_sizing.api import sweep
     from cpsched.views.curve_files import check_sweep_outputs
 
     if outputs:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rich.console import Console
 
-from cpsched.dispatch.sweep_results import BestFleet, Point, SmallestFleet, Sweep
+from cpsched.fleet_sizing.results import BestFleet, Point, SmallestFleet, Sweep
 from cpsched.model.money import plain
 from cpsched.views.terminal import aligned
 from cpsched.views.text import counted, percent, safe

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from cpsched.dispatch.sweep_results import Point, Sweep
 from cpsched.files.plans import json_text
 from cpsched.files.writing import StrPath, csv_text, write_atomically
+from cpsched.fleet_sizing.results import Point, Sweep
 from cpsched.views.outputs import check_kinds
 
 

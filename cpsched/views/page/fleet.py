@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from cpsched.dispatch.sweep_results import Point, Sweep
+from cpsched.fleet_sizing.results import Point, Sweep
 from cpsched.model.money import plain
 from cpsched.views import curve
 from cpsched.views.page.document import Card, render

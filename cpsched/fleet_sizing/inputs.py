@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from itertools import islice
 
-from cpsched.dispatch.sweep_results import Failure
 from cpsched.files.scenarios import load
 from cpsched.files.writing import StrPath
+from cpsched.fleet_sizing.results import Failure
 from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.plant import Plant

@@ -7,9 +7,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from cpsched import __version__
-from cpsched.dispatch.sweep_curves import checked
-from cpsched.dispatch.sweep_tasks import Answer, Task
 from cpsched.files.writing import StrPath, write_atomically
+from cpsched.fleet_sizing.curves import checked
+from cpsched.fleet_sizing.tasks import Answer, Task
 from cpsched.model.errors import InputError, SolverError
 
 

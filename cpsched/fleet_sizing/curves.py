@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 
-from cpsched.dispatch.sweep_results import Point, SmallestFleet
-from cpsched.dispatch.sweep_tasks import Answer, Task, ample_fleet, resized, trucks_used
+from cpsched.fleet_sizing.results import Point, SmallestFleet
+from cpsched.fleet_sizing.tasks import Answer, Task, ample_fleet, resized, trucks_used
 from cpsched.model.checker import check
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import lay_out

@@ -5,9 +5,9 @@ from threading import Event
 import pytest
 
 from cpsched import InputError, load, sweep
-from cpsched.dispatch import sweep_pools
-from cpsched.dispatch.sweep_inputs import read_sizes
-from cpsched.dispatch.sweep_tasks import Answer, run
+from cpsched.fleet_sizing import pools
+from cpsched.fleet_sizing.inputs import read_sizes
+from cpsched.fleet_sizing.tasks import Answer, run
 from cpsched.model.plan import Assignment
 from cpsched.model.scenario import Scenario
 from tests.support.enumeration import all_plans
@@ -38,7 +38,7 @@ def searches(monkeypatch):
 
     seen = Searches()
     seen.fake = {}
-    monkeypatch.setattr(sweep_pools, "run", watched)
+    monkeypatch.setattr(pools, "run", watched)
     return seen
 
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from threading import Event, Thread
 
-from cpsched.dispatch.sweep_tasks import Answer, Task, run
+from cpsched.fleet_sizing.tasks import Answer, Task, run
 from cpsched.model.errors import InputError, LimitError, Problem
 
 Results = Generator[tuple[Task, Answer | BaseException], None, None]

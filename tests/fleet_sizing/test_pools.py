@@ -11,7 +11,7 @@ from threading import Event
 import pytest
 
 from cpsched import InputError, sweep
-from cpsched.dispatch import sweep_pools
+from cpsched.fleet_sizing import pools
 
 PAPER = Path(__file__).parents[2] / "scenarios" / "paper.yaml"
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -32,9 +32,9 @@ def test_a_process_that_dies_costs_only_its_own_search(monkeypatch):
     def fatal_at_two(task):
         return os._exit(1) if task == 2 else task * 10
 
-    monkeypatch.setattr(sweep_pools, "run", fatal_at_two)
-    monkeypatch.setattr(sweep_pools, "_serve_parent", None)  # spares the workers all imports
-    results = dict(sweep_pools.in_local_processes([1, 2, 3, 4], 2, Event()))
+    monkeypatch.setattr(pools, "run", fatal_at_two)
+    monkeypatch.setattr(pools, "_serve_parent", None)  # spares the workers all imports
+    results = dict(pools.in_local_processes([1, 2, 3, 4], 2, Event()))
     assert isinstance(results.pop(2), Exception)
     assert results == {1: 10, 3: 30, 4: 40}
 
@@ -81,7 +81,7 @@ def test_a_cluster_matches_the_local_sweep_also_when_a_worker_is_ended_midway(cl
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sweep_pools, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(pools, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, and never listening
         with pytest.raises(InputError, match="cannot connect"):

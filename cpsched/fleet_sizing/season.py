@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from cpsched.dispatch.sweep_curves import infeasible, point_of
-from cpsched.dispatch.sweep_results import BestFleet, Point, SmallestFleet
+from cpsched.fleet_sizing.curves import infeasible, point_of
+from cpsched.fleet_sizing.results import BestFleet, Point, SmallestFleet
 from cpsched.model.money import exactly
 from cpsched.model.plan import Totals
 

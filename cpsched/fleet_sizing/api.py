@@ -6,10 +6,10 @@ from contextlib import closing
 from decimal import Decimal
 from threading import Event
 
-from cpsched.dispatch import sweep_pools as pools
-from cpsched.dispatch import sweep_season as season
-from cpsched.dispatch.sweep_curves import DayCurve
-from cpsched.dispatch.sweep_inputs import (
+from cpsched.files.writing import StrPath
+from cpsched.fleet_sizing import pools, season
+from cpsched.fleet_sizing.curves import DayCurve
+from cpsched.fleet_sizing.inputs import (
     Sizes,
     Source,
     fill_in_sizes,
@@ -17,10 +17,9 @@ from cpsched.dispatch.sweep_inputs import (
     read_days,
     read_sizes,
 )
-from cpsched.dispatch.sweep_results import Failure, Point, SmallestFleet, Sweep
-from cpsched.dispatch.sweep_store import Store
-from cpsched.dispatch.sweep_tasks import Answer, Settings, Task
-from cpsched.files.writing import StrPath
+from cpsched.fleet_sizing.results import Failure, Point, SmallestFleet, Sweep
+from cpsched.fleet_sizing.store import Store
+from cpsched.fleet_sizing.tasks import Answer, Settings, Task
 from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
 from cpsched.model.money import exactly
 from cpsched.solvers.api import setting_problems

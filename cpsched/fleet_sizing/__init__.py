@@ -1,0 +1,1 @@
+"""Sizing a fleet: the same days solved for each number of trucks."""
