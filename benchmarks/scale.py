@@ -8,7 +8,7 @@ from benchmarks.records import Record, middle
 from benchmarks.session import Session, options
 from benchmarks.tables import amount, markdown, seconds, share, troubles
 from cpsched import Order, Scenario, generate
-from cpsched.model.spelling import DAY
+from cpsched.model.parsing.spelling import DAY
 
 _TIMES = (
     *("requested", "earliest", "latest", "max_early", "max_late", "release", "finish_by"),

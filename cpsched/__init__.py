@@ -18,7 +18,7 @@ _HOMES = {
     "files.scenarios": ("load", "save_scenario"),
     "files.schemas": ("schema",),
     "files.starter": ("init",),
-    "model.checker": ("Verdict", "Violation", "check"),
+    "model.checks.checker": ("Verdict", "Violation", "check"),
     "model.errors": ("CpschedError", "InfeasibleError", "InputError", "LimitError", "SolverError"),
     "model.objective": ("Objective",),
     "model.order": ("Order",),
@@ -52,9 +52,9 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.files.starter import init as init
     from cpsched.fleet_sizing.api import sweep as sweep
     from cpsched.fleet_sizing.results import Sweep as Sweep
-    from cpsched.model.checker import Verdict as Verdict
-    from cpsched.model.checker import Violation as Violation
-    from cpsched.model.checker import check as check
+    from cpsched.model.checks.checker import Verdict as Verdict
+    from cpsched.model.checks.checker import Violation as Violation
+    from cpsched.model.checks.checker import check as check
     from cpsched.model.errors import CpschedError as CpschedError
     from cpsched.model.errors import InfeasibleError as InfeasibleError
     from cpsched.model.errors import InputError as InputError

@@ -55,7 +55,7 @@ def _describe(path: Path, scenario: "Scenario", as_json: bool) -> None:
 
 def _judge(plan_path: Path, scenario: "Scenario", as_json: bool) -> bool:
     from cpsched.files.plans import load_plan
-    from cpsched.model.checker import check
+    from cpsched.model.checks.checker import check
 
     plan = load_plan(plan_path, scenario, on_note=common.remark)
     verdict = check(scenario, plan)

@@ -94,7 +94,7 @@ def command(
 def _delays(typed: Sequence[str]) -> dict[str, int]:
     from pydantic import TypeAdapter, ValidationError
 
-    from cpsched.model.spelling import Duration
+    from cpsched.model.parsing.spelling import Duration
 
     delays: dict[str, int] = {}
     for text in typed:

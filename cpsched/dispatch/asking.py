@@ -3,7 +3,7 @@
 from threading import Event
 from time import monotonic
 
-from cpsched.model.checker import check
+from cpsched.model.checks.checker import check
 from cpsched.model.errors import CpschedError, InputError
 from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective
 from cpsched.model.plan import Plan, Totals

@@ -10,7 +10,7 @@ from cpsched.dispatch.day import Day, Slot
 from cpsched.dispatch.rest import Future
 from cpsched.dispatch.sharing import Sharing
 from cpsched.model import rules
-from cpsched.model.checker import check
+from cpsched.model.checks.checker import check
 from cpsched.model.errors import SolverError
 from cpsched.model.plan import Breach, Change, Load, Plan, Totals
 from cpsched.solvers.fast.problem import Span, levels

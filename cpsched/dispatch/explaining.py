@@ -20,9 +20,9 @@ from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
+from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan, Unserved
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import Amount
 from cpsched.solvers.fast.problem import Span
 
 _LOADS_THAT_MAY_MOVE = 150

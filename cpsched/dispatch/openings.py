@@ -6,10 +6,10 @@ from typing import Literal
 
 from cpsched.model import rules
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Assignment
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 from cpsched.solvers.fast.hours import breaks
 from cpsched.solvers.fast.problem import Span, without
 from cpsched.solvers.interface import Hold

@@ -13,9 +13,9 @@ from cpsched.dispatch.rest import Future, through_last_breach
 from cpsched.model import rules
 from cpsched.model.errors import LimitError
 from cpsched.model.money import exactly
+from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.plan import Assignment
 from cpsched.model.plant import Plant
-from cpsched.model.spelling import DAY, Daily
 from cpsched.solvers.interface import Control
 
 _LEAST_SECONDS = 0.5

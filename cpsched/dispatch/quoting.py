@@ -21,9 +21,9 @@ from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import Amount
 from cpsched.solvers.fast.problem import Span
 
 MINUTES_APART = 15

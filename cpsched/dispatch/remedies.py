@@ -15,10 +15,10 @@ from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import Amount
 from cpsched.solvers.fast.problem import Span
 
 Kind = Literal["later", "earlier", "vehicle", "bay", "price"]

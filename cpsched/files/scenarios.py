@@ -6,23 +6,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cpsched.files.columns import TableSource
 from cpsched.files.documents import Document, parse_yaml, read_document
-from cpsched.files.grids import is_table
-from cpsched.files.order_tables import OrderTable
 from cpsched.files.scenario_writing import save_scenario as save_scenario
 from cpsched.files.scenario_writing import scenario_text as scenario_text
+from cpsched.files.tables.columns import TableSource
+from cpsched.files.tables.grids import is_table
+from cpsched.files.tables.orders import OrderTable
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
 from cpsched.model.base import keys_of
-from cpsched.model.conventions import following
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import Fault, collected
-from cpsched.model.notes import note, noting
 from cpsched.model.order import Order
+from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.notes import note, noting
+from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.scenario import Scenario, conventions_in
 from cpsched.model.scenario_parts import Parts
-from cpsched.model.spelling import parse_time
 
 _EMPTY = ""
 """What a null stands for in a scenario: the field is not given, and takes its default."""

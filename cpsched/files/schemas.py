@@ -7,7 +7,7 @@ keys and shapes, and leaves values to the reader.
 from collections.abc import Mapping
 from typing import Any
 
-from cpsched.files.headers import ORDER_NAMES
+from cpsched.files.tables.headers import ORDER_NAMES
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import did_you_mean, quoted
 from cpsched.model.plan import Plan

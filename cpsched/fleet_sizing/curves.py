@@ -11,7 +11,7 @@ from itertools import product
 
 from cpsched.fleet_sizing.results import Point, SmallestFleet
 from cpsched.fleet_sizing.tasks import Answer, Task, ample_fleet, resized, trucks_used
-from cpsched.model.checker import check
+from cpsched.model.checks.checker import check
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import lay_out
 from cpsched.model.money import exactly

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from cpsched.model.base import Frozen
-from cpsched.model.spelling import Amount
+from cpsched.model.parsing.spelling import Amount
 
 PointStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
 """`infeasible`: the required orders are proved not to fit. `unknown`: no plan, and no proof."""

@@ -11,8 +11,8 @@ from cpsched.model import limits, order_rules
 from cpsched.model.base import Frozen
 from cpsched.model.faults import Fault, rejection
 from cpsched.model.money import exactly
-from cpsched.model.shorthand import on_the_requested_day, own_fields, split_share
-from cpsched.model.spelling import (
+from cpsched.model.parsing.defaults import on_the_requested_day, own_fields, split_share
+from cpsched.model.parsing.spelling import (
     Cost,
     Duration,
     Flag,

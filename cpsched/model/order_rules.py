@@ -5,10 +5,10 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from cpsched.model import limits
-from cpsched.model.conventions import current
-from cpsched.model.dates import show_time
 from cpsched.model.faults import Fault
 from cpsched.model.money import exactly, plain
+from cpsched.model.parsing.conventions import current
+from cpsched.model.parsing.dates import show_time
 
 if TYPE_CHECKING:
     from cpsched.model.order import Order

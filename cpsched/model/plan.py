@@ -7,7 +7,7 @@ from typing import Literal
 
 from cpsched.model.base import Frozen
 from cpsched.model.objective import Objective
-from cpsched.model.spelling import Amount
+from cpsched.model.parsing.spelling import Amount
 
 Status = Literal["optimal", "feasible"]
 

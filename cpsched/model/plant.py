@@ -10,7 +10,14 @@ from pydantic import AfterValidator, BeforeValidator
 from cpsched.model import limits
 from cpsched.model.base import Frozen
 from cpsched.model.faults import Fault, quoted
-from cpsched.model.spelling import Daily, Name, PlantTime, count_between, given_only, parse_name
+from cpsched.model.parsing.spelling import (
+    Daily,
+    Name,
+    PlantTime,
+    count_between,
+    given_only,
+    parse_name,
+)
 
 _count = count_between(0, limits.FLEET)
 

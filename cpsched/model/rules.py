@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from cpsched.model.money import exactly
 from cpsched.model.order import Order, Step
+from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY, Daily
 
 
 class Trip(NamedTuple):

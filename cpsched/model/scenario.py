@@ -8,17 +8,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from cpsched.model import dates as calendar
 from cpsched.model.base import Frozen, keys_of, read_field
-from cpsched.model.conventions import Conventions, current, following
 from cpsched.model.faults import MISSING, Fault, collected, nearest, rejection, unknown_key
-from cpsched.model.notes import note
 from cpsched.model.order import Order
-from cpsched.model.plant import Plant
-from cpsched.model.scenario_parts import Parts
-from cpsched.model.shorthand import TIMES, clock_time
-from cpsched.model.shorthand import with_defaults as with_defaults
-from cpsched.model.spelling import (
+from cpsched.model.parsing import dates as calendar
+from cpsched.model.parsing.conventions import Conventions, current, following
+from cpsched.model.parsing.defaults import TIMES, clock_time
+from cpsched.model.parsing.defaults import with_defaults as with_defaults
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.spelling import (
     DAY,
     Duration,
     Flag,
@@ -28,6 +26,8 @@ from cpsched.model.spelling import (
     parse_flag,
     parse_format,
 )
+from cpsched.model.plant import Plant
+from cpsched.model.scenario_parts import Parts
 
 _Date = Annotated[dt.date, BeforeValidator(lambda day: calendar.parse_date(day, current().dates))]
 _Times = Annotated[Literal["minutes", "hhmm"], BeforeValidator(one_of("minutes", "hhmm"))]

@@ -22,9 +22,9 @@ from cpsched.model.faults import (
     unknown_key,
 )
 from cpsched.model.order import Order, Pin
+from cpsched.model.parsing.defaults import TIMES, clock_time, own_fields, with_defaults
+from cpsched.model.parsing.spelling import Clock
 from cpsched.model.plant import Plant
-from cpsched.model.shorthand import TIMES, clock_time, own_fields, with_defaults
-from cpsched.model.spelling import Clock
 
 _Part = TypeVar("_Part", Plant, Order)
 

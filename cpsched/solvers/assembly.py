@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cpsched.model.checker import check, count_totals
+from cpsched.model.checks.checker import check, count_totals
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import lay_out
 from cpsched.model.objective import Objective

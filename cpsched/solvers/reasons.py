@@ -14,9 +14,9 @@ from math import ceil
 from cpsched.model import rules
 from cpsched.model.money import plain
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Load, Unserved
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 from cpsched.solvers.interface import Hold
 from cpsched.solvers.room import Attempt, Need, Room, Span
 

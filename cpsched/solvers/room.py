@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from cpsched.model import rules
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import Daily
 from cpsched.model.plan import Load
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import Daily
 from cpsched.solvers.interface import Hold
 
 _NEVER = 2**62

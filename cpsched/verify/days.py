@@ -6,8 +6,8 @@ from typing import Any
 
 from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 
 _PLANTS_IN_REACH = 4
 _MINUTES_BETWEEN_PLANTS = 21

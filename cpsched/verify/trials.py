@@ -4,8 +4,8 @@ from decimal import Decimal
 from random import Random
 from typing import Any
 
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 
 Fields = dict[str, Any]
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cpsched.files.scenario_writing import time_text
 from cpsched.files.writing import csv_text
 from cpsched.model import rules, underway
-from cpsched.model.checker import count_totals
+from cpsched.model.checks.checker import count_totals
 from cpsched.model.money import exactly
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario

@@ -10,8 +10,8 @@ from rich.cells import cell_len
 
 from cpsched.files.scenario_writing import time_text
 from cpsched.files.writing import printable
-from cpsched.model.dates import DAY
 from cpsched.model.money import plain
+from cpsched.model.parsing.dates import DAY
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.sheets import At, Cell, Sheet, sheets

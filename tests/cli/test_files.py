@@ -8,7 +8,7 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from cpsched import Order, Plant, Scenario, load, schema
-from cpsched.files.columns import Column, TableSource
+from cpsched.files.tables.columns import Column, TableSource
 from cpsched.model.base import keys_of
 from cpsched.model.order import Step
 

@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from cpsched.model import rules
-from cpsched.model.checker import count_totals
+from cpsched.model.checks.checker import count_totals
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Plan
 from cpsched.model.scenario import Scenario

@@ -8,11 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpsched.model.conventions import Conventions, following
-from cpsched.model.dates import parse_date
 from cpsched.model.faults import Fault
-from cpsched.model.notes import noting
-from cpsched.model.spelling import parse_amount, parse_duration, parse_plant_time, parse_time
+from cpsched.model.parsing.conventions import Conventions, following
+from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.notes import noting
+from cpsched.model.parsing.spelling import (
+    parse_amount,
+    parse_duration,
+    parse_plant_time,
+    parse_time,
+)
 
 MARCH_4 = dt.date(2026, 3, 4)
 

@@ -3,8 +3,8 @@
 from decimal import Decimal
 from random import Random
 
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 
 
 def tiny_scenario(seed, *, orders=None, plants=None, pours=True, required=True):

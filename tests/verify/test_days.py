@@ -4,7 +4,7 @@ from statistics import mean
 import pytest
 
 import cpsched
-from cpsched.model.spelling import DAY
+from cpsched.model.parsing.spelling import DAY
 
 
 def test_a_seed_repeats_its_day_and_another_does_not():

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 import cpsched
-from cpsched.model.spelling import DAY, Daily
+from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.verify.trials import random_scenario
 
 pytestmark = [

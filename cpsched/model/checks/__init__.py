@@ -1,1 +1,1 @@
-"""The checker's rules, one module for each thing that they are about."""
+"""The independent checker, with one module of rules for each thing that they are about."""

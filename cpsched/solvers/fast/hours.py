@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY, Daily
 
 
 class Shut(NamedTuple):

@@ -10,9 +10,9 @@ from functools import cache
 from math import gcd
 
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Assignment
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 from cpsched.solvers.fast.hours import Shut, breaks
 from cpsched.solvers.fast.problem import (
     Job,

@@ -7,10 +7,10 @@ from typing import Any
 from cpsched.model import rules, underway
 from cpsched.model.money import plain
 from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Load
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import DAY
 from cpsched.views.gantt import phase_edges
 from cpsched.views.page.day import Day
 from cpsched.views.page.usage import as_requested, usage

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice, zip_longest
 
-from cpsched.files.grids import Grid, Row, read_grids
-from cpsched.files.headers import squeezed, unit_named
+from cpsched.files.tables.grids import Grid, Row, read_grids
+from cpsched.files.tables.headers import squeezed, unit_named
 from cpsched.files.writing import StrPath
 from cpsched.model import limits
-from cpsched.model.dates import folded
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import Fault, did_you_mean, quoted
-from cpsched.model.notes import note
-from cpsched.model.numerals import parse_number
+from cpsched.model.parsing.dates import folded
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.numerals import parse_number
 
 Recogniser = Callable[[str], str | None]
 """Gives the field that a header names, if any."""

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cpsched.files.cells import Source, on_date, read_columns
-from cpsched.files.columns import Column, TableSource, kind_of
-from cpsched.files.headers import ORDER_NAMES, Match, Vocabulary, split_unit, squeezed
-from cpsched.files.tables import find_table
+from cpsched.files.tables.cells import Source, on_date, read_columns
+from cpsched.files.tables.columns import Column, TableSource, kind_of
+from cpsched.files.tables.finding import find_table
+from cpsched.files.tables.headers import ORDER_NAMES, Match, Vocabulary, split_unit, squeezed
 from cpsched.files.writing import StrPath
 from cpsched.model import limits
-from cpsched.model.clock import Moment
-from cpsched.model.conventions import Conventions
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import MISSING, Fault, did_you_mean, quoted
-from cpsched.model.notes import note
+from cpsched.model.parsing.clock import Moment
+from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.notes import note
 
 _NEEDED = ("id", "requested", "manufacture", "outbound", "unload")
 _UNREADABLE = object()

@@ -7,7 +7,7 @@ from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from cpsched.model.faults import Fault, did_you_mean, quoted
-from cpsched.model.numerals import tidy
+from cpsched.model.parsing.numerals import tidy
 
 DAY = 1440
 

@@ -9,19 +9,19 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from cpsched.files.columns import Column
 from cpsched.files.documents import parse_yaml
-from cpsched.files.grids import UNCALCULATED, Numeral
-from cpsched.files.tables import Table
-from cpsched.model.clock import Moment, clock_or_minutes, read_duration, read_moment
-from cpsched.model.conventions import Conventions
-from cpsched.model.dates import date_order, parse_date
+from cpsched.files.tables.columns import Column
+from cpsched.files.tables.finding import Table
+from cpsched.files.tables.grids import UNCALCULATED, Numeral
 from cpsched.model.errors import InputError
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.money import exactly
-from cpsched.model.notes import note
-from cpsched.model.numerals import decimal_mark, parse_number, unit_of
-from cpsched.model.shorthand import split_share
+from cpsched.model.parsing.clock import Moment, clock_or_minutes, read_duration, read_moment
+from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.dates import date_order, parse_date
+from cpsched.model.parsing.defaults import split_share
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.numerals import decimal_mark, parse_number, unit_of
 
 _MEANS_NOTHING = re.compile(r"null|none|nil|nan|#?n/?a|n\.a\.|tbd|[-–—?]+|\\n", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|N/A|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)|Err:5\d\d")

@@ -15,10 +15,10 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from cpsched.model import limits
-from cpsched.model.clock import Moment, read_moment
-from cpsched.model.dates import DAY, minute_at
 from cpsched.model.faults import Fault, quoted
-from cpsched.model.notes import note
+from cpsched.model.parsing.clock import Moment, read_moment
+from cpsched.model.parsing.dates import DAY, minute_at
+from cpsched.model.parsing.notes import note
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from cpsched.files.headers import ORDER_NAMES
+from cpsched.files.tables.headers import ORDER_NAMES
 from cpsched.model.base import Frozen
 from cpsched.model.faults import Fault, collected, quoted, rejection, unknown_key
-from cpsched.model.shorthand import TIMES
-from cpsched.model.spelling import Money, Name, Size, Text, given_only
+from cpsched.model.parsing.defaults import TIMES
+from cpsched.model.parsing.spelling import Money, Name, Size, Text, given_only
 
 KINDS = {
     **dict.fromkeys(("id", "label", "pin.plant"), "text"),

@@ -12,23 +12,23 @@ from dataclasses import dataclass
 from math import ceil
 from typing import Any
 
-from cpsched.files.cells import Source, on_date, read_columns
-from cpsched.files.headers import PLAN_NAMES, Vocabulary
-from cpsched.files.tables import Table, find_table
+from cpsched.files.tables.cells import Source, on_date, read_columns
+from cpsched.files.tables.finding import Table, find_table
+from cpsched.files.tables.headers import PLAN_NAMES, Vocabulary
 from cpsched.files.writing import StrPath, printable
 from cpsched.model import limits, rules
-from cpsched.model.checker import count_totals
-from cpsched.model.clock import Moment
-from cpsched.model.conventions import following
-from cpsched.model.dates import DAY, folded
+from cpsched.model.checks.checker import count_totals
 from cpsched.model.errors import InputError
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.layout import lay_out
-from cpsched.model.notes import note
 from cpsched.model.order import Order
+from cpsched.model.parsing.clock import Moment
+from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.dates import DAY, folded
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.plan import Assignment, Load, Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.spelling import parse_time
 
 _KINDS = {"order": "text", "deliver": "time", "date": "date", "plant": "text", "vehicle": "text"}
 

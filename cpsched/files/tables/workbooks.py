@@ -16,10 +16,10 @@ from functools import lru_cache, partial
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from cpsched.files.grids import UNCALCULATED, Grid, Numeral, Row
+from cpsched.files.tables.grids import UNCALCULATED, Grid, Numeral, Row
 from cpsched.model import limits
-from cpsched.model.clock import read_duration
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing.clock import read_duration
 
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)(?:<v ?/>|<v></v>)?</c>")
 

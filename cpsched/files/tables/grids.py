@@ -44,7 +44,9 @@ def read_grids(path: StrPath) -> list[Grid]:
     """The kind of file is told by its content, since exports are often misnamed."""
     file, data = str(path), read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from cpsched.files.workbooks import sheets_of  # only a workbook pays for its libraries
+        from cpsched.files.tables.workbooks import (
+            sheets_of,  # only a workbook pays for its libraries
+        )
 
         return sheets_of(data, file)
     text = decode(data, file)

@@ -10,12 +10,12 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, PlainSerializer, PlainValidator
 
 from cpsched.model import limits
-from cpsched.model.clock import Moment, read_duration
-from cpsched.model.conventions import current, in_scenario, whole_minutes
-from cpsched.model.dates import DAY as DAY
-from cpsched.model.dates import folded
 from cpsched.model.faults import Fault, did_you_mean, quoted
-from cpsched.model.numerals import parse_number
+from cpsched.model.parsing.clock import Moment, read_duration
+from cpsched.model.parsing.conventions import current, in_scenario, whole_minutes
+from cpsched.model.parsing.dates import DAY as DAY
+from cpsched.model.parsing.dates import folded
+from cpsched.model.parsing.numerals import parse_number
 
 
 @dataclass(frozen=True)
