@@ -54,7 +54,7 @@ def trials() -> Iterator[Trial]:
     yield Trial("idle trucks", *fleet, "count,vehicles")
     ample = "single-200-fleet-x3", lambda: generate(200, seed=1, fleet=3)
     off = patch.multiple(
-        "cpsched.solvers.fast.shrinking.Shrinker",
+        "cpsched.solvers.fast.stages.fleet_reduction.Shrinker",
         from_above=lambda *_: iter(()),
         from_below=lambda *_: iter(()),
     )

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
-    "dispatch.explaining": ("Explanation", "Overview", "explain"),
-    "dispatch.quoting": ("Quote", "quote"),
-    "dispatch.replanning": ("replan",),
+    "dispatch.explain.api": ("Explanation", "Overview", "explain"),
+    "dispatch.quote": ("Quote", "quote"),
+    "dispatch.replan.api": ("replan",),
     "fleet_sizing.results": ("Sweep",),
     "fleet_sizing.api": ("sweep",),
     "files.plans": ("load_plan",),
@@ -39,12 +39,12 @@ _HOMES = {
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from cpsched.dispatch.explaining import Explanation as Explanation
-    from cpsched.dispatch.explaining import Overview as Overview
-    from cpsched.dispatch.explaining import explain as explain
-    from cpsched.dispatch.quoting import Quote as Quote
-    from cpsched.dispatch.quoting import quote as quote
-    from cpsched.dispatch.replanning import replan as replan
+    from cpsched.dispatch.explain.api import Explanation as Explanation
+    from cpsched.dispatch.explain.api import Overview as Overview
+    from cpsched.dispatch.explain.api import explain as explain
+    from cpsched.dispatch.quote import Quote as Quote
+    from cpsched.dispatch.quote import quote as quote
+    from cpsched.dispatch.replan.api import replan as replan
     from cpsched.files.plans import load_plan as load_plan
     from cpsched.files.scenarios import load as load
     from cpsched.files.scenarios import save_scenario as save_scenario

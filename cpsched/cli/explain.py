@@ -27,7 +27,7 @@ def command(
     """
     from threading import Event
 
-    from cpsched.dispatch.explaining import Overview, explain
+    from cpsched.dispatch.explain.api import Overview, explain
     from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import read_time
     from cpsched.views.answers import explanation_lines, overview_lines

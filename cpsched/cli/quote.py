@@ -11,7 +11,7 @@ from cpsched.cli import common
 from cpsched.model.errors import InfeasibleError, InputError, Problem
 
 if TYPE_CHECKING:
-    from cpsched.dispatch.quoting import Offer
+    from cpsched.dispatch.quote import Offer
 
 _SECONDS_TO_FINISH = 0.4
 
@@ -54,7 +54,7 @@ def command(
     told where, --accept writes beside the inputs, under the next free number: day-2.yaml and
     plan-2.json.
     """
-    from cpsched.dispatch.quoting import quote
+    from cpsched.dispatch.quote import quote
     from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import read_order, read_time, source_files
     from cpsched.views.answers import quote_lines

@@ -52,7 +52,7 @@ def command(
     the one being followed. Pours under way come first, then promised orders, then the objectives,
     then the fewest changes.
     """
-    from cpsched.dispatch.replanning import replan
+    from cpsched.dispatch.replan.api import replan
     from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import read_time, source_files
     from cpsched.views.outputs import check_outputs

@@ -5,11 +5,11 @@ from dataclasses import replace
 from decimal import Decimal
 from time import monotonic
 
-from cpsched.dispatch.day import Day
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.left_out import unserved
 from cpsched.dispatch.ranking import Rank, Ranking, sign
 from cpsched.dispatch.rest import Rest
+from cpsched.dispatch.state import Day
 from cpsched.model import rules, underway
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective

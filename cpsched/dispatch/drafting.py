@@ -6,14 +6,14 @@ from itertools import pairwise
 from time import monotonic
 from typing import NamedTuple
 
-from cpsched.dispatch.day import Day, Slot
 from cpsched.dispatch.rest import Future
 from cpsched.dispatch.sharing import Sharing
+from cpsched.dispatch.state import Day, Slot
 from cpsched.model import rules
 from cpsched.model.checks.checker import check
 from cpsched.model.errors import SolverError
 from cpsched.model.plan import Breach, Change, Load, Plan, Totals
-from cpsched.solvers.fast.problem import Span, levels
+from cpsched.solvers.problem.data import Span, levels
 
 
 class NoVehicleError(SolverError):

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from cpsched.dispatch.day import Day
 from cpsched.dispatch.rest import Future, Rest
+from cpsched.dispatch.state import Day
 from cpsched.model.order import Order
 from cpsched.model.plan import Unserved
 from cpsched.solvers import reasons

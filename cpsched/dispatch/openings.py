@@ -10,10 +10,10 @@ from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Assignment
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.fast.hours import breaks
-from cpsched.solvers.fast.problem import Span, without
 from cpsched.solvers.interface import Hold
-from cpsched.solvers.room import Attempt, Room
+from cpsched.solvers.problem.data import Span, without
+from cpsched.solvers.problem.hours import breaks
+from cpsched.solvers.problem.insertion import Attempt, Room
 
 Resource = Literal["bay", "vehicle"]
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import Domain, IntervalVar, IntVar, LinearExpr
 
-from cpsched.dispatch.day import Day
 from cpsched.dispatch.openings import Resource, open_arrivals, uses
 from cpsched.dispatch.rest import Future, through_last_breach
+from cpsched.dispatch.state import Day
 from cpsched.model import rules
 from cpsched.model.errors import LimitError
 from cpsched.model.money import exactly

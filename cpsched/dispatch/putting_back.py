@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cpsched.dispatch.rest import Rest
 from cpsched.model.plan import Assignment
-from cpsched.solvers.fast.problem import levels
+from cpsched.solvers.problem.data import levels
 
 
 def put_back(rest: Rest, decided: Sequence[Assignment]) -> list[Assignment]:

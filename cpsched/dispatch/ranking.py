@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
-from cpsched.dispatch.day import Day
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.rest import Rest
+from cpsched.dispatch.state import Day
 from cpsched.model import rules
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective

@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpsched.dispatch.day import Day
+from cpsched.dispatch.state import Day
 from cpsched.model.order import Order, Pin, Step
 from cpsched.model.plan import Assignment
 from cpsched.solvers.interface import Hold

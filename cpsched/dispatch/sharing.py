@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from cpsched.solvers.fast.problem import Span
+from cpsched.solvers.problem.data import Span
 
 _LARGEST_MODEL = 3000
 _SECONDS_IF_NEEDED = 5.0

@@ -7,20 +7,20 @@ from functools import cached_property
 from time import monotonic
 from typing import NamedTuple
 
-from cpsched.dispatch.day import Day
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.openings import Openings, in_reach
 from cpsched.dispatch.putting_back import put_back
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.rest import Future, Rest, as_planned, at_time, through_last_breach, worthless
+from cpsched.dispatch.state import Day
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InfeasibleError, LimitError
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order, Step
 from cpsched.model.plant import Plant
-from cpsched.solvers.fast.problem import Span
 from cpsched.solvers.interface import Aim, Control, Goal, Outcome
+from cpsched.solvers.problem.data import Span
 
 FEWEST_MOVES = Ranking(("changes", Objective.VALUE))
 MOST_VALUE = Ranking((Objective.VALUE, "changes"))

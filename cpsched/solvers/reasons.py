@@ -18,7 +18,7 @@ from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Load, Unserved
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.interface import Hold
-from cpsched.solvers.room import Attempt, Need, Room, Span
+from cpsched.solvers.problem.insertion import Attempt, Need, Room, Span
 
 _PLANTS_NAMED = 4
 

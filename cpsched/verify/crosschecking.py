@@ -19,8 +19,8 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.api import SOLVERS, setting_problems
 from cpsched.solvers.interface import ROUTES, Control, available_cores
 from cpsched.verify.comparing import Comparison, compare
-from cpsched.verify.shrinking import shrink
-from cpsched.verify.trials import random_scenario
+from cpsched.verify.minimising import shrink
+from cpsched.verify.random_days import random_scenario
 
 WITNESSES = (*SOLVERS, *(f"cpsat:{route}" for route in ROUTES))
 

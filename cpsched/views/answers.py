@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from cpsched.dispatch.bottlenecks import Shortage
-from cpsched.dispatch.explaining import Explanation, Overview
-from cpsched.dispatch.quoting import Offer, Quote
-from cpsched.dispatch.remedies import Remedy
+from cpsched.dispatch.explain.api import Explanation, Overview
+from cpsched.dispatch.explain.bottlenecks import Shortage
+from cpsched.dispatch.explain.remedies import Remedy
+from cpsched.dispatch.quote import Offer, Quote
 from cpsched.dispatch.trials import Move
 from cpsched.model import underway
 from cpsched.model.money import plain

@@ -1,8 +1,8 @@
 """Moves made for no reason are undone."""
 
-from cpsched.dispatch.day import Day
 from cpsched.dispatch.putting_back import put_back
 from cpsched.dispatch.rest import Rest, as_planned
+from cpsched.dispatch.state import Day
 from cpsched.model.plan import Assignment
 from tests.dispatch.days import planned, yard
 

@@ -92,7 +92,7 @@ def test_the_new_plan_is_the_best_ending_and_its_bounds_are_true(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_bound_is_true_when_some_ways_to_breach_go_untried(seed, monkeypatch):
-    monkeypatch.setattr("cpsched.dispatch.replanning._MOST_WAYS", 1)
+    monkeypatch.setattr("cpsched.dispatch.replan.api._MOST_WAYS", 1)
     random = Random(seed)
     pours = [
         {"id": name, "requested": 100, "loads": 2, "spacing": 4, "manufacture": 0, "unload": 2}

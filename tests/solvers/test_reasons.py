@@ -12,8 +12,8 @@ from cpsched.model.money import plain
 from cpsched.model.plan import Assignment
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.interface import Hold
+from cpsched.solvers.problem.insertion import Attempt, Room
 from cpsched.solvers.reasons import unserved
-from cpsched.solvers.room import Attempt, Room
 from tests.support.enumeration import fits, use_of, ways
 from tests.support.tiny import tiny_scenario
 

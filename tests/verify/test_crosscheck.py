@@ -5,7 +5,7 @@ import pytest
 import cpsched
 from cpsched.solvers.interface import ROUTES, Outcome
 from cpsched.solvers.reference import serving_nothing
-from cpsched.verify.trials import random_scenario
+from cpsched.verify.random_days import random_scenario
 
 MODULES = {"cpsat": "fast.search", "graph": "graph.search", "ilp": "ilp"}
 LISTS = ["value,vehicles", "count,vehicles", "on-time,value", "vehicles,value", "value,count"]

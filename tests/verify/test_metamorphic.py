@@ -7,7 +7,7 @@ import pytest
 
 import cpsched
 from cpsched.model.parsing.spelling import DAY, Daily
-from cpsched.verify.trials import random_scenario
+from cpsched.verify.random_days import random_scenario
 
 pytestmark = [
     pytest.mark.parametrize("solver", ["cpsat", "graph", "ilp"]),

@@ -14,7 +14,7 @@ from hashlib import sha256
 from pathlib import Path
 from threading import Event, Lock, Thread
 
-_KERNEL_FILES = ("annealing", "descent", "grid", "moves", "paths", "smoothing", "splits")
+_KERNEL_FILES = ("kernels/*", "lagrangian/grid", "lagrangian/splits")
 _SECONDS_TO_COMPILE = 120
 _ready, _starting = Event(), Lock()
 
@@ -24,7 +24,7 @@ def warm_up() -> None:
     stamp = _stamp()
     if stamp and not stamp.exists():
         # Annealing is half of the work, so another process takes it.
-        with suppress(OSError), _python("annealing", "compile_alone"):
+        with suppress(OSError), _python("kernels.annealing", "compile_alone"):
             _use_kernels(annealing=False)
             stamp.with_suffix(".prices").touch()
     _use_kernels(annealing=True)
@@ -47,15 +47,15 @@ def _python(module: str, function: str) -> "subprocess.Popen[bytes]":
 
 
 def _use_kernels(annealing: bool) -> None:
-    from cpsched.solvers.fast.board import Board
-    from cpsched.solvers.fast.branching import Tree
-    from cpsched.solvers.fast.grid import Grid
-    from cpsched.solvers.fast.polishing import Annealer, Incumbent
-    from cpsched.solvers.fast.pricing import Pricing
-    from cpsched.solvers.fast.problem import Job, Problem, Source, Use
-    from cpsched.solvers.fast.scores import counting
-    from cpsched.solvers.fast.splits import splits_of
+    from cpsched.solvers.fast.annealing.annealer import Annealer, Incumbent
+    from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
+    from cpsched.solvers.fast.lagrangian.grid import Grid
+    from cpsched.solvers.fast.lagrangian.multipliers import Pricing
+    from cpsched.solvers.fast.lagrangian.splits import splits_of
+    from cpsched.solvers.fast.search_state import Board
     from cpsched.solvers.interface import Control
+    from cpsched.solvers.problem.data import Job, Problem, Source, Use
+    from cpsched.solvers.problem.objectives import counting
 
     source = Source(0, Use(0, 1, 1), Use(1, 1, 3), 0, 1, 1, 0, 0, ())
     jobs = tuple(Job(key, 1, 0, 0, False, (source,)) for key in range(2))
@@ -114,12 +114,12 @@ def _stamp() -> Path | None:
     import llvmlite.binding
     import numba
 
-    from cpsched.solvers.fast.paths import trim
+    from cpsched.solvers.fast.kernels.paths import trim
 
     folder = trim.stats.cache_path  # type: ignore[attr-defined]
     if folder is None:
         return None
-    files = (Path(__file__).with_name(f"{name}.py").stat() for name in _KERNEL_FILES)
+    files = (f.stat() for n in _KERNEL_FILES for f in sorted(Path(__file__).parent.glob(f"{n}.py")))
     facts = [(file.st_mtime, file.st_size) for file in files]
     machine = sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name()
     return Path(folder, f"kernels-{sha256(repr((facts, machine)).encode()).hexdigest()[:16]}.ready")

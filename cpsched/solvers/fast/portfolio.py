@@ -8,10 +8,11 @@ from collections.abc import Callable
 from functools import partial
 from time import sleep
 
-from cpsched.solvers.fast import jit, neighbourhoods, whole
-from cpsched.solvers.fast.board import Board
-from cpsched.solvers.fast.lanes import Steps, finish, mixed, side_by_side
-from cpsched.solvers.fast.scores import Fleet
+from cpsched.solvers.fast import jit
+from cpsched.solvers.fast.cpsat import neighbourhoods, whole
+from cpsched.solvers.fast.search_state import Board
+from cpsched.solvers.fast.workers import Steps, finish, mixed, side_by_side
+from cpsched.solvers.problem.objectives import Fleet
 
 _FEW_LOADS = 30
 _SECONDS_WORTH_WAITING = 10
@@ -33,8 +34,8 @@ def run(board: Board) -> None:
 
 
 def _lanes(board: Board) -> Callable[[int], Steps]:
-    from cpsched.solvers.fast.fleet_stage import AfterFleetStage, FleetStage
-    from cpsched.solvers.fast.score_stage import ScoreStage
+    from cpsched.solvers.fast.stages.fleet import AfterFleetStage, FleetStage
+    from cpsched.solvers.fast.stages.score import ScoreStage
 
     *earlier, last = board.measures
     if isinstance(last, Fleet):
@@ -73,7 +74,7 @@ def _while_compiling(board: Board) -> None:
 
 
 def _bound_then_improve(board: Board) -> Steps:
-    from cpsched.solvers.fast.score_stage import on_grid
+    from cpsched.solvers.fast.stages.score import on_grid
 
     scores_only = not any(isinstance(measure, Fleet) for measure in board.measures)
     if scores_only and (pricing := on_grid(board)):

@@ -7,14 +7,14 @@ from time import monotonic
 from cpsched.model.plan import Assignment
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.fast import portfolio
-from cpsched.solvers.fast.board import Board
-from cpsched.solvers.fast.greedy import first_plan
-from cpsched.solvers.fast.parts import share_time, split
-from cpsched.solvers.fast.problem import Problem, Schedule
-from cpsched.solvers.fast.reading import Reading
-from cpsched.solvers.fast.required import serve_required
-from cpsched.solvers.fast.scores import Fleet, Score, amount, counting, measure_of
+from cpsched.solvers.fast.decomposition import share_time, split
+from cpsched.solvers.fast.search_state import Board
+from cpsched.solvers.fast.stages.required import serve_required
 from cpsched.solvers.interface import Aim, Control, Goal, Hold, Outcome, Progress
+from cpsched.solvers.problem.compile import Reading
+from cpsched.solvers.problem.data import Problem, Schedule
+from cpsched.solvers.problem.greedy import first_plan
+from cpsched.solvers.problem.objectives import Fleet, Score, amount, counting, measure_of
 
 LATER_SHARE = 0.2
 """The share of the time left that a stage leaves for each one after it, up to three."""

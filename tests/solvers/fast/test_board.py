@@ -1,9 +1,9 @@
 """The board keeps the best plan and a true bound, whatever it is offered."""
 
-from cpsched.solvers.fast.board import Board
-from cpsched.solvers.fast.problem import Job, Placement, Problem, Source, Use
-from cpsched.solvers.fast.scores import Score, Terms
+from cpsched.solvers.fast.search_state import Board
 from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.data import Job, Placement, Problem, Source, Use
+from cpsched.solvers.problem.objectives import Score, Terms
 
 SOURCE = Source(0, Use(0, 0, 0), Use(1, 0, 1), 0, 0, 0, 0, 0, ())
 

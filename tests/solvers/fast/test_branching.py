@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from cpsched import Objective, generate
-from cpsched.solvers.fast.board import Board
-from cpsched.solvers.fast.branching import Tree
-from cpsched.solvers.fast.grid import HIGH, LOW, REQUIRED, Grid
-from cpsched.solvers.fast.pricing import Pricing
-from cpsched.solvers.fast.reading import Reading
-from cpsched.solvers.fast.scores import measure_of
+from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
+from cpsched.solvers.fast.lagrangian.grid import HIGH, LOW, REQUIRED, Grid
+from cpsched.solvers.fast.lagrangian.multipliers import Pricing
+from cpsched.solvers.fast.lagrangian.splits import Split, splits_of, still_open
 from cpsched.solvers.fast.search import search
-from cpsched.solvers.fast.splits import Split, splits_of, still_open
+from cpsched.solvers.fast.search_state import Board
 from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.compile import Reading
+from cpsched.solvers.problem.objectives import measure_of
 
 
 def priced(day):

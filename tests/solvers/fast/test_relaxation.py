@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from cpsched import Objective
-from cpsched.solvers.fast.grid import BARRED, Grid
-from cpsched.solvers.fast.problem import Placement
-from cpsched.solvers.fast.reading import Reading
-from cpsched.solvers.fast.relaxation import Domain, Relaxation
-from cpsched.solvers.fast.scores import measure_of
+from cpsched.solvers.fast.lagrangian.grid import BARRED, Grid
+from cpsched.solvers.fast.lagrangian.relaxation import Domain, Relaxation
+from cpsched.solvers.problem.compile import Reading
+from cpsched.solvers.problem.data import Placement
+from cpsched.solvers.problem.objectives import measure_of
 from tests.support.tiny import tiny_scenario
 
 

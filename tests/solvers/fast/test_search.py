@@ -10,10 +10,12 @@ from cpsched import InfeasibleError, LimitError, Order, Plant, Scenario, generat
 from cpsched.model.objective import parse_objectives
 from cpsched.model.plan import Assignment
 from cpsched.solvers.assembly import assemble
-from cpsched.solvers.fast import annealing, jit, score_stage
-from cpsched.solvers.fast.reading import Reading
+from cpsched.solvers.fast import jit
+from cpsched.solvers.fast.kernels import annealing
 from cpsched.solvers.fast.search import search
+from cpsched.solvers.fast.stages import score as score_stage
 from cpsched.solvers.interface import Control, Hold
+from cpsched.solvers.problem.compile import Reading
 
 
 @pytest.fixture(scope="module", autouse=True)

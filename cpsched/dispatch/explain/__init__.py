@@ -1,0 +1,1 @@
+"""Why a plan treats an order as it does."""

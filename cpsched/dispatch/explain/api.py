@@ -1,0 +1,222 @@
+"""`explain`: why an order is left out or off its time, and what would change that."""
+
+from decimal import Decimal
+from difflib import get_close_matches
+from threading import Event
+from typing import Any, overload
+
+from pydantic import PrivateAttr
+
+from cpsched.dispatch.asking import checked_totals, control_for, objectives_of, time_of
+from cpsched.dispatch.explain.bottlenecks import Period, Shortage, periods, shortages
+from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
+from cpsched.dispatch.left_out import unserved
+from cpsched.dispatch.ranking import Ranking
+from cpsched.dispatch.rest import as_planned, at_time
+from cpsched.dispatch.state import Day
+from cpsched.dispatch.trials import MOST_VALUE, Found, Move, Trial
+from cpsched.model import rules
+from cpsched.model.base import Frozen
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.money import exactly, plain
+from cpsched.model.objective import Objective
+from cpsched.model.parsing.spelling import Amount
+from cpsched.model.plan import Plan, Unserved
+from cpsched.model.scenario import Scenario
+from cpsched.solvers.problem.data import Span
+
+_LOADS_THAT_MAY_MOVE = 150
+
+
+class Explanation(Frozen):
+    """One order. A cost is the value that the plan would lose; None if no way was found.
+
+    `displaces`, `moves` and `admits` are what forcing the order in (or, if it is served, on time)
+    drops, shifts and lets in. `proved` is whether that cost is the least, or that there is no way;
+    `cost_at_least` bounds it. `undecided` are the kinds of remedy neither found nor ruled out.
+    """
+
+    order: str
+    served: bool
+    reason: str
+    minutes_late: int | None = None
+    shortages: tuple[Shortage, ...] = ()
+    cost_to_serve: Amount | None = Decimal(0)
+    cost_on_time: Amount | None = None
+    cost_at_least: Amount | None = None
+    proved: bool = True
+    displaces: tuple[str, ...] = ()
+    moves: tuple[Move, ...] = ()
+    admits: tuple[str, ...] = ()
+    pays_at: Amount | None = None
+    pays_at_proved: bool = False
+    remedies: tuple[Remedy, ...] = ()
+    undecided: tuple[Kind, ...] = ()
+    _evidence: Plan | None = PrivateAttr(None)
+
+    def evidence(self) -> Plan | None:
+        """The checked plan, with the order forced in, that has this cost."""
+        return self._evidence
+
+
+class Overview(Frozen):
+    """The day: how full each plant is in each period, and why each order left out is."""
+
+    periods: tuple[Period, ...]
+    unserved: tuple[Unserved, ...]
+
+
+@overload
+def explain(
+    scenario: Scenario,
+    plan: Plan,
+    order: str,
+    *,
+    now: int | str | None = ...,
+    time_limit: float = ...,
+    workers: int | None = ...,
+    stop: Event | None = ...,
+) -> Explanation: ...
+@overload
+def explain(
+    scenario: Scenario,
+    plan: Plan,
+    order: None = ...,
+    *,
+    now: int | str | None = ...,
+    time_limit: float = ...,
+    workers: int | None = ...,
+    stop: Event | None = ...,
+) -> Overview: ...
+def explain(
+    scenario: Scenario,
+    plan: Plan,
+    order: str | None = None,
+    *,
+    now: int | str | None = None,
+    time_limit: float = 10,
+    workers: int | None = None,
+    stop: Event | None = None,
+) -> Explanation | Overview:
+    """Why the plan treats that order as it does; with no order, where the day is tight.
+
+    Nothing that started before `now`, which defaults to the plan's own, is taken to move.
+    """
+    control = control_for(time_limit, workers, stop=stop)
+    value = checked_totals(scenario, plan).value
+    day = Day(scenario, plan, None if now is None else time_of(now, scenario, "now"))
+    if order is None:
+        left_out = unserved(day, as_planned(day))
+        names = [each.order for each in left_out]
+        return Overview(periods=tuple(periods(day, names)), unserved=left_out)
+    if order not in day.orders:
+        close = get_close_matches(order, day.orders, 1)
+        remedy = f"did you mean {close[0]}?" if close else "name one of the scenario's orders"
+        raise InputError(Problem(f"there is no order {order}", remedy, field="order"))
+    case = _Case(Trial(day, order, control, _LOADS_THAT_MAY_MOVE), value)
+    return case.served() if order in day.started or order in day.waiting else case.left_out()
+
+
+class _Case:
+    def __init__(self, trial: Trial, value: Decimal) -> None:
+        self.trial, self.value, self.day = trial, value, trial.day
+        self.remedies = Remedies(trial, value)
+        plan = self.day.running
+        objectives = [each for each in objectives_of(plan) if each is not Objective.VEHICLES]
+        promises = any(each.name == "broken-promises" for each in plan.priorities)
+        self.ranking = Ranking.around([*dict.fromkeys([*objectives, Objective.VALUE])], promises)
+
+    def left_out(self) -> Explanation:
+        trial, window, remedies = self.trial, self.trial.window, self.remedies
+        fits = trial.fit(window, MOST_VALUE, 0.25)
+        forced = trial.force(window, self.ranking, 0.4, fits.made)
+        pays = None
+        if forced.made:
+            pays = remedies.price(
+                forced, lambda each: each.force(window, self.ranking, 0.15, fits.made)
+            )
+        found: list[Remedy] = []
+        if fits.made is None:
+            found += remedies.other_time(1, 0.25)
+            found += remedies.other_time(-1, 0.3)
+            found += remedies.more("vehicle", window, 0.5)
+            found += remedies.more("bay", window, 0.9)
+        elif fits.made.totals.value < self.value:
+            found += filter(None, [remedies.price(fits, lambda t: t.fit(window, MOST_VALUE, 0.4))])
+        if fits.made and forced.made is None:
+            forced = fits._replace(proved=False, most=None)
+        return self._explanation(
+            forced,
+            window,
+            served=False,
+            reason=unserved(self.day, trial.others, [trial.name])[0].reason,
+            cost_to_serve=self._cost(forced),
+            pays_at=pays.amount if pays else None,
+            pays_at_proved=bool(pays and pays.proved),
+            remedies=tuple(found),
+        )
+
+    def served(self) -> Explanation:
+        trial, scenario = self.trial, self.day.scenario
+        order, show, within = trial.order, scenario.show_time, scenario.on_time_within
+        first = self.day.running.loads_by_order()[order.id][0]
+        known = {"served": True, "minutes_late": first.deliver - order.requested}
+        if rules.on_time(scenario, order, first.deliver):
+            return Explanation(
+                order=order.id, reason="it is on time", cost_on_time=Decimal(0), **known
+            )
+        if order.id in self.day.started:
+            return Explanation(order=order.id, reason=f"it started at {show(first.start)}", **known)
+        if order.pin and order.pin.time is not None:
+            return Explanation(
+                order=order.id, reason=f"it is pinned to {show(order.pin.time)}", **known
+            )
+        low, high = order.window
+        window = max(low, order.requested - within), min(high, order.requested + within)
+        fits = trial.fit(window, MOST_VALUE, 0.3)
+        forced = trial.force(window, self.ranking, 0.6, fits.made)
+        found: list[Remedy] = []
+        if fits.made is None:
+            found += self.remedies.more("vehicle", window, 0.5)
+            found += self.remedies.more("bay", window, 0.9)
+        reason, cost = self._held(window), self._cost(forced)
+        return self._explanation(
+            forced, window, reason=reason, cost_on_time=cost, remedies=tuple(found), **known
+        )
+
+    def _held(self, window: Span) -> str:
+        trial = self.trial
+        if made := trial.free(window, 1):
+            with exactly():
+                gain = made.totals.value - self.value
+            when = self.day.scenario.show_time(made.future[trial.name].arrivals[0])
+            if gain < 0:
+                return (
+                    f"it could arrive at {when}, but more gaps or driving would cost {plain(-gain)}"
+                )
+            return f"nothing holds it: it could arrive at {when}, which would add {plain(gain)}"
+        punctual = trial.variant(at_time(trial.order, *window))
+        return unserved(punctual.day, trial.others, [trial.name])[0].reason
+
+    def _cost(self, forced: Found) -> Decimal | None:
+        with exactly():
+            return self.value - forced.made.totals.value if forced.made else None
+
+    def _explanation(self, forced: Found, window: Span, **fields: Any) -> Explanation:
+        trial, made = self.trial, forced.made
+        if made:
+            fields["displaces"] = tuple(name for name in trial.others if name not in made.future)
+            fields["admits"] = tuple(n for n in made.future if n not in (*trial.others, trial.name))
+            fields["moves"] = trial.moves(made)
+        with exactly():
+            least = None if forced.most is None else self.value - forced.most
+        explanation = Explanation(
+            order=trial.name,
+            shortages=tuple(shortages(trial, window)),
+            cost_at_least=least,
+            proved=forced.proved,
+            undecided=tuple(self.remedies.undecided),
+            **fields,
+        )
+        explanation._evidence = made.plan if made else None
+        return explanation

@@ -1,0 +1,186 @@
+"""The smallest change of each kind that lets an order in with no other dropped."""
+
+from collections.abc import Callable, Iterator
+from decimal import ROUND_CEILING, Decimal
+from itertools import count, islice
+from typing import Literal
+
+from pydantic import PrivateAttr
+
+from cpsched.dispatch.drafting import Draft, draft
+from cpsched.dispatch.openings import Resource, beyond, in_reach
+from cpsched.dispatch.rest import at_time
+from cpsched.dispatch.trials import FEWEST_MOVES, Found, Move, Trial
+from cpsched.model import rules
+from cpsched.model.base import Frozen
+from cpsched.model.money import exactly
+from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import Amount
+from cpsched.model.plan import Plan
+from cpsched.model.plant import Plant
+from cpsched.model.scenario import Scenario
+from cpsched.solvers.problem.data import Span
+
+Kind = Literal["later", "earlier", "vehicle", "bay", "price"]
+
+_CENT = Decimal("0.01")
+_PRICE_ROUNDS = 8
+_HIGH_PRICE = Decimal(10**9)
+
+
+class Remedy(Frozen):
+    """`amount` is minutes outside the window, extra vehicles or bays at `plant`, or the price.
+
+    With it the order arrives at `time` from `plant`, and the plan's value rises by `gain`.
+    `proved` is whether no smaller amount would do.
+    """
+
+    kind: Kind
+    amount: Amount
+    time: int
+    plant: str
+    gain: Amount
+    moves: tuple[Move, ...]
+    proved: bool
+    _evidence: tuple[Scenario, Plan] = PrivateAttr()
+
+    def evidence(self) -> tuple[Scenario, Plan]:
+        """The scenario with the remedy applied, and a checked plan for it that serves the order."""
+        return self._evidence
+
+
+class Remedies:
+    """Remedies for a trial's order, in a plan that is worth `value`."""
+
+    def __init__(self, trial: Trial, value: Decimal) -> None:
+        self.trial, self.value = trial, value
+        self.undecided: list[Kind] = []
+
+    def other_time(self, side: int, share: float) -> Iterator[Remedy]:
+        kind: Kind = "later" if side > 0 else "earlier"
+        (low, high), order = self.trial.window, self.trial.order
+        edge = high if side > 0 else low
+
+        def stretched(time: int) -> tuple[Trial, Span]:
+            trial = self.trial.variant(at_time(order, min(low, time), max(high, time)))
+            return trial, ((edge + 1, time) if side > 0 else (time, edge - 1))
+
+        span = beyond((low, high), side)
+        free = self.trial.openings.nearest(span, side)
+        trial, span = stretched(free.arrivals[0] if free else span[side > 0])
+        found = trial.nearest(span, side, share)
+        if made := found.made or trial.free(span, side):
+            time = made.future[order.id].arrivals[0]
+            yield self._remedy(kind, abs(time - edge), stretched(time)[0], made, found.proved)
+        elif not found.proved:
+            self.undecided.append(kind)
+
+    def more(self, resource: Resource, window: Span, share: float) -> Iterator[Remedy]:
+        """The fewest extra at any one plant, up to one for each of the order's loads."""
+        order = self.trial.order
+        plants = in_reach(self.trial.day.scenario, order)
+        best: tuple[int, Trial, Draft, Plant] | None = None
+        proved = True
+        for plant in plants:
+            low, high = 1, best[0] - 1 if best else order.load_count
+            while low <= high:
+                # If the most would not do, nor would fewer; so try that before halving.
+                extra = (low + high) // 2 if best and best[3] is plant else high
+                trial = self.trial.variant(plant=_enlarged(plant, resource, extra))
+                free = _free_near_request(trial, window)
+                found = (
+                    Found(free, True)
+                    if free
+                    else trial.fit(window, FEWEST_MOVES, share / len(plants))
+                )
+                if found.made:
+                    best, high = (extra, trial, found.made, plant), extra - 1
+                else:
+                    low, proved = extra + 1, proved and found.proved
+        if best:
+            extra, trial, made, plant = best
+            remedy = self._remedy(resource, extra, trial, made, proved or extra == 1)
+            yield remedy.model_copy(update={"plant": plant.id})
+        elif not proved:
+            self.undecided.append(resource)
+
+    def price(self, found: Found, solve: Callable[[Trial], Found]) -> Remedy | None:
+        """The least price at which a plan that `solve` finds is worth as much as the plan now.
+
+        A penalty that is a share of the price makes the best plan depend on it. Then each plan's
+        break-even price is tried a cent lower, until no plan pays there.
+        """
+        order, best, proved = self.trial.order, None, found.proved
+        shares = any(step.share for step in (*order.early_penalty, *order.late_penalty))
+        for _ in range(_PRICE_ROUNDS):
+            price = self._break_even(order, found.made, shares) if found.made else None
+            if found.made and price is not None and (best is None or price < best[0]):
+                best = price, found.made
+                if not shares or price == 0:
+                    break
+            elif best or order.full_value == _HIGH_PRICE:
+                break
+            order = _priced(order, best[0] - _CENT if best else _HIGH_PRICE)
+            found = solve(self.trial.variant(order))
+            proved = found.proved
+        else:
+            proved = False
+        if best is None:
+            return None
+        return self._remedy(
+            "price", best[0], self.trial.variant(_priced(order, best[0])), best[1], proved
+        )
+
+    def _break_even(self, order: Order, made: Draft, shares: bool) -> Decimal | None:
+        served = made.future[order.id]
+
+        def worth(price: Decimal) -> Decimal:
+            return rules.worth(_priced(order, price), served.plant, served.arrivals)
+
+        with exactly():
+            short = self.value - made.totals.value + worth(order.full_value) - worth(Decimal(0))
+            if not shares:
+                return short
+            if short <= 0:
+                return Decimal(0)
+            kept = worth(Decimal(1)) - worth(Decimal(0))
+            return (short / kept).quantize(_CENT, ROUND_CEILING) if kept > 0 else None
+
+    def _remedy(
+        self, kind: Kind, amount: Decimal | int, trial: Trial, made: Draft, proved: bool
+    ) -> Remedy:
+        made = draft(trial.day, made.future)  # checked again, against exactly this remedy
+        served = made.future[trial.name]
+        with exactly():
+            gain = made.totals.value - self.value
+        remedy = Remedy(
+            kind=kind,
+            amount=Decimal(amount),
+            time=served.arrivals[0],
+            plant=served.plant,
+            gain=gain,
+            moves=trial.moves(made),
+            proved=proved,
+        )
+        remedy._evidence = trial.day.scenario, made.plan
+        return remedy
+
+
+def _free_near_request(trial: Trial, window: Span) -> Draft | None:
+    low, high = window
+    asked = min(max(trial.order.requested, low), high)
+    sides = (trial.free((asked, high), 1), trial.free((low, asked - 1), -1))
+    return max(filter(None, sides), key=lambda made: made.totals.value, default=None)
+
+
+def _priced(order: Order, price: Decimal) -> Order:
+    return order.model_copy(update={"value": price, "unit_value": None})
+
+
+def _enlarged(plant: Plant, resource: Resource, extra: int) -> Plant:
+    if resource == "bay":
+        return plant.model_copy(update={"capacity": plant.capacity + extra})
+    if isinstance(plant.vehicles, int):
+        return plant.model_copy(update={"vehicles": plant.vehicles + extra})
+    names = (name for number in count(1) if (name := f"extra {number}") not in plant.vehicles)
+    return plant.model_copy(update={"vehicles": (*plant.vehicles, *islice(names, extra))})

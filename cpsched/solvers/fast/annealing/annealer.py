@@ -1,0 +1,216 @@
+"""Better plans from the prices: the whole plan annealed afresh, and one region after another."""
+
+from threading import Lock
+
+import numpy as np
+
+from cpsched.solvers.fast.annealing.regions import Region, Regions
+from cpsched.solvers.fast.kernels.annealing import (
+    BASE_SURCHARGE,
+    DISCOUNT_SHARE,
+    GRUDGE_GROWTH,
+    GRUDGE_KEPT,
+    GRUDGE_RISE,
+    HEAT,
+    PRICE_STEP,
+    anneal,
+)
+from cpsched.solvers.fast.kernels.moves import FREE, NOISE, PRICE, State
+from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
+from cpsched.solvers.fast.lagrangian.grid import (
+    BARRED,
+    CELL,
+    FIRST_OPTION,
+    HIGH,
+    LOADS,
+    LOW,
+    Floats,
+    Picks,
+)
+from cpsched.solvers.fast.lagrangian.multipliers import Pricing
+from cpsched.solvers.fast.lagrangian.relaxation import Domain
+from cpsched.solvers.fast.workers import Steps
+
+_ON_WHOLE_PLAN, _ON_LEADS = 0.6, 0.6
+"""The share of work that goes to the whole plan, and of that, to the tree's leads."""
+_SECONDS_A_LOAD = 7e-7
+"""For a single load; each option of a pour adds about as much again."""
+_LOADS_A_BREATH = 40_000
+_CUTS = (28, 28, 110)
+"""How far from its best a job's path may be, in units of the scale. Each run draws one."""
+
+
+def cooling(sweeps: int, unit: float) -> Floats:
+    """A line of the kernel's settings for each sweep; the last few make capacities hard.
+
+    The figures come from an evolution strategy over generated days of 200 to 1,000 orders. Halving
+    or doubling any one of them changes little.
+    """
+
+    def path(first: float, last: float) -> Floats:
+        return np.geomspace(first, last, sweeps)
+
+    hardening = 1000 ** np.clip((np.linspace(0, 1, sweeps) - 0.95) / 0.04, 0, 1.2)
+    surcharge = unit * path(0.008, 1.0) * hardening
+    settings = {
+        HEAT: unit * path(0.04, 0.02),
+        DISCOUNT_SHARE: path(0.004, 0.7),
+        BASE_SURCHARGE: surcharge,
+        GRUDGE_RISE: surcharge * path(0.14, 0.7),
+        GRUDGE_GROWTH: 1 + path(0.033, 0.23),
+        GRUDGE_KEPT: 1 - path(0.0017, 0.001),
+        PRICE_STEP: unit * path(0.0045, 0.006),
+    }
+    return np.column_stack([settings[column] for column in sorted(settings)])
+
+
+class Incumbent:
+    """The best plan on the grid, which the annealing threads share, kept in step with the board."""
+
+    def __init__(self, pricing: Pricing) -> None:
+        self.pricing, self.board, self.grid = pricing, pricing.board, pricing.grid
+        self.worth = _lexicographic(pricing)
+        self.regions = Regions(pricing)
+        near = pricing.relaxation.near_best
+        self.domains = [near(pricing.whole, cut * pricing.scale) for cut in _CUTS]
+        self._lock, self._seen = Lock(), self.board.best
+        self._picks = self.grid.picks(self._seen)
+        self._value = self._published = self.grid.total(self._picks, self.worth)
+        if len(self._seen) > (self._picks.option >= 0).sum():
+            self._published = BARRED  # jobs that only lose points are off the grid
+
+    def current(self) -> Picks:
+        with self._lock:
+            if self.board.best is not self._seen:
+                self._seen = self.board.best
+                self._adopt(self.grid.picks(self._seen))
+            return self._picks
+
+    def merge(self, found: Picks, start: Picks) -> None:
+        """Take a plan that began as `start`, keeping what others have changed since if it fits."""
+        grid = self.grid
+        with self._lock:
+            if self._picks is not start:
+                moved = found.option != start.option
+                rows = grid.chosen_rows(found)
+                moved[grid.row_job[rows[found.delay[rows] != start.delay[rows]]]] = True
+                option = np.where(moved, found.option, self._picks.option)
+                delay = np.where(moved[grid.row_job], found.delay, self._picks.delay)
+                self._adopt(Picks(option, delay))
+            self._adopt(found)
+            if self._value > self._published:
+                self._published, schedule = self._value, grid.schedule(self._picks)
+                if self.board.offer(schedule):
+                    self._seen = schedule
+
+    def _adopt(self, picks: Picks) -> None:
+        """An equal plan is taken too, so that the search drifts along plateaus."""
+        value = self.grid.total(picks, self.worth)
+        if value >= self._value and (self.grid.usage(picks) <= self.pricing.room).all():
+            self._picks, self._value = picks, value
+
+
+def _lexicographic(pricing: Pricing) -> Floats:
+    """Cell gains whose sum ranks plans as the board does, as far as floating point allows."""
+    worth = pricing.gains[0].copy()
+    for gain in pricing.gains[1:]:
+        sizes = np.where(gain > BARRED / 2, np.abs(gain), 0)
+        span = 2 * np.maximum.reduceat(sizes, pricing.grid.rows[:, CELL]).sum() + 1
+        worth = worth * 2.0 ** np.ceil(np.log2(span)) + gain
+        worth /= 2.0 ** max(0, np.ceil(np.log2(worth.max(initial=1))) - 60)
+        worth[gain < BARRED / 2] = BARRED
+    return worth
+
+
+class Annealer:
+    """One thread's annealing."""
+
+    def __init__(self, incumbent: Incumbent, tree: Tree, seed: int) -> None:
+        self.incumbent, self.pricing, self.grid = incumbent, incumbent.pricing, incumbent.grid
+        self.tree, self.random = tree, np.random.default_rng(seed)
+        widest = int(self.grid.rows[:, HIGH].max()) + 1
+        self._span = self.grid.rows.copy()
+        self._profit, self._ahead = np.zeros(self.grid.cells), np.zeros(self.grid.cells)
+        self._spare = np.zeros((2, 2 * widest))
+        self._noise = self.random.gumbel(size=NOISE + widest)
+
+    def steps(self) -> Steps:
+        regions, random = self.incumbent.regions, self.random
+        spent, on_whole, sweeps = 0.0, 0.0, 100
+        while True:
+            start = self.incumbent.current()
+            if on_whole > _ON_WHOLE_PLAN * spent:
+                region = regions.draw(start, 25 << int(random.integers(3)), random)
+                cost = self._improve(region, start, 400 << int(random.integers(3)))
+            else:
+                lead = self.tree.lead() if random.random() < _ON_LEADS else None
+                if lead:
+                    cost = self._follow(*lead, start, min(sweeps, 1200))
+                else:
+                    cost = self._improve(regions.whole, start, sweeps)
+                    sweeps *= 2 if cost < max(0.3, spent / 15) or sweeps < 400 else 1
+                on_whole += cost
+            spent += cost
+            yield cost
+
+    def _improve(self, region: Region, start: Picks, sweeps: int) -> float:
+        """Anneal from the best plan, on the paths that are near best at the stage's prices."""
+        grid, domains = self.grid, self.incumbent.domains
+        domain = domains[self.random.integers(len(domains))].copy()
+        rows, chosen = domain.rows, grid.chosen_rows(start)
+        left_out = chosen[rows[chosen, LOW] > rows[chosen, HIGH]]
+        rows[left_out] = grid.rows[left_out]
+        rows[chosen, LOW] = np.minimum(rows[chosen, LOW], start.delay[chosen])
+        rows[chosen, HIGH] = np.maximum(rows[chosen, HIGH], start.delay[chosen])
+        rows[~region.open_options[grid.row_option], LOW : HIGH + 1] = 0, -1
+        return self._anneal(region, domain, self.pricing.prices, start, start.copy(), sweeps)
+
+    def _follow(self, domain: Domain, prices: Floats, start: Picks, sweeps: int) -> float:
+        """Anneal from nothing under a node's decisions, which annealing alone seldom reverses."""
+        empty = Picks(np.full_like(start.option, -1), np.zeros_like(start.delay))
+        return self._anneal(self.incumbent.regions.whole, domain, prices, start, empty, sweeps)
+
+    def _anneal(
+        self, region: Region, domain: Domain, prices: Floats, start: Picks, now: Picks, sweeps: int
+    ) -> float:
+        incumbent, pricing, grid = self.incumbent, self.pricing, self.grid
+        slots = np.zeros((6, len(pricing.room) + 1), np.float32)
+        slots[FREE, :-1], slots[PRICE, :-1] = pricing.room - grid.usage(now), prices
+        state = State(
+            jobs=domain.jobs,
+            options=grid.options,
+            rows=domain.rows,
+            gain=pricing.gain,
+            slots=slots,
+            option=now.option,
+            delay=now.delay,
+            old_delay=now.delay.copy(),
+            span=self._span,
+            profit=self._profit,
+            ahead=self._ahead,
+            spare=self._spare,
+            promise=np.full(len(grid.options), -BARRED),
+            noise=self._noise,
+            dice=self.random.integers(1, 2**63, 1, np.uint64),
+        )
+        sizes = grid.options[grid.jobs[region.members, FIRST_OPTION], LOADS]
+        loads = int(sizes.sum() + 2 * sizes[sizes > 1].sum())
+        loads = int(loads * max(1, domain.cells / len(domain.rows) / 50))
+        lines = cooling(sweeps, pricing.scale * np.exp(0.4 * self.random.normal()))
+        best, value, breath = start.copy(), BARRED / 2, max(1, _LOADS_A_BREATH // loads)
+        for done in range(0, sweeps, breath):
+            value = anneal(
+                state,
+                region.members,
+                region.rivals,
+                region.stretches,
+                lines[done : done + breath],
+                incumbent.worth,
+                value,
+                best.option,
+                best.delay,
+            )
+            if pricing.board.over:
+                break
+        incumbent.merge(best, start)
+        return sweeps * loads * _SECONDS_A_LOAD + 1e-3

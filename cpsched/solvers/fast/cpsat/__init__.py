@@ -1,0 +1,1 @@
+"""The CP-SAT interval model, on a whole stage and in large neighbourhood search."""

@@ -1,0 +1,115 @@
+"""The strong bound: prices for a stage's grid, found at falling temperatures.
+
+Earlier stages' floors are priced too. For any weight that is not negative, a plan that meets them
+scores at most its own score plus the weight times its surplus over them.
+"""
+
+from collections.abc import Iterator
+from math import floor
+
+import numpy as np
+
+from cpsched.solvers.fast.lagrangian.grid import BARRED, CELL, HOLD, Floats, Grid
+from cpsched.solvers.fast.lagrangian.narrowing import within
+from cpsched.solvers.fast.lagrangian.relaxation import Domain, Relaxation
+from cpsched.solvers.fast.search_state import Board
+from cpsched.solvers.problem.data import Problem
+from cpsched.solvers.problem.objectives import Score
+
+_TEMPERATURES = ((3.0, 40), (1.0, 60), (0.3, 100), (0.1, 120), (0.03, 160), (0.01, 200))
+"""Each temperature, in units of `Pricing.scale`, and the evaluations spent at it."""
+_WEIGHTS = 8
+
+
+class Pricing:
+    """A stage on its grid, with the best prices so far."""
+
+    def __init__(self, board: Board, grid: Grid) -> None:
+        self.board, self.grid = board, grid
+        self.room = grid.room(board.problem.capacity)
+        self.whole = Domain(grid.jobs, grid.rows)
+        self.gains = [grid.gains(m) for m in board.measures if isinstance(m, Score)]
+        self.prices = np.zeros(len(self.room))
+        self.dual = np.inf
+        self.weight = self.scale = 0.0
+        self._weigh(0.0)
+
+    def steps(self) -> Iterator[float]:
+        """Find prices and tighten the board's bound, yielding the work done."""
+        if len(self.gains) == 1:
+            yield from self._cool(_TEMPERATURES)
+            return
+        # The bound is convex in the floors' weight: raise it for as long as that helps.
+        best = (np.inf, 0.0, self.prices)
+        for nth in range(_WEIGHTS):
+            self._weigh(2 * 4.0**nth)
+            yield from self._cool(_TEMPERATURES[1 if nth else 0 : -1])
+            if self.dual >= best[0] - 0.05:
+                break
+            best = (self.dual, self.weight, self.prices)
+        self._weigh(best[1])
+        self.prices = best[2]
+        yield from self._cool(_TEMPERATURES[-2:])
+
+    def points(self, dual: float) -> int:
+        """The bound on the stage that a bound on the blended gains gives."""
+        return floor(max(dual - self.offset, -(2.0**62)))
+
+    @property
+    def needed(self) -> float:
+        """The least blended gain of a plan that would improve on the board's."""
+        board = self.board
+        return self.offset + (board.value + 1 if board.target is None else board.target)
+
+    def able(self, least: int) -> Problem:
+        """The problem less what the prices rule out of any plan that scores at least `least`."""
+        relaxation = Relaxation(self.grid.options, self.gain, self.room)
+        spare = relaxation.bound(self.whole, self.prices) - self.offset - least
+        domain = relaxation.able(self.whole, max(0, spare))
+        return within(self.grid, domain.jobs, domain.rows)
+
+    def scale_of(self, gain: Floats) -> float:
+        """What a truck earns in a tick, roughly: the unit of temperatures and surcharges."""
+        grid = self.grid
+        best = np.maximum.reduceat(gain, grid.rows[:, CELL])
+        earned = np.abs(np.add.reduceat(np.where(best > BARRED / 2, best, 0), grid.options[:, 0]))
+        ticks = grid.options[grid.row_option, HOLD].sum()
+        return float(earned.sum() / max(1, ticks)) or 0.01
+
+    def _weigh(self, weight: float) -> None:
+        """Blend the floors in, the last at `weight` times the stage's scale, and each before
+        it at four times the next."""
+        *earlier, own = self.gains
+        gain, self.offset, size = own.copy(), 0.0, weight * self.scale_of(own)
+        for other, least in reversed(list(zip(earlier, self.board.figures, strict=False))):
+            times = size / self.scale_of(other)
+            gain += times * other
+            self.offset += times * least - 1e-13 * abs(times * least)
+            size *= 4
+        gain[own < BARRED / 2] = BARRED
+        before = self.scale if self.weight else None
+        self.weight, self.gain, self.scale, self.dual = weight, gain, self.scale_of(gain), np.inf
+        if before:
+            self.prices = self.prices * (self.scale / before)
+        self.relaxation = Relaxation(self.grid.options, gain, self.room)
+
+    def _cool(self, temperatures: tuple[tuple[float, int], ...]) -> Iterator[float]:
+        """Each descent works on the paths that were near best after the last, as most are not."""
+        board, relaxation, prices = self.board, self.relaxation, self.prices
+        relaxation.bound(self.whole, prices)
+        for temperature, rounds in temperatures:
+            cut = (25 * temperature + 3) * self.scale
+            for _ in range(3):
+                near = relaxation.near_best(self.whole, cut)
+                prices, soft = relaxation.improve(
+                    near, prices, temperature * self.scale, rounds, over=lambda: board.over
+                )
+                dual = relaxation.bound(self.whole, prices)
+                if dual - self.offset < self.dual:
+                    self.dual, self.prices = dual - self.offset, prices
+                    board.refute(self.points(dual))
+                yield relaxation.take_work()
+                if dual <= soft + temperature * self.scale:
+                    break
+                cut *= 3  # the prices have moved far enough to favour paths that were left out
+        relaxation.bound(self.whole, self.prices)

@@ -1,0 +1,115 @@
+"""The one best plan and best bound of a stage, shared by every technique that works on it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from threading import Lock
+
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.data import Problem, Schedule
+from cpsched.solvers.problem.objectives import Measure, Score
+
+
+@dataclass
+class Board:
+    """A stage maximises the last of `measures`, never worsening those before it.
+
+    `best` is always a whole plan that fits. With a `target`, the only question is whether the
+    last measure can reach it. `value` falls if a plan comes that is better in an earlier measure,
+    so whatever was pruned against it is covered by `highest`, the most that it has been.
+    """
+
+    problem: Problem
+    measures: Sequence[Measure]
+    best: Schedule
+    control: Control
+    bound: int
+    target: int | None = None
+    on_change: Callable[[], object] | None = None
+    parent: "Board | None" = None
+    until: Callable[[], bool] | None = None
+    closed: bool = False
+    figures: tuple[int, ...] = field(init=False)
+    _lock: Lock = field(default_factory=Lock)
+
+    def __post_init__(self) -> None:
+        self.figures = self._figures(self.best)
+        self._first_bound, self.highest = self.bound, self.value
+
+    @property
+    def value(self) -> int:
+        return self.figures[-1]
+
+    @property
+    def settled(self) -> bool:
+        value, bound = self.value, self.bound
+        if self.target is not None:
+            return value >= self.target or bound < self.target
+        return bound - value <= self.control.gap * max(abs(bound), abs(value))
+
+    @property
+    def remaining(self) -> float:
+        if self.closed or self.settled or (self.until and self.until()):
+            return 0.0
+        return (self.parent or self.control).remaining
+
+    @property
+    def over(self) -> bool:
+        return self.remaining <= 0
+
+    def offer(self, schedule: Schedule) -> bool:
+        """Keep a schedule that fits, if it is better."""
+        if any(job.required and job.key not in schedule for job in self.problem.jobs):
+            return False
+        figures = self._figures(schedule)
+        with self._lock:
+            kept = all(new >= old for new, old in zip(figures[:-1], self.figures, strict=False))
+            if self.closed or not kept or figures <= self.figures:
+                return False
+            self.best, self.figures = schedule, figures
+            self.highest = max(self.highest, self.value)
+            if self.bound < self.value:  # a plan in hand refutes the bound
+                self.bound = self._first_bound
+        self._changed()
+        return True
+
+    def tighten(self, bound: int) -> None:
+        """Keep a bound that holds for every plan that meets the floors, if it is lower."""
+        with self._lock:
+            if self.closed or not self.value <= bound < self.bound:
+                return
+            self.bound = bound
+        self._changed()
+
+    def refute(self, bound: int) -> None:
+        """Note that no plan beats `bound`, among those that would improve on the best."""
+        self.tighten(max(bound, self.highest if self.target is None else self.target - 1))
+
+    def keeps_floors_of(self, child: "Board") -> bool:
+        """Whether a side question's floors on scores are no higher, so its bound holds here."""
+        pairs = zip(self.measures[:-1], self.figures, strict=False)
+        mine = [figure for measure, figure in pairs if isinstance(measure, Score)]
+        return all(own >= other for own, other in zip(mine, child.figures, strict=False))
+
+    def close(self) -> None:
+        """End the stage: whatever a straggling thread offers later is ignored."""
+        with self._lock:
+            self.closed = True
+
+    def child(
+        self,
+        problem: Problem,
+        measures: Sequence[Measure],
+        best: Schedule,
+        bound: int,
+        target: int | None = None,
+    ) -> "Board":
+        """A side question, which ends when this stage does."""
+        control = replace(self.control, gap=0)
+        return Board(problem, measures, best, control, bound, target, parent=self)
+
+    def _figures(self, schedule: Schedule) -> tuple[int, ...]:
+        return tuple(measure.of(self.problem, schedule) for measure in self.measures)
+
+    def _changed(self) -> None:
+        if self.on_change:
+            self.on_change()

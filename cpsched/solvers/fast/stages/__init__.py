@@ -1,0 +1,1 @@
+"""Which techniques work on each kind of objective."""
