@@ -14,8 +14,8 @@ import psutil
 from benchmarks.measuring import measure
 from benchmarks.records import Record, Results, Run
 from cpsched import Scenario, save_scenario
+from cpsched.solvers.cores import available_cores
 from cpsched.solvers.fast.jit import warm_up
-from cpsched.solvers.interface import available_cores
 
 
 def options(description: str | None) -> argparse.ArgumentParser:

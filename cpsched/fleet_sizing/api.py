@@ -23,7 +23,7 @@ from cpsched.fleet_sizing.tasks import Answer, Settings, Task
 from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
 from cpsched.model.money import exactly
 from cpsched.solvers.api import setting_problems
-from cpsched.solvers.interface import available_cores
+from cpsched.solvers.cores import available_cores
 
 __all__ = ["Sweep", "sweep"]
 

@@ -11,7 +11,8 @@ from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective, parse_objecti
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.assembly import assemble
-from cpsched.solvers.interface import Control, Outcome, Progress, available_cores
+from cpsched.solvers.cores import available_cores
+from cpsched.solvers.interface import Control, Outcome, Progress
 
 SOLVERS = ("cpsat", "graph", "ilp")
 

@@ -1,6 +1,5 @@
 """What every solver takes and gives back."""
 
-import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -10,15 +9,10 @@ from typing import Literal
 
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Assignment, relative_gap
+from cpsched.solvers.cores import available_cores
 
 ROUTES = ("intervals", "prices", "branching", "trimmed", "narrowed", "parts")
 """The fast solver's inner routes, which the cross-check forces one at a time."""
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.api import SOLVERS, setting_problems
-from cpsched.solvers.interface import ROUTES, Control, available_cores
+from cpsched.solvers.cores import available_cores
+from cpsched.solvers.interface import ROUTES, Control
 from cpsched.verify.comparing import Comparison, compare
 from cpsched.verify.minimising import shrink
 from cpsched.verify.random_days import random_scenario
