@@ -1,0 +1,47 @@
+"""A program written against the release keeps working. Additions are allowed.
+
+released_interface.json is frozen: it was printed by support/interface.py, run on release 0.1.0.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import cpsched
+from tests.support.interface import REQUIRED, breaks, describe
+
+HERE = Path(__file__).parent
+BY_PLACE, BY_NAME = "positional_or_keyword", "keyword_only"
+DAY, LIMIT = {"day": [BY_PLACE, REQUIRED]}, {"limit": [BY_PLACE, "60"]}
+
+
+def test_nothing_released_is_removed_or_changed():
+    released = json.loads((HERE / "released_interface.json").read_text(encoding="utf-8"))
+    assert list(breaks(released, describe())) == []
+
+
+@pytest.mark.parametrize(
+    ("parameters", "is_a_break"),
+    [
+        (DAY | LIMIT | {"seed": [BY_PLACE, "0"]}, False),
+        ({"day": [BY_PLACE, "None"]} | LIMIT, False),
+        (DAY, True),
+        (LIMIT | DAY, True),
+        (DAY | {"seed": [BY_PLACE, "0"]} | LIMIT, True),
+        (DAY | {"limit": [BY_PLACE, "30"]}, True),
+        (DAY | {"limit": [BY_NAME, "60"]}, True),
+        (DAY | LIMIT | {"seed": [BY_NAME, REQUIRED]}, True),
+        (None, True),
+    ],
+)
+def test_a_change_is_a_break_only_if_an_old_call_could_notice(parameters, is_a_break):
+    released = {"solve": {"kind": "function", "parameters": DAY | LIMIT}}
+    current = {"solve": {"kind": "function", "parameters": parameters}} if parameters else {}
+    assert bool(list(breaks(released, current))) == is_a_break
+
+
+def test_a_format_1_sweep_opens_whole(tmp_path):
+    sample = (HERE / "files" / "format1" / "sweep.json").read_text(encoding="utf-8")
+    cpsched.save_sweep(cpsched.Sweep.model_validate_json(sample), tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text(encoding="utf-8")) == json.loads(sample)
