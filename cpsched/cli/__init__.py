@@ -1,94 +1,54 @@
-"""The `cpsched` command. Each module parses its arguments, calls the library and prints."""
+"""The `cpsched` command. Each command's module parses its arguments, calls the library and prints.
 
-import atexit
-import io
-import os
+This file imports almost nothing, so that `main` handles Ctrl-C before the slow imports begin.
+"""
+
 import sys
-from contextlib import suppress
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
-import typer
+from cpsched.cli import interrupts
 
-from cpsched import __version__
-from cpsched.cli import (
-    check,
-    common,
-    crosscheck,
-    explain,
-    generate,
-    graph,
-    init,
-    quote,
-    replan,
-    report,
-    schema,
-    solve,
-    sweep,
-)
+if TYPE_CHECKING:
+    from cpsched.cli.commands import app as app
+else:
 
-app = typer.Typer(
-    name="cpsched",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
+    def __getattr__(name):
+        if name != "app":
+            raise AttributeError(f"module 'cpsched.cli' has no attribute {name!r}")
+        from cpsched.cli.commands import app
 
-for _module in (
-    init,
-    check,
-    solve,
-    report,
-    explain,
-    quote,
-    replan,
-    sweep,
-    graph,
-    crosscheck,
-    generate,
-    schema,
-):
-    app.command(
-        _module.__name__.rpartition(".")[2],
-        short_help=(_module.command.__doc__ or "").partition("\n")[0],  # whole, not cut to fit
-    )(common.reporting_errors(_module.command))
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"cpsched {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Schedule the making and delivery of goods that cannot wait, such as ready-mixed concrete.
-
-    Start with `cpsched init day.yaml`, then `cpsched solve day.yaml`.
-    """
+        return app
 
 
 def main() -> NoReturn:
     """Run one command as the whole process."""
-    common.clock.count_from_process_start()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # an ASCII terminal, and any name
-    code = 0
-    try:
-        app(prog_name="cpsched")
-    except SystemExit as ended:
-        code = ended.code if isinstance(ended.code, int) else int(ended.code is not None)
+    interrupts.take_over()
+    from cpsched.cli import streams
+
+    streams.prepare()
+    code = _run()
+    interrupts.hand_back()
+    streams.finish()
+    import atexit
+    import os
+
     # A solver thread that overran its deadline may still be in native code. Tearing the
     # interpreter down under it can hang or abort, so run the exit handlers and leave at once.
     atexit._run_exitfuncs()
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with suppress(OSError):  # the command has already met and reported it
-            stream.flush()
     os._exit(code)
+
+
+def _run() -> int:
+    from cpsched.cli import failures
+
+    failures.begin(wants_json="--json" in sys.argv)
+    try:
+        from cpsched.cli import commands, common
+
+        common.clock.count_from_process_start()
+        commands.app(prog_name="cpsched")
+    except SystemExit as ended:
+        return ended.code if isinstance(ended.code, int) else int(ended.code is not None)
+    except (Exception, KeyboardInterrupt) as error:
+        return failures.report(error)
+    return 0

@@ -1,30 +1,22 @@
-"""What the commands share: options, the clock, consoles, reading input and reporting errors."""
+"""What the commands share: options, the clock, reading input and printing."""
 
-import functools
 import math
-import os
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, ParamSpec
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cpsched.model.errors import CpschedError, InputError, Problem
-from cpsched.views.text import safe
+from cpsched.cli import failures
+from cpsched.cli.streams import console as console
+from cpsched.cli.streams import note as note
+from cpsched.cli.streams import say as say
+from cpsched.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from cpsched.model.scenario import Scenario
 
-P = ParamSpec("P")
-
 DEFAULT_OBJECTIVE = "value,vehicles"
-INTERRUPTED = 130
-"""The shell's exit code for Ctrl-C."""
 
 ScenarioArgument = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="The scenario: a YAML or JSON file.")
@@ -62,6 +54,9 @@ WorkersOption = Annotated[
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seed for random choices.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+VerboseOption = Annotated[
+    bool, typer.Option("--verbose", "-v", help="Report the search's steps on standard error.")
+]
 OutputsOption = Annotated[
     list[Path] | None,
     typer.Option(
@@ -99,6 +94,15 @@ class Clock:
         """Seconds to give the library, keeping `reserve` for what follows. A bad limit stays."""
         return max(time_limit - self.elapsed - reserve, min(time_limit, self._LEAST_SECONDS))
 
+    def left_after_reading(self, time_limit: float, reserve: float = 0.0) -> float:
+        """As `left`, with a note if the whole limit has already gone."""
+        if 0 < time_limit <= self.elapsed:
+            remark(
+                f"starting and reading the input took {self.elapsed:.1f} s, which is all of the "
+                f"time limit of {time_limit:g} s; raise --time-limit to leave time for the search"
+            )
+        return self.left(time_limit, reserve)
+
 
 clock = Clock()
 
@@ -116,30 +120,6 @@ def parse_gap(text: str) -> float:
     return gap
 
 
-def console(*, stderr: bool = False) -> "Console":
-    """A console that takes text as it is: no markup, emoji codes or guessed colours."""
-    from rich.console import Console
-
-    class Plain(Console):
-        def on_broken_pipe(self) -> None:
-            self.quiet = True
-            _discard_output()
-
-    return Plain(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
-def say(text: str = "") -> None:
-    """Print on standard output, as it is."""
-    with ignoring_closed_pipe():
-        print(text, flush=True)
-
-
-def note(text: str) -> None:
-    """Print on standard error, where it cannot spoil JSON."""
-    with suppress(BrokenPipeError):
-        print("\n".join(map(safe, text.split("\n"))), file=sys.stderr, flush=True)
-
-
 def remark(text: str) -> None:
     """Pass on one of a reader's notes."""
     note(f"note: {text}")
@@ -148,7 +128,9 @@ def remark(text: str) -> None:
 def print_json(model_or_data: object) -> None:
     from cpsched.files.plans import json_text
 
-    say(json_text(model_or_data).rstrip("\n"))
+    text = json_text(model_or_data).rstrip("\n")
+    failures.json_was_printed()
+    say(text)
 
 
 def load_scenario(path: Path, orders: Path | None = None) -> "Scenario":
@@ -156,42 +138,3 @@ def load_scenario(path: Path, orders: Path | None = None) -> "Scenario":
     from cpsched.files.scenarios import load
 
     return load(path, orders=orders, on_note=remark)
-
-
-@contextmanager
-def ignoring_closed_pipe() -> Iterator[None]:
-    """A reader that has seen enough, such as `head`, must not change what the command does."""
-    try:
-        yield
-    except BrokenPipeError:
-        _discard_output()
-
-
-def _discard_output() -> None:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def reporting_errors(command: Callable[P, None]) -> Callable[P, None]:
-    """The command, with the library's errors turned into messages and exit codes."""
-
-    @functools.wraps(command)
-    def run(*args: P.args, **kwargs: P.kwargs) -> None:
-        clock.start_command()
-        try:
-            with ignoring_closed_pipe():
-                command(*args, **kwargs)
-        except InputError as error:
-            for line in error.shown():
-                note(f"error: {safe(line)}")
-            raise typer.Exit(error.exit_code) from None
-        except CpschedError as error:
-            note(f"error: {error}")
-            raise typer.Exit(error.exit_code) from None
-        except OSError as error:  # such as a full disk behind standard output
-            note(f"error: {error}")
-            raise typer.Exit(InputError.exit_code) from None
-        except KeyboardInterrupt:
-            note("Interrupted.")
-            raise typer.Exit(INTERRUPTED) from None
-
-    return run

@@ -45,6 +45,7 @@ def command(
         Path, typer.Option(metavar="FOLDER", help="Where to save what shows a disagreement.")
     ] = Path(),
     as_json: common.JsonOption = False,
+    verbose: common.VerboseOption = False,
 ) -> None:
     """Solve with three independent methods, and see that they agree.
 

@@ -20,6 +20,7 @@ def command(
     time_limit: common.TimeLimitOption = 10,
     workers: common.WorkersOption = None,
     as_json: common.JsonOption = False,
+    verbose: common.VerboseOption = False,
 ) -> None:
     """Say why an order is unserved or off time, and what would change that.
 
@@ -40,7 +41,7 @@ def command(
             plan,
             order,
             now=None if now is None else read_time(now, scenario, "--now"),
-            time_limit=common.clock.left(time_limit),
+            time_limit=common.clock.left_after_reading(time_limit),
             workers=workers,
             stop=stop,
         )

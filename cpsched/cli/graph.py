@@ -70,7 +70,7 @@ def command(
         check_format(each)
     scenario = common.load_scenario(path, orders)
     check_writable(files, source_files(path, orders))
-    seconds = common.clock.left(time_limit)
+    seconds = common.clock.left_after_reading(time_limit)
     built = graph(scenario, objective, max_states=max_states, time_limit=seconds)
 
     def drawing(format: str) -> str:

@@ -47,6 +47,7 @@ def command(
     time_limit: common.TimeLimitOption = 2,
     workers: common.WorkersOption = None,
     as_json: common.JsonOption = False,
+    verbose: common.VerboseOption = False,
 ) -> None:
     """List the nearest times that a new order can be promised.
 
@@ -75,7 +76,7 @@ def command(
         now=None if now is None else read_time(now, scenario, "--now"),
         at=None if at is None else read_time(at, scenario, "--at"),
         count=count,
-        time_limit=common.clock.left(time_limit, _SECONDS_TO_FINISH),
+        time_limit=common.clock.left_after_reading(time_limit, _SECONDS_TO_FINISH),
         workers=workers,
     )
     taken = answer.offers[0] if accept and answer.offers else None

@@ -44,6 +44,7 @@ def command(
     workers: common.WorkersOption = None,
     seed: common.SeedOption = 0,
     as_json: common.JsonOption = False,
+    verbose: common.VerboseOption = False,
     outputs: common.OutputsOption = None,
 ) -> None:
     """Plan the rest of the day around what has happened.
@@ -76,7 +77,9 @@ def command(
             allow_drops=allow_drops,
             change_penalty=change_penalty,
             objectives=objective,
-            time_limit=common.clock.left(time_limit, running.seconds_to_deliver(scenario, outputs)),
+            time_limit=common.clock.left_after_reading(
+                time_limit, running.seconds_to_deliver(scenario, outputs)
+            ),
             gap=share,
             workers=workers,
             seed=seed,

@@ -1,6 +1,5 @@
 """Around a search: the progress line, Ctrl-C, and printing and saving the plan."""
 
-import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -8,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cpsched.cli import common
-from cpsched.model.errors import InputError, Problem
+from cpsched.cli import common, interrupts
+from cpsched.model.errors import InputError, LimitError, Problem
 from cpsched.model.money import plain
 from cpsched.views.text import percent
 
@@ -56,23 +55,17 @@ def watching() -> Iterator[Watch]:
 
 @contextmanager
 def stopping_on_interrupt(stop: threading.Event) -> Iterator[None]:
-    """The first Ctrl-C asks the search to stop. A second one abandons it."""
-    if threading.current_thread() is not threading.main_thread():
-        yield  # only the main thread may handle signals
-        return
+    """The first Ctrl-C or SIGTERM asks the search to stop. A second one abandons it.
 
-    def interrupted(*_: object) -> None:
-        if stop.is_set() and common.clock.elapsed - first[0] > 0.2:
-            raise KeyboardInterrupt
-        first[0] = common.clock.elapsed  # a wrapper such as `timeout` may deliver it twice
-        stop.set()
-
-    first = [0.0]
-    before = signal.signal(signal.SIGINT, interrupted)
+    That lasts until the command ends, so a first signal never cuts short the saving of a result.
+    """
+    interrupts.redirect_to(stop)
     try:
         yield
-    finally:
-        signal.signal(signal.SIGINT, before)
+    except LimitError:
+        if stop.is_set():  # it was the signal, and no limit, that left the search with no answer
+            raise KeyboardInterrupt from None
+        raise
 
 
 @contextmanager

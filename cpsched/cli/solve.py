@@ -36,12 +36,13 @@ def command(
         typer.Option(metavar="FILE", help="Only save the integer programme: .lp or .mps."),
     ] = None,
     as_json: common.JsonOption = False,
+    verbose: common.VerboseOption = False,
     outputs: common.OutputsOption = None,
 ) -> None:
     """Find the best plan, and prove how good it is.
 
-    Ends as soon as the plan is proved best. At the time limit, or on Ctrl-C, it gives the best
-    plan so far.
+    Ends as soon as the plan is proved best. At the time limit, or on Ctrl-C or SIGTERM, it
+    gives the best plan so far.
     """
     from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import source_files
@@ -72,7 +73,9 @@ def command(
             scenario,
             objectives,
             solver=solver,
-            time_limit=common.clock.left(time_limit, running.seconds_to_deliver(scenario, outputs)),
+            time_limit=common.clock.left_after_reading(
+                time_limit, running.seconds_to_deliver(scenario, outputs)
+            ),
             gap=share,
             workers=workers,
             seed=seed,

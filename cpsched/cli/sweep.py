@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cpsched.cli import common, running
+from cpsched.cli import common, failures, running
 from cpsched.model.errors import InputError, Problem, SolverError
 
 if TYPE_CHECKING:
@@ -57,6 +57,7 @@ def command(
         bool, typer.Option("--no-store", help="Neither resume nor keep finished points.")
     ] = False,
     as_json: common.JsonOption = False,
+    verbose: common.VerboseOption = False,
     outputs: Annotated[
         list[Path] | None,
         typer.Option(
@@ -122,26 +123,27 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 
 
 def _deliver(result: "Sweep", outputs: Sequence[Path], as_json: bool) -> None:
-    """Show and save all that was found, and only then say by the exit code what was not."""
+    """Save and show all that was found, and only then say by the exit code what was not."""
     from cpsched.views.curve import print_sweep, warnings
     from cpsched.views.curve_files import save_sweep
 
-    if as_json:
-        common.print_json(result)
-    else:
-        print_sweep(common.console(), result)
-    for line in warnings(result):
-        common.note(line)
+    saved: list[Path] = []
     problems: list[Problem] = []
     for path in outputs:
         try:
             save_sweep(result, path)
-            common.note(f"Saved {path}")
+            saved.append(path)
         except InputError as error:
             problems += error.problems
+    if as_json:
+        common.print_json(result)
+    else:
+        print_sweep(common.console(), result)
+    for line in (*warnings(result), *(f"Saved {path}" for path in saved)):
+        common.note(line)
     if problems:
         raise InputError(problems)
     if not result.complete:
-        raise typer.Exit(common.INTERRUPTED)
+        raise typer.Exit(failures.INTERRUPTED)
     if kinds := {failure.kind for failure in result.failures}:
         raise typer.Exit((InputError if "input" in kinds else SolverError).exit_code)

@@ -63,7 +63,7 @@ def test_a_plan_may_be_improved_in_place(cli, paper, tmp_path):
 )
 def test_bad_usage_exits_with_2_and_says_what_is_wrong(cli, paper, words, named):
     result = cli("solve", paper, "--json", *words)
-    assert (result.exit_code, result.stdout) == (2, "")
+    assert result.exit_code == json.loads(result.stdout)["error"]["exit_code"] == 2
     assert named in result.stderr
 
 
