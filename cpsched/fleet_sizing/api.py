@@ -1,7 +1,7 @@
 """`sweep`: how value changes with the fleet and the bays, over one day or a season."""
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor
 from contextlib import closing
 from decimal import Decimal
 from threading import Event
@@ -20,12 +20,15 @@ from cpsched.fleet_sizing.inputs import (
 from cpsched.fleet_sizing.results import Failure, Point, SmallestFleet, Sweep
 from cpsched.fleet_sizing.store import Store
 from cpsched.fleet_sizing.tasks import Answer, Settings, Task
+from cpsched.fleet_sizing.worker import WorkerDied
 from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
 from cpsched.model.money import exactly
 from cpsched.solvers.api import setting_problems
 from cpsched.solvers.cores import available_cores
 
 __all__ = ["Sweep", "sweep"]
+
+_log = logging.getLogger(__name__)
 
 
 def sweep(
@@ -82,6 +85,7 @@ def sweep(
             else:
                 failures.append(_failure(task, result))
             done += 1
+            _log.info("search %d of %d ended: %s, %s", done, len(tasks), task.day, _size(task))
             tell(done, len(tasks))
 
     by_day: dict[str, dict[Task, Answer]] = {}
@@ -118,12 +122,16 @@ def _results(
     return pools.in_this_process(tasks, stop)
 
 
-def _failure(task: Task, error: BaseException) -> Failure:
+def _size(task: Task) -> str:
     fleet = "the smallest fleet" if task.vehicles is None else f"a fleet of {task.vehicles}"
+    return f"{fleet} at capacity {task.capacity}"
+
+
+def _failure(task: Task, error: BaseException) -> Failure:
     what = str(error) if isinstance(error, CpschedError) else f"{type(error).__name__}: {error}"
-    if isinstance(error, BrokenExecutor):
+    if isinstance(error, WorkerDied):
         what = "its process died twice, perhaps for want of memory"
-    message = f"the search for {fleet} at capacity {task.capacity} failed: {what}"
+    message = f"the search for {_size(task)} failed: {what}"
     return Failure(scenario=task.day, message=message, kind="search")
 
 

@@ -1,17 +1,19 @@
 """Where a sweep's searches run: in this process, in local ones, or on a Dask cluster."""
 
 import logging
-import os
-import signal
-import time
+import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, contextmanager
 from importlib import import_module
-from threading import Event, Thread
+from queue import SimpleQueue
+from threading import Event
+from typing import Any
 
+from cpsched import __version__
 from cpsched.fleet_sizing.tasks import Answer, Task, run
+from cpsched.fleet_sizing.worker import Worker, WorkerDied
 from cpsched.model.errors import InputError, LimitError, Problem
 
 Results = Generator[tuple[Task, Answer | BaseException], None, None]
@@ -33,47 +35,30 @@ def in_this_process(tasks: Sequence[Task], stop: Event) -> Results:
 
 
 def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Results:
-    """A process that dies takes its pool with it. The tasks under way then run again, one by one,
-    which tells the one at fault from the rest."""
+    """A task whose process dies is run once more, in a new one. No process outlives the call."""
     from cpsched.solvers.fast.jit import warm_up
 
     warm_up()  # once here, rather than in every process at once
-    waiting = deque(tasks)
-    while waiting and not stop.is_set():
-        suspects = []
-        for task, result in _in_one_pool(waiting, workers, stop):
-            if isinstance(result, BrokenExecutor):
-                suspects.append(task)
-            else:
-                yield task, result
-        for task in suspects:
-            yield from _in_one_pool(deque([task]), 1, stop)
+    pool = [Worker() for _ in range(min(workers, len(tasks)))]
+    idle: SimpleQueue[Worker] = SimpleQueue()
 
+    def search(task: Task) -> Answer:
+        worker = idle.get()
+        try:
+            return worker.call(run, task)
+        except WorkerDied:
+            return worker.call(run, task)
+        finally:
+            idle.put(worker)
 
-def _in_one_pool(waiting: deque[Task], workers: int, stop: Event) -> Results:
-    """Loky spawns fresh interpreters that, unlike the standard library's, do not run the caller's
-    script again, so that script needs no `__main__` guard."""
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(min(workers, len(waiting)), initializer=_serve_parent)
-    finished = False
-    try:
-        yield from _feed(pool, waiting, lambda: workers, stop)
-        finished = not stop.is_set()
-    finally:
-        pool.shutdown(kill_workers=not finished)
-
-
-def _serve_parent() -> None:
-    """Leave Ctrl-C, which reaches every process of a terminal, to the parent; and end with it."""
-
-    def end_when_orphaned(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(_POLL_SECONDS)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=end_when_orphaned, args=[os.getppid()], daemon=True).start()
+    # On the way out the workers are killed, then their threads are joined, then they are closed.
+    with ExitStack() as stack:
+        for worker in pool:
+            idle.put(stack.enter_context(closing(worker)))
+        threads = stack.enter_context(ThreadPoolExecutor(len(pool)))
+        for worker in pool:
+            stack.callback(worker.kill)
+        yield from _feed(lambda task: threads.submit(search, task), tasks, pool.__len__, stop)
 
 
 def on_cluster(
@@ -103,7 +88,40 @@ def on_cluster(
     with _without_dasks_log(), client:
         if not client.nthreads():
             on_note(f"the scheduler has no workers yet; waiting for `dask worker {address}`")
-        yield from _feed(client.get_executor(pure=False), deque(tasks), room, stop)
+        pool, guarded = client.get_executor(pure=False), _version_guard(__version__)
+
+        def submit(task: Task) -> "Future[Any]":
+            future: Future[Any] = pool.submit(guarded, pickle.dumps((run, task)))
+            return future
+
+        for task, result in _feed(submit, tasks, room, stop):
+            if isinstance(result, str):
+                message = f"{result}, and this machine has cpsched {__version__}"
+                remedy = "install the same version everywhere, and restart the workers"
+                raise InputError(Problem(message, remedy, field="scheduler"))
+            yield task, result
+
+
+def _version_guard(version: str) -> Callable[[bytes], Answer | str]:
+    """A function that runs a pickled call on a Dask worker, or says which version that has.
+
+    Dask sends a nested function as code, and the call is only bytes until the versions match. So
+    this works on a worker that has any version of cpsched, or none, whenever that worker joins.
+    """
+
+    def search(call: bytes) -> Answer | str:
+        worker = f"the worker at {import_module('distributed').get_worker().address}"
+        try:
+            own = import_module("cpsched").__version__
+        except ImportError:
+            return f"{worker} has no cpsched"
+        if own != version:
+            return f"{worker} has cpsched {own}"
+        function, task = pickle.loads(call)
+        answer: Answer = function(task)
+        return answer
+
+    return search
 
 
 @contextmanager
@@ -117,20 +135,22 @@ def _without_dasks_log() -> Iterator[None]:
         log.disabled = before
 
 
-def _feed(pool: Executor, waiting: deque[Task], room: Callable[[], int], stop: Event) -> Results:
-    """Keep up to `room()` tasks under way, until none is left or the pool breaks."""
-    running: dict[Future[Answer], Task] = {}
-    broken = False
-    while (running or (waiting and not broken)) and not stop.is_set():
-        try:
-            for _ in range(0 if broken else min(len(waiting), room() - len(running))):
-                future = pool.submit(run, waiting[0])
-                running[future] = waiting.popleft()
-        except BrokenExecutor:
-            broken = True
+def _feed(
+    submit: Callable[[Task], "Future[Any]"],
+    tasks: Sequence[Task],
+    room: Callable[[], int],
+    stop: Event,
+) -> Generator[tuple[Task, Any], None, None]:
+    """Keep up to `room()` tasks under way, and yield each with its result or its error."""
+    waiting = deque(tasks)
+    running: dict[Future[Any], Task] = {}
+    while (running or waiting) and not stop.is_set():
+        for _ in range(min(len(waiting), room() - len(running))):
+            task = waiting.popleft()
+            running[submit(task)] = task
         for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
             try:
-                result: Answer | Exception = future.result()
+                result = future.result()
             except Exception as error:
-                result, broken = error, broken or isinstance(error, BrokenExecutor)
+                result = error
             yield running.pop(future), result

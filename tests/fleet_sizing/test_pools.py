@@ -4,14 +4,16 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 from threading import Event
 
 import pytest
 
-from cpsched import InputError, sweep
+from cpsched import InputError, __version__, sweep
 from cpsched.fleet_sizing import pools
+from cpsched.fleet_sizing.worker import WorkerDied
 
 PAPER = Path(__file__).parents[2] / "scenarios" / "paper.yaml"
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -28,21 +30,52 @@ def test_local_processes_work_from_a_script_with_no_main_guard(tmp_path):
     assert (ended.stdout, ended.stderr, ended.returncode) == ("begun\n12 17 18\n", "", 0)
 
 
-def test_a_process_that_dies_costs_only_its_own_search(monkeypatch):
-    def fatal_at_two(task):
-        return os._exit(1) if task == 2 else task * 10
-
-    monkeypatch.setattr(pools, "run", fatal_at_two)
-    monkeypatch.setattr(pools, "_serve_parent", None)  # spares the workers all imports
-    results = dict(pools.in_local_processes([1, 2, 3, 4], 2, Event()))
-    assert isinstance(results.pop(2), Exception)
-    assert results == {1: 10, 3: 30, 4: 40}
+def test_a_process_that_dies_or_fails_costs_only_its_own_search(monkeypatch):
+    monkeypatch.setattr(pools, "run", eval)  # a task is then an expression
+    dies, fails, prints = "__import__('os')._exit(1)", "1 / 0", "print('noise', flush=True) or 40"
+    results = dict(pools.in_local_processes(["10", dies, fails, prints], 2, Event()))
+    assert isinstance(results.pop(dies), WorkerDied)
+    assert isinstance(results.pop(fails), ZeroDivisionError)
+    assert results == {"10": 10, prints: 40}
 
 
-@pytest.fixture
-def cluster(tmp_path):
+def test_a_search_whose_process_dies_once_is_run_again(monkeypatch, tmp_path):
+    monkeypatch.setattr(pools, "run", eval)
+    mark = f"__import__('pathlib').Path({str(tmp_path / 'tried')!r})"
+    task = f"7 if {mark}.exists() else {mark}.touch() or __import__('os')._exit(1)"
+    assert dict(pools.in_local_processes([task], 2, Event())) == {task: 7}
+
+
+def test_a_stop_leaves_no_process_or_thread_and_needs_no_other_program(monkeypatch):
+    monkeypatch.setattr(pools, "run", eval)
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setitem(sys.modules, "psutil", None)
+    stop, threads = Event(), threading.enumerate()
+    endless = "__import__('time').sleep(3600)"
+    results = pools.in_local_processes([endless, "__import__('os').getpid()", endless], 2, stop)
+    _, worker = next(results)
+    stop.set()
+    assert list(results) == []
+    assert set(threading.enumerate()) <= set(threads)
+    with pytest.raises(ProcessLookupError):
+        os.kill(worker, 0)
+
+
+def test_a_busy_worker_ends_when_its_parent_is_killed():
+    busy = "import os, time; os.write(2, b'busy\\n'); time.sleep(100)"
+    script = f"from cpsched.fleet_sizing.worker import Worker; Worker().call(exec, {busy!r})"
+    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
+        assert parent.stderr.readline() == b"busy\n"
+        parent.kill()
+        # The worker shares the pipe, so this returns only when the worker has ended.
+        assert parent.communicate(timeout=60)[1] == b""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
     """The address of a scheduler, and its two worker processes."""
     distributed = pytest.importorskip("distributed")
+    tmp_path = tmp_path_factory.mktemp("cluster")
     with ExitStack() as stack:
 
         def start(*arguments):
@@ -61,6 +94,14 @@ def cluster(tmp_path):
         ) as client:
             client.wait_for_workers(2, timeout=120)
             yield client, workers
+
+
+def test_a_worker_with_another_version_is_refused(cluster, monkeypatch, tmp_path):
+    monkeypatch.setattr(pools, "__version__", "99.0")
+    complaint = rf"worker at tcp://127\S+ has cpsched {__version__}, and this machine has .* 99.0"
+    with pytest.raises(InputError, match=complaint):
+        sweep(PAPER, vehicles=1, scheduler=cluster[0].scheduler.address, store=tmp_path)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_cluster_matches_the_local_sweep_also_when_a_worker_is_ended_midway(cluster):
