@@ -16,6 +16,7 @@ import psutil
 
 from benchmarks.records import Record, Run
 from cpsched import Plan, check, load, load_plan
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment
 
@@ -106,7 +107,7 @@ def _judge(record: Record, listener: _Listener, path: Path, saved: Path) -> None
         record.stages = [(s.objective.value, float(s.value), float(s.bound)) for s in plan.stages]
     else:
         served = [Assignment(order, plant, tuple(times)) for order, plant, times in said["plan"]]
-        plan = Plan(loads=lay_out(scenario, served))
+        plan = Plan(loads=lay_out(scenario, per_load(served)))
     verdict = check(scenario, plan)
     if not verdict.ok:
         record.trouble = f"bad plan: {verdict.violations[0].message}"

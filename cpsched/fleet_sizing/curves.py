@@ -12,6 +12,7 @@ from itertools import product
 from cpsched.fleet_sizing.results import Point, SmallestFleet
 from cpsched.fleet_sizing.tasks import Answer, Task, ample_fleet, resized, trucks_used
 from cpsched.model.checks.checker import check
+from cpsched.model.decisions import per_load
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import lay_out
 from cpsched.model.money import exactly
@@ -34,7 +35,7 @@ def checked(task: Task, answer: Answer) -> Found | None:
     fleet = ample_fleet(task.scenario) if task.vehicles is None else task.vehicles
     try:
         scenario = resized(task.scenario, task.plant, fleet, task.capacity)
-        plan = Plan(loads=lay_out(scenario, answer.assignments))
+        plan = Plan(loads=lay_out(scenario, per_load(answer.assignments)))
     except (KeyError, ValueError) as error:
         raise SolverError(f"a plan does not belong to its day: {error}") from error
     vehicles = min(fleet, trucks_used(plan, task.plant))

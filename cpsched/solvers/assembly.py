@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cpsched.model.checks.checker import check, count_totals
+from cpsched.model.decisions import per_load
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import lay_out
 from cpsched.model.objective import Objective
@@ -16,7 +17,7 @@ _VIOLATIONS_SHOWN = 10
 
 def assemble(scenario: Scenario, objectives: Sequence[Objective], outcome: Outcome) -> Plan:
     """The outcome on bays and vehicles, with reasons. Raises SolverError if it breaks a rule."""
-    loads = lay_out(scenario, outcome.assignments)
+    loads = lay_out(scenario, per_load(outcome.assignments))
     totals = count_totals(scenario, Plan(loads=loads))
     stages = tuple(
         Stage(

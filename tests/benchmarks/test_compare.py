@@ -13,6 +13,7 @@ import pytest
 from benchmarks import compare, measuring, tables
 from benchmarks.records import Record, Results, Run
 from cpsched import Plan, Scenario, check
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment
 from tests.support.enumeration import best_figures
@@ -55,7 +56,7 @@ def test_a_peer_proves_the_enumerated_best(peer):
         lines = map(json.loads, report.strip().splitlines())
         last = {name: fact for line in lines for name, fact in line.items()}
         served = [Assignment(order, plant, tuple(times)) for order, plant, times in last["plan"]]
-        verdict = check(scenario, Plan(loads=lay_out(scenario, served)))
+        verdict = check(scenario, Plan(loads=lay_out(scenario, per_load(served))))
         (best,) = best_figures(scenario, "value")
         assert verdict.ok and verdict.totals.value == best, scenario.name
         assert last["bound"] == pytest.approx(float(best), abs=1e-6), scenario.name

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from cpsched.model import rules
 from cpsched.model.checks.checker import count_totals
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Plan
 from cpsched.model.scenario import Scenario
@@ -42,7 +43,7 @@ def planned(scenario, **arrivals):
 
 
 def laid_out(scenario, assignments):
-    plan = Plan(loads=lay_out(scenario, assignments))
+    plan = Plan(loads=lay_out(scenario, per_load(assignments)))
     return plan.model_copy(update={"totals": count_totals(scenario, plan)})
 
 

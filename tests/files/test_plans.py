@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from cpsched import InputError, Plan, Scenario, check, load_plan, save_plan
 from cpsched.files.plans import json_text
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Totals, Unserved
 
@@ -28,7 +29,7 @@ DAY = Scenario(
 
 
 def planned(scenario, *served, **fields):
-    loads = lay_out(scenario, [Assignment(*entry) for entry in served])
+    loads = lay_out(scenario, per_load([Assignment(*entry) for entry in served]))
     return Plan(loads=loads, date=scenario.date, **fields)
 
 

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from cpsched.model import rules
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.money import plain
 from cpsched.model.plan import Assignment
@@ -43,7 +44,7 @@ def test_the_earliest_timing_is_the_first_that_enumeration_finds():
     for seed in range(600):
         scenario = tiny_scenario(seed, orders=5, plants=1, required=False)
         chosen, holds = some_plan(scenario, Random(seed))
-        room = Room(scenario, scenario.plants[0], lay_out(scenario, chosen), holds)
+        room = Room(scenario, scenario.plants[0], lay_out(scenario, per_load(chosen)), holds)
         used = use_of(scenario, chosen, holds)
         for order in scenario.orders:
             order = order.model_copy(update={"shelf_life": None})
@@ -111,7 +112,7 @@ def test_every_reason_is_true_and_every_kind_of_reason_is_tried():
         chosen, holds = some_plan(scenario, Random(seed))
         used = use_of(scenario, chosen, holds)
         orders = {order.id: order for order in scenario.orders}
-        left = unserved(scenario, lay_out(scenario, chosen), holds)
+        left = unserved(scenario, lay_out(scenario, per_load(chosen)), holds)
         assert {row.order for row in left} == orders.keys() - {way.order for way in chosen}
         for row in left:
             tests = claims(scenario, orders[row.order], used)
@@ -128,7 +129,7 @@ def test_with_several_plants_an_order_is_said_to_fit_exactly_when_it_does():
         scenario = tiny_scenario(seed, orders=5, plants=2)
         chosen, holds = some_plan(scenario, Random(seed))
         orders = {order.id: order for order in scenario.orders}
-        for row in unserved(scenario, lay_out(scenario, chosen), holds):
+        for row in unserved(scenario, lay_out(scenario, per_load(chosen)), holds):
             options = fitting(scenario, orders[row.order], use_of(scenario, chosen, holds))
             said = row.reason.startswith(("it would fit at", "not worth"))
             assert said == bool(options), (seed, row)
@@ -142,7 +143,9 @@ def reason_for(order, scale=1, vehicles=1):
         defaults=times | {"requested": 480 * scale},
         orders=[{"id": "served"}, {"id": "left"} | order],
     )
-    (row,) = unserved(scenario, lay_out(scenario, [Assignment("served", "plant", (480 * scale,))]))
+    (row,) = unserved(
+        scenario, lay_out(scenario, per_load([Assignment("served", "plant", (480 * scale,))]))
+    )
     return row.reason
 
 

@@ -1,5 +1,6 @@
 """Days laid out by hand, so that what a page must show is known without a solver."""
 
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Change, Event, Plan, Unserved
 from cpsched.model.scenario import Scenario
@@ -29,7 +30,7 @@ def two_plants():
     )
     served = [Assignment("slab", "North", (480, 510, 550)), Assignment("shed", "South", (550,))]
     unserved = (Unserved(order="barn", reason=f"no truck is free {MARKUP}"),)
-    return scenario, Plan(loads=lay_out(scenario, served), unserved=unserved)
+    return scenario, Plan(loads=lay_out(scenario, per_load(served)), unserved=unserved)
 
 
 def replanned():
@@ -39,7 +40,7 @@ def replanned():
     (was,) = plan.loads_by_order()["shed"]
     scenario = scenario.model_copy(update={"orders": scenario.orders[1:]})
     return scenario, Plan(
-        loads=lay_out(scenario, [Assignment("shed", "South", (540,))]),
+        loads=lay_out(scenario, per_load([Assignment("shed", "South", (540,))])),
         unserved=plan.unserved,
         now=485,
         events=(Event(kind="down", plant="North", vehicle="2", since=485),),

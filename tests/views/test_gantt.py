@@ -2,6 +2,7 @@ import io
 
 from rich.console import Console
 
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Plan
 from cpsched.model.scenario import Scenario
@@ -19,7 +20,9 @@ def drawn(arrivals, *, width=56, encoding="utf-8", vehicles=2, **top):
     )
     served = [Assignment(str(n), "plant", (at,)) for n, at in enumerate(arrivals)]
     stream = io.TextIOWrapper(io.BytesIO(), encoding)
-    print_gantt(Console(file=stream, width=width), scenario, Plan(loads=lay_out(scenario, served)))
+    print_gantt(
+        Console(file=stream, width=width), scenario, Plan(loads=lay_out(scenario, per_load(served)))
+    )
     stream.seek(0)
     return stream.read().splitlines()
 

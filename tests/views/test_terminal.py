@@ -6,6 +6,7 @@ import pytest
 from rich.console import Console
 
 from cpsched import Plan, Scenario
+from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment
 from cpsched.views.terminal import aligned, print_plan
@@ -29,7 +30,7 @@ def rows(text):
 
 def test_each_load_is_one_unbroken_row_with_its_five_times():
     scenario = scenario_with(quantity="12.5", load_size=8, label="School")
-    loads = lay_out(scenario, [Assignment("slab", "plant", (485, 500))])
+    loads = lay_out(scenario, per_load([Assignment("slab", "plant", (485, 500))]))
     assert rows(printed(scenario, Plan(loads=loads)))[:3] == [
         "order load quantity bay vehicle start depart deliver leave back timing label",
         "slab 1/2 8 1 1 7:35 7:45 8:05 8:20 8:40 5 min late School",
@@ -40,16 +41,16 @@ def test_each_load_is_one_unbroken_row_with_its_five_times():
 def test_a_name_is_shown_as_text_and_never_obeyed():
     name = "[red]:smile:\x1b[2J"
     scenario = scenario_with(id=name, label="two\nlines")
-    loads = lay_out(scenario, [Assignment(name, "plant", (480,))])
+    loads = lay_out(scenario, per_load([Assignment(name, "plant", (480,))]))
     text = printed(scenario, Plan(loads=loads))
     assert "[red]:smile:" in text and "two lines" in text and "\x1b" not in text
 
 
 def test_a_replanned_day_lists_its_changes_and_breaches():
     scenario = scenario_with(loads=2)
-    was = lay_out(scenario, [Assignment("slab", "plant", (480, 495))])[1]
+    was = lay_out(scenario, per_load([Assignment("slab", "plant", (480, 495))]))[1]
     plan = Plan(
-        loads=lay_out(scenario, [Assignment("slab", "plant", (480, 502))]),
+        loads=lay_out(scenario, per_load([Assignment("slab", "plant", (480, 502))])),
         now=460,
         changes=[{"kind": "moved", "order": "slab", "load": 2, "was": was}],
         breaches=[{"order": "slab", "load": 2, "minutes": 7}],

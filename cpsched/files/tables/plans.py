@@ -18,6 +18,7 @@ from cpsched.files.tables.headers import PLAN_NAMES, Vocabulary
 from cpsched.files.writing import StrPath, printable
 from cpsched.model import limits, rules
 from cpsched.model.checks.checker import count_totals
+from cpsched.model.decisions import per_load
 from cpsched.model.errors import InputError
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.layout import lay_out
@@ -204,7 +205,7 @@ def _loads(
                 strays.append(Load.model_validate(given | times | {"vehicle": vehicle}))
         assignments += [Assignment(name, plant, tuple(ts)) for plant, ts in by_plant.items()]
     loads, vehicles = [], []
-    for load in lay_out(scenario, assignments):
+    for load in lay_out(scenario, per_load(assignments)):
         number, named = numbered[load.order, load.plant, load.load]
         if len(pours[load.order]) != orders[load.order].load_count or number != load.load:
             load = load.model_copy(update={"load": number, "quantity": None})

@@ -1,0 +1,106 @@
+"""Giving each load one of a plant's like bays or trucks: interval partitioning, in order of start.
+
+With nothing taken beforehand, this uses no more units than are ever in use at once.
+"""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from itertools import islice
+from math import inf
+
+Span = tuple[int, int]
+
+_UNITS_COMPARED = 64
+
+
+class Diary:
+    """The stretches [since, until) in which one unit is taken."""
+
+    def __init__(self, spans: Sequence[Span] = ()) -> None:
+        self._spans = sorted(spans)
+
+    def is_free(self, span: Span) -> bool:
+        index = bisect_left(self._spans, (span[1], span[1]))
+        return span[0] == span[1] or index == 0 or self._spans[index - 1][1] <= span[0]
+
+    def next_use(self, span: Span) -> float:
+        index = bisect_left(self._spans, (span[0], span[0]))
+        return self._spans[index][0] if index < len(self._spans) else inf
+
+    def book(self, span: Span) -> None:
+        if span[0] < span[1]:
+            insort(self._spans, span)
+
+
+@dataclass(frozen=True)
+class Naming:
+    """Each of `spans` needs one of `units`. `busy` is when each unit is taken already.
+
+    A span should keep the unit that `wishes` gives for its index, and gets the one in `likes` if
+    that costs nothing. Using a unit that is not in `used` is a last resort.
+    """
+
+    units: Sequence[str]
+    spans: Sequence[Span]
+    busy: Mapping[str, Sequence[Span]] = field(default_factory=dict)
+    used: Collection[str] = ()
+    wishes: Mapping[int, str] = field(default_factory=dict)
+    likes: Mapping[int, str] = field(default_factory=dict)
+
+    def diaries(self) -> dict[str, Diary]:
+        return defaultdict(Diary, {unit: Diary(spans) for unit, spans in self.busy.items()})
+
+    def granted(self) -> dict[int, str]:
+        """The wishes that clash neither with `busy` nor with an earlier span's wish."""
+        diaries, units, granted = self.diaries(), set(self.units), {}
+        for index in sorted(self.wishes, key=self.spans.__getitem__):
+            if (unit := self.wishes[index]) in units and diaries[unit].is_free(self.spans[index]):
+                diaries[unit].book(self.spans[index])
+                granted[index] = unit
+        return granted
+
+    def names(self) -> list[str] | None:
+        """A unit for each span, or None if one was reached for which no unit was free."""
+        granted, taken, claimed = self.granted(), self.diaries(), self.diaries()
+        for index, unit in granted.items():
+            claimed[unit].book(self.spans[index])
+        used = {*self.used, *granted.values()}
+        place = {unit: index for index, unit in enumerate(self.units)}
+        idle = sorted((unit not in used, index, unit) for unit, index in place.items())
+        out: list[tuple[int, int, str]] = []
+        chosen = [""] * len(self.spans)
+        for index in sorted(range(len(self.spans)), key=self.spans.__getitem__):
+            span = self.spans[index]
+            while out and out[0][0] <= span[0]:
+                insort(idle, (False, *heappop(out)[1:]))
+            name = granted.get(index)
+            if name is None or not taken[name].is_free(span):
+                name = self._choose(index, idle, taken, claimed)
+                if name is None:
+                    return None
+            taken[name].book(span)
+            del idle[bisect_left(idle, (name not in used, place[name]))]
+            heappush(out, (span[1], place[name], name))
+            used.add(name)
+            chosen[index] = name
+        return chosen
+
+    def _choose(
+        self,
+        index: int,
+        idle: Sequence[tuple[bool, int, str]],
+        taken: Mapping[str, Diary],
+        claimed: Mapping[str, Diary],
+    ) -> str | None:
+        """The unit with the tightest gap for the span, or else the one that is wished for last."""
+        span, liked = self.spans[index], self.likes.get(index)
+        free = (entry for entry in idle if claimed[entry[2]].is_free(span))
+        compared = islice(free, _UNITS_COMPARED if self.wishes or self.busy or liked else 1)
+        ranked = [(new, u != liked, claimed[u].next_use(span), at, u) for new, at, u in compared]
+        if ranked:
+            return min(ranked)[-1]
+        usable = (unit for _, _, unit in idle if taken[unit].is_free(span))
+        return max(usable, key=lambda unit: claimed[unit].next_use(span), default=None)
