@@ -18,7 +18,7 @@ from cpsched.files.tables.headers import PLAN_NAMES, Vocabulary
 from cpsched.files.writing import StrPath, printable
 from cpsched.model import limits, rules
 from cpsched.model.checks.checker import count_totals
-from cpsched.model.decisions import per_load
+from cpsched.model.decisions import Decision
 from cpsched.model.errors import InputError
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.layout import lay_out
@@ -28,7 +28,7 @@ from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY, folded
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
-from cpsched.model.plan import Assignment, Load, Plan
+from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
 
 _KINDS = {"order": "text", "deliver": "time", "date": "date", "plant": "text", "vehicle": "text"}
@@ -190,49 +190,30 @@ def _loads(
     scenario: Scenario, orders: dict[str, Order], pours: dict[str, list[_Entry]]
 ) -> tuple[Load, ...]:
     plants = {plant.id: plant for plant in scenario.plants}
-    strays, assignments, numbered = [], [], {}
+    strays, decisions = [], []
+    numbers: dict[str, list[int]] = defaultdict(list)
     for name, entries in pours.items():
-        by_plant = defaultdict(list)
         for number, entry in enumerate(entries, 1):
             plant = str(entry.plant)
             if name in orders and plant in plants and orders[name].travel(plant):
-                by_plant[plant].append(entry.deliver)
-                numbered[name, plant, len(by_plant[plant])] = number, entry.vehicle
+                decisions.append(Decision(name, entry.deliver, plant, plant, plant, entry.vehicle))
+                numbers[name].append(number)
             else:  # it has no times to work out, and the checker will say why
                 times = dict.fromkeys(rules.Trip._fields, entry.deliver)
                 given = {"order": name, "load": number, "plant": plant, "bay": None}
                 vehicle = entry.vehicle or _some_vehicle(scenario, plant)
                 strays.append(Load.model_validate(given | times | {"vehicle": vehicle}))
-        assignments += [Assignment(name, plant, tuple(ts)) for plant, ts in by_plant.items()]
-    loads, vehicles = [], []
-    for load in lay_out(scenario, per_load(assignments)):
-        number, named = numbered[load.order, load.plant, load.load]
+    loads = []
+    for load in lay_out(scenario, decisions):
+        number = numbers[load.order][load.load - 1]
         if len(pours[load.order]) != orders[load.order].load_count or number != load.load:
             load = load.model_copy(update={"load": number, "quantity": None})
         if load.bay and load.bay > plants[load.plant].capacity > 0:
             # Every bay is busy. Put in one of them, the checker will name the load in its way.
             load = load.model_copy(update={"bay": 1})
         loads.append(load)
-        vehicles.append(named)
-    return (*_on_vehicles(scenario, loads, vehicles), *strays)
+    return (*loads, *strays)
 
 
 def _some_vehicle(scenario: Scenario, plant: str) -> str:
     return next((p.vehicle_names[0] for p in scenario.plants if p.id == plant and p.vehicles), "1")
-
-
-def _on_vehicles(scenario: Scenario, loads: list[Load], given: list[str | None]) -> Iterator[Load]:
-    """Keep the vehicles that are named, and give each other load one that is free for it."""
-    spans: dict[str, dict[str, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
-    held = [(rules.vehicle_held_from(scenario, x.start, x.depart), x.back) for x in loads]
-    for load, vehicle, span in zip(loads, given, held, strict=True):
-        if vehicle is not None:
-            spans[load.plant][vehicle].append(span)
-    fleets = {plant.id: plant.vehicle_names for plant in scenario.plants}
-    for load, vehicle, (since, until) in zip(loads, given, held, strict=True):
-        if vehicle is None and load.plant in spans:
-            taken = spans[load.plant]
-            names = (*taken, *fleets[load.plant], f"extra {len(taken) + 1}")
-            vehicle = next(n for n in names if all(b <= since or until <= a for a, b in taken[n]))
-            taken[vehicle].append((since, until))
-        yield load if vehicle is None else load.model_copy(update={"vehicle": vehicle})
