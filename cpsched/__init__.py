@@ -25,6 +25,7 @@ _HOMES = {
     "model.plan": ("Load", "Plan"),
     "model.plant": ("Plant",),
     "model.scenario": ("Scenario",),
+    "model.vehicle": ("Vehicle",),
     "solvers.api": ("solve",),
     "solvers.graph.api": ("StateGraph", "graph"),
     "solvers.ilp": ("export_ilp",),
@@ -66,6 +67,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.model.plan import Plan as Plan
     from cpsched.model.plant import Plant as Plant
     from cpsched.model.scenario import Scenario as Scenario
+    from cpsched.model.vehicle import Vehicle as Vehicle
     from cpsched.solvers.api import solve as solve
     from cpsched.solvers.graph.api import StateGraph as StateGraph
     from cpsched.solvers.graph.api import graph as graph

@@ -23,7 +23,7 @@ from cpsched.model.money import plain
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import Daily, parse_format
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, Versioned
 from cpsched.model.scenario import Scenario
 
 _REPLAN_KEYS = ("now", "events", "history", "breaches", "changes", "priorities")
@@ -63,10 +63,12 @@ def load_plan(
 def _tidied(node: Any, key: str = "") -> Any:
     """The data, with each name spelt as a scenario would keep it."""
     if isinstance(node, dict):
+        if key == "details":
+            return {_tidied(order, "order"): details for order, details in node.items()}
         return {key: _tidied(value, key) for key, value in node.items()}
     if isinstance(node, list):
         return [_tidied(item) for item in node]
-    if key in ("order", "plant", "vehicle"):
+    if key in ("order", "plant", "vehicle", "home", "from", "to"):
         return unicodedata.normalize("NFC", node).strip() if isinstance(node, str) else node
     if key in ("name", "timezone", "reason"):
         return node
@@ -95,10 +97,11 @@ def json_text(data: Any) -> str:
 
     The text has no final line end. Each innermost object or list takes one line.
     """
-    return _json(data, "\n")
+    return _json(data, "\n", None)
 
 
-def _json(data: Any, indent: str) -> str:
+def _json(data: Any, indent: str, format: int | None) -> str:
+    """`format` is that of the plan that the data is part of, if any."""
     if type(data) is int:
         return str(data)
     if data is None or isinstance(data, str | int):
@@ -110,12 +113,16 @@ def _json(data: Any, indent: str) -> str:
     if isinstance(data, Integral):
         return str(int(data))
     inner = indent + "  "
-    members = _members(data)
+    if isinstance(data, Plan):
+        format = data.format
+    elif isinstance(data, set | frozenset):
+        data = sorted(data)
+    members = _members(data, format)
     if members is None:
-        brackets, parts = "[]", [_json(item, inner) for item in data]
+        brackets, parts = "[]", [_json(item, inner, format) for item in data]
         nested = any(part[0] in "[{" for part in parts)
     else:
-        values = [_json(value, inner) for value in members.values()]
+        values = [_json(value, inner, format) for value in members.values()]
         nested = any(value[0] in "[{" and len(value) > 2 for value in values)
         brackets = "{}"
         parts = [f"{json.dumps(str(key))}: {x}" for key, x in zip(members, values, strict=True)]
@@ -127,14 +134,17 @@ def _number(number: Decimal) -> str:
     return plain(number or 0).replace(",", "") if number.is_finite() else "null"
 
 
-def _members(data: Any) -> Mapping[Any, Any] | None:
+def _members(data: Any, format: int | None) -> Mapping[Any, Any] | None:
     if isinstance(data, BaseModel):
         model = type(data)
         left_out = _REPLAN_KEYS if isinstance(data, Plan) and data.now is None else ()
+        unwritten = data.unwritten(format) if isinstance(data, Versioned) else ()
         return {
             about.alias or name: getattr(data, name)
             for name, about in model.model_fields.items()
-            if not about.exclude and (name not in left_out or getattr(data, name))
+            if not about.exclude
+            and name not in unwritten
+            and (name not in left_out or getattr(data, name))
         } | {name: getattr(data, name) for name in model.model_computed_fields}
     if is_dataclass(data):
         return {about.name: getattr(data, about.name) for about in fields(data)}

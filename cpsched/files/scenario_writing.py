@@ -10,12 +10,14 @@ from pydantic import BaseModel
 from cpsched.files.plans import json_text
 from cpsched.files.writing import StrPath, write_atomically
 from cpsched.model.base import keys_of
+from cpsched.model.fleet import changed_fields
 from cpsched.model.order import Order, Pin, Step
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.defaults import TIMES, TWO_SPELLINGS
 from cpsched.model.parsing.spelling import Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
+from cpsched.model.vehicle import BreakRule, Vehicle
 
 _OTHER_SPELLING = dict(TWO_SPELLINGS) | {second: first for first, second in TWO_SPELLINGS}
 
@@ -63,10 +65,14 @@ _Dumper.add_representer(Decimal, _Dumper.decimal)
 
 
 def _data(scenario: Scenario) -> dict[str, Any]:
-    data = {"format": scenario.format} | _set_fields(scenario)
-    for key in ("plants", "defaults", "orders"):
+    data = {"format": None} | _set_fields(scenario) | {"format": scenario.file_format}
+    for key in ("plants", "vehicle_defaults", "pumps", "defaults", "orders"):
         data.pop(key, None)
     data["plants"] = [_plant(scenario, plant) for plant in scenario.plants]
+    if scenario.vehicle_defaults.terms():
+        data["vehicle_defaults"] = _vehicle(scenario, scenario.vehicle_defaults)
+    if scenario.pumps:
+        data["pumps"] = _Line(scenario.pumps)
     if scenario.defaults:
         defaults = scenario.defaults.items()
         data["defaults"] = _Line({key: _default(scenario, key, x) for key, x in defaults})
@@ -75,9 +81,9 @@ def _data(scenario: Scenario) -> dict[str, Any]:
 
 
 def _set_fields(model: BaseModel) -> dict[str, Any]:
-    about = type(model).model_fields
-    values = ((key, name, getattr(model, name)) for key, name in keys_of(type(model)).items())
-    return {key: value for key, name, value in values if value != about[name].default}
+    changed = changed_fields(model, type(model).model_fields)
+    keys = keys_of(type(model)).items()
+    return {key: getattr(model, name) for key, name in keys if name in changed}
 
 
 def _once(scenario: Scenario, time: int | Daily) -> int | str:
@@ -87,12 +93,26 @@ def _once(scenario: Scenario, time: int | Daily) -> int | str:
     return f"{time} min" if scenario.times == "hhmm" else int(time)
 
 
-def _plant(scenario: Scenario, plant: Plant) -> _Line:
+def _vehicle(scenario: Scenario, vehicle: Vehicle | BreakRule) -> _Line:
+    line = _Line(_set_fields(vehicle))
+    for key, value in line.items():
+        if key in ("starts", "ends", "earliest", "latest") and value != "none":
+            line[key] = _once(scenario, value)
+        else:
+            line[key] = _vehicle(scenario, value) if isinstance(value, BreakRule) else _spelt(value)
+    return line
+
+
+def _plant(scenario: Scenario, plant: Plant) -> dict[str, Any]:
     line = _Line({"id": plant.id} | _set_fields(plant))
     for key in line.keys() & {"opens", "closes"}:
         line[key] = _once(scenario, line[key])
     if plant.closed:
         line["closed"] = [[_once(scenario, end) for end in pair] for pair in plant.closed]
+    if not isinstance(plant.vehicles, int) and Vehicle in map(type, plant.vehicles):
+        items = [x if isinstance(x, str) else _vehicle(scenario, x) for x in plant.vehicles]
+        travel = {"travel": _Line(plant.travel)} if plant.travel else {}
+        return {**line, **travel, "vehicles": items}  # a line for each truck
     return line
 
 
@@ -107,6 +127,8 @@ def _default(scenario: Scenario, key: str, value: Any) -> Any:
 def _order(scenario: Scenario, order: Order) -> _Line:
     defaults, names = scenario.defaults, keys_of(Order)
     fields = _set_fields(order) | {key: getattr(order, names[key]) for key in defaults}
+    if "unload" in order.model_fields_set or not (order.rate and order.quantity):
+        fields["unload"] = order.unload
     differs = {key for key in fields if key not in defaults or fields[key] != defaults[key]}
     line = _Line()
     for key in filter(fields.__contains__, names):
@@ -131,6 +153,8 @@ def _order_time(scenario: Scenario, order: Order, minute: int) -> int | str:
 def _spelt(value: Any) -> Any:
     if value is None:
         return "none"
+    if isinstance(value, frozenset):
+        return sorted(value)
     if isinstance(value, tuple):
         if len(value) == 1 and value[0].after == 0:
             return _rate(value[0])

@@ -16,7 +16,7 @@ Schema = dict[str, Any]
 
 _SCENARIO = {
     "$schema": "Where an editor finds this schema.",
-    "format": "The format's version: 1.",
+    "format": "The format's version: 1, or 2 for one that uses the fields of real fleets.",
     "name": "A title.",
     "date": "The day whose midnight is minute 0, as 2026-04-03.",
     "timezone": "The date's time zone, such as Europe/Madrid.",
@@ -25,6 +25,8 @@ _SCENARIO = {
     "decimal": "The decimal mark, for a number such as 1,200: point or comma.",
     "plant": "The one plant.",
     "plants": "Several plants.",
+    "vehicle_defaults": "Truck fields, for the trucks that leave them out.",
+    "pumps": "Each kind of pump, and how many there are.",
     "vehicle_during_manufacture": "Whether a load being made holds a vehicle. Default true.",
     "on_time_within": "Minutes from `requested` within which an order is on time. Default 0.",
     "defaults": "Order fields, for the orders that leave them out.",
@@ -33,10 +35,31 @@ _SCENARIO = {
 _PLANT = {
     "id": "The plant's name. Default `plant`.",
     "capacity": "Loads that can be made at once.",
-    "vehicles": "How many vehicles, or a list of their names.",
+    "vehicles": "How many vehicles, or a list of their names or of their fields.",
     "opens": "No load starts before this. A clock time repeats daily.",
     "closes": "No load departs after this. A clock time repeats daily.",
     "closed": "Pairs [from, to] in which nothing is made.",
+    "travel": "Minutes to drive empty to other plants: {plant: minutes}.",
+}
+_VEHICLE = {
+    "id": "The truck's name.",
+    "count": "That many trucks alike, numbered within the plant.",
+    "size": "The most that it carries. Default no limit.",
+    "unload": "Its minutes at any site, in place of the order's unload and rate.",
+    "tags": "What it has. An order's needs must all be among them.",
+    "roams": "Whether it may load at other plants. Default false.",
+    "starts": "Its day begins no sooner. A clock time repeats daily.",
+    "ends": "Its day ends no later. A clock time repeats daily.",
+    "longest_day": "The most minutes that its day may last.",
+    "break": "The driver's break.",
+    "cost": "Money, if it is used at all. Default 0.",
+    "time_cost": "Money for each minute of its day, or by the hour as 45/h. Default 0.",
+    "transfer_cost": "Money for each minute of an empty drive between plants. Default 0.",
+}
+_BREAK = {
+    "minutes": "How long the truck is idle on end.",
+    "earliest": "The break starts no sooner.",
+    "latest": "The break starts no later.",
 }
 _ORDER = {
     "id": "The order's own name.",
@@ -46,14 +69,14 @@ _ORDER = {
     "latest": "The first load arrives no later.",
     "max_early": "Minutes by which the first load may be early. Default 0.",
     "max_late": "Minutes by which the first load may be late. Default 0.",
-    "manufacture": "Minutes to make and load one load.",
+    "manufacture": "Minutes to make and load one load, or {plant: minutes}.",
     "outbound": "Minutes to the site, or {plant: minutes} for the plants that may serve it.",
     "unload": "Minutes at the site.",
     "return": "Minutes back, in the same forms as outbound. Default outbound.",
     "wash": "Minutes more before the vehicle is free. Default 0.",
     "value": "What the whole order is worth on time. Default quantity, else 1.",
     "unit_value": "What each unit of quantity is worth.",
-    "quantity": "How much is ordered. Needs loads or load_size.",
+    "quantity": "How much is ordered. Needs loads, load_size, or trucks with a size.",
     "early_penalty": "For each minute early: money, a share such as 1.5%, or steps.",
     "late_penalty": "For each minute late: money, a share such as 1.5%, or steps.",
     "required": "Whether it must be served. Default false.",
@@ -67,6 +90,17 @@ _ORDER = {
     "shelf_life": "Most minutes from the start of manufacture to the end of unloading.",
     "travel_cost": "Money for each minute that a load is driven out and back. Default 0.",
     "pin": "Serve it at this first arrival, from this plant, or both.",
+    "rate": "Quantity placed in an hour. It adds to each load's unloading.",
+    "min_load": "A load carries less, so as not to leave under this much. Default 0.",
+    "split": "Whether its loads may come from different plants. Default false.",
+    "needs": "Tags that its trucks must have.",
+    "pump": "The kind of pump that it holds, from `pumps`.",
+    "setup": "Minutes before the first arrival from which the pump is held. Default 0.",
+    "teardown": "Minutes after the last load leaves until the pump is free. Default 0.",
+    "status": "firm, will-call, hold or cancelled. Default firm.",
+    "notice": "Minutes that an unconfirmed will-call stays ahead of now. Default 60.",
+    "plus": "Whether one more load is reserved after the last, as with a quantity of 12+.",
+    "details": "Text by name, such as the mix or a phone number, kept as typed.",
 }
 _STEP = {
     "after": "Minutes past which this rate applies. Default 0.",
@@ -130,17 +164,25 @@ def _any(*shapes: Schema) -> Schema:
 def _scenario() -> Schema:
     travel = {"type": [*_SCALARS, "object"], "additionalProperties": _SCALAR}
     penalty = _any(_SCALAR, _ref("step"), _list(_ref("step")))
+    words = _any(_SCALAR, _list(_SCALAR))
     order = _mapping(
         _ORDER,
-        dict.fromkeys(("outbound", "return"), travel)
+        dict.fromkeys(("manufacture", "outbound", "return", "details"), travel)
+        | {"needs": words}
         | dict.fromkeys(("early_penalty", "late_penalty"), penalty)
         | {"pin": _any(_SCALAR, _mapping(_PIN))},
     )
     order["patternProperties"] = {"^return_$": travel}  # its name in Python
-    words = _any(_SCALAR, _list(_SCALAR))
     ends = _any(words, _mapping({"from": "When it shuts.", "to": "When it opens again."}))
+    pause = _any(_SCALAR, _mapping(_BREAK, None, *_BREAK))
+    vehicle = _mapping(_VEHICLE, {"tags": words, "break": pause})
+    vehicle["patternProperties"] = {"^break_$": pause}  # its name in Python
+    item = _any(_SCALAR, _ref("vehicle"))
     plant = _mapping(
-        _PLANT, {"vehicles": words, "closed": _any(ends, _list(ends))}, "capacity", "vehicles"
+        _PLANT,
+        {"vehicles": _any(item, _list(item)), "closed": _any(ends, _list(ends)), "travel": travel},
+        "capacity",
+        "vehicles",
     )
     column = _ref("column")
     by_part = _any(column, {"type": "object", "additionalProperties": column})
@@ -161,10 +203,12 @@ def _scenario() -> Schema:
     )
     defaults = _any(_ref("order"), {"type": "null"})
     shapes = {"plant": plants, "plants": plants, "defaults": defaults, "orders": orders}
+    shapes |= {"vehicle_defaults": _any(_ref("vehicle"), {"type": "null"}), "pumps": travel}
     return _mapping(_SCENARIO, shapes) | {
         "anyOf": [{"required": ["plant"]}, {"required": ["plants"]}],
         "$defs": {
             "plant": plant,
+            "vehicle": vehicle,
             "order": order,
             "step": _mapping(_STEP, None, "rate"),
             "column": _any(_SCALAR, _mapping(_COLUMN, {"missing": words})),
@@ -176,7 +220,7 @@ def _plan() -> Schema:
     plan: Schema = _loosened(Plan.model_json_schema())
     plan["properties"] |= {
         "$schema": {"type": "string"},
-        "format": {"enum": [1, "1"], "default": 1},
+        "format": {"enum": [1, "1", 2, "2"], "default": 1},
     }
     return plan
 

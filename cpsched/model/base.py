@@ -24,6 +24,10 @@ class Frozen(BaseModel):
     RULES: ClassVar[tuple[Callable[[Any], Iterable[Fault]], ...]] = ()
     """Checks that span several fields."""
 
+    def __hash__(self) -> int:
+        """Mappings cannot be hashed, so they are left out."""
+        return hash(tuple(value for value in self.__dict__.values() if type(value) is not dict))
+
     @model_validator(mode="wrap")
     @classmethod
     def _validate(cls, given: Any, handler: Callable[[Any], Self]) -> Self:

@@ -16,6 +16,14 @@ PLANTS = 1_000
 FLEET = 100_000
 """Bays, or vehicles, at one plant."""
 VEHICLES = 1_000_000
+TAGS = 100
+"""On one truck, or needed by one order."""
+PUMPS = 1_000
+"""Kinds of pump, and pumps of one kind."""
+DETAILS = 200
+"""Of one order."""
+HOURLY_COST_PLACES = 4
+"""A cost by the hour is rounded to this many decimal places of money a minute."""
 
 HORIZON_DAYS = 400
 MINUTES = HORIZON_DAYS * 1440

@@ -1,4 +1,4 @@
-"""Exact money."""
+"""Exact money and quantities."""
 
 from contextlib import AbstractContextManager
 from decimal import Context, Decimal, localcontext
@@ -14,3 +14,10 @@ def exactly() -> AbstractContextManager[Context]:
 def plain(amount: Decimal | int) -> str:
     """An amount for people: thousands marked, no exponent and no trailing zeros."""
     return f"{Decimal(amount).normalize(_WIDE):,f}"
+
+
+def divide_up(amount: Decimal | int, divisor: Decimal | int) -> int:
+    """Amount ÷ divisor, rounded up exactly."""
+    top, bottom = amount.as_integer_ratio()
+    divisor_top, divisor_bottom = divisor.as_integer_ratio()
+    return -(-top * divisor_bottom // (bottom * divisor_top))

@@ -11,6 +11,7 @@ class Objective(StrEnum):
     COUNT = "count"
     ON_TIME = "on-time"
     VEHICLES = "vehicles"
+    QUANTITY = "quantity"
 
     @property
     def sign(self) -> int:
@@ -25,7 +26,9 @@ def parse_objectives(given: str | Iterable[str]) -> tuple[Objective, ...]:
     """Objectives, most important first, from a comma list or a sequence of names."""
     typed = given.split(",") if isinstance(given, str) else given
     names = [str(name).strip().lower().replace("_", "-") for name in typed]
-    remedy = "list some of value, count, on-time and vehicles, each once, most important first"
+    remedy = (
+        "list some of value, count, on-time, quantity and vehicles, each once, most important first"
+    )
     faults = [f"{name!r} is not an objective" for name in names if name not in tuple(Objective)]
     if not names:
         faults.append("none is given")

@@ -1,112 +1,111 @@
-"""An order, as its fields were given. Properties resolve the fields that have two spellings."""
+"""An order, as its fields were given, and what they must say when read together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from decimal import Decimal
-from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
-from cpsched.model import limits, order_rules
+from cpsched.model import limits
 from cpsched.model.base import Frozen
-from cpsched.model.faults import Fault, rejection
-from cpsched.model.money import exactly
-from cpsched.model.parsing.defaults import on_the_requested_day, own_fields, split_share
+from cpsched.model.faults import Fault, quoted
+from cpsched.model.money import divide_up, exactly, plain
+from cpsched.model.order_terms import Details, Making, OrderStatus, Penalty, Pinned, Travel
+from cpsched.model.order_terms import Pin as Pin
+from cpsched.model.order_terms import Step as Step
+from cpsched.model.parsing.conventions import current
+from cpsched.model.parsing.dates import show_time
+from cpsched.model.parsing.defaults import on_the_requested_day, own_fields
 from cpsched.model.parsing.spelling import (
     Cost,
     Duration,
     Flag,
     Money,
     Name,
+    Rate,
     Size,
+    Tags,
     Text,
     Time,
     count_between,
-    given_only,
-    parse_cost,
-    parse_duration,
-    parse_name,
-    parse_time,
 )
 
-
-class Step(Frozen):
-    """Past `after` minutes, each minute costs `rate`: money, or percent of the value if `share`."""
-
-    after: Duration = 0
-    rate: Cost
-    share: Flag = False
-
-    @classmethod
-    def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
-        given = given_only(given, cls)
-        rate, share = split_share(given.get("rate"))
-        return given | {"rate": rate, "share": True} if share else given
+_KEEP_ONE = "keep one of the two"
 
 
-def _steps(given: Any) -> Any:
-    if isinstance(given, list | tuple):
-        return given
-    if isinstance(given, dict | Step):
-        return (given,)
-    rate, share = split_share(given)
-    return (Step(rate=parse_cost(rate), share=share),)
+def _show(minute: int) -> str:
+    return show_time(current().date, current().timezone, minute)
 
 
-def _rising(steps: tuple[Step, ...]) -> tuple[Step, ...]:
-    for index, (before, step) in enumerate(pairwise(steps), 1):
-        if step.after <= before.after:
-            message = f"a step after {step.after} min follows one after {before.after} min"
-            raise Fault(message, "list the steps in rising order of `after`", (index,))
-    return steps
+def _one_value(order: "Order") -> Iterator[Fault]:
+    if order.unit_value is None:
+        return
+    if order.quantity is None:
+        remedy = "give the order a quantity, or a value of its own"
+        yield Fault("is missing, and unit_value needs it", remedy, ("quantity",))
+    elif order.value is not None:
+        with exactly():
+            product = order.unit_value * order.quantity
+        if product != order.value:
+            message = f"is {plain(order.value)}, but unit_value × quantity is {plain(product)}"
+            yield Fault(message, _KEEP_ONE, ("value",))
 
 
-def _travel(given: Any) -> int | dict[str, int]:
-    if not isinstance(given, Mapping):
-        return parse_duration(given)
-    minutes, faults = {}, []
-    for plant, duration in given_only(dict(given)).items():
-        try:
-            minutes[parse_name(plant)] = parse_duration(duration)
-        except Fault as fault:
-            faults.append(fault.under(str(plant)))
-    if faults:
-        raise rejection("Travel", faults)
-    if not minutes:
-        raise Fault("names no plant", "give minutes, or {plant: minutes} for at least one")
-    return minutes
+def _one_load_count(order: "Order") -> Iterator[Fault]:
+    if order.quantity is None or order.load_size is None:
+        return
+    count = divide_up(order.quantity, order.load_size)
+    if count > limits.LOADS_IN_ORDER:
+        message = f"makes {count:,} loads, past the limit of {limits.LOADS_IN_ORDER:,} in an order"
+        yield Fault(message, "check that load_size is in the same unit", ("quantity",))
+    elif order.loads not in (None, count):
+        message = f"is {order.loads}, but quantity ÷ load_size makes {count}"
+        yield Fault(message, _KEEP_ONE, ("loads",))
 
 
-Penalty = Annotated[tuple[Step, ...], BeforeValidator(_steps), AfterValidator(_rising)]
-"""Steps in rising order of `after`; each replaces the one before. A plain rate is one step."""
-
-Travel = Annotated[int | dict[str, int], BeforeValidator(_travel)]
+def _window_opens(order: "Order") -> Iterator[Fault]:
+    return _window_end(order.requested, "earliest", order.earliest, "max_early", order, -1)
 
 
-def _pins_something(pin: "Pin") -> Iterator[Fault]:
-    if pin.time is None and pin.plant is None:
-        yield Fault("has neither a time nor a plant", "give one, or use `required: true`")
+def _window_closes(order: "Order") -> Iterator[Fault]:
+    return _window_end(order.requested, "latest", order.latest, "max_late", order, 1)
 
 
-class Pin(Frozen):
-    """A dispatcher's decision: the order is served, at this first arrival and from this plant."""
+def _window_end(
+    requested: int, name: str, end: int | None, other: str, order: "Order", sign: int
+) -> Iterator[Fault]:
+    if end is None:
+        return
+    if sign * (end - requested) < 0:
+        side = "after" if sign < 0 else "before"
+        message = f"{_show(end)} is {side} requested, {_show(requested)}"
+        remedy = "requested must lie in its window; a time on the next day is written 1:30+1d"
+        yield Fault(message, remedy, (name,))
+    elif (slack := getattr(order, other)) is not None and requested + sign * slack != end:
+        message = f"is {_show(end)}, but {other} puts it at {_show(requested + sign * slack)}"
+        yield Fault(message, _KEEP_ONE, (name,))
 
-    time: Time | None = None
-    plant: Name | None = None
 
-    RULES = (_pins_something,)
+def _pin_in_window(order: "Order") -> Iterator[Fault]:
+    if order.pin is None or order.pin.time is None:
+        return
+    earliest, latest = order.window
+    if not earliest <= order.pin.time <= latest:
+        window = f"{_show(earliest)} to {_show(latest)}"
+        message = f"{_show(order.pin.time)} is outside the order's window, {window}"
+        yield Fault(message, "move the pin, or widen max_early or max_late", ("pin", "time"))
 
-    @classmethod
-    def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
-        return given_only(given, cls)
 
-
-def _pin(given: Any) -> Any:
-    return given if isinstance(given, dict | Pin) else {"time": parse_time(given)}
+def _made_where_it_leaves(order: "Order") -> Iterator[Fault]:
+    if isinstance(order.manufacture, dict) and isinstance(order.outbound, dict):
+        for plant in order.outbound:
+            if plant not in order.manufacture:
+                message = f"has no minutes for {quoted(plant)}, which outbound names"
+                yield Fault(message, "add them, or take it out of outbound", ("manufacture",))
 
 
 class Order(Frozen):
-    """One delivery, or a pour of several loads that are all served from one plant or not at all."""
+    """One delivery, or a pour of several loads that is served whole or not at all."""
 
     id: Name
     label: Text | None = None
@@ -115,9 +114,9 @@ class Order(Frozen):
     latest: Time | None = None
     max_early: Duration | None = None
     max_late: Duration | None = None
-    manufacture: Duration
+    manufacture: Making
     outbound: Travel
-    unload: Duration
+    unload: Duration = 0
     return_: Travel | None = Field(None, alias="return")
     wash: Duration = 0
     value: Money | None = None
@@ -135,9 +134,27 @@ class Order(Frozen):
     finish_by: Time | None = None
     shelf_life: Duration | None = None
     travel_cost: Cost = Decimal(0)
-    pin: Annotated[Pin, BeforeValidator(_pin)] | None = None
+    pin: Pinned | None = None
+    rate: Rate | None = None
+    min_load: Cost = Decimal(0)
+    split: Flag = False
+    needs: Tags = frozenset()
+    pump: Name | None = None
+    setup: Duration = 0
+    teardown: Duration = 0
+    status: OrderStatus = "firm"
+    notice: Duration = 60
+    plus: Flag = False
+    details: Details = Field(default_factory=dict)
 
-    RULES = order_rules.RULES
+    RULES = (
+        _one_value,
+        _one_load_count,
+        _window_opens,
+        _window_closes,
+        _pin_in_window,
+        _made_where_it_leaves,
+    )
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -153,15 +170,22 @@ class Order(Frozen):
 
     @property
     def load_count(self) -> int:
+        """The loads that `loads` or `load_size` make, and one for `plus`.
+
+        Trucks that are smaller than those loads make more of them.
+        """
         if self.loads is not None:
-            return self.loads
+            return self.loads + self.plus
         if self.quantity is None or self.load_size is None:
-            return 1
-        return order_rules.loads_for(self.quantity, self.load_size)
+            return 1 + self.plus
+        return divide_up(self.quantity, self.load_size) + self.plus
 
     @property
     def least_step(self) -> int:
-        """The least minutes between one arrival of a pour and the next."""
+        """The least minutes between one arrival of a pour and the next.
+
+        A `rate`, or a truck's own `unload`, makes it vary by load: see `rules.least_step`.
+        """
         return self.unload if self.spacing is None else self.spacing
 
     @property
@@ -177,14 +201,35 @@ class Order(Frozen):
             return self.unit_value * self.quantity
 
     @property
+    def wanted(self) -> bool:
+        """Whether it is to be planned: it is neither on hold nor cancelled."""
+        return self.status not in ("hold", "cancelled")
+
+    @property
     def must_serve(self) -> bool:
-        return self.required or self.pin is not None
+        return (self.required or self.pin is not None) and self.wanted
 
     def travel(self, plant: str) -> tuple[int, int] | None:
-        """Minutes out and back for that plant, or None if `outbound` leaves the plant out."""
+        """Minutes out and back for that plant, or None if the plant may not serve the order."""
         out = self.outbound.get(plant) if isinstance(self.outbound, dict) else self.outbound
-        if out is None:
+        if out is None or self.making(plant) is None:
             return None
         if isinstance(self.return_, dict):
             return out, self.return_.get(plant, out)
         return out, out if self.return_ is None else self.return_
+
+    def making(self, plant: str) -> int | None:
+        """Minutes to make a load at that plant, or None if `manufacture` leaves the plant out."""
+        minutes: int | dict[str, int] = self.manufacture
+        return minutes.get(plant) if isinstance(minutes, dict) else minutes
+
+    def return_from_site(self, to: str) -> int | None:
+        """Minutes from the site to that plant, or None if a load may not end there.
+
+        A plain number holds for every plant. Where `return` is silent, `outbound` decides.
+        """
+        for given in (self.return_, self.outbound):
+            minutes = given.get(to) if isinstance(given, dict) else given
+            if minutes is not None:
+                return minutes
+        return None

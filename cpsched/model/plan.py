@@ -1,15 +1,20 @@
 """A plan, as it is stored and shown. Times are whole minutes from the scenario's minute 0."""
 
 import datetime as dt
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
 
 from cpsched.model.base import Frozen
 from cpsched.model.objective import Objective
-from cpsched.model.parsing.spelling import Amount
+from cpsched.model.parsing.spelling import Amount, json_number
 
 Status = Literal["optimal", "feasible"]
+
+_NEW_TOTALS = ("quantity", "vehicle_cost")
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,24 @@ def relative_gap(value: Decimal, bound: Decimal) -> float:
     return 0.0 if value == bound else float(abs(bound - value) / max(abs(bound), abs(value)))
 
 
+class Versioned(Frozen):
+    """A model that format 2 gave more fields, which are not written where format 1 will do."""
+
+    def unwritten(self, format: int | None = None) -> Collection[str]:
+        """The fields to leave out in a plan of that format, or with None, outside any plan."""
+        raise NotImplementedError
+
+    @model_serializer(mode="wrap")
+    def _dump(self, handler: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # With a return type, pydantic would describe the model by that type in JSON Schemas.
+        return self._as_written(handler(self))
+
+    def _as_written(self, dump: dict[str, Any], format: int | None = None) -> dict[str, Any]:
+        for name in self.unwritten(format):
+            dump.pop(name, None)
+        return dump
+
+
 class Stage(Frozen):
     """One objective's figure, and a bound over the plans at least as good in earlier stages."""
 
@@ -38,30 +61,118 @@ class Stage(Frozen):
         return relative_gap(self.value, self.bound)
 
 
-class Totals(Frozen):
+class Totals(Versioned):
+    """A plan's figures. `quantity` and `vehicle_cost` are None if its file did not give them."""
+
     value: Amount
     count: int
     on_time: int
     vehicles: int
+    quantity: Amount | None = None
+    vehicle_cost: Amount | None = None
 
     def of(self, objective: Objective) -> Decimal:
-        return Decimal(getattr(self, objective.replace("-", "_")))
+        return Decimal(getattr(self, objective.replace("-", "_")) or 0)
+
+    def in_format_1(self) -> "Totals":
+        """The same figures, of which only those of format 1 are written outside a plan."""
+        copy = self.model_copy()
+        copy.model_fields_set.difference_update(_NEW_TOTALS)
+        return copy
+
+    def unwritten(self, format: int | None = None) -> Collection[str]:
+        if format == 1:
+            return _NEW_TOTALS
+        written = _NEW_TOTALS if format else self.model_fields_set
+        return [name for name in _NEW_TOTALS if name not in written or getattr(self, name) is None]
+
+    def __eq__(self, other: object) -> bool:
+        """A figure that one of the two does not know makes no difference."""
+        if not isinstance(other, Totals):
+            return NotImplemented
+        pairs = ((figure, getattr(other, name)) for name, figure in self.__dict__.items())
+        return all(a == b or a is None or b is None for a, b in pairs)
+
+    def __hash__(self) -> int:
+        return hash((self.value, self.count, self.on_time, self.vehicles))
 
 
-class Load(Frozen):
-    """One truckload. `load` and `bay` count from 1; `bay` is None when nothing is made."""
+class Load(Versioned):
+    """One truckload. `load` and `bay` count from 1; `bay` is None when nothing is made.
+
+    It is made at `plant`, on the truck `vehicle` of plant `home`, and ends at plant `to`. Left
+    out, `home` and `to` are `plant`. A `reserved` load has its truck and bay, but is not batched.
+    """
 
     order: str
     load: int
     plant: str
     bay: int | None
+    home: str = ""
     vehicle: str
+    to: str = ""
     quantity: Amount | None = None
     start: int
     depart: int
     deliver: int
     leave: int
     back: int
+    reserved: bool = False
+
+    def model_post_init(self, context: Any, /) -> None:
+        fields = self.__dict__
+        for name in ("home", "to"):
+            fields[name] = fields[name] or fields.get("plant", "")
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A round trip from home that is moved to another plant is a round trip from that one."""
+        if update and "plant" in update and self.is_round_trip:
+            update = {"home": update["plant"], "to": update["plant"], **update}
+        return super().model_copy(update=update, deep=deep)
+
+    @property
+    def truck(self) -> tuple[str, str]:
+        """What names its truck: `home` and `vehicle`."""
+        return self.home, self.vehicle
+
+    @property
+    def is_round_trip(self) -> bool:
+        """Whether it goes from its truck's home back to that plant."""
+        return self.home == self.plant == self.to
+
+    def unwritten(self, format: int | None = None) -> Collection[str]:
+        places = ("home", "to") if format != 2 and self.is_round_trip else ()
+        return places if self.reserved else (*places, "reserved")
+
+
+class Transfer(Frozen):
+    """An empty drive between two plants by the truck `vehicle` of plant `home`."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    home: str
+    vehicle: str
+    from_: str = Field(alias="from")
+    to: str
+    start: int
+    end: int
+
+    @property
+    def truck(self) -> tuple[str, str]:
+        return self.home, self.vehicle
+
+
+class Break(Frozen):
+    """A driver's break that falls inside the truck's day."""
+
+    home: str
+    vehicle: str
+    start: int
+    end: int
+
+    @property
+    def truck(self) -> tuple[str, str]:
+        return self.home, self.vehicle
 
 
 class Unserved(Frozen):
@@ -70,7 +181,10 @@ class Unserved(Frozen):
 
 
 class Event(Frozen):
-    """A vehicle that is down from `since` (`until` its repair), or was then `minutes` late."""
+    """A vehicle that is down from `since` (`until` its repair), or was then `minutes` late.
+
+    `plant` is the vehicle's home.
+    """
 
     kind: Literal["down", "late"]
     plant: str
@@ -112,8 +226,10 @@ class Priority(Frozen):
     bound: Amount
 
 
-class Plan(Frozen):
-    format: Literal[1] = 1
+class Plan(Versioned):
+    """`format` becomes 2 by itself when the plan holds anything that format 1 cannot."""
+
+    format: Literal[1, 2] = 1
     name: str | None = None
     date: dt.date | None = None
     timezone: str | None = None
@@ -121,7 +237,10 @@ class Plan(Frozen):
     stages: tuple[Stage, ...] = ()
     totals: Totals | None = None
     loads: tuple[Load, ...]
+    transfers: tuple[Transfer, ...] = ()
+    breaks: tuple[Break, ...] = ()
     unserved: tuple[Unserved, ...] = ()
+    details: dict[str, dict[str, str]] = Field(default_factory=dict)
     now: int | None = None
     events: tuple[Event, ...] = ()
     history: tuple[Load, ...] = ()
@@ -129,8 +248,53 @@ class Plan(Frozen):
     changes: tuple[Change, ...] = ()
     priorities: tuple[Priority, ...] = ()
 
+    def model_post_init(self, context: Any, /) -> None:
+        if self.__dict__.keys() >= type(self).model_fields.keys() and self._needs_format_2():
+            self.__dict__["format"] = 2
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        copy.model_post_init(None)
+        return copy
+
+    def _needs_format_2(self) -> bool:
+        return bool(
+            self.format == 2
+            or self.transfers
+            or self.breaks
+            or self.details
+            or any(stage.objective is Objective.QUANTITY for stage in self.stages)
+            or any(x.reserved or not x.is_round_trip for x in (*self.loads, *self.history))
+        )
+
+    def unwritten(self, format: int | None = None) -> Collection[str]:
+        if self.format == 1:
+            return ("transfers", "breaks", "details")
+        return () if self.details else ("details",)
+
+    def _as_written(self, dump: dict[str, Any], format: int | None = None) -> dict[str, Any]:
+        """Its totals and loads do not know the plan's format, so their dumps are mended here."""
+        if self.totals and dump.get("totals"):
+            if self.format == 2:
+                dump["totals"] = {**dump["totals"], **self._new_totals(dump["totals"])}
+            self.totals._as_written(dump["totals"], self.format)
+        if self.format == 2:
+            for load in (*dump.get("loads", ()), *dump.get("history", ())):
+                if "plant" in load:
+                    load.setdefault("home", load["plant"])
+                    load.setdefault("to", load["plant"])
+        return super()._as_written(dump)
+
+    def _new_totals(self, dumped: Mapping[str, Any]) -> dict[str, Any]:
+        """`quantity` and `vehicle_cost`, as decimals or for JSON, like the value beside them."""
+        figures = {name: getattr(self.totals, name) for name in _NEW_TOTALS}
+        if isinstance(dumped.get("value"), Decimal):
+            return figures
+        return {name: json_number(x) for name, x in figures.items() if x is not None}
+
     def has_started(self, load: Load) -> bool:
-        return self.now is not None and load.start < self.now
+        """Whether the load is a fact. One that is only reserved never is."""
+        return self.now is not None and load.start < self.now and not load.reserved
 
     def loads_by_order(self) -> dict[str, list[Load]]:
         """Each served order's loads, first to last.

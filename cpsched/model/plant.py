@@ -3,26 +3,50 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count, islice
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from cpsched.model import limits
 from cpsched.model.base import Frozen
-from cpsched.model.faults import Fault, quoted
+from cpsched.model.faults import Fault, collected, quoted, rejection
 from cpsched.model.parsing.spelling import (
     Daily,
     Name,
     PlantTime,
     count_between,
     given_only,
+    parse_minutes_by_plant,
     parse_name,
 )
+from cpsched.model.vehicle import Vehicle
 
 _count = count_between(0, limits.FLEET)
 
 
-def _fleet(given: Any) -> int | tuple[str, ...]:
+def _item(given: Any) -> str | Vehicle:
+    if not isinstance(given, dict | Vehicle):
+        return parse_name(given)
+    vehicle = Vehicle.model_validate(given)
+    if vehicle.id is None and vehicle.count is None:
+        raise Fault("has neither an id nor a count", "name the truck, or say how many are alike")
+    if vehicle.id is not None and vehicle.how_many != 1:
+        raise Fault("is given as well as an id", "keep one of the two", ("count",))
+    return vehicle
+
+
+def _id(item: str | Vehicle) -> str | None:
+    return item if isinstance(item, str) else item.id
+
+
+def _how_many(item: str | Vehicle) -> int:
+    return 1 if isinstance(item, str) else item.how_many
+
+
+def _fleet(given: Any) -> int | tuple[str | Vehicle, ...]:
+    if isinstance(given, dict | Vehicle):
+        return (_item(given),)
     if not isinstance(given, list | tuple):
         try:
             return _count(given)
@@ -30,10 +54,21 @@ def _fleet(given: Any) -> int | tuple[str, ...]:
             remedy = "give how many, or a list of names such as [T1, T2]"
             raise Fault(fault.message, remedy) from None
     _count(len(given))
-    names = tuple(map(parse_name, given))
-    if twice := [quoted(name) for name, count in Counter(names).items() if count > 1]:
-        raise Fault(f"names {', '.join(twice[:10])} more than once", "give each its own name")
-    return names
+    items: list[str | Vehicle] = []
+    faults: list[Fault] = []
+    for index, entry in enumerate(given):
+        with collected(faults, index):
+            items.append(_item(entry))
+        if len(faults) > limits.FAULTS:
+            break
+    names = Counter(filter(None, map(_id, items)))
+    if twice := [quoted(name) for name, times in names.items() if times > 1]:
+        message = f"names {', '.join(twice[:10])} more than once"
+        faults.append(Fault(message, "give each its own name"))
+    if faults:
+        raise rejection("Vehicles", faults)
+    _count(sum(map(_how_many, items)))
+    return tuple(items)
 
 
 def _ends(given: Any) -> Any:
@@ -85,10 +120,13 @@ class Plant(Frozen):
 
     id: Name = "plant"
     capacity: Annotated[int, BeforeValidator(_count)]
-    vehicles: Annotated[int | tuple[str, ...], BeforeValidator(_fleet)]
+    vehicles: Annotated[int | tuple[str | Vehicle, ...], BeforeValidator(_fleet)]
     opens: PlantTime | None = None
     closes: PlantTime | None = None
     closed: Annotated[tuple[Closure, ...], BeforeValidator(_pairs)] = ()
+    travel: Annotated[dict[str, int], BeforeValidator(parse_minutes_by_plant)] = Field(
+        default_factory=dict
+    )
 
     RULES = (_opens_first,)
 
@@ -98,10 +136,35 @@ class Plant(Frozen):
 
     @property
     def fleet_size(self) -> int:
-        return self.vehicles if isinstance(self.vehicles, int) else len(self.vehicles)
+        if isinstance(self.vehicles, int):
+            return self.vehicles
+        return sum(map(_how_many, self.vehicles))
+
+    @property
+    def vehicle_items(self) -> tuple[str | Vehicle, ...]:
+        """`vehicles` as a list, also where it is only a count."""
+        if isinstance(self.vehicles, int):
+            return (Vehicle.model_construct(count=self.vehicles),)
+        return self.vehicles
+
+    @property
+    def vehicle_ids(self) -> tuple[str, ...]:
+        """The names that were given, without the numbers of trucks that were only counted."""
+        return () if isinstance(self.vehicles, int) else (*filter(None, map(_id, self.vehicles)),)
 
     @property
     def vehicle_names(self) -> tuple[str, ...]:
         if isinstance(self.vehicles, int):
             return tuple(str(number + 1) for number in range(self.vehicles))
-        return self.vehicles
+        return tuple(name for _, names in self.named_items() for name in names)
+
+    def named_items(self) -> Iterator[tuple[str | Vehicle, tuple[str, ...]]]:
+        """Each item of `vehicles` with the names of its trucks.
+
+        Counted trucks are numbered from 1 through the plant, passing over numbers that are ids.
+        """
+        ids = set(self.vehicle_ids)
+        numbers = (name for name in map(str, count(1)) if name not in ids)
+        for item in self.vehicle_items:
+            name = _id(item)
+            yield item, (name,) if name else tuple(islice(numbers, _how_many(item)))

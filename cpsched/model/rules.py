@@ -30,7 +30,9 @@ def trip(order: Order, plant: str, deliver: int) -> Trip:
     """The times of a load that arrives at `deliver` from a plant that may serve the order."""
     out, home = _travel(order, plant)
     depart, leave = deliver - out, deliver + order.unload
-    return Trip(depart - order.manufacture, depart, deliver, leave, leave + home + order.wash)
+    return Trip(
+        depart - (order.making(plant) or 0), depart, deliver, leave, leave + home + order.wash
+    )
 
 
 def vehicle_held_from(scenario: Scenario, start: int, depart: int) -> int:
@@ -67,15 +69,15 @@ def on_time(scenario: Scenario, order: Order, first_arrival: int) -> bool:
 
 def quantities(order: Order) -> list[Decimal | None]:
     """What to batch in each load: full loads and then the rest, or an even split."""
-    count = order.load_count
     if order.quantity is None:
-        return [None] * count
+        return [None] * order.load_count
+    count = order.load_count - order.plus
     with exactly():
         each = order.load_size
         if each is None:
             even = order.quantity / count
             each = even.quantize(Decimal(10) ** min(-3, even.adjusted() - 3), ROUND_DOWN)
-        return [*[each] * (count - 1), order.quantity - each * (count - 1)]
+        return [*[each] * (count - 1), order.quantity - each * (count - 1), *[None] * order.plus]
 
 
 def is_open(scenario: Scenario, plant: Plant, start: int, depart: int) -> bool:

@@ -4,10 +4,12 @@ import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from functools import wraps
+from typing import Annotated, Any, Literal, Self, TypeVar, cast
 
 from pydantic import BeforeValidator, Field, ValidationError
 
+from cpsched.model import fleet
 from cpsched.model.base import Frozen, keys_of, read_field
 from cpsched.model.faults import MISSING, Fault, collected, nearest, rejection, unknown_key
 from cpsched.model.order import Order
@@ -28,11 +30,37 @@ from cpsched.model.parsing.spelling import (
 )
 from cpsched.model.plant import Plant
 from cpsched.model.scenario_parts import Parts
+from cpsched.model.vehicle import Truck, TruckKey, Vehicle
 
 _Date = Annotated[dt.date, BeforeValidator(lambda day: calendar.parse_date(day, current().dates))]
 _Times = Annotated[Literal["minutes", "hhmm"], BeforeValidator(one_of("minutes", "hhmm"))]
 _Dates = Annotated[Literal["dmy", "mdy"], BeforeValidator(one_of("dmy", "mdy"))]
 _Decimal = Annotated[Literal["point", "comma"], BeforeValidator(one_of("point", "comma"))]
+
+_Figure = TypeVar("_Figure")
+_FORMAT_1_KEYS = frozenset(
+    {"format", "name", "date", "timezone", "times", "dates", "decimal", "plants", "defaults"}
+    | {"vehicle_during_manufacture", "on_time_within", "orders"}
+)
+_ORDER_KEYS_IN_PLANS = frozenset(
+    {"manufacture", "rate", "min_load", "split", "needs", "pump", "status", "plus", "details"}
+)
+
+
+def _once(work_out: Callable[["Scenario"], _Figure]) -> Callable[["Scenario"], _Figure]:
+    """Keep a method's result in a slot, which copying, comparing and pickling all pass over."""
+
+    @wraps(work_out)
+    def kept(scenario: "Scenario") -> _Figure:
+        try:
+            known = object.__getattribute__(scenario, "_worked_out")
+        except AttributeError:
+            object.__setattr__(scenario, "_worked_out", known := {})
+        if work_out not in known:
+            known[work_out] = work_out(scenario)
+        return cast(_Figure, known[work_out])
+
+    return kept
 
 
 class Scenario(Frozen):
@@ -42,7 +70,9 @@ class Scenario(Frozen):
     times are minutes whatever they say.
     """
 
-    format: Annotated[Literal[1], BeforeValidator(parse_format)] = 1
+    __slots__ = ("_worked_out",)
+
+    format: Annotated[Literal[1, 2], BeforeValidator(parse_format)] = 1
     name: Text | None = None
     date: _Date | None = None
     timezone: Annotated[str, BeforeValidator(calendar.parse_timezone)] | None = None
@@ -50,6 +80,8 @@ class Scenario(Frozen):
     dates: _Dates | None = Field(None, exclude=True, repr=False)
     decimal: _Decimal | None = Field(None, exclude=True, repr=False)
     plants: tuple[Plant, ...]
+    vehicle_defaults: Vehicle = Vehicle()
+    pumps: dict[str, int] = Field(default_factory=dict)
     vehicle_during_manufacture: Flag = True
     on_time_within: Duration = 0
     defaults: dict[str, Any] = Field(default_factory=dict)
@@ -74,11 +106,90 @@ class Scenario(Frozen):
             parts = _read_parts(top)
             fields = {key: top[key] for key in top if key in cls.model_fields}
             fields.update(plants=parts.plants, defaults=parts.defaults, orders=parts.orders)
+            fields.update(vehicle_defaults=parts.fleet.defaults, pumps=parts.fleet.pumps)
             with collected(faults):
                 scenario = handler(fields)
         if faults or parts.faults:
             raise rejection(cls.__name__, faults + parts.faults)
+        scenario.__dict__["format"] = scenario.file_format
         return scenario
+
+    @property
+    @_once
+    def trucks(self) -> tuple[Truck, ...]:
+        """Every truck, in the order of the plants and of their `vehicles`."""
+        return tuple(fleet.all_trucks(self.plants, self.vehicle_defaults))
+
+    @property
+    @_once
+    def trucks_by_key(self) -> Mapping[TruckKey, Truck]:
+        """Every truck, by its home and its name."""
+        return {truck.key: truck for truck in self.trucks}
+
+    @property
+    @_once
+    def truck_kinds(self) -> tuple[Truck, ...]:
+        """One truck, with an empty name, for each different kind at each plant."""
+        return fleet.truck_kinds(self.plants, self.vehicle_defaults)
+
+    @property
+    @_once
+    def transfer_times(self) -> Mapping[str, Mapping[str, int]]:
+        """The minutes of every direct transfer, by the plant it leaves and the one it reaches."""
+        times: dict[str, dict[str, int]] = {plant.id: {} for plant in self.plants}
+        for plant in self.plants:
+            for other, minutes in plant.travel.items():
+                if other in times and other != plant.id:
+                    times[plant.id][other] = minutes
+                    times[other].setdefault(plant.id, minutes)
+        return times
+
+    def transfer_minutes(self, a: str, b: str) -> int | None:
+        """Minutes to drive empty from plant a straight to plant b, or None if there is no way.
+
+        A pair that is given one way holds both ways. From a plant to itself takes 0.
+        """
+        return 0 if a == b else self.transfer_times.get(a, {}).get(b)
+
+    @_once
+    def _new_fields(self) -> tuple[set[str], set[str]]:
+        """The fields that format 1 lacks and that are in use: the trucks', and the orders'."""
+        return fleet.truck_fields_used(self.truck_kinds), fleet.order_fields_used(self.orders)
+
+    @property
+    @_once
+    def fleet_features(self) -> frozenset[str]:
+        """The names of the fields for real fleets that are in use, such as `size` and `pump`.
+
+        It is empty when all trucks are alike and go home after each load.
+        """
+        return fleet.features(self.plants, *self._new_fields())
+
+    @property
+    def plan_format(self) -> Literal[1, 2]:
+        """The format of this scenario's plans: 1 unless something new bears on them."""
+        of_trucks, of_orders = self._new_fields()
+        is_new = of_trucks or of_orders & _ORDER_KEYS_IN_PLANS or self.pumps
+        return 2 if is_new or any(plant.travel for plant in self.plants) else 1
+
+    @property
+    def file_format(self) -> Literal[1, 2]:
+        """The oldest format that can hold this scenario."""
+        is_new = (
+            self._new_fields()[1]
+            or fleet.plant_fields_used(self.plants)
+            or fleet.changed_fields(self, self.model_fields_set - _FORMAT_1_KEYS)
+            or any(fleet.is_new_default(*entry) for entry in self.defaults.items())
+        )
+        return 2 if is_new else 1
+
+    def read_order(self, given: Any) -> tuple[Order | None, list[Fault]]:
+        """One more order, read over the defaults as if it were in the scenario, and its faults."""
+        parts = Parts(self.vehicle_during_manufacture, defaults=self.defaults)
+        parts.read_fleet(self.vehicle_defaults, self.pumps)
+        parts.read_plants(self.plants, "plants")
+        with following(self.conventions):
+            return parts.read_order(given)
 
     @property
     def conventions(self) -> Conventions:
@@ -112,8 +223,8 @@ def _top_level_faults(given: dict[str, Any], top: dict[str, Any]) -> Iterator[Fa
     known = (*keys_of(Scenario), "plant")
     unknown = [key for key in given if key not in known and key != "$schema"]
     for key in unknown:
-        home = "defaults" if key in keys_of(Order) else "plant" if key in keys_of(Plant) else None
-        if home:
+        homes = {"defaults": Order, "plant": Plant, "vehicle_defaults": Vehicle}
+        if home := next((name for name, model in homes.items() if key in keys_of(model)), None):
             yield Fault("is not a top-level key", f"indent it under `{home}`", (key,))
         else:
             yield unknown_key(key, known)
@@ -153,8 +264,11 @@ def _read_parts(top: dict[str, Any]) -> Parts:
     with suppress(Fault):
         held = parse_flag(top.get("vehicle_during_manufacture", True))
     parts = Parts(held)
+    parts.read_fleet(top.get("vehicle_defaults", {}), top.get("pumps", {}))
     if key := next((key for key in ("plants", "plant") if key in top), None):
         parts.read_plants(top[key], key)
     parts.read_defaults(top.get("defaults", {}))
     parts.read_orders(top.get("orders", ()))
+    if key and not parts.faults:
+        parts.find_dead_ends(key, alone=isinstance(top[key], dict | Plant))
     return parts

@@ -21,12 +21,14 @@ from cpsched.model.faults import (
     quoted,
     unknown_key,
 )
+from cpsched.model.fleet_parts import FleetParts
 from cpsched.model.order import Order, Pin
 from cpsched.model.parsing.defaults import TIMES, clock_time, own_fields, with_defaults
 from cpsched.model.parsing.spelling import Clock
 from cpsched.model.plant import Plant
 
 _Part = TypeVar("_Part", Plant, Order)
+_NAMING_PLANTS = {key: keys_of(Order)[key] for key in ("manufacture", "outbound", "return", "pin")}
 
 
 @dataclass
@@ -38,14 +40,20 @@ class Parts:
     plants: list[Plant] = field(default_factory=list)
     defaults: dict[str, Any] = field(default_factory=dict)
     orders: list[Order] = field(default_factory=list)
+    fleet: FleetParts = field(default_factory=FleetParts)
     _plant_ids: dict[str, None] = field(default_factory=dict)
     _order_ids: set[str] = field(default_factory=set)
     _bad_defaults: set[Any] = field(default_factory=set)
 
+    def read_fleet(self, vehicle_defaults: Any, pumps: Any) -> None:
+        """Read these before the plants, whose trucks take the defaults."""
+        self.faults += self.fleet.read(vehicle_defaults, pumps)
+
     def read_plants(self, given: Any, key: str) -> None:
         alone = isinstance(given, dict | Plant)
         all_named = True
-        for index, entry in enumerate([given] if alone else self._list(given, key, limits.PLANTS)):
+        read = []
+        for entry in [given] if alone else self._list(given, key, limits.PLANTS):
             plant, faults = _examine(Plant, entry)
             name = getattr(plant, "id", None)
             if name in self._plant_ids:
@@ -55,14 +63,21 @@ class Parts:
                 all_named = False
             else:
                 self._plant_ids[name] = None
+            read.append((plant, faults))
+        if not all_named:
+            self._plant_ids.clear()  # an order may mean the plant whose id could not be read
+        for index, (plant, faults) in enumerate(read):
+            if plant is not None:
+                faults += broken_rules((self.fleet.plant_faults, self._known_neighbours), plant)
             if plant is not None and not faults:
                 self.plants.append(plant)
             self.faults += [f.under(key) if alone else f.under(key, index) for f in faults]
+        fleets = [p for p, _ in read if p and hasattr(p, "vehicles") and hasattr(p, "id")]
+        self.fleet.sound &= len(fleets) == len(read)
+        self.fleet.learn(fleets)
         if (vehicles := sum(plant.fleet_size for plant in self.plants)) > limits.VEHICLES:
             message = f"have {vehicles:,} vehicles, past the limit of {limits.VEHICLES:,}"
             self.faults.append(Fault(message, "correct the counts", (key,)))
-        if not all_named:
-            self._plant_ids.clear()  # an order may mean the plant whose id could not be read
         if not self.plants and not self.faults:
             self.faults.append(Fault("is empty", "list at least one plant", (key,)))
 
@@ -83,6 +98,7 @@ class Parts:
                 with collected(faults, key):
                     typed = read_field(Order, key, value)
                     faults += self._unknown_plants(key, typed)
+                    faults += self.fleet.unknown_names(key, typed)
                     # A clock time stays one: its day depends on the order that takes it.
                     moment = clock_time(value) if key in TIMES else None
                     value = str(moment) if moment and moment.is_bare else typed
@@ -100,7 +116,7 @@ class Parts:
             order, faults = self.read_order(entry)
             if order is not None and not faults and not self._bad_defaults:
                 self.orders.append(order)
-                loads += order.load_count
+                loads += self.fleet.most_loads(order)
             self.faults += [fault.under("orders", index) for fault in faults]
             if len(self.faults) > limits.FAULTS:
                 self.faults.append(Fault("reading stopped here", "mend the faults above first"))
@@ -118,11 +134,26 @@ class Parts:
             fields = with_defaults(entry, self.defaults)
         order, faults = _examine(Order, fields)
         if order is not None:
-            faults += broken_rules((self._own_id, self._known_plants, self._takes_time), order)
+            rules = (
+                self.fleet.says_how_long_to_unload,
+                self.fleet.says_how_many_loads,
+                self._own_id,
+                self._known_plants,
+                self._takes_time,
+                self.fleet.knows_its_needs,
+            )
+            faults += broken_rules(rules, order)
         if faults and isinstance(entry, Mapping):
             told = self._bad_defaults - own_fields(entry).keys()
             faults = [_for_order(f) for f in faults if not (f.at and f.at[0] in told)]
         return order, faults
+
+    def find_dead_ends(self, key: str, alone: bool) -> None:
+        """Refuse plants that a truck could never leave. Every part must be sound."""
+        found = self.fleet.dead_ends(self.plants, self.orders)
+        for index, plant in enumerate(self.plants):
+            if fault := found.get(plant.id):
+                self.faults.append(fault.under(key) if alone else fault.under(key, index))
 
     def _complete(self, order: Order) -> Order | dict[str, Any]:
         """An order built in code, or its fields if defaults or the time zone bear on it."""
@@ -152,15 +183,20 @@ class Parts:
             yield Fault(message, "give each order its own id", ("id",))
         self._order_ids.add(order.id)
 
+    def _known_neighbours(self, plant: Plant) -> Iterator[Fault]:
+        yield from self._unknown_plants("travel", plant.travel)
+        if plant.travel.get(plant.id):
+            yield Fault("is the plant itself", "take it out", ("travel", plant.id))
+
     def _known_plants(self, order: Order) -> Iterator[Fault]:
-        for key, name in (("outbound", "outbound"), ("return", "return_"), ("pin", "pin")):
+        for key, name in _NAMING_PLANTS.items():
             yield from self._unknown_plants(key, getattr(order, name, None))
         if order.pin and order.pin.plant in self._plant_ids and not order.travel(order.pin.plant):
             message = f"{quoted(order.pin.plant)} is not among the plants in the order's outbound"
             yield Fault(message, "add its minutes there, or pin another", ("pin", "plant"))
 
     def _unknown_plants(self, key: str, value: Any) -> Iterator[Fault]:
-        if isinstance(value, dict):
+        if isinstance(value, dict) and (key in _NAMING_PLANTS or key == "travel"):
             named = {name: name for name in value if name not in self._plant_ids}
         elif isinstance(value, Pin) and value.plant and value.plant not in self._plant_ids:
             named = {"plant": value.plant}
@@ -171,10 +207,21 @@ class Parts:
             yield Fault(f"{quoted(name)} is not a plant of this scenario", remedy, (key, step))
 
     def _takes_time(self, order: Order) -> Iterator[Fault]:
-        if order.unload or order.wash or (order.manufacture and self.vehicle_during_manufacture):
+        if order.wash or not self.fleet.may_unload_at_once(order):
             return
+        if "unload" not in order.model_fields_set and 0 not in self.fleet.unloads:
+            return  # it is told as missing
         plants = order.outbound if isinstance(order.outbound, dict) else self._plant_ids
-        if any(order.travel(plant) == (0, 0) for plant in plants):
+        drives = {
+            plant: travel[1]
+            for plant in plants
+            if (travel := order.travel(plant))
+            and not travel[0]
+            and not (self.vehicle_during_manufacture and order.making(plant))
+        }
+        if drives and any(truck.roams for truck in self.fleet.kinds):
+            drives = {to: 0 for to in self._plant_ids if order.return_from_site(to) == 0}
+        if 0 in drives.values():
             message = (
                 "is 0, like the rest of the trip, so a load would hold its vehicle for no time"
             )

@@ -50,6 +50,7 @@ def solve(
     problems = [
         *setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed),
         *_solver_problems(solver, start_from, max_states),
+        *_not_yet_planned(scenario, aims),
     ]
     if problems:
         raise InputError(problems)
@@ -82,6 +83,13 @@ def setting_problems(
         yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
     if not 0 <= seed < _SEEDS:
         yield Problem(f"{seed} is out of range", f"give 0 to {_SEEDS - 1:,}", field="seed")
+
+
+def _not_yet_planned(scenario: Scenario, aims: tuple[Objective, ...]) -> Iterator[Problem]:
+    for name in sorted(scenario.fleet_features):
+        yield Problem("no solver can plan with this field yet", "leave it out", field=name)
+    if Objective.QUANTITY in aims:
+        yield Problem("no solver can plan for quantity yet", "choose another", field="objective")
 
 
 def _solver_problems(solver: str, start: Plan | None, max_states: int | None) -> Iterator[Problem]:

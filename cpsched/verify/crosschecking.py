@@ -82,7 +82,8 @@ def crosscheck(
     done, comparisons = 0, []
     while done < len(given) + random and not control.stop.is_set():
         scenario = given[done] if done < len(given) else random_scenario(seed, done - len(given))
-        mixed = tuple(Random(f"{seed} {done}").sample(list(Objective), len(Objective)))
+        aims = [each for each in Objective if each is not Objective.QUANTITY]
+        mixed = tuple(Random(f"{seed} {done}").sample(aims, len(aims)))
         lists = [chosen] if chosen else [*_LISTS, mixed]
         for comparison in examiner.examine(scenario, lists, names, turn=done):
             comparisons.append(comparison)

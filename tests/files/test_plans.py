@@ -101,7 +101,7 @@ def test_two_loads_in_one_bay_are_both_named(by_hand):
         ("order,arrival\nslab,9:00", "p.csv", "row 2: order 'slab' could come from any of"),
         ("order,arrival\n007,soon", "p.csv", r"row 2, column B \(arrival\)"),
         ("order,when\n007,8:00", "p.csv", "no column for the arrival"),
-        ('{"format": 2, "trips": []}', "p.json", "upgrade it to read a later one$"),
+        ('{"format": 3, "trips": []}', "p.json", "upgrade it to read a later one$"),
         ('{"loads": [],\n"totls": 1}', "p.json", ":2: totls: .* did you mean 'totals'"),
         ('{"loads": [], "now": 99999999999999}', "p.json", "now: is past the limit"),
         ('{"loads": [], "now": true}', "p.json", "now: 'true' is not a whole number"),

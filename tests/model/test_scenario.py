@@ -89,7 +89,7 @@ def test_a_plant_at_fault_has_one_error_at_its_field(fields, at, words):
     [
         ({"timezone": "Europe/Madrid"}, "timezone", "without a date"),
         ({"timezone": "Europe/Madird", "date": "2026-03-04"}, "timezone", "'Europe/Madrid'"),
-        ({"format": 2}, "format", "upgrade"),
+        ({"format": 3}, "format", "upgrade"),
         ({"plants": [PLANT]}, "plant", "keep one"),
         ({"plant": [PLANT, PLANT]}, "plant.1.id", "earlier plant"),
         ({"orders": [ORDER, ORDER]}, "orders.1.id", "earlier order"),

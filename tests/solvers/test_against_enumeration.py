@@ -6,6 +6,7 @@ from itertools import permutations
 import pytest
 
 from cpsched import InfeasibleError, Objective, Order, Plant, solve
+from cpsched.model.fleet import is_new_default
 from cpsched.model.objective import parse_objectives
 from cpsched.solvers.assembly import assemble
 from cpsched.solvers.fast.search import search
@@ -13,14 +14,17 @@ from cpsched.solvers.interface import ROUTES, Control
 from tests.support.enumeration import all_plans, best_figures
 from tests.support.tiny import tiny_fields, tiny_scenario
 
-RANKINGS = [ranking for size in range(1, 5) for ranking in permutations(Objective, size)]
+AIMS = [each for each in Objective if each is not Objective.QUANTITY]
+RANKINGS = [ranking for size in range(1, 5) for ranking in permutations(AIMS, size)]
 
 
-def test_the_tiny_scenarios_use_every_field():
+def test_the_tiny_scenarios_use_every_field_of_format_1():
     days = [tiny_fields(seed) for seed in range(60)]
     order_fields = {field.alias or name for name, field in Order.model_fields.items()}
+    order_fields = {key for key in order_fields if not is_new_default(key, None)}
     assert {key for day in days for order in day["orders"] for key in order} == order_fields
-    assert {key for day in days for p in day["plants"] for key in p} == set(Plant.model_fields)
+    plant_fields = set(Plant.model_fields) - {"travel"}
+    assert {key for day in days for p in day["plants"] for key in p} == plant_fields
 
 
 @pytest.mark.parametrize("number", range(len(RANKINGS)), ids=[",".join(r) for r in RANKINGS])

@@ -11,7 +11,8 @@ from tests.support.tiny import tiny_scenario
 
 pytestmark = pytest.mark.parametrize("solver", ["graph", "ilp"])
 
-LISTS = [each for n in (2, 4) for each in permutations(Objective, n)]
+AIMS = [each for each in Objective if each is not Objective.QUANTITY]
+LISTS = [each for n in (2, 4) for each in permutations(AIMS, n)]
 
 
 def day(orders, capacity=1, vehicles=1):

@@ -40,7 +40,7 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
 def count_totals(scenario: Scenario, plan: Plan) -> Totals:
     served = plan.loads_by_order()
-    value, count, on_time = Decimal(0), 0, 0
+    value, quantity, count, on_time = Decimal(0), Decimal(0), 0, 0
     with exactly():
         for order in scenario.orders:
             loads = served.get(order.id)
@@ -49,16 +49,26 @@ def count_totals(scenario: Scenario, plan: Plan) -> Totals:
                 if plan.has_started(loads[0]):
                     value -= underway.value_forgone(order, loads)
                 count += 1
+                quantity += order.quantity or 0
                 on_time += rules.on_time(scenario, order, loads[0].deliver)
     vehicles = len({(load.plant, load.vehicle) for load in (*plan.loads, *plan.history)})
-    return Totals(value=value, count=count, on_time=on_time, vehicles=vehicles)
+    totals = Totals(
+        value=value,
+        count=count,
+        on_time=on_time,
+        vehicles=vehicles,
+        quantity=quantity,
+        vehicle_cost=Decimal(0),
+    )
+    return totals if 2 in (plan.format, scenario.plan_format) else totals.in_format_1()
 
 
 def _claims(plan: Plan, totals: Totals) -> Iterator[Violation]:
     """What the plan says of itself must be so."""
     claimed = [(stage.objective, stage.value) for stage in plan.stages]
     if plan.totals:
-        claimed += [(objective, plan.totals.of(objective)) for objective in Objective]
+        unwritten = plan.totals.unwritten(plan.format)
+        claimed += [(each, plan.totals.of(each)) for each in Objective if each not in unwritten]
     for objective, figure in dict.fromkeys(claimed):
         if figure != totals.of(objective):
             true = plain(totals.of(objective))

@@ -20,13 +20,18 @@ TWO_SPELLINGS = (
 TIMES = ("requested", "earliest", "latest", "release", "finish_by")
 CAN_BE_NONE = frozenset(
     (*sum(TWO_SPELLINGS, ()), *TIMES[1:], "return", "quantity", "spacing", "shelf_life", "pin")
-)
+) | {"rate", "needs", "pump"}
 _NEVER_NONE = frozenset(
-    ("id", "requested", "manufacture", "outbound", "unload", "wash", "required", "max_gap")
-) | {"early_penalty", "late_penalty", "gap_penalty", "travel_cost"}
+    {"id", "requested", "manufacture", "outbound", "unload", "wash", "required", "max_gap"}
+    | {"early_penalty", "late_penalty", "gap_penalty", "travel_cost"}
+    | {"min_load", "split", "setup", "teardown", "status", "notice", "plus", "details"}
+)
 _KEYS = CAN_BE_NONE | _NEVER_NONE | {"label"}
 
 _SHARE = re.compile(r"([^%]+)%(?: ?(?:/|per) ?min(?:ute)?)?")
+
+_PLUS = re.compile(r"([^+]*[0-9][^+]*?)(?<![eE])\+ ?([^+0-9][^+]*)?")
+"""A quantity with a plus sign after its number: `12+`, `12+ m3` or `12 m3 +`."""
 
 _WAYS_OVER_MIDNIGHT = {
     "earliest": (-1,),
@@ -52,6 +57,9 @@ def own_fields(given: Mapping[str, Any]) -> dict[str, Any]:
         elif value is None and key in _NEVER_NONE:
             continue
         fields[key] = value
+    quantity = fields.get("quantity")
+    if type(quantity) is str and "+" in quantity and (found := _PLUS.fullmatch(quantity[:100])):
+        fields.update(quantity=f"{found[1]} {found[2] or ''}".strip(), plus=True)
     return fields
 
 

@@ -1,21 +1,27 @@
 """How values may be spelt when a model is built: each parser gives a typed value or a Fault."""
 
+import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, PlainSerializer, PlainValidator
 
 from cpsched.model import limits
-from cpsched.model.faults import Fault, did_you_mean, quoted
+from cpsched.model.faults import Fault, did_you_mean, quoted, rejection
+from cpsched.model.money import exactly, plain
 from cpsched.model.parsing.clock import Moment, read_duration
 from cpsched.model.parsing.conventions import current, in_scenario, whole_minutes
 from cpsched.model.parsing.dates import DAY as DAY
 from cpsched.model.parsing.dates import folded
-from cpsched.model.parsing.numerals import parse_number
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.numerals import parse_number, tidy
+
+_Value = TypeVar("_Value")
+_HOURLY = re.compile(r"(.+?) ?(?:/|per |an? ) ?(?:h|hrs?|hour|heure|hora|std)\.?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,31 @@ def parse_size(given: Any) -> Decimal:
     return number
 
 
+def _by_the_hour(given: Any) -> str | None:
+    """The amount in `45/h`, or None if it is not written by the hour."""
+    found = _HOURLY.fullmatch(tidy(given)) if isinstance(given, str) and len(given) < 100 else None
+    return found[1] if found else None
+
+
+def parse_rate(given: Any) -> Decimal:
+    """A quantity an hour, with or without `/h`."""
+    return parse_size(_by_the_hour(given) or given)
+
+
+def parse_cost_a_minute(given: Any) -> Decimal:
+    """Money a minute. `45/h` is divided by 60, and rounded if that does not come out even."""
+    if (hourly := _by_the_hour(given)) is None:
+        return parse_cost(given)
+    cost = parse_cost(hourly)
+    with exactly():
+        share = cost / 60
+        if int(share.as_tuple().exponent) >= -limits.DECIMAL_PLACES:
+            return share
+        rounded = share.quantize(Decimal(10) ** -limits.HOURLY_COST_PLACES, ROUND_HALF_UP)
+    note("a cost by the hour was rounded", f"{tidy(given)} to {plain(rounded)} a minute")
+    return rounded
+
+
 def count_between(least: int, most: int) -> Callable[[Any], int]:
     def parse_count(given: Any) -> int:
         number = parse_amount(given)
@@ -135,6 +166,40 @@ def parse_name(given: Any) -> str:
     raise Fault("is empty", "give it a name")
 
 
+def parse_tags(given: Any) -> frozenset[str]:
+    """Names in a list, or in one text with commas or semicolons between them."""
+    if given is None or given == "none":
+        return frozenset()
+    if not isinstance(given, list | tuple | set | frozenset):
+        if isinstance(given, Mapping):
+            raise Fault("a mapping is not a list", "write it as [conveyor, ...]")
+        given = [word for word in re.split("[,;]", parse_text(given)) if word.strip()]
+    if len(given) > limits.TAGS:
+        raise Fault(f"is past the limit of {limits.TAGS} tags", "keep those that orders need")
+    return frozenset(map(parse_name, given))
+
+
+def parse_mapping(given: Mapping[Any, Any], parse: Callable[[Any], _Value]) -> dict[str, _Value]:
+    """Each name with its parsed value, leaving out empty values. Every fault is reported."""
+    values, faults = {}, []
+    for key, value in given_only(dict(given)).items():
+        try:
+            if (name := parse_name(key)) in values:
+                raise Fault("is given twice", "keep one of the two")
+            values[name] = parse(value)
+        except Fault as fault:
+            faults.append(fault.under(str(key)))
+    if faults:
+        raise rejection("Mapping", faults)
+    return values
+
+
+def parse_minutes_by_plant(given: Any) -> dict[str, int]:
+    if not isinstance(given, Mapping):
+        raise Fault(f"{quoted(given)} is not a mapping", "write it as {plant: minutes, ...}")
+    return parse_mapping(given, parse_duration)
+
+
 def one_of(*words: str) -> Callable[[Any], str]:
     def parse_word(given: Any) -> str:
         if (word := str(given).strip().lower()) in words:
@@ -145,10 +210,10 @@ def one_of(*words: str) -> Callable[[Any], str]:
 
 
 def parse_format(given: Any) -> int:
-    if str(given) not in ("1", "1.0"):
-        remedy = "this version of cpsched reads format 1; upgrade it to read a later one"
+    if str(given) not in ("1", "1.0", "2", "2.0"):
+        remedy = "this version of cpsched reads formats 1 and 2; upgrade it to read a later one"
         raise Fault(f"{quoted(given)} is not a known format", remedy)
-    return 1
+    return int(str(given)[0])
 
 
 def given_only(fields: dict[str, Any], model: type[BaseModel] | None = None) -> dict[str, Any]:
@@ -178,6 +243,8 @@ Amount = Annotated[Decimal, BeforeValidator(parse_figure), _AS_NUMBER]
 Money = Annotated[Decimal, BeforeValidator(parse_amount), _AS_NUMBER]
 Cost = Annotated[Decimal, BeforeValidator(parse_cost), _AS_NUMBER]
 Size = Annotated[Decimal, BeforeValidator(parse_size), _AS_NUMBER]
+Rate = Annotated[Decimal, BeforeValidator(parse_rate), _AS_NUMBER]
+Tags = Annotated[frozenset[str], BeforeValidator(parse_tags), PlainSerializer(lambda x: sorted(x))]
 Flag = Annotated[bool, BeforeValidator(parse_flag)]
 Text = Annotated[str, BeforeValidator(parse_text)]
 Name = Annotated[str, BeforeValidator(parse_name)]

@@ -8,7 +8,8 @@ from cpsched.model.objective import Objective
 from tests.support.enumeration import all_plans, optima
 from tests.support.tiny import tiny_scenario
 
-LISTS = [",".join(each) for n in (1, 2, 4) for each in permutations(Objective, n)]
+AIMS = [each for each in Objective if each is not Objective.QUANTITY]
+LISTS = [",".join(each) for n in (1, 2, 4) for each in permutations(AIMS, n)]
 
 
 @pytest.fixture

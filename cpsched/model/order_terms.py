@@ -1,0 +1,122 @@
+"""The fields of an order that are more than one number: penalties, pins, details and the like."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator
+
+from cpsched.model import limits
+from cpsched.model.base import Frozen
+from cpsched.model.faults import Fault, quoted
+from cpsched.model.parsing.defaults import split_share
+from cpsched.model.parsing.spelling import (
+    Cost,
+    Duration,
+    Flag,
+    Name,
+    Time,
+    given_only,
+    one_of,
+    parse_cost,
+    parse_duration,
+    parse_mapping,
+    parse_minutes_by_plant,
+    parse_text,
+    parse_time,
+)
+
+
+class Step(Frozen):
+    """Past `after` minutes, each minute costs `rate`: money, or percent of the value if `share`."""
+
+    after: Duration = 0
+    rate: Cost
+    share: Flag = False
+
+    @classmethod
+    def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
+        given = given_only(given, cls)
+        rate, share = split_share(given.get("rate"))
+        return given | {"rate": rate, "share": True} if share else given
+
+
+def _steps(given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        return given
+    if isinstance(given, dict | Step):
+        return (given,)
+    rate, share = split_share(given)
+    return (Step(rate=parse_cost(rate), share=share),)
+
+
+def _rising(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    for index, (before, step) in enumerate(pairwise(steps), 1):
+        if step.after <= before.after:
+            message = f"a step after {step.after} min follows one after {before.after} min"
+            raise Fault(message, "list the steps in rising order of `after`", (index,))
+    return steps
+
+
+def _by_plant(given: Any) -> int | dict[str, int]:
+    if not isinstance(given, Mapping):
+        return parse_duration(given)
+    if not (minutes := parse_minutes_by_plant(given)):
+        raise Fault("names no plant", "give minutes, or {plant: minutes} for at least one")
+    return minutes
+
+
+Penalty = Annotated[tuple[Step, ...], BeforeValidator(_steps), AfterValidator(_rising)]
+"""Steps in rising order of `after`; each replaces the one before. A plain rate is one step."""
+
+Travel = Annotated[int | dict[str, int], BeforeValidator(_by_plant)]
+
+Making = Annotated[Any, BeforeValidator(_by_plant)]
+"""Minutes, or {plant: minutes}. Read it with `Order.making`."""
+
+
+def _pins_something(pin: "Pin") -> Iterator[Fault]:
+    if pin.time is None and pin.plant is None:
+        yield Fault("has neither a time nor a plant", "give one, or use `required: true`")
+
+
+class Pin(Frozen):
+    """A dispatcher's decision: the order is served, at this first arrival and from this plant."""
+
+    time: Time | None = None
+    plant: Name | None = None
+
+    RULES = (_pins_something,)
+
+    @classmethod
+    def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return given_only(given, cls)
+
+
+def _pin(given: Any) -> Any:
+    return given if isinstance(given, dict | Pin) else {"time": parse_time(given)}
+
+
+Pinned = Annotated[Pin, BeforeValidator(_pin)]
+
+_one_status = one_of("firm", "will-call", "hold", "cancelled")
+_STATUSES = {"willcall": "will-call", "onhold": "hold", "canceled": "cancelled"}
+
+
+def _status(given: Any) -> str:
+    return _one_status(_STATUSES.get(re.sub(r"[-_ ]", "", str(given)[:20].lower()), given))
+
+
+OrderStatus = Annotated[Literal["firm", "will-call", "hold", "cancelled"], BeforeValidator(_status)]
+
+
+def _details(given: Any) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise Fault(f"{quoted(given)} is not a mapping", "write it as {mix: C30, ...}")
+    if len(given) > limits.DETAILS:
+        raise Fault(f"is past the limit of {limits.DETAILS:,} details", "keep those you need")
+    return parse_mapping(given, parse_text)
+
+
+Details = Annotated[dict[str, str], BeforeValidator(_details)]

@@ -1,0 +1,157 @@
+"""Trucks: as a scenario gives them, and one by one with `vehicle_defaults` applied."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
+
+from cpsched.model import limits
+from cpsched.model.base import Frozen, keys_of
+from cpsched.model.faults import Fault
+from cpsched.model.parsing.spelling import (
+    DAY,
+    Cost,
+    Daily,
+    Duration,
+    Flag,
+    Name,
+    PlantTime,
+    Tags,
+    count_between,
+    json_number,
+    parse_cost_a_minute,
+    parse_duration,
+    parse_plant_time,
+    parse_size,
+)
+
+TruckKey = tuple[str, str]
+"""What names a truck: its home, and its name there."""
+
+_LONGEST_BREAK_WINDOW = DAY // 2
+
+
+def _window_in_order(rule: "BreakRule") -> Iterator[Fault]:
+    earliest, latest = rule.earliest, rule.latest
+    if isinstance(earliest, Daily) and isinstance(latest, Daily):
+        length = (latest.minute - earliest.minute) % DAY
+        if latest.minute < earliest.minute and length > _LONGEST_BREAK_WINDOW:
+            message = f"{latest} is before earliest, {earliest}, so the break cannot fit"
+            yield Fault(message, "swap the two", ("latest",))
+        elif rule.minutes + length > DAY:
+            message = "is so long that it could run into the next day's break, so it cannot fit"
+            yield Fault(message, "shorten the break, or the time it may start in", ("minutes",))
+    elif isinstance(earliest, int) and isinstance(latest, int):
+        if latest < earliest:
+            yield Fault("is before earliest, so the break cannot fit", "swap the two", ("latest",))
+    else:
+        message = "mixes a clock time, which repeats daily, with a time that happens once"
+        yield Fault(message, "write earliest and latest in the same way")
+
+
+class BreakRule(Frozen):
+    """The truck is idle for `minutes` on end, starting between `earliest` and `latest`."""
+
+    minutes: Duration
+    earliest: PlantTime
+    latest: PlantTime
+
+    RULES = (_window_in_order,)
+
+
+def _parse_break(given: Any) -> BreakRule:
+    if not isinstance(given, dict | BreakRule):
+        remedy = 'write it as {minutes: 30, earliest: "10:30", latest: "13:00"}'
+        raise Fault("does not say when the break may start", remedy)
+    return BreakRule.model_validate(given)
+
+
+def _or_none(parse: Callable[[Any], Any]) -> PlainValidator:
+    return PlainValidator(lambda given: given if given in (None, "none") else parse(given))
+
+
+def _dumped(value: Any) -> Any:
+    if isinstance(value, BreakRule):
+        return value.model_dump()
+    return str(value) if isinstance(value, Daily) else value
+
+
+_SetAside = Literal["none"] | None
+_DUMPED = PlainSerializer(_dumped)
+_Size = Annotated[Decimal | _SetAside, _or_none(parse_size), _DUMPED]
+_Minutes = Annotated[int | _SetAside, _or_none(parse_duration), _DUMPED]
+_Hour = Annotated[int | Daily | _SetAside, _or_none(parse_plant_time), _DUMPED]
+_Break = Annotated[BreakRule | _SetAside, _or_none(_parse_break), _DUMPED]
+_CostAMinute = Annotated[
+    Decimal, BeforeValidator(parse_cost_a_minute), PlainSerializer(json_number, when_used="json")
+]
+
+
+class Vehicle(Frozen):
+    """An item of a plant's `vehicles`, or `vehicle_defaults`, as it was given.
+
+    None means not given, so that the default applies. The word `none` sets a default aside.
+    """
+
+    id: Name | None = None
+    count: Annotated[int, BeforeValidator(count_between(0, limits.FLEET))] | None = None
+    size: _Size = None
+    unload: _Minutes = None
+    tags: Tags | None = None
+    roams: Flag | None = None
+    starts: _Hour = None
+    ends: _Hour = None
+    longest_day: _Minutes = None
+    break_: _Break = Field(None, alias="break")
+    cost: Cost | None = None
+    time_cost: _CostAMinute | None = None
+    transfer_cost: _CostAMinute | None = None
+
+    @classmethod
+    def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
+        fields = {"break" if key == "break_" else key: value for key, value in given.items()}
+        known = keys_of(cls)
+        return {k: value for k, value in fields.items() if value != "" or k not in known}
+
+    @property
+    def how_many(self) -> int:
+        return 1 if self.count is None else self.count
+
+    def terms(self) -> dict[str, Any]:
+        """The fields that it gives, other than `id` and `count`, by attribute name."""
+        given = self.__dict__.items()
+        return {name: x for name, x in given if x is not None and name not in ("id", "count")}
+
+
+@dataclass(frozen=True, slots=True)
+class Truck:
+    """One real truck, with `vehicle_defaults` applied. None means that there is no such limit."""
+
+    home: str
+    name: str
+    size: Decimal | None = None
+    unload: int | None = None
+    tags: frozenset[str] = frozenset()
+    roams: bool = False
+    starts: int | Daily | None = None
+    ends: int | Daily | None = None
+    longest_day: int | None = None
+    break_: BreakRule | None = None
+    cost: Decimal = Decimal(0)
+    time_cost: Decimal = Decimal(0)
+    transfer_cost: Decimal = Decimal(0)
+
+    @property
+    def key(self) -> TruckKey:
+        return self.home, self.name
+
+
+def terms_of(item: str | Vehicle, defaults: Vehicle) -> dict[str, Any]:
+    """A Truck's fields, other than `home` and `name`, for an item of a plant's `vehicles`."""
+    terms = defaults.terms() | ({} if isinstance(item, str) else item.terms())
+    terms = {name: value for name, value in terms.items() if value != "none"}
+    if "break_" in terms and not terms["break_"].minutes:
+        del terms["break_"]
+    return terms
