@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from cpsched.solvers.interface import Progress
 
 _SECONDS_A_LOAD_TO_SHOW = 4e-5
-_SECONDS_A_LOAD_TO_SAVE = {".json": 4e-5, ".csv": 4e-5, ".html": 1e-4, ".xlsx": 4e-4}
+_SECONDS_A_LOAD_TO_SAVE = {".json": 4e-5, ".csv": 4e-5, ".html": 1e-4, ".xlsx": 5e-4}
 
 
 class Watch:

@@ -12,7 +12,9 @@ from cpsched.model.checks.checker import count_totals
 from cpsched.model.money import exactly
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
-from cpsched.views.text import gap_in_words
+from cpsched.views.text import breach_in_words, gap_in_words
+
+_SERVES_NO_ORDER = "cancelled or voided"
 
 
 class At(NamedTuple):
@@ -28,6 +30,8 @@ class Sheet(NamedTuple):
     name: str
     header: list[str]
     rows: list[list[Cell]]
+    page_starts: tuple[int, ...] = ()
+    """The indexes in `rows` at which a new printed page begins."""
 
 
 def loads_csv(scenario: Scenario, plan: Plan) -> str:
@@ -46,6 +50,9 @@ def sheets(scenario: Scenario, plan: Plan) -> Iterator[Sheet]:
     yield _unserved(scenario, plan)
     if plan.now is not None:
         yield _changes(plan)
+    if plan.breaches:
+        yield _breaches(scenario, plan)
+    yield from _batches(scenario, plan)
 
 
 def _times(load: Load) -> list[Cell]:
@@ -69,6 +76,7 @@ def _summary(scenario: Scenario, plan: Plan) -> Sheet:
         "orders on time": totals.on_time,
         "loads": len(plan.loads),
         "vehicles": totals.vehicles,
+        "breaches": len(plan.breaches) or None,
         **{f"bound on {stage.objective}": stage.bound for stage in plan.stages},
         "status": plan.status if plan.stages else None,
         "proof": gap_in_words(plan) or None,
@@ -107,7 +115,7 @@ def _orders(scenario: Scenario, plan: Plan) -> Sheet:
 
 
 def _vehicles(scenario: Scenario, plan: Plan) -> Sheet:
-    """Each vehicle's day, with the minutes that it waits before each trip but the first."""
+    """Each vehicle's day on a page of its own, with its wait before each trip but the first."""
     header = ["plant", "vehicle", "trip", "wait", *rules.Trip._fields]
     header += ["order", "load", "quantity", "label"]
     days: dict[tuple[str, str], list[Load]] = {
@@ -115,15 +123,44 @@ def _vehicles(scenario: Scenario, plan: Plan) -> Sheet:
     }
     for load in sorted((*plan.loads, *plan.history), key=lambda load: load.depart):
         days.setdefault((load.plant, load.vehicle), []).append(load)
-    labels, history, rows = _labels(scenario), set(plan.history), []
+    labels, history, page_starts = _labels(scenario), set(plan.history), []
+    rows: list[list[Cell]] = []
     for (plant, vehicle), trips in days.items():
+        if trips and rows:
+            page_starts.append(len(rows))
         for index, load in enumerate(trips):
             held = rules.vehicle_held_from(scenario, load.start, load.depart)
             wait = held - trips[index - 1].back if index else None
-            label = "cancelled or voided" if load in history else labels.get(load.order)
+            label = _SERVES_NO_ORDER if load in history else labels.get(load.order)
             row = [plant, vehicle, index + 1, wait, *_times(load)]
             rows.append([*row, load.order, load.load, load.quantity, label])
-    return Sheet("Vehicles", header, rows)
+    return Sheet("Vehicles", header, rows, tuple(page_starts))
+
+
+def _batches(scenario: Scenario, plan: Plan) -> Iterator[Sheet]:
+    """A sheet for each plant's batcher: what to make, in order of start."""
+    header = ["start", "depart", "bay", "vehicle", "order", "load", "of", "quantity", "label"]
+    labels, history = _labels(scenario), set(plan.history)
+    counts = {order.id: order.load_count for order in scenario.orders}
+    for load in plan.loads:  # a pour that was resized under way can take more loads than ordered
+        counts[load.order] = max(counts.get(load.order, 0), load.load)
+    rows: dict[str, list[list[Cell]]] = {plant.id: [] for plant in scenario.plants}
+    for x in sorted((*plan.loads, *plan.history), key=lambda load: (load.start, load.bay or 0)):
+        count = None if x in history else counts[x.order]
+        label = _SERVES_NO_ORDER if x in history else labels.get(x.order)
+        row: list[Cell] = [At(x.start), At(x.depart), x.bay, x.vehicle, x.order, x.load, count]
+        rows.setdefault(x.plant, []).append([*row, x.quantity, label])
+    for plant, own in rows.items():
+        yield Sheet(f"Batch {plant}" if len(rows) > 1 else "Batch", header, own)
+
+
+def _breaches(scenario: Scenario, plan: Plan) -> Sheet:
+    labels = _labels(scenario)
+    rows: list[list[Cell]] = [
+        [x.order, labels.get(x.order), x.load, x.kind, x.minutes or None, breach_in_words(x)]
+        for x in plan.breaches
+    ]
+    return Sheet("Breaches", ["order", "label", "load", "kind", "minutes over", "breach"], rows)
 
 
 def _unserved(scenario: Scenario, plan: Plan) -> Sheet:

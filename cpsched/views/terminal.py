@@ -9,10 +9,10 @@ from rich.segment import Segment, Segments
 
 from cpsched.model.money import plain
 from cpsched.model.order import Order
-from cpsched.model.plan import Breach, Change, Load, Plan
+from cpsched.model.plan import Change, Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.gantt import print_gantt
-from cpsched.views.text import counted, gap_in_words, safe, totals_in_words
+from cpsched.views.text import breach_in_words, gap_in_words, safe, totals_in_words
 
 _WIDEST_COLUMN = 40  # one long name pushes its own row out, not the whole table
 
@@ -33,7 +33,7 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     unserved = [(_named(row.order, labels.get(row.order)), row.reason) for row in plan.unserved]
     _print_section(console, "Unserved", unserved)
     _print_section(console, "Changes", list(_changes(scenario, plan)))
-    _print_section(console, "Breaches", [_breach(breach) for breach in plan.breaches])
+    _print_section(console, "Breaches", [(x.order, breach_in_words(x)) for x in plan.breaches])
     if plan.totals:
         console.out(totals_in_words(plan.totals, len(scenario.orders)), style="bold")
     if plan.stages:
@@ -130,10 +130,3 @@ def _change(scenario: Scenario, change: Change, load: Load | None) -> str:
         return f"bay {load.bay}, was bay {was.bay}" if load.bay != was.bay else ""
     shift = _shift(load.deliver - was.deliver, "later", "sooner")
     return f"arrives {where(load)}, was {where(was)}" + (f" ({shift})" if shift else "")
-
-
-def _breach(breach: Breach) -> tuple[str, str]:
-    if breach.kind == "unfinished":
-        return breach.order, f"the pour cannot be finished: it stops short of load {breach.load}"
-    over = counted(breach.minutes, "minute")
-    return breach.order, f"the wait for load {breach.load} is {over} over max_gap"

@@ -8,7 +8,7 @@ from cpsched.model.money import plain
 from cpsched.model.objective import Objective
 
 if TYPE_CHECKING:
-    from cpsched.model.plan import Plan, Stage, Totals
+    from cpsched.model.plan import Breach, Plan, Stage, Totals
 
 # Control characters, line separators, overrides of text direction, and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -38,6 +38,12 @@ def totals_in_words(totals: "Totals", orders: int) -> str:
         f"Value {plain(totals.value)}: {totals.count:,} of {counted(orders, 'order')} served, "
         f"{totals.on_time:,} on time, with {counted(totals.vehicles, 'vehicle')}."
     )
+
+
+def breach_in_words(breach: "Breach") -> str:
+    if breach.kind == "unfinished":
+        return f"the pour cannot be finished: it stops short of load {breach.load}"
+    return f"the wait for load {breach.load} is {counted(breach.minutes, 'minute')} over max_gap"
 
 
 def gap_in_words(plan: "Plan") -> str:

@@ -177,7 +177,7 @@ def test_the_workbook_has_real_cells_under_frozen_headers(tmp_path):
     plan = planned(DAY, ("slab", "North", (545, 560)), unserved=unserved)
     save_plan(DAY, plan, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Summary", "Loads", "Orders", "Vehicles", "Unserved"]
+    assert book.sheetnames[:5] == ["Summary", "Loads", "Orders", "Vehicles", "Unserved"]
     assert {sheet.freeze_panes for sheet in book} == {"A2"}
 
     def last_row(name):
