@@ -12,6 +12,7 @@ from cpsched.model.checks.checker import count_totals
 from cpsched.model.money import exactly
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
+from cpsched.views.absences import notes_by_truck, spells_away
 from cpsched.views.text import breach_in_words, gap_in_words
 
 _SERVES_NO_ORDER = "cancelled or voided"
@@ -117,7 +118,8 @@ def _orders(scenario: Scenario, plan: Plan) -> Sheet:
 def _vehicles(scenario: Scenario, plan: Plan) -> Sheet:
     """Each vehicle's day on a page of its own, with its wait before each trip but the first."""
     header = ["plant", "vehicle", "trip", "wait", *rules.Trip._fields]
-    header += ["order", "load", "quantity", "label"]
+    notes = notes_by_truck(spells_away(scenario, plan))
+    header += ["order", "load", "quantity", "label", *(["note"] if notes else [])]
     days: dict[tuple[str, str], list[Load]] = {
         (plant.id, name): [] for plant in scenario.plants for name in plant.vehicle_names
     }
@@ -134,6 +136,8 @@ def _vehicles(scenario: Scenario, plan: Plan) -> Sheet:
             label = _SERVES_NO_ORDER if load in history else labels.get(load.order)
             row = [plant, vehicle, index + 1, wait, *_times(load)]
             rows.append([*row, load.order, load.load, load.quantity, label])
+        if trips and (plant, vehicle) in notes:
+            rows[-len(trips)].append(notes[plant, vehicle])
     return Sheet("Vehicles", header, rows, tuple(page_starts))
 
 

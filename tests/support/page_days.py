@@ -50,3 +50,49 @@ def replanned():
             Change(kind="moved", order="shed", load=1, was=was),
         ),
     )
+
+
+def numbered(offsets=(0,) * 12):
+    """Orders 1 to 12 each take a truck of `north`, in reverse: order 1 is on truck 12.
+
+    Order 30, for the hospital, is left out. Each order arrives its offset after the request.
+    """
+    times = {"manufacture": 0, "outbound": 20, "unload": 15, "max_early": 30, "max_late": 30}
+    orders = [{"id": str(number), "requested": 480} for number in range(1, 13)]
+    scenario = Scenario.model_validate(
+        {
+            "plants": [
+                {"id": "north", "capacity": 1, "vehicles": 12},
+                {"id": "south", "capacity": 1, "vehicles": ["Spare"]},
+            ],
+            "defaults": times,
+            "orders": [*orders, {"id": "30", "requested": 480, "label": "Hôpital Saint-Éloi"}],
+        }
+    )
+    loads = (
+        lay_out(scenario, per_load([Assignment(str(n), "north", (480 + offset,))]))[0].model_copy(
+            update={"vehicle": str(13 - n)}
+        )
+        for n, offset in enumerate(offsets, 1)
+    )
+    return scenario, Plan(loads=tuple(loads))
+
+
+def handed_over():
+    """At 6:00 North's truck 2 goes down, so `barn` moves to South, whose `Idle` is 30 min late."""
+    scenario, _ = two_plants()
+    (was,) = lay_out(scenario, per_load([Assignment("barn", "North", (490,))]))
+    (load,) = lay_out(scenario, per_load([Assignment("barn", "South", (490,))]))
+    return scenario, Plan(
+        loads=(load.model_copy(update={"vehicle": "Idle"}),),
+        now=360,
+        events=(
+            Event(kind="down", plant="North", vehicle="2", since=360),
+            Event(kind="late", plant="South", vehicle="Idle", since=360, minutes=30),
+        ),
+        changes=(
+            Change(
+                kind="reassigned", order="barn", load=1, was=was.model_copy(update={"vehicle": "2"})
+            ),
+        ),
+    )

@@ -34,6 +34,11 @@ def test_each_trucks_run_sheet_starts_a_page_under_the_header(tmp_path):
     assert not sheet.sheet_properties.pageSetUpPr.fitToPage  # that would undo the breaks
 
 
+def test_a_run_sheet_says_that_its_truck_is_down(tmp_path):
+    notes = [row[-1] for row in book_of(tmp_path, *replanned())["Vehicles"].values]
+    assert notes == ["note", None, "down since 8:05", None]
+
+
 def test_each_plant_has_a_batch_sheet_in_order_of_start(tmp_path):
     scenario, plan = two_plants()
     book = book_of(tmp_path, scenario, Plan(loads=plan.loads[::-1]))

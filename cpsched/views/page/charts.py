@@ -45,6 +45,7 @@ def chart_data(day: Day) -> dict[str, Any]:
         ],
         "loads": [_load(day, load, serves) for load, serves in day.trips],
         "orders": [_order(day, order) for order in scenario.orders],
+        "changedOrders": list(dict.fromkeys(change.order for change in plan.changes)),
     }
 
 

@@ -3,23 +3,13 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
 
-from cpsched.model import rules, underway
+from cpsched.model import rules
 from cpsched.model.order import Order
 from cpsched.model.plan import Load, Plan, Totals
 from cpsched.model.scenario import Scenario
 from cpsched.solvers import reasons
-
-
-class Away(NamedTuple):
-    """A truck that is down, or still out when it was due back. With no `until`, for good."""
-
-    kind: str
-    plant: str
-    truck: str
-    since: int
-    until: int | None
+from cpsched.views.absences import Away, spells_away
 
 
 @dataclass(frozen=True)
@@ -45,12 +35,7 @@ class Day:
 
     @cached_property
     def away(self) -> list[Away]:
-        spells = []
-        for event, until in underway.absences(self.plan.events, [load for load, _ in self.trips]):
-            late = event.kind == "late" and until is not None
-            since = (until or 0) - (event.minutes or 0) if late else event.since
-            spells.append(Away(event.kind, event.plant, event.vehicle, since, until))
-        return spells
+        return spells_away(self.scenario, self.plan)
 
     @cached_property
     def reasons(self) -> dict[str, str]:

@@ -43,7 +43,8 @@ def _curve(points: Sequence[Point], cost: float | None) -> dict[str, Any]:
 def _cards(sweep: Sweep) -> list[Card]:
     """Bays have no price here, so the headline is for the fewest swept; the findings give all."""
     capacity = sweep.totals[0].capacity
-    bays = f"with {counted(capacity, 'bay')}"
+    plant = "" if sweep.plant is None else f"at plant {sweep.plant}, "
+    bays = f"{plant}with {counted(capacity, 'bay')}"
     cards = [
         Card("Best fleet", counted(best.vehicles, "truck"), f"{bays}, {_proof(best.proved)}")
         for best in sweep.best
@@ -56,7 +57,7 @@ def _cards(sweep: Sweep) -> list[Card]:
     cards.append(Card("Serves everything", size, f"{bays}, {_proof(fleet.proved)}"))
     if planned := [point for point in sweep.totals if point.value is not None]:
         top = max(planned, key=lambda point: point.value or 0)
-        where = f"with {counted(top.vehicles, 'truck')} and {counted(top.capacity, 'bay')}"
+        where = f"{plant}with {counted(top.vehicles, 'truck')} and {counted(top.capacity, 'bay')}"
         proved = sum(point.status in ("optimal", "infeasible") for point in sweep.totals)
         widest = percent(max(point.gap or 0 for point in planned))
         cards.append(Card("Most value", plain(top.value or 0), where))

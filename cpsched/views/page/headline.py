@@ -1,7 +1,10 @@
 """The figures at the top of the day's page."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from statistics import median
 
+from cpsched.model import rules
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.views.curve import share
@@ -14,7 +17,7 @@ def headline(day: Day) -> list[Card]:
     totals, scenario = day.totals, day.scenario
     fleet = sum(plant.fleet_size for plant in scenario.plants)
     within = f"within {scenario.on_time_within} min" if scenario.on_time_within else "to the minute"
-    on_time = f"{totals.on_time:,} of {totals.count:,} served, {within}"
+    on_time = "\n".join([f"{totals.on_time:,} of {totals.count:,} served, {within}", *_misses(day)])
     if not totals.count:
         on_time = "nothing is served"
     return [
@@ -22,7 +25,11 @@ def headline(day: Day) -> list[Card]:
         Card("Orders served", f"{totals.count:,}", f"of {len(scenario.orders):,} ordered"),
         _quantity(day),
         Card("On time", share(totals.on_time, totals.count), on_time),
-        Card("Trucks used", f"{totals.vehicles:,}", f"of {fleet:,} in the fleet"),
+        Card(
+            "Trucks used",
+            f"{totals.vehicles:,}",
+            ", ".join([f"of {fleet:,} in the fleet", *_away(day)]),
+        ),
     ]
 
 
@@ -30,6 +37,30 @@ def verdict_in_words(day: Day) -> str:
     if not day.plan.stages:
         return "This plan keeps every rule. It carries no bound, so a better one may exist."
     return gap_in_words(day.plan)
+
+
+def _misses(day: Day) -> Iterator[str]:
+    """How far from the request the orders that are not on time are: the median and the worst."""
+    offsets = [
+        loads[0].deliver - day.orders[name].requested
+        for name, loads in day.served.items()
+        if not rules.on_time(day.scenario, day.orders[name], loads[0].deliver)
+    ]
+    for word, sign in (("late", 1), ("early", -1)):
+        minutes = [sign * offset for offset in offsets if sign * offset > 0]
+        if len(set(minutes)) == 1:
+            yield f"{len(minutes):,} {word} by {minutes[0]} min"
+        elif minutes:
+            typical, worst = median(minutes), max(minutes)
+            yield f"{len(minutes):,} {word}: typically {typical:g} min, worst {worst}"
+
+
+def _away(day: Day) -> Iterator[str]:
+    """How many trucks are down, and how many late, at the time of the re-plan."""
+    current = [x for x in day.away if x.until is None or x.until > (day.plan.now or 0)]
+    down = {(spell.plant, spell.truck) for spell in current if spell.kind == "down"}
+    late = {(spell.plant, spell.truck) for spell in current} - down
+    yield from (f"{len(own):,} {word}" for word, own in (("down", down), ("late", late)) if own)
 
 
 def _most_possible(day: Day) -> str:

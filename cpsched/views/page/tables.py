@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cpsched.model.order import Order
 from cpsched.model.plan import Change, Load
+from cpsched.views.absences import notes_by_truck
 from cpsched.views.page.day import Day
 
 
@@ -13,10 +14,13 @@ class Shift:
     """One truck's loads in order, each with whether it serves an order."""
 
     plant: str
+    vehicle: str
     truck: str
     trips: list[tuple[Load, bool]]
     down_since: int | None
     last_back: int
+    note: str
+    """Whether it is down or late."""
 
     @property
     def first(self) -> Load:
@@ -25,8 +29,10 @@ class Shift:
 
 @dataclass(frozen=True)
 class ChangeRow:
+    """A change belongs to the truck and plant that the load had, and to those that it has."""
+
     change: Change
-    plant: str
+    trucks: list[tuple[str, str]]
     was: str
     now: str
 
@@ -47,10 +53,11 @@ def shifts(day: Day) -> list[Shift]:
     for spell in day.away:
         if spell.kind == "late" and spell.since == back.get((spell.plant, spell.truck)):
             back[spell.plant, spell.truck] = spell.until or spell.since
+    notes = notes_by_truck(day.away)
     return [
-        Shift(truck[0], day.truck(*truck), trips[truck], down.get(truck), back[truck])
-        for truck in fleet
-        if truck in trips
+        Shift(*key, day.truck(*key), trips[key], down.get(key), back[key], notes.get(key, ""))
+        for key in fleet
+        if key in trips
     ]
 
 
@@ -65,10 +72,8 @@ def changes(day: Day) -> list[ChangeRow]:
     rows = []
     for change in day.plan.changes:
         now = planned.get((change.order, change.load))
-        either = now or change.was
-        rows.append(
-            ChangeRow(change, either.plant if either else "", where(change.was), where(now))
-        )
+        trucks = [(load.plant, load.vehicle) for load in (change.was, now) if load]
+        rows.append(ChangeRow(change, trucks, where(change.was), where(now)))
     return rows
 
 

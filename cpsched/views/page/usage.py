@@ -37,7 +37,10 @@ def as_requested(day: Day) -> dict[str, list[rules.Trip]]:
 def usage(
     day: Day, plants: Collection[str], wanted: dict[str, list[rules.Trip]]
 ) -> dict[str, dict[str, object]]:
-    """The two graphs for these plants together. `lost` is the trucks that are down."""
+    """The two graphs for these plants together.
+
+    `lost` counts the trucks that are down, and `away` those that are down or late.
+    """
     chosen = [plant for plant in day.scenario.plants if plant.id in plants]
     used = [load for load, _ in day.trips if load.plant in plants]
     needed = [trip for plant in plants for trip in wanted[plant]]
@@ -56,18 +59,21 @@ def usage(
         return since, until
 
     working = [in_use(load.plant, load.vehicle, *held(load)) for load in used]
-    working += [in_use(spell.plant, spell.truck, spell.since, spell.until) for spell in late]
+    overdue = [in_use(spell.plant, spell.truck, spell.since, spell.until) for spell in late]
+    lost = [(spell.since, spell.until) for spell in down]
     return {
         "trucks": {
-            "used": levels(working),
+            "used": levels(working + overdue),
             "needed": levels(map(held, needed)),
             "limit": sum(plant.fleet_size for plant in chosen),
-            "lost": levels((spell.since, spell.until) for spell in down),
+            "lost": levels(lost),
+            "away": levels(lost + overdue),
         },
         "bays": {
             "used": levels((load.start, load.depart) for load in used),
             "needed": levels((trip.start, trip.depart) for trip in needed),
             "limit": sum(plant.capacity for plant in chosen),
             "lost": [],
+            "away": [],
         },
     }

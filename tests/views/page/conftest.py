@@ -3,6 +3,8 @@ import os
 import pytest
 
 from tests.support.browser import chromium_path, launch
+from tests.support.page_days import two_plants
+from tests.support.page_reading import written
 
 # True when every chart in sight has been drawn for the current state.
 SETTLED = """[...document.querySelectorAll('.chart')].every((box) => {
@@ -40,6 +42,10 @@ class Visit:
         self.page.wait_for_function(SETTLED)
         return self.page
 
+    def leave_and_go_back(self):
+        self.page.goto("about:blank")
+        self.page.go_back()
+
 
 @pytest.fixture(scope="module")
 def visit(browser):
@@ -54,4 +60,24 @@ def visit(browser):
     for each in visits:
         each.page.close()
         assert each.complaints == []
-        assert each.requests == [each.url]
+        assert set(each.requests) == {each.url}
+
+
+@pytest.fixture(scope="module")
+def opened(visit, tmp_path_factory):
+    return visit(written(tmp_path_factory.mktemp("page"), *two_plants()))
+
+
+@pytest.fixture
+def day(opened):
+    """One page serves all tests, put back after each through its own controls."""
+    yield opened
+    opened.page.evaluate("""() => {
+        for (const [id, event] of [['search', 'input'], ['plant', 'change']]) {
+            document.getElementById(id).value = '';
+            document.getElementById(id).dispatchEvent(new Event(event));
+        }
+        for (const button of ['#let-go', '[data-view=trucks]', '#whole-day'])
+            document.querySelector(button).click();
+    }""")
+    opened.settle()

@@ -10,7 +10,7 @@ from cpsched.views.page.charts import chart_data, clock_shifts, shut_spans
 from cpsched.views.page.day import Day
 from cpsched.views.page.headline import headline
 from cpsched.views.page.tables import shifts
-from tests.support.page_days import replanned, two_plants
+from tests.support.page_days import numbered, replanned, two_plants
 
 
 def day_of(scenario, plan):
@@ -25,9 +25,18 @@ def test_the_headline_puts_each_figure_in_proportion():
         ("Value", "2,450", "of 2,900 ordered"),  # 2,000 − 10 × 2, and 500 − 10 × 3
         ("Orders served", "2", "of 3 ordered"),
         ("Quantity served", "25", "of 29, in 4 loads"),
-        ("On time", "50%", "1 of 2 served, to the minute"),
+        ("On time", "50%", "1 of 2 served, to the minute\n1 late by 10 min"),
         ("Trucks used", "3", "of 4 in the fleet"),
     ]
+
+
+def test_on_time_comes_with_the_typical_and_the_worst_miss():
+    scenario, plan = numbered(offsets=[0, 1, 1, 2, 2, 2, 25, -3, 0, 0, 0, 0])
+    assert headline(day_of(scenario, plan))[3].context == (
+        "5 of 12 served, to the minute\n6 late: typically 2 min, worst 25\n1 early by 3 min"
+    )
+    lenient = scenario.model_copy(update={"on_time_within": 5})
+    assert headline(day_of(lenient, plan))[3].context.endswith("within 5 min\n1 late by 25 min")
 
 
 def test_only_a_first_stages_bound_is_called_the_most_possible():
@@ -62,6 +71,8 @@ def test_a_late_truck_stays_in_use_and_its_last_return_moves():
     day = day_of(scenario, plan.model_copy(update={"events": (*plan.events, late)}))
     assert chart_data(day)["plants"][0]["usage"]["trucks"]["used"][-1] == (550, 0)
     assert shifts(day)[0].last_back == 550
+    assert chart_data(day)["plants"][0]["usage"]["trucks"]["away"] == [(485, 1), (520, 2), (550, 1)]
+    assert headline(day)[4].context == "of 4 in the fleet, 1 down, 1 late"
 
 
 def test_the_axis_follows_a_change_of_the_clocks():

@@ -1,78 +1,10 @@
 import re
 
-import pytest
-
-from cpsched import report, sweep
+from cpsched import sweep
 from cpsched.model.plan import Plan
 from cpsched.views.curve_files import save_sweep
 from tests.support.page_days import MARKUP, replanned, two_plants
-
-# What a reader sees: each drawn bar of a trace, read off the drawn axis labels, pixel by pixel.
-BARS = """([plant, name]) => {
-    const box = document.querySelector(`#gantt [data-of="${plant}"]`);
-    const middle = (node) => {
-        const {x, y, width, height} = node.getBoundingClientRect();
-        return [x + width / 2, y + height / 2];
-    };
-    const ticks = [...box.querySelectorAll('.xtick text')].map((tick) => {
-        const [hours, minutes] = tick.textContent.split(':').map(Number);
-        return [middle(tick)[0], hours * 60 + minutes];
-    });
-    const [[x0, t0], [x1, t1]] = [ticks[0], ticks.at(-1)];
-    const minute = (x) => Math.round(t0 + (x - x0) * (t1 - t0) / (x1 - x0));
-    const trace = [...box.querySelectorAll('.trace.bars')]
-        .find((node) => node.__data__[0].trace.name === name);
-    return [...trace?.querySelectorAll('.point path') ?? []].map((bar) => {
-        const [x, y] = middle(bar), {left, right} = bar.getBoundingClientRect();
-        const [row] = [...box.querySelectorAll('.ytick text')]
-            .sort((a, b) => Math.abs(middle(a)[1] - y) - Math.abs(middle(b)[1] - y));
-        return {row: row.textContent, since: minute(left), until: minute(right), x, y,
-                lit: bar.style.opacity === '1'};
-    });
-}"""
-
-
-def bars(seen, plant, name):
-    return seen.settle().evaluate(BARS, [plant, name])
-
-
-def spans(seen, plant, name):
-    return sorted((bar["row"], bar["since"], bar["until"]) for bar in bars(seen, plant, name))
-
-
-def rows(page, selector):
-    return [
-        row.split("\t") for row in page.locator(f"{selector} tbody tr:visible").all_inner_texts()
-    ]
-
-
-def times_shown(seen, chart):
-    return seen.settle().locator(f"{chart} .xtick text").all_text_contents()
-
-
-def written(folder, scenario, plan):
-    report(scenario, plan, folder / "day.html")
-    return folder / "day.html"
-
-
-@pytest.fixture(scope="module")
-def opened(visit, tmp_path_factory):
-    return visit(written(tmp_path_factory.mktemp("page"), *two_plants()))
-
-
-@pytest.fixture
-def day(opened):
-    """One page serves all tests, put back after each through its own controls."""
-    yield opened
-    opened.page.evaluate("""() => {
-        for (const [id, event] of [['search', 'input'], ['plant', 'change']]) {
-            document.getElementById(id).value = '';
-            document.getElementById(id).dispatchEvent(new Event(event));
-        }
-        for (const button of ['#let-go', '[data-view=trucks]', '#whole-day'])
-            document.querySelector(button).click();
-    }""")
-    opened.settle()
+from tests.support.page_reading import bars, rows, spans, times_shown, written
 
 
 def test_the_bars_match_the_plan(day):
@@ -137,8 +69,9 @@ def test_the_plant_filter_narrows_the_charts_and_the_lists(day):
     ]
     assert [row[0] for row in rows(page, "#call-in")] == [f"South/Bo {MARKUP}"]
     assert page.locator("#sheets details:visible").count() == 1
-    assert "takes 1 truck and 1 bay at the peak; the plant has 2 and 1" in page.inner_text(
-        "#shortages"
+    assert (
+        "takes 1 truck (8:20) and 1 bay (8:20) at the peak; the plant has 2 and 1"
+        in page.inner_text("#shortages")
     )
 
 
@@ -244,3 +177,8 @@ def test_a_sweeps_page_draws_value_bound_and_each_trucks_worth(visit, tmp_path):
     seen.page.select_option("#day", index=2)
     assert drawn("#extra") == [[None, 500], [100, 100]]
     assert seen.page.locator("#day option").all_inner_texts()[1] == f"Day {MARKUP}"
+    assert "Best fleet\n1 truck\nat plant South" in seen.page.inner_text(".cards")
+    seen.leave_and_go_back()
+    assert seen.page.locator("#day").evaluate("list => list.selectedIndex") == 2
+    seen.page.wait_for_selector(".sizes >> nth=2")
+    assert drawn("#extra") == [[None, 500], [100, 100]]

@@ -1,4 +1,4 @@
-// The day's controls: details on hover, choosing an order, search, the plant filter and zoom.
+// The day's controls: details on hover, choosing an order, zoom and printing.
 
 function loadFacts(load) {
   const [, depart, deliver, leave, , back] = load.edges.map(clock);
@@ -42,41 +42,30 @@ function choose(id) {
   redraw();
 }
 
+// After a tap the browser imitates a mouse, so a chart hears of one tap twice, and the imitated
+// click may land on the panel that the tap has just opened. Pointer events come only once.
+const gesture = { isTouch: false, hasChosen: false };
+addEventListener("pointermove", ({ pointerType }) => (gesture.isTouch = pointerType === "touch"), true);
+addEventListener("pointerdown", ({ pointerType }) => {
+  Object.assign(gesture, { isTouch: pointerType === "touch", hasChosen: false });
+  if (gesture.isTouch) hideTip();
+}, true);
+addEventListener("keydown", () => (gesture.hasChosen = false), true);
+
+const unlessTouch = (listener) => (event) => gesture.isTouch || listener(event);
+
 const ganttListeners = {
   ...zoomOnDrag,
   plotly_unhover: hideTip,
-  plotly_hover({ points: [{ customdata: [id, load] }], event }) {
+  plotly_hover: unlessTouch(({ points: [{ customdata: [id, load] }], event }) => {
     const own = load === null ? [] : loadFacts(data.loads[load]);
     showTip([`Order ${orderName(id)}`, ...own, ...(orders.get(id)?.facts ?? [])], event);
-  },
+  }),
   plotly_click({ points: [{ customdata: [id] }] }) {
-    choose(state.chosen === id ? null : id);
+    if (!gesture.hasChosen) choose(state.chosen === id ? null : id);
+    gesture.hasChosen = true;
   },
 };
-
-function applyFilters() {
-  for (const row of $$("[data-orders]")) {
-    const { plant, truck } = row.dataset;
-    const matches = JSON.parse(row.dataset.orders).map(orderName).some(found) || truckFound(truck);
-    row.hidden = !matches || ![plant, ""].includes(state.plant);
-  }
-  for (const button of $$("[data-view]")) button.setAttribute("aria-pressed", button.dataset.view === state.view);
-  for (const key of $$("[data-key]")) key.hidden = key.dataset.key !== state.view;
-  const filters = [state.plant && `plant ${state.plant}`, state.search && `what matches “${state.search}”`].filter(Boolean);
-  $("#filters").textContent = filters.length ? `Below is only ${filters.join(", and ")}.` : "";
-  $("#shortages").textContent = shortages();
-  layOutGantt(ganttListeners);
-  redraw();
-}
-
-/** Rows come and go above the reader, so hold on to the section being read. */
-function change(settings) {
-  const below = $(".toolbar").offsetHeight + 40;
-  const reading = $$("section").findLast((section) => section.getBoundingClientRect().top < below);
-  Object.assign(state, settings);
-  applyFilters();
-  if (scrollY > 0) reading?.scrollIntoView();
-}
 
 function showView(view) {
   change({ view });
@@ -91,9 +80,16 @@ function moveTime(scale, shift) {
   zoomTo(middle - (scale * (until - since)) / 2, middle + (scale * (until - since)) / 2);
 }
 
-function printSheets() {
+/** Print the run sheets that the filters show, or only the one given. */
+function printSheets(only) {
+  if (only) for (const sheet of $$("#sheets details")) sheet.hidden = sheet !== only;
   document.body.classList.add("sheets-only");
   print();
+}
+
+function showAllPlants() {
+  $("#plant").value = "";
+  followControls();
 }
 
 const clicks = {
@@ -101,21 +97,28 @@ const clicks = {
   "#zoom-out": () => moveTime(2, 0),
   "#earlier": () => moveTime(1, -0.5),
   "#later": () => moveTime(1, 0.5),
-  "#whole-day": () => zoomTo(...wholeDay),
+  "#whole-day, [data-remedy=whole-day]": () => zoomTo(...wholeDay),
   "#let-go": () => choose(null),
-  "#print-sheets": printSheets,
+  "#print-sheets": () => printSheets(null),
+  ".print-sheet": (button) => printSheets(button.closest("details")),
+  "[data-remedy=by-orders]": () => showView("orders"),
+  "[data-remedy=by-trucks]": () => showView("trucks"),
+  "[data-remedy=all-plants]": showAllPlants,
+  "[data-remedy=schedule]": () => $("#schedule").scrollIntoView(),
   "[data-view]": (button) => showView(button.dataset.view),
   "[data-order]": (button) => choose(button.dataset.order),
 };
-addEventListener("click", ({ target }) => {
+addEventListener("click", ({ target, isTrusted }) => {
+  if (isTrusted && gesture.isTouch && gesture.hasChosen) return;
   for (const [selector, act] of Object.entries(clicks)) if (target.closest(selector)) act(target.closest(selector));
 });
 addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
 addEventListener("scroll", hideTip);
-$("#search").addEventListener("input", ({ target }) => change({ search: target.value.trim().toLowerCase() }));
-$("#plant").addEventListener("change", ({ target }) => change({ plant: target.value }));
+$("#search").addEventListener("input", followControls);
+$("#plant").addEventListener("change", followControls);
+whenControlsAreRestored(followControls);
 
-new ResizeObserver(() => root.style.setProperty("--toolbar", `${$(".toolbar").offsetHeight}px`)).observe($(".toolbar"));
+new ResizeObserver(measureToolbar).observe($(".toolbar"));
 
 let foldedSheets = [];
 addEventListener("beforeprint", () => {
@@ -125,9 +128,16 @@ addEventListener("beforeprint", () => {
 addEventListener("afterprint", () => {
   for (const sheet of foldedSheets) sheet.open = false;
   document.body.classList.remove("sheets-only");
+  lists.forEach(filterList);
 });
 
-const usageListeners = { ...zoomOnDrag, plotly_unhover: hideTip, plotly_hover: (hover) => showTip(usageAt(hover), hover.event) };
-addChart($("#trucks-in-use"), 160, (width) => usageFigure("trucks", "Trucks", width), usageListeners);
-addChart($("#bays-in-use"), 100, (width) => usageFigure("bays", "Bays", width), usageListeners);
+function addUsageChart(box, height, figure) {
+  const showLevels = (event) => box.data && showTip(usageAt(box, event), event);
+  const hovering = { plotly_unhover: unlessTouch(hideTip), plotly_hover: unlessTouch(({ event }) => showLevels(event)) };
+  addChart(box, height, figure, { ...zoomOnDrag, ...hovering });
+  box.addEventListener("pointerup", (event) => gesture.isTouch && showLevels(event));
+}
+
+addUsageChart($("#trucks-in-use"), 160, (width) => usageFigure("trucks", "Trucks", width));
+addUsageChart($("#bays-in-use"), 100, (width) => usageFigure("bays", "Bays", width));
 applyFilters();

@@ -23,9 +23,6 @@ function groupBy(items, keyOf) {
 const orderName = (id) => `${id} ${orders.get(id)?.label ?? ""}`.trim();
 const truckName = (plant, truck) => (data.plants.length > 1 ? `${plant}/${truck}` : truck);
 const truckTitle = (truck) => (/^\d+$/.test(truck) ? `Truck ${truck}` : truck);
-const found = (text) => text.toLowerCase().includes(state.search);
-const truckFound = (name) => found(name) || `truck ${name}`.toLowerCase() === state.search;
-const loadFound = (load) => found(orderName(load.order)) || truckFound(truckName(load.plant, load.truck));
 const loadLit = (load) => (state.chosen === null ? loadFound(load) : load.order === state.chosen);
 const orderLit = (order) => state.chosen === null || order.id === state.chosen;
 
@@ -44,18 +41,17 @@ function truckRows(plant) {
   const bays = [...byBay].sort(([a], [b]) => a - b).map(([bay, loads]) => ({ name: `Bay ${bay}`, isBay: true, loads }));
   const trucks = [...new Set([...plant.trucks, ...byTruck.keys()])]
     .filter((truck) => byTruck.has(truck) || away.has(truck))
-    .map((truck) => ({ name: truckTitle(truck), loads: byTruck.get(truck) ?? [], away: away.get(truck) }));
+    .map((truck) => ({ name: truckTitle(truck), truck, loads: byTruck.get(truck) ?? [], away: away.get(truck) }));
   return {
-    rows: [...bays, ...trucks].filter((row) => !state.search || row.loads.some(loadFound)),
+    rows: [...bays, ...trucks].filter((row) => row.loads.some(loadFound) || truckFound(plant.id, row.truck)),
     summary: `${byTruck.size} of ${counted(plant.trucks.length, "truck")} and ${bays.length} of ${counted(plant.bays, "bay")} used`,
   };
 }
 
 function orderRows(plant) {
   const own = data.orders.filter((order) => order.plant === plant.id);
-  const matches = (order) => found(orderName(order.id)) || loadsOf.get(order.id)?.some(loadFound);
   return {
-    rows: own.filter(matches).sort((a, b) => a.requested - b.requested),
+    rows: own.filter(orderRowFound).sort((a, b) => a.requested - b.requested),
     summary: `${own.filter((order) => order.served).length} of ${counted(own.length, "order")} served`,
   };
 }
@@ -174,7 +170,7 @@ function layOutGantt(listeners) {
   $$("#gantt .chart").forEach(removeChart);
   $("#gantt").replaceChildren();
   const [rowsOf, figure] = state.view === "trucks" ? [truckRows, truckFigure] : [orderRows, orderFigure];
-  for (const plant of data.plants.filter((plant) => [plant.id, ""].includes(state.plant))) {
+  for (const plant of data.plants.filter((plant) => plantShown(plant.id))) {
     const { rows, summary } = rowsOf(plant);
     const parts = Math.ceil((rows.length * ROW_HEIGHT[state.view]) / CHART_HEIGHT);
     if (!parts && state.search) continue;
@@ -189,8 +185,5 @@ function layOutGantt(listeners) {
       addChart(box, own.length * ROW_HEIGHT[state.view] + 26, (width) => figure(plant, own, width), listeners);
     }
   }
-  if (!$("#gantt").children.length) {
-    const elsewhere = state.view === "trucks" ? " An unserved order shows in the view by order." : "";
-    $("#gantt").append(element("p", `Nothing here matches the search.${elsewhere}`));
-  }
+  if (!$("#gantt").children.length) $("#gantt").append(element("p")); // showWhereabouts fills it
 }

@@ -16,6 +16,11 @@ function element(tag, text = "") {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
 
+/** After Back or a reload, the browser fills in the controls again but sends no event from them. */
+function whenControlsAreRestored(follow) {
+  addEventListener("pageshow", () => setTimeout(follow));
+}
+
 function axis(settings) {
   return { gridcolor: colour("rule"), zeroline: false, fixedrange: true, ...settings };
 }

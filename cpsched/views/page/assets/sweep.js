@@ -80,7 +80,13 @@ addChart($("#value"), 300, valueFigure);
 if (sizesOf("vehicles").length > 1) addChart($("#extra"), 300, extraFigure);
 addChart($("#served"), 240, servedFigure);
 addChart($("#on-time"), 240, onTimeFigure);
-$("#day")?.addEventListener("change", ({ target }) => {
-  $$(".sizes").forEach((table, index) => (table.hidden = index !== target.selectedIndex));
+
+function showDay() {
+  $$(".sizes").forEach((table, index) => (table.hidden = index !== $("#day").selectedIndex));
   redraw();
-});
+}
+
+if ($("#day")) {
+  $("#day").addEventListener("change", showDay);
+  whenControlsAreRestored(showDay);
+}

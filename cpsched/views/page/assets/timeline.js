@@ -5,10 +5,12 @@ const TICK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, DAY];
 const LEAST_ZOOM = 5;
 const RIGHT_MARGIN = 20;
 const MOST_PLANTS_NAMED = 8;
+const MOST_TRUCKS_NAMED = 4;
 
 const padding = (data.span[1] - data.span[0]) / 60;
 const wholeDay = [data.span[0] - padding, data.span[1] + padding];
 const state = { view: "trucks", plant: "", search: "", chosen: null, range: wholeDay };
+const plantShown = (id) => [id, ""].includes(state.plant);
 
 /** The same reading as the terminal's: `8:30`, or `1:10+1d`. */
 function clock(minute) {
@@ -23,6 +25,7 @@ function zoomTo(since, until) {
   const length = Math.min(Math.max(until - since, LEAST_ZOOM), wholeDay[1] - wholeDay[0]);
   const start = Math.max(wholeDay[0], Math.min((since + until - length) / 2, wholeDay[1] - length));
   state.range = [start, start + length];
+  showWhereabouts();
   redraw();
 }
 
@@ -95,32 +98,50 @@ function usageFigure(resource, title, width) {
   return { traces, layout: { ...timeLayout(width, "bottom"), yaxis, hovermode: "x", hoverdistance: -1 } };
 }
 
-function isShort({ needed, limit, lost }) {
-  const minutes = [...needed, ...lost].map(([minute]) => minute).sort((a, b) => a - b);
-  const down = sample(lost, minutes);
-  return sample(needed, minutes).some((level, index) => level > limit - down[index]);
+function isShort({ needed, limit, away }) {
+  const minutes = [...needed, ...away].map(([minute]) => minute).sort((a, b) => a - b);
+  const missing = sample(away, minutes);
+  return sample(needed, minutes).some((level, index) => level > limit - missing[index]);
+}
+
+/** The first minute at which the most are needed, and how many that is. */
+const peakOf = ({ needed }) => needed.reduce((peak, step) => (step[1] > peak[1] ? step : peak), [null, 0]);
+
+function peaksInWords({ trucks, bays }) {
+  const [[trucksAt, mostTrucks], [baysAt, mostBays]] = [peakOf(trucks), peakOf(bays)];
+  const at = (minute) => (minute === null ? "" : ` (${clock(minute)})`);
+  return `Serving all as requested takes ${counted(mostTrucks, "truck")}${at(trucksAt)} and ${counted(mostBays, "bay")}${at(baysAt)} at the peak`;
+}
+
+function awayInWords(plants) {
+  const spells = plants.flatMap((plant) => plant.away);
+  const names = spells.map((spell) => truckName(spell.plant, spell.truck));
+  const trucks = new Set(names).size;
+  if (trucks > MOST_TRUCKS_NAMED) return ` ${trucks} trucks are down or late.`;
+  return spells.map((spell, index) => ` Truck ${names[index]} is ${spell.words}.`).join("");
 }
 
 /** A sum over plants hides one that is short while another is idle, so this names them. */
 function shortages() {
-  const plants = data.plants.filter((plant) => [plant.id, ""].includes(state.plant));
-  const peak = ({ needed }) => needed.reduce((most, [, level]) => Math.max(most, level), 0);
+  const plants = data.plants.filter((plant) => plantShown(plant.id));
   if (plants.length === 1) {
     const { trucks, bays } = plants[0].usage;
-    const needs = `${counted(peak(trucks), "truck")} and ${counted(peak(bays), "bay")}`;
-    return `Serving all as requested takes ${needs} at the peak; the plant has ${trucks.limit} and ${bays.limit}.`;
+    const [missing] = sample(trucks.away, [peakOf(trucks)[0] ?? -Infinity]);
+    const left = missing ? `, but only ${counted(Math.max(0, trucks.limit - missing), "truck")} to hand then` : "";
+    return `${peaksInWords(plants[0].usage)}; the plant has ${trucks.limit} and ${bays.limit}${left}.${awayInWords(plants)}`;
   }
   const lines = ["trucks", "bays"].map((resource) => {
     const short = plants.filter(({ usage }) => isShort(usage[resource])).map((plant) => plant.id);
     const which = short.length > MOST_PLANTS_NAMED ? `${short.length} of ${plants.length} plants` : short.join(", ");
     return short.length ? ` Too few ${resource} to serve all as requested: ${which}.` : "";
   });
-  return `All plants together.${lines.join("")}`;
+  return `${peaksInWords(data.usage)}, over all plants.${lines.join("")}${awayInWords(plants)}`;
 }
 
-/** The levels under the pointer. A step holds until the next, so the nearest point may mislead. */
-function usageAt(hover) {
-  const minute = Math.floor(hover.xvals[0]);
-  const levels = hover.points.map(({ data: { name, x, y } }) => `${y[x.findLastIndex((at) => at <= minute)]} ${name}`);
-  return [clock(minute), ...levels];
+/** A usage graph's levels under the pointer. A step holds until the next, so the nearest point may mislead. */
+function usageAt(box, { clientX }) {
+  const { left, width } = box.getBoundingClientRect();
+  const pointed = state.range[0] + (clientX - left - leftMargin(width)) / pixelsPerMinute(width);
+  const minute = Math.floor(Math.max(state.range[0], Math.min(pointed, state.range[1])));
+  return [clock(minute), ...box.data.map(({ name, x, y }) => `${y[x.findLastIndex((at) => at <= minute)]} ${name}`)];
 }
