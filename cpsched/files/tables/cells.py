@@ -12,7 +12,7 @@ from typing import Any
 from cpsched.files.documents import parse_yaml
 from cpsched.files.tables.columns import Column
 from cpsched.files.tables.finding import Table
-from cpsched.files.tables.grids import UNCALCULATED, Numeral
+from cpsched.files.tables.grids import ErrorValue, Numeral, Uncalculated
 from cpsched.model.errors import InputError
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.money import exactly
@@ -124,10 +124,10 @@ class _Reader:
     def _value(self, cell: str) -> Any:
         if not cell or self._is_missing(cell):
             return None
-        if cell == UNCALCULATED:
+        if isinstance(cell, Uncalculated):
             remedy = "open the file in a spreadsheet and save it, so that results are stored"
             return Fault("is a formula that was never calculated", remedy)
-        if _SPREADSHEET_ERROR.fullmatch(cell):
+        if isinstance(cell, ErrorValue) or _SPREADSHEET_ERROR.fullmatch(cell):
             remedy = "mend its formula and save the sheet again, or list it under `missing`"
             return Fault(f"{quoted(cell)} is a formula that has no result", remedy)
         parse: Callable[[str], Any] = getattr(self, f"_{self.source.kind}")

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice, zip_longest
 
-from cpsched.files.tables.grids import Grid, Row, read_grids
+from cpsched.files.tables.grids import Grid, Row
 from cpsched.files.tables.headers import squeezed, unit_named
+from cpsched.files.tables.opening import read_grids
 from cpsched.files.writing import StrPath
 from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
@@ -67,8 +68,11 @@ class Table:
         time = name if time is None else time
         data = [(n, cells + [""] * (max(name, time) + 1 - len(cells))) for n, cells in rows]
         end = _end_of_data(data, name, time)
+        spans = self.grid.spans()
         for index, ((line, given), (_, cells)) in enumerate(zip(rows, data, strict=True)):
-            if index >= end or _is_remark(cells, name, time):
+            merged = spans.get(line)
+            is_banner = merged and _is_banner(cells, merged, name, time)
+            if index >= end or is_banner or _is_remark(cells, name, time):
                 note(f"{self.file}: skipped as totals or remarks", f"row {line}")
             elif self.grid.separator and (
                 any(given[width:]) or len(given) > max(width, usual[0][0])
@@ -79,7 +83,7 @@ class Table:
             else:
                 if self.grid.separator and len(given) < named:
                     note(f"{self.file}: cells that a row lacks were taken as empty", f"row {line}")
-                self.rows.append((line, cells))
+                self.rows.append((line, _spread(cells, merged, width) if merged else cells))
 
     def _body(self) -> Iterator[Row]:
         header: list[str] = []
@@ -88,6 +92,22 @@ class Table:
                 header = cells if line == self.line else header
             elif cells != header and not _RULE.fullmatch("".join(cells)):  # as between pages
                 yield line, cells
+
+
+def _is_banner(cells: list[str], merged: list[tuple[int, int]], name: int, time: int) -> bool:
+    """A heading or a remark that is merged across the table, and is alone in its row."""
+    covers_both = any(
+        left <= min(name, time) and max(name, time) <= right for left, right in merged
+    )
+    return covers_both and sum(map(bool, cells)) == 1
+
+
+def _spread(cells: list[str], merged: list[tuple[int, int]], width: int) -> list[str]:
+    """The row with each merged cell in every column that it covers."""
+    cells = cells + [""] * (width - len(cells))
+    for left, right in merged:
+        cells[left : right + 1] = cells[left : left + 1] * len(cells[left : right + 1])
+    return cells
 
 
 def _first(cells: list[str]) -> str:
@@ -196,14 +216,30 @@ def _with_header(file: str, grid: Grid, head: list[Row], recognise: Recogniser) 
         if score(stacked) > score(headers):
             headers, at = stacked, lower
     below = head[at + 1][1] if at + 1 < len(head) else []
-    if _is_row_of_units(below):
+    # A header cell that is merged down into the next row shows that row to be header too.
+    is_merged = any(h == cell and recognise(h) for h, cell in zip(headers, below, strict=False))
+    if is_merged := is_merged and grid.sheet is not None and not _has_digits(below):
+        below = ["" if h == cell else cell for h, cell in zip_longest(headers, below, fillvalue="")]
+    if is_merged or _is_row_of_units(below):
         pairs = zip_longest(headers, below, fillvalue="")
-        headers = [f"{h} ({u.strip('()[]')})" if h and u and unit_named(u) else h for h, u in pairs]
+        headers = [_with_unit(h, u) if h and u and unit_named(u) else h for h, u in pairs]
+        if is_merged:
+            words = ["" if unit_named(cell) else cell for cell in below]
+            headers = _stacked(headers, words, recognise)
         at += 1
     if grid.sheet is not None:
         while headers and not headers[-1]:
             headers = headers[:-1]
     return Table(file, grid, head[at][0], [" ".join(h.split()) for h in headers], score(headers))
+
+
+def _with_unit(header: str, unit: str) -> str:
+    return f"{header} ({unit.strip('()[]')})"
+
+
+def _has_digits(cells: list[str]) -> bool:
+    """Whether any cell has a digit, other than in a name or unit such as P1 or m3."""
+    return any(re.search(r"(?<![A-Za-z^0-9])[0-9]", cell[:50]) for cell in cells)
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
@@ -218,6 +254,6 @@ def _stacked(upper: list[str], lower: list[str], recognise: Recogniser) -> list[
     headers, group = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         group = top or group
-        both = f"{group} {bottom}"
+        both = f"{group} {bottom}" if bottom != top else bottom
         headers.append(both if bottom and group and recognise(both) else bottom or top)
     return headers

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from cpsched import InputError, load
 from cpsched.model import limits
 
-SAMPLES = Path(__file__).with_name("samples")
+SAMPLES = Path(__file__).parents[1] / "samples"
 PLANTS = """\
 plants: [{id: North, capacity: 1, vehicles: 2}, {id: S, capacity: 1, vehicles: 2}]
 defaults: {manufacture: 10, outbound: 30, unload: 15, load_size: 8, max_late: 30}
