@@ -183,14 +183,6 @@ class Scenario(Frozen):
         )
         return 2 if is_new else 1
 
-    def read_order(self, given: Any) -> tuple[Order | None, list[Fault]]:
-        """One more order, read over the defaults as if it were in the scenario, and its faults."""
-        parts = Parts(self.vehicle_during_manufacture, defaults=self.defaults)
-        parts.read_fleet(self.vehicle_defaults, self.pumps)
-        parts.read_plants(self.plants, "plants")
-        with following(self.conventions):
-            return parts.read_order(given)
-
     @property
     def conventions(self) -> Conventions:
         """How to read a time or an order that is given later, as if it were in this scenario."""
@@ -207,6 +199,15 @@ class Scenario(Frozen):
     def show_time(self, minute: int) -> str:
         """A minute as people read it: `8:30`, or `1:10+1d` on the next day."""
         return calendar.show_time(self.date, self.timezone, minute)
+
+
+def one_more_order(scenario: Scenario, given: Any) -> tuple[Order | None, list[Fault]]:
+    """An order read as if it were in the scenario, with its defaults and fleet, and its faults."""
+    parts = Parts(scenario.vehicle_during_manufacture, defaults=scenario.defaults)
+    parts.read_fleet(scenario.vehicle_defaults, scenario.pumps)
+    parts.read_plants(scenario.plants, "plants")
+    with following(scenario.conventions):
+        return parts.read_order(given)
 
 
 def conventions_in(top: Mapping[str, Any]) -> Conventions:
