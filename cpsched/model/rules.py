@@ -1,19 +1,29 @@
-"""The contract's rules for one order, read plainly from the scenario's own fields.
+"""The contract's rules for one order or one truck, read plainly from the scenario's own fields.
 
 The checker and the reference solvers use these. The fast solver has its own reading, so that a
 mistake in either shows up as a disagreement.
 """
 
 from collections.abc import Sequence
-from decimal import ROUND_DOWN, Decimal
+from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
 from cpsched.model.money import exactly
 from cpsched.model.order import Order, Step
 from cpsched.model.parsing.spelling import DAY, Daily
+from cpsched.model.plan import Load
 from cpsched.model.plant import Plant
+from cpsched.model.quantities import carried as carried
+from cpsched.model.quantities import fill as fill
+from cpsched.model.quantities import finishes as finishes
+from cpsched.model.quantities import quantities as quantities
+from cpsched.model.quantities import suits as suits
+from cpsched.model.quantities import unloading as unloading
 from cpsched.model.scenario import Scenario
+from cpsched.model.shifts import break_start as break_start
+from cpsched.model.shifts import breaks_owed as breaks_owed
+from cpsched.model.shifts import shift_at as shift_at
 
 
 class Trip(NamedTuple):
@@ -26,13 +36,37 @@ class Trip(NamedTuple):
     back: int
 
 
-def trip(order: Order, plant: str, deliver: int) -> Trip:
-    """The times of a load that arrives at `deliver` from a plant that may serve the order."""
-    out, home = _travel(order, plant)
-    depart, leave = deliver - out, deliver + order.unload
-    return Trip(
-        depart - (order.making(plant) or 0), depart, deliver, leave, leave + home + order.wash
-    )
+def trip(
+    order: Order, plant: str, deliver: int, *, to: str | None = None, unloading: int | None = None
+) -> Trip:
+    """The times of a load that arrives at `deliver` from a plant that may serve the order.
+
+    It ends at plant `to`, or else where it was made. It unloads for `unloading` minutes, or else
+    for the order's `unload`.
+    """
+    out, back = _travel(order, plant, to)
+    depart, leave = deliver - out, deliver + (order.unload if unloading is None else unloading)
+    start = depart - (order.making(plant) or 0)
+    return Trip(start, depart, deliver, leave, leave + back + order.wash)
+
+
+def least_step(order: Order, unloading: int) -> int:
+    """The least minutes to the next arrival, after a load that unloads for that long.
+
+    The most is `max_gap` more.
+    """
+    return unloading if order.spacing is None else order.spacing
+
+
+def is_reserved(order: Order, *, is_last: bool) -> bool:
+    """Whether a load of a whole pour is only reserved: all of a will-call, and the `plus` load."""
+    return order.status == "will-call" or (order.plus and is_last)
+
+
+def pump_held(order: Order, loads: Sequence[Load | Trip]) -> tuple[int, int]:
+    """The [since, until) in which a pour of these loads holds its pump."""
+    first, last = min(load.deliver for load in loads), max(load.leave for load in loads)
+    return first - order.setup, last + order.teardown
 
 
 def vehicle_held_from(scenario: Scenario, start: int, depart: int) -> int:
@@ -51,33 +85,41 @@ def penalty(steps: Sequence[Step], minutes: int, value: Decimal) -> Decimal:
 
 
 def worth(order: Order, plant: str, arrivals: Sequence[int]) -> Decimal:
-    """The order's value less its early or late penalty, gap penalty and travel cost."""
-    value, late = order.full_value, arrivals[0] - order.requested
+    """The worth of a pour from one plant and back, whose loads all unload for `unload`."""
     gaps = sum(max(0, second - first - order.least_step) for first, second in pairwise(arrivals))
+    return _worth(order, arrivals[0], gaps, sum(_travel(order, plant)) * len(arrivals))
+
+
+def worth_of(order: Order, loads: Sequence[Load]) -> Decimal:
+    """The worth of any pour, from its loads in order of arrival."""
+    gaps = sum(
+        max(0, second.deliver - first.deliver - least_step(order, first.leave - first.deliver))
+        for first, second in pairwise(loads)
+    )
+    return _worth(order, loads[0].deliver, gaps, sum(_driving(order, load) for load in loads))
+
+
+def _worth(order: Order, first_arrival: int, gaps: int, driving: int) -> Decimal:
+    """The order's value less its early or late penalty, gap penalty and travel cost."""
+    value, late = order.full_value, first_arrival - order.requested
     with exactly():
         return (
             value
             - penalty(order.late_penalty if late > 0 else order.early_penalty, abs(late), value)
             - order.gap_penalty * gaps
-            - order.travel_cost * sum(_travel(order, plant)) * len(arrivals)
+            - order.travel_cost * driving
         )
+
+
+def _driving(order: Order, load: Load) -> int:
+    """Minutes out and back. Where the order gives none for its plants, the load's times do."""
+    travel, back = order.travel(load.plant), order.return_from_site(load.to)
+    out = load.deliver - load.depart if travel is None else travel[0]
+    return out + (max(0, load.back - load.leave - order.wash) if back is None else back)
 
 
 def on_time(scenario: Scenario, order: Order, first_arrival: int) -> bool:
     return abs(first_arrival - order.requested) <= scenario.on_time_within
-
-
-def quantities(order: Order) -> list[Decimal | None]:
-    """What to batch in each load: full loads and then the rest, or an even split."""
-    if order.quantity is None:
-        return [None] * order.load_count
-    count = order.load_count - order.plus
-    with exactly():
-        each = order.load_size
-        if each is None:
-            even = order.quantity / count
-            each = even.quantize(Decimal(10) ** min(-3, even.adjusted() - 3), ROUND_DOWN)
-        return [*[each] * (count - 1), order.quantity - each * (count - 1), *[None] * order.plus]
 
 
 def is_open(scenario: Scenario, plant: Plant, start: int, depart: int) -> bool:
@@ -117,8 +159,12 @@ def _daily_span(scenario: Scenario, day: int, begin: int, end: int) -> tuple[int
     return scenario.minute_at(day, begin), scenario.minute_at(day + (end < begin), end)
 
 
-def _travel(order: Order, plant: str) -> tuple[int, int]:
+def _travel(order: Order, plant: str, to: str | None = None) -> tuple[int, int]:
     travel = order.travel(plant)
     if travel is None:
         raise ValueError(f"plant {plant} may not serve order {order.id}")
-    return travel
+    if to is None:
+        return travel
+    if (back := order.return_from_site(to)) is None:
+        raise ValueError(f"a load of order {order.id} may not end at plant {to}")
+    return travel[0], back

@@ -128,6 +128,21 @@ class Scenario(Frozen):
 
     @property
     @_once
+    def vehicle_names(self) -> Mapping[str, frozenset[str]]:
+        """The names of each plant's trucks."""
+        return {plant.id: frozenset(plant.vehicle_names) for plant in self.plants}
+
+    @property
+    @_once
+    def homes_by_vehicle_id(self) -> Mapping[str, tuple[str, ...]]:
+        """The plants that have a truck with each id. Trucks that are only counted have none."""
+        homes: dict[str, tuple[str, ...]] = {}
+        for plant in self.plants:
+            homes.update({name: (*homes.get(name, ()), plant.id) for name in plant.vehicle_ids})
+        return homes
+
+    @property
+    @_once
     def truck_kinds(self) -> tuple[Truck, ...]:
         """One truck, with an empty name, for each different kind at each plant."""
         return fleet.truck_kinds(self.plants, self.vehicle_defaults)

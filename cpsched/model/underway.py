@@ -1,41 +1,20 @@
 """The contract's rules for a day under way: what is left of a pour, and which vehicles are away."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import count, islice
-from math import ceil
 from typing import NamedTuple
 
-from cpsched.model import rules
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
-from cpsched.model.plan import Event, Load
+from cpsched.model.plan import Event, Load, Transfer
+from cpsched.model.quantities import delivered
+from cpsched.model.quantities import still_due as still_due
+from cpsched.model.scenario import Scenario
+from cpsched.model.vehicle import TruckKey
 
 _SHARE_PLACES = 6
-
-
-def still_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | None]:
-    """The number and quantity of each load that the order needs besides these.
-
-    If it was resized after they were batched, it needs the rest of its quantity.
-    """
-    planned = dict(enumerate(rules.quantities(order), 1))
-    taken = {load.load for load in made}
-    numbers = (number for number in count(1) if number not in taken)
-    left = len(planned) - len(made)
-    if order.quantity is None or all(
-        load.load in planned and load.quantity in (None, planned[load.load]) for load in made
-    ):
-        return {number: planned[number] for number in islice(numbers, max(0, left))}
-    with exactly():
-        rest = order.quantity - _carried(order, made)
-    if order.load_size is not None:
-        left = ceil(Fraction(rest) / Fraction(order.load_size))
-    if rest <= 0 or left <= 0:
-        return {}
-    remainder = order.model_copy(update={"quantity": rest, "loads": left})
-    return dict(zip(numbers, rules.quantities(remainder), strict=False))
 
 
 def value_forgone(order: Order, loads: Sequence[Load]) -> Decimal:
@@ -44,18 +23,36 @@ def value_forgone(order: Order, loads: Sequence[Load]) -> Decimal:
         return Decimal(0)
     with exactly():
         if order.quantity is None:
-            whole, delivered = Decimal(order.load_count), Decimal(len(loads))
+            whole, done = Decimal(order.load_count - order.plus), Decimal(len(loads))
         else:
-            whole, delivered = order.quantity, _carried(order, loads)
-        forgone = order.full_value * (whole - delivered) / whole
-        exact = Fraction(order.full_value) * Fraction(whole - delivered) / Fraction(whole)
+            whole, done = order.quantity, delivered(order, loads)
+        forgone = order.full_value * (whole - done) / whole
+        exact = Fraction(order.full_value) * Fraction(whole - done) / Fraction(whole)
         return forgone if forgone == exact else round(forgone, _SHARE_PLACES)
 
 
-def _carried(order: Order, loads: Sequence[Load]) -> Decimal:
-    planned = dict(enumerate(rules.quantities(order), 1))
-    amounts = (planned.get(x.load) if x.quantity is None else x.quantity for x in loads)
-    return sum((amount for amount in amounts if amount), Decimal(0))
+def truck_of(scenario: Scenario, home: str, vehicle: str) -> TruckKey:
+    """The truck that a started load, a started transfer or an event names, as it is named now.
+
+    If `home` no longer has it and just one plant has a truck with that id, it has been lent to
+    that plant. The numbers of trucks that are only counted never move.
+    """
+    if vehicle in scenario.vehicle_names.get(home, ()):
+        return home, vehicle
+    homes = scenario.homes_by_vehicle_id.get(vehicle, ())
+    old = next((plant for plant in scenario.plants if plant.id == home), None)
+    was_counted = old is not None and old.fleet_size > len(old.vehicle_ids) and vehicle.isdecimal()
+    return (homes[0] if len(homes) == 1 and not was_counted else home), vehicle
+
+
+def truck_for(scenario: Scenario, work: Load | Transfer, now: int | None) -> TruckKey:
+    """The truck that does a load or a transfer. Only a fact may name it by a former home."""
+    return truck_of(scenario, *work.truck) if is_fact(work, now) else work.truck
+
+
+def is_fact(work: Load | Transfer, now: int | None) -> bool:
+    """Whether it has started. A load that is only reserved never has."""
+    return now is not None and work.start < now and not (isinstance(work, Load) and work.reserved)
 
 
 class Absence(NamedTuple):
@@ -65,17 +62,33 @@ class Absence(NamedTuple):
     until: int | None
 
 
-def absences(events: Sequence[Event], loads: Sequence[Load]) -> list[Absence]:
-    """A late vehicle is back that much after it was due, or after the report if it was idle."""
+def absences(
+    events: Sequence[Event], work: Iterable[Load | Transfer], scenario: Scenario | None = None
+) -> list[Absence]:
+    """A late vehicle is back that much after it was due, or after the report if it was idle.
+
+    `work` is the loads and the transfers. Given the scenario, a truck that has been lent is
+    followed, and its events come back with its present home as their `plant`.
+    """
+    if not events:
+        return []
+    last = max(event.since for event in events)
+    trips = defaultdict(list)
+    for each in work:
+        if is_fact(each, last):
+            truck = truck_of(scenario, *each.truck) if scenario else each.truck
+            trips[truck].append((each.start, each.back if isinstance(each, Load) else each.end))
     found = []
-    expected: dict[tuple[str, str], int] = {}
+    expected: dict[TruckKey, int] = {}
     for event in sorted(events, key=lambda event: event.since):
-        vehicle = event.plant, event.vehicle
+        truck = event.plant, event.vehicle
+        if scenario and (truck := truck_of(scenario, *truck))[0] != event.plant:
+            event = event.model_copy(update={"plant": truck[0]})
         if event.kind == "down":
             found.append(Absence(event, event.until))
             continue
-        out = (x.back for x in loads if (x.plant, x.vehicle) == vehicle and x.start < event.since)
-        due = max(event.since, expected.get(vehicle, event.since), *out)
-        expected[vehicle] = due + (event.minutes or 0)
-        found.append(Absence(event, expected[vehicle]))
+        out = (back for start, back in trips[truck] if start < event.since)
+        due = max(event.since, expected.get(truck, event.since), *out)
+        expected[truck] = due + (event.minutes or 0)
+        found.append(Absence(event, expected[truck]))
     return found

@@ -1,18 +1,23 @@
 """The independent checker: it knows the scenario's fields and no solver."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from cpsched.model import rules, underway
 from cpsched.model.base import Frozen
-from cpsched.model.checks import events, orders, resources
+from cpsched.model.checks import events, orders, pumps, resources, trucks
+from cpsched.model.checks.pours import Pour, pours_of
 from cpsched.model.checks.violation import Violation
+from cpsched.model.duties import free_from
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
-from cpsched.model.plan import Plan, Totals
+from cpsched.model.plan import Load, Plan, Totals, Transfer
 from cpsched.model.scenario import Scenario
+from cpsched.model.worked_shifts import shifts_worked
 
-__all__ = ["Verdict", "Violation", "check", "count_totals"]
+__all__ = ["Verdict", "Violation", "check", "count_totals", "worths"]
+
+_TRUCK_COSTS = frozenset(("cost", "time_cost", "transfer_cost"))
 
 
 class Verdict(Frozen):
@@ -28,10 +33,13 @@ class Verdict(Frozen):
 
 def check(scenario: Scenario, plan: Plan) -> Verdict:
     """Hold a plan to every rule of the scenario. Loads started before its `now` are facts."""
-    totals = count_totals(scenario, plan)
+    pours = pours_of(scenario, plan)
+    totals = _totals(scenario, plan, pours)
     found = (
-        *orders.violations(scenario, plan),
+        *orders.violations(scenario, plan, pours),
         *resources.violations(scenario, plan),
+        *pumps.violations(scenario, pours),
+        *_truck_days(scenario, plan),
         *events.violations(scenario, plan),
         *_claims(plan, totals),
     )
@@ -39,27 +47,43 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
 
 def count_totals(scenario: Scenario, plan: Plan) -> Totals:
-    served = plan.loads_by_order()
-    value, quantity, count, on_time = Decimal(0), Decimal(0), 0, 0
+    """The plan's figures. The trucks' costs depend on its transfers, so it must have those."""
+    return _totals(scenario, plan, pours_of(scenario, plan))
+
+
+def worths(scenario: Scenario, plan: Plan) -> dict[str, Decimal]:
+    """What each served order adds to the plan's value, before the trucks' costs."""
+    return {pour.order.id: pour.worth() for pour in pours_of(scenario, plan) if _counts(pour)}
+
+
+def _counts(pour: Pour) -> bool:
+    return pour.order.travel(pour.loads[0].plant) is not None
+
+
+def _work(plan: Plan) -> list[Load | Transfer]:
+    return [*plan.loads, *plan.history, *plan.transfers]
+
+
+def _truck_days(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
+    """In format 1 every load is a round trip from home, and `resources` has checked them all."""
+    if 2 in (plan.format, scenario.plan_format):
+        _, down = free_from(scenario, _work(plan), plan.now, plan.events)
+        yield from trucks.violations(scenario, plan, down)
+
+
+def _totals(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Totals:
+    served = list(filter(_counts, pours))
+    worked = shifts_worked(scenario, plan) if scenario.fleet_features & _TRUCK_COSTS else ()
     with exactly():
-        for order in scenario.orders:
-            loads = served.get(order.id)
-            if loads and order.travel(loads[0].plant):
-                value += rules.worth(order, loads[0].plant, [load.deliver for load in loads])
-                if plan.has_started(loads[0]):
-                    value -= underway.value_forgone(order, loads)
-                count += 1
-                quantity += order.quantity or 0
-                on_time += rules.on_time(scenario, order, loads[0].deliver)
-    vehicles = len({(load.plant, load.vehicle) for load in (*plan.loads, *plan.history)})
-    totals = Totals(
-        value=value,
-        count=count,
-        on_time=on_time,
-        vehicles=vehicles,
-        quantity=quantity,
-        vehicle_cost=Decimal(0),
-    )
+        vehicle_cost = sum((shift.cost for shift in worked), Decimal(0))
+        totals = Totals(
+            value=sum((pour.worth() for pour in served), Decimal(0)) - vehicle_cost,
+            count=len(served),
+            on_time=sum(rules.on_time(scenario, x.order, x.loads[0].deliver) for x in served),
+            vehicles=len({underway.truck_for(scenario, each, plan.now) for each in _work(plan)}),
+            quantity=sum((pour.quantity() for pour in served), Decimal(0)),
+            vehicle_cost=vehicle_cost,
+        )
     return totals if 2 in (plan.format, scenario.plan_format) else totals.in_format_1()
 
 
@@ -74,6 +98,11 @@ def _claims(plan: Plan, totals: Totals) -> Iterator[Violation]:
             true = plain(totals.of(objective))
             message = f"the plan gives {objective} as {plain(figure)}, but it is {true}"
             yield Violation(rule="totals", message=message)
+    cost = plan.totals.vehicle_cost if plan.totals and plan.format == 2 else None
+    if cost is not None and cost != totals.vehicle_cost:
+        true = plain(totals.vehicle_cost or 0)
+        message = f"the plan gives vehicle_cost as {plain(cost)}, but it is {true}"
+        yield Violation(rule="totals", message=message)
     for stage in plan.stages:
         if stage.objective.sign * (stage.bound - stage.value) < 0:
             yield Violation(rule="bound", message=f"{stage.objective} is past its own bound")

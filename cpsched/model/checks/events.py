@@ -1,17 +1,25 @@
 """The rules for a re-planned day's past: its history, and vehicles that are down or late."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from cpsched.model import rules, underway
 from cpsched.model.checks.violation import Violation, broke
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Load, Plan, Transfer
 from cpsched.model.scenario import Scenario
 
 
 def violations(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     yield from _the_past_is_past(scenario, plan)
-    for absence in underway.absences(plan.events, (*plan.loads, *plan.history)):
-        yield from _vehicle_is_left_alone(scenario, plan, absence)
+    if not plan.events:
+        return
+    work: list[Load | Transfer] = [*plan.loads, *plan.transfers]
+    by_truck = defaultdict(list)
+    for each in work:
+        by_truck[underway.truck_for(scenario, each, plan.now)].append(each)
+    for absence in underway.absences(plan.events, (*work, *plan.history), scenario):
+        own = by_truck[absence.event.plant, absence.event.vehicle]
+        yield from _vehicle_is_left_alone(scenario, own, absence)
 
 
 def _the_past_is_past(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
@@ -23,6 +31,10 @@ def _the_past_is_past(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
         times = [load.start, load.depart, load.deliver, load.leave, load.back]
         if plan.has_started(load) and times != sorted(times):
             yield broke("times", load, "has its times out of order", load.start)
+    for transfer in plan.transfers:
+        if transfer.end < transfer.start and underway.is_fact(transfer, plan.now):
+            message = f"a transfer of vehicle {'/'.join(transfer.truck)} ends before it starts"
+            yield Violation(rule="times", message=message, time=transfer.start)
     for event in plan.events:
         what = f"vehicle {event.plant}/{event.vehicle} is {event.kind} from {show(event.since)}"
         if plan.now is None or event.since > plan.now:
@@ -33,18 +45,24 @@ def _the_past_is_past(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
 
 
 def _vehicle_is_left_alone(
-    scenario: Scenario, plan: Plan, absence: underway.Absence
+    scenario: Scenario, work: Sequence[Load | Transfer], absence: underway.Absence
 ) -> Iterator[Violation]:
     show, (event, until) = scenario.show_time, absence
     state = f"down from {show(event.since)}" if until is None else f"away until {show(until)}"
-    for load in plan.loads:
-        if (load.plant, load.vehicle) != (event.plant, event.vehicle):
+    rule, name = f"vehicle_{event.kind}", f"{event.plant}/{event.vehicle}"
+    for each in work:
+        if isinstance(each, Transfer):
+            if event.since <= each.start and (until is None or each.start < until):
+                what = f"needs vehicle {name} at {show(each.start)}, but it is {state}"
+                message = f"the transfer from {each.from_} to {each.to} {what}"
+                yield Violation(rule=rule, message=message, time=each.start)
             continue
-        held = rules.vehicle_held_from(scenario, load.start, load.depart)
-        if load.start < event.since:
-            clash = event.kind == "down" and load.deliver > event.since
+        held = rules.vehicle_held_from(scenario, each.start, each.depart)
+        if each.start < event.since:
+            clash = event.kind == "down" and each.deliver > event.since
         else:
-            clash = until is None or held < min(until, load.back)
+            clash = until is None or held < min(until, each.back)
         if clash:
-            what = f"needs vehicle {load.plant}/{load.vehicle} at {show(held)}, but it is {state}"
-            yield broke(f"vehicle_{event.kind}", load, what, held)
+            yield broke(
+                rule, each, f"needs vehicle {name} at {show(held)}, but it is {state}", held
+            )

@@ -1,155 +1,138 @@
-"""The rules for each order: its loads, their times and their pace."""
+"""The rules for each order: when its loads arrive, where from, and at what pace."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from cpsched.model import rules, underway
+from cpsched.model import rules
+from cpsched.model.checks import contents
+from cpsched.model.checks.pours import Pour
 from cpsched.model.checks.violation import Violation, broke
-from cpsched.model.money import plain
-from cpsched.model.order import Order
 from cpsched.model.plan import Breach, Load, Plan
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
 
 
-def violations(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
-    orders = {order.id: order for order in scenario.orders}
+def violations(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Iterator[Violation]:
     plants = {plant.id: plant for plant in scenario.plants}
-    served = plan.loads_by_order()
-    for name, loads in served.items():
-        if name not in orders:
-            yield broke("order", loads[0], "is not in the scenario")
-            continue
-        pour = _Pour(scenario, plan, orders[name], loads)
-        yield from pour.violations()
-        for load in loads:
-            if load.plant not in plants or not orders[name].travel(load.plant):
-                yield broke("plant", load, f"may not come from plant {load.plant}")
-            elif not plan.has_started(load):
-                yield from _load(scenario, orders[name], plants[load.plant], load)
-    for order in orders.values():
+    served = {pour.order.id: pour for pour in pours}
+    firsts = {name: pour.loads[0] for name, pour in served.items()}
+    for load in plan.loads:
+        if load.order not in firsts:
+            firsts[load.order] = load
+            yield broke("order", load, "is not in the scenario")
+    breaches = defaultdict(list)
+    for breach in plan.breaches:
+        breaches[breach.order].append(breach)
+    for name, pour in served.items():
+        yield from _pour(pour, breaches.get(name, ()) if pour.started else ())
+        yield from _loads(pour, plants)
+    for order in scenario.orders:
         if order.must_serve and order.id not in served:
             message = f"order {order.id} is required but not served"
             yield Violation(rule="required", message=message, order=order.id)
     for entry in plan.unserved:
-        if entry.order in served:
-            yield broke("unserved", served[entry.order][0], "is also listed as unserved")
+        if entry.order in firsts:
+            yield broke("unserved", firsts[entry.order], "is also listed as unserved")
     for breach in plan.breaches:
-        if breach.order not in served or not plan.has_started(served[breach.order][0]):
+        if breach.order not in served or not served[breach.order].started:
             message = f"order {breach.order} is listed among the breaches but is not under way"
             yield Violation(rule="breach", message=message, order=breach.order, load=breach.load)
 
 
-@dataclass
-class _Pour:
-    scenario: Scenario
-    plan: Plan
-    order: Order
-    loads: Sequence[Load]
+def _pour(pour: Pour, listed: Sequence[Breach]) -> Iterator[Violation]:
+    yield from contents.violations(pour, any(each.kind == "unfinished" for each in listed))
+    if listed:
+        yield from _breaches_are_so(pour, listed)
+    if not pour.plan.has_started(pour.loads[0]):
+        yield from _first_arrival(pour)
+    if len(pour.loads) > 1:
+        yield from _pace(pour, {each.load for each in listed if each.kind == "gap"})
+    if pour.order.finish_by is not None and pour.waiting:
+        yield from _finish(pour, pour.order.finish_by)
 
-    def violations(self) -> Iterator[Violation]:
-        if self.plan.has_started(self.loads[0]):
-            listed = [each for each in self.plan.breaches if each.order == self.order.id]
-            yield from self._rest_of_the_loads(listed)
-            yield from self._breaches_are_so(listed)
+
+def _breaches_are_so(pour: Pour, listed: Sequence[Breach]) -> Iterator[Violation]:
+    over = {
+        b.load: max(0, b.deliver - a.deliver - pour.least_step_after(a) - pour.order.max_gap)
+        for a, b in pairwise(pour.loads)
+    }
+    for breach in listed:
+        true = over.get(breach.load, 0)
+        if breach.kind == "gap" and (breach.minutes != true or not true):
+            message = (
+                f"order {breach.order}, load {breach.load} is listed as {breach.minutes} min "
+                f"past max_gap, but is {true} min past"
+            )
+            yield Violation(rule="breach", message=message, order=breach.order, load=breach.load)
+
+
+def _first_arrival(pour: Pour) -> Iterator[Violation]:
+    show, first, pin = pour.scenario.show_time, pour.loads[0], pour.order.pin
+    earliest, latest = pour.order.window
+    if not earliest <= first.deliver <= latest:
+        what = f"arrives at {show(first.deliver)}, outside {show(earliest)} to {show(latest)}"
+        yield broke("window", first, what)
+    if pin and pin.time is not None and first.deliver != pin.time:
+        what = f"arrives at {show(first.deliver)} but is pinned to {show(pin.time)}"
+        yield broke("pin", first, what)
+    if pin and pin.plant is not None and not pour.started:
+        for load in pour.loads if pour.order.split else (first,):
+            if load.plant != pin.plant:
+                yield broke("pin", load, f"comes from {load.plant} but is pinned to {pin.plant}")
+
+
+def _pace(pour: Pour, excused: set[int]) -> Iterator[Violation]:
+    plant, has_started = pour.loads[0].plant, pour.plan.has_started
+    for before, load in pairwise(pour.loads):
+        if has_started(before) and has_started(load):
+            continue
+        if load.plant != plant and not pour.order.split:
+            what = f"comes from {load.plant}, but the pour began from {plant}"
+            yield broke("one_plant", load, what)
+        step, least = load.deliver - before.deliver, pour.least_step_after(before)
+        most = least + pour.order.max_gap
+        if least <= step <= most:
+            continue
+        what = (
+            f"arrives at {pour.scenario.show_time(load.deliver)}, {step} min after the load before"
+        )
+        if step < least:
+            yield broke("spacing", load, f"{what}; the least is {least}")
+        elif load.load not in excused:
+            yield broke("max_gap", load, f"{what}; the most is {most}")
+
+
+def _finish(pour: Pour, limit: int) -> Iterator[Violation]:
+    show, last = pour.scenario.show_time, max(reversed(pour.waiting), key=lambda load: load.leave)
+    if last.leave > limit:
+        what = f"is unloaded at {show(last.leave)}, after finish_by {show(limit)}"
+        yield broke("finish_by", last, what, last.leave)
+
+
+def _loads(pour: Pour, plants: Mapping[str, Plant]) -> Iterator[Violation]:
+    order = pour.order
+    for load in pour.started:
+        if load.plant not in plants or not order.travel(load.plant):
+            yield broke("plant", load, f"may not come from plant {load.plant}")
+    for load, unloading in zip(pour.waiting, pour.unloadings(), strict=True):
+        to = None if load.to == load.plant else load.to
+        if load.plant not in plants or not order.travel(load.plant):
+            yield broke("plant", load, f"may not come from plant {load.plant}")
+        elif to is not None and (to not in plants or order.return_from_site(to) is None):
+            yield broke("to", load, f"may not end at plant {to}", load.back)
         else:
-            listed = []
-            yield from self._all_the_loads()
-            yield from self._first_arrival()
-        yield from self._pace({each.load for each in listed if each.kind == "gap"})
-        yield from self._finish()
-
-    def _all_the_loads(self) -> Iterator[Violation]:
-        due = dict(enumerate(rules.quantities(self.order), 1))
-        if sorted(load.load for load in self.loads) != list(due):
-            yield self._miscounted(f"{len(due)} are ordered")
-            return
-        for load in self.loads:
-            if load.quantity not in (None, due[load.load]):
-                what = f"carries {plain(load.quantity or 0)}, not {plain(due[load.load] or 0)}"
-                yield broke("quantity", load, what)
-
-    def _rest_of_the_loads(self, listed: Sequence[Breach]) -> Iterator[Violation]:
-        started = [load for load in self.loads if self.plan.has_started(load)]
-        waiting = [load for load in self.loads if not self.plan.has_started(load)]
-        due = underway.still_due(self.order, started)
-        numbers = {load.load for load in waiting}
-        stops_short = any(breach.kind == "unfinished" for breach in listed)
-        repeats = len({load.load for load in self.loads}) < len(self.loads)
-        if repeats or not numbers <= due.keys() or (len(numbers) < len(due) and not stops_short):
-            yield self._miscounted(f"{len(due)} are due after the {len(started)} started")
-            return
-        if stops_short and len(numbers) == len(due):
-            yield broke("breach", self.loads[-1], "finishes a pour that is listed as unfinished")
-        for load in waiting:
-            if load.quantity not in (None, due[load.load]):
-                what = f"carries {plain(load.quantity or 0)}, not {plain(due[load.load] or 0)}"
-                yield broke("quantity", load, what)
-
-    def _miscounted(self, wanted: str) -> Violation:
-        numbers = ", ".join(str(load.load) for load in self.loads)
-        return broke("loads", self.loads[-1], f"ends a pour of loads {numbers}, where {wanted}")
-
-    def _breaches_are_so(self, listed: Sequence[Breach]) -> Iterator[Violation]:
-        most = self.order.least_step + self.order.max_gap
-        over = {b.load: max(0, b.deliver - a.deliver - most) for a, b in pairwise(self.loads)}
-        for breach in listed:
-            true = over.get(breach.load, 0)
-            if breach.kind == "gap" and (breach.minutes != true or not true):
-                message = (
-                    f"order {breach.order}, load {breach.load} is listed as {breach.minutes} min "
-                    f"past max_gap, but is {true} min past"
-                )
-                yield Violation(
-                    rule="breach", message=message, order=breach.order, load=breach.load
-                )
-
-    def _first_arrival(self) -> Iterator[Violation]:
-        show, first, pin = self.scenario.show_time, self.loads[0], self.order.pin
-        earliest, latest = self.order.window
-        if not earliest <= first.deliver <= latest:
-            what = f"arrives at {show(first.deliver)}, outside {show(earliest)} to {show(latest)}"
-            yield broke("window", first, what)
-        if pin and pin.time is not None and first.deliver != pin.time:
-            what = f"arrives at {show(first.deliver)} but is pinned to {show(pin.time)}"
-            yield broke("pin", first, what)
-        if pin and pin.plant not in (None, first.plant):
-            yield broke("pin", first, f"comes from {first.plant} but is pinned to {pin.plant}")
-
-    def _pace(self, excused: set[int]) -> Iterator[Violation]:
-        plant, least = self.loads[0].plant, self.order.least_step
-        most = least + self.order.max_gap
-        for before, load in pairwise(self.loads):
-            if self.plan.has_started(before) and self.plan.has_started(load):
-                continue
-            if load.plant != plant:
-                what = f"comes from {load.plant}, but the pour began from {plant}"
-                yield broke("one_plant", load, what)
-            step = load.deliver - before.deliver
-            if least <= step <= most:
-                continue
-            when = self.scenario.show_time(load.deliver)
-            what = f"arrives at {when}, {step} min after the load before"
-            if step < least:
-                yield broke("spacing", load, f"{what}; the least is {least}")
-            elif load.load not in excused:
-                yield broke("max_gap", load, f"{what}; the most is {most}")
-
-    def _finish(self) -> Iterator[Violation]:
-        show, last, limit = self.scenario.show_time, self.loads[-1], self.order.finish_by
-        if limit is not None and last.leave > limit and not self.plan.has_started(last):
-            what = f"is unloaded at {show(last.leave)}, after finish_by {show(limit)}"
-            yield broke("finish_by", last, what, last.leave)
+            trip = rules.trip(order, load.plant, load.deliver, to=to, unloading=unloading)
+            yield from _load(pour, plants[load.plant], load, trip)
 
 
-def _load(scenario: Scenario, order: Order, plant: Plant, load: Load) -> Iterator[Violation]:
-    show = scenario.show_time
-    for name, due in rules.trip(order, plant.id, load.deliver)._asdict().items():
-        given = getattr(load, name)
-        if given != due:
-            what = f"has {name} at {show(given)}, but its arrival puts that at {show(due)}"
-            yield broke("times", load, what, given)
+def _load(pour: Pour, plant: Plant, load: Load, trip: rules.Trip) -> Iterator[Violation]:
+    scenario, order, show = pour.scenario, pour.order, pour.scenario.show_time
+    if trip != (load.start, load.depart, load.deliver, load.leave, load.back):
+        for name, due in trip._asdict().items():
+            if (given := getattr(load, name)) != due:
+                what = f"has {name} at {show(given)}, but its arrival puts that at {show(due)}"
+                yield broke("times", load, what, given)
     if order.release is not None and load.start < order.release:
         what = f"starts at {show(load.start)}, before its release at {show(order.release)}"
         yield broke("release", load, what, load.start)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cpsched.model import rules
+from cpsched.model import rules, underway
 from cpsched.model.checks.violation import Violation, broke
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
@@ -13,17 +13,19 @@ _Use = tuple[int, int, Load]
 
 def violations(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     plants = {plant.id: plant for plant in scenario.plants}
-    fleets = {name: set(plant.vehicle_names) for name, plant in plants.items()}
+    fleets = scenario.vehicle_names
     uses: dict[tuple[str, str, str], list[_Use]] = defaultdict(list)
     for load in (*plan.loads, *plan.history):
-        if load.plant not in plants:
+        fact = plan.has_started(load)
+        if load.plant not in plants and not fact:
             continue
-        fact, bays = plan.has_started(load), plants[load.plant].capacity
-        if load.vehicle not in fleets[load.plant] and not fact:
-            what = f"is on vehicle {load.vehicle}, which {load.plant} does not have"
+        bays = plants[load.plant].capacity if load.plant in plants else 0
+        home = underway.truck_of(scenario, load.home, load.vehicle)[0] if fact else load.home
+        if not fact and load.vehicle not in fleets.get(home, ()):
+            what = f"is on vehicle {load.vehicle}, which {home} does not have"
             yield broke("vehicle", load, what, load.start)
         held = rules.vehicle_held_from(scenario, load.start, load.depart)
-        uses["vehicle", load.plant, load.vehicle].append((held, load.back, load))
+        uses["vehicle", home, load.vehicle].append((held, load.back, load))
         if load.depart > load.start:
             if load.bay is not None and 1 <= load.bay <= bays:
                 uses["bay", load.plant, str(load.bay)].append((load.start, load.depart, load))

@@ -1,0 +1,135 @@
+"""A plan's loads and transfers, sorted into each truck's shifts."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from cpsched.model import rules, underway
+from cpsched.model.plan import Event, Load, Transfer
+from cpsched.model.routes import Routes
+from cpsched.model.scenario import Scenario
+from cpsched.model.shifts import NEVER, Shift, shift_at
+from cpsched.model.vehicle import Truck, TruckKey
+
+
+class Activity(NamedTuple):
+    """A load or a transfer, which holds its truck over [begin, end)."""
+
+    begin: int
+    end: int
+    origin: str
+    destination: str
+    is_fact: bool
+    work: Load | Transfer
+
+
+@dataclass
+class Duty:
+    """All that one truck does in one shift, in order of time."""
+
+    truck: Truck
+    shift: Shift
+    activities: list[Activity] = field(default_factory=list)
+    has_facts: bool = False
+    has_new_loads: bool = False
+
+    def add(self, activity: Activity) -> None:
+        self.activities.append(activity)
+        self.has_facts |= activity.is_fact
+        self.has_new_loads |= isinstance(activity.work, Load) and not activity.is_fact
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it has begun and gets no new load, so that all that is left is to drive home."""
+        return self.has_facts and not self.has_new_loads
+
+    @property
+    def start(self) -> int:
+        return self.activities[0].begin
+
+    @property
+    def end(self) -> int:
+        return max(activity.end for activity in self.activities)
+
+    def busy(self, *, facts_only: bool = False) -> list[tuple[int, int]]:
+        return [(x.begin, x.end) for x in self.activities if x.is_fact or not facts_only]
+
+
+def duties_by_truck(
+    scenario: Scenario, work: Iterable[Load | Transfer], now: int | None, routes: Routes
+) -> dict[TruckKey, list[Duty]]:
+    """Each truck's duties, in order of time. One that the scenario lacks is a plain truck."""
+    by_truck = defaultdict(list)
+    for each in work:
+        by_truck[underway.truck_for(scenario, each, now)].append(each)
+    duties = {}
+    for key, own in by_truck.items():
+        truck = scenario.trucks_by_key.get(key) or Truck(*key)
+        activities = [_activity(scenario, truck, each, now, routes) for each in own]
+        duties[key] = _by_shift(scenario, truck, _in_order(truck.home, activities))
+    return duties
+
+
+def free_from(
+    scenario: Scenario, work: Iterable[Load | Transfer], now: int | None, events: Iterable[Event]
+) -> tuple[dict[TruckKey, int], set[TruckKey]]:
+    """When each truck with an event may next drive, NEVER included; and those that are down now."""
+    free: dict[TruckKey, int] = {}
+    down = set()
+    for event, until in underway.absences(tuple(events), work, scenario):
+        key, back = (event.plant, event.vehicle), NEVER if until is None else until
+        free[key] = max(back, free.get(key, back))
+        if event.kind == "down" and (now is None or back > now):
+            down.add(key)
+    return free, down
+
+
+def _activity(
+    scenario: Scenario, truck: Truck, work: Load | Transfer, now: int | None, routes: Routes
+) -> Activity:
+    is_fact = underway.is_fact(work, now)
+    if isinstance(work, Transfer):
+        return Activity(work.start, work.end, work.from_, work.to, is_fact, work)
+    origin, destination = work.plant, work.to
+    if not truck.roams:
+        # A new load away from home is refused as such, and not again for where it leaves the
+        # truck. A started one is driven home from if the scenario says how long that takes.
+        origin = truck.home
+        if not is_fact or routes.between(destination, truck.home) is None:
+            destination = truck.home
+    begin = rules.vehicle_held_from(scenario, work.start, work.depart)
+    return Activity(begin, work.back, origin, destination, is_fact, work)
+
+
+def _in_order(place: str, activities: list[Activity]) -> Iterator[Activity]:
+    """By time. Transfers of no minutes can tie, and then follow on from one another."""
+    activities.sort(key=lambda activity: activity[:2])
+    for _, group in groupby(activities, key=lambda activity: activity[:2]):
+        tied = list(group)
+        while tied:
+            onward = (index for index, each in enumerate(tied) if each.origin == place)
+            activity = tied.pop(next(onward, 0))
+            place = activity.destination
+            yield activity
+
+
+def _by_shift(scenario: Scenario, truck: Truck, activities: Iterable[Activity]) -> list[Duty]:
+    duties: list[Duty] = []
+    for activity in activities:
+        if not duties or not _belongs_to(duties[-1], activity):
+            shift = shift_at(scenario, truck, activity.begin)
+            if not duties or shift != duties[-1].shift:
+                duties.append(Duty(truck, shift))
+        duties[-1].add(activity)
+    return duties
+
+
+def _belongs_to(duty: Duty, activity: Activity) -> bool:
+    """Whether it begins in the duty's shift, or is a drive home that may run on past that."""
+    if duty.shift.since <= activity.begin < duty.shift.until:
+        return True
+    is_away = duty.activities[-1].destination != duty.truck.home
+    may_run_on = duty.is_settled or activity.end == duty.shift.until
+    return isinstance(activity.work, Transfer) and is_away and may_run_on

@@ -1,0 +1,165 @@
+"""Whole days for the trucks: the transfers and breaks that their loads need."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import product
+from typing import NamedTuple
+
+from cpsched.model import underway
+from cpsched.model.crossings import Crossing, Gap, crossings, straight
+from cpsched.model.duties import Duty, duties_by_truck, free_from
+from cpsched.model.plan import Break, Event, Load, Transfer
+from cpsched.model.routes import Routes
+from cpsched.model.scenario import Scenario
+from cpsched.model.shifts import NEVER, OwedBreak, break_start, breaks_owed
+from cpsched.model.worked_shifts import shift_cost
+from cpsched.model.worked_shifts import shifts_worked as shifts_worked
+
+
+def complete_days(
+    scenario: Scenario,
+    loads: Iterable[Load],
+    *,
+    now: int | None = None,
+    transfers: Iterable[Transfer] = (),
+    events: Iterable[Event] = (),
+) -> tuple[tuple[Transfer, ...], tuple[Break, ...]]:
+    """The cheapest transfers that join up these loads on their trucks, and the breaks.
+
+    Cheapest is by `time_cost` and `transfer_cost`; then by the fewest minutes of transfer, the
+    fewest transfers, the latest start of the day and its earliest end. If a truck's loads make no
+    legal day, it gets the quickest routes between them, and the checker will refuse the plan.
+
+    On a re-planned day `loads` includes the history. Those of `transfers` that started before
+    `now` are facts, and are returned with the new ones; the others are dropped.
+    """
+    facts = [each for each in transfers if underway.is_fact(each, now)]
+    if not any(scenario.transfer_times.values()) and "break" not in scenario.fleet_features:
+        return tuple(facts), ()
+    work: list[Load | Transfer] = [*loads, *facts]
+    routes = Routes(scenario)
+    free, down = free_from(scenario, work, now, events)
+    found: list[Transfer] = []
+    breaks: list[Break] = []
+    for key, duties in duties_by_truck(scenario, work, now, routes).items():
+        if key not in scenario.trucks_by_key:
+            continue
+        place, ready = key[0], max(free.get(key, -NEVER), -NEVER if now is None else now)
+        for duty in duties:
+            stays = key in down and duty is duties[-1] and duty.is_settled
+            planner = _DayPlanner(scenario, routes, duty, place, NEVER if stays else ready)
+            day = planner.cheapest()
+            new = list(planner.transfers(day))
+            found += new
+            breaks += planner.breaks(day)
+            place = key[0] if day.crossings[-1] else duty.activities[-1].destination
+            ready = max(ready, day.end)
+    return (
+        tuple(sorted((*facts, *found), key=lambda each: (each.start, each.truck))),
+        tuple(sorted(breaks, key=lambda each: (each.start, each.truck))),
+    )
+
+
+class _Day(NamedTuple):
+    """One way to complete a duty, with a crossing for each of its gaps."""
+
+    crossings: tuple[Crossing, ...]
+    start: int
+    end: int
+
+
+class _DayPlanner:
+    """Completes one duty. The truck is at `place` before it, and may not drive before `ready`."""
+
+    def __init__(
+        self, scenario: Scenario, routes: Routes, duty: Duty, place: str, ready: int
+    ) -> None:
+        self.scenario, self.routes, self.duty, self.truck = scenario, routes, duty, duty.truck
+        self.owed = breaks_owed(scenario, duty.truck, duty.shift)
+        self.gaps = list(self._gaps(place, ready))
+
+    def cheapest(self) -> _Day:
+        """Nothing is cheaper than the quickest routes, so others are tried only for a break."""
+        quickest = self._day(tuple(straight(gap, self.routes) for gap in self.gaps))
+        facts, busy = self.duty.busy(facts_only=True), self._busy(quickest)
+        owed = [each for each in self.owed if break_start(each, facts) is not None]
+        if self.duty.is_settled or all(break_start(each, busy) is not None for each in owed):
+            return quickest
+        return min(filter(self._is_legal, self._days(owed)), key=self._rank, default=quickest)
+
+    def transfers(self, day: _Day) -> Iterator[Transfer]:
+        home, name = self.truck.key
+        for start, origin, route in (drive for each in day.crossings for drive in each):
+            for plant in route.plants:
+                end = start + self.scenario.transfer_times[origin][plant]
+                yield Transfer(
+                    home=home, vehicle=name, from_=origin, to=plant, start=start, end=end
+                )
+                start, origin = end, plant
+
+    def breaks(self, day: _Day) -> Iterator[Break]:
+        """Each break that cannot be taken before or after the day, as early as it fits."""
+        home, name = self.truck.key
+        for owed in self.owed:
+            is_outside = owed.earliest + owed.minutes <= day.start or day.end <= owed.latest
+            if not is_outside and (start := break_start(owed, self._busy(day))) is not None:
+                yield Break(home=home, vehicle=name, start=start, end=start + owed.minutes)
+
+    def _gaps(self, place: str, ready: int) -> Iterator[Gap]:
+        since, after_fact = -NEVER, True
+        first_ready = max(ready, self.duty.shift.since)
+        for activity in self.duty.activities:
+            soonest = first_ready if since == -NEVER else ready
+            gap = Gap(place, activity.origin, since, activity.begin, soonest)
+            if (
+                after_fact
+                and activity.is_fact
+                and not any(map(bool, crossings(gap, (), self.routes)))
+            ):
+                gap = gap._replace(
+                    origin=activity.origin
+                )  # it got there, though no record says how
+            yield gap
+            place, since = activity.destination, max(since, activity.end)
+            after_fact = activity.is_fact
+        yield Gap(place, self.truck.home, since, NEVER, ready)
+
+    def _days(self, owed: Sequence[OwedBreak]) -> Iterator[_Day]:
+        """Every way to put each break into a gap, and to cross the gaps with those breaks."""
+        indices = [
+            [
+                index
+                for index, gap in enumerate(self.gaps)
+                if max(gap.since, each.earliest) <= min(gap.until - each.minutes, each.latest)
+            ]
+            for each in owed
+        ]
+        for chosen in product(*indices):
+            ways = [[straight(gap, self.routes)] for gap in self.gaps]
+            for index in set(chosen):
+                here = [each for each, at in zip(owed, chosen, strict=True) if at == index]
+                ways[index] = list(dict.fromkeys(crossings(self.gaps[index], here, self.routes)))
+            yield from map(self._day, product(*ways))
+
+    def _day(self, across: tuple[Crossing, ...]) -> _Day:
+        start, end = self.duty.start, self.duty.end
+        if across[0]:
+            start = min(start, across[0][0].start)
+        if across[-1]:
+            end = across[-1][-1].start + across[-1][-1].route.minutes
+        return _Day(across, start, end)
+
+    def _busy(self, day: _Day) -> list[tuple[int, int]]:
+        drives = (drive for each in day.crossings for drive in each)
+        return self.duty.busy() + [(x.start, x.start + x.route.minutes) for x in drives]
+
+    def _is_legal(self, day: _Day) -> bool:
+        longest = self.truck.longest_day
+        is_short_enough = longest is None or day.end - day.start <= longest
+        return is_short_enough and day.end <= self.duty.shift.until
+
+    def _rank(self, day: _Day) -> tuple[Decimal, int, int, int, int]:
+        routes = [drive.route for each in day.crossings for drive in each]
+        minutes, legs = sum(x.minutes for x in routes), sum(x.legs for x in routes)
+        cost = shift_cost(self.truck, day.end - day.start, minutes)
+        return cost, minutes, legs, -day.start, day.end

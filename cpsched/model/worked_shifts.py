@@ -1,0 +1,73 @@
+"""The shifts that a plan's trucks work, and what they cost."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+
+from cpsched.model import underway
+from cpsched.model.duties import duties_by_truck
+from cpsched.model.money import exactly
+from cpsched.model.plan import Break, Load, Plan, Transfer
+from cpsched.model.routes import Routes
+from cpsched.model.scenario import Scenario
+from cpsched.model.vehicle import Truck
+
+
+def shift_cost(truck: Truck, paid_minutes: int, transfer_minutes: int) -> Decimal:
+    """What one shift costs in which the truck works."""
+    with exactly():
+        return truck.cost + truck.time_cost * paid_minutes + truck.transfer_cost * transfer_minutes
+
+
+@dataclass(frozen=True)
+class WorkedShift:
+    """One truck's day, from leaving home or first loading there until it is back."""
+
+    truck: Truck
+    start: int
+    end: int
+    loads: tuple[Load, ...]
+    transfers: tuple[Transfer, ...]
+    breaks: tuple[Break, ...]
+    worked_minutes: int
+    """Those in which a load or a transfer holds the truck."""
+
+    @property
+    def break_(self) -> Break | None:
+        """The break inside the day. Only a day that nears 24 hours can have a second."""
+        return self.breaks[0] if self.breaks else None
+
+    @property
+    def paid_minutes(self) -> int:
+        return self.end - self.start
+
+    @property
+    def transfer_minutes(self) -> int:
+        return sum(transfer.end - transfer.start for transfer in self.transfers)
+
+    @property
+    def cost(self) -> Decimal:
+        return shift_cost(self.truck, self.paid_minutes, self.transfer_minutes)
+
+
+def shifts_worked(scenario: Scenario, plan: Plan) -> list[WorkedShift]:
+    """Every shift in which a truck works, history included, in order of start: the call-in list."""
+    listed = defaultdict(list)
+    for each in sorted(plan.breaks, key=lambda each: each.start):
+        listed[underway.truck_of(scenario, *each.truck)].append(each)
+    work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
+    worked = []
+    for key, duties in duties_by_truck(scenario, work, plan.now, Routes(scenario)).items():
+        for duty in duties:
+            start, end, done = duty.start, duty.end, [each.work for each in duty.activities]
+            shift = WorkedShift(
+                truck=duty.truck,
+                start=start,
+                end=end,
+                loads=tuple(each for each in done if isinstance(each, Load)),
+                transfers=tuple(each for each in done if isinstance(each, Transfer)),
+                breaks=tuple(each for each in listed[key] if start <= each.start < end),
+                worked_minutes=sum(until - since for since, until in duty.busy()),
+            )
+            worked.append(shift)
+    return sorted(worked, key=lambda shift: (shift.start, shift.truck.key))
