@@ -38,7 +38,6 @@ def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Resu
     """A task whose process dies is run once more, in a new one. No process outlives the call."""
     from cpsched.solvers.fast.jit import warm_up
 
-    warm_up()  # once here, rather than in every process at once
     pool = [Worker() for _ in range(min(workers, len(tasks)))]
     idle: SimpleQueue[Worker] = SimpleQueue()
 
@@ -58,6 +57,10 @@ def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Resu
         threads = stack.enter_context(ThreadPoolExecutor(len(pool)))
         for worker in pool:
             stack.callback(worker.kill)
+        # One worker compiles for all. Were this process to do it, it could not attend to `stop`.
+        compiling = threads.submit(pool[0].call, warm_up)
+        while not stop.is_set() and not wait([compiling], _POLL_SECONDS).done:
+            pass
         yield from _feed(lambda task: threads.submit(search, task), tasks, pool.__len__, stop)
 
 

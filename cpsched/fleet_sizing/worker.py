@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Lock, Thread
-from typing import Any, TypeVar
+from typing import TypeVar
 
 T = TypeVar("T")
 
@@ -30,9 +30,9 @@ class Worker:
         self._is_killed = False
         self._lock = Lock()
 
-    def call(self, function: Callable[[Any], T], argument: object) -> T:
-        """Run `function(argument)` in the process, and return or raise what it does."""
-        request = pickle.dumps(pickle.dumps((function, argument)))
+    def call(self, function: Callable[..., T], *arguments: object) -> T:
+        """Run `function(*arguments)` in the process, and return or raise what it does."""
+        request = pickle.dumps(pickle.dumps((function, arguments)))
         with self._lock:
             if self._is_killed:
                 raise WorkerDied
@@ -102,8 +102,8 @@ def _serve() -> None:
 
 def _answer(request: bytes) -> bytes:
     try:
-        function, argument = pickle.loads(request)
-        return pickle.dumps(function(argument))
+        function, arguments = pickle.loads(request)
+        return pickle.dumps(function(*arguments))
     except Exception as error:
         with suppress(Exception):  # not every error survives pickling
             return pickle.dumps(pickle.loads(pickle.dumps(error)))
