@@ -1,27 +1,31 @@
 """Reading a scenario, and the orders and times that are given beside one."""
 
+import datetime as dt
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cpsched.files.documents import Document, parse_yaml, read_document
+from cpsched.files.scenario_tables import Assembly, names_table, table_files
 from cpsched.files.scenario_writing import save_scenario as save_scenario
 from cpsched.files.scenario_writing import scenario_text as scenario_text
-from cpsched.files.tables.columns import TableSource
+from cpsched.files.tables.days import day_of, no_such_day
 from cpsched.files.tables.grids import is_table
-from cpsched.files.tables.orders import OrderTable
+from cpsched.files.tables.records import Record
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
-from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import Fault, collected
+from cpsched.model.faults import Fault
 from cpsched.model.order import Order
-from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.conventions import Conventions, following
+from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_time
-from cpsched.model.scenario import Scenario, conventions_in
+from cpsched.model.scenario import Scenario
 from cpsched.model.scenario_parts import Parts
 
 _EMPTY = ""
@@ -29,45 +33,106 @@ _EMPTY = ""
 
 
 def load(
-    path: StrPath, *, orders: StrPath | None = None, on_note: Callable[[str], None] | None = None
+    path: StrPath,
+    *,
+    orders: StrPath | None = None,
+    date: dt.date | str | None = None,
+    on_note: Callable[[str], None] | None = None,
 ) -> Scenario:
     """Read a scenario from YAML or JSON. `orders` names a table to take its orders from.
 
-    `on_note` is told of whatever was rounded, skipped or ignored. Raises InputError, with every
-    problem found.
+    `date` keeps only that day's orders, and becomes the scenario's date. `on_note` is told of
+    whatever was rounded, skipped or ignored. Raises InputError, with every problem found.
     """
     document = _scenario_document(path)
-    top = dict(document.data)
-    faults: list[Fault] = []
-    problems: list[Problem] = []
-    table = None
     with noting(on_note):
-        if orders is not None or _names_table(top.get("orders")):
-            top["orders"] = []
+        assembly = Assembly(document)
+        day = None if date is None else _day(date, assembly.conventions)
+        changes: dict[str, Any] = {"date": day} if day else {}
+        if orders is None and not names_table(document.data.get("orders")):
+            if day and isinstance(document.data.get("orders"), list):
+                changes["orders"] = _listed_on(day, document, assembly.conventions)
+            return assembly.build(None, **changes)
+        _note_replaced(document, orders)
+        records: list[Record] = []
+        with assembly.gathering("orders"):
+            book = assembly.order_book(orders)
+            rows = book.rows
+            if day or book.picks_days:
+                days = book.by_day(day)
+                rows = sorted(row for each in days.values() for row in each)
+                changes["date"] = next(iter(days))
+            records = book.orders(rows)
+        return assembly.build(records, **changes)
+
+
+def load_days(
+    path: StrPath, orders: Sequence[StrPath], *, on_note: Callable[[str], None] | None = None
+) -> list[Scenario]:
+    """The scenario once for each day that the tables of orders hold, named for that day.
+
+    Days come in order of date, and one that is in several tables has the orders of them all. Then
+    comes a day for each table that has no dates. With no tables, the scenario's own is used.
+    """
+    document = _scenario_document(path)
+    if not orders and not names_table(document.data.get("orders")):
+        return [load(path, on_note=on_note)]
+    with noting(on_note):
+        assembly = Assembly(document)
+        dated: dict[dt.date, list[Record]] = defaultdict(list)
+        undated: dict[str, list[Record]] = {}
+        for table in {Path(table).resolve(): table for table in orders}.values() or [None]:
+            _note_replaced(document, table)
+            with assembly.gathering("orders"):
+                book = assembly.order_book(table)
+                for day, rows in book.by_day().items():
+                    if day is None:
+                        undated[book.table.file] = book.orders(rows)
+                        continue
+                    if day in dated:
+                        note("these days have their orders from more than one table", str(day))
+                    dated[day] += book.orders(rows)
+        days: list[tuple[str, list[Record], dict[str, Any]]]
+        days = [(str(day), dated[day], {"date": day}) for day in sorted(dated)]
+        days += [(file, records, {}) for file, records in undated.items()]
+        scenarios, problems = [], list[Problem]()
+        for name, records, changes in days or [("", [], {})]:
             try:
-                with collected(faults, "orders"):
-                    table = _order_table(document, orders)
-                    top["orders"] = table.orders
-                    problems += table.problems
+                scenarios.append(assembly.build(records, name=name, **changes))
             except InputError as error:
                 problems += error.problems
-            if not top.get("date") and (problems or not top["orders"]):
-                # The date was to come from the table, and it is no second fault that it did not.
-                top.pop("timezone", None)
-        with collected(faults):
-            scenario = Scenario.model_validate(top)
-    if not faults and not problems:
-        return scenario
-    for fault in faults:
-        if table and fault.at[:1] == ("orders",) and fault.at[1:]:
-            problems += table.locate(fault)
-        else:
-            problems.append(document.problem(fault))
-    raise InputError(sorted(dict.fromkeys(problems), key=lambda p: _rank(p, document.file)))
+    if problems:
+        raise InputError(assembly.in_order(problems))
+    return scenarios if days else []
 
 
-def _rank(problem: Problem, scenario_file: str) -> tuple[bool, int]:
-    return problem.file != scenario_file, problem.line or 0
+def _day(date: dt.date | str, conventions: Conventions) -> dt.date:
+    try:
+        return parse_date(date.date() if isinstance(date, dt.datetime) else date, conventions.dates)
+    except Fault as fault:
+        raise InputError(Problem(fault.message, fault.remedy, field="date")) from None
+
+
+def _note_replaced(document: Document, table: StrPath | None) -> None:
+    if isinstance(document.data.get("orders"), list) and document.data["orders"]:
+        note(f"the orders in {table} take the place of those in {document.file}")
+
+
+def _listed_on(day: dt.date, document: Document, conventions: Conventions) -> list[Any]:
+    """Those of a scenario's own orders that are for that day. Its faults are found first."""
+    with noting(None):
+        first = Assembly(document).build(None).date
+    orders, default = (
+        document.data["orders"],
+        (document.data.get("defaults") or {}).get("requested"),
+    )
+    times = (conventions.read(order.get("requested") or default) for order in orders)
+    days = [day_of(time, conventions) or first or day for time in times]
+    if orders and day not in days:
+        raise no_such_day([day], days, document.file)
+    if left_out := len(days) - days.count(day):
+        note(f"{document.file}: left out {left_out:,} of {len(days):,} orders, of other days")
+    return [order for order, own in zip(orders, days, strict=True) if own == day]
 
 
 def _scenario_document(path: StrPath) -> Document:
@@ -84,53 +149,14 @@ def _scenario_document(path: StrPath) -> Document:
     return document
 
 
-def _names_table(orders: Any) -> bool:
-    return isinstance(orders, dict) or (isinstance(orders, str) and is_table(orders))
-
-
-def _source(document: Document) -> TableSource:
-    given = document.data.get("orders")
-    if not _names_table(given):
-        return TableSource()
-    if isinstance(given, dict) and not given.keys().isdisjoint(keys_of(Order)):
-        raise Fault("is not a list", "begin each order with a dash, on a line of its own")
-    return TableSource.model_validate(given if isinstance(given, dict) else {"file": given})
-
-
-def _beside(scenario: StrPath, name: str) -> Path:
-    folder = Path(scenario).parent
-    return folder / name.replace("\\", "/")  # as it may be written on Windows
-
-
-def _order_table(document: Document, orders: StrPath | None) -> OrderTable:
-    top, source = document.data, _source(document)
-    if orders is None:
-        if source.file is None:
-            raise Fault("names no file", "add `file`, or give one with --orders")
-        orders = _beside(document.file, source.file)
-    elif isinstance(top.get("orders"), list) and top["orders"]:
-        note(f"the orders in {orders} take the place of those in {document.file}")
-    plants = top.get("plants") or top.get("plant")
-    plant_ids = [
-        str(plant.get("id") or "plant")
-        for plant in (plants if isinstance(plants, list) else [plants])
-        if isinstance(plant, dict)
-    ]
-    defaults = top["defaults"] if isinstance(top.get("defaults"), dict) else {}
-    return OrderTable(orders, source, conventions_in(top), plant_ids, defaults)
-
-
 def source_files(path: StrPath, orders: StrPath | None = None) -> list[Path]:
     """The scenario and any table that it or `orders` names. What is wrong is left to `load`."""
     files = [Path(file) for file in (path, orders) if file is not None]
-    try:
+    with suppress(ValueError):
         # Most large scenarios name no table, and need not be parsed again to show it.
         text = decode(read_bytes(path), str(path)) if Path(path).is_file() else ""
         if re.search(r"file|\.(csv|tsv|tab|txt|xls|ods)", text, re.IGNORECASE):
-            name = _source(_scenario_document(path)).file
-            files += [_beside(path, name)] if name else []
-    except ValueError:
-        pass
+            files += table_files(_scenario_document(path))
     return list(dict.fromkeys(files))
 
 

@@ -14,7 +14,11 @@ from cpsched.model.errors import InputError, Problem
 
 StrPath = str | os.PathLike[str]
 
-_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+ERROR_VALUE = re.compile(
+    r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR)!)|Err:5[0-9]{2}"
+)
+"""What a spreadsheet shows for a formula that has no result."""
+_FORMULA = re.compile(rf"'*\s*[=+\-@]|'*[\t\r]|'*(?:{ERROR_VALUE.pattern})\Z")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -79,7 +83,7 @@ def _why_not(output: Path, sources: list[StrPath]) -> tuple[str, str] | None:
 
 
 def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    """A CSV table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """A CSV table. Text that would be taken for a formula or an error gets an apostrophe first."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, header))

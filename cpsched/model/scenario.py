@@ -33,7 +33,9 @@ from cpsched.model.scenario_parts import Parts
 from cpsched.model.vehicle import Truck, TruckKey, Vehicle
 
 _Date = Annotated[dt.date, BeforeValidator(lambda day: calendar.parse_date(day, current().dates))]
-_Times = Annotated[Literal["minutes", "hhmm"], BeforeValidator(one_of("minutes", "hhmm"))]
+_Times = Annotated[
+    Literal["minutes", "seconds", "hhmm"], BeforeValidator(one_of("minutes", "seconds", "hhmm"))
+]
 _Dates = Annotated[Literal["dmy", "mdy"], BeforeValidator(one_of("dmy", "mdy"))]
 _Decimal = Annotated[Literal["point", "comma"], BeforeValidator(one_of("point", "comma"))]
 

@@ -42,8 +42,22 @@ ORDER_NAMES = {
     "travel_cost": "",
     "pin.time": "pin, pinned time",
     "pin.plant": "pinned plant",
+    "status": "order status, estado, statut",
+    "rate": "pour rate, placing rate, delivery rate, unload rate, m3/h, m3/hr, yd3/h, yd3/hr, "
+    "cy/h, cy/hr, ritmo",
+    "min_load": "minimum load",
+    "split": "",
+    "needs": "truck needs",
+    "pump": "pump type, bomba, pompe",
+    "setup": "setup time, pump setup",
+    "teardown": "teardown time, pump teardown",
+    "notice": "",
+    "plus": "",
 }
 """Each field that a table of orders may have, and the other headers known for it."""
+
+BY_PLANT = ("outbound", "return", "manufacture")
+"""The fields that may have a column for each plant."""
 
 PLAN_NAMES = {
     "order": "id, " + ORDER_NAMES["id"],
@@ -64,9 +78,11 @@ _UNITS = {
     "per unit": r"(?:[$€£]|eur|usd|cad|gbp|chf)? ?(?:/|per) ?(?:m3|yd3?|cy|t|ton|tonne|unit)",
     "plain": r"m\^?3|yds?3?|cy|cbm|t|tons?|tonnes?|h?h:mm(?::ss)?|time|local|text|count|y/n|yes/no"
     r"|(?:[a-z]{0,2}\$|[€£¥]|eur|euros?|usd|cad|gbp|chf|aud)?(?: ?(?:/|per) ?min(?:ute)?)?",
+    "quantity per hour": r"(?:m\^?3|yds?3?|cy|cbm|t) ?(?:/|per| ) ?(?:h|hr|hour)|m3p?h|cyp?h",
+    "money per hour": r"(?:[a-z]{0,2}\$|[€£¥]|eur|usd|cad|gbp|chf|aud)? ?(?:/|per) ?(?:h|hr|hour)",
     "foreign": r"km|mi|miles?|d|days?|utc|gmt|cents?|thousands?|millions?|[km] ?(?:[$€£]|eur|usd)"
     r"|[$€£]? ?(?:[km]|x? ?1?[ ,.']?000s?)|.*(?:/|per ) ?(?:h|hr|hour|km|mi|mile|load)"
-    r"|mm:ss|(?:hours|thousands|millions)\b.*",
+    r"|(?:m\^?3|yds?3?|cy) ?(?:/|per) ?min(?:ute)?|mm:ss|(?:hours|thousands|millions)\b.*",
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -99,6 +115,8 @@ def split_unit(header: str) -> tuple[str, str, bool]:
     for found in reversed([*_BRACKETS.finditer(text)]):
         if unit := unit_named(found[1]):
             return text[: found.start()] + text[found.end() :], unit, False
+    if rate := re.search(rf"(?<=.) ({_UNITS['quantity per hour']})$", text.replace("_", " ")):
+        return text[: rate.start()], "quantity per hour", True
     for found in re.finditer(r"[ _,/-]+|(?=[%$€£])", text):
         tail = text[found.end() :].replace("_", " ")
         is_outside = text.count("(", 0, found.start()) == text.count(")", 0, found.start())
@@ -118,10 +136,8 @@ class Vocabulary:
         self._plants = {squeezed(plant): plant for plant in plants or ()}
         if len(self._plants) < len(set(plants or ())):
             self._plants = {}  # ids that differ only in case or punctuation must be mapped
-        self._travel = [
-            (name, field, rank)
-            for name, (field, rank) in self._fields.items()
-            if field in ("outbound", "return")
+        self._by_plant = [
+            (name, field, rank) for name, (field, rank) in self._fields.items() if field in BY_PLANT
         ]
 
     def match(self, header: str) -> Match | None:
@@ -146,7 +162,7 @@ class Vocabulary:
         name = squeezed(text[:200])
         if name in self._fields:
             return self._fields[name]
-        for start, field, rank in self._travel:
+        for start, field, rank in self._by_plant:
             if name.startswith(start):
                 rest = name.removeprefix(start)
                 if plant := self._plants.get(rest) or self._plants.get(rest.removeprefix("from")):

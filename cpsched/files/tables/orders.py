@@ -1,213 +1,233 @@
-"""A table of orders as the fields that a scenario's own list would have."""
+"""An order book as the fields that a scenario's own list of orders would have."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+import datetime as dt
+from collections import Counter
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
-from cpsched.files.tables.cells import Source, on_date, read_columns
-from cpsched.files.tables.columns import Column, TableSource, kind_of
-from cpsched.files.tables.finding import find_table
-from cpsched.files.tables.headers import ORDER_NAMES, Match, Vocabulary, split_unit, squeezed
+from cpsched.files.tables.cells import on_date
+from cpsched.files.tables.days import NO_DATE, no_such_day, rows_by_day
+from cpsched.files.tables.grids import Uncalculated, shown
+from cpsched.files.tables.headers import squeezed
+from cpsched.files.tables.order_columns import OrderSource, Setting, order_columns, take_optional
+from cpsched.files.tables.order_fields import (
+    complete,
+    has_default,
+    note_night,
+    note_worthless,
+    spread_window,
+)
+from cpsched.files.tables.records import Record, RecordTable
+from cpsched.files.tables.source import Source
+from cpsched.files.tables.statuses import MAY_BE_MARKED, status_named, unmarked
+from cpsched.files.tables.value_readers import formula_fault
+from cpsched.files.tables.where import dates_in, matching_rows
+from cpsched.files.tables.windows import Window
 from cpsched.files.writing import StrPath
 from cpsched.model import limits
-from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import MISSING, Fault, did_you_mean, quoted
+from cpsched.model.errors import InputError
+from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import Conventions
-from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.notes import note, noting
 
-_NEEDED = ("id", "requested", "manufacture", "outbound", "unload")
-_UNREADABLE = object()
-"""Stands in for a cell at fault: the model refuses it, and checks the rest of the row."""
+_MAY_DEFAULT = ("manufacture", "outbound", "unload")
+_FIRMNESS = ("cancelled", "hold", "will-call", "firm")
+"""Where a row gives two statuses, the earlier of these holds."""
 
 
-class OrderTable:
-    """`orders` has an entry for each row, and `problems` one for each cell that cannot be read."""
+def is_unplanned(order: Record) -> bool:
+    return order.fields.get("status") in _FIRMNESS[:2]
+
+
+def note_left_out(order: Record) -> None:
+    text = "left out, being cancelled or on hold, and incomplete or repeated"
+    note(f"{order.table.table.file}: {text}", f"row {order.table.line(order.row)}")
+
+
+class OrderBook(RecordTable):
+    """A table of orders, of which `rows` are those that `where` keeps on any day."""
 
     def __init__(
-        self,
-        path: StrPath,
-        source: TableSource,
-        conventions: Conventions,
-        plants: list[str],
-        defaults: Mapping[str, Any],
+        self, path: StrPath, source: OrderSource, conventions: Conventions, setting: Setting
     ) -> None:
-        self._mapped = source.columns
-        self._vocabulary = Vocabulary(ORDER_NAMES, plants)
-        self._named = {squeezed(c.column): f for f, c in self._mapped.items() if c and c.column}
-        self._table = table = find_table(path, self._recognise, source.sheet, "orders")
-        self._sources: dict[str, Source] = {}
-        self._refused: set[tuple[int, str]] = set()
-        problems = [*self._take_mapped(), *self._take_known()]
-        self._note_ignored()
-        if problems := problems or [*self._lacking(defaults), *self._clashing()]:
-            raise InputError(problems)
-        when = self._sources.get("requested")
-        table.read_rows(self._sources["id"].index, when.index if when else None, limits.ORDERS)
-        if not table.rows and not table.problems:
-            note(f"{table.file}: there are no orders under the header")
-        self.problems = list(table.problems)
-        self.orders = self._read(conventions)
-        self._note_worthless(defaults)
-        self._note_night()
+        columns = order_columns(path, source, setting)
+        self._setting = setting
+        self._kept = {name: columns.use(name, "`keep` lists") for name in source.keep}
+        self._days: set[dt.date] = set()
+        where: dict[int, Any] = {}
+        for name, wanted in source.where.items():
+            dated = columns.sources.get("date")
+            if squeezed(name) == "date" or (dated and columns.called(name) == [dated.index]):
+                self._days = _days_wanted(name, wanted, conventions)
+            elif (index := columns.use(name, "`where` names")) is not None:
+                where[index] = wanted
+        if not columns.problems:
+            columns.require(self._needed(columns.sources | columns.offered), _MAY_DEFAULT)
+        super().__init__(columns, conventions, "id", "requested", limits.ORDERS)
+        self._marks: dict[int, str] = {}
+        self._plus: set[int] = set()
+        self._take_marks()
+        self._by_unit = take_optional(columns, setting)
+        if "rate" in columns.offered and "rate" not in self.sources:
+            columns.require(self._needed(self.sources), _MAY_DEFAULT)
+        columns.note_ignored()
+        if columns.problems:
+            raise InputError(columns.problems)
+        if not self.table.rows and not self.table.problems:
+            note(f"{self.table.file}: there are no orders under the header")
+        self.rows = matching_rows(self, where)
 
-    def _recognise(self, header: str) -> str | None:
-        match = self._vocabulary.match(header)
-        return self._named.get(squeezed(header[:200])) or (match and match.field) or None
+    def _needed(self, found: Collection[str]) -> list[str]:
+        defaults = self._setting.defaults
+        needed = [field for field in ("requested", *_MAY_DEFAULT) if field not in defaults]
+        if "rate" in found or "rate" in defaults or self._setting.has_truck_unload:
+            needed = [field for field in needed if field != "unload"]
+        return ["id", *needed]
 
-    def _at_header(self, message: str, remedy: str, where: str = "") -> Problem:
-        return self._table.problem(Fault(message, remedy), self._table.line, where)
-
-    def _take(self, field: str, index: int, unit: str) -> Iterator[Problem]:
-        spec = self._mapped.get(field) or Column()
-        self._sources[field] = source = Source(self._table, index, kind_of(field), spec, unit)
-        if fault := source.unit_fault():
-            yield self._at_header(fault.message, fault.remedy, self._table.column_name(index))
-
-    def _take_mapped(self) -> Iterator[Problem]:
-        headers = self._table.headers
-        for field, spec in self._mapped.items():
-            if spec is None or spec.column is None:
+    def _take_marks(self) -> None:
+        """Take `W/C`, `12+` and the like out of the times and the quantities."""
+        for field in ("requested", "quantity", "loads"):
+            source = self.sources.get(field)
+            if source is None or not MAY_BE_MARKED.search("\n".join(source.cells)):
                 continue
-            name = squeezed(spec.column)
-            found = (
-                [i for i, header in enumerate(headers) if header == spec.column]
-                or [i for i, header in enumerate(headers) if name and squeezed(header) == name]
-                or [i for i, h in enumerate(headers) if name and squeezed(split_unit(h)[0]) == name]
+            for row, cell in enumerate(source.cells):
+                if not isinstance(cell, Uncalculated) and cell not in source.spec.missing:
+                    source.cells[row], status, plus = unmarked(cell, field != "requested")
+                    self._marks.update({row: status} if status else {})
+                    self._plus.update([row] if plus else [])
+
+    def by_day(self, date: dt.date | None = None) -> dict[dt.date | None, list[int]]:
+        """The rows of each day that is wanted: `date`, or those of `where`, or else all."""
+        with noting(None):
+            statuses = self._statuses(
+                self.rows, self.values(self.rows, {"status"} & {*self.sources})
             )
-            if len(found) == 1:
-                _, unit, is_bare = split_unit(headers[found[0]])
-                # The last letter of `site_d` or `plant_s` is no unit.
-                is_letter = is_bare and not headers[found[0]][-2:].isalpha() and unit != "percent"
-                yield from self._take(field, found[0], "plain" if is_letter else unit)
-            elif found:
-                message = f"has {len(found)} columns called {quoted(spec.column)}"
-                yield self._at_header(message, "give each its own header")
+        unplanned = {r for r, s in zip(self.rows, statuses, strict=True) if s in _FIRMNESS[:2]}
+        days = rows_by_day(self, self.rows, unplanned)
+        wanted = {date} if date else self._days
+        if not wanted:
+            return days
+        if None in days and len(wanted) == 1:
+            (day,) = wanted
+            note(f"{self.table.file} has no dates, so its orders are taken to be for {day}")
+            return {day: days[None]}
+        if wanted.isdisjoint(days):
+            raise no_such_day(wanted, days, self.table.file)
+        days = {each: rows for each, rows in days.items() if each in wanted}
+        if left_out := len(self.rows) - sum(map(len, days.values())):
+            text = f"left out {left_out:,} of {len(self.rows):,} rows, which are for other days"
+            note(f"{self.table.file}: {text}")
+        return days
+
+    @property
+    def picks_days(self) -> bool:
+        return bool(self._days)
+
+    def orders(self, rows: list[int]) -> list[Record]:
+        """An order for each of the rows, but for those that could never be planned."""
+        values = self.values(rows)
+        self._forgive_bad_cells(rows, values)
+        if "status" in values or self._marks:
+            values["status"] = self._statuses(rows, values)
+        self._date_times(values)
+        records = self.records(rows, values)
+        has_windows = any(isinstance(time, Window) for time in values.get("requested", ()))
+        for record in records:
+            record.fields.pop("date", None)
+            if record.row in self._plus:
+                record.fields["plus"] = True
+            if has_windows and (fault := spread_window(record.fields)):
+                self.faults[record.row]["requested"] = fault
+        self._add_details(records)
+        complete(records, self.sources.keys(), self._setting)
+        if "status" in values:
+            records = self._without_dead_rows(records)
+        planned = [record for record in records if not is_unplanned(record)]
+        rows = [record.row for record in planned]
+        self.note_rewritten("id", rows)
+        self.note_defaults(rows, has_default(self._setting.defaults))
+        note_worthless(self, planned, self._setting.defaults)
+        note_night(self, planned)
+        return records
+
+    def _forgive_bad_cells(self, rows: list[int], values: dict[str, list[Any]]) -> None:
+        for field in self._by_unit:
+            source, column = self.sources[field], values[field]
+            for at, value in enumerate(column):
+                if value is not None and (isinstance(value, Fault) or value <= 0):
+                    column[at] = None
+                    text = "has cells that were taken as not given"
+                    note(f"{source.name} {text}", quoted(source.cells[rows[at]]))
+
+    def _statuses(self, rows: list[int], values: dict[str, list[Any]]) -> list[Any]:
+        """Each row's status, from its column and its marks. None stands for the default."""
+        statuses = []
+        has_default = "status" in self._setting.defaults
+        for row, cell in zip(rows, values.get("status") or [None] * len(rows), strict=True):
+            status = cell
+            if isinstance(cell, str) and (status := status_named(cell)) is None:
+                text = "has statuses that are not known, and count as firm"
+                note(f"{self.sources['status'].name} {text}", quoted(cell))
+                status = "firm"
+            if row in self._marks and not isinstance(status, Fault):
+                status = min(self._marks[row], status or "firm", key=_FIRMNESS.index)
+            statuses.append(None if status == "firm" and not has_default else status)
+        return statuses
+
+    def _date_times(self, values: dict[str, list[Any]]) -> None:
+        """Put each row's requested time, or the default one, on the row's date."""
+        if not (dates := values.get("date")):
+            return
+        default = None
+        with suppress(Fault):
+            default = self.conventions.read(self._setting.defaults.get("requested"))
+        if isinstance(default, Moment):
+            default = default._replace(date=None)
+        times = values.get("requested") or [None] * len(dates)
+        times = [
+            on_date(default if time is None and isinstance(date, dt.date) else time, date)
+            for time, date in zip(times, dates, strict=True)
+        ]
+        values["requested"] = times
+        if len({date for date in dates if isinstance(date, dt.date)}) > 1:
+            for at, time in enumerate(times):
+                start = time.start if isinstance(time, Window) else time
+                if dates[at] is None and not (isinstance(start, Moment) and start.date):
+                    dates[at] = NO_DATE
+
+    def _add_details(self, records: list[Record]) -> None:
+        for name, index in self._kept.items():
+            source = Source(self.table, index or 0, "text")
+            for _, row, fields in records:
+                cell = source.cells[row]
+                if isinstance(cell, Uncalculated) and (fault := formula_fault(cell, source)):
+                    self.faults[row][self.table.column_name(source.index)] = fault
+                elif text := shown(cell):
+                    fields.setdefault("details", {})[name] = text
+
+    def _without_dead_rows(self, records: list[Record]) -> list[Record]:
+        """An order that will not be batched need not be complete, and may have been rebooked."""
+        names = Counter(record.fields.get("id") for record in records)
+        kept = []
+        for record in records:
+            fields, name = record.fields, record.fields.get("id")
+            has_time = "requested" in fields or "requested" in self._setting.defaults
+            if is_unplanned(record) and (self.faults.get(record.row) or names[name] > 1):
+                names[name] -= 1
+                note_left_out(record)
+            elif fields.get("status") == "will-call" and not has_time:
+                text = "left out, being will-call with no time at which to reserve trucks"
+                note(f"{self.table.file}: {text}", f"row {self.line(record.row)}")
             else:
-                message = f"has no column {quoted(spec.column)}, which `columns` gives for {field}"
-                yield self._at_header(message, did_you_mean(spec.column, [*filter(None, headers)]))
+                kept.append(record)
+        return kept
 
-    def _take_known(self) -> Iterator[Problem]:
-        used = {source.index for source in self._sources.values()}
-        matches: dict[str, list[tuple[int, Match]]] = defaultdict(list)
-        for index, header in enumerate(self._table.headers):
-            match = None if index in used else self._vocabulary.match(header)
-            if match and not self._is_spoken_for(match):
-                matches[match.field].append((index, match))
-        for field, found in matches.items():
-            rank = min(match.rank for _, match in found)
-            (index, match), *rivals = [entry for entry in found if entry[1].rank == rank]
-            name = self._table.column_name
-            if rivals:
-                message = f"{name(index)} and {name(rivals[0][0])} could both be {field}"
-                yield self._at_header(message, "rename one, or choose under `columns`")
-            elif rank > 1:
-                note(f"{self._table.file}: {name(index)} was read as {field}")
-            yield from self._take(field, index, match.unit)
 
-    def _is_spoken_for(self, match: Match) -> bool:
-        """Whether `columns` has settled this field, so that a header is not to be taken for it."""
-        whole = match.field.split(".")[0]
-        for field, spec in self._mapped.items():
-            is_same = field == match.field or (whole != "pin" and field == whole)
-            if (is_same or field.startswith(f"{match.field}.")) and (not spec or spec.column):
-                return True
-        # In a mapped export, `release_min` is the other system's word, and may mean anything.
-        is_limit = kind_of(match.field) == "time" and match.field != "requested"
-        return bool(self._named) and is_limit and match.has_bare_unit and whole not in self._mapped
-
-    def _note_ignored(self) -> None:
-        table, used = self._table, {source.index for source in self._sources.values()}
-        ignored = [header for i, header in enumerate(table.headers) if header and i not in used]
-        if ignored:
-            more = f" and {len(ignored) - 40:,} more" if ignored[40:] else ""
-            names = ", ".join(header[:60] for header in ignored[:40])
-            note(f"{table.file}: ignored columns: {names}{more}")
-        for header in ignored:
-            field = self._vocabulary.resembles(header)
-            if field and field not in self._sources and field not in self._mapped:
-                advice = "to use it, rename it or map it under `columns`"
-                note(f"{table.file}: the column {quoted(header)} looks like {field}; {advice}")
-
-    def _lacking(self, defaults: Mapping[str, Any]) -> Iterator[Problem]:
-        headers = [*filter(None, self._table.headers)]
-        taken = {field.split(".")[0] for field in self._sources} | self._sources.keys()
-        wanted = [field for field in _NEEDED if field not in defaults or field == "id"]
-        wanted += [field for field, spec in self._mapped.items() if spec]
-        for field in dict.fromkeys(field for field in wanted if field not in taken):
-            close = [header for header in headers if self._vocabulary.resembles(header) == field]
-            remedy = f"name one in the scenario, as orders: {{columns: {{{field}: HEADER}}}}"
-            if close:
-                remedy = f"is {quoted(close[0])} meant? Rename it, or {remedy}"
-            elif field not in ("id", "requested"):
-                remedy = f"give it under `defaults`, or {remedy}"
-            shown = ", ".join(header[:30] for header in headers[:8]) + (", ..." * bool(headers[8:]))
-            yield self._at_header(f"has no column for {field} among {shown}", remedy)
-
-    def _clashing(self) -> Iterator[Problem]:
-        for field in ("outbound", "return"):
-            if field in self._sources and any(f.startswith(f"{field}.") for f in self._sources):
-                where = self._table.column_name(self._sources[field].index)
-                message = "is for every plant, but others are for one plant each"
-                yield self._at_header(message, "keep one kind, or choose under `columns`", where)
-
-    def _read(self, conventions: Conventions) -> list[dict[str, Any]]:
-        read = read_columns(self._sources.values(), conventions)
-        columns = dict(zip(self._sources, read, strict=True))
-        if (dates := columns.get("date")) and "requested" in columns:
-            columns["requested"] = times = [*map(on_date, columns["requested"], dates)]
-            if len({date for date in dates if date}) > 1:
-                for row, time in enumerate(times):
-                    if dates[row] is None and not (isinstance(time, Moment) and time.date):
-                        dates[row] = Fault("is empty, in a table of several days", "fill it in")
-        orders: list[dict[str, Any]] = [{} for _ in self._table.rows]
-        for field, values in columns.items():
-            key, _, part = field.partition(".")
-            for row, value in enumerate(values):
-                if isinstance(value, Fault):
-                    self._refused.add((row, field))
-                    if len(self.problems) <= limits.FAULTS:
-                        self.problems.append(self._at_cell(value, row, field))
-                    value = _UNREADABLE
-                if value is None or key == "date":
-                    continue
-                if part:
-                    orders[row].setdefault(key, {})[part] = value
-                else:
-                    orders[row][key] = value
-        return orders
-
-    def _note_night(self) -> None:
-        """Orders late and early with none by day are probably one night's, typed without dates."""
-        times = {order.get("requested") for order in self.orders}
-        hours = {time.clock // 60 for time in times if isinstance(time, Moment) and time.is_bare}
-        if hours and min(hours) < 5 and 19 < max(hours) < 24 and hours.isdisjoint(range(9, 16)):
-            text = "early times were read as the morning before the late ones"
-            note(f"{self._table.file}: {text}; for one night, add a date column or write 0:30+1d")
-
-    def _note_worthless(self, defaults: Mapping[str, Any]) -> None:
-        """Among priced orders, one with an empty cell would quietly be the first to be dropped."""
-        prices = {"value", "unit_value"}
-        if prices.isdisjoint(defaults) and not prices.isdisjoint(self._sources):
-            for (line, _), order in zip(self._table.rows, self.orders, strict=True):
-                if prices.isdisjoint(order):
-                    text = "with no value given, an order is worth its quantity, or else 1"
-                    note(f"{self._table.file}: {text}", f"row {line}")
-
-    def _at_cell(self, fault: Fault, row: int, field: str) -> Problem:
-        source = self._sources.get(field)
-        where = self._table.column_name(source.index) if source else field
-        if source and squeezed(field) not in squeezed(where):
-            where += f" for {field}"
-        return self._table.problem(fault, self._table.rows[row][0], where)
-
-    def locate(self, fault: Fault) -> Iterator[Problem]:
-        """The cell of a fault that the model found in an order, unless it is told already."""
-        row, steps = int(fault.at[1]), [str(step) for step in fault.at[2:]]
-        dotted = ".".join(steps[:2])
-        field = dotted if dotted in self._sources else "".join(steps[:1])
-        if fault.message == MISSING and field in self._sources:
-            remedy = "fill it in" if field == "id" else "fill it in, or give it under `defaults`"
-            fault = Fault("is empty", remedy)
-        if (row, field) not in self._refused:
-            yield self._at_cell(fault, row, field)
+def _days_wanted(name: str, wanted: Collection[str], conventions: Conventions) -> set[dt.date]:
+    try:
+        return dates_in(wanted, conventions.dates) or {parse_date(word) for word in wanted}
+    except Fault as fault:
+        raise fault.under("where", name) from None

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -19,6 +20,8 @@ class Moment(NamedTuple):
     days: int | None = None
     offset: int | None = None
     """Minutes ahead of UTC."""
+    may_be_window: bool = False
+    """Whether the offset could be a window's end instead, as in `2026-04-03 07:00-09:00`."""
 
     @property
     def is_bare(self) -> bool:
@@ -38,7 +41,7 @@ _SECONDS = r"(?P<s>[0-5][0-9](?:[.,][0-9]{1,9})?)"
 _STOPWATCH = re.compile(rf"(?P<h>[0-9]{{1,5}}):(?P<m>[0-5][0-9])(?::{_SECONDS})?(?: ?{_HOURS})?")
 _AFTER_MIDNIGHT = re.compile(r"(0?[1-9]|1[0-2])(:[0-5][0-9]:[0-5][0-9]) am")
 """How an American spreadsheet exports a duration in a time cell: 0:15 as `12:15:00 AM`."""
-_PART = r"[0-9]{1,7}(?:[.,][0-9]{1,9})?"
+_PART = r"[0-9]{1,7}(?:[.,][0-9]{1,20})?"
 _IN_PARTS = re.compile(
     rf"p?(?:(?P<d>{_PART}) ?(?:d|days?),? ?)?t?(?:(?P<h>{_PART}) ?{_HOURS},? ?)?"
     rf"(?:(?P<m>{_PART}) ?(?:{_MINUTES} ?|(?<=[h ][0-5][0-9])$))?"
@@ -53,6 +56,9 @@ _CLOCK = re.compile(
 _COULD_BE_CLOCK = re.compile(r"0[0-9]{2,3}|([01]?[0-9]|2[0-4])[.,][0-5][0-9]")
 _SPREADSHEET_DAY_ZERO = (dt.date(1899, 12, 30), dt.date(1899, 12, 31))
 _LONGEST = 100
+_IN_SECONDS = re.compile(r"([0-9][0-9.,' ]*?) ?(?:s|secs?|seconds?)")
+_LIKE_WINDOW = re.compile(r"[0-9]{1,2}[:.h][0-9]{2} ?-[0-9]{2}(:[0-9]{2})?|[0-9]{3,4} ?-[0-9]{4}")
+_LONGEST_NIGHT_WINDOW = 6 * 60
 
 
 def read_duration(given: Any, comma: str | None = None, point: str | None = ".") -> Decimal:
@@ -106,14 +112,20 @@ def _from_text(
     text = text.lower()
     if date and not text:
         raise Fault(f"{quoted(given)} is a date with no time of day", "add one, such as 8:30")
+    if date is None and (number := _IN_SECONDS.fullmatch(text)):
+        return parse_number(number[1], comma, point) / 60
     if date is None and (number := _IN_MINUTES.fullmatch(text)):
         if number[2] or times == "minutes":
             return parse_number(number[1], comma, point)
+        if times == "seconds":
+            return parse_number(text, comma, point) / 60
         if times == "hhmm":
             return _hhmm(given, text)
         if _COULD_BE_CLOCK.fullmatch(text):
             raise clock_or_minutes(given)
         return parse_number(text, comma, point)
+    if date and times == "hhmm" and re.fullmatch(r"[0-9]{3,4}", text):
+        return _hhmm(given, text)._replace(date=date)
     found = _CLOCK.fullmatch(text)
     if found is None or not (found["m"] or found["half"] or found["word"]):
         raise _not_a_time(given)
@@ -130,7 +142,11 @@ def _from_text(
         hour = hour % 12 + (12 if found["half"] == "p" else 0)
     clock = hour * 60 + int(found["m"] or 0) + _decimal(found["s"]) / 60
     days = int(found["days"]) if found["days"] else None
-    return Moment(clock, None if date in _SPREADSHEET_DAY_ZERO else date, days, offset)
+    may_be_window = bool(offset and _LIKE_WINDOW.fullmatch(text)) and (
+        -(offset or 0) > clock or DAY - (offset or 0) - clock <= _LONGEST_NIGHT_WINDOW
+    )
+    date = None if date in _SPREADSHEET_DAY_ZERO else date
+    return Moment(clock, date, days, offset, may_be_window)
 
 
 def _hhmm(given: str, text: str) -> Moment:
@@ -164,9 +180,25 @@ def _decimal(part: str | None) -> Decimal:
 
 
 def clock_or_minutes(given: str) -> Fault:
+    """The remedy says what each setting would give, so that nobody picks one blindly."""
+    readings = []
+    for times in ("hhmm", "minutes"):
+        with suppress(Fault):
+            read = read_moment(given, times)
+            clock = read.clock if isinstance(read, Moment) else read
+            readings.append(f"`times: {times}` if it means {Moment(clock)}")
+    setting = f", or in the scenario set {' or '.join(readings)}" if readings else ""
     return Fault(
         f"{quoted(given)} is ambiguous: it could be a clock time or minutes from midnight",
-        "write it with a colon, as 7:30, or set `times: hhmm` or `times: minutes` in the scenario",
+        f"write it with a colon, as 7:30{setting}",
+    )
+
+
+def window_or_offset(given: str) -> Fault:
+    return Fault(
+        f"{quoted(given)} could be a window, or a time with an offset from UTC",
+        "write a window as `7:00 to 9:00` in a table, or with `earliest` and `latest`; "
+        "write an offset after seconds, as 07:00:00-09:00",
     )
 
 

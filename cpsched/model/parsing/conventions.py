@@ -16,7 +16,7 @@ from zoneinfo import ZoneInfo
 
 from cpsched.model import limits
 from cpsched.model.faults import Fault, quoted
-from cpsched.model.parsing.clock import Moment, read_moment
+from cpsched.model.parsing.clock import Moment, read_moment, window_or_offset
 from cpsched.model.parsing.dates import DAY, minute_at
 from cpsched.model.parsing.notes import note
 
@@ -45,6 +45,13 @@ class Conventions:
             return moment.date
         return _instant(moment).astimezone(ZoneInfo(self.timezone)).date()
 
+    def has_offset_of(self, moment: Moment) -> bool:
+        """Whether the scenario's time zone has, at that time, the offset that the time gives."""
+        if self.timezone is None or moment.date is None or moment.offset is None:
+            return False
+        ahead = _instant(moment).astimezone(ZoneInfo(self.timezone)).utcoffset()
+        return ahead == dt.timedelta(minutes=moment.offset)
+
     def minute(self, moment: Moment | Decimal) -> int:
         """The whole minute, counted from the scenario's minute 0."""
         if not isinstance(moment, Moment):
@@ -60,6 +67,8 @@ class Conventions:
             raise Fault(message, "correct it, or the scenario's `date`")
         clock = days * DAY + whole_minutes(moment.clock, moment)
         if moment.offset is not None:
+            if moment.may_be_window:
+                self._doubt_offset(moment, moment.offset)
             return self._minute_by_offset(moment, clock, moment.offset)
         first, second = (minute_at(self.date, self.timezone, clock, fold) for fold in (0, 1))
         if first > second:
@@ -68,6 +77,13 @@ class Conventions:
         if first < second:
             note("the clocks show these times twice, and the first was taken", str(moment))
         return first
+
+    def _doubt_offset(self, moment: Moment, offset: int) -> None:
+        """Refuse a likely window, unless reading it as an offset leaves its clock time as it is."""
+        text = f"{moment}-{Moment(-offset)}"
+        if self.timezone is not None and not self.has_offset_of(moment):
+            raise window_or_offset(text)
+        note("these were read as times with an offset from UTC, and not as windows", text)
 
     def _minute_by_offset(self, moment: Moment, clock: int, offset: int) -> int:
         if self.date is not None and self.timezone is not None:

@@ -3,62 +3,17 @@
 import datetime as dt
 import zipfile
 from decimal import Decimal
-from pathlib import Path
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpsched import InputError, load
+from cpsched import InputError
 from cpsched.model import limits
+from tests.support.books import SAMPLES, Reader, workbook
 
-SAMPLES = Path(__file__).parents[1] / "samples"
-PLANTS = """\
-plants: [{id: North, capacity: 1, vehicles: 2}, {id: S, capacity: 1, vehicles: 2}]
-defaults: {manufacture: 10, outbound: 30, unload: 15, load_size: 8, max_late: 30}
-"""
 PLAIN = "id,requested,quantity,value\n007,7:30,7.5,1200.5\nCafé,13:05,42,6300\n"
 EXPECTED = [("007", 450, Decimal("7.5"), Decimal("1200.5")), ("Café", 785, 42, 6300)]
-
-
-class Reader:
-    def __init__(self, folder):
-        self.folder, self.notes = folder, []
-
-    def __call__(self, table, settings=""):
-        scenario, path = self.folder / "plants.yaml", self.folder / "orders.csv"
-        scenario.write_text(PLANTS + settings)
-        if isinstance(table, Path):
-            path = table
-        elif isinstance(table, openpyxl.Workbook):
-            table.save(path := self.folder / "orders.xlsx")
-        else:
-            path.write_bytes(table.encode() if isinstance(table, str) else table)
-        return load(scenario, orders=path, on_note=self.notes.append).orders
-
-    def errors(self, *arguments):
-        with pytest.raises(InputError) as caught:
-            self(*arguments)
-        return [str(problem).split("orders.")[-1] for problem in caught.value.problems]
-
-    def noted(self, words):
-        return any(words in note for note in self.notes)
-
-
-@pytest.fixture
-def read(tmp_path):
-    return Reader(tmp_path)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 HEADER, BODY = PLAIN.split("\n", 1)

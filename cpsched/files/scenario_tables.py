@@ -1,0 +1,221 @@
+"""Putting a scenario together from its file and the tables that it names."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cpsched.files.documents import Document
+from cpsched.files.tables.columns import TableSource, as_list
+from cpsched.files.tables.grids import is_table
+from cpsched.files.tables.order_columns import OrderSource, Setting
+from cpsched.files.tables.orders import OrderBook, is_unplanned, note_left_out
+from cpsched.files.tables.records import Record
+from cpsched.files.tables.roster import Roster, RosterSource, vehicle_item
+from cpsched.files.writing import StrPath
+from cpsched.model import limits
+from cpsched.model.base import keys_of
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.faults import Fault, Steps, collected
+from cpsched.model.order import Order
+from cpsched.model.parsing.spelling import parse_name, parse_tags
+from cpsched.model.scenario import Scenario, conventions_in
+
+_Source = TypeVar("_Source", bound=TableSource)
+
+
+def names_table(given: Any) -> bool:
+    return isinstance(given, dict) or (isinstance(given, str) and is_table(given))
+
+
+def names_roster(given: Any) -> bool:
+    """A truck's fields at the top level are no roster, but a plant's key that is out of place."""
+    is_truck = isinstance(given, dict) and given.keys().isdisjoint(keys_of(RosterSource))
+    return names_table(given) and not is_truck
+
+
+def beside(scenario: StrPath, name: str) -> Path:
+    folder = Path(scenario).parent
+    return folder / name.replace("\\", "/")  # as it may be written on Windows
+
+
+def _source(model: type[_Source], given: Any) -> _Source:
+    if not names_table(given):
+        return model()
+    return model.model_validate(given if isinstance(given, dict) else {"file": given})
+
+
+def _mapping(given: Any) -> dict[str, Any]:
+    return given if isinstance(given, dict) else {}
+
+
+def _plant_id(plant: dict[str, Any]) -> str:
+    with suppress(Fault):
+        return parse_name(plant.get("id") or "plant")
+    return ""
+
+
+class Assembly:
+    """A scenario's file with its roster read in, from which a scenario is built for any orders."""
+
+    def __init__(self, document: Document) -> None:
+        self._document, self._top = document, dict(document.data)
+        self.conventions = conventions_in(self._top)
+        self._problems: list[Problem] = []
+        self._trucks: dict[Steps, Record] = {}
+        """Each of the roster's trucks, by its place in the scenario."""
+        self._has_all_trucks = True
+        key = "plants" if self._top.get("plants") else "plant"
+        given = self._top.get(key)
+        self._plants: dict[Steps, dict[str, Any]] = {}
+        if isinstance(given, dict):
+            self._top[key] = self._plants[key,] = dict(given)
+        elif isinstance(given, list):
+            self._top[key] = plants = [dict(x) if isinstance(x, dict) else x for x in given]
+            self._plants = {(key, at): x for at, x in enumerate(plants) if isinstance(x, dict)}
+        if names_roster(self._top.get("vehicles")):
+            self._add_roster(self._top.pop("vehicles"))
+
+    @contextmanager
+    def gathering(self, key: str) -> Iterator[None]:
+        """Keep what the block refuses, to be told with all else. Its faults lie under `key`."""
+        faults: list[Fault] = []
+        with collected(faults, key):
+            try:
+                yield
+            except InputError as error:
+                self._problems += error.problems
+        self._problems += map(self._document.problem, faults)
+
+    def _add_roster(self, given: Any) -> None:
+        trucks: dict[str | None, list[Record]] = {}
+        with self.gathering("vehicles"):
+            source = _source(RosterSource, given)
+            if source.file is None:
+                raise Fault("names no file", "add `file`, as vehicles: {file: roster.csv}")
+            path, names = beside(self._document.file, source.file), self._plant_ids
+            defaults = _mapping(self._top.get("vehicle_defaults"))
+            roster = Roster(path, source, self.conventions, names, defaults)
+            trucks = roster.trucks
+            self._problems += roster.table.problems
+            for truck in trucks[None]:
+                self._problems += roster.problems_in(truck.row, (), "vehicle_defaults")
+        self._has_all_trucks = not self._problems
+        for at, plant in self._plants.items():
+            own, records = plant.get("vehicles") or [], trucks.get(_plant_id(plant), [])
+            if records:
+                items = [{"count": own}] if isinstance(own, str) else list(as_list(own))
+                for place, record in enumerate(records, len(items)):
+                    self._trucks[(*at, "vehicles", place)] = record
+                plant["vehicles"] = [*items, *map(vehicle_item, records)]
+            elif not own:
+                plant["vehicles"] = 0
+
+    @property
+    def _plant_ids(self) -> list[str]:
+        return [*map(_plant_id, self._plants.values())]
+
+    def _setting(self) -> Setting:
+        items = (x for plant in self._plants.values() for x in as_list(plant.get("vehicles")))
+        trucks = [x for x in (self._top.get("vehicle_defaults"), *items) if isinstance(x, dict)]
+        tags: set[str] = set()
+        for truck in trucks:
+            with suppress(ValueError):
+                tags |= parse_tags(truck.get("tags") or None)
+        defaults = {k: x for k, x in _mapping(self._top.get("defaults")).items() if x != ""}
+        pumps = [*_mapping(self._top.get("pumps"))]
+        has_unload = any("unload" in truck for truck in trucks)
+        return Setting(self._plant_ids, defaults, pumps, sorted(tags), has_unload)
+
+    def order_book(self, path: StrPath | None) -> OrderBook:
+        """The table at that path, or else the scenario's own. Call it while `gathering`."""
+        given = self._top.get("orders")
+        if isinstance(given, dict) and not given.keys().isdisjoint(keys_of(Order)):
+            raise Fault("is not a list", "begin each order with a dash, on a line of its own")
+        source = _source(OrderSource, given)
+        if path is None:
+            if source.file is None:
+                raise Fault("names no file", "add `file`, or give one with --orders")
+            path = beside(self._document.file, source.file)
+        book = OrderBook(path, source, self.conventions, self._setting())
+        self._problems += book.table.problems
+        return book
+
+    def build(self, orders: list[Record] | None, /, **changes: Any) -> Scenario:
+        """The scenario with those orders, or with its own. Raises every problem found so far."""
+        top = self._top | changes
+        while True:
+            if orders is not None:
+                top["orders"] = [order.fields for order in orders]
+                if not top.get("date") and (self._problems or not _all_readable(orders)):
+                    # The date was to come from the table, so its lack is no second fault.
+                    top.pop("timezone", None)
+            faults: list[Fault] = []
+            with collected(faults):
+                scenario = Scenario.model_validate(top)
+            by_order, others = _by_order(faults, orders)
+            dead = {at for at in by_order if orders and is_unplanned(orders[at])}
+            if not orders or not dead:
+                break
+            for at in sorted(dead):
+                note_left_out(orders[at])
+            orders = [order for at, order in enumerate(orders) if at not in dead]
+        problems = [*self._problems, *self._located(others), *self._in_rows(orders, by_order)]
+        if problems or faults:
+            raise InputError(self.in_order(problems))
+        return scenario
+
+    def _located(self, faults: list[Fault]) -> Iterator[Problem]:
+        for fault in faults:
+            place = next((fault.at[:n] for n in (3, 4) if fault.at[:n] in self._trucks), None)
+            if place:
+                table, row, _ = self._trucks[place]
+                inner = Fault(fault.message, fault.remedy, fault.at[len(place) :])
+                yield from table.problems_in(row, [inner], "vehicle_defaults")
+            elif self._has_all_trucks or fault.at[:1] not in (("orders",), ("defaults",)):
+                yield self._document.problem(fault)
+
+    def _in_rows(
+        self, orders: list[Record] | None, faults: dict[int, list[Fault]]
+    ) -> Iterator[Problem]:
+        """While trucks are missing, orders are not blamed for needing their sizes or tags."""
+        told = 0
+        for at, (table, row, _) in enumerate(orders or ()):
+            if (at in faults or table.faults.get(row)) and (told := told + 1) <= limits.FAULTS:
+                found = faults.get(at, []) if self._has_all_trucks else []
+                yield from table.problems_in(row, found, "defaults")
+
+    def in_order(self, problems: Iterable[Problem]) -> list[Problem]:
+        """The scenario's own problems, then each table's, by line and without repeats."""
+        own = self._document.file
+        return sorted(
+            dict.fromkeys(problems), key=lambda p: (p.file != own, p.file or "", p.line or 0)
+        )
+
+
+def _all_readable(orders: list[Record]) -> bool:
+    """Whether there are orders, and every cell of theirs could be read."""
+    return bool(orders) and not any(order.table.faults.get(order.row) for order in orders)
+
+
+def _by_order(
+    faults: list[Fault], orders: list[Record] | None
+) -> tuple[dict[int, list[Fault]], list[Fault]]:
+    """The faults within each of a table's orders, and the rest."""
+    by_order, others = defaultdict(list), []
+    for fault in faults:
+        if orders and fault.at[:1] == ("orders",) and fault.at[1:]:
+            by_order[int(fault.at[1])].append(Fault(fault.message, fault.remedy, fault.at[2:]))
+        else:
+            others.append(fault)
+    return by_order, others
+
+
+def table_files(document: Document) -> Iterator[Path]:
+    """The tables that a scenario names."""
+    for key in ("orders", "vehicles"):
+        given = document.data.get(key)
+        name = given.get("file") if isinstance(given, dict) else given
+        if names_table(given) and name and isinstance(name, str):
+            yield beside(document.file, name.strip())

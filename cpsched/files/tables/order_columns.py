@@ -1,0 +1,130 @@
+"""The columns of an order book: those that it may have, and those that are safe to take."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from cpsched.files.tables.columns import Fields, FilteredSource, as_list
+from cpsched.files.tables.headers import ORDER_NAMES, Vocabulary
+from cpsched.files.tables.matching import MatchedColumns
+from cpsched.files.tables.source import Source
+from cpsched.files.tables.value_readers import without_hourly
+from cpsched.files.writing import StrPath
+from cpsched.model.parsing.dates import folded
+from cpsched.model.parsing.defaults import TIMES
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.numerals import unit_of
+from cpsched.model.parsing.spelling import Name
+
+_KINDS = {
+    **dict.fromkeys(("id", "label", "pin.plant", "needs", "pump"), "text"),
+    **dict.fromkeys(("required", "split", "plus"), "flag"),
+    **dict.fromkeys((*TIMES, "pin.time"), "time"),
+    **dict.fromkeys(("early_penalty", "late_penalty"), "penalty"),
+    **dict.fromkeys(("value", "unit_value", "gap_penalty", "travel_cost"), "number"),
+    **dict.fromkeys(("quantity", "loads", "load_size", "min_load"), "number"),
+    **{"requested": "window", "date": "date", "status": "status", "rate": "rate"},
+}
+_OPTIONAL = {"status", "rate", "min_load", "split", "needs", "pump", "setup", "teardown"}
+_OPTIONAL |= {"notice", "plus"}
+"""The fields whose headers an export may use for something else, as `Rate` for a price."""
+_MEASURE = re.compile(r"(?<![a-z])(m\^?3|yds?3?|cy|cbm|t)(?![a-gi-oq-z])")
+_MEASURES = ("m³", "yd³", "t")
+
+
+class OrderSource(FilteredSource):
+    """`orders: {file, sheet, columns, where, keep}`."""
+
+    FIELDS = Fields("orders", ORDER_NAMES, _KINDS)
+
+    keep: Annotated[tuple[Name, ...], BeforeValidator(as_list)] = ()
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the rest of a scenario says that bears on its order book, as it was typed."""
+
+    plants: list[str]
+    defaults: Mapping[str, Any]
+    pumps: list[str]
+    tags: list[str]
+    """Those of all the trucks."""
+    has_truck_unload: bool
+
+
+def order_columns(path: StrPath, source: OrderSource, setting: Setting) -> MatchedColumns:
+    by_plant = [f"manufacture.{plant}" for plant in setting.plants]
+    vocabulary = Vocabulary(ORDER_NAMES, setting.plants)
+    columns = MatchedColumns(path, source, vocabulary, _OPTIONAL)
+    if "manufacture" in columns.sources:
+        for field in by_plant:
+            if field not in columns.mapped:
+                columns.sources.pop(field, None)
+    return columns
+
+
+def take_optional(columns: MatchedColumns, setting: Setting) -> set[str]:
+    """Take the offered columns whose meaning is not in doubt. The table's rows must be read.
+
+    Gives the fields that only their unit vouches for. A bad cell in one must not stop the table.
+    """
+    by_unit = set()
+    for field, source in columns.offered.items():
+        if source.unit_fault():
+            continue
+        if _is_in_scenario(field, columns, setting):
+            if field == "rate" and _is_money(source):
+                continue
+            columns.take(field, source)
+            if field == "rate" and not _has_sure_unit(field, source, columns):
+                note(f"{source.name} was read as the quantity placed in an hour")
+        elif _has_sure_unit(field, source, columns):
+            columns.take(field, source)
+            by_unit.add(field)
+    rate, quantity = (measure_of(columns.sources.get(field)) for field in ("rate", "quantity"))
+    if rate and quantity and rate != quantity and not columns.sources["rate"].spec.scale:
+        if "rate" in by_unit:
+            del columns.sources["rate"]
+        else:
+            where = columns.table.column_name(columns.sources["rate"].index)
+            message = f"is in {rate} an hour, but quantities are in {quantity}"
+            columns.refuse(message, "convert it with a `scale` under `columns`", where)
+    return by_unit & columns.sources.keys()
+
+
+def _is_in_scenario(field: str, columns: MatchedColumns, setting: Setting) -> bool:
+    """Whether the scenario itself uses the field, or what the field refers to."""
+    if field in ("pump", "setup", "teardown") and setting.pumps:
+        return True
+    if field == "needs" and setting.tags:
+        return True
+    if field == "rate" and not ("unload" in columns.sources or "unload" in setting.defaults):
+        return "rate" in setting.defaults or not setting.has_truck_unload
+    return field == "status" or field in setting.defaults
+
+
+def _is_money(source: Source) -> bool:
+    return bool(re.search(r"[$€£¥]", "".join([source.header, *source.distinct[:100]])))
+
+
+def _has_sure_unit(field: str, source: Source, columns: MatchedColumns) -> bool:
+    if field == "notice":
+        return source.unit != "plain" and "status" in columns.sources | columns.offered
+    if "quantity" not in columns.sources or not measure_of(source) or _is_money(source):
+        return False
+    if field == "rate":
+        in_header = source.unit == "quantity per hour" or re.search(r"/ ?hr?$", source.header, re.I)
+        return bool(in_header) or any(without_hourly(cell) != cell for cell in source.distinct)
+    return field == "min_load"
+
+
+def measure_of(source: Source | None) -> str | None:
+    """m³, yd³ or t, if the column's header or its first cells give one of them."""
+    if source is None:
+        return None
+    in_header = (f"1 {found}" for found in _MEASURE.findall(folded(source.header)))
+    units = map(unit_of, (*in_header, *map(without_hourly, source.distinct[:20])))
+    return next((unit for unit in units if unit in _MEASURES), None)

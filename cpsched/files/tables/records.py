@@ -1,0 +1,120 @@
+"""A table's rows as records: the fields that a list in a scenario would have.
+
+This is what an order book, a roster and any other table of a scenario share. A reader matches the
+columns, reads the rows that `where` keeps, and hands the records to the model. `problems_in` then
+turns the model's faults back into cells.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any, NamedTuple
+
+from cpsched.files.tables.cells import read_columns
+from cpsched.files.tables.headers import squeezed
+from cpsched.files.tables.matching import MatchedColumns
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.faults import MISSING, Fault
+from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.notes import note
+
+UNREADABLE = object()
+"""Stands in for a cell at fault: the model refuses it, and checks the rest of the row."""
+
+_REWRITTEN = re.compile(r"^(?:[0-9]+\.0+|[0-9][.,][0-9]+E\+[0-9]+)$", re.MULTILINE)
+
+
+class Record(NamedTuple):
+    table: "RecordTable"
+    row: int
+    """Its place among the table's rows of data, from 0."""
+    fields: dict[str, Any]
+
+
+class RecordTable:
+    """The rows under matched columns. Raises InputError if the header has problems."""
+
+    def __init__(
+        self,
+        columns: MatchedColumns,
+        conventions: Conventions,
+        name: str,
+        other: str | None,
+        most: int,
+    ) -> None:
+        """A row of data has the field `name`, and usually the field `other`; totals do not."""
+        if columns.problems:
+            columns.note_ignored()
+            raise InputError(columns.problems)
+        self.columns, self.conventions = columns, conventions
+        self.table, self.sources = columns.table, columns.sources
+        second = self.sources.get(other or "")
+        self.table.read_rows(self.sources[name].index, second.index if second else None, most)
+        self.faults: dict[int, dict[str, Fault]] = defaultdict(dict)
+        """For a row, the fault in each of its cells that cannot be read."""
+
+    def line(self, row: int) -> int:
+        return self.table.rows[row][0]
+
+    def values(self, rows: list[int], fields: Iterable[str] | None = None) -> dict[str, list[Any]]:
+        """For each field, its value in each of the rows: None if it is not given, or its Fault."""
+        names = [*(self.sources if fields is None else fields)]
+        sources = [self.sources[field].narrowed(rows) for field in names]
+        read = read_columns(sources, self.conventions, self.sources.values())
+        return dict(zip(names, read, strict=True))
+
+    def records(self, rows: list[int], values: dict[str, list[Any]]) -> list[Record]:
+        """The values row by row, with dotted fields nested. Faults are kept in `faults`."""
+        records = [Record(self, row, {}) for row in rows]
+        for field, column in values.items():
+            key, _, part = field.partition(".")
+            for (_, row, fields), value in zip(records, column, strict=True):
+                if value is None:
+                    continue
+                if isinstance(value, Fault):
+                    self.faults[row][field], value = value, UNREADABLE
+                if part:
+                    fields.setdefault(key, {})[part] = value
+                else:
+                    fields[key] = value
+        return records
+
+    def note_rewritten(self, field: str, rows: list[int]) -> None:
+        """A tool that takes ids for numbers writes 1001 back as 1001.0, or as 1.001E+03."""
+        if source := self.sources.get(field):
+            text = "has ids that another program may have rewritten as numbers; they are kept so"
+            for name in _REWRITTEN.findall("\n".join(source.narrowed(rows).cells)):
+                note(f"{source.name} {text}", name)
+
+    def note_defaults(self, rows: list[int], has_default: Collection[str]) -> None:
+        """Count the empty cells of the fields that have a default."""
+        counts = []
+        for field, source in self.sources.items():
+            if field in has_default and (count := source.narrowed(rows).cells.count("")):
+                counts.append(f"{count:,} in {source.header[:60]}")
+        if counts:
+            note(f"{self.table.file}: empty cells took the default: {', '.join(counts)}")
+
+    def at_cell(self, fault: Fault, row: int, field: str) -> Problem:
+        source = self.sources.get(field)
+        where = self.table.column_name(source.index) if source else field
+        if source and squeezed(field) not in squeezed(where):
+            where += f" for {field}"
+        return self.table.problem(fault, self.line(row), where)
+
+    def problems_in(self, row: int, faults: Iterable[Fault], defaults: str) -> Iterator[Problem]:
+        """A row's unreadable cells, and the cells of the faults that the model found in its record.
+
+        `defaults` is the scenario's key that could fill an empty cell.
+        """
+        own = self.faults.get(row, {})
+        yield from (self.at_cell(fault, row, field) for field, fault in own.items())
+        for fault in faults:
+            steps = [str(step) for step in fault.at]
+            dotted = ".".join(steps[:2])
+            field = dotted if dotted in self.sources or dotted in own else "".join(steps[:1])
+            if fault.message == MISSING and field in self.sources:
+                remedy = "fill it in" + f", or give it under `{defaults}`" * (field != "id")
+                fault = Fault("is empty", remedy)
+            if field not in own:
+                yield self.at_cell(fault, row, field)

@@ -1,0 +1,152 @@
+"""Statuses, kept columns, ids and the fields of real fleets, in an order book."""
+
+from decimal import Decimal
+
+import pytest
+
+from cpsched import Scenario, load_plan, save_plan, solve
+from tests.support.books import workbook
+
+FLEET = """\
+plant: {capacity: 1, vehicles: [{count: 2, tags: [conveyor, 6x6]}]}
+pumps: {boom 32: 1}
+"""
+
+
+@pytest.mark.parametrize(
+    ("status", "cells"),
+    [
+        ("cancelled", ["Cancelled", "CANCELED", "cxl", "Cancelled by customer", "Void", "Annulé"]),
+        ("hold", ["Hold", "on hold", "ON_HOLD", "Credit hold", "Firm - on hold", "Postponed"]),
+        ("will-call", ["Will call", "will-call", "W/C", "WC", "Unconfirmed", "not confirmed"]),
+        ("firm", ["Go", "Firm", "Confirmed", "", "Hold released", "Will call confirmed"]),
+    ],
+)
+def test_a_status_column_is_understood(read, status, cells):
+    rows = "".join(f"{at},7:00,{cell}\n" for at, cell in enumerate(cells))
+    assert [x.status for x in read(f"order,requested,Status\n{rows}")] == [status] * len(cells)
+    assert read.notes == []
+
+
+def test_an_unknown_status_counts_as_firm_with_a_note(read):
+    scenario = read.scenario("id,requested,status\nA,7:00,Z9\nB,7:00,#N/A\nC,7:00,not cancelled")
+    assert ({x.status for x in scenario.orders}, scenario.file_format) == ({"firm"}, 1)
+    assert read.noted("count as firm: 'Z9', '#N/A', 'not cancelled'")
+
+
+def test_marks_in_a_time_or_a_quantity_mean_what_they_do_to_a_dispatcher(read):
+    rows = "A,7:00 W/C,12\nB,will call 8:00,12+\nC,9:00,12 m3 + (w/c)\nD,9:00,1.2e+1\nE,W/C,12"
+    orders = read(f"id,requested,quantity\n{rows}")
+    assert [(x.requested, x.quantity, x.status, x.plus) for x in orders] == [
+        (420, 12, "will-call", False),
+        (480, 12, "will-call", True),
+        (540, 12, "will-call", True),
+        (540, 12, "firm", False),
+    ]
+    assert read.noted("will-call with no time at which to reserve trucks: row 6")
+
+
+def test_a_cancelled_row_that_is_incomplete_or_rebooked_does_not_stop_the_day(read):
+    rows = "A,7:00,8,Cancelled\nA,9:00,8,Firm\nB,TBD,8,Hold\nC,7:00,0,Cancelled\nD,,8,Cancelled"
+    assert [(x.id, x.requested) for x in read(f"id,requested,qty,status\n{rows}")] == [("A", 540)]
+    assert read.noted("cancelled or on hold, and incomplete or repeated: row 2, row 4, row 5 and 1")
+
+
+def test_kept_columns_become_details_as_text(read):
+    rows = "id,requested,Mix,Phone,Address\nA,7:00,030,+34 600 1,=1+1\nB,8:00,,#N/A,"
+    first, second = read(rows, "orders: {keep: [mix, Phone, Address]}")
+    assert first.details == {"mix": "030", "Phone": "+34 600 1", "Address": "=1+1"}
+    assert (second.details, read.notes) == ({"Phone": "#N/A"}, [])
+    (error,) = read.errors(rows, "orders: {keep: Adress}")
+    assert "has no column 'Adress', which `keep` lists; did you mean 'Address'" in error
+
+
+def test_a_header_that_may_mean_something_else_is_only_pointed_out(read):
+    header = "id,requested,quantity,Rate,Pump,Split,Needs,Setup (min),Notice,Plus,Min load"
+    plain = read.scenario("id,requested,quantity\nA,7:00,16")
+    assert read.scenario(f"{header}\nA,7:00,16,142.50,ACME,60/40,fibre,x,24 h,?,4") == plain
+    assert read.noted("the column 'Rate' looks like rate; to use it, map it under `columns`")
+    for rate in ("Rate ($/m3)", "Rate ($/h)", "Rate (km/h)", "Rate,rate", "Rate (yd3/h)"):
+        cells = ",40" * len(rate.split(","))
+        assert read.scenario(f"id,requested,quantity (m3),{rate}\nA,7:00,16{cells}") == plain
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "settings"),
+    [
+        *((name, "40", "") for name in ("Rate (m3/h)", "pour rate m³/hr", "m3/h", "rate_m3_h")),
+        ("Rate", "40 m³/h", ""),
+        ("Speed", "40", "orders: {columns: {rate: Speed}}"),
+        ("Rate", "40", "orders: {columns: {rate: {}}}"),
+        ("Rate", "40", "defaults: {manufacture: 10, outbound: 20, load_size: 8}"),
+    ],
+)
+def test_a_rate_is_taken_if_it_is_mapped_or_beyond_doubt(read, header, cell, settings):
+    assert read(f"id,requested,quantity,{header}\nA,7:00,16,{cell}", settings)[0].rate == 40
+
+
+def test_a_bad_rate_stops_the_table_only_if_the_scenario_asks_for_rates(read):
+    rows = "id,requested,quantity,Rate (m3/h)\nA,7:00,16,0\nB,7:00,16,slow\nC,7:00,16,2 m3/min"
+    assert [x.rate for x in read(rows)] == [None] * 3
+    assert read.noted("taken as not given: '0', 'slow', '2 m3/min'")
+    assert len(read.errors(rows, "orders: {columns: {rate: Rate}}")) == 3
+
+
+def test_pumps_and_needs_are_taken_where_the_scenario_has_pumps_and_tags(read):
+    rows = "A,7:00,Boom 32,0:45,Conveyor; 6x6\nB,7:00,yes,,-\nC,7:00,no,,"
+    orders = read(f"id,requested,Pump,Setup,Needs\n{rows}", FLEET)
+    assert [(x.pump, x.setup, x.needs) for x in orders] == [
+        ("boom 32", 45, {"conveyor", "6x6"}),
+        ("boom 32", 0, set()),
+        (None, 0, set()),
+    ]
+    (error,) = read.errors("id,requested,Pump\nA,7:00,line", FLEET)
+    assert "row 2, column C (Pump): 'line' is not a pump" in error
+
+
+def test_manufacture_may_have_a_column_for_each_plant(read):
+    first, second = read("id,requested,manufacture North,manufacture S\nA,1,6,7\nB,1,,8")
+    assert (first.manufacture, second.manufacture) == ({"North": 6, "S": 7}, {"North": 10, "S": 8})
+    assert read("id,requested,manufacture,manufacture S\nA,1,6,7")[0].manufacture == 6
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (
+            "id,requested\n1001.0,1\n1.2E+11,1",
+            "rewritten as numbers; they are kept so: 1001.0, 1.2",
+        ),
+        ("id,requested,unload,wash\nA,1,,\nB,1,,5", "took the default: 2 in unload, 1 in wash"),
+        ("id,requested,late_penalty\nA,1,0.015", "write 1.5%, not 0.015"),
+    ],
+)
+def test_what_may_be_a_slip_in_the_export_is_noted(read, rows, words):
+    read(rows)
+    assert read.noted(words)
+
+
+def test_a_share_with_three_places_is_not_taken_for_thousands(read):
+    (order,) = read("id;requested;late_penalty\nA;1;1,125%", "decimal: comma")
+    assert order.late_penalty[0].rate == Decimal("1.125")
+
+
+def test_an_error_in_place_of_an_id_is_refused(read):
+    assert "no result" in read.errors("id,requested\n#N/A,7:00")[0]
+    assert "no result" in read.errors(workbook(Day=[["id", "requested"], ["#N/A", 420]]))[0]
+
+
+IDS = ["#N/A", "#REF!", "'#N/A", "Err:502", "007", "7", "=1+1", "'=1", '="7"', "TRUE", "true"]
+IDS += ["1e3", "1000", "a  b", "a b", "_x000D_", "_x005F_", "1001.0", "1001", "-", "Total", "# 1"]
+IDS += ["order", "none", 'a" ,b', "a;b|c", "a\nb", "2026-04-03", "7:30", "<r>x</r>", "W/C", "😀"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_every_id_comes_back_from_a_plan_that_was_written(tmp_path, suffix):
+    trip = {"manufacture": 1, "outbound": 1, "unload": 1}
+    orders = [{"id": name, "requested": 100 + 10 * at} | trip for at, name in enumerate(IDS)]
+    scenario = Scenario(plant={"id": "#NUM!", "capacity": 1, "vehicles": ["#N/A"]}, orders=orders)
+    save_plan(scenario, solve(scenario, time_limit=20, workers=1), tmp_path / f"plan.{suffix}")
+    loads = load_plan(tmp_path / f"plan.{suffix}", scenario).loads
+    assert [x.order for x in sorted(loads, key=lambda load: load.deliver)] == IDS
+    assert {(x.plant, x.vehicle) for x in loads} == {("#NUM!", "#N/A")}
