@@ -62,9 +62,10 @@ class _Follower:
         """
         show = self.scenario.show_time
         place, after_fact = self.truck.home, True
+        may_be_away = self.truck.roams or any(duty.has_facts for duty in self.duties)
         longest: Activity | None = None
         for activity in (each for duty in self.duties for each in duty.activities):
-            if activity.origin != place and not (after_fact and activity.is_fact):
+            if may_be_away and activity.origin != place and not (after_fact and activity.is_fact):
                 what = f"at {activity.origin} at {show(activity.begin)}, but it is at {place}"
                 yield self._needs("place", activity, what)
             if longest and activity.begin < longest.end:
