@@ -10,6 +10,14 @@ plant:
   opens: "6:00"
   closes: "17:00"
   # closed: [["12:00", "12:30"]]
+  # Trucks that differ: vehicles: [{count: 4, size: 8}, {id: T9, size: 10, tags: [conveyor]}]
+
+# Drivers' hours and costs, for every truck:
+# vehicle_defaults:
+#   longest_day: 10h
+#   break: {minutes: 30, earliest: "10:30", latest: "13:00"}
+#   cost: 120                 # for calling a driver in
+#   time_cost: 45/h
 
 # What an order takes where it does not say otherwise.
 defaults:

@@ -31,7 +31,6 @@ def test_the_samples_fit_the_schemas():
 
 
 SET_ASIDE = Scenario(
-    times="hhmm",
     plant={
         "capacity": 1,
         "vehicles": ["A", {"id": "B", "starts": "none", "tags": [], "ends": 900}],
