@@ -23,8 +23,9 @@ from cpsched.model.money import plain
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import Daily, parse_format
-from cpsched.model.plan import Plan, Versioned
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.versioned import Versioned
 
 _REPLAN_KEYS = ("now", "events", "history", "breaches", "changes", "priorities")
 _FARTHEST = 8 * limits.MINUTES

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import Field
 
 from cpsched.model.base import Frozen
 from cpsched.model.objective import Objective
 from cpsched.model.parsing.spelling import Amount, json_number
+from cpsched.model.versioned import Versioned
+from cpsched.model.work import Break as Break
+from cpsched.model.work import Load as Load
+from cpsched.model.work import Transfer as Transfer
 
 Status = Literal["optimal", "feasible"]
 
@@ -28,24 +32,6 @@ class Assignment:
 
 def relative_gap(value: Decimal, bound: Decimal) -> float:
     return 0.0 if value == bound else float(abs(bound - value) / max(abs(bound), abs(value)))
-
-
-class Versioned(Frozen):
-    """A model that format 2 gave more fields, which are not written where format 1 will do."""
-
-    def unwritten(self, format: int | None = None) -> Collection[str]:
-        """The fields to leave out in a plan of that format, or with None, outside any plan."""
-        raise NotImplementedError
-
-    @model_serializer(mode="wrap")
-    def _dump(self, handler: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
-        # With a return type, pydantic would describe the model by that type in JSON Schemas.
-        return self._as_written(handler(self))
-
-    def _as_written(self, dump: dict[str, Any], format: int | None = None) -> dict[str, Any]:
-        for name in self.unwritten(format):
-            dump.pop(name, None)
-        return dump
 
 
 class Stage(Frozen):
@@ -95,84 +81,6 @@ class Totals(Versioned):
 
     def __hash__(self) -> int:
         return hash((self.value, self.count, self.on_time, self.vehicles))
-
-
-class Load(Versioned):
-    """One truckload. `load` and `bay` count from 1; `bay` is None when nothing is made.
-
-    It is made at `plant`, on the truck `vehicle` of plant `home`, and ends at plant `to`. Left
-    out, `home` and `to` are `plant`. A `reserved` load has its truck and bay, but is not batched.
-    """
-
-    order: str
-    load: int
-    plant: str
-    bay: int | None
-    home: str = ""
-    vehicle: str
-    to: str = ""
-    quantity: Amount | None = None
-    start: int
-    depart: int
-    deliver: int
-    leave: int
-    back: int
-    reserved: bool = False
-
-    def model_post_init(self, context: Any, /) -> None:
-        fields = self.__dict__
-        for name in ("home", "to"):
-            fields[name] = fields[name] or fields.get("plant", "")
-
-    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A round trip from home that is moved to another plant is a round trip from that one."""
-        if update and "plant" in update and self.is_round_trip:
-            update = {"home": update["plant"], "to": update["plant"], **update}
-        return super().model_copy(update=update, deep=deep)
-
-    @property
-    def truck(self) -> tuple[str, str]:
-        """What names its truck: `home` and `vehicle`."""
-        return self.home, self.vehicle
-
-    @property
-    def is_round_trip(self) -> bool:
-        """Whether it goes from its truck's home back to that plant."""
-        return self.home == self.plant == self.to
-
-    def unwritten(self, format: int | None = None) -> Collection[str]:
-        places = ("home", "to") if format != 2 and self.is_round_trip else ()
-        return places if self.reserved else (*places, "reserved")
-
-
-class Transfer(Frozen):
-    """An empty drive between two plants by the truck `vehicle` of plant `home`."""
-
-    model_config = ConfigDict(serialize_by_alias=True)
-
-    home: str
-    vehicle: str
-    from_: str = Field(alias="from")
-    to: str
-    start: int
-    end: int
-
-    @property
-    def truck(self) -> tuple[str, str]:
-        return self.home, self.vehicle
-
-
-class Break(Frozen):
-    """A driver's break that falls inside the truck's day."""
-
-    home: str
-    vehicle: str
-    start: int
-    end: int
-
-    @property
-    def truck(self) -> tuple[str, str]:
-        return self.home, self.vehicle
 
 
 class Unserved(Frozen):

@@ -4,12 +4,11 @@ import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import wraps
-from typing import Annotated, Any, Literal, Self, TypeVar, cast
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from cpsched.model import fleet
+from cpsched.model import fleet, memo
 from cpsched.model.base import Frozen, keys_of, read_field
 from cpsched.model.faults import MISSING, Fault, collected, nearest, rejection, unknown_key
 from cpsched.model.order import Order
@@ -39,31 +38,6 @@ _Times = Annotated[
 _Dates = Annotated[Literal["dmy", "mdy"], BeforeValidator(one_of("dmy", "mdy"))]
 _Decimal = Annotated[Literal["point", "comma"], BeforeValidator(one_of("point", "comma"))]
 
-_Figure = TypeVar("_Figure")
-_FORMAT_1_KEYS = frozenset(
-    {"format", "name", "date", "timezone", "times", "dates", "decimal", "plants", "defaults"}
-    | {"vehicle_during_manufacture", "on_time_within", "orders"}
-)
-_ORDER_KEYS_IN_PLANS = frozenset(
-    {"manufacture", "rate", "min_load", "split", "needs", "pump", "status", "plus", "details"}
-)
-
-
-def _once(work_out: Callable[["Scenario"], _Figure]) -> Callable[["Scenario"], _Figure]:
-    """Keep a method's result in a slot, which copying, comparing and pickling all pass over."""
-
-    @wraps(work_out)
-    def kept(scenario: "Scenario") -> _Figure:
-        try:
-            known = object.__getattribute__(scenario, "_worked_out")
-        except AttributeError:
-            object.__setattr__(scenario, "_worked_out", known := {})
-        if work_out not in known:
-            known[work_out] = work_out(scenario)
-        return cast(_Figure, known[work_out])
-
-    return kept
-
 
 class Scenario(Frozen):
     """A problem to solve. `defaults` are already applied to `orders`, and kept for new ones.
@@ -72,7 +46,7 @@ class Scenario(Frozen):
     times are minutes whatever they say.
     """
 
-    __slots__ = ("_worked_out",)
+    __slots__ = (memo.SLOT,)
 
     format: Annotated[Literal[1, 2], BeforeValidator(parse_format)] = 1
     name: Text | None = None
@@ -117,25 +91,25 @@ class Scenario(Frozen):
         return scenario
 
     @property
-    @_once
+    @memo.once
     def trucks(self) -> tuple[Truck, ...]:
         """Every truck, in the order of the plants and of their `vehicles`."""
         return tuple(fleet.all_trucks(self.plants, self.vehicle_defaults))
 
     @property
-    @_once
+    @memo.once
     def trucks_by_key(self) -> Mapping[TruckKey, Truck]:
         """Every truck, by its home and its name."""
         return {truck.key: truck for truck in self.trucks}
 
     @property
-    @_once
+    @memo.once
     def vehicle_names(self) -> Mapping[str, frozenset[str]]:
         """The names of each plant's trucks."""
         return {plant.id: frozenset(plant.vehicle_names) for plant in self.plants}
 
     @property
-    @_once
+    @memo.once
     def homes_by_vehicle_id(self) -> Mapping[str, tuple[str, ...]]:
         """The plants that have a truck with each id. Trucks that are only counted have none."""
         homes: dict[str, tuple[str, ...]] = {}
@@ -144,13 +118,13 @@ class Scenario(Frozen):
         return homes
 
     @property
-    @_once
+    @memo.once
     def truck_kinds(self) -> tuple[Truck, ...]:
         """One truck, with an empty name, for each different kind at each plant."""
         return fleet.truck_kinds(self.plants, self.vehicle_defaults)
 
     @property
-    @_once
+    @memo.once
     def transfer_times(self) -> Mapping[str, Mapping[str, int]]:
         """The minutes of every direct transfer, by the plant it leaves and the one it reaches."""
         times: dict[str, dict[str, int]] = {plant.id: {} for plant in self.plants}
@@ -168,13 +142,13 @@ class Scenario(Frozen):
         """
         return 0 if a == b else self.transfer_times.get(a, {}).get(b)
 
-    @_once
+    @memo.once
     def _new_fields(self) -> tuple[set[str], set[str]]:
         """The fields that format 1 lacks and that are in use: the trucks', and the orders'."""
         return fleet.truck_fields_used(self.truck_kinds), fleet.order_fields_used(self.orders)
 
     @property
-    @_once
+    @memo.once
     def fleet_features(self) -> frozenset[str]:
         """The names of the fields for real fleets that are in use, such as `size` and `pump`.
 
@@ -186,7 +160,7 @@ class Scenario(Frozen):
     def plan_format(self) -> Literal[1, 2]:
         """The format of this scenario's plans: 1 unless something new bears on them."""
         of_trucks, of_orders = self._new_fields()
-        is_new = of_trucks or of_orders & _ORDER_KEYS_IN_PLANS or self.pumps
+        is_new = of_trucks or of_orders & fleet.NEW_IN_PLANS or self.pumps
         return 2 if is_new or any(plant.travel for plant in self.plants) else 1
 
     @property
@@ -195,7 +169,7 @@ class Scenario(Frozen):
         is_new = (
             self._new_fields()[1]
             or fleet.plant_fields_used(self.plants)
-            or fleet.changed_fields(self, self.model_fields_set - _FORMAT_1_KEYS)
+            or fleet.changed_fields(self, self.model_fields_set - fleet.FORMAT_1_TOP_LEVEL)
             or any(fleet.is_new_default(*entry) for entry in self.defaults.items())
         )
         return 2 if is_new else 1

@@ -76,35 +76,55 @@ def cheapest_by_the_minute(truck, roads, jobs):
     return min((each for each in days if each[1] < inf), default=None)
 
 
+def random_day(seed):
+    random = Random(seed)
+    pairs = random.sample(list(combinations("abcd", 2)), 4)
+    roads = {pair: random.choice([0, 1, 2, 2, 3, 4]) for pair in pairs}
+    jobs, time = [], random.randint(5, 9)
+    for _ in range(random.randint(1, 3)):
+        jobs.append((random.choice("abcd"), time, random.randint(1, 3), random.choice("abcd")))
+        time += jobs[-1][2] + random.randint(2, 7)
+    earliest = random.randint(2, time)
+    truck = {
+        "starts": random.randint(0, 2),
+        "ends": min(HORIZON, time + 5),
+        "longest_day": time + random.randint(-4, 5),
+        "time_cost": random.randint(0, 2),
+        "transfer_cost": random.randint(0, 2),
+        "break": {
+            "minutes": 3,
+            "earliest": earliest,
+            "latest": earliest + random.randint(0, 2),
+        },
+    }
+    return truck, roads, jobs
+
+
 def test_the_days_are_the_cheapest_and_are_refused_only_if_there_is_none():
     legal = 0
     for seed in range(150):
-        random = Random(seed)
-        pairs = random.sample(list(combinations("abcd", 2)), 4)
-        roads = {pair: random.choice([0, 1, 2, 2, 3, 4]) for pair in pairs}
-        jobs, time = [], random.randint(5, 9)
-        for _ in range(random.randint(1, 3)):
-            jobs.append((random.choice("abcd"), time, random.randint(1, 3), random.choice("abcd")))
-            time += jobs[-1][2] + random.randint(2, 7)
-        earliest = random.randint(2, time)
-        truck = {
-            "starts": random.randint(0, 2),
-            "ends": min(HORIZON, time + 5),
-            "longest_day": time + random.randint(-4, 5),
-            "time_cost": random.randint(0, 2),
-            "transfer_cost": random.randint(0, 2),
-            "break": {
-                "minutes": 3,
-                "earliest": earliest,
-                "latest": earliest + random.randint(0, 2),
-            },
-        }
+        truck, roads, jobs = random_day(seed)
         scenario, plan = one_truck(truck, roads, jobs)
         verdict, driven = check(scenario, plan), sum(x.end - x.start for x in plan.transfers)
         found = (verdict.totals.vehicle_cost, driven) if verdict.ok else None
         assert found == cheapest_by_the_minute(truck, roads, jobs), seed
         legal += verdict.ok
     assert 40 < legal < 130
+
+
+def test_a_day_that_is_completed_again_at_any_minute_is_legal_and_no_dearer():
+    for seed in range(150):
+        scenario, plan = one_truck(*random_day(seed))
+        verdict = check(scenario, plan)
+        for now in range(HORIZON) if verdict.ok else ():
+            transfers, breaks = complete_days(
+                scenario, plan.loads, now=now, transfers=plan.transfers
+            )
+            past = [each for each in plan.transfers if each.start < now]
+            assert [each for each in transfers if each.start < now] == past
+            again = Plan(loads=plan.loads, transfers=transfers, breaks=breaks, now=now)
+            assert check(scenario, again).violations == (), (seed, now)
+            assert check(scenario, again).totals.vehicle_cost <= verdict.totals.vehicle_cost
 
 
 def test_a_driver_is_called_in_as_late_as_may_be_and_drives_home_at_once():

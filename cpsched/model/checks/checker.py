@@ -64,6 +64,12 @@ def _work(plan: Plan) -> list[Load | Transfer]:
     return [*plan.loads, *plan.history, *plan.transfers]
 
 
+def _trucks_used(scenario: Scenario, plan: Plan) -> set[tuple[str, str]]:
+    if plan.now is None:
+        return {(each.home, each.vehicle) for each in _work(plan)}
+    return {underway.truck_for(scenario, each, plan.now) for each in _work(plan)}
+
+
 def _truck_days(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
     """In format 1 every load is a round trip from home, and `resources` has checked them all."""
     if 2 in (plan.format, scenario.plan_format):
@@ -80,7 +86,7 @@ def _totals(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Totals:
             value=sum((pour.worth() for pour in served), Decimal(0)) - vehicle_cost,
             count=len(served),
             on_time=sum(rules.on_time(scenario, x.order, x.loads[0].deliver) for x in served),
-            vehicles=len({underway.truck_for(scenario, each, plan.now) for each in _work(plan)}),
+            vehicles=len(_trucks_used(scenario, plan)),
             quantity=sum((pour.quantity() for pour in served), Decimal(0)),
             vehicle_cost=vehicle_cost,
         )

@@ -31,6 +31,8 @@ def violations(pour: Pour, stops_short: bool) -> Iterator[Violation]:
 def _by_number(pour: Pour, stops_short: bool) -> Iterator[Violation]:
     """On like trucks a load's number says what it carries, also when it is made again later."""
     due = underway.still_due(pour.order, pour.started)
+    if not pour.started and [(x.load, x.quantity) for x in pour.loads] == list(due.items()):
+        return
     numbers = {load.load for load in pour.waiting}
     is_short = len(numbers) < len(due)
     if _repeats(pour) or not numbers <= due.keys() or (is_short and not stops_short):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import repeat
 
 from cpsched.model import rules, underway
 from cpsched.model.money import exactly
@@ -24,11 +25,12 @@ class Pour:
     plan: Plan
     order: Order
     loads: Sequence[Load]
+    is_plain: bool
+    """Whether the scenario has like trucks that go home."""
 
     def __post_init__(self) -> None:
         self.started: Sequence[Load] = ()
         self.waiting = self.loads
-        self.is_plain = not self.scenario.fleet_features
         if self.plan.now is not None:
             self.started = self._weighed([*filter(self.plan.has_started, self.loads)])
             self.waiting = [load for load in self.loads if not self.plan.has_started(load)]
@@ -46,7 +48,7 @@ class Pour:
     def unloadings(self) -> Iterator[int]:
         """The minutes that each waiting load should spend at the site."""
         if self.is_plain:
-            return (self.order.unload for _ in self.waiting)
+            return repeat(self.order.unload, len(self.waiting))
         filled = zip(self._trucks(self.waiting), self.filling.amounts, strict=True)
         return (rules.unloading(self.order, truck, amount) for truck, amount in filled)
 
@@ -101,5 +103,9 @@ def _carrying(load: Load, amount: Decimal | None) -> Load:
 def pours_of(scenario: Scenario, plan: Plan) -> list[Pour]:
     """The scenario's orders that the plan has loads for."""
     orders = {order.id: order for order in scenario.orders}
-    served = plan.loads_by_order().items()
-    return [Pour(scenario, plan, orders[name], loads) for name, loads in served if name in orders]
+    served, is_plain = plan.loads_by_order().items(), not scenario.fleet_features
+    return [
+        Pour(scenario, plan, orders[name], loads, is_plain)
+        for name, loads in served
+        if name in orders
+    ]
