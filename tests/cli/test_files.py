@@ -7,8 +7,9 @@ import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
-from cpsched import Order, Plant, Scenario, load, schema
-from cpsched.files.tables.columns import Column, TableSource
+from cpsched import Order, Plant, Scenario, Vehicle, load, schema
+from cpsched.files.tables.columns import Column
+from cpsched.files.tables.order_columns import OrderSource
 from cpsched.model.base import keys_of
 from cpsched.model.order import Step
 
@@ -77,10 +78,11 @@ def test_the_scenario_schema_has_every_key_of_the_models():
         "column": top["$defs"]["column"]["anyOf"][1],
         "table": top["properties"]["orders"]["anyOf"][1],
     }
-    models = {"order": Order, "plant": Plant, "step": Step, "column": Column, "table": TableSource}
+    models = {"order": Order, "plant": Plant, "step": Step, "column": Column, "table": OrderSource}
+    models["vehicle"] = Vehicle
     for name, model in models.items():
         assert parts[name]["properties"].keys() == keys_of(model).keys()
-    assert top["properties"].keys() == {*keys_of(Scenario), "plant", "$schema"}
+    assert top["properties"].keys() == {*keys_of(Scenario), "plant", "vehicles", "$schema"}
 
 
 @pytest.mark.parametrize("name", ["plan.json", "replanned.json"])

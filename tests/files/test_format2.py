@@ -30,6 +30,17 @@ def test_the_samples_fit_the_schemas():
     assert not Draft202012Validator(schema("scenario")).is_valid(scenario)
 
 
+def test_the_schema_takes_a_roster_and_a_filtered_order_book():
+    scenario = {
+        "plant": {"capacity": 1},
+        "vehicles": {"file": "roster.csv", "columns": {"id": "Rig", "break": {"minutes": "Meal"}}},
+        "orders": {"file": "book.csv", "where": {"Status": ["Firm"]}, "keep": ["Mix"]},
+    }
+    Draft202012Validator(schema("scenario")).validate(scenario)
+    scenario["vehicles"]["columns"]["sise"] = "Drum"
+    assert not Draft202012Validator(schema("scenario")).is_valid(scenario)
+
+
 SET_ASIDE = Scenario(
     plant={
         "capacity": 1,
