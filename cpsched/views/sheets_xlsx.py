@@ -21,7 +21,7 @@ from cpsched.views.text import safe
 _WIDEST = 100
 _ROOM_FOR_FILTER = 3
 _LONGEST_NAME = 31
-_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\']")
+_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\ufffe\uffff]")
 _PAGE_WIDTH = 100  # characters that fit across A4 or Letter turned sideways, even in a wide font
 
 
