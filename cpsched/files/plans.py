@@ -33,15 +33,24 @@ _FARTHEST = 8 * limits.MINUTES
 
 
 def load_plan(
-    path: StrPath, scenario: Scenario | None = None, *, on_note: Callable[[str], None] | None = None
+    path: StrPath,
+    scenario: Scenario | None = None,
+    *,
+    columns: Mapping[str, Any] | None = None,
+    on_note: Callable[[str], None] | None = None,
 ) -> Plan:
-    """Read a plan from JSON or, given its scenario, from a table of orders and arrivals."""
+    """Read a plan from JSON or, given its scenario, from a table of orders and arrivals.
+
+    `columns` gives a table's header for any field, as in {"order": "Job", "arrival": "On site"}.
+    """
     if is_table(path):
         if scenario is None:
             remedy = "pass the scenario too: a table gives only the arrivals"
             raise InputError(Problem("cannot be read alone", remedy, str(path)))
         with noting(on_note):
-            return read_plan_table(path, scenario)
+            return read_plan_table(path, scenario, columns)
+    if columns:
+        raise InputError(Problem("is not a table, so has no columns", "leave them out", str(path)))
     document = read_document(path)
     data = document.data
     if not isinstance(data, dict) or ("orders" in data and "loads" not in data):

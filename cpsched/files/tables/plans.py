@@ -7,40 +7,53 @@ a saved plan can be edited in a spreadsheet by changing one cell.
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from math import ceil
 from typing import Any
 
 from cpsched.files.tables.cells import Source, on_date, read_columns
-from cpsched.files.tables.finding import Table, find_table
-from cpsched.files.tables.headers import PLAN_NAMES, Vocabulary
+from cpsched.files.tables.columns import Fields, TableSource
+from cpsched.files.tables.finding import Table
+from cpsched.files.tables.headers import PLAN_NAMES, Match, Vocabulary
+from cpsched.files.tables.matching import MatchedColumns
+from cpsched.files.tables.plan_loads import Entry, HandMadePlan
 from cpsched.files.writing import StrPath, printable
-from cpsched.model import limits, rules
+from cpsched.model import limits
 from cpsched.model.checks.checker import count_totals
-from cpsched.model.decisions import Decision
-from cpsched.model.errors import InputError
-from cpsched.model.faults import Fault, quoted
-from cpsched.model.layout import lay_out
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.faults import Fault, collected, quoted
 from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY, folded
 from cpsched.model.parsing.notes import note
-from cpsched.model.parsing.spelling import parse_time
-from cpsched.model.plan import Load, Plan
+from cpsched.model.parsing.spelling import parse_flag, parse_time
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.truck_days import complete_days
 
-_KINDS = {"order": "text", "deliver": "time", "date": "date", "plant": "text", "vehicle": "text"}
+_KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys(
+    ("order", "plant", "vehicle", "home", "to"), "text"
+)
+_FLEET_NAMES = {"home": "home plant", "to": "return to, returns to", "reserved": ""}
+"""Headers that are known only for a real fleet, as in any other table they mean something else."""
+_SAVED = {"order", "load", "deliver", "back"}
+"""Headers by which a plan that cpsched saved is known."""
 
 
-@dataclass
-class _Entry:
-    line: int
-    order: str
-    deliver: int
-    plant: str | None
-    vehicle: str | None
+class _PlanSource(TableSource):
+    FIELDS = Fields("loads", dict.fromkeys(_KINDS, ""), _KINDS)
+
+
+class _Headers(Vocabulary):
+    """A plan's headers, apart from those that are known to hold the orders' details."""
+
+    def __init__(self, scenario: Scenario, details: Collection[str] = ()) -> None:
+        super().__init__({**PLAN_NAMES, **(_FLEET_NAMES if scenario.plan_format == 2 else {})})
+        self._details = details
+
+    def match(self, header: str) -> Match | None:
+        return None if header in self._details else super().match(header)
 
 
 class _Names:
@@ -67,62 +80,71 @@ class _Names:
         return close[0]
 
 
-def read_plan_table(path: StrPath, scenario: Scenario) -> Plan:
-    vocabulary = Vocabulary(PLAN_NAMES)
-
-    def recognise(header: str) -> str | None:
-        return match.field if (match := vocabulary.match(header)) else None
-
-    table = find_table(path, recognise, None, "loads")
-    sources = _sources(table, vocabulary)
+def read_plan_table(
+    path: StrPath, scenario: Scenario, columns: Mapping[str, Any] | None = None
+) -> Plan:
+    """`columns` gives the header for any field whose column would not be recognised."""
+    matched = _match_columns(path, scenario, _settings(columns or {}))
+    table, sources = matched.table, matched.sources
     table.read_rows(sources["order"].index, sources["deliver"].index, limits.LOADS)
-    pours = defaultdict(list)
-    for entry in _entries(table, sources, scenario):
-        pours[entry.order].append(entry)
-    orders = {order.id: order for order in scenario.orders}
-    fleets = {plant.id: set(plant.vehicle_names) for plant in scenario.plants}
-    for name, entries in pours.items():
-        entries.sort(key=lambda entry: entry.deliver)
-        _settle_plants(table, fleets, orders.get(name), entries)
+    made = HandMadePlan(scenario, list(_entries(table, sources, scenario)))
+    table.problems += [table.problem(fault, line) for line, fault in made.settle()]
     if table.problems:
         raise InputError(sorted(table.problems, key=lambda problem: problem.line or 0))
-    loads = _loads(scenario, orders, pours)
-    plan = Plan(name=scenario.name, date=scenario.date, timezone=scenario.timezone, loads=loads)
+    loads = made.loads()
+    transfers, breaks = complete_days(scenario, loads)
+    plan = Plan(
+        format=scenario.plan_format,
+        name=scenario.name,
+        date=scenario.date,
+        timezone=scenario.timezone,
+        loads=loads,
+        transfers=transfers,
+        breaks=breaks,
+        details={order.id: order.details for order in scenario.orders if order.details},
+    )
     return plan.model_copy(update={"totals": count_totals(scenario, plan)})
 
 
-def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
-    matches = [(m, i) for i, header in enumerate(table.headers) if (m := vocabulary.match(header))]
-    sources: dict[str, Source] = {}
-    faults = []
-    for field, kind in _KINDS.items():
-        found = sorted((m.rank, index, m.unit) for m, index in matches if m.field == field)
-        if found[1:] and found[0][0] == found[1][0]:
-            names = " and ".join(table.column_name(index) for _, index, _ in found[:2])
-            faults.append(Fault(f"{names} could both be the {field}", "rename one"))
-        elif found:
-            sources[field] = Source(table, found[0][1], kind, unit=found[0][2])
-            faults += filter(None, [sources[field].unit_fault()])
-        elif field in ("order", "deliver"):
+def _settings(columns: Mapping[str, Any]) -> _PlanSource:
+    faults: list[Fault] = []
+    with collected(faults):
+        given = {"deliver" if key == "arrival" else key: columns[key] for key in columns}
+        return _PlanSource.model_validate({"columns": given})
+    raise InputError(Problem(x.message, x.remedy, field=".".join(map(str, x.at))) for x in faults)
+
+
+def _match_columns(path: StrPath, scenario: Scenario, settings: _PlanSource) -> MatchedColumns:
+    unread, known = PLAN_NAMES.keys() - _KINDS.keys(), _Headers(scenario)
+    details = {name for order in scenario.orders for name in order.details}
+    matched = MatchedColumns(path, settings, known, unread)
+    headers = matched.table.headers
+    lookalikes = {x for x in details.intersection(headers) if known.match(x) and x not in _KINDS}
+    if "date" in details:  # a saved plan has no such column of its own
+        lookalikes.add("date")
+    if lookalikes and _SAVED.issubset(headers):
+        matched = MatchedColumns(path, settings, _Headers(scenario, lookalikes), unread)
+    for field, name in (("order", "order"), ("deliver", "arrival")):
+        if field not in matched.sources and not settings.columns.get(field):
             remedy = "a plan has the columns order and arrival, and may have plant and vehicle"
-            faults.append(
-                Fault(f"has no column for the {field.replace('deliver', 'arrival')}", remedy)
-            )
-    if faults:
-        raise InputError(table.problem(fault, table.line) for fault in faults)
-    known = {index for _, index in matches}
-    if ignored := [header for i, header in enumerate(table.headers) if header and i not in known]:
-        note(f"{table.file}: ignored columns: {', '.join(ignored[:40])}")
-    return sources
+            matched.refuse(f"has no column for the {name}", remedy)
+    if not matched.problems:
+        matched.require(())
+    if matched.problems:
+        raise InputError(matched.problems)
+    used = details | {source.header for source in matched.sources.values()}
+    if ignored := [x for x in headers if x and x not in used and not known.match(x)]:
+        note(f"{matched.table.file}: ignored columns: {', '.join(ignored[:40])}")
+    return matched
 
 
-def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> Iterator[_Entry]:
+def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> Iterator[Entry]:
     conventions = scenario.conventions
     columns = read_columns(sources.values(), conventions)
     orders = {order.id: order for order in scenario.orders}
-    names = {
+    plants = _Names(plant.id for plant in scenario.plants)
+    names = dict.fromkeys(("plant", "home", "to"), plants) | {
         "order": _Names(order.id for order in scenario.orders),
-        "plant": _Names(plant.id for plant in scenario.plants),
         "vehicle": _Names(name for plant in scenario.plants for name in plant.vehicle_names),
     }
     for (line, _), *values in zip(table.rows, *columns, strict=True):
@@ -143,12 +165,17 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
                     )
             except Fault as fault:
                 row["deliver"] = fault
+        if isinstance(row.get("reserved"), str):
+            try:
+                row["reserved"] = parse_flag(row["reserved"])
+            except Fault as fault:
+                row["reserved"] = fault
         faults = {field: value for field, value in row.items() if isinstance(value, Fault)}
         for field, found in faults.items():
             where = table.column_name(sources[field].index)
             table.problems.append(table.problem(found, line, where))
         if not faults:
-            yield _Entry(line, row["order"], row["deliver"], row.get("plant"), row.get("vehicle"))
+            yield Entry(line, **{field: row[field] for field in row if field != "date"})
 
 
 def _on_its_day(scenario: Scenario, order: Order | None, time: Any) -> Any:
@@ -161,59 +188,3 @@ def _on_its_day(scenario: Scenario, order: Order | None, time: Any) -> Any:
         return time
     note("arrivals with no date were put on their order's day", str(time._replace(days=days)))
     return time._replace(days=days)
-
-
-def _settle_plants(
-    table: Table, fleets: dict[str, set[str]], order: Order | None, entries: list[_Entry]
-) -> None:
-    """Fill in each load's plant from its vehicle, from the rest of its pour, or from its order."""
-    for entry in entries:
-        home, _, name = (entry.vehicle or "").rpartition("/")
-        owners = [plant for plant, fleet in fleets.items() if entry.vehicle in fleet]
-        if not owners and home in fleets and entry.plant in (None, home):
-            entry.plant, entry.vehicle = home, name
-        elif entry.plant is None and len(owners) == 1:
-            entry.plant = owners[0]
-    able = [plant for plant in fleets if order and order.travel(plant)] or [next(iter(fleets))]
-    if order and order.pin and order.pin.plant:
-        able = [order.pin.plant]
-    able = [entry.plant for entry in entries if entry.plant][:1] or able
-    if able[1:]:
-        message = f"order {quoted(entries[0].order)} could come from any of {', '.join(able[:9])}"
-        fault = Fault(message, "say which in a column called plant")
-        table.problems.append(table.problem(fault, entries[0].line))
-    for entry in entries:
-        entry.plant = entry.plant or able[0]
-
-
-def _loads(
-    scenario: Scenario, orders: dict[str, Order], pours: dict[str, list[_Entry]]
-) -> tuple[Load, ...]:
-    plants = {plant.id: plant for plant in scenario.plants}
-    strays, decisions = [], []
-    numbers: dict[str, list[int]] = defaultdict(list)
-    for name, entries in pours.items():
-        for number, entry in enumerate(entries, 1):
-            plant = str(entry.plant)
-            if name in orders and plant in plants and orders[name].travel(plant):
-                decisions.append(Decision(name, entry.deliver, plant, plant, plant, entry.vehicle))
-                numbers[name].append(number)
-            else:  # it has no times to work out, and the checker will say why
-                times = dict.fromkeys(rules.Trip._fields, entry.deliver)
-                given = {"order": name, "load": number, "plant": plant, "bay": None}
-                vehicle = entry.vehicle or _some_vehicle(scenario, plant)
-                strays.append(Load.model_validate(given | times | {"vehicle": vehicle}))
-    loads = []
-    for load in lay_out(scenario, decisions):
-        number = numbers[load.order][load.load - 1]
-        if len(pours[load.order]) != orders[load.order].load_count or number != load.load:
-            load = load.model_copy(update={"load": number, "quantity": None})
-        if load.bay and load.bay > plants[load.plant].capacity > 0:
-            # Every bay is busy. Put in one of them, the checker will name the load in its way.
-            load = load.model_copy(update={"bay": 1})
-        loads.append(load)
-    return (*loads, *strays)
-
-
-def _some_vehicle(scenario: Scenario, plant: str) -> str:
-    return next((p.vehicle_names[0] for p in scenario.plants if p.id == plant and p.vehicles), "1")
