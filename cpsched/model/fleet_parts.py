@@ -19,12 +19,14 @@ from cpsched.model.vehicle import BreakRule, Truck, Vehicle, terms_of
 class FleetParts:
     """What orders are held to of the trucks and pumps.
 
-    While those are at fault they are not `sound`, and no order is blamed for not suiting them.
+    While the trucks are at fault they are not `sound`, and no order is blamed for not suiting
+    them. The same goes for the pumps.
     """
 
     defaults: Vehicle = field(default_factory=Vehicle)
     pumps: dict[str, int] = field(default_factory=dict)
     sound: bool = True
+    pumps_are_sound: bool = True
     kinds: tuple[Truck, ...] = ()
     tags: frozenset[str] = frozenset()
     unloads: frozenset[int | None] = frozenset()
@@ -41,9 +43,9 @@ class FleetParts:
             for fault in _shift_faults(Truck("", "", **terms_of("", given)), given):
                 raise fault
             self.defaults = given
+        self.sound, self.pumps_are_sound = not faults, False
         with collected(faults, "pumps"):
-            self.pumps = _pumps(pumps)
-        self.sound = not faults
+            self.pumps, self.pumps_are_sound = _pumps(pumps), True
         return faults
 
     def plant_faults(self, plant: Plant) -> Iterator[Fault]:
@@ -63,14 +65,14 @@ class FleetParts:
 
     def unknown_names(self, key: str, value: Any) -> Iterator[Fault]:
         """Tags that no truck has, or a pump that is not listed, in that field of an order."""
-        if not self.sound or not value:
+        if not value:
             return
-        if key == "needs":
+        if key == "needs" and self.sound:
             for tag in sorted(value - self.tags):
                 remedy = "add it to the tags of a truck"
                 remedy = did_you_mean(tag, sorted(self.tags), remedy) if self.tags else remedy
                 yield Fault(f"no truck has the tag {quoted(tag)}", remedy, (key,))
-        elif key == "pump" and value not in self.pumps:
+        elif key == "pump" and self.pumps_are_sound and value not in self.pumps:
             remedy = "list it at the top level, as pumps: {name: how many}"
             remedy = did_you_mean(value, self.pumps) if self.pumps else remedy
             yield Fault(f"{quoted(value)} is not a pump of this scenario", remedy, (key,))

@@ -179,6 +179,12 @@ def test_a_fleet_at_fault_has_one_error_at_its_field(fields, at, words):
     assert words in str(fault) and fault.remedy
 
 
+def test_a_truck_at_fault_hides_no_unknown_pump():
+    with pytest.raises(ValidationError) as caught:
+        build(**truck(size=0), order={"pump": "boom"})
+    assert [fault.at[-1] for fault in faults_of(caught.value)] == ["size", "pump"]
+
+
 def test_unload_may_be_left_out_with_a_rate_or_when_every_truck_has_its_own():
     assert (
         build(order={"unload": None, "rate": 40, "quantity": 8, "loads": 1}).orders[0].unload == 0
