@@ -15,11 +15,11 @@ import yaml
 
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
+from cpsched.files.yaml_loader import LOADER
 from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import Fault
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null"))
 _PLAIN_TAGS = {"!"} | {
     f"tag:yaml.org,2002:{kind}"
@@ -157,7 +157,7 @@ class _Builder:
     aliased: int = 0
 
     def build(self, text: str) -> Any:
-        events = yaml.parse(text, Loader=_LOADER)
+        events = yaml.parse(text, Loader=LOADER)
         roots = []
         try:
             for event in events:

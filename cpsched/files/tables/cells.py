@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from cpsched.files.tables.reader import Reader
 from cpsched.files.tables.source import TIME_KINDS
 from cpsched.files.tables.source import Source as Source
 from cpsched.files.tables.time_reader import DateReader, TimeReader
@@ -13,7 +14,6 @@ from cpsched.files.tables.value_readers import (
     NumberReader,
     PenaltyReader,
     RateReader,
-    Reader,
     StatusReader,
 )
 from cpsched.files.tables.windows import Window

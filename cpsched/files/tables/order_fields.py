@@ -6,8 +6,8 @@ from typing import Any
 
 from cpsched.files.tables.headers import squeezed
 from cpsched.files.tables.order_columns import Setting
+from cpsched.files.tables.reader import MEANS_NOTHING
 from cpsched.files.tables.records import Record, RecordTable
-from cpsched.files.tables.value_readers import MEANS_NOTHING
 from cpsched.files.tables.windows import Window
 from cpsched.model.faults import Fault
 from cpsched.model.parsing.clock import Moment

@@ -1,6 +1,7 @@
 """An order book as the fields that a scenario's own list of orders would have."""
 
 import datetime as dt
+import re
 from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
@@ -18,10 +19,10 @@ from cpsched.files.tables.order_fields import (
     note_worthless,
     spread_window,
 )
+from cpsched.files.tables.reader import formula_fault
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.source import Source
 from cpsched.files.tables.statuses import MAY_BE_MARKED, status_named, unmarked
-from cpsched.files.tables.value_readers import formula_fault
 from cpsched.files.tables.where import dates_in, matching_rows
 from cpsched.files.tables.windows import Window
 from cpsched.files.writing import StrPath
@@ -34,6 +35,8 @@ from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import note, noting
 
 _MAY_DEFAULT = ("manufacture", "outbound", "unload")
+_CLOCK_TIME = re.compile(r"[ T](?!0?0:00|12:00(:00)? ?[aA])[0-9]{1,2}:[0-9]{2}")
+"""A time after a date, other than midnight."""
 _FIRMNESS = ("cancelled", "hold", "will-call", "firm")
 """Where a row gives two statuses, the earlier of these holds."""
 
@@ -73,7 +76,7 @@ class OrderBook(RecordTable):
         self._by_unit = take_optional(columns, setting)
         if "rate" in columns.offered and "rate" not in self.sources:
             columns.require(self._needed(self.sources), _MAY_DEFAULT)
-        columns.note_ignored()
+        self.note_unread()
         if columns.problems:
             raise InputError(columns.problems)
         if not self.table.rows and not self.table.problems:
@@ -192,6 +195,10 @@ class OrderBook(RecordTable):
             for time, date in zip(times, dates, strict=True)
         ]
         values["requested"] = times
+        source = self.sources["date"]
+        if "requested" not in self.sources and any(map(_CLOCK_TIME.search, source.distinct)):
+            text = "has times of day, which are not used; to use them, map it as requested"
+            note(f"{source.name} {text}")
         if len({date for date in dates if isinstance(date, dt.date)}) > 1:
             for at, time in enumerate(times):
                 start = time.start if isinstance(time, Window) else time

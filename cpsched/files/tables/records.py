@@ -16,7 +16,7 @@ from cpsched.files.tables.matching import MatchedColumns
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import MISSING, Fault
 from cpsched.model.parsing.conventions import Conventions
-from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.notes import note, noting
 
 UNREADABLE = object()
 """Stands in for a cell at fault: the model refuses it, and checks the rest of the row."""
@@ -49,9 +49,17 @@ class RecordTable:
         self.columns, self.conventions = columns, conventions
         self.table, self.sources = columns.table, columns.sources
         second = self.sources.get(other or "")
-        self.table.read_rows(self.sources[name].index, second.index if second else None, most)
+        self._on_rows: list[str] = []
+        with noting(self._on_rows.append):
+            self.table.read_rows(self.sources[name].index, second.index if second else None, most)
         self.faults: dict[int, dict[str, Fault]] = defaultdict(dict)
         """For a row, the fault in each of its cells that cannot be read."""
+
+    def note_unread(self) -> None:
+        """Note the columns that were ignored, and then the rows that were skipped."""
+        self.columns.note_ignored()
+        for text in self._on_rows:
+            note(text)
 
     def line(self, row: int) -> int:
         return self.table.rows[row][0]

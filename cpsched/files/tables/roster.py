@@ -93,7 +93,7 @@ class Roster(RecordTable):
         name, *others = [f for f in ("id", "plant", "count") if f in columns.sources] or ["id"]
         super().__init__(columns, conventions, name, next(iter(others), None), limits.ORDERS)
         self._take_shift()
-        columns.note_ignored()
+        self.note_unread()
         rows = matching_rows(self, where)
         if not rows and not self.table.problems:
             note(f"{self.table.file}: there are no trucks under the header")

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from cpsched.files.tables.columns import Column
-from cpsched.files.tables.finding import Table
+from cpsched.files.tables.table import Table
 from cpsched.model.faults import Fault
 from cpsched.model.parsing.dates import date_order
 from cpsched.model.parsing.numerals import decimal_mark

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from cpsched.files.tables.grids import Numeral
-from cpsched.files.tables.value_readers import Reader, has_unit
+from cpsched.files.tables.reader import Reader, has_unit
 from cpsched.files.tables.windows import BETWEEN, Window, read_window
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.clock import (
@@ -52,9 +52,15 @@ class DateReader(Reader):
             note("a spreadsheet's day numbers were read as dates", f"{cell} as {day}")
             return day
         with suppress(Fault):
-            if date := split_date(tidy(cell[:100]), self.conventions.dates)[0]:
+            date, rest = split_date(tidy(cell[:100]), self.conventions.dates)
+            if date and (not rest or self._is_time(cell, rest)):
                 return date
         return parse_date(cell, self.conventions.dates)
+
+    def _is_time(self, cell: str, rest: str) -> bool:
+        """Whether what follows the cell's date is a window or a time. Raises if it is neither."""
+        times, dates = self.conventions.times, self.conventions.dates
+        return bool(read_window(rest, times, dates) or read_moment(cell, times, dates))
 
 
 class TimeReader(Reader):
@@ -179,8 +185,15 @@ class TimeReader(Reader):
         if self._times is None:
             cells = self.source.cells
             bare = [r for r, c in enumerate(cells) if type(values[r]) is int and not has_unit(c)]
+            self._doubt_hours([values[row] for row in bare])
             self._doubt_seconds(values, bare)
             self._doubt_clock_times(values, [row for row in bare if type(values[row]) is int])
+
+    def _doubt_hours(self, numbers: list[int]) -> None:
+        if numbers and all(4 <= number <= 24 for number in numbers):
+            first = numbers[0]
+            text = f"was read as minutes from midnight, so {first} is {Moment(first)}"
+            note(f"{self.source.name} {text}; if it is {first}:00, give it `scale: 60`")
 
     def _doubt_seconds(self, values: list[Any], bare: list[int]) -> None:
         """28800 is 8:00 in seconds, and in minutes it is 20 days away."""

@@ -8,8 +8,8 @@ from decimal import Decimal
 
 from cpsched.files.tables.cells import Source, read_columns
 from cpsched.files.tables.grids import shown
+from cpsched.files.tables.reader import formula_fault
 from cpsched.files.tables.records import RecordTable
-from cpsched.files.tables.value_readers import formula_fault
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.dates import folded, parse_date
@@ -31,13 +31,13 @@ def matching_rows(records: RecordTable, where: Mapping[int, Sequence[str]]) -> l
             message = f"has no row with {listed(map(quoted, wanted), 'or')}, which `where` asks for"
             fault = Fault(message, f"it has {values}")
             raise InputError(table.problem(fault, table.line, table.column_name(index)))
+        if others := [quoted(shown(source.cells[row])) for row in rows if not verdicts[row]]:
+            text = f"`where` left out {len(others):,} of {len(table.rows):,} rows"
+            note(f"{table.file}: {text}, whose {source.header[:60]} is {listed(others, 'or', 5)}")
         unknown |= {r: (v, index) for r in kept if isinstance(v := verdicts[r], Fault)}
         rows = kept
     if problems := [_at(records, row, *unknown[row]) for row in rows if row in unknown]:
         raise InputError(problems)
-    if len(rows) < len(table.rows):
-        left_out = len(table.rows) - len(rows)
-        note(f"{table.file}: `where` left out {left_out:,} of {len(table.rows):,} rows")
     return rows
 
 
@@ -68,8 +68,8 @@ def dates_in(wanted: Collection[str], order: str | None) -> set[dt.date]:
 
 
 def _key(text: str) -> str | Decimal:
-    """Case, accents and spacing do not count, and 1, 01 and 1.0 are one number."""
-    text = folded(tidy(text))
+    """Case, accents, spacing and a final point do not count, and 1, 01 and 1.0 are one number."""
+    text = folded(tidy(text)).removesuffix(".")
     return Decimal(text) if re.fullmatch(r"[0-9]{1,30}(\.0+)?", text) else text
 
 

@@ -144,3 +144,22 @@ def test_a_scale_that_turns_hours_into_minutes_spares_a_cell_with_its_own_unit(r
         90,
         40,
     ]
+
+
+def test_minutes_and_seconds_are_read_with_the_scale_that_the_remedy_asks_for(read):
+    rows = "id,requested,unload (mm:ss)\nA,1,25:00"
+    assert read(rows, "orders: {columns: {unload: {scale: 1/60}}}")[0].unload == 25
+
+
+def test_a_date_column_holds_one_date_and_any_time_in_it_is_pointed_out(read):
+    defaults = 'defaults: {manufacture: 10, outbound: 20, unload: 15, requested: "7:00"}'
+    assert "is not a date" in read.errors("id,date\nA,2026-04-03 - 2026-04-05", defaults)[0]
+    read("id,date\nA,2026-04-03 00:00:00", defaults)
+    assert not read.noted("has times of day")
+    read("id,date\nA,2026-04-03 09:30", defaults)
+    assert read.noted("has times of day")
+
+
+def test_bare_numbers_that_could_all_be_hours_are_noted(read):
+    read(table(7, 13))
+    assert read.noted("7 is 0:07; if it is 7:00, give it `scale: 60`")

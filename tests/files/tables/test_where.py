@@ -12,7 +12,7 @@ MONTH = """\
 id,Delivery date,requested,Status,Depot,quantity
 A,03/04/2026,7:00,Firm,01,8
 B,03/04/2026,8:00,Quote,01,eight
-C,03/04/2026,9:00,CONFIRMED,02,8
+C,03/04/2026,9:00,CONFIRMED.,02,8
 A,13/04/2026,10:00,Firm,01,8
 """
 
@@ -25,7 +25,7 @@ def taken(scenario):
 def test_where_keeps_the_rows_that_match_and_counts_the_rest(read, key):
     where = f"orders: {{where: {{Status: [Firm, Confirmed], {key}: 2026-04-03}}}}"
     assert taken(read.scenario(MONTH, where)) == ("2026-04-03", [("A", 420), ("C", 540)])
-    assert read.noted("`where` left out 1 of 4 rows")
+    assert read.noted("`where` left out 1 of 4 rows, whose Status is 'Quote'")
     assert read.noted("left out 1 of 3 rows, which are for other days")
 
 

@@ -83,6 +83,13 @@ def test_a_merged_cell_holds_for_every_row_and_column_that_it_covers(read, sampl
     ]
 
 
+def test_a_subtotal_beside_a_merged_date_is_skipped(read):
+    rows = [["date", "id", "requested", "value"], ["2026-04-03", "A", "7:00", 5]]
+    book = workbook(Day=[*rows, [None, "Subtotal", None, 5], [None, "B", "8:00", 6]])
+    book.active.merge_cells("A2:A4")
+    assert [x.id for x in read(book)] == ["A", "B"]
+
+
 def test_a_hidden_sheet_is_read_only_by_name_and_dates_may_count_from_1904(read, sample):
     scenario = read.scenario(sample("hidden"))
     assert (str(scenario.date), scenario.orders[0].requested) == ("2026-04-03", 450)
@@ -102,6 +109,7 @@ CELLS = {
     "an empty result": '<c r="C2"><f>MAX(1,2)</f><v></v></c>',
     "an empty text": '<c r="C2" t="str"><f>MAX(1,2)</f><v></v></c>',
     "a false 0": '<c r="C2"><f>B2/10</f><v>0</v></c>',
+    "a false 0 of a function": '<c r="C2"><f>ROUND(SUM(B2:B2,1)/10,0)</f><v>0</v></c>',
     "shared": '<c r="D2"><f t="shared" si="0" ref="C2:D2">MAX(1,2)</f></c>'
     '<c r="C2"><f t="shared" si="0"/></c>',
 }
@@ -132,6 +140,7 @@ def test_every_cell_of_an_array_formula_that_was_never_calculated_is_refused(rea
     [
         ('<c r="C2"><f>B2/10</f><v>45</v></c>', 45),
         ('<c r="C2"><f>B2-450</f><v>0</v></c>', 0),
+        ('<c r="C2"><f>ROUND(B2/1000,0)+MIN(B2,0)</f><v>0</v></c>', 0),
         ('<c r="C2" t="str"><f>IF(B2,"",5)</f><v></v></c>', 15),
         ('<c r="C2" t="d" s="0"><v>00:25:00</v></c>', 25),
         ('<c t="inlineStr"><is><r><t>2</t></r><r><t>5</t></r><rPh><t>9</t></rPh></is></c>', 25),

@@ -9,7 +9,8 @@ import ast
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from decimal import ROUND_HALF_UP, ROUND_UP, Decimal
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from cpsched.files.tables.grids import Formatted, Uncalculated
@@ -18,12 +19,28 @@ Cells = Callable[[int, int], str]
 """Gives the cell at a row and a column."""
 
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
-_ARITHMETIC = re.compile(r"[A-Z0-9.+\-*/() ]{1,200}")
+_ARITHMETIC = re.compile(r"[A-Z0-9.+\-*/(), ]{1,200}")
+_RANGE = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})")
+_CELLS_IN_RANGE = 50
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
+}
+
+
+def _rounded(way: str, given: list[float]) -> float:
+    number, places = (*given, 0)[:2]
+    return float(Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(-int(places)), way))
+
+
+_FUNCTIONS: dict[str, Callable[[list[float]], float]] = {
+    "SUM": sum,
+    "MAX": max,
+    "MIN": min,
+    "ROUND": partial(_rounded, ROUND_HALF_UP),
+    "ROUNDUP": partial(_rounded, ROUND_UP),
 }
 _ROUNDING_ERROR = 1e-6
 
@@ -73,7 +90,7 @@ def _is_placeholder(cell: str) -> bool:
 
 def _is_false(formula: Formula, stored: str, cells: Cells) -> bool:
     """Whether the formula is plain arithmetic whose result is not the stored 0 or empty text."""
-    text = formula.text.replace("$", "").strip()
+    text = _RANGE.sub(_cells_in, formula.text[:300].replace("$", "").replace(";", ",").strip())
     if formula.is_copy or not formula.has_result or not _ARITHMETIC.fullmatch(text):
         return False
     if not stored and _REFERENCE.fullmatch(text):  # it may copy an empty text
@@ -85,6 +102,15 @@ def _is_false(formula: Formula, stored: str, cells: Cells) -> bool:
     return not stored or abs(result) > _ROUNDING_ERROR
 
 
+def _cells_in(block: re.Match[str]) -> str:
+    """`B2,B3` for `B2:B3`. A block that is large, or is past column Z, is left as it is."""
+    left, top, right, bottom = block.groups()
+    rows = range(int(top), int(bottom) + 1)
+    if left[1:] or right[1:] or len(rows) * (ord(right) - ord(left) + 1) > _CELLS_IN_RANGE:
+        return block[0]
+    return ",".join(f"{chr(c)}{row}" for c in range(ord(left), ord(right) + 1) for row in rows)
+
+
 def _referred_to(reference: str, cells: Cells) -> str:
     if found := _REFERENCE.fullmatch(reference):
         return cells(int(found[2]), column_index(found[1]))
@@ -92,13 +118,16 @@ def _referred_to(reference: str, cells: Cells) -> str:
 
 
 def _evaluate(node: ast.expr, cells: Cells) -> float:
-    """Raises ValueError for anything but the four operations on numbers and number cells."""
+    """Raises ValueError for anything but arithmetic on numbers and number cells."""
     if isinstance(node, ast.Constant) and isinstance(node.value, int | float):
         return float(node.value)
     if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
         return _OPERATORS[type(node.op)](_evaluate(node.left, cells), _evaluate(node.right, cells))
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
         return -_evaluate(node.operand, cells)
+    if isinstance(node, ast.Call) and node.args and getattr(node.func, "id", "") in _FUNCTIONS:
+        function = _FUNCTIONS[ast.unparse(node.func)]
+        return function([_evaluate(argument, cells) for argument in node.args])
     if isinstance(node, ast.Name):
         cell = _referred_to(node.id, cells)
         if isinstance(cell, Formatted) and cell.number is not None:
