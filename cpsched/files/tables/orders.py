@@ -199,7 +199,10 @@ class OrderBook(RecordTable):
         if "requested" not in self.sources and any(map(_CLOCK_TIME.search, source.distinct)):
             text = "has times of day, which are not used; to use them, map it as requested"
             note(f"{source.name} {text}")
-        if len({date for date in dates if isinstance(date, dt.date)}) > 1:
+        if (days := len({date for date in dates if isinstance(date, dt.date)})) > 1:
+            note(
+                f"{self.table.file}: has {days} days, read together; `where: {{date: …}}` picks one"
+            )
             for at, time in enumerate(times):
                 start = time.start if isinstance(time, Window) else time
                 if dates[at] is None and not (isinstance(start, Moment) and start.date):

@@ -19,6 +19,7 @@ def test_a_default_time_is_on_each_rows_date(read, column):
     defaults = 'defaults: {manufacture: 10, outbound: 20, unload: 15, requested: "7:00"}'
     rows = f"order,date,{column}\nA,2026-02-03,\nB,2026-02-04,\nC,2026-02-05,"
     assert [x.requested for x in read(rows, defaults)] == [420, 1860, 3300]
+    assert read.noted("has 3 days, read together")
 
 
 @pytest.mark.parametrize("settings", ["", f"date: 2026-04-03\n{MADRID}"])
