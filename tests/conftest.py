@@ -1,11 +1,15 @@
 """Fixtures for every test."""
 
+import os
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from cpsched.cli import app
+
+# A bound that a plan contradicts is dropped for users. Here it fails, also in other processes.
+os.environ["CPSCHED_STRICT"] = "1"
 
 
 @pytest.fixture(scope="session")

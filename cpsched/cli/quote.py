@@ -11,7 +11,7 @@ from cpsched.cli import common
 from cpsched.model.errors import InfeasibleError, InputError, Problem
 
 if TYPE_CHECKING:
-    from cpsched.dispatch.quote import Offer
+    from cpsched.dispatch.offers import Offer
 
 _SECONDS_TO_FINISH = 0.4
 

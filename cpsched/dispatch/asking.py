@@ -4,8 +4,9 @@ from threading import Event
 from time import monotonic
 
 from cpsched.model.checks.checker import check
-from cpsched.model.errors import CpschedError, InputError
+from cpsched.model.errors import CpschedError, InputError, Problem
 from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective
+from cpsched.model.order import Order
 from cpsched.model.plan import Plan, Totals
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.api import setting_problems
@@ -35,6 +36,18 @@ def control_for(
 def objectives_of(plan: Plan) -> tuple[Objective, ...]:
     """What the plan was made for."""
     return tuple(dict.fromkeys(stage.objective for stage in plan.stages)) or DEFAULT_OBJECTIVES
+
+
+def at_time(order: Order, earliest: int, latest: int) -> Order:
+    """The order with another window."""
+    window = {"earliest": earliest, "latest": latest, "max_early": None, "max_late": None}
+    return order.model_copy(update=window)
+
+
+def refuse_real_fleets(scenario: Scenario) -> None:
+    if fields := sorted(scenario.fleet_features):
+        remedy = "leave it out, or use solve"
+        raise InputError(Problem("this command cannot use it", remedy, field=f) for f in fields)
 
 
 def time_of(given: int | str, scenario: Scenario, field: str) -> int:

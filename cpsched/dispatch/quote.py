@@ -4,52 +4,27 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
+from threading import Event
 from typing import Any
 
-from pydantic import PrivateAttr
-
-from cpsched.dispatch.asking import checked_totals, control_for, objectives_of, time_of
-from cpsched.dispatch.bounding import finished, loose_ceiling
+from cpsched.dispatch.asking import checked_totals, control_for, refuse_real_fleets, time_of
 from cpsched.dispatch.drafting import Draft
-from cpsched.dispatch.left_out import unserved
+from cpsched.dispatch.offers import Offer, OfferedLoad
 from cpsched.dispatch.openings import beyond
-from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.rest import at_time
-from cpsched.dispatch.state import Day
-from cpsched.dispatch.trials import Move, Trial
+from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.trials import Trial
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
-from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.problem.data import Span
+from cpsched.solvers.problem.spans import Window
 
 MINUTES_APART = 15
 """Further times on the same side are at least this far apart, so that each is a real choice."""
 
 _LOADS_THAT_MAY_MOVE = 24
-
-
-class Offer(Frozen):
-    """A first arrival that can be promised, and what the plan's value would gain by it."""
-
-    time: int
-    minutes_late: int
-    plant: str
-    arrivals: tuple[int, ...]
-    gain: Amount
-    moves: tuple[Move, ...]
-    _day: Day = PrivateAttr()
-    _made: Draft = PrivateAttr()
-
-    def accept(self) -> tuple[Scenario, Plan]:
-        """The scenario with the order in it, and a checked plan that keeps this promise."""
-        day = self._day
-        ranking = Ranking(objectives_of(day.running))
-        ceilings = [loose_ceiling(day, rank) for rank in ranking.ranks]
-        return day.scenario, finished(day, self._made, ranking, ceilings)
 
 
 class Quote(Frozen):
@@ -78,22 +53,24 @@ def quote(
     count: int = 3,
     time_limit: float = 1.5,
     workers: int | None = None,
+    stop: Event | None = None,
 ) -> Quote:
     """The nearest times at which a new order can be served without dropping any other.
 
     Up to `count` times move nobody; on each side of the request, one more may move others. Fields
     or text get the scenario's defaults. With `at`, only that time is tried. Nothing that started
-    before `now` moves.
+    before `now` moves. When time is up or `stop` is set, only the nearest free times are given.
     """
-    # The interval model suits so few loads, and the other routes take too long to import.
-    control = replace(control_for(time_limit, workers), route="intervals")
+    # The interval model suits so few loads, and the other techniques take too long to import.
+    control = replace(control_for(time_limit, workers, stop=stop), technique="intervals")
     if count < 1:
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
     new = _new_order(order, scenario)
     value = checked_totals(scenario, plan).value
     minute = None if now is None else time_of(now, scenario, "now")
     grown = scenario.model_copy(update={"orders": (*scenario.orders, new)})
-    trial = Trial(Day(grown, plan, minute), new.id, control, _LOADS_THAT_MAY_MOVE)
+    refuse_real_fleets(grown)
+    trial = Trial(RunningDay(grown, plan, minute), new.id, control, _LOADS_THAT_MAY_MOVE)
     desk = _Desk(trial, value)
     window = trial.window
     if at is not None:
@@ -109,8 +86,7 @@ def quote(
     offers = sorted(free[1] + free[-1], key=_nearest)[:count]
     reason, alternatives = None, []
     if not offers:
-        narrowed = trial if at is None else trial.variant(at_time(trial.order, *window))
-        reason = unserved(narrowed.day, trial.others, [new.id])[0].reason
+        reason = trial.reason(None if at is None else window)
         alternatives = sorted(desk.outside(window), key=_nearest)
     moving, proved = desk.moving(trial, sides, free)
     return Quote(
@@ -164,22 +140,24 @@ class _Desk:
         pin = order.pin.model_copy(update={"time": time}) if order.pin and pinned else order.pin
         return self.trial.variant(order.model_copy(update={**fields, "pin": pin}))
 
-    def free(self, trial: Trial, window: Span, side: int) -> Iterator[Offer]:
+    def free(self, trial: Trial, window: Window, side: int) -> Iterator[Offer]:
         low, high = window
         while made := trial.free((low, high), side):
             offer = self._offer(trial, made)
             yield offer
+            if trial.out_of_time():
+                return
             further = offer.time + side * MINUTES_APART
             low, high = (further, high) if side > 0 else (low, further)
 
-    def outside(self, window: Span) -> Iterator[Offer]:
+    def outside(self, window: Window) -> Iterator[Offer]:
         for side in (1, -1):
             if served := self.trial.openings.nearest(beyond(window, side), side):
                 time = served.arrivals[0]
                 yield from self.free(self.asked_for(time), (time, time), 1)
 
     def moving(
-        self, trial: Trial, sides: dict[int, Span], free: dict[int, list[Offer]]
+        self, trial: Trial, sides: dict[int, Window], free: dict[int, list[Offer]]
     ) -> tuple[list[Offer], bool]:
         """On each side, the nearest time if others move, where that beats the nearest free one."""
         offers: list[Offer] = []
@@ -197,16 +175,21 @@ class _Desk:
         return offers, proved
 
     def _offer(self, trial: Trial, made: Draft) -> Offer:
-        served = made.future[trial.name]
+        own, orders = made.future[trial.name], trial.day.scenario.orders
+        changed = (k for k, placed in made.schedule.items() if trial.others.get(k) != placed)
+        loads = (each for key in sorted(changed) for each in made.future[orders[key].id])
         with exactly():
             gain = made.totals.value - self.value
         offer = Offer(
-            time=served.arrivals[0],
-            minutes_late=served.arrivals[0] - self.trial.order.requested,
-            plant=served.plant,
-            arrivals=served.arrivals,
+            time=own[0].arrival,
+            minutes_late=own[0].arrival - self.trial.order.requested,
+            plant=own[0].plant,
+            arrivals=tuple(each.arrival for each in own),
             gain=gain,
             moves=trial.moves(made),
+            order=trial.order,
+            loads=tuple(OfferedLoad(**each._asdict()) for each in loads),
+            now=trial.day.now,
         )
-        offer._day, offer._made = trial.day, made
+        offer._made = trial.day, made
         return offer

@@ -1,31 +1,24 @@
 """What a re-planned day is judged by: the objectives, with promises ahead and changes behind."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
 from cpsched.dispatch.drafting import Draft
-from cpsched.dispatch.rest import Rest
-from cpsched.dispatch.state import Day
-from cpsched.model import rules
+from cpsched.dispatch.state import RunningDay
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
-from cpsched.model.plan import Assignment
-from cpsched.solvers.interface import Aim, Goal
+from cpsched.model.plan import Plan, Priority, Stage
+from cpsched.solvers import reasons
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.objectives import Measure, Terms, amount, by_job, counting
+from cpsched.solvers.problem.scoring import measure_of, value_score
 
 Rank = Objective | Literal["broken-promises", "net-value", "changes"]
 
-_PLAIN = {
-    Objective.VALUE: Goal("value", value=1),
-    Objective.COUNT: Goal("count", count=1),
-    Objective.ON_TIME: Goal("on-time", on_time=1),
-}
-
-
-def sign(rank: Rank) -> int:
-    """+1 where more is better, -1 where fewer is."""
-    return 1 if rank in (*_PLAIN, "net-value") else -1
+_GRACE_FOR_REASONS = 0.5
 
 
 @dataclass(frozen=True)
@@ -53,74 +46,66 @@ class Ranking:
         """Whether naming fewer vehicles matters more than leaving loads on theirs."""
         return Objective.VEHICLES in self.ranks[:-1]
 
-    def aims(self, rest: Rest) -> list[Aim]:
-        return [self._aim(rank, rest) for rank in self.ranks]
+    def measures(self, day: RunningDay, problem: CompiledProblem) -> list[Measure]:
+        """A measure for each rank, whose figures are those of the whole day."""
+        return [self._measure(rank, day, problem) for rank in self.ranks]
 
-    def points(self, day: Day, made: Draft) -> list[Decimal]:
-        """Each rank's figure, negated where fewer is better."""
-        return [sign(rank) * self._figure(rank, day, made) for rank in self.ranks]
+    def trivial_bounds(self, day: RunningDay) -> list[Decimal]:
+        """Bounds that need no search, and that hold however the started pours go on."""
+        problem = day.compiler.problem()
+        return [amount(each, each.ceiling(problem)) for each in self.measures(day, problem)]
 
-    def ceilings(
-        self, rest: Rest, made: Draft, decided: Sequence[Assignment], bounds: Sequence[Decimal]
-    ) -> list[Decimal]:
-        """The solver's bounds for the rest of the day, as bounds on the whole day's points."""
-        ceilings = []
-        with exactly():
-            for aim, points, bound in zip(
-                self.aims(rest), self.points(rest.day, made), bounds, strict=True
-            ):
-                if isinstance(aim, Goal):
-                    ceilings.append(points + bound - score(aim, rest, decided))
-                else:
-                    ceilings.append(-fewest_named(rest.day, bound))
-        return ceilings
+    def finished(
+        self,
+        day: RunningDay,
+        made: Draft,
+        figures: Sequence[Decimal | None],
+        bounds: Sequence[Decimal],
+        first: Sequence[Priority] = (),
+        control: Control | None = None,
+    ) -> Plan:
+        """The draft with its reasons, and a stage or a priority for each rank after those `first`.
 
-    def _aim(self, rank: Rank, rest: Rest) -> Aim:
+        An objective's figure is the checker's, and any other rank's is in `figures`.
+        """
+        objectives = [rank for rank in self.ranks if isinstance(rank, Objective)]
+        stages: list[Stage] = []
+        priorities = [each.model_copy(update={"before": objectives[0]}) for each in first]
+        for rank, figure, bound in zip(self.ranks, figures, bounds, strict=True):
+            if isinstance(rank, Objective):
+                value = made.totals.of(rank)
+                bound = max(bound, Decimal(len(day.named))) if rank is Objective.VEHICLES else bound
+                status = "optimal" if value == bound else "feasible"
+                stages.append(Stage(objective=rank, value=value, bound=bound, status=status))
+            else:
+                assert figure is not None
+                before = next(iter(objectives[len(stages) :]), None)
+                priorities.append(Priority(name=rank, before=before, value=figure, bound=bound))
+        proved = all(x.value == x.bound for x in stages) and all(
+            x.value == x.bound for x in priorities
+        )
+        hurry = control.overdue(_GRACE_FOR_REASONS) if control else bool
+        fields = {
+            "status": "optimal" if proved else "feasible",
+            "stages": tuple(stages),
+            "priorities": tuple(priorities),
+            "unserved": reasons.unserved(day.compiler, made.schedule, hurry=hurry),
+        }
+        return made.plan.model_copy(update=fields)
+
+    def _measure(self, rank: Rank, day: RunningDay, problem: CompiledProblem) -> Measure:
+        compiler, fewer = day.compiler, Decimal(-1)
         if isinstance(rank, Objective):
-            return _PLAIN.get(rank, rank)
+            return measure_of(rank, compiler, problem)
         if rank == "broken-promises":
-            return Goal("promises", served=dict.fromkeys(rest.day.promised, Decimal(1)))
-        reference = {name: each.reference for name, each in rest.wanted.items() if each.reference}
-        keeping = Goal("loads kept", kept=Decimal(1), reference=reference)
-        if rank == "net-value":
-            return replace(keeping, name="value with loads kept", value=1, kept=self.penalty)
-        return replace(keeping, served={n: Decimal(-w.extra) for n, w in rest.wanted.items()})
-
-    def _figure(self, rank: Rank, day: Day, made: Draft) -> Decimal:
-        if isinstance(rank, Objective):
-            return made.totals.of(rank)
-        if rank == "broken-promises":
-            return Decimal(len(day.promised - made.future.keys()))
-        kinds = [change.kind for change in made.plan.changes]
-        upset = kinds.count("moved") + kinds.count("dropped")
+            kept = counting(problem, rank, (compiler.keys[name] for name in day.promised))
+            return replace(kept, unit=fewer, offset=Decimal(len(day.promised)))
+        planned = sum(was is not None for loads in compiler.planned.values() for was in loads)
+        if rank == "changes":
+            terms = Terms(kept=1, added=1)
+            return replace(
+                by_job(problem, rank, lambda _: terms), unit=fewer, offset=Decimal(planned)
+            )
+        score = value_score(compiler, problem, self.penalty)
         with exactly():
-            net = made.totals.value - self.penalty * upset
-        return net if rank == "net-value" else Decimal(upset + kinds.count("added"))
-
-
-def score(goal: Goal, rest: Rest, decided: Iterable[Assignment]) -> Decimal:
-    """What the solver's answer scores on a goal."""
-    orders, total = {order.id: order for order in rest.scenario.orders}, Decimal(0)
-    with exactly():
-        for each in decided:
-            order, was = orders[each.order], goal.reference.get(each.order)
-            total += goal.count + goal.served.get(each.order, 0)
-            total += goal.on_time * rules.on_time(rest.scenario, order, each.arrivals[0])
-            if goal.value:
-                total += goal.value * rules.worth(order, each.plant, each.arrivals)
-            if was and was.plant == each.plant:
-                pairs = zip(was.arrivals, each.arrivals, strict=False)
-                total += goal.kept * sum(old == new for old, new in pairs)
-    return total
-
-
-def fewest_named(day: Day, peak: Decimal) -> Decimal:
-    """The fewest vehicles that a plan names, if the rest of the day has at least that peak.
-
-    The peak misses those that were used and are out of service. It may include some that are
-    away without ever having carried a load.
-    """
-    gone = sum(name not in day.fleets.get(plant, ()) for plant, name in day.named)
-    away = (unit for unit, spans in day.busy.items() if spans and unit[1] == "vehicle")
-    idle = sum((plant, name) not in day.named for plant, _, name in away)
-    return max(peak + gone - idle, Decimal(len(day.named)))
+            return replace(score, name=rank, offset=score.offset - self.penalty * planned)

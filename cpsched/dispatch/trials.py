@@ -1,44 +1,41 @@
 """Try one order in a plan: beside the others, by moving them, or at their expense."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from time import monotonic
 from typing import NamedTuple
 
+from cpsched.dispatch import pace
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
-from cpsched.dispatch.openings import Openings, in_reach
-from cpsched.dispatch.putting_back import put_back
+from cpsched.dispatch.moves import Move, moves_between, put_back
+from cpsched.dispatch.neighbours import neighbours
+from cpsched.dispatch.openings import Openings
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.rest import Future, Rest, as_planned, at_time, through_last_breach, worthless
-from cpsched.dispatch.state import Day
-from cpsched.model import rules
-from cpsched.model.base import Frozen
-from cpsched.model.errors import InfeasibleError, LimitError
+from cpsched.dispatch.state import RunningDay
+from cpsched.model.errors import LimitError
 from cpsched.model.objective import Objective
-from cpsched.model.order import Order, Step
+from cpsched.model.order import Order
 from cpsched.model.plant import Plant
-from cpsched.solvers.interface import Aim, Control, Goal, Outcome
-from cpsched.solvers.problem.data import Span
+from cpsched.solvers.fast.search import Solution, optimise
+from cpsched.solvers.interface import ConflictError, Control
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.insertion import Occupancy
+from cpsched.solvers.problem.jobs import Job, Schedule
+from cpsched.solvers.problem.objectives import Measure, Terms, by_job, counting
+from cpsched.solvers.problem.sources import first_window
+from cpsched.solvers.problem.spans import Window
+from cpsched.solvers.reasons import Reasons
 
 FEWEST_MOVES = Ranking(("changes", Objective.VALUE))
 MOST_VALUE = Ranking((Objective.VALUE, "changes"))
 
 _LEAST_SECONDS = 0.1
+_GRACE = 0.5
 
 
-class Move(Frozen):
-    """Another order that makes room. Its first load still to start `was` to arrive then."""
-
-    order: str
-    was: int
-    time: int
-    plant: str
-    loads: int
-
-
-class Found(NamedTuple):
+class Finding(NamedTuple):
     """A trial's checked plan, if it found one, and whether that result is proved.
 
     `most` bounds the plan's value, where a bound is known.
@@ -49,226 +46,221 @@ class Found(NamedTuple):
     most: Decimal | None = None
 
 
-class Trial:
-    """One order of a day whose running plan is sound. At most `reach` other loads may move."""
+class _Question(NamedTuple):
+    """What may be decided anew, and whether that is everything that could matter."""
 
-    def __init__(self, day: Day, name: str, control: Control, reach: int) -> None:
+    problem: CompiledProblem
+    start: Schedule
+    whole: bool
+
+    def answered(self, found: Schedule) -> Schedule:
+        """The schedule of the whole day."""
+        free = {job.key for job in self.problem.jobs}
+        return {key: placed for key, placed in self.start.items() if key not in free} | found
+
+
+class Trial:
+    """One order of a day whose running plan is sound. At most `reach` other loads may move.
+
+    `out_of_time` says when no more should be tried.
+    """
+
+    def __init__(
+        self,
+        day: RunningDay,
+        name: str,
+        control: Control,
+        reach: int,
+        running: Schedule | None = None,
+    ) -> None:
         self.day, self.name, self.control, self.reach = day, name, control, reach
-        self.order = day.orders[name]
-        self.others = {other: each for other, each in as_planned(day).items() if other != name}
+        self.order, self.key = day.orders[name], day.compiler.keys[name]
+        self.running = day.as_planned() if running is None else running
+        self.others = {key: each for key, each in self.running.items() if key != self.key}
 
     def variant(self, order: Order | None = None, plant: Plant | None = None) -> "Trial":
         """The same trial with the order, or one plant, altered."""
         day = self.day
-        orders = day.orders | {self.name: order or self.order}
-        plants = day.plants | ({plant.id: plant} if plant else {})
-        changed = {"orders": tuple(orders.values()), "plants": tuple(plants.values())}
-        scenario = day.scenario.model_copy(update=changed)
-        return Trial(Day(scenario, day.running), self.name, self.control, self.reach)
+        changed: dict[str, object] = {}
+        if order:
+            changed["orders"] = tuple((day.orders | {self.name: order}).values())
+        if plant:
+            changed["plants"] = tuple((day.plants | {plant.id: plant}).values())
+        other = day.what_if(day.scenario.model_copy(update=changed))
+        running = None if day.compiler.roster else self.running  # shifts are numbered afresh
+        return Trial(other, self.name, self.control, self.reach, running)
+
+    def out_of_time(self) -> bool:
+        return self.control.stop.is_set() or monotonic() > self.control.deadline + _GRACE
 
     @property
-    def window(self) -> Span:
-        pin = self.order.pin
-        return (pin.time, pin.time) if pin and pin.time is not None else self.order.window
-
-    @cached_property
-    def alone(self) -> Rest:
-        """The order, with everything else as holds."""
-        return Rest(self.day, self.others, only=[self.name])
+    def window(self) -> Window:
+        return first_window(self.order, self.day.now)
 
     @cached_property
     def openings(self) -> Openings:
-        return Openings(self.alone.scenario, self.alone.scenario.orders[0], self.alone.holds)
+        """Where the order fits with every other load held where it is."""
+        compiler = self.day.compiler
+        taken = compiler.problem(()).around((), self.others).resources
+        return Openings(compiler, Occupancy(taken), self.order)
 
-    def conceivable(self, window: Span) -> bool:
-        """Whether the order could arrive in the window if no other were still to come."""
-        scenario = self.alone.scenario
-        return bool(Openings(scenario, scenario.orders[0], self.day.holds()).nearest(window, 1))
+    def reason(self, window: Window | None = None) -> str:
+        """What keeps the order out of its own window, or of this one."""
+        return Reasons(self.day.compiler, self.others).of(self.order, window)
 
-    def free(self, window: Span, side: int) -> Draft | None:
+    def free(self, window: Window, side: int) -> Draft | None:
         """The soonest (side +1) or latest (-1) arrival in the window that moves nobody."""
         low, high = window
-        while served := self.openings.nearest((low, high), side):
-            try:
-                return draft(self.day, {**self.others, self.name: served})
-            except NoVehicleError:
-                first = served.arrivals[0]
-                low, high = (first + 1, high) if side > 0 else (low, first - 1)
+        while placed := self.openings.nearest((low, high), side):
+            if (made := self.draft(self.others | {self.key: placed})) or self.out_of_time():
+                return made
+            first = placed.arrivals[0]
+            low, high = (first + 1, high) if side > 0 else (low, first - 1)
         return None
 
-    def nearest(self, window: Span, side: int, share: float) -> Found:
+    def nearest(self, window: Window, side: int, share: float) -> Finding:
         """As `free`, but others may move inside their windows; the fewest do."""
+        if verdict := self._needs_no_search(window):
+            return verdict
         low, high = window
-        if not self.conceivable(window):
-            return Found(None, True)
-        minute = (Step(rate=Decimal(1)),)
-        distance = {
-            "value": Decimal(high - low + 1),
-            "early_penalty": minute,
-            "late_penalty": minute,
-        }
         target = low if side > 0 else high
-
-        def recast(order: Order) -> Order:
-            plain = worthless(order)
-            own = order.id == self.name
-            return plain.model_copy(update={**distance, "requested": target}) if own else plain
-
-        rest, whole = self._rest(window, self.others, target)
-        found = self._search(rest, [Objective.VALUE], share * 0.6, recast)
-        future = rest.future(put_back(rest, found.assignments))
-        if self.name not in future:
-            return Found(None, whole and found.bounds[0] == 0)
-        time = future[self.name].arrivals[0]
-        proved = whole and found.bounds[0] == high - low + 1 - abs(time - target)
-        made = self.fit((time, time), FEWEST_MOVES, share * 0.6, future, target).made
-        return Found(made, proved and made is not None)
+        question = self._question(window, self.others, target)
+        asked = (
+            j._replace(requested=target) if j.key == self.key else j for j in question.problem.jobs
+        )
+        problem, minute = question.problem.only(asked), ((0, 1),)
+        own = Terms(high - low + 1, minute, minute)
+        nearness = by_job(problem, "nearness", lambda job: own if job.key == self.key else Terms())
+        found = self._search(problem, [nearness], question.start, share * 0.6)
+        if found is None or self.key not in found.schedule:
+            return Finding(None, question.whole and found is not None and found.bounds[0] == 0)
+        start = question.answered(put_back(problem, found.schedule, question.start))
+        time = start[self.key].arrivals[0]
+        made = self.fit((time, time), FEWEST_MOVES, share * 0.6, start, target).made
+        return Finding(made, question.whole and found.bounds == found.figures and made is not None)
 
     def fit(
         self,
-        window: Span,
+        window: Window,
         ranking: Ranking,
         share: float,
-        start: Future | None = None,
+        start: Schedule | None = None,
         near: int | None = None,
-    ) -> Found:
+    ) -> Finding:
         """The best plan that serves the order in the window and drops no other."""
-        if not self.conceivable(window):
-            return Found(None, True)
-        rest, whole = self._rest(window, start or self.others, near)
-        serving = Goal("serving it", served={self.name: Decimal(1)})
+        if start is None and (verdict := self._needs_no_search(window)):
+            return verdict
+        question = self._question(window, start or self.others, near)
         if start is None:  # ranking the ways to leave it out would be time lost
-            found = self._search(rest, [serving], share * 0.6)
-            start = rest.future(put_back(rest, found.assignments))
-            if self.name not in start:
-                return Found(None, whole and found.bounds[0] == 0)
-            rest, _ = self._rest(window, start, near)
-        found = self._search(rest, [serving, *ranking.aims(rest)], share * 0.6)
-        return self._found(rest, whole, ranking, replace(found, bounds=found.bounds[1:]))
+            serving = counting(question.problem, "serving it", [self.key])
+            found = self._search(question.problem, [serving], question.start, share * 0.6)
+            if found is None or self.key not in found.schedule:
+                return Finding(None, question.whole and found is not None and found.bounds[0] == 0)
+            start = question.answered(put_back(question.problem, found.schedule, question.start))
+        required = (
+            job._replace(required=job.required or job.key == self.key)
+            for job in question.problem.jobs
+        )
+        question = question._replace(problem=question.problem.only(required), start=start)
+        return self._best(question, ranking, share * 0.6)
 
     def force(
-        self, window: Span, ranking: Ranking, share: float, start: Draft | None = None
-    ) -> Found:
+        self, window: Window, ranking: Ranking, share: float, start: Draft | None = None
+    ) -> Finding:
         """The best plan that serves the order in the window, whatever must give way.
 
         It is no worse than `start`, a plan from `fit`.
         """
-        if not self.conceivable(window):
-            return Found(None, True)
-        rest, whole = self._rest(window, start.future if start else self.others, None, True)
+        if verdict := self._needs_no_search(window):
+            return verdict
+        given = self.others
+        if start:
+            given = self.day.compiler.schedule(x for pour in start.future.values() for x in pour)
+        question = self._question(window, given, None, may_drop=True)
         try:
-            found = self._search(rest, ranking.aims(rest), share)
-        except InfeasibleError:
-            return Found(None, whole)
-        except LimitError:
-            return Found(None, False)
-        return self._found(rest, whole, ranking, found)
+            return self._best(question, ranking, share)
+        except ConflictError:
+            return Finding(None, question.whole)
 
     def moves(self, made: Draft) -> tuple[Move, ...]:
-        moves = []
-        for name, was in self.others.items():
-            if (new := made.future.get(name)) and new != was:
-                pairs = zip(was.arrivals, new.arrivals, strict=True)
-                moved = [(a, b) for a, b in pairs if a != b or was.plant != new.plant]
-                before, after = moved[0]
-                moves.append(
-                    Move(order=name, was=before, time=after, plant=new.plant, loads=len(moved))
-                )
-        return tuple(moves)
+        return moves_between(self.day.scenario, self.others, made.schedule)
 
-    def _found(self, rest: Rest, whole: bool, ranking: Ranking, found: Outcome) -> Found:
+    def draft(self, schedule: Schedule) -> Draft | None:
+        """The checked plan, unless its loads cannot be shared among the trucks."""
+        running, plants = self.running, self.day.scenario.plants
+        changed = [k for k in running.keys() | schedule.keys() if running.get(k) != schedule.get(k)]
+        places = {
+            each[k].plant for each in (running, schedule) for k in (*changed, self.key) if k in each
+        }
+        touched = None if self.day.compiler.roster else {plants[number].id for number in places}
         try:
-            made = draft(self.day, rest.future(found.assignments))
+            return draft(self.day, schedule, plants=touched)
         except NoVehicleError:
-            return Found(None, False)
-        ceilings = ranking.ceilings(rest, made, found.assignments, found.bounds)
-        points, value = ranking.points(self.day, made), ranking.ranks.index(Objective.VALUE)
-        if not whole or points[:value] != ceilings[:value]:
-            return Found(made, False)
-        return Found(made, points[value] == ceilings[value], ceilings[value])
+            return None
 
-    def _rest(
-        self, window: Span, start: Future, near: int | None, may_drop: bool = False
-    ) -> tuple[Rest, bool]:
-        """What may be decided anew, and whether that is everything that could matter."""
-        day, name = self.day, self.name
+    def _needs_no_search(self, window: Window) -> Finding | None:
+        """The finding, if time is up or the order could not arrive even with no other to come."""
+        compiler = self.day.compiler
+        if not Openings(compiler, Occupancy(compiler.resources), self.order).nearest(window, 1):
+            return Finding(None, True)
+        return Finding(None, False) if self.out_of_time() else None
+
+    def _best(self, question: _Question, ranking: Ranking, share: float) -> Finding:
+        measures = ranking.measures(self.day, question.problem)
+        found = self._search(question.problem, measures, question.start, share)
+        made = found and self.draft(question.answered(found.schedule))
+        value = ranking.ranks.index(Objective.VALUE)
+        if (
+            not found
+            or not made
+            or not question.whole
+            or found.figures[:value] != found.bounds[:value]
+        ):
+            return Finding(made or None, False)
+        return Finding(made, made.totals.value == found.bounds[value], found.bounds[value])
+
+    def _question(
+        self, window: Window, start: Schedule, near: int | None, may_drop: bool = False
+    ) -> _Question:
+        day, compiler = self.day, self.day.compiler
         candidates = [
-            other
-            for other in day.orders
-            if other in self.others or (may_drop and other != name and other not in day.started)
+            key
+            for key in compiler.open_keys()
+            if key in self.others
+            or (may_drop and key != self.key and day.scenario.orders[key].id not in day.started)
         ]
-        free = self._neighbours(candidates, self.order.requested if near is None else near)
-        rest = Rest(day, start, only={name, *free})
-        reach = {
-            plant.id: self.order.travel(plant.id) for plant in in_reach(day.scenario, self.order)
-        }
-        own = {
-            "required": may_drop,
-            "pin": None,
-            "outbound": {plant: travel[0] for plant, travel in reach.items() if travel},
-        }
-        orders = tuple(
-            at_time(order, *window).model_copy(update=own)
-            if order.id == name
-            else order.model_copy(update={"required": order.required or not may_drop})
-            for order in rest.scenario.orders
-        )
-        rest.scenario = rest.scenario.model_copy(update={"orders": orders})
-        return rest, len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
+        time = self.order.requested if near is None else near
+        free = neighbours(day, self.key, time, self.others, candidates, self.reach)
+        jobs = [self._movable(key, may_drop) for key in free]
+        jobs.append(compiler.arriving(self.key, window)._replace(required=may_drop))
+        jobs.sort(key=lambda job: job.key)
+        whole = len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
+        return _Question(compiler.problem(jobs).around(jobs, start), start, whole)
 
-    def _holds_its_pace(self, pour: str) -> bool:
-        """Otherwise it stays as it was settled, though another way might suit the order better."""
-        rest, due = self.others.get(pour), len(self.day.slots(pour))
-        if rest is None:
-            return due == 0
-        return len(rest.arrivals) == due and not through_last_breach(self.day, rest)
+    def _movable(self, key: int, may_drop: bool) -> Job:
+        """Another order's job. A started pour may go on no worse than it is planned to."""
+        job = self.day.compiler.job(key)
+        if job.started is None:
+            return job._replace(required=job.required or not may_drop)
+        short = pace.unmade(job, self.others[key])
+        rest = self.day.compiler.rest_of(key, pace.breach(job, self.others[key]), (short, short))
+        return rest._replace(required=True)
 
-    def _neighbours(self, candidates: Sequence[str], time: int) -> list[str]:
-        """Those most likely to make room: they take or free a truck about when the order would."""
-        day = self.day
-        sizes = {
-            n: len(self.others[n].arrivals) if n in self.others else day.orders[n].load_count
-            for n in candidates
-        }
-        if sum(sizes.values()) <= self.reach:
-            return list(candidates)
-        trips = {
-            p.id: rules.trip(self.order, p.id, time) for p in in_reach(day.scenario, self.order)
-        }
-        length = (self.order.load_count - 1) * self.order.least_step
-
-        def distance(name: str) -> int:
-            trip = trips[self.others[name].plant]
-            away = min(
-                max(since - moment, moment - since - length, 0)
-                for load in day.waiting[name]
-                for moment, since in (
-                    (load.start, trip.start),
-                    (load.back, trip.start),
-                    (load.start, trip.back),
-                )
-            )
-            return away + trip.deliver - trip.depart
-
-        chosen, room = [], self.reach
-        rivals = (n for n in candidates if n in self.others and self.others[n].plant in trips)
-        for name in sorted(rivals, key=distance):
-            if sizes[name] <= room:
-                chosen.append(name)
-                room -= sizes[name]
-        return chosen
+    def _holds_its_pace(self, name: str) -> bool:
+        """If it does not, another way for the pours to go on might suit the order better."""
+        past, key = self.day.state.started[name], self.day.compiler.keys[name]
+        if not past.due and not past.reserve:
+            return True
+        job, placed = self.day.compiler.job(key), self.others.get(key)
+        return not pace.unmade(job, placed) and not pace.breach(job, placed)
 
     def _search(
-        self,
-        rest: Rest,
-        aims: Sequence[Aim],
-        share: float,
-        recast: Callable[[Order], Order] = lambda order: order,
-    ) -> Outcome:
-        from cpsched.solvers.fast.search import search  # slow, and free times need none
-
+        self, problem: CompiledProblem, measures: Sequence[Measure], start: Schedule, share: float
+    ) -> Solution | None:
         seconds = max(_LEAST_SECONDS, share * self.control.remaining)
         control = replace(self.control, deadline=monotonic() + seconds)
-        orders = tuple(map(recast, rest.scenario.orders))
-        scenario = rest.scenario.model_copy(update={"orders": orders})
-        return search(scenario, aims, control, start=rest.start, holds=rest.holds)
+        own = {job.key: start[job.key] for job in problem.jobs if job.key in start}
+        try:
+            return optimise(problem, measures, control, own, pace.pace_floors(problem))
+        except LimitError:
+            return None

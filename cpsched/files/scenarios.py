@@ -25,8 +25,7 @@ from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_time
-from cpsched.model.scenario import Scenario
-from cpsched.model.scenario_parts import Parts
+from cpsched.model.scenario import Scenario, one_more_order
 
 _EMPTY = ""
 """What a null stands for in a scenario: the field is not given, and takes its default."""
@@ -165,10 +164,7 @@ def read_order(text: str, scenario: Scenario) -> Order:
     if "\n" not in text.strip() and not text.lstrip().startswith("{"):
         text = f"{{{text}}}"
     document = parse_yaml(text, "--order", _EMPTY)
-    parts = Parts(scenario.vehicle_during_manufacture, defaults=scenario.defaults)
-    parts.read_plants(scenario.plants, "plants")
-    with following(scenario.conventions):
-        order, faults = parts.read_order(document.data)
+    order, faults = one_more_order(scenario, document.data)
     if order is None or faults:
         raise InputError(replace(document.problem(fault), line=None) for fault in faults)
     return order

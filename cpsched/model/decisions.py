@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cpsched.model.plan import Assignment
+from cpsched.model.plan import Assignment, Load, Plan
 
 
 class Decision(NamedTuple):
@@ -28,6 +28,14 @@ def per_load(assignments: Iterable[Assignment]) -> tuple[Decision, ...]:
         for each in assignments
         for arrival in each.arrivals
     )
+
+
+def decision_of(load: Load) -> Decision:
+    return Decision(load.order, load.deliver, load.plant, load.home, load.to, load.vehicle)
+
+
+def decisions_of(plan: Plan) -> tuple[Decision, ...]:
+    return tuple(decision_of(load) for loads in plan.loads_by_order().values() for load in loads)
 
 
 def by_order(decisions: Iterable[Decision]) -> dict[str, tuple[Decision, ...]]:

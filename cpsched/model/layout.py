@@ -1,15 +1,20 @@
 """From a decision for each load to the loads of a plan, each with its times, bay and truck."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from itertools import chain, count
+from typing import Any, NamedTuple
 
 from cpsched.model import rules
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.naming import Naming, Span
-from cpsched.model.plan import Load
+from cpsched.model.order import Order
+from cpsched.model.plan import Load, Plan, Transfer
+from cpsched.model.quantities import still_due
 from cpsched.model.scenario import Scenario
+from cpsched.model.truck_days import complete_days
+from cpsched.model.vehicle import Truck
 
 
 class Timed(NamedTuple):
@@ -19,6 +24,7 @@ class Timed(NamedTuple):
     number: int
     quantity: Decimal | None
     trip: rules.Trip
+    reserved: bool
 
     @property
     def in_bay(self) -> Span:
@@ -33,7 +39,10 @@ class Timed(NamedTuple):
             load=self.number,
             plant=self.decision.plant,
             bay=bay,
+            home=self.decision.home,
             vehicle=vehicle,
+            to=self.decision.to,
+            reserved=self.reserved,
             quantity=self.quantity,
             **self.trip._asdict(),
         )
@@ -45,16 +54,76 @@ def lay_out(scenario: Scenario, decisions: Iterable[Decision]) -> tuple[Load, ..
     Where a plant has too few bays or trucks, the extra ones get names that the checker refuses.
     """
     orders = {order.id: order for order in scenario.orders}
-    rows: list[Timed] = []
-    for name, pour in by_order(decisions).items():
-        order = orders[name]
-        amounts = dict(enumerate(rules.quantities(order), 1))
-        rows += [
-            Timed(each, number, amounts.get(number), rules.trip(order, each.plant, each.arrival))
-            for number, each in enumerate(pour, 1)
-        ]
+    pours = by_order(decisions).items()
+    rows = [row for name, pour in pours for row in timed(scenario, orders[name], pour)]
     bays, vehicles = _bays(rows), _vehicles(scenario, rows)
     return in_order(row.load(bays.get(i), vehicles[i]) for i, row in enumerate(rows))
+
+
+def timed(
+    scenario: Scenario,
+    order: Order,
+    pour: Sequence[Decision],
+    made: Sequence[Load] = (),
+    due: Sequence[tuple[int, Decimal | None]] | None = None,
+) -> Iterator[Timed]:
+    """An order's decided loads, which follow those `made`.
+
+    They take their numbers, and on like trucks their quantities, from `due` if that is given.
+    """
+    due = list(enumerate(rules.quantities(order), 1)) if due is None else due
+    taken = {*(load.load for load in made), *(number for number, _ in due)}
+    numbers = chain((number for number, _ in due), (n for n in count(1) if n not in taken))
+    if scenario.fleet_features:
+        trucks = [_truck(scenario, each) for each in pour]
+        amounts, firm, _ = rules.fill(order, trucks, made)
+        minutes = [rules.unloading(order, *load) for load in zip(trucks, amounts, strict=True)]
+    else:
+        amounts = [quantity for _, quantity in due] + [None] * len(pour)
+        minutes = [order.unload] * len(pour)
+        firm = len(still_due(order, made)) - (not made) if order.plus else len(pour)
+    for index, (each, number) in enumerate(zip(pour, numbers, strict=False)):
+        to = None if each.to == each.plant else each.to
+        trip = rules.trip(order, each.plant, each.arrival, to=to, unloading=minutes[index])
+        reserved = rules.is_reserved(order, is_last=index >= firm)
+        yield Timed(each, number, amounts[index], trip, reserved)
+
+
+def _truck(scenario: Scenario, decision: Decision) -> Truck:
+    """The truck named, or one of its home's. An unknown one is left for the checker to refuse."""
+    home, name = decision.home, decision.vehicle
+    if name is None:
+        known = next((truck for truck in scenario.truck_kinds if truck.home == home), None)
+    else:
+        known = scenario.trucks_by_key.get((home, name))
+    return known or Truck(home, "")
+
+
+def as_plan(
+    scenario: Scenario,
+    loads: Sequence[Load],
+    past_transfers: Sequence[Transfer] = (),
+    **fields: Any,
+) -> Plan:
+    """A plan of these loads and other `fields`, with the transfers and breaks that they need."""
+    transfers, breaks = complete_days(
+        scenario,
+        [*loads, *fields.get("history", ())],
+        now=fields.get("now"),
+        transfers=past_transfers,
+        events=fields.get("events", ()),
+    )
+    return Plan(
+        format=scenario.plan_format,
+        name=scenario.name,
+        date=scenario.date,
+        timezone=scenario.timezone,
+        loads=tuple(loads),
+        transfers=transfers,
+        breaks=breaks,
+        details={order.id: order.details for order in scenario.orders if order.details},
+        **fields,
+    )
 
 
 def in_order(loads: Iterable[Load]) -> tuple[Load, ...]:

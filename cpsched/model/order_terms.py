@@ -72,7 +72,7 @@ Penalty = Annotated[tuple[Step, ...], BeforeValidator(_steps), AfterValidator(_r
 
 Travel = Annotated[int | dict[str, int], BeforeValidator(_by_plant)]
 
-Making = Annotated[Any, BeforeValidator(_by_plant)]
+Making = Annotated[int | dict[str, int], BeforeValidator(_by_plant)]
 """Minutes, or {plant: minutes}. Read it with `Order.making`."""
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from threading import Event
 
+from cpsched.model.decisions import decisions_of
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective, parse_objectives
 from cpsched.model.plan import Plan
@@ -50,7 +51,7 @@ def solve(
     problems = [
         *setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed),
         *_solver_problems(solver, start_from, max_states),
-        *_not_yet_planned(scenario, aims),
+        *(_not_yet_planned(scenario, aims) if solver != "cpsat" else ()),
     ]
     if problems:
         raise InputError(problems)
@@ -68,7 +69,7 @@ def solve(
         stop=stop or Event(),
         on_progress=on_progress,
     )
-    return assemble(scenario, aims, search(scenario, aims, control))
+    return assemble(scenario, aims, search(scenario, aims, control), control)
 
 
 def setting_problems(
@@ -86,10 +87,11 @@ def setting_problems(
 
 
 def _not_yet_planned(scenario: Scenario, aims: tuple[Objective, ...]) -> Iterator[Problem]:
-    for name in sorted(scenario.fleet_features):
-        yield Problem("no solver can plan with this field yet", "leave it out", field=name)
+    statuses = ["status"] * any(not order.wanted for order in scenario.orders)
+    for name in [*sorted(scenario.fleet_features), *statuses]:
+        yield Problem("this solver cannot plan with this field", "use cpsat", field=name)
     if Objective.QUANTITY in aims:
-        yield Problem("no solver can plan for quantity yet", "choose another", field="objective")
+        yield Problem("this solver cannot plan for quantity", "use cpsat", field="objective")
 
 
 def _solver_problems(solver: str, start: Plan | None, max_states: int | None) -> Iterator[Problem]:
@@ -117,4 +119,4 @@ def _search_of(solver: str, start: Plan | None, max_states: int | None) -> Searc
         return ilp_search
     from cpsched.solvers.fast.search import search
 
-    return partial(search, start=start.assignments() if start else ())
+    return partial(search, start=decisions_of(start) if start else ())

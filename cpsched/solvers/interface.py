@@ -1,18 +1,18 @@
 """What every solver takes and gives back."""
 
+import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from threading import Event
-from typing import Literal
 
-from cpsched.model.objective import Objective
-from cpsched.model.plan import Assignment, relative_gap
+from cpsched.model.decisions import Decision
+from cpsched.model.plan import relative_gap
 from cpsched.solvers.cores import available_cores
 
-ROUTES = ("intervals", "prices", "branching", "trimmed", "narrowed", "parts")
-"""The fast solver's inner routes, which the cross-check forces one at a time."""
+TECHNIQUES = ("intervals", "prices", "branching", "narrowed", "parts")
+"""The fast solver's techniques that the cross-check forces one at a time."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,11 @@ class Progress:
 
 @dataclass(frozen=True)
 class Control:
-    """When a search ends and whom it tells. `deadline` is on the `time.monotonic` clock."""
+    """When a search ends and whom it tells. `deadline` is on the `time.monotonic` clock.
+
+    `technique` forces one of `TECHNIQUES`. A bound that a plan contradicts is dropped, but under
+    `strict` it raises `SolverError`.
+    """
 
     deadline: float
     gap: float = 0.0
@@ -39,46 +43,30 @@ class Control:
     seed: int = 0
     stop: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
-    route: str | None = None
+    technique: str | None = None
+    strict: bool = field(default_factory=lambda: bool(os.environ.get("CPSCHED_STRICT")))
 
     @property
     def remaining(self) -> float:
         return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
 
+    def overdue(self, grace: float) -> Callable[[], bool]:
+        """A test that turns true when the search is over, but not for `grace` seconds from now."""
+        soonest = time.monotonic() + grace
+        return lambda: time.monotonic() > soonest and self.remaining <= 0
+
 
 @dataclass(frozen=True)
 class Outcome:
-    """A solver's best plan, and a true bound for each objective that it was given."""
+    """A solver's decision for each load, and a true bound for each objective that it was given."""
 
-    assignments: tuple[Assignment, ...]
+    decisions: tuple[Decision, ...]
     bounds: tuple[Decimal, ...]
 
 
-@dataclass(frozen=True)
-class Goal:
-    """A custom objective for the fast solver, to be maximised. It sums over the served orders:
+class ConflictError(Exception):
+    """The required jobs with these `keys` do not fit together, for lack of what is `scarce`."""
 
-    `value` × worth, `count`, `on_time` if on time, the order's entry in `served`, and `kept` (not
-    negative) for each load with the plant and arrival that `reference` gives that load.
-    """
-
-    name: str
-    value: int = 0
-    count: int = 0
-    on_time: int = 0
-    served: Mapping[str, Decimal] = field(default_factory=dict)
-    kept: Decimal = Decimal(0)
-    reference: Mapping[str, Assignment] = field(default_factory=dict)
-
-
-Aim = Objective | Goal
-
-
-@dataclass(frozen=True)
-class Hold:
-    """One bay or vehicle that is taken over [since, until). A vehicle's counts as in use."""
-
-    plant: str
-    resource: Literal["bay", "vehicle"]
-    since: int
-    until: int
+    def __init__(self, keys: Sequence[int], scarce: Sequence[str] = ()) -> None:
+        super().__init__(keys, scarce)
+        self.keys, self.scarce = keys, scarce

@@ -12,7 +12,7 @@ from cpsched.model.objective import Objective
 from cpsched.model.order import Order
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.interface import Control, Outcome
-from cpsched.solvers.reasons import unserved
+from cpsched.solvers.reasons import left_out_of
 
 _SECONDS_TO_EXPLAIN = 10.0
 
@@ -87,7 +87,7 @@ def conflict(scenario: Scenario, control: Control, clash: Clash) -> InfeasibleEr
                 at += run
     names = [order.id for order in orders]
     if len(orders) == 1:
-        (why,) = unserved(only(orders), ())
+        (why,) = left_out_of(only(orders), ())
         return InfeasibleError(f"required order {names[0]} cannot be served: {why.reason}", names)
     return InfeasibleError(
         f"these required orders cannot all be served: {', '.join(names)}. They compete for "

@@ -27,7 +27,7 @@ RunStatus = Literal["optimal", "infeasible", "unproved", "out of time", "skipped
 
 
 class Run(Frozen):
-    """What one solver said. `solver` is its name, or `cpsat:ROUTE` with that route forced.
+    """What one solver said. `solver` is its name, or `cpsat:ROUTE` with that technique forced.
 
     `unproved` ended early without a proof, `skipped` found the scenario too large, and `failed`
     raised an error or gave a plan that the checker refused. `conflict` names required orders.
@@ -113,10 +113,12 @@ def _run(
     control: Control,
     time_limit: float,
 ) -> Run:
-    method, _, route = solver.partition(":")
+    method, _, technique = solver.partition(":")
     search = import_module(_MODULES[method]).search
     began = monotonic()
-    control = replace(control, deadline=began + time_limit, route=route or None)
+    control = replace(
+        control, deadline=began + time_limit, technique=technique or None, strict=True
+    )
 
     def ended(status: RunStatus, **said: object) -> Run:
         seconds = monotonic() - began
@@ -128,7 +130,7 @@ def _run(
         )
 
     try:
-        plan = assemble(scenario, objectives, search(scenario, tuple(objectives), control))
+        plan = assemble(scenario, objectives, search(scenario, tuple(objectives), control), control)
     except InfeasibleError as error:
         return ended("infeasible", conflict=error.orders, note=str(error))
     except LimitError as error:

@@ -18,12 +18,12 @@ from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.api import SOLVERS, setting_problems
 from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import ROUTES, Control
+from cpsched.solvers.interface import TECHNIQUES, Control
 from cpsched.verify.comparing import Comparison, compare
 from cpsched.verify.minimising import shrink
 from cpsched.verify.random_days import random_scenario
 
-WITNESSES = (*SOLVERS, *(f"cpsat:{route}" for route in ROUTES))
+WITNESSES = (*SOLVERS, *(f"cpsat:{technique}" for technique in TECHNIQUES))
 
 _LISTS = tuple(map(parse_objectives, ("value,vehicles", "count,vehicles", "on-time,vehicles")))
 _MOST_SAVED = 5
@@ -63,7 +63,7 @@ def crosscheck(
     """Solve the `scenarios`, and `random` more, with every solver, and compare plans and bounds.
 
     Unless `objectives` gives one list, each scenario is solved for value, count and on-time, each
-    followed by vehicles, and for all four in a random order. Each route of the fast solver is
+    followed by vehicles, and for all four in a random order. Each technique of the fast solver is
     forced on one of those lists, in turn. `time_limit` is for each run. The first five scenarios
     with a disagreement are shrunk and written to the folder `save_to`, if it is given.
     """

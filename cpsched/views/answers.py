@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from cpsched.dispatch.explain.api import Explanation, Overview
-from cpsched.dispatch.explain.bottlenecks import Shortage
 from cpsched.dispatch.explain.remedies import Remedy
-from cpsched.dispatch.quote import Offer, Quote
-from cpsched.dispatch.trials import Move
+from cpsched.dispatch.explain.shortages import Shortage
+from cpsched.dispatch.moves import Move
+from cpsched.dispatch.offers import Offer
+from cpsched.dispatch.quote import Quote
 from cpsched.model import underway
 from cpsched.model.money import plain
 from cpsched.model.plan import Plan

@@ -12,7 +12,7 @@ from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.interface import Hold
+from cpsched.solvers.problem.state import Hold
 from tests.support.enumeration import fits, use_of, ways
 from tests.support.tiny import tiny_fields
 

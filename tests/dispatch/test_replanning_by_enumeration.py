@@ -7,6 +7,7 @@ import pytest
 
 from cpsched import check, replan, solve
 from cpsched.model.errors import InfeasibleError
+from cpsched.solvers.fast import jit
 from tests.dispatch.days import crowded_scenario, endings, laid_out, planned, with_orders, yard
 from tests.support.enumeration import all_plans, optima
 
@@ -90,9 +91,11 @@ def test_the_new_plan_is_the_best_ending_and_its_bounds_are_true(seed):
     assert all(each.value == each.bound for each in new.priorities)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_bound_is_true_when_some_ways_to_breach_go_untried(seed, monkeypatch):
-    monkeypatch.setattr("cpsched.dispatch.replan.api._MOST_WAYS", 1)
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_is_true_on_a_day_too_large_for_cpsat_to_share_out_the_breach(seed, monkeypatch):
+    monkeypatch.setattr("cpsched.solvers.fast.cpsat.whole.MOST_LOADS", 2)
+    monkeypatch.setattr("cpsched.solvers.fast.portfolio._FEW_LOADS", 2)
+    jit.warm_up()
     random = Random(seed)
     pours = [
         {"id": name, "requested": 100, "loads": 2, "spacing": 4, "manufacture": 0, "unload": 2}
@@ -102,7 +105,7 @@ def test_the_bound_is_true_when_some_ways_to_breach_go_untried(seed, monkeypatch
     single = pours[0] | {"id": "c", "loads": 1, "requested": 105, "max_late": 9, "late_penalty": 2}
     scenario = yard(*pours, single, vehicles=2)
     plan, late = planned(scenario, a=[100, 104], b=[100, 104]), random.randint(1, 6)
-    new = replan(scenario, plan, 101, late={"1": late}, workers=1)
+    new = replan(scenario, plan, 101, late={"1": late}, workers=1, time_limit=1)
     best = max(each.value for each in endings(scenario, plan, 101, late=(("plant", "1"), late)))
     assert new.breaches and new.stages[0].value <= best <= new.stages[0].bound
     assert new.stages[0].bound < 3 * 100 - 5  # each of the five trips costs 1, and the breach more

@@ -10,7 +10,7 @@ from cpsched.model.fleet import is_new_default
 from cpsched.model.objective import parse_objectives
 from cpsched.solvers.assembly import assemble
 from cpsched.solvers.fast.search import search
-from cpsched.solvers.interface import ROUTES, Control
+from cpsched.solvers.interface import TECHNIQUES, Control
 from tests.support.enumeration import all_plans, best_figures
 from tests.support.tiny import tiny_fields, tiny_scenario
 
@@ -41,12 +41,12 @@ def test_every_ranking_of_objectives_is_proved_at_the_enumerated_best(number):
         assert [(s.value, s.bound) for s in plan.stages] == [(x, x) for x in best], seed
 
 
-@pytest.mark.parametrize("route", ROUTES)
-def test_no_route_beats_the_best_or_bounds_it_out(route):
+@pytest.mark.parametrize("technique", TECHNIQUES)
+def test_no_route_beats_the_best_or_bounds_it_out(technique):
     for seed in range(15):
         scenario = tiny_scenario(seed, pours=seed % 2 == 0, required=False)
         ranking = parse_objectives(["value,vehicles", "count,value", "on-time"][seed % 3])
-        control = Control(time.monotonic() + 0.3, workers=1, route=route)
+        control = Control(time.monotonic() + 0.3, workers=1, technique=technique)
         plan = assemble(scenario, ranking, search(scenario, ranking, control))
         rivals = all_plans(scenario)
         for stage in plan.stages:

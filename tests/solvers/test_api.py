@@ -7,6 +7,7 @@ import pytest
 
 import cpsched
 from cpsched import InputError, Objective, solve
+from cpsched.model.decisions import per_load
 from cpsched.model.errors import SolverError
 from cpsched.model.plan import Assignment
 from cpsched.solvers.assembly import assemble
@@ -76,4 +77,4 @@ def test_the_library_prints_nothing(paper, capfd):
 def test_a_solver_that_is_wrong_is_caught_before_its_plan_is_shown(paper, arrivals, bound, fault):
     served = tuple(Assignment(order, "plant", (when,)) for order, when in arrivals.items())
     with pytest.raises(SolverError, match=fault):
-        assemble(paper, [Objective.VALUE], Outcome(served, (Decimal(bound),)))
+        assemble(paper, [Objective.VALUE], Outcome(per_load(served), (Decimal(bound),)))

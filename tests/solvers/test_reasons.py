@@ -8,13 +8,14 @@ import pytest
 
 from cpsched.model import rules
 from cpsched.model.decisions import per_load
-from cpsched.model.layout import lay_out
 from cpsched.model.money import plain
 from cpsched.model.plan import Assignment
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.interface import Hold
-from cpsched.solvers.problem.insertion import Attempt, Room
-from cpsched.solvers.reasons import unserved
+from cpsched.solvers.problem.attempts import Attempt
+from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.insertion import Occupancy
+from cpsched.solvers.problem.state import DayState, Hold
+from cpsched.solvers.reasons import left_out_of, unserved
 from tests.support.enumeration import fits, use_of, ways
 from tests.support.tiny import tiny_scenario
 
@@ -31,6 +32,11 @@ def some_plan(scenario, random):
     return chosen, holds
 
 
+def compiled(scenario, chosen, holds):
+    compiler = Compiler(scenario, DayState(holds=holds))
+    return compiler, compiler.schedule(per_load(chosen))
+
+
 def fitting(scenario, order, used, only=("bay", "vehicle")):
     return [
         way
@@ -44,14 +50,15 @@ def test_the_earliest_timing_is_the_first_that_enumeration_finds():
     for seed in range(600):
         scenario = tiny_scenario(seed, orders=5, plants=1, required=False)
         chosen, holds = some_plan(scenario, Random(seed))
-        room = Room(scenario, scenario.plants[0], lay_out(scenario, per_load(chosen)), holds)
+        compiler, schedule = compiled(scenario, chosen, holds)
+        free = Occupancy(compiler.problem().around((), schedule).resources)
         used = use_of(scenario, chosen, holds)
         for order in scenario.orders:
             order = order.model_copy(update={"shelf_life": None})
-            attempt = Attempt(order, room)
-            earliest = attempt.earliest(order.window, order.max_gap, (attempt.truck, attempt.bay))
-            timings = [list(way.arrivals) for way in fitting(scenario, order, used)]
-            if room.plant.fleet_size:
+            attempt = Attempt(compiler, free, order, compiler.sites[scenario.plants[0].id])
+            earliest = attempt.earliest(order.window)
+            timings = [way.arrivals for way in fitting(scenario, order, used)]
+            if scenario.plants[0].fleet_size:
                 assert earliest == min(timings, default=None), (seed, order.id)
                 found += bool(timings) and order.load_count > 1
     assert found > 100
@@ -112,7 +119,7 @@ def test_every_reason_is_true_and_every_kind_of_reason_is_tried():
         chosen, holds = some_plan(scenario, Random(seed))
         used = use_of(scenario, chosen, holds)
         orders = {order.id: order for order in scenario.orders}
-        left = unserved(scenario, lay_out(scenario, per_load(chosen)), holds)
+        left = unserved(*compiled(scenario, chosen, holds))
         assert {row.order for row in left} == orders.keys() - {way.order for way in chosen}
         for row in left:
             tests = claims(scenario, orders[row.order], used)
@@ -129,7 +136,7 @@ def test_with_several_plants_an_order_is_said_to_fit_exactly_when_it_does():
         scenario = tiny_scenario(seed, orders=5, plants=2)
         chosen, holds = some_plan(scenario, Random(seed))
         orders = {order.id: order for order in scenario.orders}
-        for row in unserved(scenario, lay_out(scenario, per_load(chosen)), holds):
+        for row in unserved(*compiled(scenario, chosen, holds)):
             options = fitting(scenario, orders[row.order], use_of(scenario, chosen, holds))
             said = row.reason.startswith(("it would fit at", "not worth"))
             assert said == bool(options), (seed, row)
@@ -143,9 +150,7 @@ def reason_for(order, scale=1, vehicles=1):
         defaults=times | {"requested": 480 * scale},
         orders=[{"id": "served"}, {"id": "left"} | order],
     )
-    (row,) = unserved(
-        scenario, lay_out(scenario, per_load([Assignment("served", "plant", (480 * scale,))]))
-    )
+    (row,) = left_out_of(scenario, per_load([Assignment("served", "plant", (480 * scale,))]))
     return row.reason
 
 

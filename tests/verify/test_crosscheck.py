@@ -3,7 +3,7 @@ from importlib import import_module
 import pytest
 
 import cpsched
-from cpsched.solvers.interface import ROUTES, Outcome
+from cpsched.solvers.interface import TECHNIQUES, Outcome
 from cpsched.solvers.reference import serving_nothing
 from cpsched.verify.random_days import random_scenario
 
@@ -87,12 +87,12 @@ def test_a_disagreement_exits_1_and_saves_a_smaller_scenario_that_shows_it(
 
 def test_a_fault_on_one_route_only_is_reached(plant_fault, paper):
     def faulty(search, scenario, objectives, control):
-        return (crash if control.route else search)(scenario, objectives, control)
+        return (crash if control.technique else search)(scenario, objectives, control)
 
     plant_fault("cpsat", faulty)
     result = cpsched.crosscheck(paper, workers=1)
     blamed = {fault.solvers for each in result.disagreements for fault in each.faults}
-    assert blamed == {(f"cpsat:{route}",) for route in ROUTES}
+    assert blamed == {(f"cpsat:{technique}",) for technique in TECHNIQUES}
 
 
 def too_large(*_):
@@ -143,7 +143,7 @@ def test_two_hundred_random_scenarios_agree(batch):
         random=10,
         seed=batch,
         objectives=LISTS[batch // 4],
-        solvers=["graph", "ilp", "cpsat", f"cpsat:{ROUTES[batch % len(ROUTES)]}"],
+        solvers=["graph", "ilp", "cpsat", f"cpsat:{TECHNIQUES[batch % len(TECHNIQUES)]}"],
         workers=1,
     )
     assert not result.disagreements

@@ -7,14 +7,20 @@ from typing import Any, overload
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.asking import checked_totals, control_for, objectives_of, time_of
-from cpsched.dispatch.explain.bottlenecks import Period, Shortage, periods, shortages
+from cpsched.dispatch.asking import (
+    checked_totals,
+    control_for,
+    objectives_of,
+    refuse_real_fleets,
+    time_of,
+)
+from cpsched.dispatch.explain.bottlenecks import Period, periods
 from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
-from cpsched.dispatch.left_out import unserved
+from cpsched.dispatch.explain.shortages import Shortage, shortages
+from cpsched.dispatch.moves import Move
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.rest import as_planned, at_time
-from cpsched.dispatch.state import Day
-from cpsched.dispatch.trials import MOST_VALUE, Found, Move, Trial
+from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.trials import MOST_VALUE, Finding, Trial
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
@@ -23,9 +29,11 @@ from cpsched.model.objective import Objective
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan, Unserved
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.problem.data import Span
+from cpsched.solvers.problem.spans import Window
+from cpsched.solvers.reasons import unserved
 
 _LOADS_THAT_MAY_MOVE = 150
+_GRACE = 0.5
 
 
 class Explanation(Frozen):
@@ -98,23 +106,51 @@ def explain(
     workers: int | None = None,
     stop: Event | None = None,
 ) -> Explanation | Overview:
-    """Why the plan treats that order as it does; with no order, where the day is tight.
+    """Why the plan treats an order, named by id or label, as it does; or where the day is tight.
 
     Nothing that started before `now`, which defaults to the plan's own, is taken to move.
     """
     control = control_for(time_limit, workers, stop=stop)
     value = checked_totals(scenario, plan).value
-    day = Day(scenario, plan, None if now is None else time_of(now, scenario, "now"))
+    refuse_real_fleets(scenario)
+    day = RunningDay(scenario, plan, None if now is None else time_of(now, scenario, "now"))
     if order is None:
-        left_out = unserved(day, as_planned(day))
+        running, hurry = day.as_planned(), control.overdue(_GRACE)
+        left_out = unserved(day.compiler, running, hurry=hurry)
         names = [each.order for each in left_out]
-        return Overview(periods=tuple(periods(day, names)), unserved=left_out)
-    if order not in day.orders:
-        close = get_close_matches(order, day.orders, 1)
-        remedy = f"did you mean {close[0]}?" if close else "name one of the scenario's orders"
-        raise InputError(Problem(f"there is no order {order}", remedy, field="order"))
+        return Overview(periods=tuple(periods(day, running, names, hurry)), unserved=left_out)
+    order = _named(day, order)
     case = _Case(Trial(day, order, control, _LOADS_THAT_MAY_MOVE), value)
+    if not case.trial.order.wanted:
+        return Explanation(
+            order=order, served=False, reason=case.trial.reason(), cost_to_serve=None
+        )
     return case.served() if order in day.started or order in day.waiting else case.left_out()
+
+
+def _named(day: RunningDay, given: str) -> str:
+    """The id of the order that has this id, or else this label in any case."""
+    if given in day.orders:
+        return given
+    labels = {o.id: o.label.strip().casefold() for o in day.orders.values() if o.label}
+    found = [name for name, label in labels.items() if label == given.strip().casefold()]
+    found = found or [
+        name
+        for name, label in labels.items()
+        if given.strip().casefold() in label and given.strip()
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        message, remedy = (
+            f"several orders are labelled {given}",
+            f"say which: {', '.join(found[:8])}",
+        )
+    else:
+        close = get_close_matches(given, day.orders, 1)
+        remedy = f"did you mean {close[0]}?" if close else "name one of the scenario's orders"
+        message = f"there is no order {given}"
+    raise InputError(Problem(message, remedy, field="order"))
 
 
 class _Case:
@@ -149,7 +185,7 @@ class _Case:
             forced,
             window,
             served=False,
-            reason=unserved(self.day, trial.others, [trial.name])[0].reason,
+            reason=trial.reason(),
             cost_to_serve=self._cost(forced),
             pays_at=pays.amount if pays else None,
             pays_at_proved=bool(pays and pays.proved),
@@ -184,29 +220,31 @@ class _Case:
             forced, window, reason=reason, cost_on_time=cost, remedies=tuple(found), **known
         )
 
-    def _held(self, window: Span) -> str:
+    def _held(self, window: Window) -> str:
         trial = self.trial
         if made := trial.free(window, 1):
             with exactly():
                 gain = made.totals.value - self.value
-            when = self.day.scenario.show_time(made.future[trial.name].arrivals[0])
+            when = self.day.scenario.show_time(made.future[trial.name][0].arrival)
             if gain < 0:
                 return (
                     f"it could arrive at {when}, but more gaps or driving would cost {plain(-gain)}"
                 )
             return f"nothing holds it: it could arrive at {when}, which would add {plain(gain)}"
-        punctual = trial.variant(at_time(trial.order, *window))
-        return unserved(punctual.day, trial.others, [trial.name])[0].reason
+        return trial.reason(window)
 
-    def _cost(self, forced: Found) -> Decimal | None:
+    def _cost(self, forced: Finding) -> Decimal | None:
         with exactly():
             return self.value - forced.made.totals.value if forced.made else None
 
-    def _explanation(self, forced: Found, window: Span, **fields: Any) -> Explanation:
+    def _explanation(self, forced: Finding, window: Window, **fields: Any) -> Explanation:
         trial, made = self.trial, forced.made
         if made:
-            fields["displaces"] = tuple(name for name in trial.others if name not in made.future)
-            fields["admits"] = tuple(n for n in made.future if n not in (*trial.others, trial.name))
+            orders, before = self.day.scenario.orders, trial.others.keys() | {trial.key}
+            fields["displaces"] = tuple(
+                orders[k].id for k in trial.others if k not in made.schedule
+            )
+            fields["admits"] = tuple(orders[k].id for k in sorted(made.schedule.keys() - before))
             fields["moves"] = trial.moves(made)
         with exactly():
             least = None if forced.most is None else self.value - forced.most

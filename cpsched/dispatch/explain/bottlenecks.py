@@ -1,34 +1,21 @@
-"""When bays and vehicles are all taken: hour by hour, and where one order would need them."""
+"""How full each plant's bays and trucks are, hour by hour."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpsched.dispatch.openings import Resource, in_reach, uses
-from cpsched.dispatch.rest import Rest, as_planned
-from cpsched.dispatch.state import Day
-from cpsched.dispatch.trials import Trial
+from cpsched.dispatch.explain.shortages import Resource, lacking
+from cpsched.dispatch.openings import in_reach
+from cpsched.dispatch.state import RunningDay
 from cpsched.model import rules, underway
 from cpsched.model.base import Frozen
-from cpsched.model.plant import Plant
-from cpsched.solvers.interface import Hold
-from cpsched.solvers.problem.data import Level, Span, levels, merged, overlapping
-from cpsched.solvers.problem.insertion import Attempt, Room
+from cpsched.solvers.problem.insertion import Occupancy
+from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.spans import Level, clipped, levels, merged
 
 _PERIODS = (60, 120, 240, 480, 1440)
 _MOST_PERIODS = 30
-
-
-class Shortage(Frozen):
-    """A stretch with at most `free` left, too few for the order, and the `orders` with the rest."""
-
-    plant: str
-    resource: Resource
-    since: int
-    until: int
-    free: int
-    orders: tuple[str, ...]
 
 
 class Period(Frozen):
@@ -50,68 +37,11 @@ class Period(Frozen):
     unserved: tuple[str, ...]
 
 
-def shortages(trial: Trial, window: Span) -> Iterator[Shortage]:
-    """At each plant whose hours would do, the stretches that keep the order out of the window.
-
-    They are those with none free, and those with too few for a pour at its best time and pace.
-    """
-    for attempt in trial.openings.attempts:
-        lacking = _lacking(attempt, window)
-        for resource, since, until in uses(
-            trial.day.scenario, attempt.order, attempt.room.plant.id
-        ):
-            if resource in lacking:
-                yield from _short_of(trial, attempt, window, resource, (since, until))
-
-
-def _short_of(
-    trial: Trial, attempt: Attempt, window: Span, resource: Resource, use: Span
-) -> Iterator[Shortage]:
-    order, plant, (since, until) = attempt.order, attempt.room.plant, use
-    first, last = attempt.narrowed(window)
-    offsets = [load * order.least_step for load in range(order.load_count)]
-    best = min(max(order.requested, first), last)
-    own = levels((best + offset + since, best + offset + until, 1) for offset in offsets)
-    held = (h for h in trial.alone.holds if (h.plant, h.resource) == (plant.id, resource))
-    taken = levels((hold.since, hold.until, 1) for hold in held)
-    short: list[Level] = []
-    for begin, end, level in _clipped(taken, first + since, last + offsets[-1] + until):
-        free = max(0, _size(plant, resource) - level)
-        if free < max((needed for *_, needed in overlapping(own, begin, end)), default=1):
-            if short and short[-1][1] == begin:
-                begin, _, before = short.pop()
-                free = max(free, before)
-            short.append((begin, end, free))
-    for begin, end, free in short:
-        users = _users(trial, Hold(plant.id, resource, begin, end))
-        yield Shortage(
-            plant=plant.id, resource=resource, since=begin, until=end, free=free, orders=users
-        )
-
-
-def _lacking(attempt: Attempt, window: Span) -> list[Resource]:
-    gap = attempt.order.max_gap
-    needs = {"bay": attempt.bay, "vehicle": attempt.truck}
-    if not attempt.earliest(window, gap, ()) or attempt.earliest(window, gap, [*needs.values()]):
-        return []
-    both: list[Resource] = ["bay", "vehicle"]
-    return [name for name in both if not attempt.earliest(window, gap, [needs[name]])] or both
-
-
-def _users(trial: Trial, wanted: Hold) -> tuple[str, ...]:
-    plan, names = trial.day.running, []
-    for load in (*plan.loads, *plan.history):
-        held = rules.vehicle_held_from(trial.day.scenario, load.start, load.depart)
-        since, until = (load.start, load.depart) if wanted.resource == "bay" else (held, load.back)
-        overlaps = max(since, wanted.since) < min(until, wanted.until)
-        if overlaps and load.plant == wanted.plant and load.order != trial.name:
-            names.append(load.order)
-    return tuple(dict.fromkeys(names))
-
-
-def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
+def periods(
+    day: RunningDay, running: Schedule, unserved: Sequence[str], hurry: Callable[[], bool]
+) -> Iterator[Period]:
     """Each plant's periods in which something is made, driven or wanted."""
-    wanted = _wanted(day, unserved)
+    wanted = _wanted(day, running, unserved, hurry)
     loads = (*day.running.loads, *day.running.history)
     times = [time for load in loads for time in (load.start, max(load.start, load.back - 1))]
     times += [time for each in wanted.values() for time, *_ in each]
@@ -120,12 +50,14 @@ def periods(day: Day, unserved: Sequence[str]) -> Iterator[Period]:
     least = (max(times) - min(times)) // _MOST_PERIODS
     length = next((each for each in _PERIODS if each >= least), -(-least // 1440) * 1440)
     edges = range(min(times) // length * length, max(times) + length + 1, length)
+    taken = _taken(day, edges[-1])
     for plant in day.scenario.plants:
-        taken = _taken(day, plant, edges[-1])
         for since, until in pairwise(edges):
             left_out = [each for each in wanted[plant.id] if since <= each.start < until]
-            bays, bays_full = _pressure(taken["bay"], plant.capacity, since, until)
-            fleet, fleet_full = _pressure(taken["vehicle"], plant.fleet_size, since, until)
+            bays, bays_full = _pressure(taken[plant.id, "bay"], plant.capacity, since, until)
+            fleet, fleet_full = _pressure(
+                taken[plant.id, "vehicle"], plant.fleet_size, since, until
+            )
             full: dict[Resource, int] = {"vehicle": fleet_full, "bay": bays_full}
             lacked = Counter(resource for each in left_out for resource in each.lacks)
             tight = [each for each in full if lacked[each] or 2 * full[each] >= length]
@@ -151,52 +83,44 @@ class _Wanted(NamedTuple):
     lacks: list[Resource]
 
 
-def _wanted(day: Day, unserved: Sequence[str]) -> dict[str, list[_Wanted]]:
-    """The orders left out, by their nearest plant."""
-    rest = Rest(day, as_planned(day), only=set(unserved))
-    rooms = {
-        plant.id: Room(rest.scenario, plant, (), [h for h in rest.holds if h.plant == plant.id])
-        for plant in rest.scenario.plants
-    }
+def _wanted(
+    day: RunningDay, running: Schedule, unserved: Sequence[str], hurry: Callable[[], bool]
+) -> dict[str, list[_Wanted]]:
+    """The orders left out, by their nearest plant. Past the deadline, not what they lack."""
+    occupancy = Occupancy(day.compiler.problem(()).around((), running).resources)
     wanted = defaultdict(list)
-    for order in rest.scenario.orders:
-        for plant in in_reach(day.scenario, order)[:1]:
-            start = rules.trip(order, plant.id, order.requested).start
-            lacks = _lacking(Attempt(order, rooms[plant.id]), order.window)
-            wanted[plant.id].append(_Wanted(start, order.id, lacks))
+    for order in (day.orders[name] for name in unserved if day.orders[name].wanted):
+        for attempt in in_reach(day.compiler, occupancy, order)[:1]:
+            lacks = [] if hurry() else lacking(attempt, order.window)
+            start = order.requested - attempt.source.lead
+            wanted[attempt.site.id].append(_Wanted(start, order.id, lacks))
     return wanted
 
 
-def _taken(day: Day, plant: Plant, end: int) -> dict[Resource, tuple[Level, ...]]:
+def _taken(day: RunningDay, end: int) -> dict[tuple[str, Resource], tuple[Level, ...]]:
+    """When each plant's bays and trucks are taken, over the whole day."""
     plan = day.running
-    loads = [load for load in (*plan.loads, *plan.history) if load.plant == plant.id]
+    loads = (*plan.loads, *plan.history)
+    holds: dict[tuple[str, Resource], list[Level]] = defaultdict(list)
     away = defaultdict(list)
     for load in loads:
+        holds[load.plant, "bay"].append((load.start, load.depart, 1))
         held = rules.vehicle_held_from(day.scenario, load.start, load.depart)
-        away[load.vehicle].append((held, load.back))
-    for event, until in underway.absences(plan.events, loads):
-        if event.plant == plant.id:
-            away[event.vehicle].append(
-                (event.since, max(event.since, end) if until is None else until)
-            )
-    return {
-        "bay": levels((load.start, load.depart, 1) for load in loads),
-        "vehicle": levels((*span, 1) for spans in away.values() for span in merged(spans)),
-    }
+        away[load.truck].append((held, load.back))
+    for each in plan.transfers:
+        away[each.truck].append((each.start, each.end))
+    for event, until in underway.absences(plan.events, (*loads, *plan.transfers)):
+        until = max(event.since, end) if until is None else until
+        away[event.plant, event.vehicle].append((event.since, until))
+    for (home, _), spans in away.items():
+        holds[home, "vehicle"] += [(*span, 1) for span in merged(spans)]
+    return defaultdict(tuple, {key: levels(each) for key, each in holds.items()})
 
 
 def _pressure(taken: Sequence[Level], size: int, since: int, until: int) -> tuple[float, int]:
     """The share taken, and the minutes with none free."""
     if size == 0:
         return 0.0, until - since
-    stretches = _clipped(taken, since, until)
+    stretches = clipped(taken, since, until)
     share = sum((b - a) * min(level, size) for a, b, level in stretches) / (size * (until - since))
     return round(share, 4), sum(b - a for a, b, level in stretches if level >= size)
-
-
-def _clipped(taken: Sequence[Level], since: int, until: int) -> list[Level]:
-    return [(max(a, since), min(b, until), n) for a, b, n in overlapping(taken, since, until)]
-
-
-def _size(plant: Plant, resource: Resource) -> int:
-    return plant.capacity if resource == "bay" else plant.fleet_size

@@ -7,10 +7,12 @@ from typing import Literal
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.drafting import Draft, draft
-from cpsched.dispatch.openings import Resource, beyond, in_reach
-from cpsched.dispatch.rest import at_time
-from cpsched.dispatch.trials import FEWEST_MOVES, Found, Move, Trial
+from cpsched.dispatch.asking import at_time
+from cpsched.dispatch.drafting import Draft
+from cpsched.dispatch.explain.shortages import Resource
+from cpsched.dispatch.moves import Move
+from cpsched.dispatch.openings import beyond
+from cpsched.dispatch.trials import FEWEST_MOVES, Finding, Trial
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.money import exactly
@@ -19,7 +21,8 @@ from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.problem.data import Span
+from cpsched.solvers.assembly import checked
+from cpsched.solvers.problem.spans import Window
 
 Kind = Literal["later", "earlier", "vehicle", "bay", "price"]
 
@@ -61,35 +64,41 @@ class Remedies:
         (low, high), order = self.trial.window, self.trial.order
         edge = high if side > 0 else low
 
-        def stretched(time: int) -> tuple[Trial, Span]:
+        def stretched(time: int) -> tuple[Trial, Window]:
             trial = self.trial.variant(at_time(order, min(low, time), max(high, time)))
             return trial, ((edge + 1, time) if side > 0 else (time, edge - 1))
 
+        if self.trial.out_of_time():
+            self.undecided.append(kind)
+            return
         span = beyond((low, high), side)
         free = self.trial.openings.nearest(span, side)
         trial, span = stretched(free.arrivals[0] if free else span[side > 0])
         found = trial.nearest(span, side, share)
         if made := found.made or trial.free(span, side):
-            time = made.future[order.id].arrivals[0]
+            time = made.future[order.id][0].arrival
             yield self._remedy(kind, abs(time - edge), stretched(time)[0], made, found.proved)
         elif not found.proved:
             self.undecided.append(kind)
 
-    def more(self, resource: Resource, window: Span, share: float) -> Iterator[Remedy]:
+    def more(self, resource: Resource, window: Window, share: float) -> Iterator[Remedy]:
         """The fewest extra at any one plant, up to one for each of the order's loads."""
         order = self.trial.order
-        plants = in_reach(self.trial.day.scenario, order)
+        plants = [self.trial.day.plants[each.site.id] for each in self.trial.openings.attempts]
         best: tuple[int, Trial, Draft, Plant] | None = None
         proved = True
         for plant in plants:
             low, high = 1, best[0] - 1 if best else order.load_count
             while low <= high:
+                if self.trial.out_of_time():
+                    proved = False
+                    break
                 # If the most would not do, nor would fewer; so try that before halving.
                 extra = (low + high) // 2 if best and best[3] is plant else high
                 trial = self.trial.variant(plant=_enlarged(plant, resource, extra))
                 free = _free_near_request(trial, window)
                 found = (
-                    Found(free, True)
+                    Finding(free, True)
                     if free
                     else trial.fit(window, FEWEST_MOVES, share / len(plants))
                 )
@@ -104,7 +113,7 @@ class Remedies:
         elif not proved:
             self.undecided.append(resource)
 
-    def price(self, found: Found, solve: Callable[[Trial], Found]) -> Remedy | None:
+    def price(self, found: Finding, solve: Callable[[Trial], Finding]) -> Remedy | None:
         """The least price at which a plan that `solve` finds is worth as much as the plan now.
 
         A penalty that is a share of the price makes the best plan depend on it. Then each plan's
@@ -120,6 +129,9 @@ class Remedies:
                     break
             elif best or order.full_value == _HIGH_PRICE:
                 break
+            if self.trial.out_of_time():
+                proved = False
+                break
             order = _priced(order, best[0] - _CENT if best else _HIGH_PRICE)
             found = solve(self.trial.variant(order))
             proved = found.proved
@@ -132,10 +144,10 @@ class Remedies:
         )
 
     def _break_even(self, order: Order, made: Draft, shares: bool) -> Decimal | None:
-        served = made.future[order.id]
+        loads = made.plan.loads_by_order()[order.id]
 
         def worth(price: Decimal) -> Decimal:
-            return rules.worth(_priced(order, price), served.plant, served.arrivals)
+            return rules.worth_of(_priced(order, price), loads)
 
         with exactly():
             short = self.value - made.totals.value + worth(order.full_value) - worth(Decimal(0))
@@ -149,24 +161,26 @@ class Remedies:
     def _remedy(
         self, kind: Kind, amount: Decimal | int, trial: Trial, made: Draft, proved: bool
     ) -> Remedy:
-        made = draft(trial.day, made.future)  # checked again, against exactly this remedy
-        served = made.future[trial.name]
+        # It is checked again, against exactly this remedy.
+        plan = checked(trial.day.scenario, made.plan.model_copy(update={"totals": None}))
+        assert plan.totals is not None
+        first = made.future[trial.name][0]
         with exactly():
-            gain = made.totals.value - self.value
+            gain = plan.totals.value - self.value
         remedy = Remedy(
             kind=kind,
             amount=Decimal(amount),
-            time=served.arrivals[0],
-            plant=served.plant,
+            time=first.arrival,
+            plant=first.plant,
             gain=gain,
             moves=trial.moves(made),
             proved=proved,
         )
-        remedy._evidence = trial.day.scenario, made.plan
+        remedy._evidence = trial.day.scenario, plan
         return remedy
 
 
-def _free_near_request(trial: Trial, window: Span) -> Draft | None:
+def _free_near_request(trial: Trial, window: Window) -> Draft | None:
     low, high = window
     asked = min(max(trial.order.requested, low), high)
     sides = (trial.free((asked, high), 1), trial.free((low, asked - 1), -1))

@@ -1,29 +1,30 @@
 """`replan`: the rest of a day, around what has already happened."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from threading import Event
-from time import monotonic
-from typing import NamedTuple
 
-from cpsched.dispatch.asking import control_for, objectives_of, time_of
-from cpsched.dispatch.bounding import finished, loose_ceilings
+from cpsched.dispatch import pace
+from cpsched.dispatch.asking import control_for, objectives_of, refuse_real_fleets, time_of
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.events import events_at
-from cpsched.dispatch.pacing import Pacing
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.rest import Future, Rest, as_planned
-from cpsched.dispatch.state import Day
-from cpsched.model.errors import InfeasibleError, InputError, LimitError, Problem
+from cpsched.dispatch.replan.started_pours import StartedPours, settle
+from cpsched.dispatch.state import RunningDay
+from cpsched.model.errors import InfeasibleError, InputError, Problem
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.plan import Plan, Priority
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.fast.search import search
-from cpsched.solvers.interface import Control, Progress
+from cpsched.solvers.conflicts import worded
+from cpsched.solvers.fast.search import optimise
+from cpsched.solvers.interface import ConflictError, Control, Progress
 
-_MOST_WAYS = 50
-_SECONDS_TO_SHARE = 0.4
+_SECONDS_TO_REASSIGN = 0.4
+_SECONDS_A_LOAD_TO_FINISH = 1e-4
+
+_log = logging.getLogger(__name__)
 
 
 def replan(
@@ -57,12 +58,14 @@ def replan(
     ranking = Ranking.around(chosen, not allow_drops, _penalty(change_penalty, chosen))
     minute = time_of(now, scenario, "now")
     events = events_at(scenario, plan, minute, down, late or {}, up)
-    day = Day(scenario, plan, minute, events)
+    refuse_real_fleets(scenario)
+    day = RunningDay(scenario, plan, minute, events)
     try:
-        return _Replanning(day, day, ranking, control).plan()
+        return _replanned(day, day, ranking, control)
     except NoVehicleError:
-        cautious = Day(scenario, plan, minute, events, cautious=True)
-        return _Replanning(cautious, day, ranking, control).plan()
+        _log.info("the loads could not be shared among the trucks; trying again with more care")
+        cautious = RunningDay(scenario, plan, minute, events, cautious=True)
+        return _replanned(cautious, day, ranking, control)
 
 
 def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]) -> Decimal:
@@ -79,116 +82,53 @@ def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]
     raise InputError(Problem(message, remedy, field="change penalty"))
 
 
-class _Attempt(NamedTuple):
-    made: Draft
-    points: list[Decimal]
-    ceilings: list[Decimal]
-
-
-@dataclass
-class _Replanning:
-    """Plans `day`. Bounds must hold for `true_day`, which may allow more."""
-
-    day: Day
-    true_day: Day
-    ranking: Ranking
-    control: Control
-
-    def plan(self) -> Plan:
-        pacing = Pacing(self.day, self.control)
-        attempts, complete = self._try_each(pacing)
-        complete &= self.day is self.true_day
-        best = max(attempts, key=lambda attempt: attempt.points)
-        ceilings = _shared_ceilings(best, attempts) if complete else []
-        if len(ceilings) < len(best.points):
-            cost = pacing.cost * (self.day is self.true_day)
-            loose = loose_ceilings(self.true_day, self.ranking, self.control, cost)
-            ceilings += loose[len(ceilings) :]
-        if self.ranking.ranks[-1] is Objective.VEHICLES:
-            ceilings[-1] = min(ceilings[-1], Decimal(-self._vehicles_tied(best.made)))
-        return finished(self.day, best.made, self.ranking, ceilings, self._pace(pacing, best.made))
-
-    def _try_each(self, pacing: Pacing) -> tuple[list[_Attempt], bool]:
-        """Plan around each best way for the pours to go on, and say if none was left untried."""
-        attempts: list[_Attempt] = []
-        conflict, complete = None, False
-        ways = pacing.ways()
-        way, following = next(ways), next(ways, None)
-        alone = following is None and pacing.complete
-        spare = 0 if alone else self.control.remaining / 5  # for the bound, if some go untried
-        for tried in range(_MOST_WAYS):
-            seconds = self.control.remaining - spare
-            if tried and seconds <= 0:
-                break
-            try:
-                attempts.append(self._attempt(way, seconds * (1 if following is None else 0.7)))
-            except InfeasibleError as error:
-                conflict = conflict or error
-            except LimitError:
-                break
-            if following is None:
-                complete = pacing.complete
-                break
-            way, following = following, next(ways, None)
-        if not attempts:
-            raise self._failure(conflict)
-        return attempts, complete
-
-    def _attempt(self, way: Future, seconds: float) -> _Attempt:
-        day, ranking = self.day, self.ranking
-        promised = {name: each for name, each in as_planned(day).items() if name not in day.started}
-        rest = Rest(day, {**promised, **way})
-        sharing = min(_SECONDS_TO_SHARE, seconds / 8)
-        control = replace(self.control, deadline=monotonic() + seconds - sharing)
-        found = search(
-            rest.scenario, ranking.aims(rest), control, start=rest.start, holds=rest.holds
+def _replanned(day: RunningDay, true_day: RunningDay, ranking: Ranking, control: Control) -> Plan:
+    """Plan `day`. Its bounds must hold for `true_day`, which may allow more."""
+    compiler, running = day.compiler, day.as_planned()
+    pours = settle(compiler, running, control)
+    problem = compiler.problem(pours.jobs.get(k) or compiler.job(k) for k in compiler.open_keys())
+    start = {key: placed for key, placed in running.items() if key not in pours.jobs}
+    seconds = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
+    reserve = seconds + _SECONDS_A_LOAD_TO_FINISH * len(day.running.loads)
+    try:
+        found = optimise(
+            problem,
+            ranking.measures(day, problem),
+            replace(control, deadline=control.deadline - reserve),
+            start | pours.schedule,
+            pace.pace_floors(problem),
         )
-        future = rest.future(found.assignments)
-        made = draft(day, future, seconds=sharing, fewest=ranking.fewest_vehicles)
-        ceilings = ranking.ceilings(rest, made, found.assignments, found.bounds)
-        return _Attempt(made, ranking.points(day, made), ceilings)
-
-    def _failure(self, conflict: InfeasibleError | None) -> Exception:
-        if conflict is None:
-            return LimitError("time ran out before a plan served the required orders; allow more")
-        now = self.day.scenario.show_time(self.day.running.now or 0)
-        return InfeasibleError(f"around what started before {now}, {conflict}", conflict.orders)
-
-    def _vehicles_tied(self, made: Draft) -> int:
-        """How many vehicles any plan names that, like this one, moves no load and reassigns few."""
-        kinds = {change.kind for change in made.plan.changes}
-        if kinds & {"moved", "dropped"}:
-            return 0
-        if made.settled and "added" not in kinds:
-            return made.totals.vehicles
-        if "reassigned" in kinds:
-            return 0
-        new = {(change.order, change.load) for change in made.plan.changes if not change.was}
-        old = {(x.plant, x.vehicle) for x in made.plan.loads if (x.order, x.load) not in new}
-        return len(old | self.day.named)
-
-    def _pace(self, pacing: Pacing, made: Draft) -> list[Priority]:
-        day, trusted = self.day, self.day is self.true_day
-        coming = {name: len(each.arrivals) for name, each in made.future.items()}
-        unmade = sum(len(day.slots(name)) - coming.get(name, 0) for name in day.started)
-        past = {(load.order, load.load) for loads in day.started.values() for load in loads}
-        minutes = sum(b.minutes for b in made.plan.breaches if (b.order, b.load) not in past)
-        priorities = (
-            Priority(name="unmade", value=Decimal(unmade), bound=pacing.unmade * trusted),
-            Priority(name="breach", value=Decimal(minutes), bound=pacing.breach * trusted),
-        )
-        return [each for each in priorities if each.value]
+    except ConflictError as conflict:
+        error, now = worded(conflict, compiler), day.scenario.show_time(day.now or 0)
+        raise InfeasibleError(f"around what started before {now}, {error}", error.orders) from None
+    made = draft(day, found.schedule, seconds=seconds, fewest=ranking.fewest_vehicles)
+    bounds = list(found.bounds) if day is true_day else ranking.trivial_bounds(true_day)
+    if ranking.ranks[-1] is Objective.VEHICLES:
+        bounds[-1] = max(bounds[-1], Decimal(_vehicles_tied(day, made)))
+    first = _pace(pours, made, proved=day is true_day)
+    return ranking.finished(day, made, found.figures, bounds, first, control)
 
 
-def _shared_ceilings(best: _Attempt, attempts: Sequence[_Attempt]) -> list[Decimal]:
-    """Bounds over all the attempts' plans, for as many ranks as their own bounds settle.
+def _vehicles_tied(day: RunningDay, made: Draft) -> int:
+    """How many vehicles any plan names that, like this one, moves no load and reassigns few."""
+    kinds = {change.kind for change in made.plan.changes}
+    if kinds & {"moved", "dropped"}:
+        return 0
+    if made.settled and "added" not in kinds:
+        return made.totals.vehicles
+    if "reassigned" in kinds:
+        return 0
+    new = {(change.order, change.load) for change in made.plan.changes if not change.was}
+    coming = (x for x in made.plan.loads if not made.plan.has_started(x))
+    return len({x.truck for x in coming if (x.order, x.load) not in new} | day.named)
 
-    An attempt's bound covers only the plans that match its own best in the earlier ranks.
-    """
-    ceilings = []
-    for rank, points in enumerate(best.points):
-        ceilings.append(max(attempt.ceilings[rank] for attempt in attempts))
-        attempts = [attempt for attempt in attempts if attempt.ceilings[rank] >= points]
-        if any(attempt.points[rank] > points for attempt in attempts):
-            break
-    return ceilings
+
+def _pace(pours: StartedPours, made: Draft, proved: bool) -> list[Priority]:
+    """The priorities of the started pours, where they lose anything."""
+    rests = [(job, made.schedule.get(key)) for key, job in pours.jobs.items()]
+    unmade, breach = (sum(of(*rest) for rest in rests) for of in (pace.unmade, pace.breach))
+    priorities = (
+        Priority(name="unmade", value=Decimal(unmade), bound=Decimal(pours.unmade * proved)),
+        Priority(name="breach", value=Decimal(breach), bound=Decimal(pours.breach * proved)),
+    )
+    return [each for each in priorities if each.value]

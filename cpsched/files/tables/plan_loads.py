@@ -10,7 +10,6 @@ from cpsched.model.faults import Fault, quoted
 from cpsched.model.layout import lay_out
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
-from cpsched.model.refitting import refit
 from cpsched.model.scenario import Scenario
 from cpsched.model.vehicle import Truck
 
@@ -148,8 +147,6 @@ class HandMadePlan:
                     strays.append(self._stray(entry, number))
         bays = {plant.id: plant.capacity for plant in self.scenario.plants}
         laid_out = lay_out(self.scenario, decisions)
-        if self.scenario.plan_format == 2:
-            laid_out = tuple(refit(self.scenario, decisions, laid_out))
         return (*(self._as_given(load, numbers, bays) for load in laid_out), *strays)
 
     def _can_be_timed(self, entry: Entry) -> bool:

@@ -1,4 +1,4 @@
-"""Independent parts: jobs that can never want the same plant at the same time are solved apart."""
+"""Decomposition: jobs that can never want one resource at the same time are solved apart."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -7,12 +7,15 @@ from dataclasses import replace
 from threading import Lock
 from time import monotonic
 
-from cpsched.solvers.fast.search_state import Board
-from cpsched.solvers.problem.data import Job, Problem
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.jobs import Job
 
 
-def split(problem: Problem, by_time: bool) -> list[Problem]:
+def split(problem: CompiledProblem, by_time: bool) -> list[CompiledProblem]:
     """The problem's parts, smallest first. A fleet is shared by all days, so not `by_time`."""
+    if problem.shifts or not problem.complete:
+        return [problem]  # a truck's route may link any two jobs
     leader = {job.key: job.key for job in problem.jobs}
 
     def find(key: int) -> int:
@@ -24,11 +27,12 @@ def split(problem: Problem, by_time: bool) -> list[Problem]:
     spans = defaultdict(list)
     for job in problem.jobs:
         for source in job.sources:
-            spans[source.plant].append((*source.span, job.key))
-    for plant_spans in spans.values():
-        plant_spans.sort()
-        _, reach, first = plant_spans[0]
-        for since, until, key in plant_spans:
+            for use in source.mode.uses:
+                spans[use.resource].append((*source.span, job.key))
+    for wanted in spans.values():
+        wanted.sort()
+        _, reach, first = wanted[0]
+        for since, until, key in wanted:
             if since < reach or not by_time:
                 leader[find(key)] = find(first)
             else:
@@ -41,34 +45,41 @@ def split(problem: Problem, by_time: bool) -> list[Problem]:
     return sorted(map(problem.only, groups.values()), key=lambda part: part.loads)
 
 
-def share_time(boards: Sequence[Board], work: Callable[[Board], None]) -> None:
-    """Work on the open boards, smallest first, each for its share of the time that is left.
+def with_own_fleets(part: CompiledProblem) -> CompiledProblem:
+    """The part without what is taken of other parts' trucks, which would count as its own."""
+    used = {use.resource for job in part.jobs for s in job.sources for use in s.mode.uses}
+    own = (r if n in used else r._replace(taken=()) for n, r in enumerate(part.resources))
+    return part if part.shifts else replace(part, resources=tuple(own))
+
+
+def share_time(states: Sequence[SearchState], work: Callable[[SearchState], None]) -> None:
+    """Work on the open states, smallest first, each for its share of the time that is left.
 
     Small parts run side by side with a worker each. A part too large for that to balance has all
     the workers, afterwards.
     """
-    waiting = [board for board in boards if not board.settled]
+    waiting = [state for state in states if not state.settled]
     if not waiting:
         return
     control, lock = waiting[0].control, Lock()
-    total = left = sum(board.problem.loads for board in waiting)
-    small = [board for board in waiting if board.problem.loads * control.workers <= 1.2 * total]
+    total = left = sum(state.problem.loads for state in waiting)
+    small = [state for state in waiting if state.problem.loads * control.workers <= 1.2 * total]
 
-    def run(board: Board, workers: int) -> None:
+    def run(state: SearchState, workers: int) -> None:
         nonlocal left
         with lock:
-            share = min(1.0, board.problem.loads * control.workers / workers / left)
-            left -= board.problem.loads
-        if control.remaining > 0:
+            share = min(1.0, state.problem.loads * control.workers / workers / left)
+            left -= state.problem.loads
+        if control.remaining > 0 and not state.closed:
             deadline = monotonic() + share * control.remaining
-            board.control = replace(control, deadline=deadline, workers=workers)
-            work(board)
+            state.control = replace(control, deadline=deadline, workers=workers)
+            work(state)
 
     with ThreadPoolExecutor(control.workers) as pool:
         try:
             list(pool.map(run, small, [1] * len(small)))
-            for board in waiting[len(small) :]:
-                run(board, control.workers)
+            for state in waiting[len(small) :]:
+                run(state, control.workers)
         finally:  # after a KeyboardInterrupt, threads would otherwise search on to the deadline
-            for board in waiting:
-                board.close()
+            for state in waiting:
+                state.close()

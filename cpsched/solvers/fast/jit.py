@@ -1,125 +1,126 @@
 """Getting the Numba kernels compiled without holding up a search.
 
-Compiling takes about ten seconds on two cores, once for each installation. A search that finds
-the cache cold starts a process to fill it, which finishes even if the search ends first, and
+Compiling is done once for each installation, a group of kernels at a time. A search that finds a
+group missing starts a process to compile it, which finishes even if the search ends first, and
 meanwhile uses the techniques that need no kernels.
 """
 
+import logging
+import os
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from functools import cache
-from hashlib import sha256
+from importlib import import_module
 from pathlib import Path
-from threading import Event, Lock, Thread
+from threading import Lock
+from typing import NamedTuple
 
-_KERNEL_FILES = ("kernels/*", "lagrangian/grid", "lagrangian/splits")
-_SECONDS_TO_COMPILE = 120
-_ready, _starting = Event(), Lock()
+from cpsched.solvers.fast import kernel_cache
+
+_log = logging.getLogger(__name__)
+
+
+class Group(NamedTuple):
+    """Kernels that are compiled together: the names of their modules under `kernels`, and a module
+    of this package whose `use_kernels()` calls each of them."""
+
+    modules: tuple[str, ...]
+    user: str
+
+
+GROUPS = {
+    "lagrangian": Group(("paths", "descent", "splits"), "lagrangian.warming"),
+    "annealing": Group(("annealing",), "kernels.annealing"),
+}
+
+_SECONDS_TO_COMPILE = 180
+_SECONDS_BETWEEN_LOOKS = 0.2
+
+_lock = Lock()
+_ready: set[str] = set()
+_compilers: dict[str, "subprocess.Popen[bytes] | None"] = {}
+_next_look: dict[str, float] = {}
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    stamp = _stamp()
-    if stamp and not stamp.exists():
-        # Annealing is half of the work, so another process takes it.
-        with suppress(OSError), _python("kernels.annealing", "compile_alone"):
-            _use_kernels(annealing=False)
-            stamp.with_suffix(".prices").touch()
-    _use_kernels(annealing=True)
-    _ready.set()
-    if stamp:
-        with suppress(OSError):
-            stamp.touch()
+    *others, last = GROUPS
+    ready(*others)  # other processes take these meanwhile
+    compile_group(last)
+    for group in others:
+        if compiler := _compilers.get(group):
+            compiler.wait()
+        compile_group(group)
 
 
-def _python(module: str, function: str) -> "subprocess.Popen[bytes]":
-    """Call a function in a process that outlives this one, and that Ctrl-C does not reach."""
-    return subprocess.Popen(
-        [sys.executable, "-c", f"from {__package__}.{module} import {function}; {function}()"],
-        cwd=Path(__file__).parents[3],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
+def cache_folder() -> Path | None:
+    """Where compiled kernels are kept from one run to the next; None if nowhere can be written."""
+    return kernel_cache.lasting_folder()
 
 
-def _use_kernels(annealing: bool) -> None:
-    from cpsched.solvers.fast.annealing.annealer import Annealer, Incumbent
-    from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
-    from cpsched.solvers.fast.lagrangian.grid import Grid
-    from cpsched.solvers.fast.lagrangian.multipliers import Pricing
-    from cpsched.solvers.fast.lagrangian.splits import splits_of
-    from cpsched.solvers.fast.search_state import Board
-    from cpsched.solvers.interface import Control
-    from cpsched.solvers.problem.data import Job, Problem, Source, Use
-    from cpsched.solvers.problem.objectives import counting
-
-    source = Source(0, Use(0, 1, 1), Use(1, 1, 3), 0, 1, 1, 0, 0, ())
-    jobs = tuple(Job(key, 1, 0, 0, False, (source,)) for key in range(2))
-    problem = Problem(jobs, (1, 1), ((), ()))
-    board = Board(problem, [counting(problem, "count")], {}, Control(float("inf")), len(jobs))
-    pricing = Pricing(board, Grid(problem))
-    sum(pricing.steps())
-    splits_of(pricing.grid.options, pricing.whole, pricing.relaxation.chance)
-    if annealing:
-        next(Annealer(Incumbent(pricing), Tree(pricing), 0).steps())
+def compile_group(name: str) -> None:
+    """Compile the group's kernels in this process, or load them from the cache."""
+    modules, user = GROUPS[name]
+    kernel_cache.discard_if_damaged(name, modules)
+    import_module(f"{__package__}.{user}").use_kernels()
+    if not kernel_cache.is_whole(name, modules):
+        kernel_cache.mark_whole(name, modules)
+    _ready.add(name)
+    with suppress(OSError):
+        if claim := _claim(name):
+            claim.unlink()
 
 
-def ready() -> bool:
-    """Whether the kernels can be called without a long wait. If not, see that they soon can."""
-    with _starting:
-        _start()
-    return _ready.is_set()
+def ready(*groups: str) -> bool:
+    """Whether these kernels can be called without a long wait. If not, see that they soon can."""
+    with _lock:
+        for group in groups:
+            if group not in _ready and time.monotonic() >= _next_look.get(group, 0):
+                _look(group)
+                _next_look[group] = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+    return _ready.issuperset(groups)
 
 
-def prices_ready() -> bool:
-    """Whether the pricing kernels can be called. They are compiled first, in half the time."""
-    stamp = _stamp()
-    return ready() or (stamp is not None and stamp.with_suffix(".prices").exists())
+def _look(group: str) -> None:
+    if compiler := _compilers.get(group):
+        compiler.poll()
+    if kernel_cache.is_whole(group, GROUPS[group].modules):
+        _ready.add(group)
+    elif group not in _compilers and not _being_compiled(group):
+        _compilers[group] = _start_compiler(group)
 
 
-@cache
-def _start() -> None:
-    stamp = _stamp()
-    if stamp and stamp.exists():
-        _ready.set()
-    else:
-        Thread(target=_compile, args=(stamp,), daemon=True).start()
+def _claim(group: str) -> Path | None:
+    """A file whose presence says that some process is compiling the group."""
+    folder = kernel_cache.folder()
+    return folder and folder / f"{group}.compiling"
 
 
-def _compile(stamp: Path | None) -> None:
-    if stamp:
-        claim = stamp.with_suffix(".compiling")
-        with suppress(OSError):
-            # Another process may be at it already.
-            while time.time() < claim.stat().st_mtime + _SECONDS_TO_COMPILE and not stamp.exists():
-                time.sleep(0.1)
-        with suppress(OSError):
-            if not stamp.exists():
-                claim.touch()
-                _python("jit", "warm_up").wait()
-                claim.unlink()
+def _being_compiled(group: str) -> bool:
+    with suppress(OSError):
+        if claim := _claim(group):
+            return time.time() < claim.stat().st_mtime + _SECONDS_TO_COMPILE
+    return False
+
+
+def _start_compiler(group: str) -> "subprocess.Popen[bytes] | None":
+    """A process that outlives this one, and that Ctrl-C does not reach."""
     try:
-        warm_up()  # from the cache, if that worked
-    finally:
-        _ready.set()
-
-
-@cache
-def _stamp() -> Path | None:
-    """The file that marks the cache as filled for this code and machine; None with no cache."""
-    import llvmlite.binding
-    import numba
-
-    from cpsched.solvers.fast.kernels.paths import trim
-
-    folder = trim.stats.cache_path  # type: ignore[attr-defined]
-    if folder is None:
+        if (claim := _claim(group)) is None:
+            raise OSError("no folder can be written")
+        claim.touch()
+        _log.info("compiling the %s kernels in the background, once", group)
+        code = f"from {__name__} import compile_group; compile_group({group!r})"
+        return subprocess.Popen(
+            [sys.executable, "-c", code],
+            cwd=Path(__file__).parents[3],
+            env={**os.environ, kernel_cache.FOLDER_VARIABLE: str(claim.parent)},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    except OSError as error:
+        _log.warning("the %s kernels cannot be compiled (%s): set NUMBA_CACHE_DIR", group, error)
         return None
-    files = (f.stat() for n in _KERNEL_FILES for f in sorted(Path(__file__).parent.glob(f"{n}.py")))
-    facts = [(file.st_mtime, file.st_size) for file in files]
-    machine = sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name()
-    return Path(folder, f"kernels-{sha256(repr((facts, machine)).encode()).hexdigest()[:16]}.ready")

@@ -1,89 +1,113 @@
-"""Which techniques work on a stage.
+"""Which techniques work on a stage. Each says which features of a problem it supports.
 
 CP-SAT and Numba each take about half a second to import, so each is imported when first needed: a
 small stage may never need Numba, and a large one never CP-SAT.
 """
 
+import logging
 from collections.abc import Callable
 from functools import partial
 from time import sleep
 
-from cpsched.solvers.fast import jit
+from cpsched.solvers.fast import annealing, jit, lagrangian
 from cpsched.solvers.fast.cpsat import neighbourhoods, whole
-from cpsched.solvers.fast.search_state import Board
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.stages import routed
+from cpsched.solvers.fast.stages.elastic import ElasticStage
 from cpsched.solvers.fast.workers import Steps, finish, mixed, side_by_side
+from cpsched.solvers.problem.data import Feature
 from cpsched.solvers.problem.objectives import Fleet
 
 _FEW_LOADS = 30
 _SECONDS_WORTH_WAITING = 10
 
+_log = logging.getLogger(__name__)
 
-def run(board: Board) -> None:
+
+def run(state: SearchState) -> None:
     """Work on a stage until it is settled or its time is up."""
-    route = board.control.route
-    if route == "intervals":
-        finish(board, whole.steps(board, float("inf")))
-    elif route in (None, "parts") and board.problem.loads <= _FEW_LOADS and not board.over:
-        next(whole.steps(board, 0.1))
-    if not board.over and not jit.ready():
-        _while_compiling(board)
-    if not board.over:
-        lane = _lanes(board)
-        side_by_side(board, [partial(lane, nth) for nth in range(board.control.workers)])
-    board.close()
+    technique = state.control.technique
+    if technique == "intervals" and whole.can_build(state.problem):
+        finish(state, whole.steps(state, float("inf")))
+    elif technique in (None, "parts") and state.problem.loads <= _FEW_LOADS and not state.over:
+        next(whole.steps(state, 0.1), None)
+    if not state.over and not jit.ready(*_kernels(state)):
+        _while_compiling(state)
+    if not state.over:
+        worker = _workers(state)
+        side_by_side(state, [partial(worker, nth) for nth in range(state.control.workers)])
+    state.close()
 
 
-def _lanes(board: Board) -> Callable[[int], Steps]:
+def _on_the_grid(features: frozenset[Feature]) -> bool:
+    return features <= lagrangian.SUPPORTS & annealing.SUPPORTS
+
+
+def _kernels(state: SearchState) -> tuple[str, ...]:
+    """The groups of kernels that the stage's workers call."""
+    rigid = state.problem.features - ElasticStage.SUPPORTS
+    return ("lagrangian", "annealing") if _on_the_grid(rigid) else routed.KERNELS
+
+
+def _workers(state: SearchState) -> Callable[[int], Steps]:
+    """What each worker does, by its number."""
+    features, seed = state.problem.features, state.control.seed
+    if features & ElasticStage.SUPPORTS:
+        return ElasticStage(state, _workers).worker
+    if not _on_the_grid(features):
+        return routed.workers(state)
     from cpsched.solvers.fast.stages.fleet import AfterFleetStage, FleetStage
     from cpsched.solvers.fast.stages.score import ScoreStage
 
-    *earlier, last = board.measures
+    *earlier, last = state.measures
     if isinstance(last, Fleet):
-        return FleetStage(board, board.control.seed).lane
+        return FleetStage(state, seed).worker
     if any(isinstance(measure, Fleet) for measure in earlier):
-        return AfterFleetStage(board, board.control.seed).lane
-    return ScoreStage(board, board.control.seed).lane
+        return AfterFleetStage(state, seed).worker
+    return ScoreStage(state, seed).worker
 
 
-def _while_compiling(board: Board) -> None:
-    """Use CP-SAT, and prices as soon as they can be had, until all the kernels are ready.
+def _while_compiling(state: SearchState) -> None:
+    """Use CP-SAT, and the Lagrangian bound as soon as it can be had, until all kernels are ready.
 
     How far it gets is a matter of timing, so a lone worker, whose runs must repeat, keeps the
     result only for the case that time runs out.
     """
-    alone = board.control.workers == 1
-    spare = board.child(board.problem, board.measures, board.best, board.bound, board.target)
+    _log.info("the kernels are not compiled yet, so CP-SAT works meanwhile")
+    alone, kernels = state.control.workers == 1, _kernels(state)
+    spare = state.child(state.problem, state.measures, state.best, state.bound, state.target)
 
     def pass_on() -> None:
-        board.offer(spare.best)
-        board.tighten(spare.bound)
+        state.offer(spare.best)
+        state.tighten(spare.bound)
 
     spare.on_change = None if alone else pass_on
-    spare.until = jit.prices_ready
-    if not whole.suits(board) and board.remaining > _SECONDS_WORTH_WAITING:
-        while not spare.over:  # CP-SAT would gain less than it cost the compilers
-            sleep(0.05)
+    spare.until = lambda: jit.ready(kernels[0])
+    if not whole.suits(state) and state.remaining > _SECONDS_WORTH_WAITING:
+        while not spare.over and state.remaining > _SECONDS_WORTH_WAITING / 3:
+            sleep(0.05)  # CP-SAT would gain less than it cost the compilers
     side_by_side(spare, [partial(_without_kernels, spare)])
-    spare.until = jit.ready
+    spare.until = lambda: jit.ready(*kernels)
     if not spare.over:
         side_by_side(spare, [partial(_bound_then_improve, spare)])
-    while not board.over and not jit.ready():
+    while not state.over and not jit.ready(*kernels):
         sleep(0.05)
-    if alone and board.over:
+    if alone and state.over:
         pass_on()
 
 
-def _bound_then_improve(board: Board) -> Steps:
-    from cpsched.solvers.fast.stages.score import on_grid
+def _bound_then_improve(state: SearchState) -> Steps:
+    scores_only = not any(isinstance(measure, Fleet) for measure in state.measures)
+    if scores_only and state.problem.features <= lagrangian.SUPPORTS:
+        from cpsched.solvers.fast.stages.score import on_grid
 
-    scores_only = not any(isinstance(measure, Fleet) for measure in board.measures)
-    if scores_only and (pricing := on_grid(board)):
-        yield from pricing.steps()
-    yield from _without_kernels(board)
+        if relaxed := on_grid(state):
+            yield from relaxed.steps()
+    yield from _without_kernels(state)
 
 
-def _without_kernels(board: Board) -> Steps:
+def _without_kernels(state: SearchState) -> Steps:
     return mixed(
-        (3 * whole.suits(board), whole.steps(board, 1.0)),
-        (1, neighbourhoods.steps(board, board.control.seed)),
+        (3 * whole.suits(state), whole.steps(state, 1.0)),
+        (1, neighbourhoods.steps(state, state.control.seed)),
     )

@@ -4,28 +4,35 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from threading import Lock
 
+from cpsched.model.errors import SolverError
 from cpsched.solvers.interface import Control
-from cpsched.solvers.problem.data import Problem, Schedule
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.objectives import Measure, Score
 
 
+def within_gap(value: int, bound: int, gap: float) -> bool:
+    return bound - value <= gap * max(abs(bound), abs(value))
+
+
 @dataclass
-class Board:
-    """A stage maximises the last of `measures`, never worsening those before it.
+class SearchState:
+    """A stage maximises the last of `measures`. The best plan's figures in the others are its
+    *floors*, which no later plan may fall below.
 
     `best` is always a whole plan that fits. With a `target`, the only question is whether the
     last measure can reach it. `value` falls if a plan comes that is better in an earlier measure,
     so whatever was pruned against it is covered by `highest`, the most that it has been.
     """
 
-    problem: Problem
+    problem: CompiledProblem
     measures: Sequence[Measure]
     best: Schedule
     control: Control
     bound: int
     target: int | None = None
     on_change: Callable[[], object] | None = None
-    parent: "Board | None" = None
+    parent: "SearchState | None" = None
     until: Callable[[], bool] | None = None
     closed: bool = False
     figures: tuple[int, ...] = field(init=False)
@@ -41,10 +48,9 @@ class Board:
 
     @property
     def settled(self) -> bool:
-        value, bound = self.value, self.bound
         if self.target is not None:
-            return value >= self.target or bound < self.target
-        return bound - value <= self.control.gap * max(abs(bound), abs(value))
+            return self.value >= self.target or self.bound < self.target
+        return within_gap(self.value, self.bound, self.control.gap)
 
     @property
     def remaining(self) -> float:
@@ -55,6 +61,11 @@ class Board:
     @property
     def over(self) -> bool:
         return self.remaining <= 0
+
+    def snapshot(self) -> tuple[Schedule, tuple[int, ...]]:
+        """The best plan and its figures, as they were at one moment."""
+        with self._lock:
+            return self.best, self.figures
 
     def offer(self, schedule: Schedule) -> bool:
         """Keep a schedule that fits, if it is better."""
@@ -67,7 +78,8 @@ class Board:
                 return False
             self.best, self.figures = schedule, figures
             self.highest = max(self.highest, self.value)
-            if self.bound < self.value:  # a plan in hand refutes the bound
+            if self.bound < self.value:
+                self._contradicted(self.bound)
                 self.bound = self._first_bound
         self._changed()
         return True
@@ -75,7 +87,10 @@ class Board:
     def tighten(self, bound: int) -> None:
         """Keep a bound that holds for every plan that meets the floors, if it is lower."""
         with self._lock:
-            if self.closed or not self.value <= bound < self.bound:
+            if self.closed or bound >= self.bound or not self.problem.complete:
+                return
+            if bound < self.value:
+                self._contradicted(bound)
                 return
             self.bound = bound
         self._changed()
@@ -84,28 +99,34 @@ class Board:
         """Note that no plan beats `bound`, among those that would improve on the best."""
         self.tighten(max(bound, self.highest if self.target is None else self.target - 1))
 
-    def keeps_floors_of(self, child: "Board") -> bool:
+    def keeps_floors_of(self, child: "SearchState") -> bool:
         """Whether a side question's floors on scores are no higher, so its bound holds here."""
         pairs = zip(self.measures[:-1], self.figures, strict=False)
         mine = [figure for measure, figure in pairs if isinstance(measure, Score)]
         return all(own >= other for own, other in zip(mine, child.figures, strict=False))
 
     def close(self) -> None:
-        """End the stage: whatever a straggling thread offers later is ignored."""
+        """End the stage, and every side question under it."""
         with self._lock:
             self.closed = True
 
     def child(
         self,
-        problem: Problem,
+        problem: CompiledProblem,
         measures: Sequence[Measure],
         best: Schedule,
         bound: int,
         target: int | None = None,
-    ) -> "Board":
+    ) -> "SearchState":
         """A side question, which ends when this stage does."""
         control = replace(self.control, gap=0)
-        return Board(problem, measures, best, control, bound, target, parent=self)
+        return SearchState(problem, measures, best, control, bound, target, parent=self)
+
+    def _contradicted(self, bound: int) -> None:
+        """A plan in hand refutes a bound. The bound is dropped, and under `strict` that fails."""
+        if self.control.strict:
+            name = self.measures[-1].name
+            raise SolverError(f"a bound of {bound} on {name} is below a plan's {self.value} points")
 
     def _figures(self, schedule: Schedule) -> tuple[int, ...]:
         return tuple(measure.of(self.problem, schedule) for measure in self.measures)

@@ -1,16 +1,15 @@
 """Sharing threads between techniques.
 
 A technique is an iterator that does a step of work and yields its cost in nominal seconds. Costs
-are counted, not timed, so that one lane takes the same steps on any machine.
+are counted, not timed, so that one worker takes the same steps on any machine.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from threading import Thread
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 
-from cpsched.solvers.fast.search_state import Board
+from cpsched.solvers.fast.search_state import SearchState
 
 Steps = Iterator[float]
-_GRACE = 0.5
 
 
 def mixed(*shares: tuple[float | Callable[[], float], Steps]) -> Steps:
@@ -31,8 +30,8 @@ def mixed(*shares: tuple[float | Callable[[], float], Steps]) -> Steps:
             yield cost
 
 
-def until_over(board: Board, steps: Steps) -> Steps:
-    while not board.over and (cost := next(steps, None)) is not None:
+def until_over(state: SearchState, steps: Steps) -> Steps:
+    while not state.over and (cost := next(steps, None)) is not None:
         yield cost
 
 
@@ -51,28 +50,21 @@ def for_work(work: float, steps: Steps) -> Steps:
         yield cost
 
 
-def finish(board: Board, steps: Steps) -> None:
-    for _ in until_over(board, steps):
+def finish(state: SearchState, steps: Steps) -> None:
+    for _ in until_over(state, steps):
         pass
 
 
-def side_by_side(board: Board, lanes: Sequence[Callable[[], Steps]]) -> None:
-    """Run each lane on a thread until the stage is over. One stuck in a long step is left."""
-    failures: list[BaseException] = []
-
-    def run(lane: Callable[[], Steps]) -> None:
+def side_by_side(state: SearchState, workers: Sequence[Callable[[], Steps]]) -> None:
+    """Run each worker on a thread until the stage is over. All have ended when this returns."""
+    with ThreadPoolExecutor(len(workers), "cpsched") as pool:
         try:
-            finish(board, lane())
-        except BaseException as failure:
-            failures.append(failure)
-
-    threads = [Thread(target=run, args=(lane,), daemon=True) for lane in lanes]
-    for thread in threads:
-        thread.start()
-    waited = 0.0
-    for thread in threads:
-        while thread.is_alive() and waited < _GRACE and not failures:
-            thread.join(0.02)
-            waited += 0.02 * board.over
-    if failures:
-        raise failures[0]
+            running = [pool.submit(lambda w: finish(state, w()), worker) for worker in workers]
+            while wait(running, 0.05, FIRST_EXCEPTION).not_done:  # Ctrl-C needs short waits
+                for worker in filter(Future.done, running):
+                    worker.result()
+            for worker in running:
+                worker.result()
+        except BaseException:
+            state.close()
+            raise

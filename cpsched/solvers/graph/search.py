@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from time import monotonic
 
+from cpsched.model.decisions import per_load
 from cpsched.model.errors import InfeasibleError, LimitError
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
@@ -57,7 +58,7 @@ def search(
         bounds = _bounds_after(path, levels, objectives)
         if not _finish(path, states[best.state][0], levels, ledger, paths):
             return serving_nothing(scenario, objectives)
-        return Outcome(tuple(step.branch.assignment for step in path if step.branch), bounds)
+        return Outcome(per_load(step.branch.assignment for step in path if step.branch), bounds)
     outcome = proved(next(paths_to(paths.best())), objectives)
     if control.on_progress:
         figure = outcome.bounds[-1]
@@ -68,7 +69,9 @@ def search(
 def proved(path: Sequence[Step], objectives: Sequence[Objective]) -> Outcome:
     """An optimal path's plan, with its own figures as the bounds."""
     assignments = tuple(step.branch.assignment for step in path if step.branch)
-    return Outcome(assignments, tuple(figure_of(path, objective) for objective in objectives))
+    return Outcome(
+        per_load(assignments), tuple(figure_of(path, objective) for objective in objectives)
+    )
 
 
 def figure_of(path: Sequence[Step], objective: Objective) -> Decimal:

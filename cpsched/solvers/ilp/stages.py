@@ -10,6 +10,7 @@ from time import monotonic
 
 from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 
+from cpsched.model.decisions import per_load
 from cpsched.model.errors import LimitError
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
@@ -92,7 +93,9 @@ def search(scenario: Scenario, objectives: Sequence[Objective], control: Control
             figures = sums[stage].of(programme.columns_for(best)), sums[stage].bound
             value, bound = map(sums[stage].amount, figures)
             control.on_progress(Progress(objective, value, bound, monotonic() - began))
-    return Outcome(programme.assignments(best or []), tuple(s.amount(s.bound) for s in sums))
+    return Outcome(
+        per_load(programme.assignments(best or [])), tuple(s.amount(s.bound) for s in sums)
+    )
 
 
 def _stage(

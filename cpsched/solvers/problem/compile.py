@@ -1,195 +1,303 @@
-"""From a scenario to the fast solver's problem, and from its schedules back.
+"""From a scenario and the state of its day to the compiled problem, and from a schedule back."""
 
-Time is counted in ticks: the greatest common divisor of every time and duration in play. Once it
-is settled which load precedes which, what is left is a linear programme of differences, whose
-corners lie on that grid. So a day typed in five-minute steps, or in seconds, loses no optimum.
-"""
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from math import gcd
-
+from cpsched.model.decisions import Decision, by_order
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import DAY
-from cpsched.model.plan import Assignment
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.interface import Hold
-from cpsched.solvers.problem.data import (
-    Job,
-    Level,
-    Placement,
-    Problem,
-    Schedule,
-    Source,
-    Use,
-    levels,
-    without,
-)
-from cpsched.solvers.problem.hours import Shut, breaks
+from cpsched.solvers.problem.data import CompiledProblem, Resource
+from cpsched.solvers.problem.fleet import Roster
+from cpsched.solvers.problem.hours import Hours
+from cpsched.solvers.problem.jobs import Job, Placement, Pour, Pump, Schedule, Source, Started
+from cpsched.solvers.problem.pours import portions_of, spacing_range
+from cpsched.solvers.problem.resources import Resources
+from cpsched.solvers.problem.routes import Shift
+from cpsched.solvers.problem.sources import Site, first_window, plain_source, tightened, too_old
+from cpsched.solvers.problem.spans import NEVER, Span, Window
+from cpsched.solvers.problem.state import DayState, Underway
+
+MOST_SOURCES = 150_000
+"""Past this many pairs of an order and a plant, each order keeps only some of its plants."""
+_SOURCES_KEPT, _LEAST_KEPT = 50_000, 8
+_GOLDEN_RATIO = 0.6180339887
+
+Planned = Mapping[str, Sequence[Decision | None]]
+"""What a running plan has for each load that an order still needs, in order of arrival."""
 
 
-class Reading:
-    """A scenario as a `Problem`. `known` assignments are kept on the grid of ticks."""
+class Compiler:
+    """Compiles jobs one at a time, so that a question about a few orders costs little."""
 
     def __init__(
-        self, scenario: Scenario, holds: Sequence[Hold] = (), known: Iterable[Assignment] = ()
+        self,
+        scenario: Scenario,
+        state: DayState | None = None,
+        planned: Planned | None = None,
+        start: Sequence[Decision] = (),
     ) -> None:
-        self.scenario = scenario
-        self.plants = {plant.id: index for index, plant in enumerate(scenario.plants)}
+        """The plants that `planned` and `start` use are kept even where others are left out."""
+        self._start = by_order(start)
+        self.scenario, self.state, self.planned = scenario, state or DayState(), planned or {}
         self.keys = {order.id: key for key, order in enumerate(scenario.orders)}
-        self._capacity = tuple(n for p in scenario.plants for n in (p.capacity, p.fleet_size))
-        self._breaks = cache(self._breaks_between)
-        self._has_hours = [
-            bool(p.closed) or p.opens is not None or p.closes is not None for p in scenario.plants
-        ]
-        jobs = [self._job(key, order) for key, order in enumerate(scenario.orders)]
-        self.origin = jobs[0].requested if jobs else 0
-        self.tick = 0
-        for figure in self._figures(jobs, holds, known):
-            self.tick = gcd(self.tick, figure)
-            if self.tick == 1:
-                break
-        self.tick = self.tick or 1
-        if self.tick == 1:
-            self.origin = 0
+        self.roster = Roster(scenario, self.state) if scenario.fleet_features else None
+        self._numbered = Resources(scenario, self.state, like_trucks=self.roster is None)
+        self.resources: tuple[Resource, ...] = self._numbered.all
+        self.sites = {
+            plant.id: Site(number, plant.id, Hours(scenario, plant), *self._numbered.of(plant.id))
+            for number, plant in enumerate(scenario.plants)
+        }
+        self._jobs: dict[int, Job] = {}
+
+    def problem(self, jobs: Iterable[Job] | None = None) -> CompiledProblem:
+        """The problem of these jobs, or of every order that is still to be decided."""
+        chosen = tuple(map(self.job, self.open_keys()) if jobs is None else jobs)
+        shifts, complete = self._shifts
+        most = self._most_plants
+        complete &= most is None or all(len(job.sources) < most for job in chosen)
+        roads = self.roster.roads if self.roster else None
+        return CompiledProblem(chosen, self.resources, shifts, roads, complete)
+
+    def open_keys(self) -> Iterator[int]:
+        """The orders that are wanted and have a load still to start."""
+        for key, order in enumerate(self.scenario.orders):
+            past = self.state.started.get(order.id)
+            if order.wanted and (past is None or past.due or past.reserve):
+                yield key
+
+    def job(self, key: int) -> Job:
+        """The order's job. The rest of a started pour is free to break its pace or stop short."""
+        if key not in self._jobs:
+            order = self.scenario.orders[key]
+            if order.id in self.state.started:
+                self._jobs[key] = self.rest_of(key)
+            else:
+                self._jobs[key] = self.arriving(key, first_window(order, self.state.now))
+        return self._jobs[key]
+
+    def arriving(self, key: int, window: Window) -> Job:
+        """The job of an order that has not started, with that window for its first arrival."""
+        order = self.scenario.orders[key]
+        figures = order.requested, order.least_step, order.max_gap, order.must_serve
+        job = Job(key, order.load_count, *figures, (), self._planned(order))
+        return self._sourced(job, order, window, None)
+
+    def rest_of(
+        self, key: int, breach: int | None = None, unmade: tuple[int, int] | None = None
+    ) -> Job:
+        """The rest of a started pour, with at most that `breach`, and a least and a most number of
+        loads left `unmade`. A limit that is not given is wide enough to rule out no best plan."""
+        order = self.scenario.orders[key]
+        past = self.state.started[order.id]
+        last, loads = past.loads[-1], len(past.due) + past.reserve
+        soonest = last.deliver + past.step(order, last)
+        if breach is None:
+            breach = max(0, self._horizon - soonest)
+        least, most = unmade or (0, NEVER)
+        short = 0 if self.roster else min(least, loads)
+        site = self.sites.get(last.plant)
+        closing = site.hours.next_closing(last.start) if site else NEVER
+        started = Started(breach, most > short, short, closing)
+        figures = soonest, order.least_step, order.max_gap, not started.may_stop and short < loads
+        job = Job(key, loads - short, *figures, (), self._planned(order)[: loads - short], started)
+        return self._sourced(job, order, (soonest, soonest + order.max_gap + breach), past)
+
+    def plants_of(self, order: Order) -> list[Site]:
+        """The plants that the order names, less those that a pin rules out."""
+        if order.pin and order.pin.plant is not None:
+            names: Iterable[str] = [order.pin.plant]
         else:
-            jobs = [self._in_ticks(job) for job in jobs]
-        self.problem = Problem(tuple(jobs), self._capacity, self._taken(holds))
+            names = order.outbound if isinstance(order.outbound, dict) else self.sites
+        return [self.sites[name] for name in names if name in self.sites]
 
-    def ticks(self, minute: int) -> int:
-        return (minute - self.origin) // self.tick
+    def decisions(self, schedule: Schedule) -> tuple[Decision, ...]:
+        orders, plants, decisions = self.scenario.orders, self.scenario.plants, []
+        shifts = self._shifts[0]
+        for key, placed in sorted(schedule.items()):
+            for arrival, mode in placed.loads():
+                plant = home = plants[mode.plant].id
+                name = None
+                if self.roster and mode.shift is not None:
+                    home, name = self.roster.trucks[shifts[mode.shift].truck].key
+                decision = Decision(orders[key].id, arrival, plant, home, plants[mode.to].id, name)
+                decisions.append(decision)
+        return tuple(decisions)
 
-    def minute(self, ticks: int) -> int:
-        return self.origin + ticks * self.tick
+    def schedule(self, decisions: Iterable[Decision]) -> Schedule:
+        """The placements of those orders whose decisions make sense. They may not fit."""
+        placements = (
+            (self.keys[name], self.placement(self.keys[name], pour))
+            for name, pour in by_order(decisions).items()
+            if name in self.keys
+        )
+        return {key: placed for key, placed in placements if placed}
 
-    def assignments(self, schedule: Schedule) -> tuple[Assignment, ...]:
-        return tuple(
-            Assignment(
-                self.scenario.orders[key].id,
-                self.scenario.plants[placed.source.plant].id,
-                tuple(map(self.minute, placed.arrivals)),
+    def placement(self, key: int, decisions: Sequence[Decision]) -> Placement | None:
+        order, arrivals = self.scenario.orders[key], tuple(each.arrival for each in decisions)
+        sources = {
+            plant: plain_source(self.scenario, order, self.sites[plant], None, (0, 0))
+            for plant in {each.plant for each in decisions} & self.sites.keys()
+        }
+        usable = [source for each in decisions if (source := sources.get(each.plant))]
+        if not usable or len(usable) < len(decisions):
+            return None
+        past = self.state.started.get(order.id)
+        if not self.roster:
+            return Placement(arrivals, tuple(source.mode for source in usable))
+        pour, modes = self._pour(order, (0, 0), past), []
+        state = pour.portions.first
+        for each, source in zip(decisions, usable, strict=True):
+            number = self._shift_of(each, each.arrival - source.mode.held)
+            if number is None or each.to not in self.sites:
+                return None
+            shift, to = self._shifts[0][number], self.sites[each.to].number
+            portion = pour.portions.portion(state, shift.type)
+            if not portion or not (mode := pour.mode(source, portion, to, number, shift)):
+                return None
+            modes.append(mode)
+            state = portion.left
+        return Placement(arrivals, tuple(modes), state, pour.pump)
+
+    def _sourced(self, job: Job, order: Order, window: Window, past: Underway | None) -> Job:
+        """The job with a source for each plant that could serve it if it had nothing else to do."""
+        slack = order.max_gap + (job.started.breach if job.started else 0)
+        if self.roster:
+            pour = self._pour(order, window, past)
+            spacing = spacing_range(pour.portions)[0]
+            loads = pour.portions.fewest_loads(pour.portions.first)
+            job = job._replace(loads=loads, spacing=spacing, pour=pour)
+        sites = self.plants_of(order)
+        if past and not (job.pour and job.pour.split):
+            sites = [self.sites[past.loads[0].plant]]
+        elif past:
+            sites = [site for site in self.sites.values() if order.travel(site.id)]
+        sources = (self._source(job, order, site, window, slack) for site in self._best(job, sites))
+        kept = tuple(islice(filter(None, sources), self._most_plants)) if job.loads else ()
+        return Job(*job[:6], kept, *job[7:])
+
+    def _source(
+        self, job: Job, order: Order, site: Site, window: Window, slack: int
+    ) -> Source | None:
+        source = plain_source(self.scenario, order, site, self.state.now, window)
+        if source is None or too_old(order, source):
+            return None
+        if job.pour:
+            return self._routed(job, job.pour, order, source, slack)
+        if job.started is None:
+            return tightened(source, job.loads, self.resources)
+        source = source._replace(slack=slack)
+        if not job.started.may_stop:
+            return tightened(source, job.loads, self.resources)
+        first = tightened(source, 1, self.resources)
+        last = min(source.last, source.latest + (job.loads - 1) * source.step + job.loads * slack)
+        return first and first._replace(last=last, slack=slack)
+
+    def _routed(
+        self, job: Job, pour: Pour, order: Order, source: Source, slack: int
+    ) -> Source | None:
+        """The source's limits, made wide enough for any choice of trucks."""
+        (least, most), portions = spacing_range(pour.portions), pour.portions
+        if not portions.carriers or not pour.returns:
+            return None
+        if source.mode.uses and not self.resources[source.mode.uses[0].resource].capacity:
+            return None
+        breach = job.started.breach if job.started else 0
+        reach = pour.latest + (portions.most_loads() - 1) * (most + order.max_gap) + breach
+        last = min(source.last, reach)
+        source = source._replace(last=last, step=least, slack=most - least + slack)
+        if source.barred and source.earliest <= source.latest:
+            source = source._replace(
+                earliest=source.barred.next_open(source.earliest, source.latest)
             )
-            for key, placed in sorted(schedule.items())
+        later_loads = pour.split and max(source.ready, pour.earliest) <= last
+        return source if source.earliest <= source.latest or later_loads else None
+
+    def _pour(self, order: Order, window: Window, past: Underway | None) -> Pour:
+        assert self.roster is not None
+        backs = ((site.number, order.return_from_site(site.id)) for site in self.sites.values())
+        pump: Pump | None = self._numbered.pump_for(order)
+        limits = (NEVER if each is None else each for each in (order.shelf_life, order.finish_by))
+        return Pour(
+            portions_of(order, self.roster.types, past),
+            *window,
+            {number: minutes for number, minutes in backs if minutes is not None},
+            order.wash,
+            order.split,
+            next(limits),
+            next(limits),
+            pump,
         )
 
-    def schedule(self, assignments: Iterable[Assignment]) -> Schedule:
-        """The assignments that name a job and one of its sources. They may not fit."""
-        schedule = {}
-        for served in assignments:
-            if served.order in self.keys and served.plant in self.plants:
-                job = self.problem.jobs[self.keys[served.order]]
-                if source := job.source(self.plants[served.plant]):
-                    schedule[job.key] = Placement(source, tuple(map(self.ticks, served.arrivals)))
-        return schedule
+    def _best(self, job: Job, sites: list[Site]) -> list[Site]:
+        """If some plants must be left out, they come last: the planned ones first, then the
+        nearest. Each order goes round equally near plants from another one, to spread the work."""
+        if self._most_plants is None or len(sites) < self._most_plants:
+            return sites
+        outbound = self.scenario.orders[job.key].outbound
+        turn = int(job.key * _GOLDEN_RATIO % 1 * len(sites))
+        sites = sites[turn:] + sites[:turn]
+        if isinstance(outbound, dict):
+            sites.sort(key=lambda site: outbound[site.id])
+        name = self.scenario.orders[job.key].id
+        if used := {x.plant for x in self.planned.get(name) or self._start.get(name, ()) if x}:
+            sites.sort(key=lambda site: site.id not in used)
+        return sites
 
-    def _job(self, key: int, order: Order) -> Job:
-        named = order.outbound if isinstance(order.outbound, dict) else self.plants
-        loads = order.load_count
-        sources = (self._source(order, loads, self.plants[name]) for name in named)
-        usable = tuple(source for source in sources if source)
-        return Job(key, loads, order.requested, order.least_step, order.must_serve, usable)
-
-    def _source(self, order: Order, loads: int, index: int) -> Source | None:
-        """In minutes; None if the plant could not serve the order even with nothing else to do."""
-        plant = self.scenario.plants[index]
-        travel = order.travel(plant.id)
-        if travel is None or (order.pin and order.pin.plant not in (None, plant.id)):
-            return None
-        out, home = travel
-        lead = order.manufacture + out
-        if order.shelf_life is not None and lead + order.unload > order.shelf_life:
-            return None
-        held = lead if self.scenario.vehicle_during_manufacture else out
-        bay = Use(2 * index, lead, order.manufacture)
-        vehicle = Use(2 * index + 1, held, held + order.unload + home + order.wash)
-
-        # A pour competes with itself: with n bays or trucks, load k + n waits for load k's.
-        step, longest = order.least_step, order.least_step + order.max_gap
-        for use in (bay, vehicle):
-            units = self._capacity[use.resource]
-            if use.length and loads > units:
-                if units * longest < use.length:
-                    return None
-                step = max(step, use.length - (units - 1) * longest)
-
-        earliest, latest = order.window
-        if order.pin and order.pin.time is not None:
-            earliest, latest = max(earliest, order.pin.time), min(latest, order.pin.time)
-        if order.release is not None:
-            earliest = max(earliest, order.release + lead)
-        if isinstance(plant.opens, int):
-            earliest = max(earliest, plant.opens + lead)
-        last = latest + (loads - 1) * longest
-        if order.finish_by is not None:
-            last = min(last, order.finish_by - order.unload)
-        if isinstance(plant.closes, int):
-            last = min(last, plant.closes + out)
-        latest = min(latest, last - (loads - 1) * step)
-
-        barred = []
-        if self._has_hours[index] and earliest <= latest:
-            for shut in self._breaks(index, (earliest - lead) // DAY - 2, last // DAY + 2):
-                reach = order.manufacture or int(shut.strict)
-                first, final = shut.since - reach + 1 + lead, shut.until - 1 + lead
-                if first <= min(final, last) and final >= earliest:
-                    barred.append((first, final))
-        firsts = without(earliest, latest, barred)
-        if not firsts:
-            return None
-        earliest, latest = firsts[0][0], firsts[-1][1]
-        last = min(last, latest + (loads - 1) * longest)
-        slack = longest - step if loads > 1 else 0
-        return Source(index, bay, vehicle, earliest, latest, last, step, slack, tuple(barred))
-
-    def _breaks_between(self, plant: int, first_day: int, last_day: int) -> list[Shut]:
-        return breaks(self.scenario, self.scenario.plants[plant], range(first_day, last_day + 1))
-
-    def _figures(
-        self, jobs: Sequence[Job], holds: Sequence[Hold], known: Iterable[Assignment]
-    ) -> Iterator[int]:
-        """Every duration, and every time less the origin, that a tick must divide."""
-        yield self.scenario.on_time_within
-        for job, order in zip(jobs, self.scenario.orders, strict=True):
-            times = [job.requested]
-            yield job.spacing
-            yield from (step.after for step in (*order.early_penalty, *order.late_penalty))
-            for source in job.sources:
-                yield from (*source.bay[1:], *source.vehicle[1:], source.step, source.slack)
-                times += [source.earliest, source.latest, source.last]
-                times += [time for first, last in source.barred for time in (first - 1, last + 1)]
-            yield from (time - self.origin for time in times)
-        yield from (time - self.origin for hold in holds for time in (hold.since, hold.until))
-        yield from (time - self.origin for served in known for time in served.arrivals)
-
-    def _in_ticks(self, job: Job) -> Job:
-        ticks, tick = self.ticks, self.tick
-        sources = tuple(
-            Source(
-                s.plant,
-                Use(s.bay.resource, s.bay.lead // tick, s.bay.length // tick),
-                Use(s.vehicle.resource, s.vehicle.lead // tick, s.vehicle.length // tick),
-                ticks(s.earliest),
-                ticks(s.latest),
-                ticks(s.last),
-                s.step // tick,
-                s.slack // tick,
-                tuple(
-                    (ticks(a - 1) + 1, ticks(b + 1) - 1) for a, b in s.barred if b - a + 2 > tick
-                ),
-            )
-            for s in job.sources
-        )
-        return job._replace(
-            requested=ticks(job.requested), spacing=job.spacing // tick, sources=sources
-        )
-
-    def _taken(self, holds: Sequence[Hold]) -> tuple[tuple[Level, ...], ...]:
-        held: list[list[Level]] = [[] for _ in self._capacity]
-        for hold in holds:
-            if hold.since < hold.until:
-                resource = 2 * self.plants[hold.plant] + (hold.resource == "vehicle")
-                held[resource].append((self.ticks(hold.since), self.ticks(hold.until), 1))
+    def _planned(self, order: Order) -> tuple[tuple[int, int] | None, ...]:
         return tuple(
-            tuple((since, until, min(amount, most)) for since, until, amount in levels(each))
-            for each, most in zip(held, self._capacity, strict=True)
+            was and (self.sites[was.plant].number if was.plant in self.sites else -1, was.arrival)
+            for was in self.planned.get(order.id, ())
         )
+
+    def _shift_of(self, decision: Decision, since: int) -> int | None:
+        shifts = self._shifts[0]
+        own = self._shifts_by_truck.get((decision.home, decision.vehicle or ""), ())
+        return next((n for n in own if shifts[n].starts <= since < shifts[n].ends), None)
+
+    @cached_property
+    def _shifts_by_truck(self) -> Mapping[tuple[str, str], list[int]]:
+        numbers = defaultdict(list)
+        for number, shift in enumerate(self._shifts[0]):
+            numbers[self.scenario.trucks[shift.truck].key].append(number)
+        return numbers
+
+    @cached_property
+    def _shifts(self) -> tuple[tuple[Shift, ...], bool]:
+        if self.roster is None:
+            return (), True
+        spans: list[Span] = []
+        for job in map(self.job, self.open_keys()):
+            if job.pour and job.sources:
+                since = job.pour.earliest - max(source.lead for source in job.sources)
+                spans.append((since, max(source.last for source in job.sources) + 1))
+        return self.roster.shifts(spans)
+
+    @cached_property
+    def _most_plants(self) -> int | None:
+        """How many plants an order keeps, or None if it keeps them all."""
+        orders, plants = self.scenario.orders, len(self.sites)
+        if len(orders) * plants <= MOST_SOURCES:
+            return None
+        named = sum(len(o.outbound) if isinstance(o.outbound, dict) else plants for o in orders)
+        return None if named <= MOST_SOURCES else 1 + max(_LEAST_KEPT, _SOURCES_KEPT // len(orders))
+
+    @cached_property
+    def _horizon(self) -> int:
+        """Late enough for every load of the started pours to go alone, one after another, after
+        everything that could hold it up."""
+        state, length = self.state, 0
+        times = [state.now or 0, *(hold.until for hold in state.holds), *state.away.values()]
+        times += [trip.until for trips in state.trips.values() for trip in trips]
+        for name, past in state.started.items():
+            order, last = self.scenario.orders[self.keys[name]], past.loads[-1]
+            plant = self.scenario.plants[self.sites[last.plant].number]
+            out, home = order.travel(plant.id) or (0, 0)
+            trip = (order.making(plant.id) or 0) + out + order.unload + home + order.wash
+            each = max(trip, last.back - last.start) + order.least_step + order.max_gap + 1
+            length += each * (len(past.due) + past.reserve)
+            limits = (last.deliver, order.release, plant.opens, *(end for _, end in plant.closed))
+            times += [limit for limit in limits if isinstance(limit, int)]
+        return max(times) + length + DAY

@@ -1,155 +1,117 @@
-"""The fast solver's own picture of a scenario: jobs, the plants that can serve them, resources.
+"""The compiled problem: jobs to place, the resources that they share, and the trucks' shifts."""
 
-Times are whole ticks (see `reading.py`). Plant p's bays are resource 2p and its fleet is 2p + 1.
-"""
-
-from bisect import bisect_left
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from enum import Enum, auto
+from functools import cached_property
+from typing import Literal, NamedTuple
 
-Span = tuple[int, int]
-Level = tuple[int, int, int]
-"""So many units (the third figure) in use over [since, until)."""
+from cpsched.solvers.problem.jobs import Job, Schedule
+from cpsched.solvers.problem.routes import Roads, Shift, Trip
+from cpsched.solvers.problem.spans import Level, levels, peak
 
-
-class Use(NamedTuple):
-    """A load holds `resource` for `length` ticks, from `lead` ticks before its arrival."""
-
-    resource: int
-    lead: int
-    length: int
+ResourceKind = Literal["bay", "vehicle", "pump"]
 
 
-class Source(NamedTuple):
-    """One plant's way to serve a job.
+class Resource(NamedTuple):
+    """`capacity` units that are all alike, of which some are `taken` whatever is decided.
 
-    The first load arrives in [earliest, latest] and the last by `last`. Each step between loads
-    is in [step, step + slack]. No load arrives within a `barred` range, ends included.
+    `owner` is the id of the plant whose bays or trucks they are, or the name of the pump.
     """
 
-    plant: int
-    bay: Use
-    vehicle: Use
-    earliest: int
-    latest: int
-    last: int
-    step: int
-    slack: int
-    barred: tuple[Span, ...]
-
-    @property
-    def uses(self) -> tuple[Use, ...]:
-        return (self.bay, self.vehicle) if self.bay.length else (self.vehicle,)
-
-    @property
-    def span(self) -> Span:
-        """From the soonest start to the latest return."""
-        return self.earliest - self.bay.lead, self.last - self.vehicle.lead + self.vehicle.length
+    kind: ResourceKind
+    owner: str
+    capacity: int
+    taken: tuple[Level, ...] = ()
 
 
-class Job(NamedTuple):
-    """An order. `key` is its place in the scenario, and indexes scores in every sub-problem."""
+class Feature(Enum):
+    """What a problem may have that not every technique can handle."""
 
-    key: int
-    loads: int
-    requested: int
-    spacing: int
-    required: bool
-    sources: tuple[Source, ...]
-
-    def source(self, plant: int) -> Source | None:
-        return next((source for source in self.sources if source.plant == plant), None)
-
-
-class Placement(NamedTuple):
-    source: Source
-    arrivals: tuple[int, ...]
-
-    def spans(self) -> Iterator[tuple[int, int, int]]:
-        """Resource, since and until for everything that these loads hold."""
-        for resource, lead, length in self.source.uses:
-            for arrival in self.arrivals:
-                yield resource, arrival - lead, arrival - lead + length
-
-
-Schedule = dict[int, Placement]
-"""The served jobs, by key. A schedule that has been handed on is never changed."""
+    ROUTES = auto()
+    """Each truck has a route of its own, and each job a `Pour`."""
+    ELASTIC_POURS = auto()
+    """Some pour under way may break its pace or stop short."""
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Jobs to place, and for each resource its capacity and what is already taken of it."""
+class CompiledProblem:
+    """Trucks are either resources, when those of a plant are alike and go home, or `shifts`.
+
+    A problem that is not `complete` leaves out some choices, so a search of it proves nothing.
+    """
 
     jobs: tuple[Job, ...]
-    capacity: tuple[int, ...]
-    taken: tuple[tuple[Level, ...], ...]
+    resources: tuple[Resource, ...]
+    shifts: tuple[Shift, ...] = ()
+    roads: Roads | None = None
+    complete: bool = True
 
-    @property
+    @cached_property
     def loads(self) -> int:
         return sum(job.loads for job in self.jobs)
 
-    def only(self, jobs: Iterable[Job]) -> "Problem":
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        has = {
+            Feature.ROUTES: self.roads is not None,
+            Feature.ELASTIC_POURS: any(job.elastic for job in self.jobs),
+        }
+        return frozenset(feature for feature, present in has.items() if present)
+
+    @cached_property
+    def fleets(self) -> tuple[int, ...]:
+        """The resources that are trucks."""
+        return tuple(index for index, each in enumerate(self.resources) if each.kind == "vehicle")
+
+    def only(self, jobs: Iterable[Job]) -> "CompiledProblem":
         return replace(self, jobs=tuple(jobs))
 
-    def around(self, jobs: Sequence[Job], schedule: Schedule) -> "Problem":
-        """These jobs alone, with what the schedule's other jobs hold taken."""
+    def with_capacities(self, capacities: Mapping[int, int]) -> "CompiledProblem":
+        resources = list(self.resources)
+        for index, capacity in capacities.items():
+            resources[index] = resources[index]._replace(capacity=capacity)
+        return replace(self, resources=tuple(resources))
+
+    def spare_shifts(self, copies: int) -> tuple[Shift, ...]:
+        """So many more trucks like each of the problem's, with nothing booked."""
+        kinds = dict.fromkeys(shift._replace(truck=0, booked=()) for shift in self.shifts)
+        first = 1 + max((shift.truck for shift in self.shifts), default=0)
+        spares = (kind for kind in kinds for _ in range(copies))
+        return tuple(kind._replace(truck=first + n) for n, kind in enumerate(spares))
+
+    def around(self, jobs: Sequence[Job], schedule: Schedule) -> "CompiledProblem":
+        """These jobs alone, with the schedule's other jobs held where they are."""
         free = {job.key for job in jobs}
         others = {key: placed for key, placed in schedule.items() if key not in free}
-        return Problem(tuple(jobs), self.capacity, self.usage(others))
+        usage = zip(self.resources, self.usage(others), strict=True)
+        resources = tuple(resource._replace(taken=taken) for resource, taken in usage)
+        trips = zip(self.shifts, self.trips(others), strict=True)
+        shifts = tuple(shift._replace(booked=tuple(booked)) for shift, booked in trips)
+        return replace(self, jobs=tuple(jobs), resources=resources, shifts=shifts)
 
     def usage(self, schedule: Schedule) -> tuple[tuple[Level, ...], ...]:
         """How much of each resource is in use, and when."""
         held = defaultdict(list)
         for placed in schedule.values():
-            for resource, since, until in placed.spans():
+            for resource, since, until in placed.holds():
                 held[resource].append((since, until, 1))
-        return tuple(levels([*taken, *held[r]]) for r, taken in enumerate(self.taken))
+        return tuple(
+            levels([*resource.taken, *held[index]]) if index in held else resource.taken
+            for index, resource in enumerate(self.resources)
+        )
 
-    def peaks(self, schedule: Schedule) -> list[int]:
-        """The most of each resource in use at once."""
-        return [max((level[2] for level in used), default=0) for used in self.usage(schedule)]
+    def fleet_peaks(self, schedule: Schedule) -> dict[int, int]:
+        """For each of the `fleets`, the most trucks that are in use at once."""
+        usage = self.usage(schedule)
+        return {fleet: peak(usage[fleet]) for fleet in self.fleets}
 
-
-def levels(holds: Iterable[Level]) -> tuple[Level, ...]:
-    """Overlapping holds summed into stretches that do not overlap."""
-    change: Counter[int] = Counter()
-    for since, until, amount in holds:
-        change[since] += amount
-        change[until] -= amount
-    stretches, level, since = [], 0, 0
-    for time in sorted(time for time, by in change.items() if by):
-        if level:
-            stretches.append((since, time, level))
-        level, since = level + change[time], time
-    return tuple(stretches)
-
-
-def overlapping(stretches: Sequence[Level], since: int, until: int) -> Sequence[Level]:
-    """Those of the sorted, separate stretches that meet [since, until)."""
-    first = bisect_left(stretches, since + 1, key=lambda level: level[1])
-    return stretches[first : bisect_left(stretches, until, key=lambda level: level[0])]
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """The union of [since, until) spans, sorted."""
-    union: list[Span] = []
-    for since, until in sorted(spans):
-        if union and since < union[-1][1]:
-            union[-1] = union[-1][0], max(until, union[-1][1])
-        else:
-            union.append((since, until))
-    return union
-
-
-def without(low: int, high: int, barred: Iterable[Span]) -> list[Span]:
-    """The ranges left of [low, high] when the barred ranges go. All ends are included."""
-    left = []
-    for first, last in sorted(barred):
-        if first > high:
-            break
-        if first > low:
-            left.append((low, first - 1))
-        low = max(low, last + 1)
-    return [*left, (low, high)] if low <= high else left
+    def trips(self, schedule: Schedule) -> list[list[Trip]]:
+        """Each shift's trips in order, with its booked ones."""
+        trips = [list(shift.booked) for shift in self.shifts]
+        for placed in schedule.values() if self.shifts else ():
+            for arrival, mode in placed.loads():
+                if mode.shift is not None:
+                    trips[mode.shift].append(mode.trip(arrival))
+        return [sorted(each) for each in trips]

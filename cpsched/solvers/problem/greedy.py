@@ -4,143 +4,158 @@ This is plain Python on step functions, so it needs no compiling, and its cost d
 the width of a window or the length of the horizon.
 """
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from itertools import pairwise
 
-from cpsched.solvers.problem.data import Job, Placement, Problem, Schedule, Source, Span, without
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.feasibility import obeys
+from cpsched.solvers.problem.insertion import Occupancy
+from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
 from cpsched.solvers.problem.objectives import Score
+from cpsched.solvers.problem.route_insertion import Routes
+from cpsched.solvers.problem.spans import NEVER
 
-_NEVER = 2**62
 _POUR_TRIES = 12
-
-
-class _Profile:
-    """A resource's free units through time: `free[i]` from `times[i]` until the next time."""
-
-    def __init__(self, capacity: int) -> None:
-        self.times, self.free = [-_NEVER, _NEVER], [capacity, capacity]
-
-    def take(self, since: int, until: int, amount: int) -> None:
-        first, last = self._split(since), self._split(until)
-        self.free[first:last] = [free - amount for free in self.free[first:last]]
-
-    def full(self, since: int, until: int) -> list[Span]:
-        """The [from, to) stretches with nothing free that meet [since, until)."""
-        times, free = self.times, self.free
-        first, last = bisect_right(times, since) - 1, bisect_right(times, until - 1)
-        if 0 not in free[first:last]:
-            return []
-        return [(times[i], times[i + 1]) for i in range(first, last) if not free[i]]
-
-    def _split(self, time: int) -> int:
-        index = bisect_right(self.times, time) - 1
-        if self.times[index] != time:
-            index += 1
-            self.times.insert(index, time)
-            self.free.insert(index, self.free[index - 1])
-        return index
 
 
 class Builder:
     """A schedule that always fits."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CompiledProblem) -> None:
+        self.problem = problem
         self.schedule: Schedule = {}
-        self._profiles = [_Profile(capacity) for capacity in problem.capacity]
-        for profile, taken in zip(self._profiles, problem.taken, strict=True):
-            for level in taken:
-                profile.take(*level)
+        self.occupancy = Occupancy(problem.resources)
+        self.routes = Routes(problem, self.occupancy)
 
     def keep(self, job: Job, placed: Placement) -> bool:
         """Add a placement from elsewhere, if it obeys the job's rules and fits."""
-        source, arrivals = placed
-        if not (
-            len(arrivals) == job.loads
-            and source.earliest <= arrivals[0] <= source.latest
-            and arrivals[-1] <= source.last
-            and all(0 <= b - a - source.step <= source.slack for a, b in pairwise(arrivals))
-        ):
+        if not obeys(self.problem, job, placed) or not self.occupancy.take_if_free(placed):
             return False
-        for done, arrival in enumerate(arrivals):
-            if not self._free(source, arrival, arrival):
-                self._take(source, arrivals[:done], -1)
-                return False
-            self._take(source, (arrival,), 1)
+        if job.pour and not self.routes.take_if_drivable(placed):
+            self.occupancy.give_back(placed)
+            return False
         self.schedule[job.key] = placed
         return True
 
-    def insert(self, job: Job, score: Score) -> None:
+    def keep_all(self, jobs: Iterable[Job], schedule: Schedule) -> None:
+        """Add what fits of the schedule, giving room to the jobs in this order."""
+        wanted = [(job, schedule[job.key]) for job in jobs if job.key in schedule]
+        if self.problem.shifts and self._keep_together(wanted):
+            return
+        for job, placed in wanted:
+            self.keep(job, placed)
+
+    def replace(self, job: Job, placed: Placement) -> bool:
+        """Give a job that is in the schedule this placement instead, if it fits."""
+        was = self.schedule[job.key]
+        self.occupancy.give_back(was)
+        self.routes.give_back(was)
+        if self.routes.drivable(was) and self.keep(job, placed):
+            return True
+        self.occupancy.take(was)
+        self.routes.take(was)
+        return False
+
+    def insert(self, job: Job, score: Score, hurry: Callable[[], bool] = bool) -> None:
         """Add the job at the best place found, if it must be served or gains something."""
-        best, most = None, -_NEVER if job.required else 0
-        for source in sorted(job.sources, key=lambda s: (-score.most_from(job, s), s.vehicle[2])):
-            if score.most_from(job, source) <= most:
-                break
-            placed = self._place(job, source, score)
-            if placed and (points := score.of_job(job, placed)) > most:
-                best, most = placed, points
+        least = -NEVER if job.required or job.started else 0
+        if job.pour:
+            best = self.routes.best(job, score, least, hurry)
+        elif job.elastic:
+            best = self._resumed(job)
+        else:
+            best = self._best(job, score, least)
         if best:
-            self._take(*best, 1)
+            self.occupancy.take(best)
+            self.routes.take(best)
             self.schedule[job.key] = best
 
+    def _keep_together(self, wanted: list[tuple[Job, Placement]]) -> bool:
+        """Add all these placements or none. A route may be drivable only with all of its loads,
+        since carrying one can be the quickest way between two plants."""
+        taken: Schedule = {}
+        for job, placed in wanted:
+            if not obeys(self.problem, job, placed) or not self.occupancy.take_if_free(placed):
+                break
+            taken[job.key] = placed
+        else:
+            if self.routes.take_if_drivable(*taken.values()):
+                self.schedule |= taken
+                return True
+        for placed in taken.values():
+            self.occupancy.give_back(placed)
+        return False
+
+    def _best(self, job: Job, score: Score, most: int) -> Placement | None:
+        best = None
+        ranked = [(-score.most_from(job, s), s.mode.back, n) for n, s in enumerate(job.sources)]
+        for promise, _, number in sorted(ranked):
+            if -promise <= most:
+                break
+            placed = self._place(job, job.sources[number], score)
+            if placed and (points := score.of_job(job, placed)) > most:
+                best, most = placed, points
+        return best
+
     def _place(self, job: Job, source: Source, score: Score) -> Placement | None:
-        ranges = self._free(source, source.earliest, source.latest)
-        firsts = {min(max(job.requested, low), high) for low, high in ranges}
+        windows = self.occupancy.openings(source, source.earliest, source.latest)
+        firsts = {min(max(job.requested, low), high) for low, high in windows}
         if job.loads > 1:
-            firsts.update(end for ends in ranges for end in ends)
-        ranked = sorted(firsts, key=lambda time: (-score.of_first(job, source.plant, time), time))
+            firsts.update(end for ends in windows for end in ends)
+        ranked = sorted(firsts, key=lambda time: (-score.of_first(job, time), time))
         if job.loads == 1:
-            return Placement(source, (ranked[0],)) if ranked else None
+            return Placement.at(source, (ranked[0],)) if ranked else None
         for first in ranked[:_POUR_TRIES]:
-            arrivals = [first]
-            self._take(source, arrivals, 1)
-            while len(arrivals) < job.loads:
-                soonest = arrivals[-1] + source.step
-                following = self._free(source, soonest, min(soonest + source.slack, source.last))
-                if not following:
-                    break
-                arrivals.append(following[0][0])
-                self._take(source, arrivals[-1:], 1)
-            self._take(source, arrivals, -1)
-            if len(arrivals) == job.loads:
-                return Placement(source, tuple(arrivals))
+            if arrivals := self.occupancy.earliest(source, job.loads, (first, first)):
+                return Placement.at(source, arrivals)
         return None
 
-    def _free(self, source: Source, low: int, high: int) -> list[Span]:
-        """The ranges within [low, high] in which one more load can arrive."""
-        barred = list(source.barred)
-        for resource, lead, length in source.uses:
-            full = self._profiles[resource].full(low - lead, high - lead + length)
-            barred += [(since + lead - length + 1, until + lead - 1) for since, until in full]
-        return without(low, high, barred)
+    def _resumed(self, job: Job) -> Placement | None:
+        """The rest of a started pour: at its pace if that fits, or else each load as soon as it
+        can come, for as many loads as the job's rules allow."""
+        (source,) = job.sources
+        in_pace = source._replace(slack=job.spacing + job.max_gap - source.step)
+        next_load = job.requested, job.requested + job.max_gap
+        if in_pace.slack >= 0 and (found := self.occupancy.earliest(in_pace, job.loads, next_load)):
+            return Placement.at(source, found)
+        fit, too_many, best = 0, job.loads + 1, None
+        while too_many - fit > 1:
+            loads = job.loads if too_many > job.loads else (fit + too_many) // 2
+            found = self.occupancy.earliest(source, loads, (source.earliest, source.latest))
+            if found and obeys(self.problem, job, Placement.at(source, found)):
+                fit, best = loads, Placement.at(source, found)
+            else:
+                too_many = loads
+        return best
 
-    def _take(self, source: Source, arrivals: Iterable[int], amount: int) -> None:
-        for resource, lead, length in source.uses:
-            for arrival in arrivals:
-                self._profiles[resource].take(arrival - lead, arrival - lead + length, amount)
+
+def by_priority(jobs: Iterable[Job]) -> list[Job]:
+    """The rests of started pours, then the required jobs, then the others."""
+    return sorted(jobs, key=lambda job: (job.started is None, not job.required))
+
+
+def what_fits(problem: CompiledProblem, start: Schedule) -> Schedule:
+    builder = Builder(problem)
+    builder.keep_all(by_priority(problem.jobs), start)
+    return builder.schedule
 
 
 def first_plan(
-    problem: Problem, score: Score | None, start: Schedule, hurry: Callable[[], bool]
+    problem: CompiledProblem, score: Score, start: Schedule, hurry: Callable[[], bool]
 ) -> Schedule:
-    """What fits of `start`, then required jobs, then the most points for each vehicle minute.
+    """What fits of `start`, then required jobs, then the most points for each truck-minute.
 
-    Once `hurry` says so, only required jobs are added; some may not fit. With no score, none is.
+    Once `hurry` says so, no more jobs are added.
     """
     builder = Builder(problem)
-    for job in sorted(problem.jobs, key=lambda job: not job.required):
-        if job.key in start:
-            builder.keep(job, start[job.key])
-    if score is None:
-        return builder.schedule
+    builder.keep_all(by_priority(problem.jobs), start)
 
-    def rank(job: Job) -> tuple[bool, float]:
-        minutes = job.loads * min(source.vehicle.length for source in job.sources)
-        return not job.required, -score.most(job) / max(1, minutes)
+    def rank(job: Job) -> tuple[bool, bool, float]:
+        trip = min(s.mode.held + (s.mode.back or s.outbound + job.spacing) for s in job.sources)
+        return job.started is None, not job.required, -score.most(job) / max(1, job.loads * trip)
 
     waiting = [job for job in problem.jobs if job.sources and job.key not in builder.schedule]
     for job in sorted(waiting, key=rank):
-        if not job.required and hurry():
+        if hurry():
             break
-        builder.insert(job, score)
+        builder.insert(job, score, hurry)
     return builder.schedule

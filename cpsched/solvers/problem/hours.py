@@ -1,11 +1,18 @@
-"""A plant's hours, as the stretches in which it is shut."""
+"""A plant's opening hours, and the arrivals that they rule out.
 
-from collections.abc import Iterable
+Daily hours are worked out one day at a time, when asked for, since a pour with a large `max_gap`
+could reach centuries ahead.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.problem.spans import NEVER, Window
+
+_ALWAYS_OPEN = Plant(capacity=0, vehicles=0)
 
 
 class Shut(NamedTuple):
@@ -16,24 +23,88 @@ class Shut(NamedTuple):
     strict: bool
 
 
-def breaks(scenario: Scenario, plant: Plant, days: Iterable[int]) -> list[Shut]:
-    """The plant's one-off breaks, and its nights and daily breaks that begin on these days.
+class Hours:
+    """Loads start from `opens` and are made by `closes`, but not while the plant is shut."""
 
-    A one-off `opens` or `closes` is not among them: it is a plain limit on each load.
+    def __init__(self, scenario: Scenario, plant: Plant | None) -> None:
+        """With no plant, it is always open."""
+        plant = plant or _ALWAYS_OPEN
+        self._minute_at = scenario.minute_at
+        self.opens = plant.opens if isinstance(plant.opens, int) else -NEVER
+        self.closes = plant.closes if isinstance(plant.closes, int) else NEVER
+        self._once: list[Shut] = []
+        self._daily: list[Shut] = []  # in minutes on the clock
+        self._days: dict[int, list[Shut]] = {}
+        for since, until in plant.closed:
+            if isinstance(since, Daily) and isinstance(until, Daily):
+                self._daily.append(Shut(since.minute, until.minute, True))
+            elif isinstance(since, int) and isinstance(until, int) and since < until:
+                self._once.append(Shut(since, until, True))
+        opens = plant.opens.minute if isinstance(plant.opens, Daily) else 0
+        closes = plant.closes.minute if isinstance(plant.closes, Daily) else DAY
+        self._nightfall = closes if (closes - opens) % DAY else None
+        if self._nightfall is not None:
+            self._daily.append(Shut(closes, opens, not isinstance(plant.closes, Daily)))
+        self.ever_shut = bool(self._once or self._daily)
+
+    @property
+    def always_open(self) -> bool:
+        return not self.ever_shut and (self.opens, self.closes) == (-NEVER, NEVER)
+
+    def shut_around(self, low: int, high: int) -> Iterator[Shut]:
+        """Every shut stretch that meets the window, and some near it, in no order."""
+        yield from self._once
+        for day in range(low // DAY - 2, high // DAY + 2) if self._daily else ():
+            if day not in self._days:
+                self._days[day] = [each for each in self._on(day) if each.since < each.until]
+            yield from self._days[day]
+
+    def next_closing(self, after: int) -> int:
+        """When the plant next shuts for the night, at or after that minute."""
+        if (clock := self._nightfall) is None:
+            return NEVER
+        days = range(after // DAY - 2, after // DAY + 3)
+        return min(time for day in days if (time := self._minute_at(day, clock)) >= after)
+
+    def _on(self, day: int) -> Iterator[Shut]:
+        for begin, end, strict in self._daily:
+            until = self._minute_at(day + (end < begin), end)
+            yield Shut(self._minute_at(day, begin), until, strict)
+
+
+class Barred(NamedTuple):
+    """The arrivals that the hours rule out, for a load that starts `lead` minutes before it
+    arrives and takes `making` minutes in the bay.
+
+    Arrivals are counted in steps of `tick` minutes from the minute `origin`.
     """
-    shut = []
-    daily = []
-    for since, until in plant.closed:
-        if isinstance(since, Daily) and isinstance(until, Daily):
-            daily.append((since.minute, until.minute, True))
-        elif isinstance(since, int) and isinstance(until, int):
-            shut.append(Shut(since, until, True))
-    opens = plant.opens.minute if isinstance(plant.opens, Daily) else 0
-    closes = plant.closes.minute if isinstance(plant.closes, Daily) else DAY
-    if (closes - opens) % DAY:
-        daily.append((closes, opens, not isinstance(plant.closes, Daily)))
-    for day in days if daily else ():
-        for begin, end, strict in daily:
-            ends = scenario.minute_at(day + 1 if end < begin else day, end)
-            shut.append(Shut(scenario.minute_at(day, begin), ends, strict))
-    return sorted(each for each in shut if each.since < each.until)
+
+    hours: Hours
+    lead: int
+    making: int
+    origin: int = 0
+    tick: int = 1
+
+    def between(self, low: int, high: int) -> list[Window]:
+        """The barred windows that meet the one from `low` to `high`, in no order."""
+        hours, lead, making, origin, tick = self
+        starts = origin + low * tick - lead, origin + high * tick - lead + making
+        barred = []
+        for since, until, strict in hours.shut_around(*starts):
+            first = (since - (making or strict) + lead - origin) // tick + 1
+            last = (until - 1 + lead - origin) // tick
+            if first <= min(last, high) and last >= low:
+                barred.append((first, last))
+        return barred
+
+    def next_open(self, arrival: int, limit: int) -> int:
+        """The first arrival from this one on that is not barred, or else one past `limit`."""
+        while arrival <= limit and (barred := self.between(arrival, arrival)):
+            arrival = max(last for _, last in barred) + 1
+        return arrival
+
+    def last_open(self, arrival: int, limit: int) -> int:
+        """The last arrival up to this one that is not barred, or else one before `limit`."""
+        while arrival >= limit and (barred := self.between(arrival, arrival)):
+            arrival = min(first for first, _ in barred) - 1
+        return arrival

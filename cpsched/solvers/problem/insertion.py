@@ -1,189 +1,146 @@
-"""Where one more order would fit beside a plan's loads. The cost does not grow with the minutes.
+"""Where one more job fits beside those already placed, on like trucks.
 
 If two timings of a pour both fit, so does the earlier of the two for each load. There is thus one
 earliest timing, and pushing each load past whatever blocks it finds that timing or shows that
-there is none.
+there is none. The cost grows with the loads in the way, and not with the minutes.
 """
 
-from bisect import bisect_left, bisect_right
-from collections import Counter
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
-from cpsched.model import rules
-from cpsched.model.order import Order
-from cpsched.model.parsing.spelling import Daily
-from cpsched.model.plan import Load
-from cpsched.model.plant import Plant
-from cpsched.model.scenario import Scenario
-from cpsched.solvers.interface import Hold
-
-_NEVER = 2**62
-
-Span = tuple[int, int]
+from cpsched.solvers.problem.data import Resource
+from cpsched.solvers.problem.jobs import Placement, Source, Use
+from cpsched.solvers.problem.spans import NEVER, Span, Window, without
 
 
-class Resource:
-    """A plant's bays or its fleet, and when they are taken."""
+class Profile:
+    """A resource's free units through time: `free[i]` from `times[i]` until the next time."""
 
-    def __init__(self, size: int, taken: Iterable[Span] = ()) -> None:
-        self.size = size
-        changes: Counter[int] = Counter({-_NEVER: 0})
-        for since, until in taken:
-            changes[since] += 1
-            changes[until] -= 1
-        self._changes = sorted(changes.items())
-        self._scarce: dict[int, tuple[list[int], list[int]]] = {}
-        self._gaps: dict[int, list[Span]] = {}
+    def __init__(self, resource: Resource) -> None:
+        self.times, self.free = [-2 * NEVER], [resource.capacity]
+        for since, until, amount in resource.taken:
+            if self.times[-1] == since:
+                del self.times[-1], self.free[-1]
+            self.times += since, until
+            self.free += max(0, resource.capacity - amount), resource.capacity
+        self.times.append(2 * NEVER)
+        self.free.append(0)
 
-    def scarce(self, most: int) -> tuple[list[int], list[int]]:
-        """The starts and the ends of the stretches in which at most that many are free."""
-        if most not in self._scarce:
-            edges: list[int] = []
-            free = self.size
-            for minute, change in self._changes:
-                free -= change
-                if (free <= most) != len(edges) % 2:
-                    edges.append(minute)
-            self._scarce[most] = edges[::2], [*edges[1::2], _NEVER][: len(edges[::2])]
-        return self._scarce[most]
+    def take(self, since: int, until: int, amount: int) -> None:
+        first, last = self._split(since), self._split(until)
+        self.free[first:last] = [free - amount for free in self.free[first:last]]
 
-    def next_free(self, since: int, length: int) -> int:
-        """The first minute, from `since` on, at which one is free for `length` minutes."""
-        if length not in self._gaps:
-            starts, ends = self.scarce(0)
-            self._gaps[length] = [
-                (until - length, start)
-                for start, until in zip([-_NEVER, *ends], [*starts, 2 * _NEVER], strict=True)
-                if until - start >= length
-            ]
-        gaps = self._gaps[length]
-        return max(since, gaps[bisect_left(gaps, (since,))][1])
+    def least(self, since: int, until: int) -> int:
+        """The fewest units that are free at any time in [since, until)."""
+        first = bisect_right(self.times, since) - 1
+        return min(self.free[first : bisect_right(self.times, until - 1)])
 
+    def full(self, since: int, until: int) -> list[Span]:
+        """The stretches with nothing free that meet [since, until)."""
+        times, free = self.times, self.free
+        first, last = bisect_right(times, since) - 1, bisect_right(times, until - 1)
+        if 0 not in free[first:last]:
+            return []
+        return [(times[i], times[i + 1]) for i in range(first, last) if not free[i]]
 
-class Need(NamedTuple):
-    """Each load takes one of the resource for `length` minutes, from `lead` before it arrives."""
+    def soonest(self, use: Use, arrivals: Sequence[int], load: int, slowest_step: int) -> int:
+        """An arrival that this load of a pour cannot beat: its own, if nothing is in its way."""
+        times, free, (_, lead, length) = self.times, self.free, use
+        since = arrivals[load] - lead
+        first, last = bisect_right(times, since) - 1, bisect_right(times, since + length - 1)
+        if min(free[first:last]) > load:
+            return arrivals[load]
+        soonest = since
+        for index in range(first, last):
+            spare, end = free[index], times[index + 1]
+            if spare == 0:
+                soonest = end
+            elif spare <= load:
+                # The pour's last `spare` loads take what is free here until the first is back.
+                back = arrivals[load - spare] - lead + length
+                if back > max(since, times[index]):
+                    can_wait = spare * slowest_step >= length
+                    soonest = max(soonest, min(back, end) if can_wait else end)
+        return soonest + lead
 
-    resource: Resource
-    lead: int
-    length: int
-
-    def soonest(self, arrivals: Sequence[int], index: int, slowest_step: int) -> int:
-        """An arrival that load `index` cannot beat: its own, if nothing is in its way."""
-        since = arrivals[index] - self.lead
-        if (free := self.resource.next_free(since, self.length)) > since:
-            return free + self.lead
-        for ahead in range(1, index + 1):
-            until = arrivals[index - ahead] - self.lead + self.length
-            if until <= since:
-                break
-            # This load and the `ahead` before it are all out over [since, until).
-            starts, ends = self.resource.scarce(ahead)
-            last = bisect_left(starts, until) - 1
-            if last >= 0 and ends[last] > since:
-                can_part = ahead * slowest_step >= self.length
-                return (min(until, ends[last]) if can_part else ends[last]) + self.lead
-        return arrivals[index]
+    def _split(self, time: int) -> int:
+        index = bisect_right(self.times, time) - 1
+        if self.times[index] != time:
+            index += 1
+            self.times.insert(index, time)
+            self.free.insert(index, self.free[index - 1])
+        return index
 
 
-class Hours:
-    """A plant's opening hours."""
+class Occupancy:
+    """What is free of each resource. A resource's profile is made when it is first needed."""
 
-    def __init__(self, scenario: Scenario, plant: Plant) -> None:
-        self._scenario, self._plant = scenario, plant
-        openings = [plant.opens, *(end for _, end in plant.closed)]
-        self._once = [*sorted(when for when in openings if isinstance(when, int)), _NEVER]
-        self._daily = [when.minute for when in openings if isinstance(when, Daily)]
-        if isinstance(plant.closes, Daily):
-            self._daily.append(0)
-        self._known: dict[Span, int] = {}
+    def __init__(self, resources: Sequence[Resource]) -> None:
+        self.resources = resources
+        self._profiles: dict[int, Profile] = {}
 
-    def soonest(self, start: int, manufacture: int) -> int:
-        """`start` if a load may be made then, or else the next time that the plant opens."""
-        if (start, manufacture) not in self._known:
-            is_open = rules.is_open(self._scenario, self._plant, start, start + manufacture)
-            self._known[start, manufacture] = start if is_open else self._next_opening(start)
-        return self._known[start, manufacture]
+    def __getitem__(self, resource: int) -> Profile:
+        if resource not in self._profiles:
+            self._profiles[resource] = Profile(self.resources[resource])
+        return self._profiles[resource]
 
-    def _next_opening(self, after: int) -> int:
-        plant, scenario = self._plant, self._scenario
-        if isinstance(plant.closes, int) and after >= plant.closes:
-            return _NEVER
-        today, _ = scenario.clock_at(after)
-        days = range(today - 1, today + 2)
-        daily = (scenario.minute_at(day, clock) for day in days for clock in self._daily)
-        once = self._once[bisect_right(self._once, after)]
-        return min([once, *(minute for minute in daily if minute > after)])
+    def take(self, placed: Placement) -> None:
+        self._change(placed.holds(), 1)
 
+    def give_back(self, placed: Placement) -> None:
+        self._change(placed.holds(), -1)
 
-class Room:
-    """What is left of one plant."""
+    def take_if_free(self, placed: Placement) -> bool:
+        holds = list(placed.holds())
+        for done, (resource, since, until) in enumerate(holds):
+            profile = self[resource]
+            if profile.least(since, until) <= 0:
+                self._change(holds[:done], -1)
+                return False
+            profile.take(since, until, 1)
+        return True
 
-    def __init__(
-        self, scenario: Scenario, plant: Plant, loads: Sequence[Load], holds: Sequence[Hold]
-    ) -> None:
-        self.plant = plant
-        self.holds_vehicle_in_bay = scenario.vehicle_during_manufacture
-        always_open = plant.opens is None and plant.closes is None and not plant.closed
-        self.hours = None if always_open else Hours(scenario, plant)
-        bays = [(load.start, load.depart) for load in loads]
-        trips = [(rules.vehicle_held_from(scenario, x.start, x.depart), x.back) for x in loads]
-        for hold in holds:
-            (bays if hold.resource == "bay" else trips).append((hold.since, hold.until))
-        self.bays, self.fleet = Resource(plant.capacity, bays), Resource(plant.fleet_size, trips)
-        self.idle_bays, self.idle_fleet = Resource(plant.capacity), Resource(plant.fleet_size)
+    def openings(self, source: Source, low: int, high: int) -> list[Window]:
+        """The windows from `low` to `high` in which one load from the source can arrive."""
+        barred = source.barred.between(low, high) if source.barred else []
+        for resource, lead, length in source.mode.uses:
+            full = self[resource].full(low - lead, high - lead + length)
+            barred += [(since + lead - length + 1, until + lead - 1) for since, until in full]
+        return without(low, high, barred)
 
-
-class Attempt:
-    """One order, tried at one plant that may serve it."""
-
-    def __init__(self, order: Order, room: Room) -> None:
-        self.order, self.room = order, room
-        self.loads, self.step = order.load_count, order.least_step
-        trip = rules.trip(order, room.plant.id, 0)
-        self.lead = -trip.start
-        held = trip.start if room.holds_vehicle_in_bay else trip.depart
-        self.bay = Need(room.bays, self.lead, order.manufacture)
-        self.truck = Need(room.fleet, -held, trip.back - held)
-        self.released = -_NEVER if order.release is None else order.release + self.lead
-        self.last_arrival = _NEVER // 2
-        if order.finish_by is not None:
-            self.last_arrival = order.finish_by - order.unload
-
-    @property
-    def age(self) -> int:
-        """Minutes from the start of manufacture to the end of unloading."""
-        return self.lead + self.order.unload
-
-    def narrowed(self, window: Span) -> Span:
-        """The window for the first arrival, less what release and finish_by rule out."""
-        latest = self.last_arrival - (self.loads - 1) * self.step
-        return max(window[0], self.released), min(window[1], latest)
-
-    def earliest(
-        self, window: Span, max_gap: int, needs: Sequence[Need], *, keep_hours: bool = True
-    ) -> list[int] | None:
-        """The earliest arrivals that begin in the window and meet the needs, if any do."""
-        first, latest = self.narrowed(window)
-        hours = self.room.hours if keep_hours else None
-        needs = [need for need in needs if need.length]
-        slowest = self.step + max_gap
-        arrivals, index = [first] * self.loads, 0
-        while index < self.loads:
-            if index:
-                arrivals[index] = max(arrivals[index], arrivals[index - 1] + self.step)
-            arrival = soonest = arrivals[index]
-            if arrival > min(self.last_arrival, latest + index * slowest):
+    def earliest(self, source: Source, loads: int, window: Window) -> tuple[int, ...] | None:
+        """The earliest arrivals of so many loads whose first is in the window, if any fit."""
+        first, latest = max(window[0], source.earliest), min(window[1], source.latest)
+        step, slowest, barred = source.step, source.step + source.slack, source.barred
+        profiles = [(self[use.resource], use) for use in source.mode.uses]
+        arrivals, load = [first] * loads, 0
+        while load < loads:
+            if load:
+                arrivals[load] = max(arrivals[load], arrivals[load - 1] + step)
+            arrival = soonest = arrivals[load]
+            limit = min(source.last - (loads - 1 - load) * step, latest + load * slowest)
+            if arrival > limit:
                 return None
-            for need in needs:
-                soonest = max(soonest, need.soonest(arrivals, index, slowest))
-            if hours and soonest == arrival:
-                soonest = hours.soonest(arrival - self.lead, self.order.manufacture) + self.lead
+            for profile, use in profiles:
+                soonest = max(soonest, profile.soonest(use, arrivals, load, slowest))
+            if barred and soonest == arrival:
+                soonest = barred.next_open(arrival, limit)
             if soonest == arrival:
-                index += 1
+                load += 1
                 continue
-            arrivals[index] = soonest
-            while index and arrivals[index - 1] < arrivals[index] - slowest:
-                index -= 1
-                arrivals[index] = arrivals[index + 1] - slowest
-        return arrivals
+            arrivals[load] = soonest
+            while load and arrivals[load - 1] < arrivals[load] - slowest:
+                load -= 1
+                arrivals[load] = arrivals[load + 1] - slowest
+        return tuple(arrivals)
+
+    def latest(self, source: Source, loads: int, window: Window) -> tuple[int, ...] | None:
+        """The earliest arrivals of a pour that starts as late in the window as it can."""
+        low, high = max(window[0], source.earliest), min(window[1], source.latest)
+        firsts = range(low, high + 1)
+        fit = bisect_right(firsts, False, key=lambda t: not self.earliest(source, loads, (t, high)))
+        return self.earliest(source, loads, (firsts[fit - 1], high)) if fit else None
+
+    def _change(self, holds: Iterable[tuple[int, int, int]], amount: int) -> None:
+        for resource, since, until in holds:
+            self[resource].take(since, until, amount)

@@ -1,88 +1,115 @@
-"""Objectives as whole numbers, in the largest unit that keeps them exact."""
+"""What a schedule scores, in whole points. Every measure is maximised."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from math import ceil, floor, gcd
 from typing import NamedTuple
 
 from cpsched.model.money import exactly
-from cpsched.model.objective import Objective
-from cpsched.model.order import Order, Step
-from cpsched.solvers.interface import Aim, Goal
-from cpsched.solvers.problem.compile import Reading
-from cpsched.solvers.problem.data import Job, Placement, Problem, Schedule, Source
-
-LARGEST_SUM = 2**50
-"""Sums of scores stay below this, so that floating point holds them exactly."""
-
-_GOALS = {
-    Objective.VALUE: Goal("value", value=1),
-    Objective.COUNT: Goal("count", count=1),
-    Objective.ON_TIME: Goal("on-time", on_time=1),
-}
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
+from cpsched.solvers.problem.routes import Tariff
 
 Hinges = tuple[tuple[int, int], ...]
-"""(after, slope) pairs: each tick past `after` costs `slope` more. Slopes may be negative."""
+"""(after, slope) pairs: each minute past `after` costs `slope` more. Slopes may be negative."""
 
 
 class Terms(NamedTuple):
-    """What serving one job scores. `base` is by plant; `kept` pays for each `reference` arrival."""
+    """What serving one job scores: `base`, with the gains added and the costs taken off."""
 
-    base: dict[int, int]
+    base: int = 0
     early: Hinges = ()
     late: Hinges = ()
-    gap: int = 0
     on_time: int = 0
+    """Gained if the first load is within the score's `within` of the requested time."""
+    gap: int = 0
+    """The cost of each minute that a step between two of the job's loads is over the least."""
+    travel: int = 0
+    """The cost of each `per` minutes on the road. Every mode's driving is a multiple of `per`."""
+    per: int = 1
     kept: int = 0
-    reference: Placement | None = None
+    """Gained for each load that has the plant and the arrival that the running plan gives it."""
+    added: int = 0
+    """The cost of each load that the running plan does not have."""
+    breach: int = 0
+    """The cost of each minute that a step is over `max_gap`."""
+    unfinished: Mapping[int, int] | None = None
+    """The cost of stopping short, for each `Job.left` that has one."""
 
 
 @dataclass(frozen=True)
 class Score:
-    """A sum over served jobs, to be maximised. One point is worth `unit`.
+    """A sum over served jobs, less the cost of each shift worked, by its entry in `tariffs`.
 
-    Amounts too fine for `LARGEST_SUM` are rounded in the plan's favour: then bounds are still
+    The figure that users see is `offset`, which is what the past has settled, plus `unit` for each
+    point. Amounts too fine to count exactly are rounded in the plan's favour: then bounds are still
     true, but `exact` is false.
     """
 
     name: str
-    terms: Sequence[Terms]
+    terms: Mapping[int, Terms]
     within: int = 0
+    tariffs: tuple[Tariff, ...] = ()
     unit: Decimal = Decimal(1)
+    offset: Decimal = Decimal(0)
     exact: bool = True
 
-    def of_first(self, job: Job, plant: int, arrival: int) -> int:
-        """The score of a job whose first load arrives then, and whose others follow at once."""
+    def of_first(self, job: Job, arrival: int) -> int:
+        """The job's base, with what its first arrival gains or costs."""
         terms, late = self.terms[job.key], arrival - job.requested
-        points = terms.base[plant]
-        if abs(late) <= self.within:
-            points += terms.on_time
-        for after, slope in terms.late if late > 0 else terms.early:
-            if abs(late) > after:
-                points -= slope * (abs(late) - after)
-        return points
+        points = terms.base + terms.on_time * (abs(late) <= self.within)
+        return points - penalty(terms.late if late > 0 else terms.early, abs(late))
 
     def of_job(self, job: Job, placed: Placement) -> int:
-        terms, (source, arrivals) = self.terms[job.key], placed
-        points = self.of_first(job, source.plant, arrivals[0])
-        points -= terms.gap * (arrivals[-1] - arrivals[0] - job.spacing * (job.loads - 1))
-        if terms.reference and terms.reference.source.plant == source.plant:
-            same = sum(a == b for a, b in zip(arrivals, terms.reference.arrivals, strict=False))
-            points += terms.kept * same
+        terms, (arrivals, modes, *_) = self.terms[job.key], placed
+        points = self.of_first(job, arrivals[0])
+        if terms.gap:
+            least = sum(mode.spacing for mode in modes[:-1])
+            points -= terms.gap * (arrivals[-1] - arrivals[0] - least)
+        if terms.travel:
+            points -= terms.travel * (sum(mode.driving for mode in modes) // terms.per)
+        if terms.kept:
+            loads = zip(placed.loads(), job.planned, strict=False)
+            points += terms.kept * sum((mode.plant, at) == was for (at, mode), was in loads)
+        if terms.added:
+            points -= terms.added * unplanned(job, len(arrivals))
+        if terms.breach:
+            points -= terms.breach * sum(max(0, gap - job.max_gap) for gap in placed.gaps(job))
+        if terms.unfinished:
+            points -= terms.unfinished.get(job.left(placed), 0)
         return points
 
-    def of(self, problem: Problem, schedule: Schedule) -> int:
-        return sum(self.of_job(j, schedule[j.key]) for j in problem.jobs if j.key in schedule)
+    def of(self, problem: CompiledProblem, schedule: Schedule) -> int:
+        points = sum(self.of_job(j, schedule[j.key]) for j in problem.jobs if j.key in schedule)
+        if self.tariffs and (roads := problem.roads):
+            routes = zip(problem.shifts, problem.trips(schedule), strict=True)
+            points -= sum(roads.cost(s, trips, self.tariffs[s.tariff]) for s, trips in routes)
+        return points
+
+    def at_steady_pace(self, job: Job, source: Source) -> int:
+        """What loads from this source add to `of_first`, on like trucks and at their least step."""
+        terms = self.terms[job.key]
+        points = -terms.gap * (source.step - job.spacing) * (job.loads - 1)
+        points -= terms.travel * (source.mode.driving * job.loads // terms.per)
+        return points - terms.added * unplanned(job, job.loads) if terms.added else points
 
     def most_from(self, job: Job, source: Source) -> int:
-        """No placement from this source scores more."""
+        """No placement whose first load is from this source scores more."""
         terms = self.terms[job.key]
-        nearest = min(max(job.requested, source.earliest), source.latest)
-        points = self.of_first(job, source.plant, nearest)
-        points -= terms.gap * (source.step - job.spacing) * (job.loads - 1)
-        if terms.reference and terms.reference.source.plant == source.plant:
-            points += terms.kept * min(job.loads, len(terms.reference.arrivals))
+        points = self.of_first(job, min(max(job.requested, source.earliest), source.latest))
+        if job.started and job.started.may_stop:
+            points -= min([0, *(terms.unfinished or {}).values()])  # its loads may cost nothing
+        elif job.pour:
+            out = min(s.mode.driving for s in (job.sources if job.pour.split else (source,)))
+            driving = (out + min(job.pour.returns.values())) * job.loads
+            points -= terms.travel * (driving // terms.per)
+            points -= terms.added * unplanned(job, job.loads)
+        else:
+            points += self.at_steady_pace(job, source)
+        if terms.kept:
+            anywhere = job.pour is not None and job.pour.split
+            plants = [was[0] for was in job.planned if was]
+            points += terms.kept * (len(plants) if anywhere else plants.count(source.plant))
         return points
 
     def most(self, job: Job) -> int:
@@ -90,132 +117,70 @@ class Score:
         best = max((self.most_from(job, source) for source in job.sources), default=0)
         return best if job.required else max(0, best)
 
-    def ceiling(self, problem: Problem) -> int:
-        """The trivial bound: every job at its best."""
-        return sum(map(self.most, problem.jobs))
+    def ceiling(self, problem: CompiledProblem) -> int:
+        """The trivial bound: every job at its best, and no shift paid past its booked trips."""
+        points = sum(map(self.most if problem.complete else self._most_anywhere, problem.jobs))
+        for shift in problem.shifts if self.tariffs else ():
+            if booked := shift.booked:
+                tariff = self.tariffs[shift.tariff]
+                points -= tariff.fixed + tariff.minute * (booked[-1].until - booked[0].since)
+        return points
+
+    def _most_anywhere(self, job: Job) -> int:
+        """As `most`, for a job that may lack some of its sources."""
+        if job.started:
+            return self.most(job)
+        terms = self.terms[job.key]
+        return max(0, terms.base + terms.on_time + terms.kept * len(job.planned))
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """The vehicles in use, negated, so that every measure is maximised."""
+    """The trucks in use, negated. `offset` corrects for trucks that are out of service."""
 
     name: str = "vehicles"
     unit: Decimal = Decimal(-1)
+    offset: Decimal = Decimal(0)
     exact: bool = True
 
-    def of(self, problem: Problem, schedule: Schedule) -> int:
-        return -sum(problem.peaks(schedule)[1::2])
+    def of(self, problem: CompiledProblem, schedule: Schedule) -> int:
+        routes = zip(problem.shifts, problem.trips(schedule), strict=True)
+        named = {shift.truck for shift, trips in routes if trips}
+        return -len(named) - sum(problem.fleet_peaks(schedule).values())
 
-    def ceiling(self, problem: Problem) -> int:
+    def ceiling(self, problem: CompiledProblem) -> int:
         return min(self.of(problem, {}), -any(job.required for job in problem.jobs))
 
 
 Measure = Score | Fleet
 
 
+def penalty(hinges: Hinges, minutes: int) -> int:
+    """What so many minutes early or late cost."""
+    points = 0
+    for after, slope in hinges:
+        if minutes > after:
+            points += slope * (minutes - after)
+    return points
+
+
+def unplanned(job: Job, loads: int) -> int:
+    """How many of the job's first `loads` the running plan does not have."""
+    return loads - sum(was is not None for was in job.planned[:loads])
+
+
 def amount(measure: Measure, points: int) -> Decimal:
+    """The figure that users see."""
     with exactly():
-        return measure.unit * points + 0  # adding 0 turns -0 into 0
+        return measure.offset + measure.unit * points + 0  # adding 0 turns -0 into 0
 
 
-def counting(problem: Problem, name: str) -> Score:
-    """One point for each of the problem's jobs."""
-    terms = [Terms({})] * (1 + max(job.key for job in problem.jobs))
-    for job in problem.jobs:
-        terms[job.key] = Terms({source.plant: 1 for source in job.sources})
-    return Score(name, terms)
+def counting(problem: CompiledProblem, name: str, keys: Iterable[int] | None = None) -> Score:
+    """One point for each job served, or for each of those with these keys."""
+    counted = None if keys is None else set(keys)
+    one, none = Terms(1), Terms()
+    return by_job(problem, name, lambda job: one if counted is None or job.key in counted else none)
 
 
-def measure_of(aim: Aim, reading: Reading) -> Measure:
-    if aim is Objective.VEHICLES:
-        return Fleet()
-    with exactly():
-        return _Pricing(aim if isinstance(aim, Goal) else _GOALS[aim], reading).score()
-
-
-class _Rates(NamedTuple):
-    """A job's terms in money. Penalties are (after, rate), each replacing the one before."""
-
-    base: dict[int, Decimal]
-    early: list[tuple[int, Decimal]]
-    late: list[tuple[int, Decimal]]
-    gap: Decimal
-
-
-class _Pricing:
-    def __init__(self, goal: Goal, reading: Reading) -> None:
-        self.goal, self.reading = goal, reading
-        jobs = reading.problem.jobs
-        self.rates = list(map(self._rates, jobs, reading.scenario.orders))
-        amounts = set(self._amounts())
-        places = max(-int(each.normalize().as_tuple().exponent) for each in amounts)
-        self.unit = Decimal(gcd(*(int(a.scaleb(places)) for a in amounts)) or 1).scaleb(-places)
-        largest, self.exact = sum(map(self._extent, jobs, self.rates)), True
-        if largest > self.unit * LARGEST_SUM:
-            self.unit = Decimal(1).scaleb((Decimal(largest) / LARGEST_SUM).adjusted() + 1)
-            self.exact = False
-        self.up = {each: ceil(each / self.unit) for each in amounts}
-        self.down = {each: floor(each / self.unit) for each in amounts}
-
-    def score(self) -> Score:
-        goal, reading = self.goal, self.reading
-        reference = reading.schedule(goal.reference.values()) if goal.kept else {}
-        terms = [
-            Terms(
-                {plant: self.up[base] for plant, base in rates.base.items()},
-                self._hinges(rates.early),
-                self._hinges(rates.late),
-                self.down[rates.gap],
-                self.up[Decimal(goal.on_time)],
-                self.up[goal.kept],
-                reference.get(key),
-            )
-            for key, rates in enumerate(self.rates)
-        ]
-        within = reading.scenario.on_time_within // reading.tick
-        return Score(goal.name, terms, within, self.unit, self.exact)
-
-    def _rates(self, job: Job, order: Order) -> _Rates:
-        goal, value = self.goal, order.full_value
-        fixed = goal.value * value + goal.count + goal.served.get(order.id, 0)
-        base = {source.plant: fixed for source in job.sources}
-        if not goal.value:
-            return _Rates(base, [], [], Decimal(0))
-        for plant in base if order.travel_cost else ():
-            minutes = sum(order.travel(self.reading.scenario.plants[plant].id) or ())
-            base[plant] -= goal.value * order.travel_cost * minutes * job.loads
-        tick = self.reading.tick
-
-        def steps(penalty: Sequence[Step]) -> list[tuple[int, Decimal]]:
-            return [
-                (s.after // tick, goal.value * tick * s.rate * (abs(value) / 100 if s.share else 1))
-                for s in penalty
-            ]
-
-        gap = goal.value * tick * order.gap_penalty if job.loads > 1 else Decimal(0)
-        return _Rates(base, steps(order.early_penalty), steps(order.late_penalty), gap)
-
-    def _amounts(self) -> Iterator[Decimal]:
-        yield from (Decimal(self.goal.on_time), self.goal.kept)
-        for rates in self.rates:
-            yield from (*rates.base.values(), rates.gap)
-            yield from (rate for _, rate in (*rates.early, *rates.late))
-
-    def _extent(self, job: Job, rates: _Rates) -> Decimal:
-        """At least the size of any sum of the job's terms."""
-        if not job.sources:
-            return Decimal(0)
-        reach = max(
-            max(s.last, job.requested) - min(s.earliest, job.requested) for s in job.sources
-        )
-        slopes = rates.gap + 2 * sum(rate for _, rate in (*rates.early, *rates.late))
-        bonus = self.goal.on_time + self.goal.kept * job.loads
-        return max(map(abs, rates.base.values())) + slopes * reach + bonus
-
-    def _hinges(self, steps: list[tuple[int, Decimal]]) -> Hinges:
-        hinges, before = [], 0
-        for after, rate in steps:
-            if self.down[rate] != before:
-                hinges.append((after, self.down[rate] - before))
-            before = self.down[rate]
-        return tuple(hinges)
+def by_job(problem: CompiledProblem, name: str, terms: Callable[[Job], Terms]) -> Score:
+    return Score(name, {job.key: terms(job) for job in problem.jobs})

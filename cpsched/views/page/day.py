@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from cpsched.model import rules
+from cpsched.model.decisions import decisions_of
 from cpsched.model.order import Order
 from cpsched.model.plan import Load, Plan, Totals
 from cpsched.model.scenario import Scenario
@@ -43,7 +44,7 @@ class Day:
         given = {entry.order: entry.reason for entry in self.plan.unserved}
         left_out = [name for name in self.orders if name not in self.served]
         if self.plan.now is None and not given.keys() >= set(left_out):
-            found = reasons.unserved(self.scenario, self.plan.loads)
+            found = reasons.left_out_of(self.scenario, decisions_of(self.plan))
             given = {entry.order: entry.reason for entry in found} | given
         return {name: given.get(name, "the plan gives no reason") for name in left_out}
 

@@ -1,4 +1,4 @@
-"""The fast solver on days too large to enumerate, where its routes must vouch for one another."""
+"""The fast solver on days too large to enumerate, where its techniques vouch for each other."""
 
 import time
 from decimal import Decimal
@@ -7,15 +7,19 @@ from threading import Event
 import pytest
 
 from cpsched import InfeasibleError, LimitError, Order, Plant, Scenario, generate, solve
+from cpsched.model.decisions import decisions_of, per_load
 from cpsched.model.objective import parse_objectives
 from cpsched.model.plan import Assignment
 from cpsched.solvers.assembly import assemble
 from cpsched.solvers.fast import jit
 from cpsched.solvers.fast.kernels import annealing
-from cpsched.solvers.fast.search import search
+from cpsched.solvers.fast.search import optimise, search
 from cpsched.solvers.fast.stages import score as score_stage
-from cpsched.solvers.interface import Control, Hold
-from cpsched.solvers.problem.compile import Reading
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.scoring import measure_of
+from cpsched.solvers.problem.state import DayState, Hold
+from cpsched.solvers.problem.ticks import Ticks
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -42,11 +46,11 @@ def one_truck(*orders, **plant):
     )
 
 
-@pytest.mark.parametrize("route", ["prices", "branching", "trimmed"])
+@pytest.mark.parametrize("technique", ["prices", "branching"])
 @pytest.mark.parametrize("seed", range(4))
-def test_routes_on_prices_prove_the_optimum_of_the_plain_interval_model(route, seed):
+def test_techniques_on_prices_prove_the_optimum_of_the_plain_interval_model(technique, seed):
     day = generate(9 if seed % 2 else 14, seed=seed, pours=bool(seed % 2), plants=1 + seed // 3)
-    expected, found = run(day, route="intervals"), run(day, route=route)
+    expected, found = run(day, technique="intervals"), run(day, technique=technique)
     assert expected.status == "optimal"
     assert found.stages == expected.stages
 
@@ -54,7 +58,10 @@ def test_routes_on_prices_prove_the_optimum_of_the_plain_interval_model(route, s
 @pytest.mark.parametrize("objectives", ["count,value", "on-time,vehicles", "count,vehicles,value"])
 def test_later_stages_on_prices_match_the_plain_interval_model(objectives):
     day = generate(10, seed=5, fleet=2)
-    expected, found = run(day, objectives, route="intervals"), run(day, objectives, route="trimmed")
+    expected, found = (
+        run(day, objectives, technique="intervals"),
+        run(day, objectives, technique="prices"),
+    )
     assert expected.status == "optimal"
     assert found.stages == expected.stages
 
@@ -88,23 +95,24 @@ def test_no_time_at_all_still_gives_a_plan_and_keeps_the_one_started_from():
     good = run(day, gap=0.01)
     assert 0 < run(day, seconds=-1).totals.value < good.totals.value
     ranking = parse_objectives("value")
-    kept = search(day, ranking, Control(0), start=good.assignments())
+    kept = search(day, ranking, Control(0), start=decisions_of(good))
     assert assemble(day, ranking, kept).totals.value >= good.totals.value
 
 
 def test_what_no_longer_fits_of_a_starting_plan_is_dropped():
     day = one_truck({"requested": 100, "value": 5}, {"requested": 110, "value": 7})
-    start = [Assignment("0", "plant", (100,)), Assignment("1", "plant", (110,))]
+    start = per_load([Assignment("0", "plant", (100,)), Assignment("1", "plant", (110,))])
     outcome = search(day, parse_objectives("value"), Control(time.monotonic() + 60), start=start)
-    assert outcome.assignments == (start[1],)
+    assert outcome.decisions == (start[1],)
 
 
 def test_a_held_truck_delays_a_load_and_counts_as_in_use():
     day = one_truck({"requested": 100, "max_late": 60, "value": 100, "late_penalty": 1})
-    control, holds = Control(time.monotonic() + 60), [Hold("plant", "vehicle", 0, 117)]
-    outcome = search(day, parse_objectives("value,vehicles"), control, holds=holds)
-    assert outcome.assignments == (Assignment("0", "plant", (127,)),)
-    assert outcome.bounds == (73, 1)
+    compiler = Compiler(day, DayState(holds=[Hold("plant", "vehicle", 0, 117)]))
+    problem = compiler.problem()
+    measures = [measure_of(each, compiler, problem) for each in parse_objectives("value,vehicles")]
+    found = optimise(problem, measures, Control(time.monotonic() + 60), {})
+    assert (found.schedule[0].arrivals, found.bounds) == ((127,), (73, 1))
 
 
 def test_times_with_a_common_factor_are_counted_in_it():
@@ -112,7 +120,7 @@ def test_times_with_a_common_factor_are_counted_in_it():
         {"requested": 103, "max_late": 30, "value": 90, "late_penalty": 1},
         {"requested": 113, "max_late": 30, "value": 90, "late_penalty": 1},
     )
-    assert Reading(day).tick == 10
+    assert Ticks(Compiler(day).problem(), [], {}).tick == 10
     assert solve(day).totals.value == 90 + 90 - 20
 
 
@@ -143,9 +151,8 @@ def test_a_grid_too_large_to_build_still_improves_on_the_first_plan(monkeypatch)
 def test_a_search_does_without_the_kernels_until_they_are_compiled(monkeypatch, workers):
     day = generate(14, seed=0)
     expected = run(day).stages
-    monkeypatch.setattr(jit, "ready", lambda: False)
-    monkeypatch.setattr(jit, "prices_ready", lambda: workers == 1)
-    found = run(day, route="prices", workers=workers, seconds=2 if workers == 1 else 60)
+    monkeypatch.setattr(jit, "ready", lambda *groups: workers == 1 and groups == ("lagrangian",))
+    found = run(day, technique="prices", workers=workers, seconds=2 if workers == 1 else 60)
     assert found.stages[0].value == expected[0].value
 
 
@@ -168,6 +175,6 @@ def test_a_conflict_among_many_required_orders_is_cut_down_and_names_the_resourc
 
 
 def test_annealing_compiled_apart_is_the_one_that_a_search_calls():
-    annealing.compile_alone()
-    run(generate(14, seed=0), route="prices")
+    annealing.use_kernels()
+    run(generate(14, seed=0), technique="prices")
     assert len(annealing.anneal.signatures) == 1

@@ -1,4 +1,4 @@
-"""Better plans from the prices: the whole plan annealed afresh, and one region after another."""
+"""Simulated annealing of the whole plan afresh, and of one region of it after another."""
 
 from threading import Lock
 
@@ -8,16 +8,14 @@ from cpsched.solvers.fast.annealing.regions import Region, Regions
 from cpsched.solvers.fast.kernels.annealing import (
     BASE_SURCHARGE,
     DISCOUNT_SHARE,
-    GRUDGE_GROWTH,
-    GRUDGE_KEPT,
-    GRUDGE_RISE,
     HEAT,
+    OVERLOAD_GROWTH,
+    OVERLOAD_KEPT,
+    OVERLOAD_RISE,
     PRICE_STEP,
     anneal,
 )
-from cpsched.solvers.fast.kernels.moves import FREE, NOISE, PRICE, State
-from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
-from cpsched.solvers.fast.lagrangian.grid import (
+from cpsched.solvers.fast.kernels.layout import (
     BARRED,
     CELL,
     FIRST_OPTION,
@@ -25,17 +23,18 @@ from cpsched.solvers.fast.lagrangian.grid import (
     LOADS,
     LOW,
     Floats,
-    Picks,
 )
-from cpsched.solvers.fast.lagrangian.multipliers import Pricing
+from cpsched.solvers.fast.kernels.moves import FREE, NOISE, PRICE, Workspace
+from cpsched.solvers.fast.lagrangian.grid import Picks
+from cpsched.solvers.fast.lagrangian.multipliers import Lagrangian
 from cpsched.solvers.fast.lagrangian.relaxation import Domain
 from cpsched.solvers.fast.workers import Steps
 
-_ON_WHOLE_PLAN, _ON_LEADS = 0.6, 0.6
-"""The share of work that goes to the whole plan, and of that, to the tree's leads."""
+_ON_WHOLE_PLAN = 0.6
+"""The share of work that goes to the whole plan, and not to a region."""
 _SECONDS_A_LOAD = 7e-7
 """For a single load; each option of a pour adds about as much again."""
-_LOADS_A_BREATH = 40_000
+_LOADS_PER_DEADLINE_CHECK = 40_000
 _CUTS = (28, 28, 110)
 """How far from its best a job's path may be, in units of the scale. Each run draws one."""
 
@@ -56,24 +55,24 @@ def cooling(sweeps: int, unit: float) -> Floats:
         HEAT: unit * path(0.04, 0.02),
         DISCOUNT_SHARE: path(0.004, 0.7),
         BASE_SURCHARGE: surcharge,
-        GRUDGE_RISE: surcharge * path(0.14, 0.7),
-        GRUDGE_GROWTH: 1 + path(0.033, 0.23),
-        GRUDGE_KEPT: 1 - path(0.0017, 0.001),
+        OVERLOAD_RISE: surcharge * path(0.14, 0.7),
+        OVERLOAD_GROWTH: 1 + path(0.033, 0.23),
+        OVERLOAD_KEPT: 1 - path(0.0017, 0.001),
         PRICE_STEP: unit * path(0.0045, 0.006),
     }
     return np.column_stack([settings[column] for column in sorted(settings)])
 
 
 class Incumbent:
-    """The best plan on the grid, which the annealing threads share, kept in step with the board."""
+    """The best plan on the grid, which the annealing threads share, kept in step with the state."""
 
-    def __init__(self, pricing: Pricing) -> None:
-        self.pricing, self.board, self.grid = pricing, pricing.board, pricing.grid
-        self.worth = _lexicographic(pricing)
-        self.regions = Regions(pricing)
-        near = pricing.relaxation.near_best
-        self.domains = [near(pricing.whole, cut * pricing.scale) for cut in _CUTS]
-        self._lock, self._seen = Lock(), self.board.best
+    def __init__(self, lagrangian: Lagrangian) -> None:
+        self.lagrangian, self.state, self.grid = lagrangian, lagrangian.state, lagrangian.grid
+        self.worth = _lexicographic(lagrangian)
+        self.regions = Regions(lagrangian)
+        near = lagrangian.relaxation.near_best
+        self.domains = [near(lagrangian.whole, cut * lagrangian.scale) for cut in _CUTS]
+        self._lock, self._seen = Lock(), self.state.best
         self._picks = self.grid.picks(self._seen)
         self._value = self._published = self.grid.total(self._picks, self.worth)
         if len(self._seen) > (self._picks.option >= 0).sum():
@@ -81,8 +80,8 @@ class Incumbent:
 
     def current(self) -> Picks:
         with self._lock:
-            if self.board.best is not self._seen:
-                self._seen = self.board.best
+            if self.state.best is not self._seen:
+                self._seen = self.state.best
                 self._adopt(self.grid.picks(self._seen))
             return self._picks
 
@@ -100,22 +99,22 @@ class Incumbent:
             self._adopt(found)
             if self._value > self._published:
                 self._published, schedule = self._value, grid.schedule(self._picks)
-                if self.board.offer(schedule):
+                if self.state.offer(schedule):
                     self._seen = schedule
 
     def _adopt(self, picks: Picks) -> None:
         """An equal plan is taken too, so that the search drifts along plateaus."""
         value = self.grid.total(picks, self.worth)
-        if value >= self._value and (self.grid.usage(picks) <= self.pricing.room).all():
+        if value >= self._value and (self.grid.usage(picks) <= self.lagrangian.capacity).all():
             self._picks, self._value = picks, value
 
 
-def _lexicographic(pricing: Pricing) -> Floats:
-    """Cell gains whose sum ranks plans as the board does, as far as floating point allows."""
-    worth = pricing.gains[0].copy()
-    for gain in pricing.gains[1:]:
+def _lexicographic(lagrangian: Lagrangian) -> Floats:
+    """Cell gains whose sum ranks plans as the state does, as far as floating point allows."""
+    worth = lagrangian.gains[0].copy()
+    for gain in lagrangian.gains[1:]:
         sizes = np.where(gain > BARRED / 2, np.abs(gain), 0)
-        span = 2 * np.maximum.reduceat(sizes, pricing.grid.rows[:, CELL]).sum() + 1
+        span = 2 * np.maximum.reduceat(sizes, lagrangian.grid.rows[:, CELL]).sum() + 1
         worth = worth * 2.0 ** np.ceil(np.log2(span)) + gain
         worth /= 2.0 ** max(0, np.ceil(np.log2(worth.max(initial=1))) - 60)
         worth[gain < BARRED / 2] = BARRED
@@ -125,9 +124,9 @@ def _lexicographic(pricing: Pricing) -> Floats:
 class Annealer:
     """One thread's annealing."""
 
-    def __init__(self, incumbent: Incumbent, tree: Tree, seed: int) -> None:
-        self.incumbent, self.pricing, self.grid = incumbent, incumbent.pricing, incumbent.grid
-        self.tree, self.random = tree, np.random.default_rng(seed)
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        self.incumbent, self.lagrangian, self.grid = incumbent, incumbent.lagrangian, incumbent.grid
+        self.random = np.random.default_rng(seed)
         widest = int(self.grid.rows[:, HIGH].max()) + 1
         self._span = self.grid.rows.copy()
         self._profit, self._ahead = np.zeros(self.grid.cells), np.zeros(self.grid.cells)
@@ -143,12 +142,8 @@ class Annealer:
                 region = regions.draw(start, 25 << int(random.integers(3)), random)
                 cost = self._improve(region, start, 400 << int(random.integers(3)))
             else:
-                lead = self.tree.lead() if random.random() < _ON_LEADS else None
-                if lead:
-                    cost = self._follow(*lead, start, min(sweeps, 1200))
-                else:
-                    cost = self._improve(regions.whole, start, sweeps)
-                    sweeps *= 2 if cost < max(0.3, spent / 15) or sweeps < 400 else 1
+                cost = self._improve(regions.whole, start, sweeps)
+                sweeps *= 2 if cost < max(0.3, spent / 15) or sweeps < 400 else 1
                 on_whole += cost
             spent += cost
             yield cost
@@ -163,24 +158,18 @@ class Annealer:
         rows[chosen, LOW] = np.minimum(rows[chosen, LOW], start.delay[chosen])
         rows[chosen, HIGH] = np.maximum(rows[chosen, HIGH], start.delay[chosen])
         rows[~region.open_options[grid.row_option], LOW : HIGH + 1] = 0, -1
-        return self._anneal(region, domain, self.pricing.prices, start, start.copy(), sweeps)
+        return self._anneal(region, domain, start, sweeps)
 
-    def _follow(self, domain: Domain, prices: Floats, start: Picks, sweeps: int) -> float:
-        """Anneal from nothing under a node's decisions, which annealing alone seldom reverses."""
-        empty = Picks(np.full_like(start.option, -1), np.zeros_like(start.delay))
-        return self._anneal(self.incumbent.regions.whole, domain, prices, start, empty, sweeps)
-
-    def _anneal(
-        self, region: Region, domain: Domain, prices: Floats, start: Picks, now: Picks, sweeps: int
-    ) -> float:
-        incumbent, pricing, grid = self.incumbent, self.pricing, self.grid
-        slots = np.zeros((6, len(pricing.room) + 1), np.float32)
-        slots[FREE, :-1], slots[PRICE, :-1] = pricing.room - grid.usage(now), prices
-        state = State(
+    def _anneal(self, region: Region, domain: Domain, start: Picks, sweeps: int) -> float:
+        now, prices = start.copy(), self.lagrangian.prices
+        incumbent, lagrangian, grid = self.incumbent, self.lagrangian, self.grid
+        slots = np.zeros((6, len(lagrangian.capacity) + 1), np.float32)
+        slots[FREE, :-1], slots[PRICE, :-1] = lagrangian.capacity - grid.usage(now), prices
+        workspace = Workspace(
             jobs=domain.jobs,
             options=grid.options,
             rows=domain.rows,
-            gain=pricing.gain,
+            gain=lagrangian.gain,
             slots=slots,
             option=now.option,
             delay=now.delay,
@@ -196,21 +185,21 @@ class Annealer:
         sizes = grid.options[grid.jobs[region.members, FIRST_OPTION], LOADS]
         loads = int(sizes.sum() + 2 * sizes[sizes > 1].sum())
         loads = int(loads * max(1, domain.cells / len(domain.rows) / 50))
-        lines = cooling(sweeps, pricing.scale * np.exp(0.4 * self.random.normal()))
-        best, value, breath = start.copy(), BARRED / 2, max(1, _LOADS_A_BREATH // loads)
-        for done in range(0, sweeps, breath):
+        lines = cooling(sweeps, lagrangian.scale * np.exp(0.4 * self.random.normal()))
+        best, value, batch = start.copy(), BARRED / 2, max(1, _LOADS_PER_DEADLINE_CHECK // loads)
+        for done in range(0, sweeps, batch):
             value = anneal(
-                state,
+                workspace,
                 region.members,
                 region.rivals,
                 region.stretches,
-                lines[done : done + breath],
+                lines[done : done + batch],
                 incumbent.worth,
                 value,
                 best.option,
                 best.delay,
             )
-            if pricing.board.over:
+            if lagrangian.state.over:
                 break
         incumbent.merge(best, start)
         return sweeps * loads * _SECONDS_A_LOAD + 1e-3

@@ -1,24 +1,22 @@
 """Regions of a plan: jobs near one another in time and plant, to be re-placed together."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsched.solvers.fast.lagrangian.grid import (
-    BAY,
+from cpsched.solvers.fast.kernels.layout import (
     CELL,
     FIRST_OPTION,
     FIRST_ROW,
-    HOLD,
     JOB,
     LOADS,
-    MAKE,
     Floats,
     Ints,
-    Picks,
 )
-from cpsched.solvers.fast.lagrangian.multipliers import Pricing
+from cpsched.solvers.fast.lagrangian.grid import Picks
+from cpsched.solvers.fast.lagrangian.multipliers import Lagrangian
 
 _RIVALS = 12
 
@@ -34,18 +32,21 @@ class Region:
 
 
 class Regions:
-    def __init__(self, pricing: Pricing) -> None:
-        self.grid = grid = pricing.grid
+    def __init__(self, lagrangian: Lagrangian) -> None:
+        self.grid = grid = lagrangian.grid
         self.plant = np.array([source.plant for _, source in grid.sources])
         self.owner = grid.options[:, JOB]
-        self.since = np.array([job.requested - source.bay.lead for job, source in grid.sources])
+        self.since = np.array([job.requested - source.lead for job, source in grid.sources])
         steps = np.array([source.step for _, source in grid.sources])
-        self.until = self.since + grid.options[:, HOLD] + steps * (grid.options[:, LOADS] - 1)
-        self.edges = np.searchsorted(grid.slot_resource, np.arange(len(grid.problem.capacity) + 1))
-        profit = pricing.relaxation.row_profits(grid.rows)[grid.options[:, FIRST_ROW]]
+        self.until = self.since + grid.trip_lengths + steps * (grid.options[:, LOADS] - 1)
+        self.edges = np.searchsorted(grid.slot_resource, np.arange(len(grid.problem.resources) + 1))
+        self.resources: dict[int, set[int]] = defaultdict(set)
+        for _, source in grid.sources:
+            self.resources[source.plant].update(use.resource for use in source.mode.uses)
+        profit = lagrangian.relaxation.row_profits(grid.rows)[grid.options[:, FIRST_ROW]]
         self.favourite = np.lexsort((-profit, self.owner))[grid.jobs[:-1, FIRST_OPTION]]
         self.best = np.maximum(0, profit[self.favourite])
-        self.gain, self.total = pricing.gain, np.append(0, np.cumsum(pricing.prices))
+        self.gain, self.total = lagrangian.gain, np.append(0, np.cumsum(lagrangian.prices))
         self.whole = self._region(
             np.arange(len(grid.members)), self.favourite, np.unique(self.plant)
         )
@@ -81,14 +82,14 @@ class Regions:
     def _losses(self, picks: Picks) -> Floats:
         """How far each job is from its best at the prices: its own share of the gap."""
         grid, rows = self.grid, self.grid.chosen_rows(picks)
-        since = grid.rows[rows, BAY:] + picks.delay[rows, None]
-        until = since + grid.options[grid.row_option[rows], MAKE : HOLD + 1]
+        since, until = grid.slots_taken(picks, rows)
         profit = self.gain[grid.rows[rows, CELL] + picks.delay[rows]]
         profit -= (self.total[until] - self.total[since]).sum(axis=1)
         return np.maximum(0, self.best - np.bincount(grid.row_job[rows], profit, len(self.best)))
 
     def _region(self, members: Ints, home: Ints, plants: Ints) -> Region:
-        stretches = np.column_stack([self.edges[2 * plants], self.edges[2 * plants + 2]])
+        used = np.array(sorted({r for plant in plants.tolist() for r in self.resources[plant]}))
+        stretches = np.column_stack([self.edges[used], self.edges[used + 1]])
         # Rivals are sought among neighbours in order of plant and time, which keeps this linear.
         at = home[members]
         order = np.lexsort((self.since[at] + self.until[at], self.plant[at]))

@@ -1,15 +1,17 @@
 """Running CP-SAT safely: under our own deadline, in a thread, and with Ctrl-C left to Python."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import floor
-from threading import Thread
 from typing import Any
 
 from ortools.sat.python import cp_model
 
+from cpsched.model.errors import SolverError
+
 Values = Callable[[Any], int]
-_GRACE = 0.3
+_SECONDS_BETWEEN_LOOKS = 0.01
 _SECONDS_A_UNIT = 2.5
 """Roughly how long a unit of CP-SAT's deterministic time takes on our models."""
 
@@ -35,49 +37,58 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
 def maximise(
     model: cp_model.CpModel,
-    over: Callable[[], bool],
+    remaining: Callable[[], float],
     found: Callable[[Values], object],
     bounded: Callable[[int], object] | None = None,
     *,
     seed: int,
     work: float,
 ) -> Answer:
-    """Search until the model is solved, `work` in deterministic time is spent or `over` says so."""
+    """Search until it is solved, `work` in deterministic time is spent or no seconds remain."""
     solver, answer = cp_model.CpSolver(), Answer()
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = 1
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_deterministic_time = work
+    solver.parameters.max_time_in_seconds = min(remaining() + 0.05, 1e9)
     if any(abs(weight) >= 2**31 for weight in model.proto.objective.coeffs):
         solver.parameters.cp_model_presolve = False  # it can claim a false optimum on these
-    if bounded:
-        solver.best_bound_callback = lambda bound: _pass_on(bound, bounded)
     failures: list[BaseException] = []
 
-    def search() -> None:
-        try:
-            status = solver.solve(model, _Listener(found))
-            if status == cp_model.MODEL_INVALID:
-                raise RuntimeError(f"invalid CP-SAT model: {model.validate()}")
-            answer.work = _SECONDS_A_UNIT * solver.deterministic_time
-            answer.infeasible = status == cp_model.INFEASIBLE
-            answer.ended = answer.infeasible or status == cp_model.OPTIMAL
-            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                answer.bound = floor(solver.best_objective_bound + 0.5)
-        except BaseException as failure:
-            failures.append(failure)
+    def guarded(call: Callable[[Any], object]) -> Callable[[Any], None]:
+        """An exception must not pass through CP-SAT's own code."""
 
-    thread = Thread(target=search, daemon=True)
-    thread.start()
-    waited = 0.0
-    while thread.is_alive() and waited < _GRACE:  # presolve may ignore a request to stop
-        thread.join(0.01)
-        if over():
-            solver.stop_search()
-            waited += 0.01
+        def safely(given: Any) -> None:
+            try:
+                call(given)
+            except BaseException as failure:
+                failures.append(failure)
+                solver.stop_search()
+
+        return safely
+
+    if bounded:
+        solver.best_bound_callback = guarded(lambda bound: _pass_on(bound, bounded))
+    with ThreadPoolExecutor(1, "cpsched") as pool:
+        running = pool.submit(solver.solve, model, _Listener(guarded(found)))
+        try:
+            while remaining() > 0 and not running.done():
+                wait([running], _SECONDS_BETWEEN_LOOKS)
+        finally:
+            while not running.done():
+                solver.stop_search()
+                wait([running], _SECONDS_BETWEEN_LOOKS)
+    status = running.result()
+    if status == cp_model.MODEL_INVALID:
+        raise SolverError(f"invalid CP-SAT model: {model.validate()}")
     if failures:
         raise failures[0]
+    answer.work = _SECONDS_A_UNIT * solver.deterministic_time
+    answer.infeasible = status == cp_model.INFEASIBLE
+    answer.ended = answer.infeasible or status == cp_model.OPTIMAL
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        answer.bound = floor(solver.best_objective_bound + 0.5)
     return answer
 
 

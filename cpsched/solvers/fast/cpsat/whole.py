@@ -1,24 +1,37 @@
 """CP-SAT on a whole stage, as a technique. It takes half a second to import, so that waits."""
 
-from collections.abc import Callable
-
-from cpsched.solvers.fast.search_state import Board
+from cpsched.model.parsing.spelling import DAY
+from cpsched.solvers.fast import cpsat
+from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
-from cpsched.solvers.problem.data import Problem
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.jobs import Job
 
 MOST_LOADS = 120
 """On larger stages the interval model proves nothing, and finds less than the other techniques."""
 
+_MOST_WEIGHT = 20_000
 
-def steps(board: Board, work: float, narrowed: Callable[[], Problem] | None = None) -> Steps:
+
+def steps(state: SearchState, work: float) -> Steps:
     """Search afresh from the best plan, each time for three times as much deterministic time."""
     from cpsched.solvers.fast.cpsat.intervals import search_intervals
 
-    while True:
-        problem = narrowed() if narrowed else board.problem
-        yield search_intervals(board, problem, work)
+    while can_build(state.problem):
+        yield search_intervals(state, work)
         work *= 3
 
 
-def suits(board: Board) -> bool:
-    return board.problem.loads <= MOST_LOADS
+def suits(state: SearchState) -> bool:
+    return state.problem.loads <= MOST_LOADS and can_build(state.problem)
+
+
+def can_build(problem: CompiledProblem) -> bool:
+    """Whether the model has the problem's features, and would be built in about a second."""
+    return problem.features <= cpsat.SUPPORTS and sum(map(weight, problem.jobs)) <= _MOST_WEIGHT
+
+
+def weight(job: Job) -> int:
+    """About how many intervals and ranges of opening hours the job adds to the model."""
+    days = ((s.last - s.earliest) * s.barred.tick // DAY if s.barred else 0 for s in job.sources)
+    return job.loads * sum(1 + each // 4 for each in days)

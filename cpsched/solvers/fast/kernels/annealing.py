@@ -1,4 +1,4 @@
-"""The annealing kernel: jobs are redrawn in sweeps while capacities harden around the prices.
+"""Simulated annealing with soft capacities, whose penalty rises from the Lagrangian multipliers.
 
 Early on a slot may be overbooked for little more than its price, so plans stay near the
 relaxation's optimum and jobs pass through one another. The surcharge then rises, fastest on the
@@ -8,26 +8,7 @@ slots that stay overbooked, and the discount on idle slots grows until the true 
 import numpy as np
 
 from cpsched.solvers.fast.kernels.compiling import inner, kernel
-from cpsched.solvers.fast.kernels.moves import (
-    COST,
-    DISCOUNT,
-    FREE,
-    GIVE,
-    GRUDGE,
-    NOISE,
-    PRICE,
-    SURCHARGE,
-    TAKE,
-    State,
-    book,
-    draw,
-    lay,
-    look,
-    place,
-    roll,
-    unit_cost,
-)
-from cpsched.solvers.fast.lagrangian.grid import (
+from cpsched.solvers.fast.kernels.layout import (
     BARRED,
     CELL,
     FIRST_OPTION,
@@ -40,38 +21,59 @@ from cpsched.solvers.fast.lagrangian.grid import (
     Floats,
     Ints,
 )
+from cpsched.solvers.fast.kernels.moves import (
+    COST,
+    DISCOUNT,
+    FREE,
+    GIVE,
+    NOISE,
+    OVERLOAD_PENALTY,
+    PRICE,
+    SURCHARGE,
+    TAKE,
+    Workspace,
+    book,
+    draw,
+    lay,
+    look,
+    place,
+    roll,
+    unit_cost,
+)
 
 # Columns of a cooling schedule, which has a line for each sweep.
-HEAT, DISCOUNT_SHARE, BASE_SURCHARGE, GRUDGE_RISE, GRUDGE_GROWTH, GRUDGE_KEPT, PRICE_STEP = range(7)
+HEAT, DISCOUNT_SHARE, BASE_SURCHARGE, OVERLOAD_RISE, OVERLOAD_GROWTH, OVERLOAD_KEPT, PRICE_STEP = (
+    range(7)
+)
 _PAIRS_IN_100 = 40
 
 
 @inner
-def _reprice(s: State, since: int, until: int, cooling: Floats) -> int:
+def _reprice(s: Workspace, since: int, until: int, cooling: Floats) -> int:
     """Adapt a stretch of slots to how they are used. Returns how many are overbooked."""
     share, base = np.float32(cooling[DISCOUNT_SHARE]), np.float32(cooling[BASE_SURCHARGE])
-    rise, kept = np.float32(cooling[GRUDGE_RISE]), np.float32(cooling[GRUDGE_KEPT])
+    rise, kept = np.float32(cooling[OVERLOAD_RISE]), np.float32(cooling[OVERLOAD_KEPT])
     step, zero, one = np.float32(cooling[PRICE_STEP]), np.float32(0), np.float32(1)
     free, cost, price = s.slots[FREE][since:], s.slots[COST][since:], s.slots[PRICE][since:]
     discount, surcharge = s.slots[DISCOUNT][since:], s.slots[SURCHARGE][since:]
-    growth = np.float32(cooling[GRUDGE_GROWTH])
-    grudge, over = s.slots[GRUDGE][since:], 0
+    growth = np.float32(cooling[OVERLOAD_GROWTH])
+    overload, over = s.slots[OVERLOAD_PENALTY][since:], 0
     for t in range(until - since):
         over += free[t] < zero
-        grown = min(grudge[t] * growth + rise, np.float32(1e4) * base)
-        faded = grudge[t] * kept + np.float32(1e-12)  # never a denormal, which is slow
-        grudge[t] = grown if free[t] < zero else faded
+        grown = min(overload[t] * growth + rise, np.float32(1e4) * base)
+        faded = overload[t] * kept + np.float32(1e-12)  # never a denormal, which is slow
+        overload[t] = grown if free[t] < zero else faded
         price[t] = max(zero, price[t] - step * max(-one, min(one, free[t])))
     for t in range(until - since):
         discount[t] = share * price[t]
-        surcharge[t] = base + grudge[t] + np.float32(0.2) * discount[t]
+        surcharge[t] = base + overload[t] + np.float32(0.2) * discount[t]
     for t in range(until - since):
         cost[t] = unit_cost(free[t], price[t], discount[t], surcharge[t])
     return over
 
 
 @inner
-def _rows_of(s: State, o: int) -> tuple[int, int]:
+def _rows_of(s: Workspace, o: int) -> tuple[int, int]:
     if o < 0:
         return 0, 0
     return s.options[o, FIRST_ROW], s.options[o, FIRST_ROW] + s.options[o, LOADS]
@@ -84,12 +86,12 @@ def _copy(source: Ints, to: Ints, a: int, b: int) -> None:
 
 
 @inner
-def _bearable(s: State, change: float, heat: float) -> bool:
+def _bearable(s: Workspace, change: float, heat: float) -> bool:
     return bool(change > -heat * (2.0 + s.noise[roll(s) % NOISE]))
 
 
 @inner
-def _lift(s: State, j: int) -> float:
+def _lift(s: Workspace, j: int) -> float:
     """Give back what job j holds, remembering its delays. Returns the profit that it had."""
     a, b = _rows_of(s, s.option[j])
     _copy(s.delay, s.old_delay, a, b)
@@ -99,7 +101,7 @@ def _lift(s: State, j: int) -> float:
 
 
 @inner
-def _put_back(s: State, j: int, tried: int) -> None:
+def _put_back(s: Workspace, j: int, tried: int) -> None:
     a, b = _rows_of(s, tried)
     book(s, tried, a, b, GIVE)
     a, b = _rows_of(s, s.option[j])
@@ -108,7 +110,7 @@ def _put_back(s: State, j: int, tried: int) -> None:
 
 
 @inner
-def _redraw(s: State, j: int, heat: float) -> None:
+def _redraw(s: Workspace, j: int, heat: float) -> None:
     """A single load's draw is a fair one, and stands. A pour's is undone if it loses."""
     had = _lift(s, j)
     o, profit = place(s, j, had, heat)
@@ -119,7 +121,7 @@ def _redraw(s: State, j: int, heat: float) -> None:
 
 
 @inner
-def _redraw_pair(s: State, j: int, rival: int, heat: float) -> None:
+def _redraw_pair(s: Workspace, j: int, rival: int, heat: float) -> None:
     """Let job j choose as if its rival were not there, and the rival take what is left."""
     had, rival_had = _lift(s, j), _lift(s, rival)
     o, profit = place(s, j, BARRED if s.option[j] < 0 else had, heat)
@@ -132,7 +134,7 @@ def _redraw_pair(s: State, j: int, rival: int, heat: float) -> None:
 
 
 @inner
-def _redraw_run(s: State, o: int, heat: float) -> None:
+def _redraw_run(s: Workspace, o: int, heat: float) -> None:
     """Redraw a few loads of a pour between the rest, which is how it learns to avoid itself."""
     first, end = _rows_of(s, o)
     a, delay = first + roll(s) % (end - first), s.delay
@@ -157,7 +159,7 @@ def _redraw_run(s: State, o: int, heat: float) -> None:
 
 
 @inner
-def _worth_of(s: State, members: Ints, worth: Floats) -> float:
+def _worth_of(s: Workspace, members: Ints, worth: Floats) -> float:
     total = 0.0
     for j in members:
         if s.option[j] < 0 and s.jobs[j, REQUIRED]:
@@ -168,13 +170,13 @@ def _worth_of(s: State, members: Ints, worth: Floats) -> float:
     return total
 
 
-def compile_alone() -> None:
+def use_kernels() -> None:
     """Compile `anneal` by a call with nothing to do, which needs no other kernel."""
     ints, table = np.zeros(1, np.int64), np.zeros((1, 1), np.int64)
     floats, lines = np.zeros(1), np.zeros((0, 1))
     slots, dice = np.zeros((1, 1), np.float32), np.zeros(1, np.uint64)
     grid = table, table, table, floats
-    state = State(
+    state = Workspace(
         *grid, slots, ints, ints, ints, table, floats, floats, lines, floats, floats, dice
     )
     anneal(state, ints, table, table, lines, floats, 0.0, ints, ints)
@@ -182,7 +184,7 @@ def compile_alone() -> None:
 
 @kernel
 def anneal(
-    s: State,
+    s: Workspace,
     members: Ints,
     rivals: Ints,
     stretches: Ints,

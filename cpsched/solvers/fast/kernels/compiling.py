@@ -1,9 +1,13 @@
-"""How the Numba kernels are declared."""
+"""How the Numba kernels are declared, and cached on disk."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from contextlib import suppress
+from typing import Any, ClassVar, TypeVar, cast
 
 import numba
+from numba.core import caching
+
+from cpsched.solvers.fast import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,12 +21,52 @@ _OPTIONS: dict[str, Any] = {
 _INNER: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
 
 
+class _Locator(caching._CacheLocator):
+    """Numba's own locators check only a kernel's file, and miss changes to those that it calls.
+    This one uses a folder that is named for all the kernels' sources."""
+
+    @classmethod
+    def from_function(cls, py_func: object, py_file: str) -> "_Locator | None":
+        return cls() if kernel_cache.folder() else None
+
+    def get_cache_path(self) -> str:
+        return str(kernel_cache.folder())
+
+    def get_source_stamp(self) -> str:
+        return kernel_cache.fingerprint()
+
+    def get_disambiguator(self) -> str:
+        return "kernel"
+
+
+class _Storage(caching.CompileResultCacheImpl):
+    _locator_classes: ClassVar[list[Any]] = [_Locator]  # type: ignore[misc]
+
+
+class _Cache(caching.FunctionCache):
+    """A damaged file is compiled again, and a full disk only loses the saving."""
+
+    _impl_class = _Storage
+
+    def load_overload(self, sig: object, target_context: object) -> Any:
+        try:
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        except Exception:  # unpickling a damaged file can raise nearly anything
+            with suppress(OSError):
+                self.flush()  # type: ignore[no-untyped-call]
+            return None
+
+    def save_overload(self, sig: object, data: object) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+
+
 def kernel(function: Function) -> Function:
     """A compiled function for Python to call. It is cached on disk where that can be written."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    if kernel_cache.folder():
+        compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cpsched.solvers.fast.kernels.compiling import inner, kernel
+from cpsched.solvers.fast.kernels.layout import Floats, Ints
 from cpsched.solvers.fast.kernels.smoothing import soft_profits
-from cpsched.solvers.fast.lagrangian.grid import Floats, Ints
 
 _MEMORY = 6
 
@@ -29,7 +29,7 @@ def descend(
     options: Ints,
     rows: Ints,
     gain: Floats,
-    room: Floats,
+    capacity: Floats,
     prices: Floats,
     chance: Floats,
     shares: Floats,
@@ -55,7 +55,7 @@ def descend(
             promised += slope[t] * (trial[t] - prices[t])
             total[t + 1] = total[t] + trial[t]
         tried = soft_profits(jobs, options, rows, gain, total, chance, shares, work, demand)
-        tried += _dot(trial, room)
+        tried += _dot(trial, capacity)
         if not tried < value + 1e-4 * min(0.0, promised):
             step *= 0.3
             if step > 1e-4:
@@ -67,8 +67,8 @@ def descend(
             move, change = moves[stored % _MEMORY], changes[stored % _MEMORY]
             for t in range(n):
                 move[t] = trial[t] - prices[t]
-                change[t] = room[t] - demand[t] - slope[t] if move[t] != 0.0 else 0.0
-                prices[t], slope[t] = trial[t], room[t] - demand[t]
+                change[t] = capacity[t] - demand[t] - slope[t] if move[t] != 0.0 else 0.0
+                prices[t], slope[t] = trial[t], capacity[t] - demand[t]
             bend, value = _dot(move, change), tried
             if value < enough:
                 break

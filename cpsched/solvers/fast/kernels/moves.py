@@ -10,32 +10,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpsched.solvers.fast.kernels.compiling import inner
-from cpsched.solvers.fast.lagrangian.grid import (
+from cpsched.solvers.fast.kernels.layout import (
     BARRED,
-    BAY,
     CELL,
     FIRST_OPTION,
     FIRST_ROW,
     HIGH,
-    HOLD,
+    LENGTH,
     LOADS,
     LOW,
-    MAKE,
     REQUIRED,
     SLACK,
-    TRUCK,
+    SLOT,
     Floats,
     Ints,
 )
 
-# Lines of `State.slots`: free units, the next unit's cost, price, discount, surcharge, and the
+# Lines of `Workspace.slots`: free units, the next unit's cost, price, discount, surcharge, and the
 # part of the surcharge that a slot has earned by staying overbooked.
-FREE, COST, PRICE, DISCOUNT, SURCHARGE, GRUDGE = range(6)
+FREE, COST, PRICE, DISCOUNT, SURCHARGE, OVERLOAD_PENALTY = range(6)
 NOISE = 4096
 TAKE, GIVE = np.float32(1), np.float32(-1)
 
 
-class State(NamedTuple):
+class Workspace(NamedTuple):
     """A grid, a plan on it that may overbook, and one thread's working memory."""
 
     jobs: Ints
@@ -56,7 +54,7 @@ class State(NamedTuple):
 
 
 @inner
-def roll(s: State) -> int:
+def roll(s: Workspace) -> int:
     """The next 31 random bits (xorshift)."""
     x = s.dice[0]
     x ^= x << np.uint64(13)
@@ -89,33 +87,39 @@ def _take(slots: NDArray[np.float32], since: int, length: int, units: np.float32
 
 
 @inner
-def book(s: State, o: int, a: int, b: int, units: np.float32) -> float:
+def book(s: Workspace, o: int, a: int, b: int, units: np.float32) -> float:
     """TAKE or GIVE back the slots of option o's rows a to b - 1. Returns their profit."""
     profit = 0.0
     for r in range(a, b):
         profit += s.gain[s.rows[r, CELL] + s.delay[r]]
-        profit -= _take(s.slots, s.rows[r, BAY] + s.delay[r], s.options[o, MAKE], units)
-        profit -= _take(s.slots, s.rows[r, TRUCK] + s.delay[r], s.options[o, HOLD], units)
+        for u in range(s.rows.shape[1] - SLOT):
+            slot = s.rows[r, SLOT + u] + s.delay[r]
+            profit -= _take(s.slots, slot, s.options[o, LENGTH + u], units)
     return profit
 
 
 @inner
-def _profits(s: State, o: int, r: int, low: int, high: int) -> None:
-    make, hold, cell = s.options[o, MAKE], s.options[o, HOLD], s.rows[r, CELL] + low
-    bay, truck = s.slots[COST][s.rows[r, BAY] + low :], s.slots[COST][s.rows[r, TRUCK] + low :]
-    gains, profits, first = s.gain[cell:], s.profit[cell:], np.float32(0)
-    for i in range(make):
-        first += bay[i]
-    for i in range(hold):
-        first += truck[i]
-    made, back, paid = bay[make:], truck[hold:], np.float64(first)
-    for i in range(high - low + 1):
-        profits[i] = gains[i] - paid
-        paid += (made[i] - bay[i]) + (back[i] - truck[i])
+def _profits(s: Workspace, o: int, r: int, low: int, high: int) -> None:
+    """Write the profit of row r's cells from `low` to `high`, at the slots' present costs."""
+    cell, cost = s.rows[r, CELL] + low, s.slots[COST]
+    before, profits = s.gain[cell:], s.profit[cell:]
+    for u in range(0, s.rows.shape[1] - SLOT, 2):
+        one, two = cost[s.rows[r, SLOT + u] + low :], cost[s.rows[r, SLOT + u + 1] + low :]
+        one_length, two_length = s.options[o, LENGTH + u], s.options[o, LENGTH + u + 1]
+        first = np.float32(0)
+        for i in range(one_length):
+            first += one[i]
+        for i in range(two_length):
+            first += two[i]
+        one_end, two_end, paid = one[one_length:], two[two_length:], np.float64(first)
+        for i in range(high - low + 1):
+            profits[i] = before[i] - paid
+            paid += (one_end[i] - one[i]) + (two_end[i] - two[i])
+        before = profits
 
 
 @inner
-def look(s: State, span: Ints, o: int, a: int, b: int) -> None:
+def look(s: Workspace, span: Ints, o: int, a: int, b: int) -> None:
     """Write `profit` and `ahead` for rows a to b - 1, keeping each within its `span`."""
     slack = s.options[o, SLACK]
     for r in range(b - 1, a - 1, -1):
@@ -144,7 +148,7 @@ def look(s: State, span: Ints, o: int, a: int, b: int) -> None:
 
 
 @inner
-def draw(s: State, r: int, low: int, high: int, heat: float) -> tuple[int, float]:
+def draw(s: Workspace, r: int, low: int, high: int, heat: float) -> tuple[int, float]:
     """A delay for row r, drawn with chance exp(profit / heat), and its profit with the noise."""
     profits, noise = s.profit[s.rows[r, CELL] + low :], s.noise[roll(s) % NOISE :]
     at, top = 0, -1e300
@@ -155,7 +159,7 @@ def draw(s: State, r: int, low: int, high: int, heat: float) -> tuple[int, float
 
 
 @inner
-def lay(s: State, span: Ints, o: int, a: int, b: int, heat: float) -> float:
+def lay(s: Workspace, span: Ints, o: int, a: int, b: int, heat: float) -> float:
     """Book row a at its delay and draw the rest, each seeing what the pour has taken so far."""
     profit = book(s, o, a, a + 1, TAKE)
     for r in range(a + 1, b):
@@ -171,7 +175,7 @@ def lay(s: State, span: Ints, o: int, a: int, b: int, heat: float) -> float:
 
 
 @inner
-def place(s: State, j: int, had: float, heat: float) -> tuple[int, float]:
+def place(s: Workspace, j: int, had: float, heat: float) -> tuple[int, float]:
     """Draw a path for a job with none, and book it. Returns its option or -1, and its profit.
 
     Options that last promised far less than the profit that the job `had` are mostly skipped.

@@ -5,20 +5,18 @@ prices of the slots that it takes. An option is out of play when its first row h
 """
 
 from cpsched.solvers.fast.kernels.compiling import inner, kernel
-from cpsched.solvers.fast.lagrangian.grid import (
+from cpsched.solvers.fast.kernels.layout import (
     BARRED,
-    BAY,
     CELL,
     FIRST_OPTION,
     FIRST_ROW,
     HIGH,
-    HOLD,
+    LENGTH,
     LOADS,
     LOW,
-    MAKE,
     REQUIRED,
     SLACK,
-    TRUCK,
+    SLOT,
     Floats,
     Ints,
 )
@@ -27,14 +25,16 @@ from cpsched.solvers.fast.lagrangian.grid import (
 @inner
 def price_rows(options: Ints, rows: Ints, o: int, gain: Floats, total: Floats, out: Floats) -> None:
     """Write the profit of each of an option's cells."""
-    make, hold, first = options[o, MAKE], options[o, HOLD], options[o, FIRST_ROW]
+    first = options[o, FIRST_ROW]
     for r in range(first, first + options[o, LOADS]):
         low = rows[r, LOW]
-        gains, profits = gain[rows[r, CELL] + low :], out[rows[r, CELL] + low :]
-        started, made = total[rows[r, BAY] + low :], total[rows[r, BAY] + low + make :]
-        held, back = total[rows[r, TRUCK] + low :], total[rows[r, TRUCK] + low + hold :]
-        for i in range(rows[r, HIGH] - low + 1):
-            profits[i] = gains[i] - (made[i] - started[i]) - (back[i] - held[i])
+        before, profits = gain[rows[r, CELL] + low :], out[rows[r, CELL] + low :]
+        for u in range(0, rows.shape[1] - SLOT, 2):
+            one, two = total[rows[r, SLOT + u] + low :], total[rows[r, SLOT + u + 1] + low :]
+            one_end, two_end = one[options[o, LENGTH + u] :], two[options[o, LENGTH + u + 1] :]
+            for i in range(rows[r, HIGH] - low + 1):
+                profits[i] = before[i] - (one_end[i] - one[i]) - (two_end[i] - two[i])
+            before = profits
 
 
 @inner

@@ -7,24 +7,22 @@ gradient is the expected demand for each slot. Only its prices are used: never i
 import numpy as np
 
 from cpsched.solvers.fast.kernels.compiling import inner
-from cpsched.solvers.fast.kernels.paths import price_rows
-from cpsched.solvers.fast.lagrangian.grid import (
+from cpsched.solvers.fast.kernels.layout import (
     BARRED,
-    BAY,
     CELL,
     FIRST_OPTION,
     FIRST_ROW,
     HIGH,
-    HOLD,
+    LENGTH,
     LOADS,
     LOW,
-    MAKE,
     REQUIRED,
     SLACK,
-    TRUCK,
+    SLOT,
     Floats,
     Ints,
 )
+from cpsched.solvers.fast.kernels.paths import price_rows
 
 _FAINT = 14.0
 """A path this many temperatures below a job's best has no chance."""
@@ -167,11 +165,10 @@ def soft_profits(
                 ending[i] *= share
             for r in range(last, first - 1, -1):
                 chances = chance[_cells(rows, r)]
-                bay, truck = rows[r, BAY] + rows[r, LOW], rows[r, TRUCK] + rows[r, LOW]
-                _count_in(demand, bay, 1.0, chances)
-                _count_in(demand, bay + options[o, MAKE], -1.0, chances)
-                _count_in(demand, truck, 1.0, chances)
-                _count_in(demand, truck + options[o, HOLD], -1.0, chances)
+                for u in range(rows.shape[1] - SLOT):
+                    slot = rows[r, SLOT + u] + rows[r, LOW]
+                    _count_in(demand, slot, 1.0, chances)
+                    _count_in(demand, slot + options[o, LENGTH + u], -1.0, chances)
                 if r > first:
                     _flow_back(rows, r, options[o, SLACK], chance, shares, work)
     level = 0.0

@@ -1,4 +1,4 @@
-"""The strong bound: prices for a stage's grid, found at falling temperatures.
+"""The Lagrangian bound: multipliers, or *prices*, for a stage's grid, at falling temperatures.
 
 Earlier stages' floors are priced too. For any weight that is not negative, a plan that meets them
 scores at most its own score plus the weight times its surplus over them.
@@ -9,33 +9,32 @@ from math import floor
 
 import numpy as np
 
-from cpsched.solvers.fast.lagrangian.grid import BARRED, CELL, HOLD, Floats, Grid
-from cpsched.solvers.fast.lagrangian.narrowing import within
+from cpsched.solvers.fast.kernels.layout import BARRED, CELL, Floats
+from cpsched.solvers.fast.lagrangian.grid import TimeGrid
 from cpsched.solvers.fast.lagrangian.relaxation import Domain, Relaxation
-from cpsched.solvers.fast.search_state import Board
-from cpsched.solvers.problem.data import Problem
+from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.problem.objectives import Score
 
 _TEMPERATURES = ((3.0, 40), (1.0, 60), (0.3, 100), (0.1, 120), (0.03, 160), (0.01, 200))
-"""Each temperature, in units of `Pricing.scale`, and the evaluations spent at it."""
+"""Each temperature, in units of `Lagrangian.scale`, and the evaluations spent at it."""
 _WEIGHTS = 8
 
 
-class Pricing:
+class Lagrangian:
     """A stage on its grid, with the best prices so far."""
 
-    def __init__(self, board: Board, grid: Grid) -> None:
-        self.board, self.grid = board, grid
-        self.room = grid.room(board.problem.capacity)
+    def __init__(self, state: SearchState, grid: TimeGrid) -> None:
+        self.state, self.grid = state, grid
+        self.capacity = grid.capacity
         self.whole = Domain(grid.jobs, grid.rows)
-        self.gains = [grid.gains(m) for m in board.measures if isinstance(m, Score)]
-        self.prices = np.zeros(len(self.room))
+        self.gains = [grid.gains(m) for m in state.measures if isinstance(m, Score)]
+        self.prices = np.zeros(len(self.capacity))
         self.dual = np.inf
         self.weight = self.scale = 0.0
         self._weigh(0.0)
 
     def steps(self) -> Iterator[float]:
-        """Find prices and tighten the board's bound, yielding the work done."""
+        """Find prices and tighten the state's bound, yielding the work done."""
         if len(self.gains) == 1:
             yield from self._cool(_TEMPERATURES)
             return
@@ -57,23 +56,16 @@ class Pricing:
 
     @property
     def needed(self) -> float:
-        """The least blended gain of a plan that would improve on the board's."""
-        board = self.board
-        return self.offset + (board.value + 1 if board.target is None else board.target)
-
-    def able(self, least: int) -> Problem:
-        """The problem less what the prices rule out of any plan that scores at least `least`."""
-        relaxation = Relaxation(self.grid.options, self.gain, self.room)
-        spare = relaxation.bound(self.whole, self.prices) - self.offset - least
-        domain = relaxation.able(self.whole, max(0, spare))
-        return within(self.grid, domain.jobs, domain.rows)
+        """The least blended gain of a plan that would improve on the state's."""
+        state = self.state
+        return self.offset + (state.value + 1 if state.target is None else state.target)
 
     def scale_of(self, gain: Floats) -> float:
         """What a truck earns in a tick, roughly: the unit of temperatures and surcharges."""
         grid = self.grid
         best = np.maximum.reduceat(gain, grid.rows[:, CELL])
         earned = np.abs(np.add.reduceat(np.where(best > BARRED / 2, best, 0), grid.options[:, 0]))
-        ticks = grid.options[grid.row_option, HOLD].sum()
+        ticks = grid.trip_lengths[grid.row_option].sum()
         return float(earned.sum() / max(1, ticks)) or 0.01
 
     def _weigh(self, weight: float) -> None:
@@ -81,7 +73,7 @@ class Pricing:
         it at four times the next."""
         *earlier, own = self.gains
         gain, self.offset, size = own.copy(), 0.0, weight * self.scale_of(own)
-        for other, least in reversed(list(zip(earlier, self.board.figures, strict=False))):
+        for other, least in reversed(list(zip(earlier, self.state.figures, strict=False))):
             times = size / self.scale_of(other)
             gain += times * other
             self.offset += times * least - 1e-13 * abs(times * least)
@@ -91,23 +83,23 @@ class Pricing:
         self.weight, self.gain, self.scale, self.dual = weight, gain, self.scale_of(gain), np.inf
         if before:
             self.prices = self.prices * (self.scale / before)
-        self.relaxation = Relaxation(self.grid.options, gain, self.room)
+        self.relaxation = Relaxation(self.grid.options, gain, self.capacity)
 
     def _cool(self, temperatures: tuple[tuple[float, int], ...]) -> Iterator[float]:
         """Each descent works on the paths that were near best after the last, as most are not."""
-        board, relaxation, prices = self.board, self.relaxation, self.prices
+        state, relaxation, prices = self.state, self.relaxation, self.prices
         relaxation.bound(self.whole, prices)
         for temperature, rounds in temperatures:
             cut = (25 * temperature + 3) * self.scale
             for _ in range(3):
                 near = relaxation.near_best(self.whole, cut)
                 prices, soft = relaxation.improve(
-                    near, prices, temperature * self.scale, rounds, over=lambda: board.over
+                    near, prices, temperature * self.scale, rounds, over=lambda: state.over
                 )
                 dual = relaxation.bound(self.whole, prices)
                 if dual - self.offset < self.dual:
                     self.dual, self.prices = dual - self.offset, prices
-                    board.refute(self.points(dual))
+                    state.tighten(self.points(dual))
                 yield relaxation.take_work()
                 if dual <= soft + temperature * self.scale:
                     break

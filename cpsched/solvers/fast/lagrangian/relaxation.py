@@ -10,18 +10,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpsched.solvers.fast.kernels.descent import descend
+from cpsched.solvers.fast.kernels.layout import (
+    BARRED,
+    CELL,
+    HIGH,
+    LOW,
+    REQUIRED,
+    Floats,
+    Ints,
+)
 from cpsched.solvers.fast.kernels.paths import best_profits, trim
-from cpsched.solvers.fast.lagrangian.grid import BARRED, CELL, HIGH, LOW, REQUIRED, Floats, Ints
 
 _ROUNDING = 2.0**-50
 _SECONDS_A_CELL = 1e-8
-_CELLS_A_BREATH = 2e7
+_CELLS_PER_DEADLINE_CHECK = 2e7
 """Cell evaluations between looks at the clock: about a tenth of a second."""
 
 
 @dataclass
 class Domain:
-    """What is still open: `Grid.jobs` and `Grid.rows`, narrowed."""
+    """What is still open: `TimeGrid.jobs` and `TimeGrid.rows`, narrowed."""
 
     jobs: Ints
     rows: Ints
@@ -35,14 +43,14 @@ class Domain:
 
 
 class Relaxation:
-    """Working memory for one thread's pricing of a grid's options, with these gains and room."""
+    """Working memory for one thread's relaxation of a grid, with these gains and capacities."""
 
-    def __init__(self, options: Ints, gain: Floats, room: Ints) -> None:
-        self.options, self.gain, self.room = options, gain, room.astype(float)
+    def __init__(self, options: Ints, gain: Floats, capacity: Ints) -> None:
+        self.options, self.gain, self.capacity = options, gain, capacity.astype(float)
         self.chance = np.zeros(len(gain))
         self._work = np.zeros((3, len(gain)))
         self._shares = np.zeros((3, len(gain)))
-        self._queue = np.zeros(len(room) + 1, np.int64)
+        self._queue = np.zeros(len(capacity) + 1, np.int64)
         self._best = np.zeros(0)
         self._error = 0.0
         self._work_done = 0.0
@@ -59,11 +67,11 @@ class Relaxation:
     ) -> tuple[Floats, float]:
         """Better prices and the smoothed dual there. Leaves each cell's `chance`."""
         prices, gain, value = prices / temperature, self.gain / temperature, np.inf
-        breath = max(10, int(_CELLS_A_BREATH / (domain.cells + 4 * len(prices))))
-        for done in range(0, rounds, breath):
+        batch = max(10, int(_CELLS_PER_DEADLINE_CHECK / (domain.cells + 4 * len(prices))))
+        for done in range(0, rounds, batch):
             value = temperature * descend(
-                *(domain.jobs, self.options, domain.rows, gain, self.room, prices),
-                *(self.chance, self._shares, min(breath, rounds - done), enough / temperature),
+                *(domain.jobs, self.options, domain.rows, gain, self.capacity, prices),
+                *(self.chance, self._shares, min(batch, rounds - done), enough / temperature),
             )
             if value < enough or over():
                 break
@@ -88,7 +96,7 @@ class Relaxation:
         )
         if best.min() < BARRED / 2:
             return BARRED
-        rent = prices * self.room
+        rent = prices * self.capacity
         terms = len(domain.rows) * (self._largest + total[-1]) + np.abs(rent).sum()
         self._error = 64 * _ROUNDING * float(terms)
         return float(best.sum() + rent.sum()) + self._error

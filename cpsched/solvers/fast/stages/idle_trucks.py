@@ -1,51 +1,57 @@
-"""The fewest trucks as a score, so that prices, annealing and branching all apply to it."""
+"""The fewest trucks as a score, so that the Lagrangian bound, annealing and branching all apply."""
 
+from collections import defaultdict
 from dataclasses import replace
 
-from cpsched.solvers.fast.search_state import Board
-from cpsched.solvers.problem.data import Job, Placement, Problem, Source, Use
-from cpsched.solvers.problem.objectives import Score, Terms
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.problem.jobs import Job, Mode, Placement, Source, Use
+from cpsched.solvers.problem.objectives import Score, Terms, counting
 
 
-def with_idle_trucks(board: Board) -> Board:
-    """The fleet stage as one that prices can bound, whose plans and bounds are passed back.
+def with_idle_trucks(state: SearchState) -> SearchState:
+    """The fleet stage as a stage of scores, whose plans and bounds are passed back.
 
     Each truck becomes a job that holds it from first to last and scores a point, so the fewest
     trucks in use are the most such jobs served.
     """
-    problem, best = board.problem, dict(board.best)
-    scores = [measure for measure in board.measures if isinstance(measure, Score)]
-    first = max([len(s.terms) for s in scores] + [job.key + 1 for job in problem.jobs])
-    times: dict[int, list[int]] = {plant: [] for plant in range(len(problem.capacity) // 2)}
+    problem, best = state.problem, dict(state.best)
+    first = 1 + max(job.key for job in problem.jobs)
+    times: dict[int, list[int]] = defaultdict(list)
+    plants: dict[int, int] = {}
     for job in problem.jobs:
         for source in job.sources:
-            times[source.plant] += source.span
-    capacity, peaks = list(problem.capacity), problem.peaks(best)
+            for use in source.mode.uses:
+                times[use.resource] += source.span
+                plants[use.resource] = source.plant
+    capacities, peaks = {}, problem.fleet_peaks(best)
     idle: list[Job] = []
-    for plant, ends in times.items():
-        fleet = 2 * plant + 1
-        ends += [end for level in problem.taken[fleet] for end in level[:2]]
-        capacity[fleet] = min(capacity[fleet], -board.value) if ends else 0
-        for truck in range(capacity[fleet]):
-            at, held = min(ends), Use(fleet, 0, max(ends) - min(ends))
-            source = Source(plant, Use(fleet - 1, 0, 0), held, at, at, at, 0, 0, ())
-            idle.append(Job(first + len(idle), 1, at, 0, False, (source,)))
+    for fleet in problem.fleets:
+        resource = problem.resources[fleet]
+        ends = times[fleet] + [end for level in resource.taken for end in level[:2]]
+        capacities[fleet] = min(resource.capacity, -state.value) if ends else 0
+        at, until = min(ends, default=0), max(ends, default=0)
+        source = _standing_still(plants.get(fleet, -1), Use(fleet, 0, until - at), at)
+        for truck in range(capacities[fleet]):
+            idle.append(Job(first + len(idle), 1, at, 0, 0, False, (source,)))
             if truck >= peaks[fleet]:
-                best[idle[-1].key] = Placement(source, (at,))
-
-    def terms(points: int) -> list[Terms]:
-        return [Terms({job.sources[0].plant: points}) for job in idle]
-
-    nothing = Terms(dict.fromkeys(times, 0))
-    measures = [replace(score, terms=[*score.terms, *terms(0)]) for score in scores]
-    measures.append(Score("idle", [nothing] * first + terms(1)))
-    wider = Problem((*problem.jobs, *idle), tuple(capacity), problem.taken)
-    child = board.child(wider, measures, best, board.bound + len(idle))
+                best[idle[-1].key] = Placement.at(source, (at,))
+    wider = problem.with_capacities(capacities).only([*problem.jobs, *idle])
+    nothing = {job.key: Terms() for job in idle}
+    scores = [
+        replace(m, terms={**m.terms, **nothing}) for m in state.measures if isinstance(m, Score)
+    ]
+    measures = [*scores, counting(wider, "idle trucks", nothing)]
+    child = state.child(wider, measures, best, state.bound + len(idle))
 
     def pass_on() -> None:
-        board.offer({key: placed for key, placed in child.best.items() if key < first})
-        if board.keeps_floors_of(child):
-            board.tighten(child.bound - len(idle))
+        state.offer({key: placed for key, placed in child.best.items() if key < first})
+        if state.keeps_floors_of(child):
+            state.tighten(child.bound - len(idle))
 
     child.on_change = pass_on
     return child
+
+
+def _standing_still(plant: int, use: Use, at: int) -> Source:
+    mode = Mode(plant, plant, (use,), held=0, unloading=0, back=use.length, driving=0, spacing=0)
+    return Source(mode, 0, 0, ready=at, earliest=at, latest=at, last=at, step=0, slack=0)

@@ -1,4 +1,4 @@
-"""A stage that maximises a score: prices first, then annealing and two searches for a proof."""
+"""A stage that maximises a score: the Lagrangian bound, then annealing and branch and bound."""
 
 from dataclasses import dataclass
 from threading import Lock
@@ -6,46 +6,62 @@ from threading import Lock
 from cpsched.solvers.fast.annealing.annealer import Annealer, Incumbent
 from cpsched.solvers.fast.cpsat import neighbourhoods, whole
 from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
-from cpsched.solvers.fast.lagrangian.grid import Grid, size
-from cpsched.solvers.fast.lagrangian.multipliers import Pricing
-from cpsched.solvers.fast.lagrangian.narrowing import near_enough, worthwhile
-from cpsched.solvers.fast.search_state import Board
+from cpsched.solvers.fast.lagrangian.grid import TimeGrid, size
+from cpsched.solvers.fast.lagrangian.multipliers import Lagrangian
+from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps, for_work, later, mixed, until_over
-from cpsched.solvers.problem.data import Problem
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.narrowing import near, worthwhile
 from cpsched.solvers.problem.objectives import Score
 
 LARGEST_GRID = 3_000_000
 """Cells and slots. Each costs about 250 bytes with two workers."""
 _MOST_LOADS_TO_BRANCH = 600
 _WIDE_WINDOW = 200
+_SECONDS_A_CELL_TO_BUILD = 3e-7
 
 
-def on_grid(board: Board) -> Pricing | None:
-    """The stage ready to be priced, unless its grid would be empty or too large."""
-    problem, (score, *more) = board.problem, board.measures
+def _largest_grid(state: SearchState) -> float:
+    """Building a grid cannot be interrupted, so none is begun that would pass the deadline."""
+    return min(LARGEST_GRID, (state.remaining + 0.3) / _SECONDS_A_CELL_TO_BUILD)
+
+
+def _near_enough(state: SearchState, reach: int) -> CompiledProblem | None:
+    """The stage near its best plan, with the reach halved until its grid is small enough."""
+    while reach and not state.over:
+        narrowed = near(state.problem, state.best, reach)
+        if size(narrowed) <= LARGEST_GRID // 3:
+            return narrowed
+        reach //= 2
+    return None
+
+
+def on_grid(state: SearchState) -> Lagrangian | None:
+    """The stage ready to be priced, unless its grid would be empty, too large or too slow."""
+    problem, (score, *more) = state.problem, state.measures
     if isinstance(score, Score) and not more and size(problem) > _WIDE_WINDOW * problem.loads:
         problem = worthwhile(problem, score)
-    if size(problem) > LARGEST_GRID or not any(job.sources for job in problem.jobs):
+    if not any(job.sources for job in problem.jobs) or size(problem) > _largest_grid(state):
         return None
-    return Pricing(board, Grid(problem))
+    return Lagrangian(state, TimeGrid(problem))
 
 
 @dataclass
 class _Priced:
-    pricing: Pricing
+    lagrangian: Lagrangian
     incumbent: Incumbent
     tree: Tree
 
 
 class ScoreStage:
-    """What the lanes of one stage share. `inner` is a side question, which leaves CP-SAT out."""
+    """What the workers of one stage share. `inner` is a side question, which leaves CP-SAT out."""
 
-    def __init__(self, board: Board, seed: int, inner: bool = False) -> None:
-        self.board, self.seed, self.inner = board, seed, inner
+    def __init__(self, state: SearchState, seed: int, inner: bool = False) -> None:
+        self.state, self.seed, self.inner = state, seed, inner
         self._lock, self._prepared = Lock(), False
         self._priced: _Priced | None = None
 
-    def lane(self, nth: int) -> Steps:
+    def worker(self, nth: int) -> Steps:
         with self._lock:
             work = 0.0 if self._prepared else self._prepare()
             self._prepared = True
@@ -53,7 +69,7 @@ class ScoreStage:
         seed = self.seed * 1009 + nth
         if self._priced:
             yield from self._with_prices(self._priced, nth, seed)
-        elif not self.inner and not self.board.over:
+        elif not self.inner and not self.state.over:
             yield from self._without_prices(nth, seed)
 
     def proof(self) -> Steps:
@@ -62,58 +78,50 @@ class ScoreStage:
         if self._priced:
             yield from self._priced.tree.steps()
 
-    def able(self, least: int | None = None) -> Problem:
-        """The problem, less what the prices rule out of any plan that scores at least `least`."""
-        board = self.board
-        if least is None:
-            least = board.value if board.target is None else board.target
-        return self._priced.pricing.able(least) if self._priced else board.problem
-
     def _prepare(self) -> float:
-        board = self.board
-        forced = board.control.route == "narrowed" and not self.inner
-        pricing = None if forced else on_grid(board)
-        if pricing is None:
+        state = self.state
+        forced = state.control.technique == "narrowed" and not self.inner
+        lagrangian = None if forced else on_grid(state)
+        if lagrangian is None:
             return 0.0
-        work = sum(until_over(board, pricing.steps()))
-        if not board.over:
-            self._priced = _Priced(pricing, Incumbent(pricing), Tree(pricing))
+        work = sum(until_over(state, lagrangian.steps()))
+        if not state.over:
+            self._priced = _Priced(lagrangian, Incumbent(lagrangian), Tree(lagrangian))
         return work
 
     def _with_prices(self, priced: _Priced, nth: int, seed: int) -> Steps:
-        board, tree, route = self.board, priced.tree, self.board.control.route
-        if route == "branching":
+        state, tree, technique = self.state, priced.tree, self.state.control.technique
+        if technique == "branching":
             return tree.steps()
-        if route == "trimmed" and not self.inner:
-            return whole.steps(board, float("inf"), self.able)
 
         def branching() -> float:
-            """A little, for the leads that it gives annealing, and much more once it gains."""
+            """A little at first, and much more once it gains."""
             return 0.15 + 5 * tree.progress
 
-        proving = nth == 0 and whole.suits(board) and not self.inner and route != "prices"
+        # The Lagrangian bound is weak where earlier stages' floors are priced into it.
+        proving = nth == 0 and len(state.measures) > 1 and not self.inner and technique is None
         return mixed(
-            (1, Annealer(priced.incumbent, tree, seed).steps()),
-            (board.problem.loads <= _MOST_LOADS_TO_BRANCH and branching, later(0.02, tree.steps())),
-            (0.2 * proving, later(0.3, whole.steps(board, 0.1, self.able))),
+            (1, Annealer(priced.incumbent, seed).steps()),
+            (state.problem.loads <= _MOST_LOADS_TO_BRANCH and branching, later(0.02, tree.steps())),
+            (0.2 * (proving and whole.suits(state)), later(0.3, whole.steps(state, 0.1))),
         )
 
     def _without_prices(self, nth: int, seed: int) -> Steps:
-        board = self.board
+        state = self.state
         return mixed(
             (nth == 0, self._narrowed(seed)),
-            (0.3, neighbourhoods.steps(board, seed)),
-            (0.3 * (nth == 0 and whole.suits(board)), later(0.01, whole.steps(board, 0.3))),
+            (0.3, neighbourhoods.steps(state, seed)),
+            (0.3 * (nth == 0 and whole.suits(state)), later(0.01, whole.steps(state, 0.3))),
         )
 
     def _narrowed(self, seed: int) -> Steps:
         """Search a grid of windows cut to near the best plan. Its bounds are not the stage's."""
-        board = self.board
-        reach = 1 if board.control.route == "narrowed" else 128
-        while narrow := near_enough(board.problem, board.best, reach, LARGEST_GRID // 3):
+        state = self.state
+        reach = 1 if state.control.technique == "narrowed" else 128
+        while narrow := _near_enough(state, reach):
             seed += 1
-            child = board.child(narrow, board.measures, board.best, board.bound, board.target)
-            child.on_change = lambda: board.offer(child.best)  # noqa: B023
-            steps = until_over(child, ScoreStage(child, seed, inner=True).lane(0))
+            child = state.child(narrow, state.measures, state.best, state.bound, state.target)
+            child.on_change = lambda: state.offer(child.best)  # noqa: B023
+            steps = until_over(child, ScoreStage(child, seed, inner=True).worker(0))
             yield from for_work(2 + narrow.loads / 500, steps)
             yield 0.05

@@ -1,86 +1,78 @@
-"""Why each unserved order is left out, in one true line.
-
-A reason speaks of the plan as it stands: "no truck is free" means beside the loads that are
-served. What moving those would allow is a question for `explain`.
-"""
+"""Why an order is left out, where each plant's trucks are alike and go home."""
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from math import ceil
 
 from cpsched.model import rules
 from cpsched.model.money import plain
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import DAY
-from cpsched.model.plan import Load, Unserved
-from cpsched.model.scenario import Scenario
-from cpsched.solvers.interface import Hold
-from cpsched.solvers.problem.insertion import Attempt, Need, Room, Span
+from cpsched.solvers.problem.attempts import BOTH, Attempt, attempts
+from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.data import ResourceKind
+from cpsched.solvers.problem.insertion import Occupancy
+from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.spans import Window
 
 _PLANTS_NAMED = 4
 
-Fit = tuple[str, list[int]]
+Fit = tuple[str, tuple[int, ...]]
 """A plant, and arrivals that it has room for."""
 
 
-def unserved(
-    scenario: Scenario, loads: Sequence[Load], holds: Sequence[Hold] = ()
-) -> tuple[Unserved, ...]:
-    """Each order that has no load, and why. `holds` take bays and vehicles as loads do."""
-    served = {load.order for load in loads}
-    left = [order for order in scenario.orders if order.id not in served]
-    if not left:
-        return ()
-    day = _Day(scenario, loads, holds)
-    return tuple(Unserved(order=order.id, reason=_Case(day, order).reason()) for order in left)
+class LikeTruckReasons:
+    """What the schedule leaves free, which every unserved order is held against."""
 
+    def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Callable[[], bool]) -> None:
+        self.compiler, self._schedule = compiler, schedule
+        self.show: Callable[[int], str] = cache(compiler.scenario.show_time)
+        self.idle = Occupancy([each._replace(taken=()) for each in compiler.resources])
 
-class _Day:
-    def __init__(self, scenario: Scenario, loads: Sequence[Load], holds: Sequence[Hold]) -> None:
-        loads_at: dict[str, list[Load]] = defaultdict(list)
-        for load in loads:
-            loads_at[load.plant].append(load)
-        self.rooms = {
-            plant.id: Room(
-                scenario, plant, loads_at[plant.id], [h for h in holds if h.plant == plant.id]
-            )
-            for plant in scenario.plants
-        }
-        self.show: Callable[[int], str] = cache(scenario.show_time)
-        # Far enough to get clear of every load, and of a night's closing.
-        first = min((load.start for load in loads), default=0)
-        self.reach = max((load.back for load in loads), default=0) - first + DAY
+    def reason(self, order: Order, window: Window, *, defaults: bool) -> str:
+        """With `defaults`, it also names the limits that nobody set and that keep the order out."""
+        return _Case(self, order, window, defaults).reason()
+
+    @cached_property
+    def occupancy(self) -> Occupancy:
+        return Occupancy(self.compiler.problem(()).around((), self._schedule).resources)
+
+    @cached_property
+    def reach(self) -> int:
+        """Far enough to get clear of every load, and of a night's closing."""
+        taken = [each.taken for each in self.occupancy.resources if each.taken]
+        return (
+            max((x[-1][1] for x in taken), default=0)
+            - min((x[0][0] for x in taken), default=0)
+            + DAY
+        )
 
 
 class _Case:
     """One unserved order."""
 
-    def __init__(self, day: _Day, order: Order) -> None:
-        self.day, self.order, self.window = day, order, order.window
-        names = order.outbound if isinstance(order.outbound, dict) else day.rooms
-        self.pinned = bool(order.pin and order.pin.time is not None)
-        if order.pin and order.pin.time is not None:
-            self.window = max(self.window[0], order.pin.time), min(self.window[1], order.pin.time)
+    def __init__(self, day: LikeTruckReasons, order: Order, window: Window, defaults: bool) -> None:
+        self.day, self.order, self.window = day, order, window
+        self.fixed = not defaults or bool(order.pin and order.pin.time is not None)
+        self.several_plants, now = len(day.compiler.sites) > 1, day.compiler.state.now
         self.attempts = [
-            Attempt(order, day.rooms[name])
-            for name in names
-            if name in day.rooms and (order.pin is None or order.pin.plant in (None, name))
+            attempt
+            for attempt in attempts(day.compiler, day.occupancy, order)
+            if now is None or now + attempt.source.lead <= window[1]
         ]
 
     def reason(self) -> str:
         if not self.attempts:
             return "no plant may serve it"
-        if self.window[0] > self.window[1]:
-            return "it is pinned to a time outside its window"
         if fits := self._fits(self.window, self.order.max_gap):
             return self._although_it_fits(fits)
         plants = defaultdict(list)
         for attempt in self.attempts:
             cause = self._never(attempt) or self._own_times(attempt) or self._crowded(attempt)
-            plants[cause].append(attempt.room.plant.id)
+            plants[cause].append(attempt.site.id)
         causes = [self._placed(cause, names) for cause, names in plants.items()]
         if not self.order.must_serve and self._best_worth(self.order.requested) < 0:
             causes.append("nor is it worth its cost")
@@ -88,7 +80,7 @@ class _Case:
 
     def _placed(self, cause: str, plants: list[str]) -> str:
         """The cause, with the plants that it holds for put into its blanks."""
-        if len(self.day.rooms) == 1:
+        if not self.several_plants:
             return cause.format(at="", source="", plants_are="the plant is")
         either, both = _listed(plants, "or"), _listed(plants, "and")
         if len(plants) > _PLANTS_NAMED and len(plants) == len(self.attempts):
@@ -96,34 +88,33 @@ class _Case:
         are = f"{both} {'is' if len(plants) == 1 else 'are'}"
         return cause.format(at=f" at {either}", source=f" from {either}", plants_are=are)
 
-    def _fits(self, window: Span, max_gap: int) -> list[Fit]:
+    def _fits(self, window: Window, max_gap: int) -> list[Fit]:
         """The earliest timing at each plant where there is one."""
         return [
-            (attempt.room.plant.id, arrivals)
+            (attempt.site.id, arrivals)
             for attempt in self.attempts
-            if not self._never(attempt)
-            and (arrivals := attempt.earliest(window, max_gap, (attempt.truck, attempt.bay)))
+            if not self._never(attempt) and (arrivals := attempt.earliest(window, max_gap=max_gap))
         ]
 
     def _never(self, attempt: Attempt) -> str | None:
         """What no choice of times would mend."""
-        plant, keeps = attempt.room.plant, self.order.shelf_life
-        if keeps is not None and attempt.age > keeps:
+        if attempt.too_old:
+            keeps = self.order.shelf_life
             if len(self.attempts) > 1:
                 return f"a load{{source}} would outlast its shelf life of {keeps} min"
             return (
                 f"a load{{source}} would be {attempt.age} min old when unloaded, "
                 f"past its shelf life of {keeps} min"
             )
-        if plant.fleet_size == 0:
+        if not attempt.resource("vehicle").capacity:
             return "there is no truck{at}"
-        if plant.capacity == 0 and self.order.manufacture:
+        if "bay" in attempt.uses and not attempt.resource("bay").capacity:
             return "there is no bay{at}"
         return None
 
     def _own_times(self, attempt: Attempt) -> str | None:
         """What would stop the order even if it had the plant to itself."""
-        order, room, show = self.order, attempt.room, self.day.show
+        order, show = self.order, self.day.show
         first, last = attempt.narrowed(self.window)
         if order.release is not None and first > self.window[1]:
             return (
@@ -131,32 +122,32 @@ class _Case:
                 f"and arrive by {show(self.window[1])}"
             )
         if order.finish_by is not None and first > last:
-            since = " after its release" if first > self.window[0] else ""
-            limit = show(order.finish_by)
+            released = order.release is not None and first > self.window[0]
+            since, limit = " after its release" if released else "", show(order.finish_by)
             return f"it cannot come{{source}}{since} and be unloaded by its finish_by of {limit}"
-        if room.hours and not attempt.earliest(self.window, order.max_gap, ()):
+        if not attempt.site.hours.always_open and not attempt.earliest(self.window, ()):
             what = "it" if attempt.loads == 1 else "part of the pour"
             return f"{{plants_are}} shut when {what} must be made to {self._arrive(attempt)}"
         return self._own_pace(attempt) if attempt.loads > 1 else None
 
     def _own_pace(self, attempt: Attempt) -> str | None:
-        order, room = self.order, attempt.room
-        slowest = attempt.step + order.max_gap
+        order, fleet = self.order, attempt.resource("vehicle").capacity
+        slowest = order.least_step + order.max_gap
         pace = f"a load every {slowest} min"
-        if (trucks := _at_once(attempt.truck, attempt.loads, slowest)) > room.fleet.size:
+        if (trucks := _at_once(attempt, "vehicle", slowest)) > fleet:
             if len(self.attempts) > 1:
                 return f"{pace} takes more trucks at once than there are{{at}}"
-            return f"{pace} takes {trucks} trucks at once, and the fleet{{at}} is {room.fleet.size}"
-        if _at_once(attempt.bay, attempt.loads, slowest) > room.bays.size:
-            return f"there are too few bays{{at}} for {pace}, as one takes {order.manufacture} min"
-        idle = (
-            attempt.truck._replace(resource=room.idle_fleet),
-            attempt.bay._replace(resource=room.idle_bays),
-        )
-        if attempt.earliest(self.window, order.max_gap, idle):
+            return f"{pace} takes {trucks} trucks at once, and the fleet{{at}} is {fleet}"
+        if (
+            "bay" in attempt.uses
+            and _at_once(attempt, "bay", slowest) > attempt.resource("bay").capacity
+        ):
+            making = attempt.uses["bay"].length
+            return f"there are too few bays{{at}} for {pace}, as one takes {making} min"
+        if attempt.earliest(self.window, occupancy=self.day.idle):
             return None
         limits = ["its finish_by"] * (order.finish_by is not None)
-        limits += ["opening hours"] * (room.hours is not None)
+        limits += ["opening hours"] * (not attempt.site.hours.always_open)
         return (
             f"even with every truck and bay{{at}}, its {attempt.loads} loads "
             f"take too long for {_listed(limits, 'and')}"
@@ -164,18 +155,19 @@ class _Case:
 
     def _crowded(self, attempt: Attempt) -> str:
         """What the served loads have taken."""
-        truck, bay, gap = attempt.truck, attempt.bay, self.order.max_gap
-        needs: tuple[Need, ...]
-        if not attempt.earliest(self.window, gap, (truck,)):
-            needs, one, many = (truck,), "no truck is free", "too few trucks are free"
-        elif not attempt.earliest(self.window, gap, (bay,)):
-            needs, one, many = (bay,), "no bay is free", "too few bays are free"
+        needs: tuple[ResourceKind, ...]
+        if not attempt.earliest(self.window, ["vehicle"]):
+            needs, one, many = ("vehicle",), "no truck is free", "too few trucks are free"
+        elif not attempt.earliest(self.window, ["bay"]):
+            needs, one, many = ("bay",), "no bay is free", "too few bays are free"
         else:
-            needs, one = (truck, bay), "no bay and truck are free together"
+            needs, one = BOTH, "no bay and truck are free together"
             many = "too few bays and trucks are free together"
         hours = ""
-        if attempt.room.hours and attempt.earliest(self.window, gap, needs, keep_hours=False):
-            hours = " in opening hours"
+        if not attempt.site.hours.always_open:
+            hours = " in opening hours" * bool(
+                attempt.earliest(self.window, needs, keep_hours=False)
+            )
         if attempt.loads == 1:
             return f"{one}{{at}}{hours} for it to {self._arrive(attempt)}"
         return f"{many}{{at}}{hours} for its {attempt.loads} loads to {self._arrive(attempt)}"
@@ -191,8 +183,8 @@ class _Case:
         """The limits that nobody set, where raising them would let the order in."""
         order, reach = self.order, self.day.reach
         unset = {
-            "max_early": not self.pinned and order.earliest is None and order.max_early is None,
-            "max_late": not self.pinned and order.latest is None and order.max_late is None,
+            "max_early": not self.fixed and order.earliest is None and order.max_early is None,
+            "max_late": not self.fixed and order.latest is None and order.max_late is None,
             "max_gap": order.load_count > 1 and "max_gap" not in order.model_fields_set,
         }
 
@@ -231,16 +223,16 @@ class _Case:
     def _best_of(self, fits: list[Fit]) -> tuple[Decimal, str]:
         """Its worth, and its time and plant in words."""
         worth, plant, arrivals = max((rules.worth(self.order, *fit), *fit) for fit in fits)
-        source = f" from {plant}" if len(self.day.rooms) > 1 else ""
+        source = f" from {plant}" if self.several_plants else ""
         return worth, f"at {self.day.show(arrivals[0])}{source}"
 
     def _best_worth(self, first_arrival: int) -> Decimal:
         """With no gaps, from the nearest plant."""
-        nearest = min(self.attempts, key=lambda x: sum(self.order.travel(x.room.plant.id) or ()))
-        arrivals = [first_arrival + index * nearest.step for index in range(nearest.loads)]
-        return rules.worth(self.order, nearest.room.plant.id, arrivals)
+        nearest = min(self.attempts, key=lambda each: each.source.mode.driving)
+        arrivals = [first_arrival + index * nearest.source.step for index in range(nearest.loads)]
+        return rules.worth(self.order, nearest.site.id, arrivals)
 
-    def _paying_window(self) -> Span:
+    def _paying_window(self) -> Window:
         """The part of the window outside which the order is surely worth nothing."""
         (first, last), asked = self.window, self.order.requested
         early, late = range(first, asked), range(asked, last + 1)
@@ -249,9 +241,9 @@ class _Case:
         return first + too_early, min(last, asked + in_time - 1)
 
 
-def _at_once(need: Need, loads: int, step: int) -> int:
+def _at_once(attempt: Attempt, kind: ResourceKind, step: int) -> int:
     """How many loads hold the resource together when they come `step` minutes apart."""
-    return min(loads, ceil(need.length / step)) if step else loads * bool(need.length)
+    return min(attempt.loads, ceil(attempt.uses[kind].length / step)) if step else attempt.loads
 
 
 def _listed(names: Sequence[str], word: str) -> str:

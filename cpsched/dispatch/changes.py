@@ -1,0 +1,62 @@
+"""How a new plan differs from the running one, and where its started pours break their pace."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from cpsched.dispatch.state import RunningDay
+from cpsched.model import underway
+from cpsched.model.plan import Breach, Change, Load
+
+
+def breaches(day: RunningDay, coming: Sequence[Load]) -> Iterator[Breach]:
+    """`coming` are the new plan's loads that have not started."""
+    rests = defaultdict(list)
+    for load in coming:
+        if load.order in day.started:
+            rests[load.order].append(load)
+    for name, past in day.state.started.items():
+        order, pour = day.orders[name], [*past.loads, *sorted(rests[name], key=_arrival)]
+        for before, load in pairwise(pour):
+            if (
+                over := load.deliver - before.deliver - past.step(order, before) - order.max_gap
+            ) > 0:
+                yield Breach(order=name, load=load.load, minutes=over)
+        if past.due and underway.still_due(order, pour):
+            numbers = (*(slot.number for slot in day.slots(name)), *range(1, len(pour) + 2))
+            taken = {load.load for load in pour}
+            first = next(number for number in numbers if number not in taken)
+            yield Breach(order=name, load=first, minutes=0, kind="unfinished")
+
+
+def _arrival(load: Load) -> tuple[int, int]:
+    return load.deliver, load.load
+
+
+def changes(day: RunningDay, coming: Sequence[Load]) -> list[Change]:
+    old = {(load.order, load.load): load for each in day.waiting.values() for load in each}
+    timed, served = [], {load.order for load in coming}
+    for load in coming:
+        was = old.pop((load.order, load.load), None)
+        if was is not load and (kind := _difference(was, load) if was else "added"):
+            change = {"kind": kind, "order": load.order, "load": load.load, "was": was}
+            timed.append((load.deliver, Change.model_validate(change)))
+    for (name, number), was in old.items():
+        wanted = name in day.orders and day.orders[name].wanted
+        wanted = wanted and any(slot.number == number for slot in day.slots(name))
+        if wanted and day.compiler.roster and name in served:  # larger trucks may have taken it
+            made = [*day.started.get(name, ()), *(x for x in coming if x.order == name)]
+            wanted = bool(underway.still_due(day.orders[name], made))
+        gone = Change(kind="dropped" if wanted else "cancelled", order=name, load=number, was=was)
+        timed.append((was.deliver, gone))
+    return [*day.retired, *(change for _, change in sorted(timed, key=lambda pair: pair[0]))]
+
+
+def _difference(was: Load, load: Load) -> str | None:
+    if (was.plant, was.deliver) != (load.plant, load.deliver):
+        return "moved"
+    if (was.truck, was.bay) != (load.truck, load.bay):
+        return "reassigned"
+    if was.quantity not in (None, load.quantity):
+        return "resized"
+    return "retimed" if (was.start, was.back, was.to) != (load.start, load.back, load.to) else None

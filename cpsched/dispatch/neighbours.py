@@ -1,0 +1,42 @@
+"""Which other orders a trial lets move, when there are too many to let them all."""
+
+from collections.abc import Sequence
+
+from cpsched.dispatch.state import RunningDay
+from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.sources import plain_source, too_old
+
+
+def neighbours(
+    day: RunningDay, key: int, time: int, others: Schedule, candidates: Sequence[int], reach: int
+) -> list[int]:
+    """The candidates, or those with up to `reach` loads that are most likely to make room for the
+    order to arrive at `time`: they take or free a truck about when it would."""
+    compiler, orders = day.compiler, day.scenario.orders
+    sizes = {
+        k: len(others[k].arrivals) if k in others else orders[k].load_count for k in candidates
+    }
+    if sum(sizes.values()) <= reach:
+        return list(candidates)
+    order = orders[key]
+    ways = (plain_source(day.scenario, order, s, None, (0, 0)) for s in compiler.plants_of(order))
+    sources = {source.plant: source for source in ways if source and not too_old(order, source)}
+    length = (order.load_count - 1) * order.least_step
+
+    def distance(other: int) -> int:
+        source = sources[others[other].plant]
+        start, back = time - source.lead, time + (source.mode.back or source.outbound)
+        away = min(
+            max(since - moment, moment - since - length, 0)
+            for load in day.waiting[orders[other].id]
+            for moment, since in ((load.start, start), (load.back, start), (load.start, back))
+        )
+        return away + source.outbound
+
+    chosen = []
+    rivals = (k for k in candidates if k in others and others[k].plant in sources)
+    for other in sorted(rivals, key=distance):
+        if sizes[other] <= reach:
+            chosen.append(other)
+            reach -= sizes[other]
+    return chosen

@@ -1,0 +1,46 @@
+"""How well the started pours go on: the loads that are not made, and the minutes of breach."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from cpsched.solvers.problem.data import CompiledProblem, Feature
+from cpsched.solvers.problem.jobs import Job, Placement
+from cpsched.solvers.problem.objectives import Score, Terms, by_job
+
+
+def unmade(job: Job, placed: Placement | None) -> int:
+    """How many of a started pour's loads are left unmade."""
+    short = job.started.short if job.started else 0
+    return short + (_loads_left(job, job.left(placed)) if placed else job.loads)
+
+
+def breach(job: Job, placed: Placement | None) -> int:
+    """The minutes by which the pour's coming steps pass its `max_gap`."""
+    return sum(max(0, gap - job.max_gap) for gap in placed.gaps(job)) if placed else 0
+
+
+def pace_scores(problem: CompiledProblem) -> list[Score]:
+    """The fewest loads unmade, and then the least breach, over the problem's started pours."""
+
+    def making(job: Job) -> Terms:
+        if job.started is None:
+            return Terms()
+        states = job.pour.portions.states() if job.pour else range(job.loads)
+        stops = {left: _loads_left(job, left) for left in states} if job.started.may_stop else None
+        return Terms(job.loads, unfinished=stops)
+
+    due = Decimal(sum(job.loads for job in problem.jobs if job.started))
+    keeping = by_job(problem, "breach", lambda job: Terms(breach=int(job.elastic)))
+    return [
+        replace(by_job(problem, "unmade", making), unit=Decimal(-1), offset=due),
+        replace(keeping, unit=Decimal(-1)),
+    ]
+
+
+def pace_floors(problem: CompiledProblem) -> list[Score]:
+    """The scores that a search must hold, so that the started pours go on no worse."""
+    return pace_scores(problem) if Feature.ELASTIC_POURS in problem.features else []
+
+
+def _loads_left(job: Job, left: int) -> int:
+    return job.pour.portions.fewest_loads(left) if job.pour else left

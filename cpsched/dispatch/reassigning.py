@@ -1,0 +1,70 @@
+"""Naming a plant's like bays or trucks anew, leaving as many loads as possible where they were."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cpsched.model.naming import Naming
+
+_LARGEST_MODEL = 3000
+_LARGEST_IF_NEEDED, _SECONDS_IF_NEEDED = 20_000, 1.0
+
+
+class Named(NamedTuple):
+    """`proved` is whether no naming grants more wishes or, with as many, uses fewer units."""
+
+    names: list[str]
+    proved: bool
+
+
+def reassign(naming: Naming, seconds: float) -> Named | None:
+    """A unit for each span, or None if no way was found. `seconds` may go on improving it."""
+    names, size = naming.names(), len(naming.spans) * len(naming.units)
+    if names is None:
+        return _solve(naming, None, _SECONDS_IF_NEEDED) if size <= _LARGEST_IF_NEEDED else None
+    granted = naming.granted()
+    if _merit(naming, names) >= (len(granted), -len({*naming.used, *granted.values()})):
+        return Named(names, True)
+    improved = _solve(naming, names, seconds) if seconds > 0 and size <= _LARGEST_MODEL else None
+    return improved or Named(names, False)
+
+
+def _merit(naming: Naming, names: Sequence[str]) -> tuple[int, int]:
+    kept = sum(names[index] == wish for index, wish in naming.wishes.items())
+    return kept, -len({*naming.used, *names})
+
+
+def _solve(naming: Naming, hint: list[str] | None, seconds: float) -> Named | None:
+    """The assignment problem in CP-SAT: a flag for each span and each unit that is free for it."""
+    from ortools.sat.python import cp_model
+
+    model, diaries, spans = cp_model.CpModel(), naming.diaries(), naming.spans
+    options = [
+        {unit: model.new_bool_var("") for unit in naming.units if diaries[unit].is_free(span)}
+        for span in spans
+    ]
+    extra = {unit: model.new_bool_var("") for unit in naming.units if unit not in naming.used}
+    for unit, flag in extra.items():
+        model.add_hint(flag, unit in (hint or ()))
+    for index, flags in enumerate(options):
+        model.add_exactly_one(flags.values())
+        for unit, flag in flags.items():
+            model.add_hint(flag, hint is not None and hint[index] == unit)
+            if unit in extra:
+                model.add_implication(flag, extra[unit])
+    for time in {since for since, _ in spans}:
+        then = [flags for flags, (a, b) in zip(options, spans, strict=True) if a <= time < b]
+        for unit in naming.units:
+            model.add_at_most_one(flags[unit] for flags in then if unit in flags)
+    kept = [options[i][wish] for i, wish in naming.wishes.items() if wish in options[i]]
+    model.maximize((len(extra) + 1) * cp_model.LinearExpr.sum(kept) - sum(extra.values()))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2
+    solver.parameters.catch_sigint_signal = False
+    status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    chosen = [next(u for u, flag in flags.items() if solver.value(flag)) for flags in options]
+    best = max(hint or chosen, chosen, key=lambda names: _merit(naming, names))
+    return Named(best, status == cp_model.OPTIMAL)

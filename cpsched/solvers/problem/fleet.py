@@ -1,0 +1,175 @@
+"""From a scenario's trucks to shifts, and to the roads between plants."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from functools import cache, cached_property
+from heapq import heappop, heappush
+from typing import NamedTuple, overload
+
+from cpsched.model.parsing.spelling import DAY, Daily
+from cpsched.model.scenario import Scenario
+from cpsched.model.vehicle import Truck
+from cpsched.solvers.problem.routes import Pause, Roads, Shift, Trip
+from cpsched.solvers.problem.spans import NEVER, Span, merged
+from cpsched.solvers.problem.state import DayState
+
+MOST_SHIFTS = 100_000
+
+
+class TruckType(NamedTuple):
+    """What decides which loads a truck can take, and how long they unload."""
+
+    size: Decimal | None
+    unload: int | None
+    tags: frozenset[str]
+
+
+class Costs(NamedTuple):
+    """A `Tariff` in money."""
+
+    fixed: Decimal
+    minute: Decimal
+    transfer: Decimal
+
+
+def type_of(truck: Truck) -> TruckType:
+    return TruckType(truck.size, truck.unload, truck.tags)
+
+
+def costs_of(truck: Truck) -> Costs:
+    return Costs(truck.cost, truck.time_cost, truck.transfer_cost)
+
+
+class Roster:
+    """A scenario's trucks, where each has a route. A `Shift` refers to these lists by position."""
+
+    def __init__(self, scenario: Scenario, state: DayState) -> None:
+        self.scenario, self.state, self.trucks = scenario, state, scenario.trucks
+        self.types = list(dict.fromkeys(map(type_of, scenario.truck_kinds)))
+        self.costs = list(dict.fromkeys(map(costs_of, scenario.truck_kinds)))
+        self._plants = {plant.id: number for number, plant in enumerate(scenario.plants)}
+
+    @cached_property
+    def roads(self) -> Roads:
+        direct = self.scenario.transfer_times
+        number = self._plants
+        ways = [[(number[to], minutes) for to, minutes in direct[p].items()] for p in number]
+        return Roads(_QuickestWays(ways))
+
+    def shifts(self, wanted: Sequence[Span]) -> tuple[tuple[Shift, ...], bool]:
+        """The shifts in service that have started or that meet a span in which loads may run, and
+        whether those are all of them. At most about `MOST_SHIFTS` are given."""
+        types = {each: number for number, each in enumerate(self.types)}
+        tariffs = {each: number for number, each in enumerate(self.costs)}
+        most_days, complete = max(3, MOST_SHIFTS // max(1, len(self.trucks))), True
+        spans, shifts = merged(wanted), []
+        for number, truck in enumerate(self.trucks):
+            if truck.key in self.state.gone:
+                continue
+            kind = types[type_of(truck)], tariffs[costs_of(truck)], self._plants[truck.home]
+            now = -NEVER if self.state.now is None else self.state.now
+            free = max(now, self.state.away.get(truck.key, now))
+            for count, (span, booked) in enumerate(self.days(truck, spans)):
+                if count >= most_days and not booked:
+                    complete = False
+                    break
+                longest = NEVER if truck.longest_day is None else truck.longest_day
+                pause = self._pause(truck, span, booked, free)
+                shifts.append(
+                    Shift(number, *kind, truck.roams, *span, longest, pause, booked, free)
+                )
+        return tuple(shifts), complete
+
+    def days(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, tuple[Trip, ...]]]:
+        """The truck's shifts that meet the spans or its past trips, each with those trips."""
+        number = self._plants
+        past = [
+            Trip(trip.since, trip.until, number[trip.origin], number[trip.to])
+            for trip in self.state.trips.get(truck.key, ())
+            if trip.origin in number and trip.to in number
+        ]
+        past.sort()
+        began = [(trip.since - DAY, trip.since + 1) for trip in past]
+        for day, following in self._with_next(truck, merged([*spans, *began])):
+            # A past trip outside every shift counts with the one before it, if there is one.
+            booked = tuple(trip for trip in past if trip.since < following)
+            del past[: len(booked)]
+            if booked or any(max(day[0], a) < min(day[1], b) for a, b in spans):
+                yield day, booked
+
+    def _with_next(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, int]]:
+        """The truck's shifts around the spans, each with when the next one starts."""
+        starts, ends, pause = truck.starts, truck.ends, truck.break_
+        first = starts if isinstance(starts, int) else -NEVER
+        last = ends if isinstance(ends, int) else NEVER
+        if isinstance(starts, Daily):
+            clock = starts.minute % DAY
+        elif isinstance(ends, Daily):
+            clock = 0
+        elif pause and isinstance(pause.earliest, Daily) and isinstance(pause.latest, Daily):
+            width = (pause.latest.minute - pause.earliest.minute) % DAY
+            clock = (pause.earliest.minute + (width + DAY) // 2) % DAY
+        else:
+            yield (first, last), NEVER
+            return
+        length = ((ends.minute - clock) % DAY if isinstance(ends, Daily) else 0) or DAY
+        at, done = self.scenario.minute_at, -NEVER
+        for since, until in spans:
+            for day in range(max(done, since // DAY - 2), until // DAY + 2):
+                more, end = divmod(clock + length, DAY)
+                span = max(first, at(day, clock)), min(last, at(day + more, end))
+                done = day + 1
+                if span[0] < span[1]:
+                    yield span, at(day + 1, clock)
+
+    def _pause(self, truck: Truck, span: Span, booked: Sequence[Trip], free: int) -> Pause | None:
+        """The break that the shift must make room for. One that the past rules out is not owed."""
+        if (rule := truck.break_) is None:
+            return None
+        earliest, latest = rule.earliest, rule.latest
+        if isinstance(earliest, Daily) and isinstance(latest, Daily):
+            at, overnight = self.scenario.minute_at, latest.minute < earliest.minute
+            days = range(span[0] // DAY - 2, span[0] // DAY + 3)
+            windows = [(at(d, earliest.minute), at(d + overnight, latest.minute)) for d in days]
+        else:
+            assert isinstance(earliest, int) and isinstance(latest, int)
+            windows = [(earliest, latest)]
+        for first, last in windows:
+            if span[0] <= last < span[1] and first + rule.minutes > span[0]:
+                start = first
+                for trip in booked:
+                    if trip.since < min(trip.until, start + rule.minutes):
+                        start = max(start, trip.until)
+                return Pause(rule.minutes, first, last) if start <= last else None
+        return None
+
+
+class _QuickestWays(Sequence[Sequence[int]]):
+    """Shortest paths between plants (Dijkstra), from each plant when it is first asked about."""
+
+    def __init__(self, ways: Sequence[Sequence[tuple[int, int]]]) -> None:
+        self._ways = ways
+        self._from = cache(self._search)
+
+    def __len__(self) -> int:
+        return len(self._ways)
+
+    @overload
+    def __getitem__(self, origin: int) -> Sequence[int]: ...
+    @overload
+    def __getitem__(self, origin: slice) -> Sequence[Sequence[int]]: ...
+    def __getitem__(self, origin: int | slice) -> Sequence[int] | Sequence[Sequence[int]]:
+        if isinstance(origin, slice):
+            return list(map(self._from, range(len(self))[origin]))
+        return self._from(origin)
+
+    def _search(self, origin: int) -> list[int]:
+        minutes, waiting = [NEVER] * len(self), [(0, origin)]
+        while waiting:
+            so_far, plant = heappop(waiting)
+            if minutes[plant] == NEVER:
+                minutes[plant] = so_far
+                for to, way in self._ways[plant]:
+                    if minutes[to] == NEVER:
+                        heappush(waiting, (so_far + way, to))
+        return minutes

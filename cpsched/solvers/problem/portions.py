@@ -1,0 +1,128 @@
+"""What each load of a pour carries, when the truck that takes it decides.
+
+The *state* of a pour is a whole number that says what is still due: `FINISHED` when nothing is.
+Each load moves the pour from one state to another, so a pour is a path through its states.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from heapq import heappop, heappush
+from math import ceil
+from typing import NamedTuple
+
+FINISHED = 0
+RESERVE_DUE = -1
+"""The state in which only the reserved load of a `plus` order is left."""
+
+
+class Carrier(NamedTuple):
+    """All that a pour cares to know of a truck. `size` is in the pour's units of quantity."""
+
+    size: int | None
+    unload: int | None
+
+
+class Portion(NamedTuple):
+    """One load: what it carries, its minutes on site, the least step to the next arrival, and the
+    pour's state after it."""
+
+    quantity: int
+    unloading: int
+    spacing: int
+    left: int
+
+
+@dataclass(frozen=True)
+class Portions:
+    """The rule that divides one order into loads.
+
+    With `shares`, each load's quantity is fixed, and the state is the number of loads left.
+    Otherwise the state is the quantity left. `carriers` has an entry for each type of truck that
+    has the order's tags. Quantities count in `unit`s, and `pace` is the minutes that one takes to
+    place.
+    """
+
+    first: int
+    unit: Decimal
+    carriers: Mapping[int, Carrier]
+    shares: tuple[int, ...] | None
+    load_size: int | None
+    min_load: int
+    unload: int
+    pace: Fraction
+    spacing: int | None
+    reserve: int | None = None
+    """For a `plus` order, the most that its reserved load could carry."""
+    _known: dict[tuple[int, Carrier], Portion | None] = field(default_factory=dict, compare=False)
+
+    def portion(self, state: int, truck_type: int) -> Portion | None:
+        """The next load on a truck of that type, or None if such a truck cannot take it."""
+        carrier = self.carriers.get(truck_type)
+        if carrier is None or state == FINISHED:
+            return None
+        if (state, carrier) not in self._known:
+            self._known[state, carrier] = self._portion(state, carrier)
+        return self._known[state, carrier]
+
+    def states(self) -> Iterator[int]:
+        """Every state from which a load is still due, each before those that it leads to."""
+        types = {carrier: truck_type for truck_type, carrier in self.carriers.items()}.values()
+        waiting, seen = [-self.first], {self.first, FINISHED}
+        while waiting:
+            yield (state := -heappop(waiting))
+            for truck_type in types:
+                if (portion := self.portion(state, truck_type)) and portion.left not in seen:
+                    seen.add(portion.left)
+                    heappush(waiting, -portion.left)
+
+    def fewest_loads(self, state: int) -> int:
+        """The loads still due, if the largest truck took them all."""
+        if state <= FINISHED:
+            return int(state == RESERVE_DUE)
+        return self._loads(state, max(map(self._holds, self.carriers.values()), default=state))
+
+    def most_loads(self) -> int:
+        """No pour from the first state has more loads."""
+        if self.first <= FINISHED:
+            return self.fewest_loads(self.first)
+        return self._loads(self.first, min(map(self._holds, self.carriers.values()), default=1))
+
+    def _loads(self, state: int, each: int) -> int:
+        firm = -(-state // each) if self.shares is None else state
+        return firm + (self.reserve is not None)
+
+    def quantity_left(self, state: int) -> int:
+        if state <= FINISHED:
+            return 0
+        return state if self.shares is None else sum(self.shares[-state:])
+
+    def _holds(self, carrier: Carrier) -> int:
+        return min(filter(None, (carrier.size, self.load_size)), default=self.first)
+
+    def _portion(self, state: int, carrier: Carrier) -> Portion | None:
+        if state == RESERVE_DUE:
+            full = min(filter(None, (carrier.size, self.load_size, self.reserve)), default=0)
+            return self._timed(carrier, full, FINISHED)._replace(quantity=0)
+        if self.shares is not None:
+            quantity, left = self.shares[-state], state - 1
+            if carrier.size is not None and carrier.size < quantity:
+                return None
+        else:
+            quantity = min(state, self._holds(carrier))
+            if 0 < state - quantity < self.min_load <= state - self.min_load:
+                quantity = state - self.min_load
+            left = state - quantity
+        return self._timed(carrier, quantity, left or self._after_the_last)
+
+    @property
+    def _after_the_last(self) -> int:
+        return FINISHED if self.reserve is None else RESERVE_DUE
+
+    def _timed(self, carrier: Carrier, quantity: int, left: int) -> Portion:
+        unloading = carrier.unload
+        if unloading is None:
+            unloading = self.unload + ceil(self.pace * quantity)
+        spacing = unloading if self.spacing is None else self.spacing
+        return Portion(quantity, unloading, spacing, left)

@@ -1,0 +1,67 @@
+"""From an order to its `Pour`, where each truck has a route of its own."""
+
+from collections.abc import Sequence
+from decimal import ROUND_DOWN, Decimal
+from fractions import Fraction
+
+from cpsched.model.money import exactly
+from cpsched.model.order import Order
+from cpsched.solvers.problem.fleet import TruckType
+from cpsched.solvers.problem.portions import RESERVE_DUE, Carrier, Portions
+from cpsched.solvers.problem.state import Underway
+
+
+def portions_of(order: Order, types: Sequence[TruckType], past: Underway | None) -> Portions:
+    """How the order, or what is still due of it, divides into loads on these types of truck."""
+    able = {number: each for number, each in enumerate(types) if order.needs <= each.tags}
+    with exactly():
+        due = _first_split(order) if past is None else [each or Decimal(0) for each in past.due]
+        amounts = [*due, order.load_size, order.min_load, order.quantity]
+        amounts += [each.size for each in able.values()]
+        places = max(0, *(-int(a.normalize().as_tuple().exponent) for a in amounts if a), 0)
+
+        def whole(amount: Decimal | None) -> int | None:
+            return None if amount is None else int(amount.scaleb(places))
+
+        shares = tuple(whole(each) or 0 for each in due)
+        unit = Decimal(1).scaleb(-places)
+        fixed = order.loads is not None or order.quantity is None
+        reserve = order.plus if past is None else past.reserve
+        return Portions(
+            first=(len(shares) if fixed else sum(shares)) or RESERVE_DUE,
+            unit=unit,
+            carriers={n: Carrier(whole(each.size), each.unload) for n, each in able.items()},
+            shares=shares if fixed else None,
+            load_size=whole(order.load_size),
+            min_load=whole(order.min_load) or 0,
+            unload=order.unload,
+            pace=60 * Fraction(unit) / Fraction(order.rate) if order.rate else Fraction(0),
+            spacing=order.spacing,
+            reserve=(whole(order.quantity) or 0) if reserve else None,
+        )
+
+
+def _first_split(order: Order) -> list[Decimal]:
+    """The whole quantity, or with `loads` each load's share of it."""
+    count = order.loads or 1
+    if order.quantity is None:
+        return [Decimal(0)] * count
+    even = order.quantity / count
+    each = order.load_size or even.quantize(Decimal(10) ** min(-3, even.adjusted() - 3), ROUND_DOWN)
+    return [*[each] * (count - 1), order.quantity - each * (count - 1)]
+
+
+def spacing_range(portions: Portions) -> tuple[int, int]:
+    """No load of the pour has a least step outside these two."""
+    if portions.spacing is not None:
+        return portions.spacing, portions.spacing
+    most = max(portions.shares or (portions.first,))
+    most = min(most, portions.load_size or most)
+    times = []
+    for size, unload in portions.carriers.values():
+        if unload is None:
+            placing = -(-portions.pace * min(most, size or most) // 1)
+            times += [portions.unload, portions.unload + placing]
+        else:
+            times.append(unload)
+    return min(times, default=0), max(times, default=0)

@@ -1,0 +1,258 @@
+"""A scenario's objectives as measures: money and quantities in whole points of an exact unit."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from math import ceil, floor, gcd
+from typing import NamedTuple
+
+from cpsched.model.money import exactly
+from cpsched.model.objective import Objective
+from cpsched.model.order import Order, Step
+from cpsched.model.parsing.spelling import DAY
+from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.fleet import Costs, costs_of
+from cpsched.solvers.problem.jobs import Job
+from cpsched.solvers.problem.objectives import Fleet, Hinges, Measure, Score, Terms
+from cpsched.solvers.problem.routes import Tariff
+from cpsched.solvers.problem.state import Underway
+
+LARGEST_SUM = 2**50
+"""Sums of scores stay below this, so that floating point holds them exactly."""
+
+_SHARE_PLACES = 6
+_ZERO = Decimal(0)
+
+_Rates = Sequence[tuple[int, Decimal]]
+"""(after, rate) pairs: past `after` minutes, each costs that rate in place of the one before."""
+
+
+class _Amounts(NamedTuple):
+    """A job's `Terms` in money or quantity."""
+
+    base: Decimal = _ZERO
+    early: _Rates = ()
+    late: _Rates = ()
+    gap: Decimal = _ZERO
+    travel: Decimal = _ZERO
+    per: int = 1
+    kept: Decimal = _ZERO
+    unfinished: dict[int, Decimal] | None = None
+
+
+def measure_of(objective: Objective, compiler: Compiler, problem: CompiledProblem) -> Measure:
+    """The objective over the whole day: the problem's jobs, and the orders that have started."""
+    if objective is Objective.VEHICLES:
+        return _fleet(compiler)
+    if objective is Objective.VALUE:
+        return value_score(compiler, problem)
+    if objective is Objective.QUANTITY:
+        return _quantity_score(compiler, problem)
+    orders, within = compiler.scenario.orders, compiler.scenario.on_time_within
+    fresh, rest = Terms(1) if objective is Objective.COUNT else Terms(on_time=1), Terms()
+    terms = {job.key: rest if job.started else fresh for job in problem.jobs}
+    late = (
+        past.loads[0].deliver - orders[compiler.keys[name]].requested
+        for name, past in compiler.state.started.items()
+    )
+    counted = sum(objective is Objective.COUNT or abs(each) <= within for each in late)
+    return Score(objective.value, terms, within, offset=Decimal(counted))
+
+
+def value_score(compiler: Compiler, problem: CompiledProblem, kept: Decimal = _ZERO) -> Score:
+    """The day's value, and `kept` more for each load that stays as the running plan has it."""
+    orders, amounts = compiler.scenario.orders, {}
+    with exactly():
+        offset = -_cost_of_the_past(compiler)
+        jobs = {job.key: job for job in problem.jobs}
+        rests = {}
+        for name, past in compiler.state.started.items():
+            key = compiler.keys[name]
+            rests[key] = _Rest(orders[key], past, jobs.get(key), orders[key].full_value)
+            offset += rests[key].settled - _penalties_so_far(orders[key], past)
+        for job in problem.jobs:
+            order = orders[job.key]
+            gap = order.gap_penalty if job.loads > 1 or job.pour else _ZERO
+            per = _driving_unit(job) if order.travel_cost else 1
+            value, unfinished = order.full_value, None
+            early, late = _rates(order.early_penalty, value), _rates(order.late_penalty, value)
+            if rest := rests.get(job.key):
+                # The wait for the next load is a gap too, and counts from the job's request.
+                value, unfinished = rest.open, rest.unfinished
+                early, late = (), [(0, order.gap_penalty)]
+            travel, each = order.travel_cost * per, kept if job.planned else _ZERO
+            amounts[job.key] = _Amounts(value, early, late, gap, travel, per, each, unfinished)
+        tariffs = compiler.roster.costs if compiler.roster else []
+        return _in_points("value", problem, amounts, tariffs, offset)
+
+
+def _quantity_score(compiler: Compiler, problem: CompiledProblem) -> Score:
+    orders, jobs = compiler.scenario.orders, {job.key: job for job in problem.jobs}
+    amounts = {key: _Amounts(orders[key].quantity or _ZERO) for key in jobs}
+    offset = _ZERO
+    with exactly():
+        for name, past in compiler.state.started.items():
+            key = compiler.keys[name]
+            rest = _Rest(orders[key], past, jobs.get(key), orders[key].quantity or _ZERO)
+            offset += rest.settled
+            amounts[key] = _Amounts(rest.open, unfinished=rest.unfinished)
+        return _in_points("quantity", problem, amounts, [], offset)
+
+
+def _fleet(compiler: Compiler) -> Fleet:
+    """Trucks that were used and are out of service count, though the problem does not have them.
+    A like truck that is away takes a unit of its fleet, but counts only if it has been used."""
+    state, scenario = compiler.state, compiler.scenario
+    known = scenario.trucks_by_key if state.trips else {}
+    lost = sum(key in state.gone or key not in known for key in state.trips)
+    idle = 0 if compiler.roster else len(state.away.keys() - state.trips.keys())
+    return Fleet(offset=Decimal(lost - idle))
+
+
+class _Rest:
+    """How a started order's `whole` value or quantity divides. `settled` is earned in any plan.
+    `open` is earned by its job, less the `unfinished` entry for what the job leaves due."""
+
+    def __init__(self, order: Order, past: Underway, job: Job | None, whole: Decimal) -> None:
+        self._order, self._whole = order, whole
+        self._due = [Decimal(1) if order.quantity is None else q or _ZERO for q in past.due]
+        self._due += [_ZERO] * past.reserve
+        self.open, self.unfinished = _ZERO, None
+        if job is None or job.started is None or not job.sources:
+            self.settled = whole - self._forgone(len(self._due))
+        elif not job.started.may_stop:
+            self.settled = whole - self._forgone(job.started.short)
+        else:
+            costs = dict(self._costs(job, job.started.short))
+            self.open, self.unfinished = self._forgone(len(self._due)), costs
+            self.settled = whole - self.open
+
+    def _costs(self, job: Job, short: int) -> Iterator[tuple[int, Decimal]]:
+        if job.pour is None:
+            yield from ((left, self._forgone(short + left)) for left in range(job.loads))
+            return
+        portions = job.pour.portions
+        for state in portions.states():
+            if portions.shares is None:
+                yield state, self._share(portions.quantity_left(state) * portions.unit)
+            else:
+                yield state, self._forgone(portions.fewest_loads(state))
+
+    def _forgone(self, loads: int) -> Decimal:
+        """What is lost if so many loads, the last ones, are never made."""
+        return self._share(sum(self._due[len(self._due) - loads :], _ZERO))
+
+    def _share(self, undelivered: Decimal) -> Decimal:
+        ordered = self._order.quantity or Decimal(self._order.load_count - self._order.plus)
+        share = self._whole * undelivered / ordered
+        exact = Fraction(self._whole) * Fraction(undelivered) / Fraction(ordered)
+        return share if share == exact else round(share, _SHARE_PLACES)
+
+
+def _rates(steps: Sequence[Step], value: Decimal) -> _Rates:
+    return [(s.after, s.rate * abs(value) / 100 if s.share else s.rate) for s in steps]
+
+
+def _penalties_so_far(order: Order, past: Underway) -> Decimal:
+    """What a started order's first arrival, its gaps and its driving have cost."""
+    late = past.loads[0].deliver - order.requested
+    rates = _rates(order.late_penalty if late > 0 else order.early_penalty, order.full_value)
+    cost, before = _ZERO, _ZERO
+    for after, rate in rates:
+        cost, before = cost + (rate - before) * max(0, abs(late) - after), rate
+    for load, following in pairwise(past.loads):
+        cost += order.gap_penalty * max(
+            0, following.deliver - load.deliver - past.step(order, load)
+        )
+    for load in past.loads:
+        out = (order.travel(load.plant) or (0, 0))[0]
+        cost += order.travel_cost * (out + (order.return_from_site(load.to) or 0))
+    return cost
+
+
+def _cost_of_the_past(compiler: Compiler) -> Decimal:
+    """The trucks' costs that no shift of the problem counts: past transfers, and the days of
+    trucks that are out of service."""
+    roster, state, cost = compiler.roster, compiler.state, _ZERO
+    for key, trips in state.trips.items() if roster else ():
+        if roster and (truck := compiler.scenario.trucks_by_key.get(key)):
+            fixed, minute, transfer = costs_of(truck)
+            cost += transfer * sum(trip.until - trip.since for trip in trips if trip.empty)
+            for _, booked in roster.days(truck, ()) if key in state.gone else ():
+                cost += fixed + minute * (booked[-1].until - booked[0].since)
+    return cost
+
+
+def _driving_unit(job: Job) -> int:
+    """The largest number that divides the minutes of driving of all the job's modes."""
+    backs = job.pour.returns.values() if job.pour else (0,)
+    return gcd(*(source.mode.driving + back for source in job.sources for back in backs)) or 1
+
+
+def _in_points(
+    name: str,
+    problem: CompiledProblem,
+    amounts: dict[int, _Amounts],
+    costs: Sequence[Costs],
+    offset: Decimal,
+) -> Score:
+    """Gains are rounded up and costs down, where the unit cannot be fine enough to be exact."""
+    figures = {_ZERO, *(figure for each in costs for figure in each)}
+    for job in problem.jobs:
+        each = amounts[job.key]
+        figures.update((each.base, each.gap, each.travel, each.kept))
+        figures.update(rate for _, rate in (*each.early, *each.late))
+        figures.update(each.unfinished.values() if each.unfinished else ())
+    places = max(-int(figure.normalize().as_tuple().exponent) for figure in figures)
+    unit = Decimal(gcd(*(int(figure.scaleb(places)) for figure in figures)) or 1).scaleb(-places)
+    largest = sum(_extent(job, amounts[job.key]) for job in problem.jobs if job.sources)
+    largest += _extent_of_shifts(problem, costs)
+    exact = largest <= unit * LARGEST_SUM
+    if not exact:
+        unit = Decimal(1).scaleb((Decimal(largest) / LARGEST_SUM).adjusted() + 1)
+    up = {figure: ceil(figure / unit) for figure in figures}
+    down = {figure: floor(figure / unit) for figure in figures}
+
+    def hinges(rates: _Rates) -> Hinges:
+        found, before = [], 0
+        for after, rate in rates:
+            if down[rate] != before:
+                found.append((after, down[rate] - before))
+            before = down[rate]
+        return tuple(found)
+
+    def terms(each: _Amounts) -> Terms:
+        base, early, late, gap, travel, per, kept, unfinished = each
+        short = {left: down[cost] for left, cost in unfinished.items()} if unfinished else None
+        gains = up[base], hinges(early), hinges(late), 0
+        return Terms(*gains, down[gap], down[travel], per, up[kept], 0, 0, short)
+
+    tariffs = tuple(Tariff(*(down[figure] for figure in each)) for each in costs)
+    by_key = {job.key: terms(amounts[job.key]) for job in problem.jobs}
+    return Score(name, by_key, 0, tariffs if any(map(any, tariffs)) else (), unit, offset, exact)
+
+
+def _extent(job: Job, amounts: _Amounts) -> Decimal:
+    """At least the size of any sum of the job's terms."""
+    asked, loads = job.requested, job.most_loads
+    reach = max(max(s.last, asked) - min(s.earliest, asked) for s in job.sources)
+    slopes = amounts.gap + 2 * sum(rate for _, rate in (*amounts.early, *amounts.late))
+    extent = abs(amounts.base) * 2 + slopes * reach + amounts.kept * loads
+    if amounts.travel:
+        driving = max(source.mode.driving for source in job.sources)
+        driving += max(job.pour.returns.values()) if job.pour else 0
+        extent += amounts.travel * (driving * loads // amounts.per)
+    return extent
+
+
+def _extent_of_shifts(problem: CompiledProblem, costs: Sequence[Costs]) -> Decimal:
+    spans = [source.span for job in problem.jobs for source in job.sources] if costs else []
+    reach = max((b for _, b in spans), default=0) - min((a for a, _ in spans), default=0)
+    total = _ZERO
+    for shift in problem.shifts if costs else ():
+        fixed, minute, transfer = costs[shift.tariff]
+        minutes = min(shift.ends - shift.starts, shift.longest, 2 * reach + DAY)
+        total += fixed + (minute + transfer) * minutes
+    return total

@@ -1,0 +1,61 @@
+"""The state of a day: what has happened by now, apart from any plan for the rest."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from cpsched.model.order import Order
+from cpsched.model.plan import Load
+from cpsched.model.vehicle import TruckKey
+
+
+class Hold(NamedTuple):
+    """One of a plant's bays or like trucks is taken over [since, until)."""
+
+    plant: str
+    resource: Literal["bay", "vehicle"]
+    since: int
+    until: int
+
+
+class PastTrip(NamedTuple):
+    """A load or a transfer that has started. Its truck is busy over [since, until)."""
+
+    since: int
+    until: int
+    origin: str
+    to: str
+    empty: bool
+
+
+class Underway(NamedTuple):
+    """An order that has started: its loads so far in order of arrival, and the quantity of each
+    load that is still due. With `reserve`, a reserved load follows those."""
+
+    loads: Sequence[Load]
+    due: Sequence[Decimal | None]
+    reserve: bool = False
+    varies: bool = False
+    """Whether the least step after a load is that load's own time on site."""
+
+    def step(self, order: Order, load: Load) -> int:
+        """The least minutes from one of its loads to the next."""
+        return load.leave - load.deliver if self.varies else order.least_step
+
+
+@dataclass(frozen=True)
+class DayState:
+    """Nothing new starts before `now`. The default is a day on which nothing has happened.
+
+    `holds` are what the past takes of the bays and of the like trucks in service. `trips` are what
+    each truck has done. A truck in `away` takes no new work before that minute, and one in `gone`
+    takes none at all.
+    """
+
+    now: int | None = None
+    started: Mapping[str, Underway] = field(default_factory=dict)
+    holds: Sequence[Hold] = ()
+    trips: Mapping[TruckKey, Sequence[PastTrip]] = field(default_factory=dict)
+    away: Mapping[TruckKey, int] = field(default_factory=dict)
+    gone: frozenset[TruckKey] = frozenset()
