@@ -35,7 +35,7 @@ $(BIN)/python:
 # The solver's inner loops are compiled now, so that the first solve does not wait for them.
 $(VENV)/.has-cpsched: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
-	$(BIN)/python -c 'from cpsched.solvers.fast.jit import warm_up; warm_up()'
+	$(BIN)/cpsched compile
 	@touch $@
 
 $(VENV)/.has-%: $(VENV)/.has-cpsched

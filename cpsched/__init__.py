@@ -27,6 +27,7 @@ _HOMES = {
     "model.scenario": ("Scenario",),
     "model.vehicle": ("Vehicle",),
     "solvers.api": ("solve",),
+    "solvers.compiling": ("compile",),
     "solvers.graph.api": ("StateGraph", "graph"),
     "solvers.ilp": ("export_ilp",),
     "solvers.interface": ("Progress",),
@@ -69,6 +70,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.model.scenario import Scenario as Scenario
     from cpsched.model.vehicle import Vehicle as Vehicle
     from cpsched.solvers.api import solve as solve
+    from cpsched.solvers.compiling import compile as compile
     from cpsched.solvers.graph.api import StateGraph as StateGraph
     from cpsched.solvers.graph.api import graph as graph
     from cpsched.solvers.ilp import export_ilp as export_ilp

@@ -13,6 +13,7 @@ from cpsched import __version__
 from cpsched.cli import (
     check,
     common,
+    compile,
     crosscheck,
     explain,
     failures,
@@ -118,6 +119,7 @@ for _module in (
     crosscheck,
     generate,
     schema,
+    compile,
 ):
     app.command(
         _module.__name__.rpartition(".")[2],
