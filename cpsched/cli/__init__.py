@@ -3,6 +3,7 @@
 This file imports almost nothing, so that `main` handles Ctrl-C before the slow imports begin.
 """
 
+import gc
 import sys
 from typing import TYPE_CHECKING, NoReturn
 
@@ -29,13 +30,8 @@ def main() -> NoReturn:
     code = _run()
     interrupts.hand_back()
     streams.finish()
-    import atexit
-    import os
-
-    # A solver thread that overran its deadline may still be in native code. Tearing the
-    # interpreter down under it can hang or abort, so run the exit handlers and leave at once.
-    atexit._run_exitfuncs()
-    os._exit(code)
+    gc.freeze()  # or Python would search a large day for garbage, just before it all goes anyway
+    sys.exit(code)
 
 
 def _run() -> int:
