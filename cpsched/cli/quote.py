@@ -3,11 +3,12 @@
 import re
 from itertools import count as counting
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cpsched.cli import common
+from cpsched.cli import common, running
 from cpsched.model.errors import InfeasibleError, InputError, Problem
 
 if TYPE_CHECKING:
@@ -69,16 +70,23 @@ def command(
         fresh = _next_names(path, plan_path)
         files = [scenario_output or fresh[0], *(outputs or fresh[1:])]
         _check_files(files, [*source_files(path, orders), plan_path])
-    answer = quote(
-        scenario,
-        plan,
-        new,
-        now=None if now is None else read_time(now, scenario, "--now"),
-        at=None if at is None else read_time(at, scenario, "--at"),
-        count=count,
-        time_limit=common.clock.left_after_reading(time_limit, _SECONDS_TO_FINISH),
-        workers=workers,
-    )
+    stop = Event()
+    with running.stopping_on_interrupt(stop):
+        answer = quote(
+            scenario,
+            plan,
+            new,
+            now=None if now is None else read_time(now, scenario, "--now"),
+            at=None if at is None else read_time(at, scenario, "--at"),
+            count=count,
+            time_limit=common.clock.left_after_reading(time_limit, _SECONDS_TO_FINISH),
+            workers=workers,
+            stop=stop,
+        )
+    if stop.is_set():
+        if accept or not answer.offers:  # no order is booked for someone who has just said stop
+            raise KeyboardInterrupt
+        common.note("Interrupted: these are the times found so far.")
     taken = answer.offers[0] if accept and answer.offers else None
     if taken:
         _save(taken, files)
