@@ -31,7 +31,7 @@ def tiny_fields(seed, *, orders=None, plants=None, pours=True, required=True):
     }
 
 
-def _clock(minute):
+def clock(minute):
     return f"{minute % DAY // 60}:{minute % 60:02}"
 
 
@@ -44,13 +44,13 @@ def _plant(random, name, origin):
     }
     if random.random() < 0.04:
         plant[random.choice(["capacity", "vehicles"])] = 0
-    spell = random.choice([_clock, int])
+    spell = random.choice([clock, int])
     if random.random() < 0.25:
         plant["opens"] = spell(origin + random.randint(-4, 2))
     if random.random() < 0.25:
         plant["closes"] = spell(origin + random.randint(8, 16))
     if random.random() < 0.3:
-        spell, since = random.choice([_clock, int]), origin + random.randint(0, 10)
+        spell, since = random.choice([clock, int]), origin + random.randint(0, 10)
         plant["closed"] = [(spell(since), spell(since + random.randint(1, 3)))]
     return plant
 
@@ -83,8 +83,8 @@ def _order(random, name, plants, origin, pours, required):
     sometimes = {
         "label": (0.2, f"site {name}"),
         "wash": (0.3, random.randint(1, 2)),
-        "early_penalty": (0.6, _penalty(random)),
-        "late_penalty": (0.7, _penalty(random)),
+        "early_penalty": (0.6, penalty(random)),
+        "late_penalty": (0.7, penalty(random)),
         "travel_cost": (0.3, Decimal(random.choice(["0.1", "0.5", "2"]))),
         "release": (0.15, requested - random.randint(1, 6)),
         "finish_by": (0.15, requested + random.randint(2, 8)),
@@ -120,7 +120,7 @@ def _size(random, pours):
     return size
 
 
-def _penalty(random):
+def penalty(random):
     """Money, a share, or steps that may rise or fall. Some outweigh the order's value."""
     rates = ["0.5", "1", "2", "5", "10%", "12.5%", "60%"]
     if random.random() < 0.65:
