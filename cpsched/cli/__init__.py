@@ -21,9 +21,15 @@ else:
         return app
 
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""A large day is millions of objects that all stay in use. At Python's default of 700, looking
+through them for garbage takes a quarter of the command's time."""
+
+
 def main() -> NoReturn:
     """Run one command as the whole process."""
     interrupts.take_over()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from cpsched.cli import streams
 
     streams.prepare()

@@ -68,21 +68,25 @@ class Naming:
         for index, unit in granted.items():
             claimed[unit].book(self.spans[index])
         used = {*self.used, *granted.values()}
-        place = {unit: index for index, unit in enumerate(self.units)}
-        idle = sorted((unit not in used, index, unit) for unit, index in place.items())
+        # The unit to be preferred is last in `idle`, where a list is quickest to change.
+        place = {unit: -index for index, unit in enumerate(self.units)}
+        idle = sorted((unit in used, index, unit) for unit, index in place.items())
         out: list[tuple[int, int, str]] = []
-        chosen = [""] * len(self.spans)
+        chosen, unconstrained = [""] * len(self.spans), not (self.wishes or self.busy or self.likes)
         for index in sorted(range(len(self.spans)), key=self.spans.__getitem__):
             span = self.spans[index]
             while out and out[0][0] <= span[0]:
-                insort(idle, (False, *heappop(out)[1:]))
+                insort(idle, (True, *heappop(out)[1:]))
             name = granted.get(index)
-            if name is None or not taken[name].is_free(span):
+            if unconstrained:
+                name = idle[-1][2] if idle else None
+            elif name is None or not taken[name].is_free(span):
                 name = self._choose(index, idle, taken, claimed)
-                if name is None:
-                    return None
-            taken[name].book(span)
-            del idle[bisect_left(idle, (name not in used, place[name]))]
+            if name is None:
+                return None
+            if not unconstrained:
+                taken[name].book(span)
+            del idle[bisect_left(idle, (name in used, place[name]))]
             heappush(out, (span[1], place[name], name))
             used.add(name)
             chosen[index] = name
@@ -97,10 +101,12 @@ class Naming:
     ) -> str | None:
         """The unit with the tightest gap for the span, or else the one that is wished for last."""
         span, liked = self.spans[index], self.likes.get(index)
-        free = (entry for entry in idle if claimed[entry[2]].is_free(span))
-        compared = islice(free, _UNITS_COMPARED if self.wishes or self.busy or liked else 1)
-        ranked = [(new, u != liked, claimed[u].next_use(span), at, u) for new, at, u in compared]
+        free = (entry for entry in reversed(idle) if claimed[entry[2]].is_free(span))
+        ranked = [
+            (not used, unit != liked, claimed[unit].next_use(span), -place, unit)
+            for used, place, unit in islice(free, _UNITS_COMPARED)
+        ]
         if ranked:
             return min(ranked)[-1]
-        usable = (unit for _, _, unit in idle if taken[unit].is_free(span))
+        usable = (unit for _, _, unit in reversed(idle) if taken[unit].is_free(span))
         return max(usable, key=lambda unit: claimed[unit].next_use(span), default=None)
