@@ -68,7 +68,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.model.plan import Plan as Plan
     from cpsched.model.plant import Plant as Plant
     from cpsched.model.scenario import Scenario as Scenario
-    from cpsched.model.vehicle import Vehicle as Vehicle
+    from cpsched.model.trucks.vehicle import Vehicle as Vehicle
     from cpsched.solvers.api import solve as solve
     from cpsched.solvers.compiling import compile as compile
     from cpsched.solvers.graph.api import StateGraph as StateGraph

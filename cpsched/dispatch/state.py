@@ -13,7 +13,7 @@ from cpsched.model.decisions import decision_of
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.plan import Change, Event, Load, Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import TruckKey
+from cpsched.model.trucks.vehicle import TruckKey
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.spans import Span, merged

@@ -16,9 +16,9 @@ import yaml
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
 from cpsched.files.yaml_loader import LOADER
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import Fault
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault
 
 _NULLS = frozenset(("", "~", "null"))
 _PLAIN_TAGS = {"!"} | {

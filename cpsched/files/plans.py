@@ -16,15 +16,15 @@ from cpsched.files.documents import read_document
 from cpsched.files.tables.grids import is_table
 from cpsched.files.tables.plans import read_plan_table
 from cpsched.files.writing import StrPath
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import Fault, Steps, collected
 from cpsched.model.money import plain
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import Daily, parse_format
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, Steps, collected
 from cpsched.model.versioned import Versioned
 
 _REPLAN_KEYS = ("now", "events", "history", "breaches", "changes", "priorities")

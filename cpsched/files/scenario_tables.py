@@ -14,13 +14,13 @@ from cpsched.files.tables.orders import OrderBook, is_unplanned, note_left_out
 from cpsched.files.tables.records import Record
 from cpsched.files.tables.roster import Roster, RosterSource, vehicle_item
 from cpsched.files.writing import StrPath
-from cpsched.model import limits
 from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import Fault, Steps, collected
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import parse_name, parse_tags
 from cpsched.model.scenario import Scenario, conventions_in
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, Steps, collected
 
 _Source = TypeVar("_Source", bound=TableSource)
 

@@ -19,13 +19,13 @@ from cpsched.files.tables.records import Record
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import Fault
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.scenario import Scenario, one_more_order
+from cpsched.model.validation.faults import Fault
 
 _EMPTY = ""
 """What a null stands for in a scenario: the field is not given, and takes its default."""

@@ -12,8 +12,8 @@ from cpsched.files.tables.columns import Fields
 from cpsched.files.tables.order_columns import OrderSource
 from cpsched.files.tables.roster import RosterSource
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import did_you_mean, quoted
 from cpsched.model.plan import Plan
+from cpsched.model.validation.faults import did_you_mean, quoted
 
 Schema = dict[str, Any]
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from cpsched.files.writing import StrPath
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.validation import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

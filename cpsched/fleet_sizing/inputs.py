@@ -10,10 +10,10 @@ from itertools import islice
 from cpsched.files.scenarios import load
 from cpsched.files.writing import StrPath
 from cpsched.fleet_sizing.results import Failure
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
+from cpsched.model.validation import limits
 
 Source = Scenario | StrPath
 Sizes = str | int | Iterable[int]

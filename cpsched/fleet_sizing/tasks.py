@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from threading import Event
 
-from cpsched.model import limits
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InfeasibleError, LimitError
 from cpsched.model.plan import Assignment, Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.validation import limits
 from cpsched.solvers.api import solve
 
 

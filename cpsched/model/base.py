@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self, cast
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
 
-from cpsched.model.faults import Fault, faults_of, nearest, rejection, unknown_key
+from cpsched.model.validation.faults import Fault, faults_of, nearest, rejection, unknown_key
 
 
 class Frozen(BaseModel):

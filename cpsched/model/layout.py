@@ -13,8 +13,8 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Load, Plan, Transfer
 from cpsched.model.quantities import still_due
 from cpsched.model.scenario import Scenario
-from cpsched.model.truck_days import complete_days
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.days import complete_days
+from cpsched.model.trucks.vehicle import Truck
 
 
 class Timed(NamedTuple):

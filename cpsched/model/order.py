@@ -6,9 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from cpsched.model import limits
 from cpsched.model.base import Frozen
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.money import divide_up, exactly, plain
 from cpsched.model.order_terms import Details, Making, OrderStatus, Penalty, Pinned, Travel
 from cpsched.model.order_terms import Pin as Pin
@@ -29,6 +27,8 @@ from cpsched.model.parsing.spelling import (
     Time,
     count_between,
 )
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, quoted
 
 _KEEP_ONE = "keep one of the two"
 

@@ -7,9 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
-from cpsched.model import limits
 from cpsched.model.base import Frozen
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.defaults import split_share
 from cpsched.model.parsing.spelling import (
     Cost,
@@ -26,6 +24,8 @@ from cpsched.model.parsing.spelling import (
     parse_text,
     parse_time,
 )
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, quoted
 
 
 class Step(Frozen):

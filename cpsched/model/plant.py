@@ -8,9 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from cpsched.model import limits
 from cpsched.model.base import Frozen
-from cpsched.model.faults import Fault, collected, quoted, rejection
 from cpsched.model.parsing.spelling import (
     Daily,
     Name,
@@ -20,7 +18,9 @@ from cpsched.model.parsing.spelling import (
     parse_minutes_by_plant,
     parse_name,
 )
-from cpsched.model.vehicle import Vehicle
+from cpsched.model.trucks.vehicle import Vehicle
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, collected, quoted, rejection
 
 _count = count_between(0, limits.FLEET)
 

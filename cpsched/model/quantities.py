@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cpsched.model.money import divide_up, exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.vehicle import Truck
 
 
 class Filling(NamedTuple):

@@ -8,9 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from cpsched.model import fleet, memo
+from cpsched.model import memo
 from cpsched.model.base import Frozen, keys_of, read_field
-from cpsched.model.faults import MISSING, Fault, collected, nearest, rejection, unknown_key
 from cpsched.model.order import Order
 from cpsched.model.parsing import dates as calendar
 from cpsched.model.parsing.conventions import Conventions, current, following
@@ -28,8 +27,17 @@ from cpsched.model.parsing.spelling import (
     parse_format,
 )
 from cpsched.model.plant import Plant
-from cpsched.model.scenario_parts import Parts
-from cpsched.model.vehicle import Truck, TruckKey, Vehicle
+from cpsched.model.trucks import fleet
+from cpsched.model.trucks.vehicle import Truck, TruckKey, Vehicle
+from cpsched.model.validation.faults import (
+    MISSING,
+    Fault,
+    collected,
+    nearest,
+    rejection,
+    unknown_key,
+)
+from cpsched.model.validation.scenario_parts import Parts
 
 _Date = Annotated[dt.date, BeforeValidator(lambda day: calendar.parse_date(day, current().dates))]
 _Times = Annotated[

@@ -12,7 +12,7 @@ from cpsched.model.plan import Event, Load, Transfer
 from cpsched.model.quantities import delivered
 from cpsched.model.quantities import still_due as still_due
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import TruckKey
+from cpsched.model.trucks.vehicle import TruckKey
 
 _SHARE_PLACES = 6
 

@@ -4,10 +4,10 @@ from math import dist, isfinite, log, sqrt
 from random import Random
 from typing import Any
 
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.spelling import DAY
 from cpsched.model.scenario import Scenario
+from cpsched.model.validation import limits
 
 _PLANTS_IN_REACH = 4
 _MINUTES_BETWEEN_PLANTS = 21

@@ -10,7 +10,7 @@ import pytest
 
 from cpsched import Load, Plan, Scenario, check, load, load_plan
 from cpsched.model.plan import Breach, Break, Event, Transfer
-from cpsched.model.truck_days import complete_days, shifts_worked
+from cpsched.model.trucks.days import complete_days, shifts_worked
 from cpsched.model.underway import truck_of
 
 SAMPLES = Path(__file__).parents[1] / "files" / "format2"

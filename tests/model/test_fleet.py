@@ -7,9 +7,9 @@ import pytest
 from pydantic import ValidationError
 
 from cpsched import Order, Plant, Scenario, Vehicle
-from cpsched.model.faults import faults_of
 from cpsched.model.parsing.notes import noting
 from cpsched.model.scenario import one_more_order
+from cpsched.model.validation.faults import faults_of
 
 ORDER = {"id": "a", "requested": 480, "manufacture": 5, "outbound": 20, "unload": 10}
 

@@ -6,7 +6,7 @@ import pytest
 
 from cpsched import Load, Order
 from cpsched.model import rules, underway
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.vehicle import Truck
 
 
 def order(**fields):

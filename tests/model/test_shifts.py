@@ -3,7 +3,7 @@
 import pytest
 
 from cpsched import Scenario
-from cpsched.model.shifts import NEVER, breaks_owed, shift_at
+from cpsched.model.trucks.shifts import NEVER, breaks_owed, shift_at
 
 LUNCH = {"minutes": 30, "earliest": "10:30", "latest": "13:00"}
 

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpsched.model.faults import Fault
 from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import noting
@@ -18,6 +17,7 @@ from cpsched.model.parsing.spelling import (
     parse_plant_time,
     parse_time,
 )
+from cpsched.model.validation.faults import Fault
 
 MARCH_4 = dt.date(2026, 3, 4)
 

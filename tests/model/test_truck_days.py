@@ -6,7 +6,7 @@ from math import inf
 from random import Random
 
 from cpsched import Load, Plan, Scenario, check
-from cpsched.model.truck_days import complete_days
+from cpsched.model.trucks.days import complete_days
 
 HORIZON = 34
 

@@ -17,9 +17,9 @@ from cpsched.files.tables.value_readers import (
     StatusReader,
 )
 from cpsched.files.tables.windows import Window
-from cpsched.model.faults import Fault
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.validation.faults import Fault
 
 _READERS: dict[str, type[Reader]] = {
     **dict.fromkeys(("text", "flag"), Reader),

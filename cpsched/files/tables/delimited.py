@@ -8,8 +8,8 @@ from functools import partial
 
 from cpsched.files.tables.grids import Grid, Row, Verbatim
 from cpsched.files.writing import unguarded
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.validation import limits
 
 
 def delimited_grids(text: str, file: str) -> list[Grid]:

@@ -9,11 +9,11 @@ from cpsched.files.tables.order_columns import Setting
 from cpsched.files.tables.reader import MEANS_NOTHING
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.windows import Window
-from cpsched.model.faults import Fault
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.defaults import TWO_SPELLINGS
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_flag
+from cpsched.model.validation.faults import Fault
 
 _OWN_DEFAULTS = {"max_early", "max_late", "return", "wash", "spacing", "max_gap", "travel_cost"}
 _OWN_DEFAULTS |= {"early_penalty", "late_penalty", "gap_penalty"}

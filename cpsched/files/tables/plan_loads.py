@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from cpsched.model import rules
 from cpsched.model.decisions import Decision
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.layout import lay_out
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.validation.faults import Fault, quoted
 
 
 @dataclass

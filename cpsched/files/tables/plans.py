@@ -18,10 +18,8 @@ from cpsched.files.tables.headers import PLAN_NAMES, Match, Vocabulary
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.plan_loads import Entry, HandMadePlan
 from cpsched.files.writing import StrPath, printable
-from cpsched.model import limits
 from cpsched.model.checks.checker import count_totals
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.faults import Fault, collected, quoted
 from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
@@ -30,7 +28,9 @@ from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_flag, parse_time
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.truck_days import complete_days
+from cpsched.model.trucks.days import complete_days
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, collected, quoted
 
 _KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys(
     ("order", "plant", "vehicle", "home", "to"), "text"

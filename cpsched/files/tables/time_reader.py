@@ -10,7 +10,6 @@ from typing import Any
 from cpsched.files.tables.grids import Numeral
 from cpsched.files.tables.reader import Reader, has_unit
 from cpsched.files.tables.windows import BETWEEN, Window, read_window
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.clock import (
     Moment,
     clock_or_minutes,
@@ -21,6 +20,7 @@ from cpsched.model.parsing.clock import (
 from cpsched.model.parsing.dates import DAY, parse_date, split_date
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import tidy
+from cpsched.model.validation.faults import Fault, quoted
 
 _SERIAL_DAYS = range(36_526, 73_051)
 """The years 2000 to 2099, as a spreadsheet counts days."""

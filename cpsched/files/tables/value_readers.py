@@ -10,11 +10,11 @@ from cpsched.files.tables.columns import Column
 from cpsched.files.tables.grids import Uncalculated
 from cpsched.files.tables.reader import Reader, has_unit
 from cpsched.model.errors import InputError
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.clock import read_duration
 from cpsched.model.parsing.defaults import split_share
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import parse_number, tidy, unit_of
+from cpsched.model.validation.faults import Fault, quoted
 
 _HOURLY = re.compile(r"(.+?) ?(?:/|per ) ?(?:h|hrs?|hour|heure|hora|std)\.?", re.IGNORECASE)
 _LONG = 5 * 60

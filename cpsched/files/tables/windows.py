@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.clock import Moment, read_moment
 from cpsched.model.parsing.dates import DAY, split_date
 from cpsched.model.parsing.numerals import tidy
+from cpsched.model.validation.faults import Fault, quoted
 
 BETWEEN = re.compile(r" ?[-—~] ?| (?:to|until|till|à|a|bis) ", re.IGNORECASE)
 _HALF = re.compile(r"[ap]\.? ?m?\.?$", re.IGNORECASE)

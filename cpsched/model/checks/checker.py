@@ -8,12 +8,12 @@ from cpsched.model.base import Frozen
 from cpsched.model.checks import events, orders, pumps, resources, trucks
 from cpsched.model.checks.pours import Pour, pours_of
 from cpsched.model.checks.violation import Violation
-from cpsched.model.duties import free_from
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Load, Plan, Totals, Transfer
 from cpsched.model.scenario import Scenario
-from cpsched.model.worked_shifts import shifts_worked
+from cpsched.model.trucks.duties import free_from
+from cpsched.model.trucks.worked_shifts import shifts_worked
 
 __all__ = ["Verdict", "Violation", "check", "count_totals", "worths"]
 

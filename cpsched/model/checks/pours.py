@@ -12,7 +12,7 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Load, Plan
 from cpsched.model.quantities import Filling, delivered
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.vehicle import Truck
 
 _PLAIN_TRUCK = Truck("", "")
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 from cpsched.model import underway
 from cpsched.model.checks.violation import Violation, broke
-from cpsched.model.duties import Activity, Duty, duties_by_truck
 from cpsched.model.plan import Break, Load, Plan, Transfer
-from cpsched.model.routes import Routes
 from cpsched.model.scenario import Scenario
-from cpsched.model.shifts import OwedBreak, break_start, breaks_owed, shift_at
-from cpsched.model.vehicle import Truck, TruckKey
+from cpsched.model.trucks.duties import Activity, Duty, duties_by_truck
+from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.shifts import OwedBreak, break_start, breaks_owed, shift_at
+from cpsched.model.trucks.vehicle import Truck, TruckKey
 
 
 def violations(scenario: Scenario, plan: Plan, down: set[TruckKey]) -> Iterator[Violation]:
     """`down` is the trucks that are out of service, and so need not drive home."""
-    routes = Routes(scenario)
+    routes = EmptyDrives(scenario)
     work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
     duties = duties_by_truck(scenario, work, plan.now, routes)
     breaks = defaultdict(list)
@@ -37,7 +37,7 @@ def violations(scenario: Scenario, plan: Plan, down: set[TruckKey]) -> Iterator[
 @dataclass
 class _Follower:
     scenario: Scenario
-    routes: Routes
+    routes: EmptyDrives
     truck: Truck
     duties: Sequence[Duty]
     is_down: bool

@@ -7,9 +7,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from cpsched.model.faults import Fault, quoted
 from cpsched.model.parsing.dates import DAY, split_date
 from cpsched.model.parsing.numerals import parse_number, tidy
+from cpsched.model.validation.faults import Fault, quoted
 
 
 class Moment(NamedTuple):

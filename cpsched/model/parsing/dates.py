@@ -6,8 +6,8 @@ import unicodedata
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from cpsched.model.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.numerals import tidy
+from cpsched.model.validation.faults import Fault, did_you_mean, quoted
 
 DAY = 1440
 

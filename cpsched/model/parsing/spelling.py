@@ -10,8 +10,6 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, PlainSerializer, PlainValidator
 
-from cpsched.model import limits
-from cpsched.model.faults import Fault, did_you_mean, quoted, rejection
 from cpsched.model.money import exactly, plain
 from cpsched.model.parsing.clock import Moment, read_duration
 from cpsched.model.parsing.conventions import current, in_scenario, whole_minutes
@@ -19,6 +17,8 @@ from cpsched.model.parsing.dates import DAY as DAY
 from cpsched.model.parsing.dates import folded
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import parse_number, tidy
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault, did_you_mean, quoted, rejection
 
 _Value = TypeVar("_Value")
 _HOURLY = re.compile(r"(.+?) ?(?:/|per |an? ) ?(?:h|hrs?|hour|heure|hora|std)\.?", re.IGNORECASE)

@@ -8,7 +8,7 @@ from typing import NamedTuple, overload
 
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.vehicle import Truck
 from cpsched.solvers.problem.routes import Pause, Roads, Shift, Trip
 from cpsched.solvers.problem.spans import NEVER, Span, merged
 from cpsched.solvers.problem.state import DayState

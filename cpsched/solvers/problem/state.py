@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
-from cpsched.model.vehicle import TruckKey
+from cpsched.model.trucks.vehicle import TruckKey
 
 
 class Hold(NamedTuple):

@@ -12,8 +12,8 @@ from cpsched.files.tables.workbooks.ods import ods_sheets
 from cpsched.files.tables.workbooks.sheet import refusing_damage
 from cpsched.files.tables.workbooks.xls import xls_sheets
 from cpsched.files.tables.workbooks.xlsx import xlsx_sheets
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.validation import limits
 
 
 def sheets_of(data: bytes, file: str) -> list[Grid]:

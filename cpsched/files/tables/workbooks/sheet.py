@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from cpsched.files.tables.grids import DAY_ZERO, Grid
 from cpsched.files.tables.workbooks.formulas import Formula, without_true_result
-from cpsched.model import limits
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.validation import limits
 
 
 class Range(NamedTuple):

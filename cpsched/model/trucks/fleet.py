@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from cpsched.model.order import Order
 from cpsched.model.plant import Plant
-from cpsched.model.vehicle import Truck, Vehicle, terms_of
+from cpsched.model.trucks.vehicle import Truck, Vehicle, terms_of
 
 FORMAT_1_TOP_LEVEL = frozenset(
     {"format", "name", "date", "timezone", "times", "dates", "decimal", "plants", "defaults"}

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from cpsched.model import underway
-from cpsched.model.duties import duties_by_truck
 from cpsched.model.money import exactly
 from cpsched.model.plan import Break, Load, Plan, Transfer
-from cpsched.model.routes import Routes
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.duties import duties_by_truck
+from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.vehicle import Truck
 
 
 def shift_cost(truck: Truck, paid_minutes: int, transfer_minutes: int) -> Decimal:
@@ -57,7 +57,7 @@ def shifts_worked(scenario: Scenario, plan: Plan) -> list[WorkedShift]:
         listed[underway.truck_of(scenario, *each.truck)].append(each)
     work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
     worked = []
-    for key, duties in duties_by_truck(scenario, work, plan.now, Routes(scenario)).items():
+    for key, duties in duties_by_truck(scenario, work, plan.now, EmptyDrives(scenario)).items():
         for duty in duties:
             start, end, done = duty.start, duty.end, [each.work for each in duty.activities]
             shift = WorkedShift(

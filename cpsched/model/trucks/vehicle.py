@@ -7,9 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
-from cpsched.model import limits
 from cpsched.model.base import Frozen, keys_of
-from cpsched.model.faults import Fault
 from cpsched.model.parsing.spelling import (
     DAY,
     Cost,
@@ -26,6 +24,8 @@ from cpsched.model.parsing.spelling import (
     parse_plant_time,
     parse_size,
 )
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault
 
 TruckKey = tuple[str, str]
 """What names a truck: its home, and its name there."""

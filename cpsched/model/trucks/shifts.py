@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import Truck
+from cpsched.model.trucks.vehicle import Truck
 
 NEVER = 10**9
 """A minute that is later than any in a plan."""

@@ -10,9 +10,13 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from cpsched.model import limits
 from cpsched.model.base import broken_rules, keys_of, read_field
-from cpsched.model.faults import (
+from cpsched.model.order import Order, Pin
+from cpsched.model.parsing.defaults import TIMES, clock_time, own_fields, with_defaults
+from cpsched.model.parsing.spelling import Clock
+from cpsched.model.plant import Plant
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import (
     MISSING,
     Fault,
     collected,
@@ -21,11 +25,7 @@ from cpsched.model.faults import (
     quoted,
     unknown_key,
 )
-from cpsched.model.fleet_parts import FleetParts
-from cpsched.model.order import Order, Pin
-from cpsched.model.parsing.defaults import TIMES, clock_time, own_fields, with_defaults
-from cpsched.model.parsing.spelling import Clock
-from cpsched.model.plant import Plant
+from cpsched.model.validation.fleet_parts import FleetParts
 
 _Part = TypeVar("_Part", Plant, Order)
 _NAMING_PLANTS = {key: keys_of(Order)[key] for key in ("manufacture", "outbound", "return", "pin")}

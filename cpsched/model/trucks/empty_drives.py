@@ -14,8 +14,8 @@ class Route(NamedTuple):
     plants: tuple[str, ...]
 
 
-class Routes:
-    """Routes of the fewest minutes, and then of the fewest transfers. Each is worked out once."""
+class EmptyDrives:
+    """EmptyDrives of the fewest minutes, and then of the fewest transfers. Each is worked out once."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._direct = scenario.transfer_times

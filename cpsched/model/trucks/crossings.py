@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpsched.model.routes import Route, Routes
-from cpsched.model.shifts import NEVER, OwedBreak
+from cpsched.model.trucks.empty_drives import EmptyDrives, Route
+from cpsched.model.trucks.shifts import NEVER, OwedBreak
 
 
 class Drive(NamedTuple):
@@ -38,7 +38,7 @@ Crossing = tuple[Drive, ...]
 """The drives that cross a gap. There are several if the truck stops for a break on the way."""
 
 
-def straight(gap: Gap, routes: Routes) -> Crossing:
+def straight(gap: Gap, routes: EmptyDrives) -> Crossing:
     """The quickest way across, even if it does not fit. It is empty if there is no route."""
     route = routes.between(gap.origin, gap.destination)
     if route is None or not route.legs or gap.ready == NEVER:
@@ -47,7 +47,7 @@ def straight(gap: Gap, routes: Routes) -> Crossing:
     return (Drive(max(start, gap.ready), gap.origin, route),)
 
 
-def crossings(gap: Gap, breaks: Sequence[OwedBreak], routes: Routes) -> Iterator[Crossing]:
+def crossings(gap: Gap, breaks: Sequence[OwedBreak], routes: EmptyDrives) -> Iterator[Crossing]:
     """Each way across that takes these breaks, one for every choice of plants to take them at.
 
     The first gap of a day is crossed as late as possible, and any other as soon as possible.
@@ -62,7 +62,7 @@ def crossings(gap: Gap, breaks: Sequence[OwedBreak], routes: Routes) -> Iterator
                 yield crossing
 
 
-def _stops(gap: Gap, breaks: Sequence[OwedBreak], routes: Routes) -> Iterator[tuple[str, ...]]:
+def _stops(gap: Gap, breaks: Sequence[OwedBreak], routes: EmptyDrives) -> Iterator[tuple[str, ...]]:
     if not breaks:
         yield ()
         return

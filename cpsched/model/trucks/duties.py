@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from cpsched.model import rules, underway
 from cpsched.model.plan import Event, Load, Transfer
-from cpsched.model.routes import Routes
 from cpsched.model.scenario import Scenario
-from cpsched.model.shifts import NEVER, Shift, shift_at
-from cpsched.model.vehicle import Truck, TruckKey
+from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.shifts import NEVER, Shift, shift_at
+from cpsched.model.trucks.vehicle import Truck, TruckKey
 
 
 class Activity(NamedTuple):
@@ -58,7 +58,7 @@ class Duty:
 
 
 def duties_by_truck(
-    scenario: Scenario, work: Iterable[Load | Transfer], now: int | None, routes: Routes
+    scenario: Scenario, work: Iterable[Load | Transfer], now: int | None, routes: EmptyDrives
 ) -> dict[TruckKey, list[Duty]]:
     """Each truck's duties, in order of time. One that the scenario lacks is a plain truck."""
     by_truck = defaultdict(list)
@@ -87,7 +87,7 @@ def free_from(
 
 
 def _activity(
-    scenario: Scenario, truck: Truck, work: Load | Transfer, now: int | None, routes: Routes
+    scenario: Scenario, truck: Truck, work: Load | Transfer, now: int | None, routes: EmptyDrives
 ) -> Activity:
     is_fact = underway.is_fact(work, now)
     if isinstance(work, Transfer):

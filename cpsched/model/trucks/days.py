@@ -6,14 +6,14 @@ from itertools import product
 from typing import NamedTuple
 
 from cpsched.model import underway
-from cpsched.model.crossings import Crossing, Gap, crossings, straight
-from cpsched.model.duties import Duty, duties_by_truck, free_from
 from cpsched.model.plan import Break, Event, Load, Transfer
-from cpsched.model.routes import Routes
 from cpsched.model.scenario import Scenario
-from cpsched.model.shifts import NEVER, OwedBreak, break_start, breaks_owed
-from cpsched.model.worked_shifts import shift_cost
-from cpsched.model.worked_shifts import shifts_worked as shifts_worked
+from cpsched.model.trucks.crossings import Crossing, Gap, crossings, straight
+from cpsched.model.trucks.duties import Duty, duties_by_truck, free_from
+from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.shifts import NEVER, OwedBreak, break_start, breaks_owed
+from cpsched.model.trucks.worked_shifts import shift_cost
+from cpsched.model.trucks.worked_shifts import shifts_worked as shifts_worked
 
 
 def complete_days(
@@ -37,7 +37,7 @@ def complete_days(
     if not any(scenario.transfer_times.values()) and "break" not in scenario.fleet_features:
         return tuple(facts), ()
     work: list[Load | Transfer] = [*loads, *facts]
-    routes = Routes(scenario)
+    routes = EmptyDrives(scenario)
     free, down = free_from(scenario, work, now, events)
     found: list[Transfer] = []
     breaks: list[Break] = []
@@ -72,7 +72,7 @@ class _DayPlanner:
     """Completes one duty. The truck is at `place` before it, and may not drive before `ready`."""
 
     def __init__(
-        self, scenario: Scenario, routes: Routes, duty: Duty, place: str, ready: int
+        self, scenario: Scenario, routes: EmptyDrives, duty: Duty, place: str, ready: int
     ) -> None:
         self.scenario, self.routes, self.duty, self.truck = scenario, routes, duty, duty.truck
         self.owed = breaks_owed(scenario, duty.truck, duty.shift)
