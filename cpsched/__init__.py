@@ -25,7 +25,7 @@ _HOMES = {
     "model.plan": ("Load", "Plan"),
     "model.plant": ("Plant",),
     "model.scenario": ("Scenario",),
-    "model.vehicle": ("Vehicle",),
+    "model.trucks.vehicle": ("Vehicle",),
     "solvers.api": ("solve",),
     "solvers.compiling": ("compile",),
     "solvers.graph.api": ("StateGraph", "graph"),

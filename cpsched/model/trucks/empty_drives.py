@@ -15,7 +15,7 @@ class Route(NamedTuple):
 
 
 class EmptyDrives:
-    """EmptyDrives of the fewest minutes, and then of the fewest transfers. Each is worked out once."""
+    """Routes of the fewest minutes, and then of the fewest transfers. Each is worked out once."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._direct = scenario.transfer_times

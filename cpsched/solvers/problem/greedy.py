@@ -11,7 +11,7 @@ from cpsched.solvers.problem.feasibility import obeys
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
 from cpsched.solvers.problem.objectives import Score
-from cpsched.solvers.problem.route_insertion import EmptyDrives
+from cpsched.solvers.problem.route_insertion import Routes
 from cpsched.solvers.problem.spans import NEVER
 
 _POUR_TRIES = 12
@@ -24,7 +24,7 @@ class Builder:
         self.problem = problem
         self.schedule: Schedule = {}
         self.occupancy = Occupancy(problem.resources)
-        self.routes = EmptyDrives(problem, self.occupancy)
+        self.routes = Routes(problem, self.occupancy)
 
     def keep(self, job: Job, placed: Placement) -> bool:
         """Add a placement from elsewhere, if it obeys the job's rules and fits."""

@@ -16,7 +16,7 @@ from cpsched.solvers.problem.spans import Window
 _SOURCES_TRIED, _FIRSTS_TRIED, _TRUCKS_TRIED = 3, 3, 12
 
 
-class EmptyDrives:
+class Routes:
     """Each shift's trips so far."""
 
     def __init__(self, problem: CompiledProblem, occupancy: Occupancy) -> None:
