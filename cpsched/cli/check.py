@@ -9,6 +9,7 @@ from cpsched.cli import common
 from cpsched.views.text import counted, safe, totals_in_words
 
 if TYPE_CHECKING:
+    from cpsched.model.plan import Plan
     from cpsched.model.scenario import Scenario
 
 
@@ -22,16 +23,18 @@ def command(
         ),
     ] = None,
     orders: common.OrdersOption = None,
+    date: common.DateOption = None,
+    plan_columns: common.PlanColumnsOption = None,
     as_json: common.JsonOption = False,
 ) -> None:
     """Check a scenario, or list every rule that a plan breaks.
 
     Exits with 1 if the plan breaks a rule, and with 2 if a file cannot be read.
     """
-    scenario = common.load_scenario(path, orders)
+    scenario = common.load_scenario(path, orders, date)
     if plan_path is None:
         _describe(path, scenario, as_json)
-    elif not _judge(plan_path, scenario, as_json):
+    elif not _judge(scenario, common.load_plan(plan_path, scenario, plan_columns), as_json):
         raise typer.Exit(1)
 
 
@@ -53,11 +56,9 @@ def _describe(path: Path, scenario: "Scenario", as_json: bool) -> None:
         common.say(f"Requested {span}{f' on {scenario.date}' if scenario.date else ''}.")
 
 
-def _judge(plan_path: Path, scenario: "Scenario", as_json: bool) -> bool:
-    from cpsched.files.plans import load_plan
+def _judge(scenario: "Scenario", plan: "Plan", as_json: bool) -> bool:
     from cpsched.model.checks.checker import check
 
-    plan = load_plan(plan_path, scenario, on_note=common.remark)
     verdict = check(scenario, plan)
     if as_json:
         common.print_json({"ok": verdict.ok, **dict(verdict)})

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from cpsched.cli.streams import say as say
 from cpsched.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
+    from cpsched.model.plan import Plan
     from cpsched.model.scenario import Scenario
 
 DEFAULT_OBJECTIVE = "value,vehicles"
@@ -28,12 +30,24 @@ OrdersOption = Annotated[
         "--orders", metavar="FILE", help="Take the orders from this spreadsheet or CSV file."
     ),
 ]
+DateOption = Annotated[
+    str | None,
+    typer.Option("--date", metavar="DATE", help="Take only this day's orders, as 2026-04-03."),
+]
+PlanColumnsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plan-column",
+        metavar="FIELD=HEADER",
+        help="For a plan that is a table: a field's column, as order=Job. May be repeated.",
+    ),
+]
 ObjectiveOption = Annotated[
     str,
     typer.Option(
         "--objective",
         metavar="LIST",
-        help="Some of value, count, on-time and vehicles, most important first.",
+        help="Some of value, count, on-time, quantity and vehicles, most important first.",
     ),
 ]
 TimeLimitOption = Annotated[
@@ -133,8 +147,28 @@ def print_json(model_or_data: object) -> None:
     say(text)
 
 
-def load_scenario(path: Path, orders: Path | None = None) -> "Scenario":
+def load_scenario(path: Path, orders: Path | None = None, date: str | None = None) -> "Scenario":
     """Read a scenario, with the reader's notes on standard error."""
     from cpsched.files.scenarios import load
 
-    return load(path, orders=orders, on_note=remark)
+    return load(path, orders=orders, date=date, on_note=remark)
+
+
+def load_plan(path: Path, scenario: "Scenario", columns: Sequence[str] | None = None) -> "Plan":
+    """Read a plan, with the reader's notes on standard error. `columns` are as typed."""
+    from cpsched.files import plans
+
+    return plans.load_plan(path, scenario, columns=_headers(columns or ()), on_note=remark)
+
+
+def _headers(typed: Sequence[str]) -> dict[str, str]:
+    headers: dict[str, str] = {}
+    for text in typed:
+        field, _, header = (part.strip() for part in text.partition("="))
+        if not field or not header:
+            message, remedy = f"{text!r} is not a field and its header", "write it as order=Job"
+            raise InputError(Problem(message, remedy, field="--plan-column"))
+        if field in headers:
+            raise InputError(Problem(f"{field} is given twice", "keep one", field="--plan-column"))
+        headers[field] = header
+    return headers

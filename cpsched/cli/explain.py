@@ -17,6 +17,8 @@ def command(
         str | None, typer.Option(metavar="TIME", help="Move nothing that started before this.")
     ] = None,
     orders: common.OrdersOption = None,
+    date: common.DateOption = None,
+    plan_columns: common.PlanColumnsOption = None,
     time_limit: common.TimeLimitOption = 10,
     workers: common.WorkersOption = None,
     as_json: common.JsonOption = False,
@@ -29,12 +31,11 @@ def command(
     from threading import Event
 
     from cpsched.dispatch.explain.api import Overview, explain
-    from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import read_time
     from cpsched.views.answers import explanation_lines, overview_lines
 
-    scenario = common.load_scenario(path, orders)
-    plan, stop = load_plan(plan_path, scenario, on_note=common.remark), Event()
+    scenario = common.load_scenario(path, orders, date)
+    plan, stop = common.load_plan(plan_path, scenario, plan_columns), Event()
     with running.stopping_on_interrupt(stop):
         answer = explain(
             scenario,

@@ -24,6 +24,7 @@ _SUFFIXES = {".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermai
 def command(
     path: common.ScenarioArgument,
     orders: common.OrdersOption = None,
+    date: common.DateOption = None,
     objective: common.ObjectiveOption = "value",
     reduced: Annotated[
         bool, typer.Option("--reduced", help="Leave out the nodes that start no order.")
@@ -68,7 +69,7 @@ def command(
     shown = None if files else format_ or (None if all_optima or as_json else "dot")
     for each in filter(None, [shown, *files.values()]):
         check_format(each)
-    scenario = common.load_scenario(path, orders)
+    scenario = common.load_scenario(path, orders, date)
     check_writable(files, source_files(path, orders))
     seconds = common.clock.left_after_reading(time_limit)
     built = graph(scenario, objective, max_states=max_states, time_limit=seconds)

@@ -45,6 +45,8 @@ def command(
     ] = None,
     outputs: common.OutputsOption = None,
     orders: common.OrdersOption = None,
+    date: common.DateOption = None,
+    plan_columns: common.PlanColumnsOption = None,
     time_limit: common.TimeLimitOption = 2,
     workers: common.WorkersOption = None,
     as_json: common.JsonOption = False,
@@ -57,14 +59,13 @@ def command(
     plan-2.json.
     """
     from cpsched.dispatch.quote import quote
-    from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import read_order, read_time, source_files
     from cpsched.views.answers import quote_lines
 
     if (scenario_output or outputs) and not accept:
         raise InputError(Problem("nothing is saved without it", "add it", field="--accept"))
-    scenario = common.load_scenario(path, orders)
-    plan, new = load_plan(plan_path, scenario, on_note=common.remark), read_order(order, scenario)
+    scenario = common.load_scenario(path, orders, date)
+    plan, new = common.load_plan(plan_path, scenario, plan_columns), read_order(order, scenario)
     files = []
     if accept:
         fresh = _next_names(path, plan_path)

@@ -36,6 +36,8 @@ def command(
         str, typer.Option(metavar="MONEY", help="The price of moving or dropping one load.")
     ] = "0",
     orders: common.OrdersOption = None,
+    date: common.DateOption = None,
+    plan_columns: common.PlanColumnsOption = None,
     objective: Annotated[
         str | None, typer.Option(metavar="LIST", help="As for solve.  [default: the plan's]")
     ] = None,
@@ -54,16 +56,15 @@ def command(
     then the fewest changes.
     """
     from cpsched.dispatch.replan.api import replan
-    from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import read_time, source_files
     from cpsched.views.outputs import check_outputs
 
     delays, share, outputs = _delays(late or ()), common.parse_gap(gap), outputs or []
-    scenario = common.load_scenario(path, orders)
+    scenario = common.load_scenario(path, orders, date)
     # The running plan may be replaced: the new one carries all of its past.
     check_outputs(outputs, source_files(path, orders))
     before, minute = (
-        load_plan(plan_path, scenario, on_note=common.remark),
+        common.load_plan(plan_path, scenario, plan_columns),
         read_time(now, scenario, "--now"),
     )
     with running.watching() as watch:

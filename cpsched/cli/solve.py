@@ -12,6 +12,8 @@ from cpsched.model.errors import InputError, Problem
 def command(
     path: common.ScenarioArgument,
     orders: common.OrdersOption = None,
+    date: common.DateOption = None,
+    plan_columns: common.PlanColumnsOption = None,
     objective: common.ObjectiveOption = common.DEFAULT_OBJECTIVE,
     solver: Annotated[
         str,
@@ -44,14 +46,13 @@ def command(
     Ends as soon as the plan is proved best. At the time limit, or on Ctrl-C or SIGTERM, it
     gives the best plan so far.
     """
-    from cpsched.files.plans import load_plan
     from cpsched.files.scenarios import source_files
     from cpsched.files.writing import check_writable
     from cpsched.model.objective import parse_objectives
     from cpsched.solvers.api import solve
 
     objectives, share, outputs = parse_objectives(objective), common.parse_gap(gap), outputs or []
-    scenario = common.load_scenario(path, orders)
+    scenario = common.load_scenario(path, orders, date)
     if export:
         from cpsched.solvers.ilp import export_ilp
 
@@ -67,7 +68,7 @@ def command(
 
         # The plan to start from is no protected input: improving a plan in place is its use.
         check_outputs(outputs, source_files(path, orders))
-    start = load_plan(start_from, scenario, on_note=common.remark) if start_from else None
+    start = common.load_plan(start_from, scenario, plan_columns) if start_from else None
     with running.watching() as watch:
         plan = solve(
             scenario,
