@@ -2,4 +2,4 @@
 
 from cpsched.solvers.problem.data import Feature
 
-SUPPORTS: frozenset[Feature] = frozenset({Feature.ELASTIC_POURS})
+SUPPORTS: frozenset[Feature] = frozenset({Feature.ELASTIC_POURS, Feature.ROUTES})

@@ -3,32 +3,41 @@
 It needs no grid and no compiled code, so it works on any stage and at any scale of time.
 """
 
+from itertools import islice
 from random import Random
 
 from cpsched.solvers.fast import cpsat
 from cpsched.solvers.fast.cpsat.whole import weight
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job, Schedule
+from cpsched.solvers.problem.routes import Shift, Trip
 
 _MOST_WEIGHT = 500
 _WORK = 0.08
 """CP-SAT's deterministic time for each neighbourhood; their size adapts to it."""
+_SECONDS_A_CONSTRAINT = 2e-5
+_MOST_ROUTED_LOADS = 60
 
 
 def steps(state: SearchState, seed: int) -> Steps:
-    from cpsched.solvers.fast.cpsat.intervals import IntervalModel
+    from cpsched.solvers.fast.cpsat.intervals import build
     from cpsched.solvers.fast.cpsat.running import maximise
 
     random, loads = Random(seed), 14.0
     jobs = [job for job in state.problem.jobs if job.sources and weight(job) <= _MOST_WEIGHT]
+    jobs = [job for job in jobs if not job.pour or job.most_loads <= _MOST_ROUTED_LOADS]
     while jobs and state.problem.features <= cpsat.SUPPORTS:
         start = state.best
         members = _draw(jobs, start, loads, random)
         part = state.problem.around(members, start)
         hint = {job.key: start[job.key] for job in members if job.key in start}
         floors = [measure.of(part, hint) for measure in state.measures]
-        built, found = IntervalModel(part, state.measures, floors, hint), [hint]
+        shifts = _shifts_that_matter(part, hint, random) if part.roads else None
+        if (built := build(state, part, floors, hint, shifts)) is None:
+            return
+        found = [hint]
         answer = maximise(
             built.model,
             lambda: state.remaining,
@@ -39,7 +48,8 @@ def steps(state: SearchState, seed: int) -> Steps:
         if found[-1] != hint:
             state.offer({key: p for key, p in start.items() if key not in hint} | found[-1])
         loads = min(max(loads * (1.1 if answer.ended else 0.85), 4), state.problem.loads)
-        yield answer.work + 0.005 + 4e-6 * state.problem.loads
+        building = _SECONDS_A_CONSTRAINT * len(built.model.proto.constraints) if part.roads else 0
+        yield answer.work + building + 0.005 + 4e-6 * state.problem.loads
 
 
 def _draw(jobs: list[Job], schedule: Schedule, loads: float, random: Random) -> list[Job]:
@@ -68,3 +78,35 @@ def _draw(jobs: list[Job], schedule: Schedule, loads: float, random: Random) -> 
         if loads <= 0:
             break
     return members
+
+
+def _shifts_that_matter(part: CompiledProblem, hint: Schedule, random: Random) -> list[int]:
+    """The shifts of the trucks that carry the jobs now, and of some with time for one of them."""
+    shifts = part.shifts
+    modes = (mode for placed in hint.values() for mode in placed.modes)
+    trucks = {shifts[mode.shift].truck for mode in modes if mode.shift is not None}
+    for job in part.jobs:
+        wanted = 1 + (job.loads // 4 if job.key in hint else job.loads)
+        others = [shift for shift in shifts if shift.truck not in trucks]
+        random.shuffle(others)
+        able = (shift.truck for shift in others if _has_time(shift, job))
+        trucks.update(islice(able, wanted))
+    return [number for number, shift in enumerate(shifts) if shift.truck in trucks]
+
+
+def _has_time(shift: Shift, job: Job) -> bool:
+    """Whether the shift has a gap that is long enough for a load of the job, transfers aside."""
+    assert job.pour is not None
+    if (portion := job.pour.portions.portion(job.pour.portions.first, shift.type)) is None:
+        return False
+    after = portion.unloading + min(job.pour.returns.values())
+    since, plant = max(shift.starts, shift.free), shift.home
+    for trip in (*shift.booked, Trip(shift.ends, shift.ends, shift.home, shift.home)):
+        for source in job.sources:
+            arrival = max(since + source.mode.held, source.earliest)
+            if (shift.roams or source.plant == plant) and arrival <= min(
+                source.last, trip.since - after
+            ):
+                return True
+        since, plant = max(since, trip.until), trip.to
+    return False

@@ -10,7 +10,11 @@ from cpsched.solvers.problem.jobs import Job
 MOST_LOADS = 120
 """On larger stages the interval model proves nothing, and finds less than the other techniques."""
 
+MOST_ROUTED_TRIPS = 100
+"""The same where each truck has a route, counting booked trips and every load that may be made."""
+
 _MOST_WEIGHT = 20_000
+_MOST_TRIPS_BUILT = 200
 
 
 def steps(state: SearchState, work: float) -> Steps:
@@ -23,15 +27,24 @@ def steps(state: SearchState, work: float) -> Steps:
 
 
 def suits(state: SearchState) -> bool:
-    return state.problem.loads <= MOST_LOADS and can_build(state.problem)
+    problem = state.problem
+    is_small = problem.loads <= MOST_LOADS and _trips(problem) <= MOST_ROUTED_TRIPS
+    return is_small and can_build(problem)
 
 
 def can_build(problem: CompiledProblem) -> bool:
     """Whether the model has the problem's features, and would be built in about a second."""
-    return problem.features <= cpsat.SUPPORTS and sum(map(weight, problem.jobs)) <= _MOST_WEIGHT
+    is_light = sum(map(weight, problem.jobs)) <= _MOST_WEIGHT
+    return problem.features <= cpsat.SUPPORTS and is_light and _trips(problem) <= _MOST_TRIPS_BUILT
+
+
+def _trips(problem: CompiledProblem) -> int:
+    """The nodes of the routes' graph. Its arcs grow as the square of this."""
+    loads = sum(job.most_loads for job in problem.jobs if job.pour and job.sources)
+    return loads + sum(len(shift.booked) for shift in problem.shifts)
 
 
 def weight(job: Job) -> int:
     """About how many intervals and ranges of opening hours the job adds to the model."""
     days = ((s.last - s.earliest) * s.barred.tick // DAY if s.barred else 0 for s in job.sources)
-    return job.loads * sum(1 + each // 4 for each in days)
+    return job.most_loads * sum(1 + each // 4 for each in days)
