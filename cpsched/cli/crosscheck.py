@@ -34,7 +34,7 @@ def command(
         typer.Option(
             "--solver",
             metavar="NAME",
-            help="cpsat, graph, ilp or cpsat:ROUTE. May be repeated.  [default: all]",
+            help="cpsat, graph, ilp or cpsat:TECHNIQUE. May be repeated.  [default: all]",
         ),
     ] = None,
     time_limit: Annotated[

@@ -17,6 +17,18 @@ def command(
     pours: Annotated[
         bool, typer.Option("--pours", help="Orders of several loads, not of one.")
     ] = False,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="single|pours|fleet|stations",
+            help="Single loads or pours on like trucks; a mixed fleet with shifts, breaks and "
+            "costs; or a few trucks that load at stations.  [default: single]",
+        ),
+    ] = None,
+    pumps: Annotated[bool, typer.Option("--pumps", help="Some orders need a pump.")] = False,
+    tags: Annotated[
+        bool, typer.Option("--tags", help="Some orders need a truck with a conveyor.")
+    ] = False,
     days: Annotated[int, typer.Option(metavar="N", help="Days that the orders cover.")] = 1,
     fleet: Annotated[
         float, typer.Option(metavar="FACTOR", help="Multiply the number of trucks by this.")
@@ -37,7 +49,17 @@ def command(
 
     check_writable([output] if output else [])
     size = orders if count is None else count
-    scenario = generate(size, seed=seed, plants=plants, pours=pours, days=days, fleet=fleet)
+    scenario = generate(
+        size,
+        seed=seed,
+        plants=plants,
+        pours=pours,
+        days=days,
+        fleet=fleet,
+        kind=kind,
+        pumps=pumps,
+        tags=tags,
+    )
     if output:
         save_scenario(scenario, output)
         common.note(f"Saved {output}")

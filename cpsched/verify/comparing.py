@@ -23,11 +23,14 @@ _MODULES = {
     "ilp": "cpsched.solvers.ilp",
 }
 
+ALIASES = {"cpsat:trimmed": "cpsat:intervals"}
+"""Released names of techniques that are gone, each with the nearest technique that remains."""
+
 RunStatus = Literal["optimal", "infeasible", "unproved", "out of time", "skipped", "failed"]
 
 
 class Run(Frozen):
-    """What one solver said. `solver` is its name, or `cpsat:ROUTE` with that technique forced.
+    """What one solver said. `solver` is its name, or `cpsat:TECHNIQUE` with that technique forced.
 
     `unproved` ended early without a proof, `skipped` found the scenario too large, and `failed`
     raised an error or gave a plan that the checker refused. `conflict` names required orders.
@@ -113,7 +116,7 @@ def _run(
     control: Control,
     time_limit: float,
 ) -> Run:
-    method, _, technique = solver.partition(":")
+    method, _, technique = ALIASES.get(solver, solver).partition(":")
     search = import_module(_MODULES[method]).search
     began = monotonic()
     control = replace(

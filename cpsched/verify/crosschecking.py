@@ -19,7 +19,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.api import SOLVERS, setting_problems
 from cpsched.solvers.cores import available_cores
 from cpsched.solvers.interface import TECHNIQUES, Control
-from cpsched.verify.comparing import Comparison, compare
+from cpsched.verify.comparing import ALIASES, Comparison, compare
 from cpsched.verify.minimising import shrink
 from cpsched.verify.random_days import random_scenario
 
@@ -68,7 +68,7 @@ def crosscheck(
     with a disagreement are shrunk and written to the folder `save_to`, if it is given.
     """
     given = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
-    names = list(dict.fromkeys(WITNESSES if solvers is None else solvers))
+    names = list(WITNESSES if solvers is None else dict.fromkeys(solvers))
     chosen = None if objectives is None else parse_objectives(objectives)
     problems = [
         *setting_problems(time_limit=time_limit, workers=workers, seed=seed),
@@ -100,7 +100,7 @@ def _problems(given: int, random: int, solvers: Sequence[str]) -> Iterator[Probl
         yield Problem("there is nothing to check", "name a scenario, or ask for --random 100")
     remedy = f"choose two or more of {', '.join(WITNESSES)}"
     for name in solvers:
-        if name not in WITNESSES:
+        if name not in (*WITNESSES, *ALIASES):
             yield Problem(f"{name!r} is not a solver", remedy, field="solver")
     if len(solvers) < 2:
         yield Problem("one solver has none to agree with", remedy, field="solver")
@@ -128,9 +128,9 @@ class _Examiner:
         solvers: Sequence[str],
         turn: int,
     ) -> Iterator[Comparison]:
-        """A comparison for each list. `turn` moves the forced routes on to other lists."""
+        """A comparison for each list. `turn` moves the forced techniques on to other lists."""
         shown = self._folder is None or self._saved >= _MOST_SAVED
-        spread = sum(":" not in name for name in solvers) > 1  # else routes are all there is
+        spread = sum(":" not in name for name in solvers) > 1  # else there are only techniques
         for index, objectives in enumerate(lists):
             names = [
                 name

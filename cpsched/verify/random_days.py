@@ -30,7 +30,7 @@ def random_scenario(seed: int, number: int) -> Scenario:
     ]
     if not paper:
         plants = [plant | _hours(random, origin, rushes[-1]) for plant in plants]
-        orders = [order | _pour(random) | _routes(random, names) for order in orders]
+        orders = [order | _pour(random) | _drives(random, names) for order in orders]
         orders = [order | _limits(random, order, names) for order in orders]
     return Scenario.model_validate(
         {
@@ -102,7 +102,7 @@ def _pour(random: Random) -> Fields:
     )
 
 
-def _routes(random: Random, plants: list[str]) -> Fields:
+def _drives(random: Random, plants: list[str]) -> Fields:
     reach = random.sample(plants, random.randint(1, min(2, len(plants))))
     if len(plants) < 3 and random.random() < 0.3:
         return _some(random, **{"return": (0.4, random.randint(0, 5))})

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import get_args
 
 from cpsched.model.money import plain
-from cpsched.verify.comparing import Comparison, Run, RunStatus
+from cpsched.verify.comparing import ALIASES, Comparison, Run, RunStatus
 from cpsched.verify.crosschecking import WITNESSES, Crosscheck
 from cpsched.views.terminal import aligned
 from cpsched.views.text import counted, safe
@@ -30,7 +30,7 @@ def summary_lines(result: Crosscheck) -> Iterator[str]:
     runs = [run for comparison in result.comparisons for run in comparison.runs]
     statuses = get_args(RunStatus)
     rows = [("solver", "runs", *statuses, "seconds")]
-    for solver in WITNESSES:
+    for solver in (*WITNESSES, *ALIASES):
         if own := [run for run in runs if run.solver == solver]:
             ends = Counter(run.status for run in own)
             figures = (f"{number:,}" for number in (len(own), *(ends[s] for s in statuses)))

@@ -21,3 +21,14 @@ def test_with_nothing_confirmed_it_does_not_exit_0(cli):
 )
 def test_bad_usage_exits_2(cli, words):
     assert cli("crosscheck", *words).exit_code == 2
+
+
+@pytest.mark.parametrize(
+    "technique", ["intervals", "prices", "branching", "trimmed", "narrowed", "parts"]
+)
+def test_every_released_technique_can_be_named(cli, scenarios, technique):
+    options = ["--objective", "value", "--solver", f"graph,cpsat:{technique}", "--workers", 1]
+    result = cli("crosscheck", scenarios / "paper.yaml", *options)
+    lines = [line.split() for line in result.stdout.splitlines() if f"cpsat:{technique}" in line]
+    assert lines[0][4:6] == ["value", "17"]
+    assert lines[1][1] == "1"

@@ -85,7 +85,7 @@ def test_a_disagreement_exits_1_and_saves_a_smaller_scenario_that_shows_it(
     assert (tmp_path / "disagreement-2.yaml").exists()
 
 
-def test_a_fault_on_one_route_only_is_reached(plant_fault, paper):
+def test_a_fault_in_one_technique_only_is_reached(plant_fault, paper):
     def faulty(search, scenario, objectives, control):
         return (crash if control.technique else search)(scenario, objectives, control)
 
