@@ -15,7 +15,7 @@ _HOMES = {
     "fleet_sizing.results": ("Sweep",),
     "fleet_sizing.api": ("sweep",),
     "files.plans": ("load_plan",),
-    "files.scenarios": ("load", "save_scenario"),
+    "files.scenarios": ("load", "load_days", "new_order", "save_scenario"),
     "files.schemas": ("schema",),
     "files.starter": ("init",),
     "model.checks.checker": ("Verdict", "Violation", "check"),
@@ -49,6 +49,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.dispatch.replan.api import replan as replan
     from cpsched.files.plans import load_plan as load_plan
     from cpsched.files.scenarios import load as load
+    from cpsched.files.scenarios import load_days as load_days
+    from cpsched.files.scenarios import new_order as new_order
     from cpsched.files.scenarios import save_scenario as save_scenario
     from cpsched.files.schemas import schema as schema
     from cpsched.files.starter import init as init

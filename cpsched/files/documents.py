@@ -88,8 +88,10 @@ def _field_name(node: Any, path: Sequence[str | int]) -> str:
 
 def read_document(path: StrPath, null: Any = None) -> Document:
     """A YAML or JSON file, with `null` standing for each null or empty value."""
-    file = str(path)
-    data = read_bytes(path)
+    return parse_document(read_bytes(path), str(path), null)
+
+
+def parse_document(data: bytes, file: str, null: Any = None) -> Document:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(Problem("is a workbook, not YAML or JSON", "check its name", file))
     text = decode(data, file)

@@ -4,50 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from cpsched.files.documents import Document
-from cpsched.files.tables.columns import TableSource, as_list
-from cpsched.files.tables.grids import is_table
+from cpsched.files.roads.osrm import OsrmRouter
+from cpsched.files.table_names import as_mapping, beside, names_roster, names_zone_table, source_of
+from cpsched.files.tables.columns import as_list
 from cpsched.files.tables.order_columns import OrderSource, Setting
 from cpsched.files.tables.orders import OrderBook, is_unplanned, note_left_out
 from cpsched.files.tables.records import Record
 from cpsched.files.tables.roster import Roster, RosterSource, vehicle_item
+from cpsched.files.tables.zones import ZoneSource, read_zones
 from cpsched.files.writing import StrPath
 from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import parse_name, parse_tags
+from cpsched.model.places.roads import routing_with
 from cpsched.model.scenario import Scenario, conventions_in
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault, Steps, collected
-
-_Source = TypeVar("_Source", bound=TableSource)
-
-
-def names_table(given: Any) -> bool:
-    return isinstance(given, dict) or (isinstance(given, str) and is_table(given))
-
-
-def names_roster(given: Any) -> bool:
-    """A truck's fields at the top level are no roster, but a plant's key that is out of place."""
-    is_truck = isinstance(given, dict) and given.keys().isdisjoint(keys_of(RosterSource))
-    return names_table(given) and not is_truck
-
-
-def beside(scenario: StrPath, name: str) -> Path:
-    folder = Path(scenario).parent
-    return folder / name.replace("\\", "/")  # as it may be written on Windows
-
-
-def _source(model: type[_Source], given: Any) -> _Source:
-    if not names_table(given):
-        return model()
-    return model.model_validate(given if isinstance(given, dict) else {"file": given})
-
-
-def _mapping(given: Any) -> dict[str, Any]:
-    return given if isinstance(given, dict) else {}
 
 
 def _plant_id(plant: dict[str, Any]) -> str:
@@ -57,9 +33,13 @@ def _plant_id(plant: dict[str, Any]) -> str:
 
 
 class Assembly:
-    """A scenario's file with its roster read in, from which a scenario is built for any orders."""
+    """A scenario's file with its roster and zones read in, to be built with any orders.
 
-    def __init__(self, document: Document) -> None:
+    Unless it `may_open_files`, a table that the scenario names is refused, and never looked for.
+    """
+
+    def __init__(self, document: Document, may_open_files: bool = True) -> None:
+        self._may_open_files, self._router = may_open_files, OsrmRouter()
         self._document, self._top = document, dict(document.data)
         self.conventions = conventions_in(self._top)
         self._problems: list[Problem] = []
@@ -76,26 +56,44 @@ class Assembly:
             self._plants = {(key, at): x for at, x in enumerate(plants) if isinstance(x, dict)}
         if names_roster(self._top.get("vehicles")):
             self._add_roster(self._top.pop("vehicles"))
+        self._has_all_zones = True
+        if names_zone_table(zones := as_mapping(self._top.get("travel")).get("zones")):
+            self._add_zones(zones)
 
     @contextmanager
-    def gathering(self, key: str) -> Iterator[None]:
-        """Keep what the block refuses, to be told with all else. Its faults lie under `key`."""
+    def gathering(self, *keys: str) -> Iterator[None]:
+        """Keep what the block refuses, to be told with all else. Its faults lie under `keys`."""
         faults: list[Fault] = []
-        with collected(faults, key):
+        with collected(faults, *keys):
             try:
                 yield
             except InputError as error:
                 self._problems += error.problems
         self._problems += map(self._document.problem, faults)
 
+    def _path(self, name: str) -> Path:
+        if not self._may_open_files:
+            raise Fault("names a file, which is not allowed here", "write what it holds in place")
+        return beside(self._document.file, name)
+
+    def _add_zones(self, given: Any) -> None:
+        zones, known = {}, len(self._problems)
+        with self.gathering("travel", "zones"):
+            source = source_of(ZoneSource, given)
+            if source.file is None:
+                raise Fault("names no file", "add `file`, as zones: {file: zones.csv}")
+            zones = read_zones(self._path(source.file), source, self.conventions, self._plant_ids)
+        self._has_all_zones = len(self._problems) == known
+        self._top["travel"] = self._top["travel"] | {"zones": zones}
+
     def _add_roster(self, given: Any) -> None:
         trucks: dict[str | None, list[Record]] = {}
         with self.gathering("vehicles"):
-            source = _source(RosterSource, given)
+            source = source_of(RosterSource, given)
             if source.file is None:
                 raise Fault("names no file", "add `file`, as vehicles: {file: roster.csv}")
-            path, names = beside(self._document.file, source.file), self._plant_ids
-            defaults = _mapping(self._top.get("vehicle_defaults"))
+            path, names = self._path(source.file), self._plant_ids
+            defaults = as_mapping(self._top.get("vehicle_defaults"))
             roster = Roster(path, source, self.conventions, names, defaults)
             trucks = roster.trucks
             self._problems += roster.table.problems
@@ -123,27 +121,34 @@ class Assembly:
         for truck in trucks:
             with suppress(ValueError):
                 tags |= parse_tags(truck.get("tags") or None)
-        defaults = {k: x for k, x in _mapping(self._top.get("defaults")).items() if x != ""}
-        pumps = [*_mapping(self._top.get("pumps"))]
+        defaults = {k: x for k, x in as_mapping(self._top.get("defaults")).items() if x != ""}
+        pumps = [*as_mapping(self._top.get("pumps"))]
         has_unload = any("unload" in truck for truck in trucks)
-        return Setting(self._plant_ids, defaults, pumps, sorted(tags), has_unload)
+        travel = self._top.get("travel")
+        has_zones = bool(as_mapping(travel).get("zones")) or not self._has_all_zones
+        has_travel = travel not in (None, "")
+        return Setting(
+            self._plant_ids, defaults, pumps, sorted(tags), has_unload, has_travel, has_zones
+        )
 
     def order_book(self, path: StrPath | None) -> OrderBook:
         """The table at that path, or else the scenario's own. Call it while `gathering`."""
         given = self._top.get("orders")
         if isinstance(given, dict) and not given.keys().isdisjoint(keys_of(Order)):
             raise Fault("is not a list", "begin each order with a dash, on a line of its own")
-        source = _source(OrderSource, given)
+        source = source_of(OrderSource, given)
         if path is None:
             if source.file is None:
                 raise Fault("names no file", "add `file`, or give one with --orders")
-            path = beside(self._document.file, source.file)
+            path = self._path(source.file)
         book = OrderBook(path, source, self.conventions, self._setting())
         self._problems += book.table.problems
         return book
 
     def build(self, orders: list[Record] | None, /, **changes: Any) -> Scenario:
         """The scenario with those orders, or with its own. Raises every problem found so far."""
+        if not self._has_all_zones:  # every order with a zone would be blamed too
+            raise InputError(self.in_order(self._problems))
         top = self._top | changes
         while True:
             if orders is not None:
@@ -152,7 +157,7 @@ class Assembly:
                     # The date was to come from the table, so its lack is no second fault.
                     top.pop("timezone", None)
             faults: list[Fault] = []
-            with collected(faults):
+            with collected(faults), routing_with(self._router):
                 scenario = Scenario.model_validate(top)
             by_order, others = _by_order(faults, orders)
             dead = {at for at in by_order if orders and is_unplanned(orders[at])}
@@ -210,12 +215,3 @@ def _by_order(
         else:
             others.append(fault)
     return by_order, others
-
-
-def table_files(document: Document) -> Iterator[Path]:
-    """The tables that a scenario names."""
-    for key in ("orders", "vehicles"):
-        given = document.data.get(key)
-        name = given.get("file") if isinstance(given, dict) else given
-        if names_table(given) and name and isinstance(name, str):
-            yield beside(document.file, name.strip())

@@ -14,10 +14,12 @@ from cpsched.model.order import Order, Pin, Step
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.defaults import TIMES, TWO_SPELLINGS
 from cpsched.model.parsing.spelling import Daily
+from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.fleet import changed_fields
 from cpsched.model.trucks.vehicle import BreakRule, Vehicle
+from cpsched.model.validation import limits
 
 _OTHER_SPELLING = dict(TWO_SPELLINGS) | {second: first for first, second in TWO_SPELLINGS}
 
@@ -66,13 +68,15 @@ _Dumper.add_representer(Decimal, _Dumper.decimal)
 
 def _data(scenario: Scenario) -> dict[str, Any]:
     data = {"format": None} | _set_fields(scenario) | {"format": scenario.file_format}
-    for key in ("plants", "vehicle_defaults", "pumps", "defaults", "orders"):
+    for key in ("plants", "vehicle_defaults", "pumps", "travel", "defaults", "orders"):
         data.pop(key, None)
     data["plants"] = [_plant(scenario, plant) for plant in scenario.plants]
     if scenario.vehicle_defaults.terms():
         data["vehicle_defaults"] = _vehicle(scenario, scenario.vehicle_defaults)
     if scenario.pumps:
         data["pumps"] = _Line(scenario.pumps)
+    if scenario.travel:
+        data["travel"] = _travel(scenario.travel)
     if scenario.defaults:
         defaults = scenario.defaults.items()
         data["defaults"] = _Line({key: _default(scenario, key, x) for key, x in defaults})
@@ -84,6 +88,15 @@ def _set_fields(model: BaseModel) -> dict[str, Any]:
     changed = changed_fields(model, type(model).model_fields)
     keys = keys_of(type(model)).items()
     return {key: getattr(model, name) for key, name in keys if name in changed}
+
+
+def _travel(settings: TravelSettings) -> dict[str, Any]:
+    data = _set_fields(settings)
+    zones = [(name, _Line(x) if isinstance(x, dict) else x) for name, x in settings.zones.items()]
+    pages = [dict(zones[at : at + limits.KEYS]) for at in range(0, len(zones), limits.KEYS)]
+    # A lone mapping with the key `file` would be taken to name a table.
+    is_one_page = len(pages) == 1 and "file" not in settings.zones
+    return data | {"zones": pages[0] if is_one_page else pages} if pages else _Line(data)
 
 
 def _once(scenario: Scenario, time: int | Daily) -> int | str:
@@ -107,6 +120,8 @@ def _plant(scenario: Scenario, plant: Plant) -> dict[str, Any]:
     line = _Line({"id": plant.id} | _set_fields(plant))
     for key in line.keys() & {"opens", "closes"}:
         line[key] = _once(scenario, line[key])
+    if scenario.travel and plant.point and len(scenario.plants) > 1:
+        line["travel"] = plant.travel  # also if it is empty, or it would be worked out again
     if plant.closed:
         line["closed"] = [[_once(scenario, end) for end in pair] for pair in plant.closed]
     if not isinstance(plant.vehicles, int) and Vehicle in map(type, plant.vehicles):
@@ -130,6 +145,11 @@ def _order(scenario: Scenario, order: Order) -> _Line:
     if "unload" in order.model_fields_set or not (order.rate and order.quantity):
         fields["unload"] = order.unload
     differs = {key for key in fields if key not in defaults or fields[key] != defaults[key]}
+    if scenario.travel and order.has_place:
+        # What an order with a place leaves out is worked out again, whatever `defaults` says.
+        minutes = {"outbound": order.outbound} | ({"return": order.return_} if order.point else {})
+        fields |= minutes
+        differs |= {*minutes, *fields.keys() & {"return", "zone"}}
     line = _Line()
     for key in filter(fields.__contains__, names):
         value, other = fields[key], _OTHER_SPELLING.get(key)
@@ -155,6 +175,8 @@ def _spelt(value: Any) -> Any:
         return "none"
     if isinstance(value, frozenset):
         return sorted(value)
+    if isinstance(value, tuple) and value and isinstance(value[0], str):
+        return list(value)
     if isinstance(value, tuple):
         if len(value) == 1 and value[0].after == 0:
             return _rate(value[0])

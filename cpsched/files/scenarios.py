@@ -3,16 +3,18 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cpsched.files.documents import Document, parse_yaml, read_document
-from cpsched.files.scenario_tables import Assembly, names_table, table_files
+from cpsched.files.roads.osrm import OsrmRouter
+from cpsched.files.scenario_tables import Assembly
 from cpsched.files.scenario_writing import save_scenario as save_scenario
 from cpsched.files.scenario_writing import scenario_text as scenario_text
+from cpsched.files.table_names import names_table, table_files
 from cpsched.files.tables.days import day_of, no_such_day
 from cpsched.files.tables.grids import is_table
 from cpsched.files.tables.records import Record
@@ -24,10 +26,11 @@ from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_time
+from cpsched.model.places.roads import routing_with
 from cpsched.model.scenario import Scenario, one_more_order
 from cpsched.model.validation.faults import Fault
 
-_EMPTY = ""
+EMPTY = ""
 """What a null stands for in a scenario: the field is not given, and takes its default."""
 
 
@@ -43,14 +46,24 @@ def load(
     `date` keeps only that day's orders, and becomes the scenario's date. `on_note` is told of
     whatever was rounded, skipped or ignored. Raises InputError, with every problem found.
     """
-    document = _scenario_document(path)
+    return assemble(_scenario_document(path), orders, date, on_note)
+
+
+def assemble(
+    document: Document,
+    orders: StrPath | None,
+    date: dt.date | str | None,
+    on_note: Callable[[str], None] | None,
+    may_open_files: bool = True,
+) -> Scenario:
+    """`load`, for a scenario that has been parsed."""
     with noting(on_note):
-        assembly = Assembly(document)
+        assembly = Assembly(document, may_open_files)
         day = None if date is None else _day(date, assembly.conventions)
         changes: dict[str, Any] = {"date": day} if day else {}
         if orders is None and not names_table(document.data.get("orders")):
             if day and isinstance(document.data.get("orders"), list):
-                changes["orders"] = _listed_on(day, document, assembly.conventions)
+                changes["orders"] = _listed_on(day, document, may_open_files)
             return assembly.build(None, **changes)
         _note_replaced(document, orders)
         records: list[Record] = []
@@ -117,10 +130,11 @@ def _note_replaced(document: Document, table: StrPath | None) -> None:
         note(f"the orders in {table} take the place of those in {document.file}")
 
 
-def _listed_on(day: dt.date, document: Document, conventions: Conventions) -> list[Any]:
+def _listed_on(day: dt.date, document: Document, may_open_files: bool) -> list[Any]:
     """Those of a scenario's own orders that are for that day. Its faults are found first."""
     with noting(None):
-        first = Assembly(document).build(None).date
+        assembly = Assembly(document, may_open_files)
+        first, conventions = assembly.build(None).date, assembly.conventions
     orders, default = (
         document.data["orders"],
         (document.data.get("defaults") or {}).get("requested"),
@@ -138,7 +152,11 @@ def _scenario_document(path: StrPath) -> Document:
     if is_table(path):
         remedy = "write the plant in one (`cpsched init` starts it), and give this with --orders"
         raise InputError(Problem("is a table, not a scenario", remedy, str(path)))
-    document = read_document(path, _EMPTY)
+    return as_scenario(read_document(path, EMPTY))
+
+
+def as_scenario(document: Document) -> Document:
+    """The document, unless it is plainly something else."""
     if not isinstance(document.data, dict):
         message = "is not a scenario" if document.data else "is empty"
         remedy = "a scenario has the keys `plant` and `orders`; `cpsched init` writes one"
@@ -159,15 +177,32 @@ def source_files(path: StrPath, orders: StrPath | None = None) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def read_order(text: str, scenario: Scenario) -> Order:
-    """One order in YAML, such as `{id: new, requested: 9:30}`, over the scenario's defaults."""
-    if "\n" not in text.strip() and not text.lstrip().startswith("{"):
-        text = f"{{{text}}}"
-    document = parse_yaml(text, "--order", _EMPTY)
-    order, faults = one_more_order(scenario, document.data)
-    if order is None or faults:
+def new_order(
+    scenario: Scenario,
+    order: Order | Mapping[str, Any] | str,
+    *,
+    on_note: Callable[[str], None] | None = None,
+) -> Order:
+    """An order as the scenario would read it: with its defaults, and minutes from its place.
+
+    Text is YAML, such as `{id: new, requested: 9:30, zone: B}`. The scenario's OSRM server is
+    asked only if minutes are lacking. Raises InputError.
+    """
+    if isinstance(order, str):
+        is_bare = "\n" not in order.strip() and not order.lstrip().startswith("{")
+        document = parse_yaml(f"{{{order}}}" if is_bare else order, "--order", EMPTY)
+    else:
+        document = Document("", order)
+    # With no `on_note`, notes go to whoever is gathering them around this call.
+    with noting(on_note) if on_note else nullcontext(), routing_with(OsrmRouter()):
+        read, faults = one_more_order(scenario, document.data)
+    if read is None or faults:
         raise InputError(replace(document.problem(fault), line=None) for fault in faults)
-    return order
+    return read
+
+
+def read_order(text: str, scenario: Scenario) -> Order:
+    return new_order(scenario, text)
 
 
 def read_time(text: str, scenario: Scenario, field: str) -> int:

@@ -6,7 +6,7 @@ SCENARIO = {
     "name": "A title.",
     "date": "The day whose midnight is minute 0, as 2026-04-03.",
     "timezone": "The date's time zone, such as Europe/Madrid.",
-    "times": "How to read a time typed 0730 or 7.30: hhmm or minutes.",
+    "times": "How to read a time typed 0730, 7.30 or 28800: hhmm, minutes or seconds.",
     "dates": "How to read 03/04/2026: dmy or mdy.",
     "decimal": "The decimal mark, for a number such as 1,200: point or comma.",
     "plant": "The one plant.",
@@ -14,10 +14,27 @@ SCENARIO = {
     "vehicles": "A table that holds the trucks, with a column for each one's plant.",
     "vehicle_defaults": "Truck fields, for the trucks that leave them out.",
     "pumps": "Each kind of pump, and how many there are.",
+    "travel": "How to work out travel times from coordinates or zones. {} takes the defaults.",
     "vehicle_during_manufacture": "Whether a load being made holds a vehicle. Default true.",
     "on_time_within": "Minutes from `requested` within which an order is on time. Default 0.",
     "defaults": "Order fields, for the orders that leave them out.",
     "orders": "A list of orders, or the table that holds them.",
+}
+_PLACE = {
+    "lat": "Degrees north, as 40.4168. South is negative.",
+    "lon": "Degrees east, as -3.7038. West is negative.",
+}
+TRAVEL = {
+    "speed": "Km/h along the straight line × detour, or as 25 mph. Default 40.",
+    "detour": "How many times longer roads are than the straight line. Default 1.3.",
+    "osrm": "The address of an OSRM server, to use road times instead.",
+    "off_road": "The most km from a place to the server's nearest road. Default 1.",
+    "timeout": "Seconds to wait for each of the server's answers. Default 15.",
+    "cache_days": "Days for which the server's answers are kept; 0 keeps none. Default 30.",
+    "scale": "Multiplies each worked-out time. Default 1.",
+    "extra": "Minutes added to each, after scale. Default 0.",
+    "nearest": "How many of its nearest plants may serve an order, or `all`. Default 4.",
+    "zones": "{zone: {plant: minutes}}, or the table that holds them.",
 }
 PLANT = {
     "id": "The plant's name. Default `plant`.",
@@ -27,6 +44,7 @@ PLANT = {
     "closes": "No load departs after this. A clock time repeats daily.",
     "closed": "Pairs [from, to] in which nothing is made.",
     "travel": "Minutes to drive empty to other plants: {plant: minutes}.",
+    **_PLACE,
 }
 VEHICLE = {
     "id": "The truck's name.",
@@ -88,6 +106,9 @@ ORDER = {
     "notice": "Minutes that an unconfirmed will-call stays ahead of now. Default 60.",
     "plus": "Whether one more load is reserved after the last, as with a quantity of 12+.",
     "details": "Text by name, such as the mix or a phone number, kept as typed.",
+    **_PLACE,
+    "zone": "Its zone, among the `zones` under `travel`.",
+    "plants": "The only plants that may serve it.",
 }
 STEP = {
     "after": "Minutes past which this rate applies. Default 0.",
@@ -106,7 +127,7 @@ COLUMN = {
     "column": "The column's header.",
     "missing": "Cells that mean `not given`.",
     "missing_above": "A number above this means `not given`.",
-    "scale": "Multiplies each number, exactly and before any rounding.",
+    "scale": "Multiplies each number, exactly and before any rounding. It may be written 1/60.",
     "at_least": "A floor, applied after scale.",
     "at_most": "A ceiling, applied after scale.",
 }

@@ -11,6 +11,7 @@ from cpsched.files import schema_words as said
 from cpsched.files.tables.columns import Fields
 from cpsched.files.tables.order_columns import OrderSource
 from cpsched.files.tables.roster import RosterSource
+from cpsched.files.tables.zones import ZoneSource
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.plan import Plan
 from cpsched.model.validation.faults import did_you_mean, quoted
@@ -63,7 +64,7 @@ def _scenario() -> Schema:
     order = _mapping(
         said.ORDER,
         dict.fromkeys(("manufacture", "outbound", "return", "details"), travel)
-        | {"needs": words}
+        | {"needs": words, "plants": words}
         | dict.fromkeys(("early_penalty", "late_penalty"), penalty)
         | {"pin": _any(_SCALAR, _mapping(said.PIN))},
     )
@@ -90,6 +91,10 @@ def _scenario() -> Schema:
     shapes = {"plant": plants, "plants": plants, "defaults": defaults, "orders": orders}
     shapes |= {"vehicle_defaults": _any(_ref("vehicle"), {"type": "null"}), "pumps": travel}
     shapes["vehicles"] = _any(roster, {"type": ["string", "null"]})
+    zones = {"type": "object", "additionalProperties": travel}
+    zone_table = _mapping(said.TABLE, table | {"columns": _columns(ZoneSource.FIELDS)}, "file")
+    zones = _any(zones, _list(zones), zone_table, {"type": ["string", "null"]})
+    shapes["travel"] = _any(_mapping(said.TRAVEL, {"zones": zones}), {"type": "null"})
     return _mapping(said.SCENARIO, shapes) | {
         "anyOf": [{"required": ["plant"]}, {"required": ["plants"]}],
         "$defs": {

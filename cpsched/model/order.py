@@ -8,12 +8,22 @@ from pydantic import BeforeValidator, Field
 
 from cpsched.model.base import Frozen
 from cpsched.model.money import divide_up, exactly, plain
-from cpsched.model.order_terms import Details, Making, OrderStatus, Penalty, Pinned, Travel
+from cpsched.model.order_terms import (
+    NO_PLANT,
+    Details,
+    Making,
+    OrderStatus,
+    Penalty,
+    Pinned,
+    PlantNames,
+    Travel,
+)
 from cpsched.model.order_terms import Pin as Pin
 from cpsched.model.order_terms import Step as Step
 from cpsched.model.parsing.conventions import current
 from cpsched.model.parsing.dates import show_time
 from cpsched.model.parsing.defaults import on_the_requested_day, own_fields
+from cpsched.model.parsing.degrees import Latitude, Longitude, Point, both_or_neither
 from cpsched.model.parsing.spelling import (
     Cost,
     Duration,
@@ -31,6 +41,7 @@ from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault, quoted
 
 _KEEP_ONE = "keep one of the two"
+_PLACE = ("lat", "lon", "zone")
 
 
 def _show(minute: int) -> str:
@@ -104,6 +115,13 @@ def _made_where_it_leaves(order: "Order") -> Iterator[Fault]:
                 yield Fault(message, "add them, or take it out of outbound", ("manufacture",))
 
 
+def _names_a_plant(order: "Order") -> Iterator[Fault]:
+    if order.outbound == {} and not order.has_place:
+        yield NO_PLANT.under("outbound")
+    if order.return_ == {} and order.outbound != {}:
+        yield NO_PLANT.under("return")
+
+
 class Order(Frozen):
     """One delivery, or a pour of several loads that is served whole or not at all."""
 
@@ -146,6 +164,10 @@ class Order(Frozen):
     notice: Duration = 60
     plus: Flag = False
     details: Details = Field(default_factory=dict)
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    zone: Name | None = None
+    plants: PlantNames | None = None
 
     RULES = (
         _one_value,
@@ -154,11 +176,29 @@ class Order(Frozen):
         _window_closes,
         _pin_in_window,
         _made_where_it_leaves,
+        _names_a_plant,
+        both_or_neither,
     )
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
-        return on_the_requested_day(own_fields(given))
+        fields = on_the_requested_day(own_fields(given))
+        if "outbound" not in fields and any(fields.get(key) is not None for key in _PLACE):
+            fields["outbound"] = {}
+        return fields
+
+    @property
+    def point(self) -> Point | None:
+        return None if self.lat is None or self.lon is None else (self.lat, self.lon)
+
+    @property
+    def has_place(self) -> bool:
+        return any(getattr(self, key) is not None for key in _PLACE)
+
+    @property
+    def awaits_outbound(self) -> bool:
+        """Whether it has only a place so far. A scenario works out the minutes of its orders."""
+        return self.outbound == {} and self.return_ != {} and self.has_place
 
     @property
     def window(self) -> tuple[int, int]:

@@ -21,6 +21,7 @@ from cpsched.model.parsing.spelling import (
     parse_duration,
     parse_mapping,
     parse_minutes_by_plant,
+    parse_name,
     parse_text,
     parse_time,
 )
@@ -59,20 +60,37 @@ def _rising(steps: tuple[Step, ...]) -> tuple[Step, ...]:
     return steps
 
 
-def _by_plant(given: Any) -> int | dict[str, int]:
-    if not isinstance(given, Mapping):
-        return parse_duration(given)
-    if not (minutes := parse_minutes_by_plant(given)):
-        raise Fault("names no plant", "give minutes, or {plant: minutes} for at least one")
+NO_PLANT = Fault("names no plant", "give minutes, or {plant: minutes} for at least one")
+
+
+def _travel(given: Any) -> int | dict[str, int]:
+    return parse_minutes_by_plant(given) if isinstance(given, Mapping) else parse_duration(given)
+
+
+def _making(given: Any) -> int | dict[str, int]:
+    if (minutes := _travel(given)) == {}:
+        raise NO_PLANT.under()
     return minutes
+
+
+def _plant_names(given: Any) -> tuple[str, ...]:
+    """A list of names, or one name. Sets are sorted, so that a scenario is the same every time."""
+    names = sorted(given, key=str) if isinstance(given, set | frozenset) else given
+    names = names if isinstance(names, list | tuple) else [names]
+    if not 0 < len(names) <= limits.PLANTS:
+        raise Fault(f"names {len(names):,} plants", "list those that may serve it, or leave it out")
+    return tuple(dict.fromkeys(map(parse_name, names)))
 
 
 Penalty = Annotated[tuple[Step, ...], BeforeValidator(_steps), AfterValidator(_rising)]
 """Steps in rising order of `after`; each replaces the one before. A plain rate is one step."""
 
-Travel = Annotated[int | dict[str, int], BeforeValidator(_by_plant)]
+Travel = Annotated[int | dict[str, int], BeforeValidator(_travel)]
+"""Minutes, or {plant: minutes}. Only an order that has a place may name no plant."""
 
-Making = Annotated[int | dict[str, int], BeforeValidator(_by_plant)]
+PlantNames = Annotated[tuple[str, ...], BeforeValidator(_plant_names)]
+
+Making = Annotated[int | dict[str, int], BeforeValidator(_making)]
 """Minutes, or {plant: minutes}. Read it with `Order.making`."""
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from cpsched.model.base import Frozen
+from cpsched.model.parsing.degrees import Latitude, Longitude, Point, both_or_neither
 from cpsched.model.parsing.spelling import (
     Daily,
     Name,
@@ -127,12 +128,18 @@ class Plant(Frozen):
     travel: Annotated[dict[str, int], BeforeValidator(parse_minutes_by_plant)] = Field(
         default_factory=dict
     )
+    lat: Latitude | None = None
+    lon: Longitude | None = None
 
-    RULES = (_opens_first,)
+    RULES = (_opens_first, both_or_neither)
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
         return given_only(given, cls)
+
+    @property
+    def point(self) -> Point | None:
+        return None if self.lat is None or self.lon is None else (self.lat, self.lon)
 
     @property
     def fleet_size(self) -> int:

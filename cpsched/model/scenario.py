@@ -1,7 +1,7 @@
 """A scenario: plants, orders and the rules that hold for the whole day."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
@@ -13,8 +13,8 @@ from cpsched.model.base import Frozen, keys_of, read_field
 from cpsched.model.order import Order
 from cpsched.model.parsing import dates as calendar
 from cpsched.model.parsing.conventions import Conventions, current, following
-from cpsched.model.parsing.defaults import TIMES, clock_time
 from cpsched.model.parsing.defaults import with_defaults as with_defaults
+from cpsched.model.parsing.first_date import first_date
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import (
     DAY,
@@ -26,6 +26,7 @@ from cpsched.model.parsing.spelling import (
     parse_flag,
     parse_format,
 )
+from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
 from cpsched.model.trucks import fleet
 from cpsched.model.trucks.vehicle import Truck, TruckKey, Vehicle
@@ -66,6 +67,7 @@ class Scenario(Frozen):
     plants: tuple[Plant, ...]
     vehicle_defaults: Vehicle = Vehicle()
     pumps: dict[str, int] = Field(default_factory=dict)
+    travel: TravelSettings | None = None
     vehicle_during_manufacture: Flag = True
     on_time_within: Duration = 0
     defaults: dict[str, Any] = Field(default_factory=dict)
@@ -79,7 +81,7 @@ class Scenario(Frozen):
         if "orders" in top and isinstance(top["orders"], Iterator):
             top["orders"] = list(top["orders"])
         if conventions.date is None:
-            conventions = replace(conventions, date=_first_date(top.get("orders"), conventions))
+            conventions = replace(conventions, date=first_date(top.get("orders"), conventions))
             if "date" not in top and conventions.date:
                 top["date"] = conventions.date
                 note(f"the scenario has no `date`, so the first order's is used: {top['date']}")
@@ -91,6 +93,7 @@ class Scenario(Frozen):
             fields = {key: top[key] for key in top if key in cls.model_fields}
             fields.update(plants=parts.plants, defaults=parts.defaults, orders=parts.orders)
             fields.update(vehicle_defaults=parts.fleet.defaults, pumps=parts.fleet.pumps)
+            fields.update({"travel": parts.travel.settings} if "travel" in top else {})
             with collected(faults):
                 scenario = handler(fields)
         if faults or parts.faults:
@@ -168,8 +171,8 @@ class Scenario(Frozen):
     def plan_format(self) -> Literal[1, 2]:
         """The format of this scenario's plans: 1 unless something new bears on them."""
         of_trucks, of_orders = self._new_fields()
-        is_new = of_trucks or of_orders & fleet.NEW_IN_PLANS or self.pumps
-        return 2 if is_new or any(plant.travel for plant in self.plants) else 1
+        is_new = of_trucks or of_orders & fleet.NEW_IN_PLANS or self.pumps or self.travel
+        return 2 if is_new or any(plant.travel or plant.point for plant in self.plants) else 1
 
     @property
     def file_format(self) -> Literal[1, 2]:
@@ -201,12 +204,13 @@ class Scenario(Frozen):
 
 
 def one_more_order(scenario: Scenario, given: Any) -> tuple[Order | None, list[Fault]]:
-    """An order read as if it were in the scenario, with its defaults and fleet, and its faults."""
+    """An order read as if it were in the scenario, with its defaults and places, and its faults."""
     parts = Parts(scenario.vehicle_during_manufacture, defaults=scenario.defaults)
     parts.read_fleet(scenario.vehicle_defaults, scenario.pumps)
     parts.read_plants(scenario.plants, "plants")
+    parts.read_travel(scenario.travel)
     with following(scenario.conventions):
-        return parts.read_order(given)
+        return parts.read_one_more(given)
 
 
 def conventions_in(top: Mapping[str, Any]) -> Conventions:
@@ -237,28 +241,6 @@ def _top_level_faults(given: dict[str, Any], top: dict[str, Any]) -> Iterator[Fa
         yield Fault(MISSING, "list them, or name a table, as orders: {file: day.csv}", ("orders",))
 
 
-def _first_date(orders: Any, conventions: Conventions) -> dt.date | None:
-    if not isinstance(orders, list | tuple):
-        return None
-    with following(conventions):
-        for key in TIMES:  # the others matter only if no `requested` has a date that can be read
-            moments = {clock_time(order.get(key)) for order in orders if isinstance(order, dict)}
-            if days := [*filter(None, map(conventions.local_date, filter(None, moments)))]:
-                return min(days) if key == "requested" or not _all_timed(orders) else None
-    return None
-
-
-def _all_timed(orders: Iterable[Any]) -> bool:
-    """Whether every `requested` can be read, so that a date elsewhere has no day to count from."""
-    try:
-        for order in orders:
-            if isinstance(order, dict):
-                current().read(order.get("requested"))
-    except Fault:
-        return False
-    return True
-
-
 def _read_parts(top: dict[str, Any]) -> Parts:
     held = True
     with suppress(Fault):
@@ -267,8 +249,9 @@ def _read_parts(top: dict[str, Any]) -> Parts:
     parts.read_fleet(top.get("vehicle_defaults", {}), top.get("pumps", {}))
     if key := next((key for key in ("plants", "plant") if key in top), None):
         parts.read_plants(top[key], key)
+    parts.read_travel(top.get("travel"))
     parts.read_defaults(top.get("defaults", {}))
     parts.read_orders(top.get("orders", ()))
     if key and not parts.faults:
-        parts.find_dead_ends(key, alone=isinstance(top[key], dict | Plant))
+        parts.find_dead_ends()
     return parts

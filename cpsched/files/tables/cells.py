@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from cpsched.files.tables.place_readers import DegreesReader, PointReader
 from cpsched.files.tables.reader import Reader
 from cpsched.files.tables.source import TIME_KINDS
 from cpsched.files.tables.source import Source as Source
@@ -31,6 +32,8 @@ _READERS: dict[str, type[Reader]] = {
     "penalty": PenaltyReader,
     "rate": RateReader,
     "cost a minute": CostAMinuteReader,
+    **dict.fromkeys(("latitude", "longitude"), DegreesReader),
+    "point": PointReader,
 }
 
 

@@ -53,6 +53,12 @@ ORDER_NAMES = {
     "teardown": "teardown time, pump teardown",
     "notice": "",
     "plus": "",
+    "lat": "latitude, site lat, site latitude, job lat, job latitude, gps lat, latitud",
+    "lon": "longitude, lng, long, site lon, site longitude, job lon, job longitude, gps lon, "
+    "longitud",
+    "coordinates": "lat lon, lat lng, lat long, lon lat, lng lat, gps, coordenadas, coordonnees",
+    "zone": "delivery zone, zone code, zone id, zona",
+    "plants": "allowed plants",
 }
 """Each field that a table of orders may have, and the other headers known for it."""
 

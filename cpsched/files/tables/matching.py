@@ -34,6 +34,8 @@ class MatchedColumns:
         self.sources: dict[str, Source] = {}
         self.offered: dict[str, Source] = {}
         self.problems: list[Problem] = []
+        self.advice: dict[str, str] = {}
+        """For an offered field, how to have its column used, if that is not by mapping it."""
         self._also_used: set[int] = set()
         self._take_mapped()
         self._take_known()
@@ -143,7 +145,7 @@ class MatchedColumns:
                 if field in self._optional:
                     advice = f"map it under `columns`, as {field}: {quoted(header)}"
                 text = f"the column {quoted(header)} looks like {field}"
-                note(f"{table.file}: {text}; to use it, {advice}")
+                note(f"{table.file}: {text}; to use it, {self.advice.get(field, advice)}")
 
     def require(self, needed: Iterable[str], may_default: Collection[str] = ()) -> None:
         """Refuse the table if it has no column for one of these fields, or for a mapped one."""

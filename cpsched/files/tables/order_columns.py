@@ -20,16 +20,18 @@ from cpsched.model.parsing.numerals import unit_of
 from cpsched.model.parsing.spelling import Name
 
 _KINDS = {
-    **dict.fromkeys(("id", "label", "pin.plant", "needs", "pump"), "text"),
+    **dict.fromkeys(("id", "label", "pin.plant", "needs", "pump", "zone", "plants"), "text"),
     **dict.fromkeys(("required", "split", "plus"), "flag"),
     **dict.fromkeys((*TIMES, "pin.time"), "time"),
     **dict.fromkeys(("early_penalty", "late_penalty"), "penalty"),
     **dict.fromkeys(("value", "unit_value", "gap_penalty", "travel_cost"), "number"),
     **dict.fromkeys(("quantity", "loads", "load_size", "min_load"), "number"),
     **{"requested": "window", "date": "date", "status": "status", "rate": "rate"},
+    **{"lat": "latitude", "lon": "longitude", "coordinates": "point"},
 }
+PLACES = frozenset(("lat", "lon", "coordinates", "zone"))
 _OPTIONAL = {"status", "rate", "min_load", "split", "needs", "pump", "setup", "teardown"}
-_OPTIONAL |= {"notice", "plus"}
+_OPTIONAL |= {"notice", "plus", "plants", *PLACES}
 """The fields whose headers an export may use for something else, as `Rate` for a price."""
 _MEASURE = re.compile(r"(?<![a-z])(m\^?3|yds?3?|cy|cbm|t)(?![a-gi-oq-z])")
 _MEASURES = ("m³", "yd³", "t")
@@ -53,6 +55,8 @@ class Setting:
     tags: list[str]
     """Those of all the trucks."""
     has_truck_unload: bool
+    has_travel: bool
+    has_zones: bool
 
 
 def order_columns(path: StrPath, source: OrderSource, setting: Setting) -> MatchedColumns:
@@ -63,7 +67,29 @@ def order_columns(path: StrPath, source: OrderSource, setting: Setting) -> Match
         for field in by_plant:
             if field not in columns.mapped:
                 columns.sources.pop(field, None)
+    _take_places(columns, setting)
     return columns
+
+
+def _take_places(columns: MatchedColumns, setting: Setting) -> None:
+    """Coordinates are taken if the scenario has `travel`, and a zone if it has `zones`."""
+    wanted = ["lat", "lon", "coordinates", "plants"] * setting.has_travel
+    for field in wanted + ["zone"] * setting.has_zones:
+        taken = columns.sources.keys() & {"lat", "lon", "coordinates"}
+        is_second_form = "coordinates" in taken or (field == "coordinates" and taken)
+        if field in columns.offered and (field in ("zone", "plants") or not is_second_form):
+            columns.take(field, columns.offered[field])
+    if columns.problems:
+        return
+    if columns.sources.keys() >= {"lat", "coordinates"}:
+        columns.refuse("has both lat and coordinates", "map only one of the two under `columns`")
+    elif not columns.sources.keys().isdisjoint(("lat", "lon")):
+        columns.require(["lat", "lon"])
+    elif not setting.has_travel:
+        for field in columns.offered.keys() & {"lat", "lon", "coordinates"}:
+            columns.advice[field] = "add `travel: {}` to the scenario"
+    if "zone" in columns.offered and not setting.has_zones:
+        columns.advice["zone"] = "give the scenario `zones` under `travel`"
 
 
 def take_optional(columns: MatchedColumns, setting: Setting) -> set[str]:

@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from cpsched.files.tables.headers import squeezed
-from cpsched.files.tables.order_columns import Setting
+from cpsched.files.tables.order_columns import PLACES, Setting
+from cpsched.files.tables.plant_names import plant_named
 from cpsched.files.tables.reader import MEANS_NOTHING
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.windows import Window
@@ -20,10 +21,22 @@ _OWN_DEFAULTS |= {"early_penalty", "late_penalty", "gap_penalty"}
 """The amounts that have a default even if the scenario gives none."""
 
 
-def has_default(defaults: Mapping[str, Any]) -> set[str]:
-    """The fields in which an empty cell takes a default."""
+def has_default(setting: Setting) -> set[str]:
+    """The fields in which an empty cell takes a default, and is not worked out from a place."""
+    defaults = setting.defaults
     pairs = (pair for pair in TWO_SPELLINGS if not defaults.keys().isdisjoint(pair))
-    return {*defaults, *_OWN_DEFAULTS, *(field for pair in pairs for field in pair)}
+    fields = {*defaults, *_OWN_DEFAULTS, *(field for pair in pairs for field in pair)}
+    if setting.has_travel and "outbound" in defaults:
+        return fields - {"outbound", "return"} | PLACES
+    return fields - {"return"} if setting.has_travel else fields
+
+
+def split_points(book: RecordTable, values: dict[str, list[Any]]) -> None:
+    """Turn `coordinates` into `lat` and `lon`, whose faults then point to that column."""
+    points = values.pop("coordinates")
+    values["lat"] = [point[0] if isinstance(point, tuple) else point for point in points]
+    values["lon"] = [point[1] if isinstance(point, tuple) else point and 0 for point in points]
+    book.stands_for = dict.fromkeys(("lat", "lon"), "coordinates")
 
 
 def spread_window(order: dict[str, Any]) -> Fault | None:
@@ -72,7 +85,7 @@ def _pump(cell: str, pumps: list[str]) -> str:
 def complete(records: list[Record], columns: Collection[str], setting: Setting) -> None:
     """Give the fields that refer to plants, pumps and tags in the scenario's own terms."""
     is_by_plant = any(field.startswith("manufacture.") for field in columns)
-    if not is_by_plant and "pump" not in columns and "needs" not in columns:
+    if not is_by_plant and {"pump", "needs", "plants"}.isdisjoint(columns):
         return
     making = setting.defaults.get("manufacture")
     if not isinstance(making, Mapping):
@@ -82,6 +95,9 @@ def complete(records: list[Record], columns: Collection[str], setting: Setting) 
             order["pump"] = _pump(order["pump"], setting.pumps)
         if isinstance(order.get("needs"), str):
             order["needs"] = tags_in(order["needs"], setting.tags)
+        if isinstance(order.get("plants"), str):
+            names = tags_in(order["plants"], setting.plants)
+            order["plants"] = [plant_named(name, setting.plants) or name for name in names] or None
         if is_by_plant and "manufacture" in order:
             minutes = {**making, **order["manufacture"]}
             is_only_plant = [*minutes] == setting.plants == setting.plants[:1]

@@ -11,12 +11,19 @@ from cpsched.files.tables.cells import on_date
 from cpsched.files.tables.days import NO_DATE, no_such_day, rows_by_day
 from cpsched.files.tables.grids import Uncalculated, shown
 from cpsched.files.tables.headers import squeezed
-from cpsched.files.tables.order_columns import OrderSource, Setting, order_columns, take_optional
+from cpsched.files.tables.order_columns import (
+    PLACES,
+    OrderSource,
+    Setting,
+    order_columns,
+    take_optional,
+)
 from cpsched.files.tables.order_fields import (
     complete,
     has_default,
     note_night,
     note_worthless,
+    split_points,
     spread_window,
 )
 from cpsched.files.tables.reader import formula_fault
@@ -57,7 +64,7 @@ class OrderBook(RecordTable):
         self, path: StrPath, source: OrderSource, conventions: Conventions, setting: Setting
     ) -> None:
         columns = order_columns(path, source, setting)
-        self._setting = setting
+        self._setting, self._columns_taken = setting, columns.sources
         self._kept = {name: columns.use(name, "`keep` lists") for name in source.keep}
         self._days: set[dt.date] = set()
         where: dict[int, Any] = {}
@@ -88,7 +95,8 @@ class OrderBook(RecordTable):
         needed = [field for field in ("requested", *_MAY_DEFAULT) if field not in defaults]
         if "rate" in found or "rate" in defaults or self._setting.has_truck_unload:
             needed = [field for field in needed if field != "unload"]
-        return ["id", *needed]
+        has_places = any(field in self._columns_taken or field in defaults for field in PLACES)
+        return ["id", *(field for field in needed if field != "outbound" or not has_places)]
 
     def _take_marks(self) -> None:
         """Take `W/C`, `12+` and the like out of the times and the quantities."""
@@ -136,6 +144,8 @@ class OrderBook(RecordTable):
         if "status" in values or self._marks:
             values["status"] = self._statuses(rows, values)
         self._date_times(values)
+        if "coordinates" in values:
+            split_points(self, values)
         records = self.records(rows, values)
         has_windows = any(isinstance(time, Window) for time in values.get("requested", ()))
         for record in records:
@@ -151,7 +161,7 @@ class OrderBook(RecordTable):
         planned = [record for record in records if not is_unplanned(record)]
         rows = [record.row for record in planned]
         self.note_rewritten("id", rows)
-        self.note_defaults(rows, has_default(self._setting.defaults))
+        self.note_defaults(rows, has_default(self._setting))
         note_worthless(self, planned, self._setting.defaults)
         note_night(self, planned)
         return records

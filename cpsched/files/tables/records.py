@@ -54,6 +54,8 @@ class RecordTable:
             self.table.read_rows(self.sources[name].index, second.index if second else None, most)
         self.faults: dict[int, dict[str, Fault]] = defaultdict(dict)
         """For a row, the fault in each of its cells that cannot be read."""
+        self.stands_for: dict[str, str] = {}
+        """For a field that has no column of its own, the field from whose column it was read."""
 
     def note_unread(self) -> None:
         """Note the columns that were ignored, and then the rows that were skipped."""
@@ -104,6 +106,7 @@ class RecordTable:
             note(f"{self.table.file}: empty cells took the default: {', '.join(counts)}")
 
     def at_cell(self, fault: Fault, row: int, field: str) -> Problem:
+        field = self.stands_for.get(field, field)
         source = self.sources.get(field)
         where = self.table.column_name(source.index) if source else field
         if source and squeezed(field) not in squeezed(where):

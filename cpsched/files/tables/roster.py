@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from cpsched.files.tables.columns import Fields, FilteredSource
-from cpsched.files.tables.headers import Match, Vocabulary, squeezed
+from cpsched.files.tables.headers import Match, Vocabulary
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.order_fields import tags_in
+from cpsched.files.tables.plant_names import plant_named
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.where import matching_rows
 from cpsched.files.tables.windows import Window
@@ -136,9 +137,8 @@ class Roster(RecordTable):
         if name is None:
             self.faults[record.row]["plant"] = Fault("is empty", "give the truck's home plant")
         elif isinstance(name, str):
-            alike = [plant for plant in plants if _loosely(plant) == _loosely(name)]
-            if len(alike) == 1:
-                return alike[0]
+            if plant := plant_named(name, plants):
+                return plant
             message = f"{quoted(name)} is not a plant of this scenario"
             remedy = f"{did_you_mean(name, plants)} (`where` can leave out other plants' trucks)"
             self.faults[record.row]["plant"] = Fault(message, remedy)
@@ -160,12 +160,6 @@ class Roster(RecordTable):
         if pause := truck.get("break"):
             usual = defaults["break"] if isinstance(defaults.get("break"), dict) else {}
             truck["break"] = "none" if pause.get("minutes") in ("none", 0) else usual | pause
-
-
-def _loosely(name: str) -> str:
-    """A spreadsheet may change a name's case, and turn the plant 01 into 1 or 1.0."""
-    number = re.fullmatch(r"0*([0-9]+)(\.0+)?", name)
-    return number[1] if number else squeezed(name)
 
 
 def vehicle_item(truck: Record) -> str | dict[str, Any]:

@@ -11,24 +11,33 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from cpsched.model.base import broken_rules, keys_of, read_field
-from cpsched.model.order import Order, Pin
+from cpsched.model.order import Order
+from cpsched.model.order_terms import NO_PLANT
 from cpsched.model.parsing.defaults import TIMES, clock_time, own_fields, with_defaults
 from cpsched.model.parsing.spelling import Clock
+from cpsched.model.places.travel_parts import TravelParts
 from cpsched.model.plant import Plant
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import (
     MISSING,
     Fault,
+    Steps,
     collected,
-    did_you_mean,
     faults_of,
     quoted,
     unknown_key,
 )
 from cpsched.model.validation.fleet_parts import FleetParts
+from cpsched.model.validation.order_rules import (
+    NAMING_PLANTS,
+    from_its_plants,
+    names_known_plants,
+    reaches_its_pin,
+    takes_time,
+    unknown_plants,
+)
 
 _Part = TypeVar("_Part", Plant, Order)
-_NAMING_PLANTS = {key: keys_of(Order)[key] for key in ("manufacture", "outbound", "return", "pin")}
 
 
 @dataclass
@@ -41,6 +50,9 @@ class Parts:
     defaults: dict[str, Any] = field(default_factory=dict)
     orders: list[Order] = field(default_factory=list)
     fleet: FleetParts = field(default_factory=FleetParts)
+    travel: TravelParts = field(default_factory=TravelParts)
+    _plant_places: list[Steps] = field(default_factory=list)
+    """Where each plant stands in the scenario, sound or not."""
     _plant_ids: dict[str, None] = field(default_factory=dict)
     _order_ids: set[str] = field(default_factory=set)
     _bad_defaults: set[Any] = field(default_factory=set)
@@ -71,7 +83,8 @@ class Parts:
                 faults += broken_rules((self.fleet.plant_faults, self._known_neighbours), plant)
             if plant is not None and not faults:
                 self.plants.append(plant)
-            self.faults += [f.under(key) if alone else f.under(key, index) for f in faults]
+            self._plant_places.append((key,) if alone else (key, index))
+            self.faults += [fault.under(*self._plant_places[-1]) for fault in faults]
         fleets = [p for p, _ in read if p and hasattr(p, "vehicles") and hasattr(p, "id")]
         self.fleet.sound &= len(fleets) == len(read)
         self.fleet.learn(fleets)
@@ -80,6 +93,10 @@ class Parts:
             self.faults.append(Fault(message, "correct the counts", (key,)))
         if not self.plants and not self.faults:
             self.faults.append(Fault("is empty", "list at least one plant", (key,)))
+
+    def read_travel(self, given: Any) -> None:
+        """Read this after the plants, which its zones name."""
+        self.faults += self.travel.read(given, self._plant_ids)
 
     def read_defaults(self, given: Any) -> None:
         if not isinstance(given, Mapping):
@@ -97,7 +114,9 @@ class Parts:
             else:
                 with collected(faults, key):
                     typed = read_field(Order, key, value)
-                    faults += self._unknown_plants(key, typed)
+                    if typed == {} and key in NAMING_PLANTS:
+                        raise NO_PLANT.under()
+                    faults += unknown_plants(key, typed, self._plant_ids)
                     faults += self.fleet.unknown_names(key, typed)
                     # A clock time stays one: its day depends on the order that takes it.
                     moment = clock_time(value) if key in TIMES else None
@@ -111,19 +130,48 @@ class Parts:
         } | self.defaults
 
     def read_orders(self, given: Any) -> None:
-        loads = 0
+        loads, sound = 0, {}
         for index, entry in enumerate(self._list(given, "orders", limits.ORDERS)):
             order, faults = self.read_order(entry)
             if order is not None and not faults and not self._bad_defaults:
-                self.orders.append(order)
+                sound[index] = order
                 loads += self.fleet.most_loads(order)
             self.faults += [fault.under("orders", index) for fault in faults]
             if len(self.faults) > limits.FAULTS:
                 self.faults.append(Fault("reading stopped here", "mend the faults above first"))
                 break
+        self.orders = self._with_minutes(sound, whole=True)
         if loads > limits.LOADS:
             message = f"make {loads:,} loads, past the limit of {limits.LOADS:,}"
             self.faults.append(Fault(message, "split the scenario by day", ("orders",)))
+
+    def read_one_more(self, entry: Any) -> tuple[Order | None, list[Fault]]:
+        """An order for a scenario whose other parts are sound, with its minutes, or its faults."""
+        order, faults = self.read_order(entry)
+        if order is None or faults:
+            return order, faults
+        orders = self._with_minutes({0: order}, whole=False)
+        faults = [Fault(x.message, x.remedy, self._within_order(x.at)) for x in self.faults]
+        return next(iter(orders), None), faults
+
+    def _within_order(self, at: Steps) -> Steps:
+        if at[0] == "plants":
+            return (f"plants[{self.plants[int(at[1])].id}]", *at[2:])
+        return at[2:] if at[0] == "orders" else at
+
+    def _with_minutes(self, orders: dict[int, Order], whole: bool) -> list[Order]:
+        """The orders, by their places in the list, with the minutes that `travel` works out."""
+        if self.travel.sound and self.plants and len(self.plants) == len(self._plant_places):
+            worked = self.travel.work_out(self.plants, orders, whole)
+            self.plants, orders = worked.plants, orders | worked.orders
+            self.faults += worked.faults
+            self.faults += [
+                x.under(*self._plant_places[at]) for at, x in worked.plant_faults.items()
+            ]
+            self.faults += [x.under("orders", at) for at, x in worked.order_faults.items()]
+            for index, order in worked.orders.items():
+                self.faults += [x.under("orders", index) for x in self._trip_faults(order)]
+        return list(orders.values())
 
     def read_order(self, entry: Any) -> tuple[Order | None, list[Fault]]:
         """The order over the defaults, and its faults but for those told of a default already."""
@@ -131,34 +179,39 @@ class Parts:
         if isinstance(entry, Order):
             fields = self._complete(entry)
         elif isinstance(entry, Mapping):
-            fields = with_defaults(entry, self.defaults)
+            fields = with_defaults(entry, self.travel.defaults_for(entry, self.defaults))
         order, faults = _examine(Order, fields)
+        if order is not None and not faults and order.plants:
+            order, faults = from_its_plants(order)
         if order is not None:
             rules = (
                 self.fleet.says_how_long_to_unload,
                 self.fleet.says_how_many_loads,
                 self._own_id,
-                self._known_plants,
-                self._takes_time,
+                self._trip_faults,
+                self.travel.has_outbound,
                 self.fleet.knows_its_needs,
             )
             faults += broken_rules(rules, order)
         if faults and isinstance(entry, Mapping):
             told = self._bad_defaults - own_fields(entry).keys()
-            faults = [_for_order(f) for f in faults if not (f.at and f.at[0] in told)]
+            faults = [f for f in faults if not (f.at and f.at[0] in told)]
+            faults = [_for_order(self.travel.for_order(fault)) for fault in faults]
         return order, faults
 
-    def find_dead_ends(self, key: str, alone: bool) -> None:
+    def find_dead_ends(self) -> None:
         """Refuse plants that a truck could never leave. Every part must be sound."""
         found = self.fleet.dead_ends(self.plants, self.orders)
         for index, plant in enumerate(self.plants):
             if fault := found.get(plant.id):
-                self.faults.append(fault.under(key) if alone else fault.under(key, index))
+                self.faults.append(fault.under(*self._plant_places[index]))
 
     def _complete(self, order: Order) -> Order | dict[str, Any]:
         """An order built in code, or its fields if defaults or the time zone bear on it."""
         own = {name: getattr(order, name) for name in order.model_fields_set}
-        fields = with_defaults(own, self.defaults)
+        if order.awaits_outbound:
+            del own["outbound"]
+        fields = with_defaults(own, self.travel.defaults_for(own, self.defaults))
         if order.pin is not None and isinstance(order.pin.time, Clock):
             return fields | {"pin": dict(order.pin)}
         if len(fields) > len(own) or any(isinstance(own.get(key), Clock) for key in TIMES):
@@ -184,48 +237,14 @@ class Parts:
         self._order_ids.add(order.id)
 
     def _known_neighbours(self, plant: Plant) -> Iterator[Fault]:
-        yield from self._unknown_plants("travel", plant.travel)
+        yield from unknown_plants("travel", plant.travel, self._plant_ids)
         if plant.travel.get(plant.id):
             yield Fault("is the plant itself", "take it out", ("travel", plant.id))
 
-    def _known_plants(self, order: Order) -> Iterator[Fault]:
-        for key, name in _NAMING_PLANTS.items():
-            yield from self._unknown_plants(key, getattr(order, name, None))
-        if order.pin and order.pin.plant in self._plant_ids and not order.travel(order.pin.plant):
-            message = f"{quoted(order.pin.plant)} is not among the plants in the order's outbound"
-            yield Fault(message, "add its minutes there, or pin another", ("pin", "plant"))
-
-    def _unknown_plants(self, key: str, value: Any) -> Iterator[Fault]:
-        if isinstance(value, dict) and (key in _NAMING_PLANTS or key == "travel"):
-            named = {name: name for name in value if name not in self._plant_ids}
-        elif isinstance(value, Pin) and value.plant and value.plant not in self._plant_ids:
-            named = {"plant": value.plant}
-        else:
-            return
-        for step, name in named.items() if self._plant_ids else ():
-            remedy = did_you_mean(name, self._plant_ids)
-            yield Fault(f"{quoted(name)} is not a plant of this scenario", remedy, (key, step))
-
-    def _takes_time(self, order: Order) -> Iterator[Fault]:
-        if order.wash or not self.fleet.may_unload_at_once(order):
-            return
-        if "unload" not in order.model_fields_set and 0 not in self.fleet.unloads:
-            return  # it is told as missing
-        plants = order.outbound if isinstance(order.outbound, dict) else self._plant_ids
-        drives = {
-            plant: travel[1]
-            for plant in plants
-            if (travel := order.travel(plant))
-            and not travel[0]
-            and not (self.vehicle_during_manufacture and order.making(plant))
-        }
-        if drives and any(truck.roams for truck in self.fleet.kinds):
-            drives = {to: 0 for to in self._plant_ids if order.return_from_site(to) == 0}
-        if 0 in drives.values():
-            message = (
-                "is 0, like the rest of the trip, so a load would hold its vehicle for no time"
-            )
-            yield Fault(message, "give unload or outbound at least a minute", ("unload",))
+    def _trip_faults(self, order: Order) -> list[Fault]:
+        ids, is_held = self._plant_ids, self.vehicle_during_manufacture
+        faults = broken_rules((names_known_plants, reaches_its_pin), order, ids)
+        return faults + broken_rules((takes_time,), order, ids, self.fleet, is_held)
 
 
 def _examine(model: type[_Part], given: Any) -> tuple[_Part | None, list[Fault]]:

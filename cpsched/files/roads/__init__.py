@@ -1,0 +1,1 @@
+"""Road times from a routing server."""

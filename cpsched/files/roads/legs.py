@@ -1,0 +1,21 @@
+"""What a routing server says of one plant and one site."""
+
+from typing import NamedTuple
+
+from cpsched.model.parsing.degrees import Point
+
+Pair = tuple[Point, Point]
+"""A plant, and a site."""
+
+
+class Leg(NamedTuple):
+    """Seconds each way, or None where there is no route; and the km from each end to its road."""
+
+    out: float | None
+    back: float | None
+    plant_off_road: float
+    site_off_road: float
+
+    @property
+    def off_road(self) -> float:
+        return max(self.plant_off_road, self.site_off_road)

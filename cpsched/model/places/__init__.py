@@ -1,0 +1,1 @@
+"""Travel times that are worked out from where plants and sites are."""
