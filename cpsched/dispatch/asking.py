@@ -4,7 +4,7 @@ from threading import Event
 from time import monotonic
 
 from cpsched.model.checks.checker import check
-from cpsched.model.errors import CpschedError, InputError, Problem
+from cpsched.model.errors import CpschedError, InputError
 from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan, Totals
@@ -42,12 +42,6 @@ def at_time(order: Order, earliest: int, latest: int) -> Order:
     """The order with another window."""
     window = {"earliest": earliest, "latest": latest, "max_early": None, "max_late": None}
     return order.model_copy(update=window)
-
-
-def refuse_real_fleets(scenario: Scenario) -> None:
-    if fields := sorted(scenario.fleet_features):
-        remedy = "leave it out, or use solve"
-        raise InputError(Problem("this command cannot use it", remedy, field=f) for f in fields)
 
 
 def time_of(given: int | str, scenario: Scenario, field: str) -> int:

@@ -6,12 +6,15 @@ from cpsched.dispatch.state import RunningDay
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.sources import plain_source, too_old
 
+_PUMP_WEIGHT = 4
+"""An order that shares the pump counts as this many times nearer than it is."""
+
 
 def neighbours(
     day: RunningDay, key: int, time: int, others: Schedule, candidates: Sequence[int], reach: int
 ) -> list[int]:
     """The candidates, or those with up to `reach` loads that are most likely to make room for the
-    order to arrive at `time`: they take or free a truck about when it would."""
+    order to arrive at `time`: they take or free a truck, or its pump, about when it would."""
     compiler, orders = day.compiler, day.scenario.orders
     sizes = {
         k: len(others[k].arrivals) if k in others else orders[k].load_count for k in candidates
@@ -21,9 +24,12 @@ def neighbours(
     order = orders[key]
     ways = (plain_source(day.scenario, order, s, None, (0, 0)) for s in compiler.plants_of(order))
     sources = {source.plant: source for source in ways if source and not too_old(order, source)}
-    length = (order.load_count - 1) * order.least_step
+    length = (compiler.job(key).loads - 1) * compiler.job(key).spacing
 
     def distance(other: int) -> int:
+        if order.pump and orders[other].pump == order.pump:
+            since, until = others[other].arrivals[0], others[other].arrivals[-1]
+            return max(since - time - length, time - until, 0) // _PUMP_WEIGHT
         source = sources[others[other].plant]
         start, back = time - source.lead, time + (source.mode.back or source.outbound)
         away = min(
@@ -34,7 +40,12 @@ def neighbours(
         return away + source.outbound
 
     chosen = []
-    rivals = (k for k in candidates if k in others and others[k].plant in sources)
+    rivals = (
+        key
+        for key in candidates
+        if key in others
+        and (others[key].plant in sources or (order.pump and orders[key].pump == order.pump))
+    )
     for other in sorted(rivals, key=distance):
         if sizes[other] <= reach:
             chosen.append(other)

@@ -7,7 +7,7 @@ from itertools import islice
 from threading import Event
 from typing import Any
 
-from cpsched.dispatch.asking import checked_totals, control_for, refuse_real_fleets, time_of
+from cpsched.dispatch.asking import checked_totals, control_for, time_of
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.offers import Offer, OfferedLoad
 from cpsched.dispatch.openings import beyond
@@ -61,15 +61,16 @@ def quote(
     or text get the scenario's defaults. With `at`, only that time is tried. Nothing that started
     before `now` moves. When time is up or `stop` is set, only the nearest free times are given.
     """
-    # The interval model suits so few loads, and the other techniques take too long to import.
-    control = replace(control_for(time_limit, workers, stop=stop), technique="intervals")
+    control = control_for(time_limit, workers, stop=stop)
     if count < 1:
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
     new = _new_order(order, scenario)
     value = checked_totals(scenario, plan).value
     minute = None if now is None else time_of(now, scenario, "now")
     grown = scenario.model_copy(update={"orders": (*scenario.orders, new)})
-    refuse_real_fleets(grown)
+    if not grown.fleet_features:
+        # The interval model suits so few loads, and the other techniques take too long to import.
+        control = replace(control, technique="intervals")
     trial = Trial(RunningDay(grown, plan, minute), new.id, control, _LOADS_THAT_MAY_MOVE)
     desk = _Desk(trial, value)
     window = trial.window
@@ -152,7 +153,7 @@ class _Desk:
 
     def outside(self, window: Window) -> Iterator[Offer]:
         for side in (1, -1):
-            if served := self.trial.openings.nearest(beyond(window, side), side):
+            if served := self.trial.elsewhere(beyond(window, side), side):
                 time = served.arrivals[0]
                 yield from self.free(self.asked_for(time), (time, time), 1)
 

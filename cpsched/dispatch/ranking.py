@@ -46,6 +46,11 @@ class Ranking:
         """Whether naming fewer vehicles matters more than leaving loads on theirs."""
         return Objective.VEHICLES in self.ranks[:-1]
 
+    @property
+    def vehicles_yield(self) -> bool:
+        """Whether the last rank is the fewest vehicles, and comes after the fewest changes."""
+        return self.ranks[-2:] == ("changes", Objective.VEHICLES)
+
     def measures(self, day: RunningDay, problem: CompiledProblem) -> list[Measure]:
         """A measure for each rank, whose figures are those of the whole day."""
         return [self._measure(rank, day, problem) for rank in self.ranks]

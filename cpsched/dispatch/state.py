@@ -1,7 +1,7 @@
 """A running plan read at one moment: the state of the day, and what the plan still intends."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from decimal import Decimal
 from itertools import count
@@ -80,7 +80,18 @@ class RunningDay:
             if name in self.orders and self.orders[name].wanted
         }
         self._underway = {name: self._rest_of(name) for name in self.started}
+        self.leave_by = {
+            name: max(load.leave for load in (*made, *self.waiting.get(name, ())))
+            for name, made in self.started.items()
+        }
         self._read_the_fleet()
+
+    def with_limits(self, leave_by: Mapping[str, int]) -> "RunningDay":
+        """The same day with other limits for the started pours that are short of a pump."""
+        day = copy(self)
+        day.leave_by = dict(leave_by)
+        day._read_the_fleet()
+        return day
 
     def what_if(self, scenario: Scenario) -> "RunningDay":
         """The same day with more bays or trucks, or with other terms for an order not started."""
@@ -192,7 +203,9 @@ class RunningDay:
         self.busy = self._busy(trips, away)
         holds = [Hold(*unit[:2], *span) for unit, spans in self.busy.items() for span in spans]
         holds += self._already_used(gone)
-        self.state = DayState(self.now, self._underway, holds, trips, away, frozenset(gone))
+        self.state = DayState(
+            self.now, self._underway, holds, trips, away, frozenset(gone), self.leave_by
+        )
         self.compiler = Compiler(self.scenario, self.state, self._planned)
 
     def _busy(

@@ -8,21 +8,23 @@ from time import monotonic
 from typing import NamedTuple
 
 from cpsched.dispatch import pace
+from cpsched.dispatch.asking import at_time
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.moves import Move, moves_between, put_back
 from cpsched.dispatch.neighbours import neighbours
 from cpsched.dispatch.openings import Openings
 from cpsched.dispatch.ranking import Ranking
+from cpsched.dispatch.same_trucks import on_same_trucks
 from cpsched.dispatch.state import RunningDay
 from cpsched.model.errors import LimitError
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order
-from cpsched.model.plant import Plant
+from cpsched.model.scenario import Scenario
 from cpsched.solvers.fast.search import Solution, optimise
 from cpsched.solvers.interface import ConflictError, Control
 from cpsched.solvers.problem.data import CompiledProblem
-from cpsched.solvers.problem.insertion import Occupancy
-from cpsched.solvers.problem.jobs import Job, Schedule
+from cpsched.solvers.problem.greedy import what_fits
+from cpsched.solvers.problem.jobs import Job, Placement, Schedule
 from cpsched.solvers.problem.objectives import Measure, Terms, by_job, counting
 from cpsched.solvers.problem.sources import first_window
 from cpsched.solvers.problem.spans import Window
@@ -78,17 +80,21 @@ class Trial:
         self.running = day.as_planned() if running is None else running
         self.others = {key: each for key, each in self.running.items() if key != self.key}
 
-    def variant(self, order: Order | None = None, plant: Plant | None = None) -> "Trial":
-        """The same trial with the order, or one plant, altered."""
-        day = self.day
-        changed: dict[str, object] = {}
+    def variant(self, order: Order | None = None, scenario: Scenario | None = None) -> "Trial":
+        """The same trial with the order altered, or in a scenario with other plants or pumps."""
+        day, scenario = self.day, scenario or self.day.scenario
         if order:
-            changed["orders"] = tuple((day.orders | {self.name: order}).values())
-        if plant:
-            changed["plants"] = tuple((day.plants | {plant.id: plant}).values())
-        other = day.what_if(day.scenario.model_copy(update=changed))
-        running = None if day.compiler.roster else self.running  # shifts are numbered afresh
+            orders = tuple((day.orders | {self.name: order}).values())
+            scenario = scenario.model_copy(update={"orders": orders})
+        other = day.what_if(scenario)
+        running = None if other.compiler.roster else self.running  # shifts are numbered afresh
         return Trial(other, self.name, self.control, self.reach, running)
+
+    def keeps(self, others: Schedule) -> bool:
+        """Whether all these orders of another trial still fit here as they are planned."""
+        compiler = self.day.compiler
+        problem = compiler.problem(map(compiler.job, others))
+        return len(what_fits(problem, self.others)) == len(others)
 
     def out_of_time(self) -> bool:
         return self.control.stop.is_set() or monotonic() > self.control.deadline + _GRACE
@@ -100,9 +106,13 @@ class Trial:
     @cached_property
     def openings(self) -> Openings:
         """Where the order fits with every other load held where it is."""
-        compiler = self.day.compiler
-        taken = compiler.problem(()).around((), self.others).resources
-        return Openings(compiler, Occupancy(taken), self.order)
+        taken = self.day.compiler.problem(()).around((), self.others)
+        return Openings(self.day.compiler, taken, self.order, self.out_of_time)
+
+    def elsewhere(self, window: Window, side: int) -> Placement | None:
+        """The nearest opening in a window that is not the order's own."""
+        trial = self.variant(at_time(self.order, *window)) if self.day.compiler.roster else self
+        return trial.openings.nearest(window, side)
 
     def reason(self, window: Window | None = None) -> str:
         """What keeps the order out of its own window, or of this one."""
@@ -201,14 +211,18 @@ class Trial:
     def _needs_no_search(self, window: Window) -> Finding | None:
         """The finding, if time is up or the order could not arrive even with no other to come."""
         compiler = self.day.compiler
-        if not Openings(compiler, Occupancy(compiler.resources), self.order).nearest(window, 1):
+        if Openings(compiler, compiler.problem(()), self.order).is_ruled_out(window):
             return Finding(None, True)
         return Finding(None, False) if self.out_of_time() else None
 
     def _best(self, question: _Question, ranking: Ranking, share: float) -> Finding:
         measures = ranking.measures(self.day, question.problem)
         found = self._search(question.problem, measures, question.start, share)
-        made = found and self.draft(question.answered(found.schedule))
+        made = None
+        if found:
+            schedule = found.schedule
+            schedule = on_same_trucks(question.problem, measures, schedule, self.running, bool)
+            made = self.draft(question.answered(schedule))
         value = ranking.ranks.index(Objective.VALUE)
         if (
             not found
@@ -216,7 +230,7 @@ class Trial:
             or not question.whole
             or found.figures[:value] != found.bounds[:value]
         ):
-            return Finding(made or None, False)
+            return Finding(made, False)
         return Finding(made, made.totals.value == found.bounds[value], found.bounds[value])
 
     def _question(

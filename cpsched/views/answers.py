@@ -19,7 +19,8 @@ from cpsched.views.text import counted, safe
 
 _MOST_NAMED = 6
 _MOST_STRETCHES = 8
-_WORDS = {"bay": "bay", "vehicle": "truck"}
+_WORDS = {"bay": "bay", "vehicle": "truck", "pump": "pump"}
+_UNDECIDED = _WORDS | {"shift": "longer shift"}
 _PRIORITIES = {
     "unmade": "loads of pours under way that are not made",
     "breach": "minutes over max_gap",
@@ -51,17 +52,17 @@ def explanation_lines(scenario: Scenario, answer: Explanation) -> list[str]:
         lines += ["", f"{aim} with no other order dropped, any one of:"]
         lines += _indented([_remedy(scenario, each) for each in answer.remedies])
     if answer.undecided:
-        kinds = ", ".join(_WORDS.get(kind, f"{kind} time") for kind in answer.undecided)
+        kinds = ", ".join(_UNDECIDED.get(kind, f"{kind} time") for kind in answer.undecided)
         lines.append(f"Neither found nor ruled out: {kinds}.")
     return [safe(line) for line in lines]
 
 
 def _shortage(scenario: Scenario, shortage: Shortage) -> tuple[str, ...]:
-    show, noun = scenario.show_time, _WORDS[shortage.resource]
+    show, noun = scenario.show_time, shortage.pump or _WORDS[shortage.resource]
     free = f"at most {counted(shortage.free, noun)} free" if shortage.free else f"no {noun} free"
     users = f"taken by {_listed(shortage.orders)}" if shortage.orders else ""
     when = f"{show(shortage.since)} to {show(shortage.until)}"
-    return when, free + _at(scenario, "at", shortage.plant), users
+    return when, free + ("" if shortage.pump else _at(scenario, "at", shortage.plant)), users
 
 
 def _cost(scenario: Scenario, answer: Explanation) -> Iterator[str]:
@@ -90,7 +91,7 @@ def _cost(scenario: Scenario, answer: Explanation) -> Iterator[str]:
 def _remedy(scenario: Scenario, remedy: Remedy) -> tuple[str, ...]:
     amount = plain(remedy.amount)
     arrival = f"arrives {scenario.show_time(remedy.time)}"
-    if remedy.kind in _WORDS:
+    if remedy.kind in ("bay", "vehicle"):
         plural = "" if remedy.amount == 1 else "s"
         what = f"{amount} more {_WORDS[remedy.kind]}{plural}{_at(scenario, 'at', remedy.plant)}"
     else:
@@ -99,6 +100,10 @@ def _remedy(scenario: Scenario, remedy: Remedy) -> tuple[str, ...]:
             "later": f"{amount} min after its window",
             "earlier": f"{amount} min before its window",
             "price": f"a value of {amount}",
+            "pump": f"{amount} more {remedy.pump}",
+            "size": f"a truck of size {amount} in place of {_listed(remedy.vehicles)}",
+            "shift": f"{amount} min more in the shift of {_listed(remedy.vehicles)}",
+            "borrow": f"{_listed(remedy.vehicles)} from another plant",
         }[remedy.kind]
     moves = f"moves {_moves(scenario, remedy.moves)}" if remedy.moves else ""
     return what, f"({_standing(remedy.proved)})", arrival, f"gain {_signed(remedy.gain)}", moves

@@ -83,3 +83,18 @@ def test_the_overview_gives_each_hour_its_bottleneck_and_each_unserved_order_a_l
 def test_a_misspelt_order_gets_a_suggestion():
     with pytest.raises(InputError, match="did you mean out"):
         ask("ou")
+
+
+def test_an_order_can_be_named_by_its_label_or_a_part_of_it():
+    day = altered(altered(DAY, "in", label="School slab"), "out", label="School steps")
+    assert [ask(name, day).order for name in ("school STEPS", "slab")] == ["out", "in"]
+    with pytest.raises(InputError, match="say which: in, out"):
+        ask("school", day)
+
+
+def test_with_no_time_left_the_reason_is_given_and_nothing_is_ruled_out(monkeypatch):
+    monkeypatch.setattr("cpsched.dispatch.trials._GRACE", 0)
+    answer = ask("out", time_limit=1e-9)
+    assert "no truck is free" in answer.reason and answer.shortages
+    assert (answer.cost_to_serve, answer.proved, answer.remedies) == (None, False, ())
+    assert set(answer.undecided) == {"later", "earlier", "vehicle", "bay"}

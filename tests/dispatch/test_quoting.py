@@ -1,8 +1,20 @@
 """Quotes, on days small enough to work out by hand. A trip holds a truck for 40 minutes."""
 
+from threading import Event
+
 import pytest
 
-from cpsched import CpschedError, InputError, check, generate, quote, replan, solve
+from cpsched import (
+    CpschedError,
+    InfeasibleError,
+    InputError,
+    Offer,
+    check,
+    generate,
+    quote,
+    replan,
+    solve,
+)
 from tests.dispatch.days import altered, arrivals, planned, yard
 
 DAY = yard({"id": "old", "requested": 500, "max_late": 50, "late_penalty": 1})
@@ -84,3 +96,29 @@ def test_a_plan_that_breaks_a_rule_is_refused():
     with pytest.raises(CpschedError, match="replan first") as raised:
         quote(altered(DAY, "old", requested=600), PLAN, CALL)
     assert raised.value.exit_code == 1
+
+
+def test_an_offer_read_from_json_can_be_accepted():
+    for offer in ask().offers:
+        stored = Offer.model_validate_json(offer.model_dump_json())
+        assert stored == offer and stored.accept(DAY, PLAN) == offer.accept()
+        with pytest.raises(InputError, match="does not hold the day"):
+            stored.accept()
+
+
+def test_an_offer_that_no_longer_fits_is_refused():
+    with pytest.raises(InfeasibleError, match="no longer fits at 9:00"):
+        ask().offers[1].accept(DAY, planned(DAY, old=530))
+
+
+def test_a_stopped_quote_gives_the_nearest_free_times_and_proves_nothing():
+    stop = Event()
+    stop.set()
+    answer = ask(stop=stop)
+    assert listed(answer.offers) == [(460, 100, []), (540, 20, [])] and not answer.proved
+
+
+def test_a_quote_with_no_time_left_still_gives_checked_offers():
+    answer = quote(DAY, PLAN, CALL, time_limit=1e-9, workers=1)
+    assert listed(answer.offers)[:2] == [(460, 100, []), (540, 20, [])]
+    assert all(check(*offer.accept()).ok for offer in answer.offers)

@@ -1,5 +1,6 @@
 """`explain`: why an order is left out or off its time, and what would change that."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from difflib import get_close_matches
 from threading import Event
@@ -11,10 +12,10 @@ from cpsched.dispatch.asking import (
     checked_totals,
     control_for,
     objectives_of,
-    refuse_real_fleets,
     time_of,
 )
 from cpsched.dispatch.explain.bottlenecks import Period, periods
+from cpsched.dispatch.explain.fleet_remedies import FleetRemedies
 from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
 from cpsched.dispatch.explain.shortages import Shortage, shortages
 from cpsched.dispatch.moves import Move
@@ -112,7 +113,6 @@ def explain(
     """
     control = control_for(time_limit, workers, stop=stop)
     value = checked_totals(scenario, plan).value
-    refuse_real_fleets(scenario)
     day = RunningDay(scenario, plan, None if now is None else time_of(now, scenario, "now"))
     if order is None:
         running, hurry = day.as_planned(), control.overdue(_GRACE)
@@ -175,8 +175,7 @@ class _Case:
         if fits.made is None:
             found += remedies.other_time(1, 0.25)
             found += remedies.other_time(-1, 0.3)
-            found += remedies.more("vehicle", window, 0.5)
-            found += remedies.more("bay", window, 0.9)
+            found += self._more_means(window)
         elif fits.made.totals.value < self.value:
             found += filter(None, [remedies.price(fits, lambda t: t.fit(window, MOST_VALUE, 0.4))])
         if fits.made and forced.made is None:
@@ -211,14 +210,22 @@ class _Case:
         window = max(low, order.requested - within), min(high, order.requested + within)
         fits = trial.fit(window, MOST_VALUE, 0.3)
         forced = trial.force(window, self.ranking, 0.6, fits.made)
-        found: list[Remedy] = []
-        if fits.made is None:
-            found += self.remedies.more("vehicle", window, 0.5)
-            found += self.remedies.more("bay", window, 0.9)
+        found = [] if fits.made else list(self._more_means(window))
         reason, cost = self._held(window), self._cost(forced)
         return self._explanation(
             forced, window, reason=reason, cost_on_time=cost, remedies=tuple(found), **known
         )
+
+    def _more_means(self, window: Window) -> Iterator[Remedy]:
+        """The remedies that change the plants, the trucks or the pumps."""
+        remedies, fleet = self.remedies, FleetRemedies(self.remedies, window)
+        is_real = self.day.compiler.roster is not None
+        yield from remedies.another_pump(window, 0.2)
+        yield from remedies.more("vehicle", window, 0.25 if is_real else 0.5)
+        yield from fleet.borrowed_truck(0.3)
+        yield from fleet.longer_shift(0.4)
+        yield from fleet.larger_truck(0.5)
+        yield from remedies.more("bay", window, 0.9)
 
     def _held(self, window: Window) -> str:
         trial = self.trial

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpsched.dispatch.explain.shortages import Resource, lacking
+from cpsched.dispatch.explain.shortages import Resource, lacking, lacking_on_a_real_fleet
 from cpsched.dispatch.openings import in_reach
 from cpsched.dispatch.state import RunningDay
 from cpsched.model import rules, underway
 from cpsched.model.base import Frozen
-from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.pour_fitting import PourFitting
 from cpsched.solvers.problem.spans import Level, clipped, levels, merged
+from cpsched.solvers.problem.vacancies import Vacancies
 
 _PERIODS = (60, 120, 240, 480, 1440)
 _MOST_PERIODS = 30
@@ -58,7 +59,7 @@ def periods(
             fleet, fleet_full = _pressure(
                 taken[plant.id, "vehicle"], plant.fleet_size, since, until
             )
-            full: dict[Resource, int] = {"vehicle": fleet_full, "bay": bays_full}
+            full: dict[Resource, int] = {"vehicle": fleet_full, "bay": bays_full, "pump": 0}
             lacked = Counter(resource for each in left_out for resource in each.lacks)
             tight = [each for each in full if lacked[each] or 2 * full[each] >= length]
             if bays or fleet or left_out:
@@ -87,11 +88,17 @@ def _wanted(
     day: RunningDay, running: Schedule, unserved: Sequence[str], hurry: Callable[[], bool]
 ) -> dict[str, list[_Wanted]]:
     """The orders left out, by their nearest plant. Past the deadline, not what they lack."""
-    occupancy = Occupancy(day.compiler.problem(()).around((), running).resources)
+    compiler = day.compiler
+    free = Vacancies(compiler.problem(()).around((), running))
     wanted = defaultdict(list)
     for order in (day.orders[name] for name in unserved if day.orders[name].wanted):
-        for attempt in in_reach(day.compiler, occupancy, order)[:1]:
-            lacks = [] if hurry() else lacking(attempt, order.window)
+        for attempt in in_reach(compiler, free.occupancy, order)[:1]:
+            lacks: list[Resource] = []
+            job = compiler.job(compiler.keys[order.id])
+            if not job.pour and not hurry():
+                lacks = lacking(attempt, order.window)
+            elif (source := job.source(attempt.site.number)) and not hurry():
+                lacks = lacking_on_a_real_fleet(PourFitting(free, job), source)
             start = order.requested - attempt.source.lead
             wanted[attempt.site.id].append(_Wanted(start, order.id, lacks))
     return wanted

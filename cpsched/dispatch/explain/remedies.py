@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal
-from itertools import count, islice
 from typing import Literal
 
 from pydantic import PrivateAttr
 
 from cpsched.dispatch.asking import at_time
 from cpsched.dispatch.drafting import Draft
-from cpsched.dispatch.explain.shortages import Resource
-from cpsched.dispatch.moves import Move
+from cpsched.dispatch.explain import fleet_changes
+from cpsched.dispatch.moves import Move, moves_between
 from cpsched.dispatch.openings import beyond
 from cpsched.dispatch.trials import FEWEST_MOVES, Finding, Trial
 from cpsched.model import rules
@@ -24,7 +23,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.assembly import checked
 from cpsched.solvers.problem.spans import Window
 
-Kind = Literal["later", "earlier", "vehicle", "bay", "price"]
+Kind = Literal["later", "earlier", "vehicle", "bay", "price", "size", "shift", "borrow", "pump"]
 
 _CENT = Decimal("0.01")
 _PRICE_ROUNDS = 8
@@ -32,7 +31,9 @@ _HIGH_PRICE = Decimal(10**9)
 
 
 class Remedy(Frozen):
-    """`amount` is minutes outside the window, extra vehicles or bays at `plant`, or the price.
+    """`amount` is minutes outside the window, extra vehicles or bays at `plant`, extra units of
+    `pump`, or the price. For the `vehicles` named it is their new size, the minutes added to their
+    shifts, or how many of them come from another plant.
 
     With it the order arrives at `time` from `plant`, and the plan's value rises by `gain`.
     `proved` is whether no smaller amount would do.
@@ -45,6 +46,8 @@ class Remedy(Frozen):
     gain: Amount
     moves: tuple[Move, ...]
     proved: bool
+    vehicles: tuple[str, ...] = ()
+    pump: str | None = None
     _evidence: tuple[Scenario, Plan] = PrivateAttr()
 
     def evidence(self) -> tuple[Scenario, Plan]:
@@ -72,46 +75,70 @@ class Remedies:
             self.undecided.append(kind)
             return
         span = beyond((low, high), side)
-        free = self.trial.openings.nearest(span, side)
+        free = self.trial.elsewhere(span, side)
         trial, span = stretched(free.arrivals[0] if free else span[side > 0])
         found = trial.nearest(span, side, share)
         if made := found.made or trial.free(span, side):
             time = made.future[order.id][0].arrival
-            yield self._remedy(kind, abs(time - edge), stretched(time)[0], made, found.proved)
+            yield self.remedy(kind, abs(time - edge), stretched(time)[0], made, found.proved)
         elif not found.proved:
             self.undecided.append(kind)
 
-    def more(self, resource: Resource, window: Window, share: float) -> Iterator[Remedy]:
+    def more(
+        self, resource: Literal["vehicle", "bay"], window: Window, share: float
+    ) -> Iterator[Remedy]:
         """The fewest extra at any one plant, up to one for each of the order's loads."""
-        order = self.trial.order
+        order, scenario = self.trial.order, self.trial.day.scenario
         plants = [self.trial.day.plants[each.site.id] for each in self.trial.openings.attempts]
         best: tuple[int, Trial, Draft, Plant] | None = None
         proved = True
         for plant in plants:
-            low, high = 1, best[0] - 1 if best else order.load_count
+            low, high = (
+                1,
+                best[0] - 1 if best else self.trial.day.compiler.job(self.trial.key).loads,
+            )
             while low <= high:
                 if self.trial.out_of_time():
                     proved = False
                     break
                 # If the most would not do, nor would fewer; so try that before halving.
                 extra = (low + high) // 2 if best and best[3] is plant else high
-                trial = self.trial.variant(plant=_enlarged(plant, resource, extra))
-                free = _free_near_request(trial, window)
-                found = (
-                    Finding(free, True)
-                    if free
-                    else trial.fit(window, FEWEST_MOVES, share / len(plants))
-                )
+                if resource == "bay":
+                    larger = fleet_changes.with_more_bays(scenario, plant, extra)
+                else:
+                    larger = fleet_changes.with_more_trucks(scenario, plant, extra, order)
+                trial, found = self.tried(larger, window, share / len(plants))
                 if found.made:
                     best, high = (extra, trial, found.made, plant), extra - 1
                 else:
                     low, proved = extra + 1, proved and found.proved
         if best:
             extra, trial, made, plant = best
-            remedy = self._remedy(resource, extra, trial, made, proved or extra == 1)
+            remedy = self.remedy(resource, extra, trial, made, proved or extra == 1)
             yield remedy.model_copy(update={"plant": plant.id})
         elif not proved:
             self.undecided.append(resource)
+
+    def another_pump(self, window: Window, share: float) -> Iterator[Remedy]:
+        if (pump := self.trial.order.pump) is None:
+            return
+        larger = fleet_changes.with_more_pumps(self.trial.day.scenario, pump, 1)
+        trial, found = self.tried(larger, window, share)
+        if found.made:
+            remedy = self.remedy("pump", 1, trial, found.made, proved=True)
+            yield remedy.model_copy(update={"pump": pump})
+        elif not found.proved:
+            self.undecided.append("pump")
+
+    def tried(self, scenario: Scenario, window: Window, share: float) -> tuple[Trial, Finding]:
+        """Whether the order fits in a scenario with other plants, trucks or pumps."""
+        if self.trial.out_of_time():
+            return self.trial, Finding(None, False)
+        trial = self.trial.variant(scenario=scenario)
+        if trial.day.compiler.roster and not trial.keeps(self.trial.others):
+            return trial, Finding(None, False)
+        free = _free_near_request(trial, window)
+        return trial, Finding(free, True) if free else trial.fit(window, FEWEST_MOVES, share)
 
     def price(self, found: Finding, solve: Callable[[Trial], Finding]) -> Remedy | None:
         """The least price at which a plan that `solve` finds is worth as much as the plan now.
@@ -139,7 +166,7 @@ class Remedies:
             proved = False
         if best is None:
             return None
-        return self._remedy(
+        return self.remedy(
             "price", best[0], self.trial.variant(_priced(order, best[0])), best[1], proved
         )
 
@@ -158,7 +185,7 @@ class Remedies:
             kept = worth(Decimal(1)) - worth(Decimal(0))
             return (short / kept).quantize(_CENT, ROUND_CEILING) if kept > 0 else None
 
-    def _remedy(
+    def remedy(
         self, kind: Kind, amount: Decimal | int, trial: Trial, made: Draft, proved: bool
     ) -> Remedy:
         # It is checked again, against exactly this remedy.
@@ -173,7 +200,7 @@ class Remedies:
             time=first.arrival,
             plant=first.plant,
             gain=gain,
-            moves=trial.moves(made),
+            moves=moves_between(trial.day.scenario, self.trial.others, made.schedule),
             proved=proved,
         )
         remedy._evidence = trial.day.scenario, plan
@@ -189,12 +216,3 @@ def _free_near_request(trial: Trial, window: Window) -> Draft | None:
 
 def _priced(order: Order, price: Decimal) -> Order:
     return order.model_copy(update={"value": price, "unit_value": None})
-
-
-def _enlarged(plant: Plant, resource: Resource, extra: int) -> Plant:
-    if resource == "bay":
-        return plant.model_copy(update={"capacity": plant.capacity + extra})
-    if isinstance(plant.vehicles, int):
-        return plant.model_copy(update={"vehicles": plant.vehicles + extra})
-    names = (name for number in count(1) if (name := f"extra {number}") not in plant.vehicles)
-    return plant.model_copy(update={"vehicles": (*plant.vehicles, *islice(names, extra))})

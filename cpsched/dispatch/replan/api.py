@@ -7,11 +7,12 @@ from decimal import Decimal, InvalidOperation
 from threading import Event
 
 from cpsched.dispatch import pace
-from cpsched.dispatch.asking import control_for, objectives_of, refuse_real_fleets, time_of
+from cpsched.dispatch.asking import control_for, objectives_of, time_of
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.events import events_at
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.replan.started_pours import StartedPours, settle
+from cpsched.dispatch.same_trucks import on_same_trucks
 from cpsched.dispatch.state import RunningDay
 from cpsched.model.errors import InfeasibleError, InputError, Problem
 from cpsched.model.objective import Objective, parse_objectives
@@ -20,6 +21,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.conflicts import worded
 from cpsched.solvers.fast.search import optimise
 from cpsched.solvers.interface import ConflictError, Control, Progress
+from cpsched.solvers.problem.objectives import amount
 
 _SECONDS_TO_REASSIGN = 0.4
 _SECONDS_A_LOAD_TO_FINISH = 1e-4
@@ -58,7 +60,6 @@ def replan(
     ranking = Ranking.around(chosen, not allow_drops, _penalty(change_penalty, chosen))
     minute = time_of(now, scenario, "now")
     events = events_at(scenario, plan, minute, down, late or {}, up)
-    refuse_real_fleets(scenario)
     day = RunningDay(scenario, plan, minute, events)
     try:
         return _replanned(day, day, ranking, control)
@@ -84,16 +85,21 @@ def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]
 
 def _replanned(day: RunningDay, true_day: RunningDay, ranking: Ranking, control: Control) -> Plan:
     """Plan `day`. Its bounds must hold for `true_day`, which may allow more."""
+    if day.compiler.short_of_a_pump:
+        day, true_day = _with_pumps_shared(day, control), true_day.with_limits({})
     compiler, running = day.compiler, day.as_planned()
     pours = settle(compiler, running, control)
     problem = compiler.problem(pours.jobs.get(k) or compiler.job(k) for k in compiler.open_keys())
     start = {key: placed for key, placed in running.items() if key not in pours.jobs}
     seconds = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
     reserve = seconds + _SECONDS_A_LOAD_TO_FINISH * len(day.running.loads)
+    measures = ranking.measures(day, problem)
+    # On a real fleet, saving a truck would take loads off the trucks that they have.
+    searched = measures[:-1] if ranking.vehicles_yield and problem.shifts and running else measures
     try:
         found = optimise(
             problem,
-            ranking.measures(day, problem),
+            searched,
             replace(control, deadline=control.deadline - reserve),
             start | pours.schedule,
             pace.pace_floors(problem),
@@ -101,12 +107,31 @@ def _replanned(day: RunningDay, true_day: RunningDay, ranking: Ranking, control:
     except ConflictError as conflict:
         error, now = worded(conflict, compiler), day.scenario.show_time(day.now or 0)
         raise InfeasibleError(f"around what started before {now}, {error}", error.orders) from None
-    made = draft(day, found.schedule, seconds=seconds, fewest=ranking.fewest_vehicles)
-    bounds = list(found.bounds) if day is true_day else ranking.trivial_bounds(true_day)
+    kept = measures[:-1] if ranking.vehicles_yield else measures
+    schedule = on_same_trucks(problem, kept, found.schedule, running, control.overdue(seconds))
+    made = draft(day, schedule, seconds=seconds, fewest=ranking.fewest_vehicles)
+    figures = [amount(each, each.of(problem, schedule)) for each in measures]
+    bounds = [*found.bounds, *(amount(m, m.ceiling(problem)) for m in measures[len(searched) :])]
+    bounds = bounds if day is true_day else ranking.trivial_bounds(true_day)
     if ranking.ranks[-1] is Objective.VEHICLES:
         bounds[-1] = max(bounds[-1], Decimal(_vehicles_tied(day, made)))
     first = _pace(pours, made, proved=day is true_day)
-    return ranking.finished(day, made, found.figures, bounds, first, control)
+    return ranking.finished(day, made, figures, bounds, first, control)
+
+
+def _with_pumps_shared(day: RunningDay, control: Control) -> RunningDay:
+    """The pours that are short of a pump go on as if each had one, and end when that lets them."""
+    free = day.with_limits({})
+    hurried = replace(control, deadline=control.deadline - control.remaining / 2)
+    orders, schedule = (
+        day.scenario.orders,
+        settle(free.compiler, free.as_planned(), hurried).schedule,
+    )
+    ends = {
+        orders[key].id: max(arrival + mode.unloading for arrival, mode in placed.loads())
+        for key, placed in schedule.items()
+    }
+    return day.with_limits(day.leave_by | ends)
 
 
 def _vehicles_tied(day: RunningDay, made: Draft) -> int:

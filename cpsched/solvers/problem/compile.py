@@ -46,6 +46,7 @@ class Compiler:
         self.roster = Roster(scenario, self.state) if scenario.fleet_features else None
         self._numbered = Resources(scenario, self.state, like_trucks=self.roster is None)
         self.resources: tuple[Resource, ...] = self._numbered.all
+        self.short_of_a_pump = self._numbered.short_of_a_pump
         self.sites = {
             plant.id: Site(number, plant.id, Hours(scenario, plant), *self._numbered.of(plant.id))
             for number, plant in enumerate(scenario.plants)
@@ -219,15 +220,17 @@ class Compiler:
         assert self.roster is not None
         backs = ((site.number, order.return_from_site(site.id)) for site in self.sites.values())
         pump: Pump | None = self._numbered.pump_for(order)
-        limits = (NEVER if each is None else each for each in (order.shelf_life, order.finish_by))
+        finish_by = NEVER if order.finish_by is None else order.finish_by
+        if order.id in self.short_of_a_pump:
+            finish_by = min(finish_by, self.state.leave_by.get(order.id, NEVER))
         return Pour(
             portions_of(order, self.roster.types, past),
             *window,
             {number: minutes for number, minutes in backs if minutes is not None},
             order.wash,
             order.split,
-            next(limits),
-            next(limits),
+            NEVER if order.shelf_life is None else order.shelf_life,
+            finish_by,
             pump,
         )
 

@@ -6,15 +6,20 @@ from cpsched.model.order import Order
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import Resource, ResourceKind
 from cpsched.solvers.problem.jobs import Pump
-from cpsched.solvers.problem.spans import Level, levels
+from cpsched.solvers.problem.spans import NEVER, Level, levels
 from cpsched.solvers.problem.state import DayState, Underway
 
 
 class Resources:
-    """Each plant's fleet is a resource only with `like_trucks`."""
+    """Each plant's fleet is a resource only with `like_trucks`.
+
+    More pours may be under way than they have pumps. None of those, which are `short_of_a_pump`,
+    then waits for another, and other orders wait until each one's `leave_by`.
+    """
 
     def __init__(self, scenario: Scenario, state: DayState, like_trucks: bool) -> None:
         self._state = state
+        self.short_of_a_pump = _short_of_a_pump(scenario, state)
         capacities: dict[tuple[ResourceKind, str], int] = {}
         gone = Counter(home for home, _ in state.gone)
         for plant in scenario.plants:
@@ -29,7 +34,10 @@ class Resources:
         for order in scenario.orders if scenario.pumps else ():
             if order.pump and (past := state.started.get(order.id)):
                 since = past.loads[0].deliver - order.setup
-                held["pump", order.pump].append((since, _pump_free(order, past), 1))
+                until = _pump_free(order, past)
+                if order.id in self.short_of_a_pump and order.id in state.leave_by:
+                    until = max(until, state.leave_by[order.id] + order.teardown)
+                held["pump", order.pump].append((since, until, 1))
         self.all = tuple(
             Resource(*key, most, tuple((a, b, min(n, most)) for a, b, n in levels(held[key])))
             for key, most in capacities.items()
@@ -41,11 +49,26 @@ class Resources:
 
     def pump_for(self, order: Order) -> Pump | None:
         """What the order's loads still to come hold of a pump."""
-        if order.pump is None:
+        if order.pump is None or order.id in self.short_of_a_pump:
             return None
         past = self._state.started.get(order.id)
         since = _pump_free(order, past) if past else None
         return Pump(self._numbers["pump", order.pump], order.setup, order.teardown, since)
+
+
+def _short_of_a_pump(scenario: Scenario, state: DayState) -> set[str]:
+    """The unfinished pours on each pump that the started pours could want too many of."""
+    pours = defaultdict(list)
+    for order in scenario.orders if scenario.pumps and state.started else ():
+        if order.pump and (past := state.started.get(order.id)):
+            pours[order.pump].append((order.id, past.due or past.reserve, _pump_free(order, past)))
+    short: set[str] = set()
+    for pump, users in pours.items():
+        soonest = min((free for _, unfinished, free in users if unfinished), default=NEVER)
+        rivals = sum(bool(unfinished) or free > soonest for _, unfinished, free in users)
+        if rivals > scenario.pumps.get(pump, 0):
+            short.update(name for name, unfinished, _ in users if unfinished)
+    return short
 
 
 def _pump_free(order: Order, past: Underway) -> int:

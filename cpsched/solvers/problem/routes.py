@@ -117,6 +117,9 @@ class Roads:
         end = self._sets_out(shift, last.until, last.to, shift.home) + way
         return Route(begin, end, transfer + way) if way < NEVER else None
 
+    def leads(self, origin: int, to: int) -> bool:
+        return self.minutes[origin][to] < NEVER
+
     def drive(self, shift: Shift, origin: int, to: int) -> int:
         if origin == to:
             return 0

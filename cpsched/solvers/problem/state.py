@@ -50,7 +50,8 @@ class DayState:
 
     `holds` are what the past takes of the bays and of the like trucks in service. `trips` are what
     each truck has done. A truck in `away` takes no new work before that minute, and one in `gone`
-    takes none at all.
+    takes none at all. `leave_by` limits when the loads still to come may leave the site, for
+    started pours that are short of a pump.
     """
 
     now: int | None = None
@@ -59,3 +60,4 @@ class DayState:
     trips: Mapping[TruckKey, Sequence[PastTrip]] = field(default_factory=dict)
     away: Mapping[TruckKey, int] = field(default_factory=dict)
     gone: frozenset[TruckKey] = frozenset()
+    leave_by: Mapping[str, int] = field(default_factory=dict)

@@ -1,8 +1,7 @@
 """Why an order is left out, where each plant's trucks are alike and go home."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from decimal import Decimal
 from functools import cache, cached_property
 from math import ceil
@@ -17,8 +16,7 @@ from cpsched.solvers.problem.data import ResourceKind
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.spans import Window
-
-_PLANTS_NAMED = 4
+from cpsched.solvers.reasons.wording import although_it_fits, arrive, grouped, listed
 
 Fit = tuple[str, tuple[int, ...]]
 """A plant, and arrivals that it has room for."""
@@ -69,24 +67,14 @@ class _Case:
             return "no plant may serve it"
         if fits := self._fits(self.window, self.order.max_gap):
             return self._although_it_fits(fits)
-        plants = defaultdict(list)
-        for attempt in self.attempts:
-            cause = self._never(attempt) or self._own_times(attempt) or self._crowded(attempt)
-            plants[cause].append(attempt.site.id)
-        causes = [self._placed(cause, names) for cause, names in plants.items()]
+        by_plant = {
+            each.site.id: self._never(each) or self._own_times(each) or self._crowded(each)
+            for each in self.attempts
+        }
+        causes = grouped(by_plant, self.several_plants)
         if not self.order.must_serve and self._best_worth(self.order.requested) < 0:
             causes.append("nor is it worth its cost")
         return "; ".join([*causes, *self._defaults_to_blame()])
-
-    def _placed(self, cause: str, plants: list[str]) -> str:
-        """The cause, with the plants that it holds for put into its blanks."""
-        if not self.several_plants:
-            return cause.format(at="", source="", plants_are="the plant is")
-        either, both = _listed(plants, "or"), _listed(plants, "and")
-        if len(plants) > _PLANTS_NAMED and len(plants) == len(self.attempts):
-            either, both = f"any of its {len(plants)} plants", f"all its {len(plants)} plants"
-        are = f"{both} {'is' if len(plants) == 1 else 'are'}"
-        return cause.format(at=f" at {either}", source=f" from {either}", plants_are=are)
 
     def _fits(self, window: Window, max_gap: int) -> list[Fit]:
         """The earliest timing at each plant where there is one."""
@@ -150,7 +138,7 @@ class _Case:
         limits += ["opening hours"] * (not attempt.site.hours.always_open)
         return (
             f"even with every truck and bay{{at}}, its {attempt.loads} loads "
-            f"take too long for {_listed(limits, 'and')}"
+            f"take too long for {listed(limits, 'and')}"
         )
 
     def _crowded(self, attempt: Attempt) -> str:
@@ -173,11 +161,7 @@ class _Case:
         return f"{many}{{at}}{hours} for its {attempt.loads} loads to {self._arrive(attempt)}"
 
     def _arrive(self, attempt: Attempt) -> str:
-        first, last = attempt.narrowed(self.window)
-        show, verb = self.day.show, "arrive" if attempt.loads == 1 else "start arriving"
-        if first == last:
-            return f"{verb} at {show(first)}"
-        return f"{verb} between {show(first)} and {show(last)}"
+        return arrive(self.day.show, attempt.narrowed(self.window), attempt.loads)
 
     def _defaults_to_blame(self) -> list[str]:
         """The limits that nobody set, where raising them would let the order in."""
@@ -197,8 +181,8 @@ class _Case:
         if not fields or not fits_without(*fields):
             return []
         if alone := [name for name in fields if len(fields) == 1 or fits_without(name)]:
-            return [f"it would fit with more {_listed(alone, 'or')}, left at the default of 0"]
-        return [f"it would fit with more {_listed(fields, 'and')}, left at the default of 0"]
+            return [f"it would fit with more {listed(alone, 'or')}, left at the default of 0"]
+        return [f"it would fit with more {listed(fields, 'and')}, left at the default of 0"]
 
     def _although_it_fits(self, fits: list[Fit]) -> str:
         order = self.order
@@ -213,12 +197,7 @@ class _Case:
             if not paying:
                 there = f"{where} it is worth {plain(worth)}"
                 return f"not worth its cost at any time that is free: {there}"
-        if worth <= 0:
-            return f"it would fit {where}, but is not worth its cost then: {plain(worth)}"
-        return (
-            f"it would fit {where}, worth {plain(worth)}, but adds nothing to the objectives "
-            "or was not reached before the search stopped"
-        )
+        return although_it_fits(where, worth)
 
     def _best_of(self, fits: list[Fit]) -> tuple[Decimal, str]:
         """Its worth, and its time and plant in words."""
@@ -244,7 +223,3 @@ class _Case:
 def _at_once(attempt: Attempt, kind: ResourceKind, step: int) -> int:
     """How many loads hold the resource together when they come `step` minutes apart."""
     return min(attempt.loads, ceil(attempt.uses[kind].length / step)) if step else attempt.loads
-
-
-def _listed(names: Sequence[str], word: str) -> str:
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

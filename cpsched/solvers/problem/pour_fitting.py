@@ -1,0 +1,198 @@
+"""The soonest that one more pour can arrive on a real fleet, with every other load left alone.
+
+Each load goes as soon as a truck and a bay are free for it. If that is too long after the load
+before it, that load is held back and tried again. This is the method that `insertion` uses for like
+trucks. Here the choice of trucks matters too, and only a few choices are tried, so finding nothing
+proves nothing.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from heapq import merge
+from typing import NamedTuple
+
+from cpsched.solvers.problem.feasibility import obeys
+from cpsched.solvers.problem.jobs import Job, Placement, Source
+from cpsched.solvers.problem.portions import FINISHED, Portion
+from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.vacancies import Vacancies, Vacancy
+
+_TRIES, _TRIES_A_LOAD = 60, 10
+_TRIES_AT_EACH_STRIDE = 20
+"""After so many tries, a load that must wait is held back by twice as many minutes at the least."""
+
+Preference = Callable[[Vacancy, Portion, Source, bool], tuple[int, ...]]
+"""Ranks the trucks that could arrive at one time. The flag is whether the truck has no work yet."""
+
+_PREFERENCES: tuple[Preference, ...] = (
+    lambda vacancy, load, source, idle: (vacancy.way + source.outbound, idle, -load.quantity),
+    lambda vacancy, load, source, idle: (-load.quantity, vacancy.leave_by),
+    lambda vacancy, load, source, idle: (load.quantity, vacancy.leave_by),
+)
+
+
+class _Option(NamedTuple):
+    arrival: int
+    rank: tuple[int, ...]
+    vacancy: Vacancy
+    portion: Portion
+    source: Source
+
+
+class PourFitting:
+    """One job that has a `Pour`. The vacancies are left as they were found."""
+
+    def __init__(self, vacancies: Vacancies, job: Job, hurry: Callable[[], bool] = bool) -> None:
+        assert job.pour is not None
+        self.free, self.job, self.pour, self.hurry = vacancies, job, job.pour, hurry
+        self._known: dict[int, list[Vacancy]] = {}
+        self._loads: list[Placement] = []
+
+    def vacancies(self, source: Source) -> list[Vacancy]:
+        """Those that there are before any load of this pour is placed."""
+        if source.plant not in self._known:
+            self._known[source.plant] = self.free.of(self.pour, source)
+        return self._known[source.plant]
+
+    def earliest(self, window: Window) -> Placement | None:
+        """The pour found whose first load is soonest in the window; of those, the nearest."""
+        (low, high), best = window, None
+        nearest = sorted(self.job.sources, key=lambda source: source.outbound)
+        groups = [nearest] if self.pour.split else [[source] for source in nearest]
+        for prefer in _PREFERENCES:
+            for sources in groups:
+                if low <= high and (placed := self._pour(sources, (low, high), prefer)):
+                    best, high = placed, placed.arrivals[0] - 1
+            if self.job.most_loads == 1 or self.hurry():
+                break
+        return best
+
+    def latest(self, window: Window) -> Placement | None:
+        """The pour found whose first load is latest in the window, by bisection."""
+        low, high = window
+        best = self.earliest((high, high)) or self.earliest(window)
+        while best and (low := best.arrivals[0] + 1) <= high and not self.hurry():
+            middle = (low + high + 1) // 2
+            if found := self.earliest((middle, high)):
+                best = found
+            else:
+                high = middle - 1
+        return best
+
+    def first_load(self, source: Source, window: Window) -> Placement | None:
+        """The pour's first load alone, as soon as it can arrive in the window."""
+        return self._next([source], window, _PREFERENCES[0])
+
+    def _pour(
+        self, sources: Sequence[Source], window: Window, prefer: Preference
+    ) -> Placement | None:
+        loads, floors, placed = self._loads, {0: window[0]}, None
+        slack = self.job.max_gap + (self.job.started.breach if self.job.started else 0)
+        for source in sources:
+            self.vacancies(source)
+        for tries in range(_TRIES + _TRIES_A_LOAD * self.job.most_loads):
+            if loads and loads[-1].state == FINISHED:
+                if (until := self._pump_taken_until()) is None:
+                    placed = self._finished()
+                    break
+                floors[0] = max(until, loads[0].arrivals[0] + 1)
+                self._undo(len(loads))
+            due = loads[-1].arrivals[0] + loads[-1].modes[0].spacing if loads else window[0]
+            soonest = max(due, floors.get(len(loads), due))
+            load = self._next(sources, (soonest, NEVER if loads else window[1]), prefer)
+            if load is None or (tries > self.job.most_loads and self.hurry()):
+                break
+            if loads and (over := load.arrivals[0] - due - slack) > 0:
+                stride = 2 ** (max(0, tries - 2 * self.job.most_loads) // _TRIES_AT_EACH_STRIDE)
+                floors[len(loads) - 1] = loads[-1].arrivals[0] + max(over, stride)
+                self._undo(1)
+            else:
+                self._take(load)
+        self._undo(len(loads))
+        return placed
+
+    def _next(
+        self, sources: Sequence[Source], window: Window, prefer: Preference
+    ) -> Placement | None:
+        """The next load, as soon as it can arrive in the window."""
+        shifts, refused = self.free.problem.shifts, set()
+        options = (self._options(source, window, prefer) for source in sources)
+        for arrival, _, vacancy, portion, source in merge(*options, key=lambda each: each[:2]):
+            number, shift = vacancy.shift, shifts[vacancy.shift]
+            alike = number if self.free.trips[number] else shift[1:]
+            if (alike, source.plant, arrival) in refused:
+                continue
+            refused.add((alike, source.plant, arrival))
+            # While more is due, the truck comes back for another load if it can.
+            for to in dict.fromkeys([source.plant if portion.left else vacancy.to, vacancy.to]):
+                mode = self.pour.mode(source, portion, to, number, shift)
+                if mode and self.free.can_drive(number, mode.trip(arrival)):
+                    return Placement((arrival,), (mode,), portion.left)
+        return None
+
+    def _options(self, source: Source, window: Window, prefer: Preference) -> Iterator[_Option]:
+        """The vacancies that have a bay free too, in order of arrival and then of preference."""
+        low, high = max(window[0], source.ready), min(window[1], source.last)
+        if not self._loads:
+            low, high = max(low, source.earliest), min(high, source.latest)
+        if low > high or not (bays := self.free.occupancy.openings(source, low, high)):
+            return
+        used = {load.modes[0].shift for load in self._loads}
+        vacancies = [each for each in self.vacancies(source) if each.shift not in used]
+        if used:
+            vacancies += self.free.of(self.pour, source, [n for n in used if n is not None])
+            vacancies.sort()
+        state = self._loads[-1].state if self._loads else self.pour.portions.first
+        shifts, trips, at = self.free.problem.shifts, self.free.trips, 0
+        while at < len(vacancies):
+            soonest = vacancies[at].soonest
+            if (arrival := next((max(a, soonest) for a, b in bays if b >= soonest), None)) is None:
+                return
+            end, found = bisect_right(vacancies, (arrival + 1,)), []
+            for each in (each for each in vacancies[at:end] if each.leave_by >= arrival):
+                portion = self.pour.portions.portion(state, shifts[each.shift].type)
+                leave_by = min(each.leave_by, self.pour.finish_by)
+                if portion and arrival + portion.unloading <= leave_by:
+                    rank = prefer(each, portion, source, not trips[each.shift])
+                    found.append(_Option(arrival, (*rank, -each.soonest), each, portion, source))
+            yield from sorted(found, key=lambda option: option.rank)
+            at = end
+
+    def _pump_taken_until(self) -> int | None:
+        """If the loads so far find no pump, a first arrival before which they never would."""
+        if (pump := self.pour.pump) is None:
+            return None
+        holds = (each for each in self._whole().holds() if each[0] == pump.resource)
+        full = [x for _, a, b in holds for x in self.free.occupancy[pump.resource].full(a, b)]
+        return full[-1][1] + pump.setup if full else None
+
+    def _finished(self) -> Placement | None:
+        """The pour, with each truck sent the quickest way to where it is next needed."""
+        for index, load in enumerate(self._loads):
+            (arrival,), (mode,) = load.arrivals, load.modes
+            assert mode.shift is not None
+            shift, trip = self.free.problem.shifts[mode.shift], mode.trip(arrival)
+            after = (each.origin for each in self.free.trips[mode.shift] if each > trip)
+            _, to = self.free.way_back(self.pour, shift, next(after, shift.home))
+            if shift.roams and to != mode.to:
+                more = self.pour.returns[to] - self.pour.returns[mode.to]
+                other = mode._replace(to=to, back=mode.back + more, driving=mode.driving + more)
+                self.free.unbook(mode.shift, trip)
+                chosen = other if self.free.can_drive(mode.shift, other.trip(arrival)) else mode
+                self.free.book(mode.shift, chosen.trip(arrival))
+                self._loads[index] = load._replace(modes=(chosen,))
+        placed = self._whole()
+        return placed if obeys(self.free.problem, self.job, placed) else None
+
+    def _whole(self) -> Placement:
+        arrivals = tuple(load.arrivals[0] for load in self._loads)
+        modes = tuple(load.modes[0] for load in self._loads)
+        return Placement(arrivals, modes, self._loads[-1].state, self.pour.pump)
+
+    def _take(self, load: Placement) -> None:
+        self.free.take(load)
+        self._loads.append(load)
+
+    def _undo(self, loads: int) -> None:
+        for _ in range(loads):
+            self.free.give_back(self._loads.pop())
