@@ -111,6 +111,9 @@ def _new_order(given: Order | Mapping[str, Any] | str, scenario: Scenario) -> Or
     if any(order.id == other.id for other in scenario.orders):
         message = f"the scenario already has an order {order.id}"
         raise InputError(Problem(message, "give a new id, or ask explain about it", field="id"))
+    if not order.wanted:
+        message = f"an order with the status {order.status} is not planned"
+        raise InputError(Problem(message, "make it firm or will-call", field="status"))
     plants = [plant.id for plant in scenario.plants]
     named = [*order.outbound] if isinstance(order.outbound, dict) else []
     if unknown := [name for name in named if name not in plants]:

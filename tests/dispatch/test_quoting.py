@@ -8,13 +8,13 @@ from cpsched import (
     CpschedError,
     InfeasibleError,
     InputError,
-    Offer,
     check,
     generate,
     quote,
     replan,
     solve,
 )
+from cpsched.dispatch.offers import Offer
 from tests.dispatch.days import altered, arrivals, planned, yard
 
 DAY = yard({"id": "old", "requested": 500, "max_late": 50, "late_penalty": 1})
@@ -90,6 +90,11 @@ def test_on_a_large_day_every_offer_keeps_every_promise():
 def test_an_id_that_is_taken_is_refused():
     with pytest.raises(InputError, match="already has an order old"):
         ask(CALL | {"id": "old"})
+
+
+def test_an_order_on_hold_is_refused():
+    with pytest.raises(InputError, match="firm or will-call"):
+        ask(CALL | {"status": "hold"})
 
 
 def test_a_plan_that_breaks_a_rule_is_refused():

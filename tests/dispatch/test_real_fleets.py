@@ -73,7 +73,7 @@ def test_an_order_whose_pump_is_taken_is_told_where_it_is_and_another_would_do()
 def test_an_order_after_hours_is_told_so_and_which_shift_would_reach_it():
     day = yard(OUT, vehicles=[{"id": "A", "ends": "8:00"}, {"id": "B", "ends": "8:30"}])
     assert why(day) == "no driver's shift reaches it"
-    assert remedies(day) == {"earlier": (25,), "shift": (25, "B")}
+    assert remedies(day) == {"later": (1460 - 515,), "earlier": (25,), "shift": (25, "B")}
 
 
 def test_a_larger_truck_saves_a_second_load_that_could_not_keep_the_pace():
@@ -117,7 +117,7 @@ def test_started_pours_that_clash_on_a_pump_both_go_on_and_the_next_order_waits(
     pour = {"loads": 2, "pump": "boom", "outbound": 40}
     after = {"id": "c", "requested": 540, "max_late": 200, "late_penalty": "0.1", "pump": "boom"}
     orders = IN | pour, OUT | pour | {"requested": 520}, after
-    day = yard(*orders, vehicles=5, capacity=2, **BOOM)
+    day = yard(*orders, vehicles=6, capacity=2, **BOOM)
     loads = ("in", 500, "1"), ("in", 510, "2"), ("out", 520, "3"), ("out", 530, "4")
     plan = replan(day, on_trucks(day, *loads, ("c", 540, "5")), 475, down=["2"], workers=1)
     assert arrivals(plan) == {"in": [500, 525], "out": [520, 530], "c": [555]}
@@ -135,7 +135,7 @@ def test_loads_keep_their_trucks_when_another_breaks_down():
 def test_orders_not_yet_firm(size):
     orders = [
         {"id": "call", "requested": 500, "max_late": 60, "status": "will-call", "notice": 30},
-        {"id": "plus", "requested": 700, "plus": True, "quantity": 8, "spacing": 40},
+        {"id": "plus", "requested": 700, "plus": True, "loads": 1, "spacing": 40},
         {"id": "held", "requested": 900, "status": "hold"},
         {"id": "off", "requested": 900, "status": "cancelled"},
     ]

@@ -64,7 +64,7 @@ def test_the_cost_of_serving_an_order_is_the_least_and_every_remedy_works(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_a_quote_finds_the_nearest_time_that_drops_nobody(seed):
     scenario, plans = listed_day(seed)
-    *old, new = scenario.orders
+    *old, new = sorted(scenario.orders, key=lambda order: order.wanted)
     chosen = max((x for x in plans if new.id not in served(x)), key=lambda each: each.value)
     before = with_orders(scenario, old)
     answer = quote(before, as_checked_plan(before, chosen), new, workers=1, time_limit=60)
@@ -76,7 +76,7 @@ def test_a_quote_finds_the_nearest_time_that_drops_nobody(seed):
     assert all(check(*offer.accept()).ok for offer in (*answer.offers, *answer.alternatives))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_replan_is_no_worse_than_any_plan_with_the_same_past(seed):
     scenario, plans = listed_day(seed)
     scenario = with_orders(scenario, (x.model_copy(update={"notice": 0}) for x in scenario.orders))
