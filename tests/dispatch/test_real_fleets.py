@@ -114,7 +114,7 @@ def test_a_lent_truck_is_not_in_two_places():
 
 
 def test_started_pours_that_clash_on_a_pump_both_go_on_and_the_next_order_waits():
-    pour = {"loads": 2, "pump": "boom", "outbound": 40}
+    pour = {"loads": 2, "pump": "boom", "teardown": 15, "outbound": 40}
     after = {"id": "c", "requested": 540, "max_late": 200, "late_penalty": "0.1", "pump": "boom"}
     orders = IN | pour, OUT | pour | {"requested": 520}, after
     day = yard(*orders, vehicles=6, capacity=2, **BOOM)
