@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from cpsched.verify.comparing import Comparison
 
 _COMPARISONS_A_NOTE = 200
+_VERDICTS = ("agree", "consistent", "disagree", "unconfirmed")
 
 
 def command(
@@ -23,6 +24,17 @@ def command(
     ] = None,
     random: Annotated[
         int, typer.Option(metavar="N", help="Check this many random scenarios too.")
+    ] = 0,
+    fleets: Annotated[
+        int, typer.Option(metavar="N", help="Check this many random scenarios of real fleets too.")
+    ] = 0,
+    mid_size: Annotated[
+        int,
+        typer.Option(
+            metavar="N",
+            help="Check this many of 15 to 60 orders too, holding techniques and seeds against "
+            "one another.",
+        ),
     ] = 0,
     seed: common.SeedOption = 0,
     objective: Annotated[
@@ -34,7 +46,8 @@ def command(
         typer.Option(
             "--solver",
             metavar="NAME",
-            help="cpsat, graph, ilp or cpsat:TECHNIQUE. May be repeated.  [default: all]",
+            help="cpsat, graph, ilp or cpsat:TECHNIQUE; NAME+1 takes the next seed. "
+            "May be repeated.  [default: all]",
         ),
     ] = None,
     time_limit: Annotated[
@@ -50,7 +63,7 @@ def command(
     """Solve with three independent methods, and see that they agree.
 
     Exits 1 on a disagreement, and saves a small scenario that shows it. Exits 4 if no answer at
-    all was proved by two methods.
+    all was proved by two methods, and no mid-size day was answered twice.
     """
     from cpsched.files.writing import check_writable
     from cpsched.verify.crosschecking import crosscheck
@@ -66,7 +79,8 @@ def command(
 
     def show(comparison: "Comparison") -> None:
         seen[comparison.verdict] += 1
-        if not as_json and (comparison.scenario in files or comparison.verdict == "disagree"):
+        is_slow = comparison.scenario in files or comparison.scenario.startswith("mid-size")
+        if not as_json and (is_slow or comparison.verdict == "disagree"):
             common.say("\n".join(comparison_lines(comparison)) + "\n")
         elif sys.stderr.isatty() and not seen.total() % _COMPARISONS_A_NOTE:
             common.note(f"{seen.total():,} comparisons so far, {seen['disagree']:,} disagree")
@@ -75,6 +89,8 @@ def command(
         result = crosscheck(
             scenarios,
             random=random,
+            fleets=fleets,
+            mid_size=mid_size,
             seed=seed,
             objectives=objective,
             solvers=[name.strip() for each in solvers for name in each.split(",")]
@@ -87,7 +103,7 @@ def command(
             stop=stop,
         )
     if as_json:
-        verdicts = {verdict: seen[verdict] for verdict in ("agree", "disagree", "unconfirmed")}
+        verdicts = {verdict: seen[verdict] for verdict in _VERDICTS}
         common.print_json(verdicts | dict(result))
     else:
         common.say("\n".join(summary_lines(result)))
@@ -95,5 +111,5 @@ def command(
         raise typer.Exit(1)
     if stop.is_set():
         raise KeyboardInterrupt
-    if not seen["agree"]:
+    if not seen["agree"] + seen["consistent"]:
         raise LimitError("no answer was proved by two methods; allow more time, or fewer orders")

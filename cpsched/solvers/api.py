@@ -16,11 +16,11 @@ from cpsched.solvers.cores import available_cores
 from cpsched.solvers.interface import Control, Outcome, Progress
 
 SOLVERS = ("cpsat", "graph", "ilp")
+SEEDS = 2**31
 
 _SECONDS_A_LOAD_TO_ASSEMBLE = 1e-4
 _LEAST_SEARCH_SECONDS = 0.5
 _MOST_SECONDS = 7 * 24 * 3600.0  # longer limits overflow the timers of threads and solvers
-_SEEDS = 2**31
 
 Search = Callable[[Scenario, tuple[Objective, ...], Control], Outcome]
 
@@ -51,7 +51,6 @@ def solve(
     problems = [
         *setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed),
         *_solver_problems(solver, start_from, max_states),
-        *(_not_yet_planned(scenario, aims) if solver != "cpsat" else ()),
     ]
     if problems:
         raise InputError(problems)
@@ -82,16 +81,8 @@ def setting_problems(
         yield Problem(f"{gap:g} is not a gap", "give a fraction from 0 to 1", field="gap")
     if workers is not None and not 1 <= workers <= 1024:
         yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
-    if not 0 <= seed < _SEEDS:
-        yield Problem(f"{seed} is out of range", f"give 0 to {_SEEDS - 1:,}", field="seed")
-
-
-def _not_yet_planned(scenario: Scenario, aims: tuple[Objective, ...]) -> Iterator[Problem]:
-    statuses = ["status"] * any(not order.wanted for order in scenario.orders)
-    for name in [*sorted(scenario.fleet_features), *statuses]:
-        yield Problem("this solver cannot plan with this field", "use cpsat", field=name)
-    if Objective.QUANTITY in aims:
-        yield Problem("this solver cannot plan for quantity", "use cpsat", field="objective")
+    if not 0 <= seed < SEEDS:
+        yield Problem(f"{seed} is out of range", f"give 0 to {SEEDS - 1:,}", field="seed")
 
 
 def _solver_problems(solver: str, start: Plan | None, max_states: int | None) -> Iterator[Problem]:

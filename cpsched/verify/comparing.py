@@ -1,12 +1,13 @@
 """One scenario and one list of objectives, put to several solvers."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from importlib import import_module
 from itertools import permutations
 from time import monotonic
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InfeasibleError, LimitError
@@ -14,8 +15,10 @@ from cpsched.model.money import plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Stage
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.api import SEEDS, SOLVERS
 from cpsched.solvers.assembly import assemble
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import TECHNIQUES, Control
+from cpsched.solvers.reference import UnsupportedError
 
 _MODULES = {
     "cpsat": "cpsched.solvers.fast.search",
@@ -23,17 +26,36 @@ _MODULES = {
     "ilp": "cpsched.solvers.ilp",
 }
 
-ALIASES = {"cpsat:trimmed": "cpsat:intervals"}
+WITNESSES = (*SOLVERS, *(f"cpsat:{technique}" for technique in TECHNIQUES))
+
+_ALIASES = {"cpsat:trimmed": "cpsat:intervals"}
 """Released names of techniques that are gone, each with the nearest technique that remains."""
 
 RunStatus = Literal["optimal", "infeasible", "unproved", "out of time", "skipped", "failed"]
 
 
-class Run(Frozen):
-    """What one solver said. `solver` is its name, or `cpsat:TECHNIQUE` with that technique forced.
+class Witness(NamedTuple):
+    """A way to solve. `cpsat:branching+2` forces that technique, and adds 2 to the seed."""
 
-    `unproved` ended early without a proof, `skipped` found the scenario too large, and `failed`
-    raised an error or gave a plan that the checker refused. `conflict` names required orders.
+    method: str
+    technique: str | None
+    reseed: int
+
+    @classmethod
+    def named(cls, name: str) -> "Witness | None":
+        found = re.fullmatch(r"([^+]+)(?:\+([0-9]{1,9}))?", name)
+        if not found or (known := _ALIASES.get(found[1], found[1])) not in WITNESSES:
+            return None
+        method, _, technique = known.partition(":")
+        return cls(method, technique or None, int(found[2] or 0))
+
+
+class Run(Frozen):
+    """What one solver said. `solver` is a name as `Witness` reads it.
+
+    `unproved` ended early without a proof, `skipped` found the scenario too large or cannot take
+    one of its fields, and `failed` raised an error or gave a plan that the checker refused.
+    `conflict` names required orders, and `unsupported` those fields.
     """
 
     solver: str
@@ -41,11 +63,12 @@ class Run(Frozen):
     seconds: float
     stages: tuple[Stage, ...] = ()
     conflict: tuple[str, ...] = ()
+    unsupported: tuple[str, ...] = ()
     note: str = ""
 
     @property
     def method(self) -> str:
-        return self.solver.partition(":")[0]
+        return re.split("[:+]", self.solver)[0]
 
     @property
     def proved(self) -> bool:
@@ -60,11 +83,14 @@ class Fault(Frozen):
 
 
 class Comparison(Frozen):
-    """`agree` needs a proof from two different methods, and no fault. `saved` shows a fault."""
+    """`agree` needs a proof from two different methods, and no fault. `saved` shows a fault.
+
+    A mid-size day seldom gets two proofs. It is `consistent` if two runs answered, with no fault.
+    """
 
     scenario: str
     objectives: tuple[Objective, ...]
-    verdict: Literal["agree", "unconfirmed", "disagree"]
+    verdict: Literal["agree", "consistent", "unconfirmed", "disagree"]
     runs: tuple[Run, ...]
     faults: tuple[Fault, ...] = ()
     saved: str | None = None
@@ -76,6 +102,8 @@ def compare(
     solvers: Sequence[str],
     control: Control,
     time_limit: float,
+    *,
+    mid_size: bool = False,
 ) -> Comparison:
     """Run each solver for up to `time_limit` seconds. The control's own deadline is not used."""
 
@@ -99,14 +127,21 @@ def compare(
                 f"but {judge.solver} serves them together"
             )
             faults.append(Fault(solvers=(claim.solver, judge.solver), message=message))
-    confirmed = len({each.method for each in runs if each.proved}) > 1
     return Comparison(
         scenario=scenario.name or "",
         objectives=tuple(objectives),
-        verdict="disagree" if faults else "agree" if confirmed else "unconfirmed",
+        verdict="disagree" if faults else _strength(runs, mid_size),
         runs=tuple(runs),
         faults=tuple(faults),
     )
+
+
+def _strength(runs: Sequence[Run], mid_size: bool) -> Literal["agree", "consistent", "unconfirmed"]:
+    """How much it says that these runs do not contradict one another."""
+    if len({run.method for run in runs if run.proved}) > 1:
+        return "agree"
+    answers = sum(run.proved or any(stage.value for stage in run.stages) for run in runs)
+    return "consistent" if mid_size and answers > 1 else "unconfirmed"
 
 
 def _run(
@@ -116,11 +151,16 @@ def _run(
     control: Control,
     time_limit: float,
 ) -> Run:
-    method, _, technique = ALIASES.get(solver, solver).partition(":")
-    search = import_module(_MODULES[method]).search
+    witness = Witness.named(solver)
+    assert witness is not None
+    search = import_module(_MODULES[witness.method]).search
     began = monotonic()
     control = replace(
-        control, deadline=began + time_limit, technique=technique or None, strict=True
+        control,
+        deadline=began + time_limit,
+        technique=witness.technique,
+        seed=(control.seed + witness.reseed) % SEEDS,
+        strict=True,
     )
 
     def ended(status: RunStatus, **said: object) -> Run:
@@ -136,6 +176,10 @@ def _run(
         plan = assemble(scenario, objectives, search(scenario, tuple(objectives), control), control)
     except InfeasibleError as error:
         return ended("infeasible", conflict=error.orders, note=str(error))
+    except UnsupportedError as error:
+        return ended(
+            "skipped", unsupported=[each.field for each in error.problems], note=str(error)
+        )
     except LimitError as error:
         return ended("skipped", note=str(error))
     except Exception as error:  # a crash is a finding, to be shrunk like any other

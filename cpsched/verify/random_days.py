@@ -1,5 +1,6 @@
 """Random scenarios for the cross-check: every field, tight, and small enough for every solver."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from random import Random
 from typing import Any
@@ -19,31 +20,53 @@ def random_scenario(seed: int, number: int) -> Scenario:
     A third are the paper's problem. The rest have pours, several plants and every other rule.
     """
     random = Random(f"trial {seed} {number}")
-    paper = number % 3 == 0
+    day = day_fields(random, random_rushes(random), paper=number % 3 == 0)
+    return Scenario.model_validate({"name": f"random {seed}/{number}", **day})
+
+
+def random_rushes(random: Random) -> list[int]:
+    """The minutes at which one or two rushes begin. Some straddle midnight."""
     origin = random.choice([0, 420, 420, DAY - 12])
-    rushes = random.choice([[origin], [origin], [origin, origin + random.choice([35, 200])]])
+    return random.choice([[origin], [origin], [origin, origin + random.choice([35, 200])]])
+
+
+def day_fields(
+    random: Random,
+    rushes: Sequence[int],
+    *,
+    paper: bool,
+    orders: int | None = None,
+    most_required: int | None = None,
+) -> Fields:
+    """A day of like trucks as plain data. Too many required orders would nearly always conflict."""
     names = [f"P{n + 1}" for n in range(1 if paper else random.choice([1, 1, 2, 2, 3]))]
     plants = [_plant(random, name, several=len(names) > 1) for name in names]
-    orders = [
+    book = [
         {"id": f"o{n + 1}", **_single(random, random.choice(rushes))}
-        for n in range(random.randint(4, 9 if paper else 7))
+        for n in range(orders or random.randint(4, 9 if paper else 7))
     ]
     if not paper:
-        plants = [plant | _hours(random, origin, rushes[-1]) for plant in plants]
-        orders = [order | _pour(random) | _drives(random, names) for order in orders]
-        orders = [order | _limits(random, order, names) for order in orders]
-    return Scenario.model_validate(
-        {
-            "name": f"random {seed}/{number}",
-            "plants": plants,
-            "vehicle_during_manufacture": random.random() < 0.7,
-            "on_time_within": 0 if paper else random.choice([0, 0, 1, 2]),
-            "orders": orders,
-        }
-    )
+        plants = [plant | _hours(random, rushes[0], rushes[-1]) for plant in plants]
+        book = [order | _pour(random) | _drives(random, names) for order in book]
+        book = [order | _limits(random, order, names) for order in book]
+    required = [order for order in book if order.keys() & {"required", "pin"}]
+    for order in [] if most_required is None else required[most_required:]:
+        order.pop("required", None)
+        order.pop("pin", None)
+    return {
+        "plants": plants,
+        "vehicle_during_manufacture": random.random() < 0.7,
+        "on_time_within": 0 if paper else random.choice([0, 0, 1, 2]),
+        "orders": book,
+    }
 
 
-def _some(random: Random, **choices: tuple[float, Any]) -> Fields:
+def written(minute: int, daily: bool) -> int | str:
+    """A time that happens once, or its clock time, which repeats daily."""
+    return f"{minute % DAY // 60}:{minute % 60:02}" if daily else minute
+
+
+def some(random: Random, **choices: tuple[float, Any]) -> Fields:
     """Each field, with the chance given beside it."""
     return {name: given for name, (chance, given) in choices.items() if random.random() < chance}
 
@@ -52,15 +75,12 @@ def _plant(random: Random, name: str, *, several: bool) -> Fields:
     fleet = random.choice([1, 1, 2] if several else [1, 2, 2, 3, 3])
     plant = {"id": name, "capacity": random.choice([1, 1, 1, 2]), "vehicles": fleet}
     named = [f"truck {letter}" for letter in "abc"[:fleet]]
-    return plant | _some(random, vehicles=(0.15, named), capacity=(0.02, 0))
+    return plant | some(random, vehicles=(0.15, named), capacity=(0.02, 0))
 
 
 def _hours(random: Random, first_rush: int, last_rush: int) -> Fields:
-    def written(minute: int, daily: bool) -> int | str:
-        return f"{minute % DAY // 60}:{minute % 60:02}" if daily else minute
-
     daily, pause = random.random() < 0.5, first_rush + random.randint(0, _RUSH)
-    return _some(
+    return some(
         random,
         opens=(0.25, written(first_rush + random.randint(-6, 2), daily)),
         closes=(0.25, written(last_rush + random.randint(12, 25), daily)),
@@ -78,7 +98,7 @@ def _single(random: Random, rush: int) -> Fields:
         "outbound": random.randint(0, 5),
         "unload": random.randint(1, 6),
         "value": random.choice([0, 10, 10, whole, whole, whole, whole, cents, cents, cents]),
-    } | _some(random, early_penalty=(0.7, _penalty(random)), late_penalty=(0.8, _penalty(random)))
+    } | some(random, early_penalty=(0.7, _penalty(random)), late_penalty=(0.8, _penalty(random)))
 
 
 def _penalty(random: Random) -> str | list[Fields]:
@@ -94,7 +114,7 @@ def _pour(random: Random) -> Fields:
     if loads == 1:
         return {}
     size = random.choice([{"loads": loads}, {"quantity": 8 * loads - 3, "load_size": 8}])
-    return size | _some(
+    return size | some(
         random,
         spacing=(0.7, random.randint(0, 12)),
         max_gap=(0.7, random.randint(1, 5 - loads)),
@@ -105,10 +125,10 @@ def _pour(random: Random) -> Fields:
 def _drives(random: Random, plants: list[str]) -> Fields:
     reach = random.sample(plants, random.randint(1, min(2, len(plants))))
     if len(plants) < 3 and random.random() < 0.3:
-        return _some(random, **{"return": (0.4, random.randint(0, 5))})
+        return some(random, **{"return": (0.4, random.randint(0, 5))})
     back = {plant: random.randint(0, 5) for plant in reach}
     outbound = {plant: random.randint(0, 5) for plant in reach}
-    return {"outbound": outbound} | _some(random, **{"return": (0.3, back)})
+    return {"outbound": outbound} | some(random, **{"return": (0.3, back)})
 
 
 def _limits(random: Random, order: Fields, plants: list[str]) -> Fields:
@@ -116,7 +136,7 @@ def _limits(random: Random, order: Fields, plants: list[str]) -> Fields:
     reach = list(order["outbound"]) if isinstance(order["outbound"], dict) else plants
     time = {"time": requested + random.randint(-order["max_early"], order["max_late"])}
     plant = {"plant": random.choice(reach)}
-    return _some(
+    return some(
         random,
         wash=(0.3, random.randint(1, 3)),
         travel_cost=(0.3, random.choice(["0.1", "0.5", "2"])),

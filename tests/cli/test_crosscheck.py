@@ -17,7 +17,15 @@ def test_with_nothing_confirmed_it_does_not_exit_0(cli):
 
 
 @pytest.mark.parametrize(
-    "words", [[], ["--random", -1], ["--random", 1, "--solver", "graph"], ["missing.yaml"]]
+    "words",
+    [
+        [],
+        ["--random", -1],
+        ["--random", 1, "--solver", "graph"],
+        ["missing.yaml"],
+        ["--fleets", -1],
+        ["--mid-size", 1, "--solver", "cpsat,cpsat+x"],
+    ],
 )
 def test_bad_usage_exits_2(cli, words):
     assert cli("crosscheck", *words).exit_code == 2

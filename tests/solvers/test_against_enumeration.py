@@ -14,8 +14,9 @@ from cpsched.solvers.interface import TECHNIQUES, Control
 from tests.support.enumeration import all_plans, best_figures
 from tests.support.tiny import tiny_fields, tiny_scenario
 
-AIMS = [each for each in Objective if each is not Objective.QUANTITY]
-RANKINGS = [ranking for size in range(1, 5) for ranking in permutations(AIMS, size)]
+AIMS = list(Objective)
+RANKINGS = [ranking for size in (1, 2) for ranking in permutations(AIMS, size)]
+RANKINGS += [ranking for size in (3, 5) for ranking in permutations(AIMS, size)][::5]
 
 
 def test_the_tiny_scenarios_use_every_field_of_format_1():
@@ -42,7 +43,7 @@ def test_every_ranking_of_objectives_is_proved_at_the_enumerated_best(number):
 
 
 @pytest.mark.parametrize("technique", TECHNIQUES)
-def test_no_route_beats_the_best_or_bounds_it_out(technique):
+def test_no_technique_beats_the_best_or_bounds_it_out(technique):
     for seed in range(15):
         scenario = tiny_scenario(seed, pours=seed % 2 == 0, required=False)
         ranking = parse_objectives(["value,vehicles", "count,value", "on-time"][seed % 3])

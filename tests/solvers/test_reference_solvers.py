@@ -7,12 +7,12 @@ import pytest
 import cpsched
 from cpsched.model.objective import Objective
 from tests.support.enumeration import all_plans, best_figures
-from tests.support.tiny import tiny_scenario
+from tests.support.tiny import tiny_fields, tiny_scenario
 
 pytestmark = pytest.mark.parametrize("solver", ["graph", "ilp"])
 
-AIMS = [each for each in Objective if each is not Objective.QUANTITY]
-LISTS = [each for n in (2, 4) for each in permutations(AIMS, n)]
+AIMS = list(Objective)
+LISTS = [*permutations(AIMS, 2), *list(permutations(AIMS))[::7]]
 
 
 def day(orders, capacity=1, vehicles=1):
@@ -70,3 +70,19 @@ def test_no_sliver_of_value_is_hidden_by_a_bound_or_traded_for_a_later_objective
 def test_it_prints_nothing(solver, capfd):
     cpsched.solve(tiny_scenario(3, required=False), solver=solver)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_it_plans_statuses_plus_loads_and_loading_times_by_plant(solver, seed):
+    fields = tiny_fields(seed, required=False)
+    making = {plant["id"]: number for number, plant in enumerate(fields["plants"], 1)}
+    changes = [{"plus": True}, {"status": "hold"}, {"status": "will-call"}, {"manufacture": making}]
+    for number, order in enumerate(fields["orders"], seed):
+        order |= changes[number % len(changes)]
+    scenario, objectives = (
+        cpsched.Scenario(**fields),
+        ["value,vehicles", "quantity,count"][seed % 2],
+    )
+    plan = cpsched.solve(scenario, objectives, solver=solver)
+    figures = tuple(stage.value for stage in plan.stages)
+    assert (plan.status, figures) == ("optimal", best_figures(scenario, objectives))

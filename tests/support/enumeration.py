@@ -18,6 +18,7 @@ class Listed(NamedTuple):
     count: int
     on_time: int
     vehicles: int
+    quantity: Decimal
 
     def figures(self, objectives):
         return tuple(getattr(self, name.replace("-", "_")) for name in parse_objectives(objectives))
@@ -28,7 +29,7 @@ def ways(scenario, order):
     earliest, latest = order.window
     steps = range(order.least_step, order.least_step + order.max_gap + 1)
     for plant in scenario.plants:
-        if order.travel(plant.id) is None:
+        if order.travel(plant.id) is None or not order.wanted:
             continue
         for moves in product(range(earliest, latest + 1), *[steps] * (order.load_count - 1)):
             arrivals = tuple(accumulate(moves))
@@ -84,8 +85,16 @@ def all_plans(scenario, holds=()):
                 if fits(scenario, used, use)
             ]
         plans = grown
+    sizes = {order.id: order.quantity or 0 for order in scenario.orders}
     return [
-        Listed(chosen, value, len(chosen), on_time, _vehicles(used))
+        Listed(
+            chosen,
+            value,
+            len(chosen),
+            on_time,
+            _vehicles(used),
+            sum(sizes[x.order] for x in chosen),
+        )
         for chosen, value, on_time, used in plans
     ]
 

@@ -1,11 +1,14 @@
+from hashlib import sha256
 from importlib import import_module
 
 import pytest
 
 import cpsched
+from cpsched.model.trucks.vehicle import Vehicle
 from cpsched.solvers.interface import TECHNIQUES, Outcome
 from cpsched.solvers.reference import serving_nothing
 from cpsched.verify.random_days import random_scenario
+from cpsched.verify.random_fleets import random_fleet
 
 MODULES = {"cpsat": "fast.search", "graph": "graph.search", "ilp": "ilp"}
 LISTS = ["value,vehicles", "count,vehicles", "on-time,value", "vehicles,value", "value,count"]
@@ -154,3 +157,51 @@ def test_random_scenarios_are_tight_enough_to_leave_orders_out():
     days = [random_scenario(0, number) for number in range(0, 90, 3)]
     served = [cpsched.solve(day, "count", solver="graph").totals.count for day in days]
     assert sum(n < len(day.orders) for n, day in zip(served, days, strict=True)) >= 20
+
+
+def test_a_seed_gives_the_random_scenarios_that_it_gave_in_the_first_release():
+    days = [random_scenario(1, number) for number in range(30)]
+    facts = [
+        (o.window, o.outbound, o.load_count, o.must_serve, day.on_time_within)
+        for day in days
+        for o in day.orders
+    ]
+    assert sha256(repr(facts).encode()).hexdigest().startswith("b97b17e00288")
+
+
+def test_random_fleets_use_every_field_for_real_fleets():
+    days = [random_fleet(0, number) for number in range(40)]
+    of_trucks = {field.alias or name for name, field in Vehicle.model_fields.items()}
+    of_orders = {"rate", "min_load", "split", "needs", "pump", "manufacture"}
+    used = {name for day in days for name in day.fleet_features}
+    assert used == of_trucks - {"id", "count"} | of_orders | {"travel"}
+    orders = [order for day in days for order in day.orders]
+    assert len({(order.status, order.plus) for order in orders}) > 4
+
+
+@pytest.mark.parametrize("batch", range(3))
+def test_random_fleets_agree_and_the_graph_says_what_it_cannot_take(batch):
+    objectives = ["value,vehicles", "quantity,value", "count,on-time"][batch]
+    solvers = ["cpsat", "graph", "ilp"]
+    result = cpsched.crosscheck(
+        fleets=5, seed=batch, objectives=objectives, solvers=solvers, workers=1, time_limit=120
+    )
+    assert result.agreed
+    assert all(each.runs[1].unsupported or each.runs[1].proved for each in result.comparisons)
+
+
+def breaks_forgotten(search, scenario, *rest):
+    defaults = scenario.vehicle_defaults.model_copy(update={"break_": None})
+    return search(scenario.model_copy(update={"vehicle_defaults": defaults}), *rest)
+
+
+def test_random_fleets_expose_a_forgotten_break(plant_fault):
+    plant_fault("ilp", breaks_forgotten)
+    days = (random_fleet(0, number) for number in range(100))
+    results = (
+        cpsched.crosscheck(day, objectives="value", solvers=["ilp", "cpsat"], workers=1)
+        for day in days
+        if day.vehicle_defaults.break_
+    )
+    found = next(result for result in results if result.disagreements)
+    assert "break" in found.disagreements[0].faults[0].message

@@ -7,12 +7,20 @@ from decimal import Decimal
 from typing import Literal
 
 from cpsched.model import rules
+from cpsched.model.errors import Problem
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order
 from cpsched.model.plan import Assignment
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.graph.budget import Budget
+from cpsched.solvers.reference import (
+    UnsupportedError,
+    beyond_the_paper,
+    first_arrivals,
+    may_be_made,
+    may_come_from,
+)
 
 Resource = tuple[str, Literal["bay", "vehicle"]]
 Span = tuple[Resource, int, int]
@@ -27,6 +35,7 @@ class Branch:
     assignment: Assignment
     offsets: tuple[int, ...]
     worth: Decimal
+    quantity: Decimal
     on_time: bool
     spans: tuple[Span, ...]
     ends: int
@@ -35,6 +44,8 @@ class Branch:
         """The weight of the branch's arcs. Vehicles are no sum, so they weigh nothing."""
         if objective is Objective.VALUE:
             return self.worth
+        if objective is Objective.QUANTITY:
+            return self.quantity
         on_time = objective is Objective.ON_TIME and self.on_time
         return Decimal(objective is Objective.COUNT or on_time)
 
@@ -47,7 +58,7 @@ class Level:
         self.arrivals: dict[str, list[list[int]]] = {}
         self.branch_count = 0
         for plant in scenario.plants:
-            if self._may_come_from(plant):
+            if plant.fleet_size and may_come_from(order, plant.id):
                 self._add(plant, budget)
         budget.spend(tries=self.branch_count * order.load_count * _TRIES_TO_TIME_A_LOAD)
         self.earliest_start = min(
@@ -72,28 +83,17 @@ class Level:
                     Assignment(order.id, plant, pour),
                     tuple(t - order.requested - k * order.least_step for k, t in enumerate(pour)),
                     rules.worth(order, plant, pour),
+                    order.quantity or Decimal(0),
                     rules.on_time(self.scenario, order, pour[0]),
                     tuple(span for arrival in pour for span in self.spans(plant, arrival)),
                     rules.trip(order, plant, pour[-1]).back,
                 )
 
-    def _may_come_from(self, plant: Plant) -> bool:
-        order = self.order
-        if order.travel(plant.id) is None or plant.fleet_size == 0:
-            return False
-        if order.pin and order.pin.plant not in (None, plant.id):
-            return False
-        trip = rules.trip(order, plant.id, order.requested)
-        return order.shelf_life is None or trip.leave - trip.start <= order.shelf_life
-
     def _add(self, plant: Plant, budget: Budget) -> None:
         """Count the pours without listing them, so that too many is found out at once."""
-        order = self.order
-        earliest, latest = order.window
-        if order.pin and order.pin.time is not None:
-            earliest, latest = max(earliest, order.pin.time), min(latest, order.pin.time)
-        budget.spend(tries=max(0, latest - earliest) * _TRIES_TO_TIME_A_LOAD)
-        ways = Counter(range(earliest, latest + 1))
+        order, firsts = self.order, first_arrivals(self.order)
+        budget.spend(tries=max(0, len(firsts) - 1) * _TRIES_TO_TIME_A_LOAD)
+        ways = Counter(firsts)
         loads: list[list[int]] = []
         while True:
             loads.append([arrival for arrival in sorted(ways) if self._allowed(plant, arrival)])
@@ -117,15 +117,15 @@ class Level:
         return range(soonest, soonest + self.order.max_gap + 1)
 
     def _allowed(self, plant: Plant, arrival: int) -> bool:
-        order, trip = self.order, rules.trip(self.order, plant.id, arrival)
-        return (
-            (order.release is None or trip.start >= order.release)
-            and (order.finish_by is None or trip.leave <= order.finish_by)
-            and rules.is_open(self.scenario, plant, trip.start, trip.depart)
-        )
+        trip = rules.trip(self.order, plant.id, arrival)
+        return may_be_made(self.scenario, self.order, plant, trip)
 
 
 def levels_of(scenario: Scenario, budget: Budget) -> list[Level]:
-    """A level for each order, by earliest start."""
+    """A level for each order, by earliest start. Raises `UnsupportedError` for a real fleet."""
+    if fields := sorted(beyond_the_paper(scenario)):
+        message = "the state graph cannot take this field"
+        remedy = "leave it out, or solve with --solver cpsat or --solver ilp"
+        raise UnsupportedError(Problem(message, remedy, field=name) for name in fields)
     levels = [Level(scenario, order, budget) for order in scenario.orders]
     return sorted(levels, key=lambda level: level.earliest_start)

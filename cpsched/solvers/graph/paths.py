@@ -1,12 +1,13 @@
 """Longest paths under any order of objectives, with every tie kept so that optima can be counted.
 
-The sums (value, count, on-time) are folded into one whole number, in which a unit of an earlier
+The sums (all but vehicles) are folded into one whole number, in which a unit of an earlier
 objective outweighs all of the later ones. Vehicles are a peak and not a sum, so a state has a
 label for each list of plants' peaks with which it can be reached, and they are charged at the end.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from math import ceil
 
 from cpsched.model.money import exactly
@@ -16,7 +17,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.graph.budget import Budget
 from cpsched.solvers.graph.layers import Layer, Step
 from cpsched.solvers.graph.levels import Branch
-from cpsched.solvers.reference import money_places
+from cpsched.solvers.reference import decimal_places
 
 Peaks = tuple[int, ...]
 _STEPS_BETWEEN_CHECKS = 4096
@@ -35,15 +36,14 @@ class Label:
 
 class LongestPaths:
     def __init__(self, scenario: Scenario, objectives: Sequence[Objective], budget: Budget) -> None:
-        self._budget, self._places = budget, money_places(scenario)
+        self._budget, self._places = budget, _places(scenario)
         self._plant = {plant.id: index for index, plant in enumerate(scenario.plants)}
         loads = sum(order.load_count for order in scenario.orders)
         self._unit: dict[Objective, int] = {}
         unit = 1
         for objective in reversed(objectives):
             self._unit[objective] = unit
-            money = objective is Objective.VALUE
-            unit *= 1 + (sum(map(self._spread, scenario.orders)) if money else loads)
+            unit *= 1 + sum(self._spread(order, objective) for order in scenario.orders)
         self._vehicle = self._unit.get(Objective.VEHICLES, 0)
         self._most_saved = self._vehicle * loads
         self.source = Label(0, (0,) * len(scenario.plants), 0, 1, [])
@@ -54,7 +54,7 @@ class LongestPaths:
             return 0
         with exactly():
             return sum(
-                unit * int(branch.weight(each).scaleb(self._places * (each is Objective.VALUE)))
+                unit * int(branch.weight(each).scaleb(self._places.get(each, 0)))
                 for each, unit in self._unit.items()
             )
 
@@ -98,8 +98,13 @@ class LongestPaths:
         floor = max(label.score for label in labels) - self._most_saved
         return [label for label in labels if label.score >= floor]
 
-    def _spread(self, order: Order) -> int:
-        """More than any two outcomes of the order differ in worth, in the least unit of money."""
+    def _spread(self, order: Order, objective: Objective) -> int:
+        """The most that two outcomes of the order can differ by, in the objective's least unit."""
+        if objective is Objective.QUANTITY:
+            with exactly():
+                return ceil((order.quantity or Decimal(0)).scaleb(self._places[objective]))
+        if objective is not Objective.VALUE:
+            return order.load_count
         earliest, latest = order.window
         drives = [sum(travel) for plant in self._plant if (travel := order.travel(plant))]
         with exactly():
@@ -110,7 +115,19 @@ class LongestPaths:
             )
             each_load = order.gap_penalty * order.max_gap + order.travel_cost * sum(drives)
             most = value + rates * (latest - earliest) + each_load * order.load_count
-            return 1 + ceil(most.scaleb(self._places))
+            return 1 + ceil(most.scaleb(self._places[objective]))
+
+
+def _places(scenario: Scenario) -> dict[Objective, int]:
+    """Decimal places enough to write any worth of the scenario exactly, and any quantity."""
+    money: list[Decimal] = []
+    for order in scenario.orders:
+        money += order.full_value, order.gap_penalty, order.travel_cost
+        with exactly():
+            for step in (*order.early_penalty, *order.late_penalty):
+                money.append(step.rate * order.full_value / 100 if step.share else step.rate)
+    quantities = (order.quantity for order in scenario.orders if order.quantity)
+    return {Objective.VALUE: decimal_places(money), Objective.QUANTITY: decimal_places(quantities)}
 
 
 def paths_to(ends: Sequence[Label]) -> Iterator[list[Step]]:

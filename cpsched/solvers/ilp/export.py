@@ -16,7 +16,7 @@ from cpsched.files.writing import write_atomically
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import DEFAULT_OBJECTIVES, parse_objectives
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.ilp.programme import Programme
+from cpsched.solvers.ilp.choosing import programme_for
 from cpsched.solvers.interface import Control
 
 _TERMS_A_LINE = 3  # some readers of LP files take no more than 255 characters
@@ -36,8 +36,10 @@ def export_ilp(
     if suffix not in (".lp", ".mps"):
         remedy = "end its name in .lp or .mps"
         raise InputError(Problem("not a format for an integer programme", remedy, file=str(path)))
-    programme = Programme(scenario, Control(deadline=inf))
+    programme = programme_for(scenario, Control(deadline=inf))
     model = programme.model
+    if not model.variable:  # an objective needs a term to be written to a file
+        programme.column("nothing", 0)
     model.maximize = objective.sign > 0
     worth = {column: amount for column, amount in programme.objective(objective).items() if amount}
     lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, worth)

@@ -2,14 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
-from cpsched.solvers.ilp.programme import Programme, Start
-from cpsched.solvers.interface import Control
+if TYPE_CHECKING:
+    from cpsched.solvers.ilp.like_trucks import LikeTruckProgramme, Start
 
 
-def first_plan(
-    programme: Programme, gains: Mapping[int, int], control: Control
-) -> list[int] | None:
+def first_plan(programme: "LikeTruckProgramme", gains: Mapping[int, int]) -> list[int] | None:
     """The y of pours with no gaps, required ones first and then the most gainful, while they fit.
 
     None if that leaves out a required order.
@@ -29,7 +28,7 @@ def first_plan(
     ranked = sorted(((rank(pour), pour) for pour in _steady_pours(programme)), reverse=True)
     for (required, gain), pour in ranked:
         first = programme.starts[pour[0]]
-        if control.remaining <= 0 or not (required or gain > 0):
+        if programme.control.remaining <= 0 or not (required or gain > 0):
             break
         if first.order.id in served or not size[first.plant, "vehicle"]:
             continue
@@ -41,13 +40,13 @@ def first_plan(
     return None if any(o.must_serve and o.id not in served for o in scenario.orders) else chosen
 
 
-def _steady_pours(programme: Programme) -> Iterator[list[int]]:
+def _steady_pours(programme: "LikeTruckProgramme") -> Iterator[list[int]]:
     pours = defaultdict(list)
     for y, start in programme.starts.items():
         pours[start.order.id, start.plant, start.offset].append(y)
     return (p for p in pours.values() if len(p) == programme.starts[p[0]].order.load_count)
 
 
-def _minutes(programme: Programme, start: Start) -> Iterator[tuple[str, str, int]]:
+def _minutes(programme: "LikeTruckProgramme", start: "Start") -> Iterator[tuple[str, str, int]]:
     yield from ((start.plant, "bay", t) for t in range(start.trip.start, start.trip.depart))
     yield from ((start.plant, "vehicle", t) for t in range(*programme.vehicle_span(start)))

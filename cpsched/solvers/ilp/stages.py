@@ -10,19 +10,18 @@ from time import monotonic
 
 from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 
-from cpsched.model.decisions import per_load
 from cpsched.model.errors import LimitError
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.ilp.first_plan import first_plan
-from cpsched.solvers.ilp.programme import Programme, add_row
+from cpsched.solvers.ilp.choosing import programme_for
+from cpsched.solvers.ilp.programme import Programme, Solution, add_row
 from cpsched.solvers.ilp.scip import maximise
 from cpsched.solvers.interface import Control, Outcome, Progress
 from cpsched.solvers.reference import (
     OutOfTimeError,
     conflict,
-    money_places,
+    decimal_places,
     serving_nothing,
     trivial_bound,
 )
@@ -37,9 +36,9 @@ class _Sum:
     """An objective to maximise, in whole numbers of its largest common unit."""
 
     def __init__(self, programme: Programme, objective: Objective) -> None:
-        places = money_places(programme.scenario) if objective is Objective.VALUE else 0
+        amounts = programme.objective(objective)
+        places = decimal_places(set(amounts.values()))
         with exactly():
-            amounts = programme.objective(objective)
             whole = {column: int(amount.scaleb(places)) for column, amount in amounts.items()}
             common = gcd(*whole.values()) or 1
             self.unit = objective.sign * Decimal(common).scaleb(-places)
@@ -78,11 +77,11 @@ def search(scenario: Scenario, objectives: Sequence[Objective], control: Control
     """
     began = monotonic()
     try:
-        programme = Programme(scenario, control)
+        programme = programme_for(scenario, control)
         sums = [_Sum(programme, objective) for objective in objectives]
     except OutOfTimeError:
         return serving_nothing(scenario, objectives)
-    best = first_plan(programme, sums[0].exact, control)
+    best = programme.first_plan(sums[0].exact)
     for stage, objective in enumerate(objectives):
         later = 0 if best is None else len(objectives) - 1 - stage
         deadline = monotonic() + control.remaining * (1 - _LATER_SHARE * later)
@@ -90,22 +89,19 @@ def search(scenario: Scenario, objectives: Sequence[Objective], control: Control
         if best is None:
             return serving_nothing(scenario, objectives)
         if control.on_progress:
-            figures = sums[stage].of(programme.columns_for(best)), sums[stage].bound
+            figures = sums[stage].of(best), sums[stage].bound
             value, bound = map(sums[stage].amount, figures)
             control.on_progress(Progress(objective, value, bound, monotonic() - began))
-    return Outcome(
-        per_load(programme.assignments(best or [])), tuple(s.amount(s.bound) for s in sums)
-    )
+    return Outcome(programme.decisions(best or {}), tuple(s.amount(s.bound) for s in sums))
 
 
 def _stage(
-    programme: Programme, sums: Sequence[_Sum], best: list[int] | None, control: Control
-) -> list[int] | None:
-    """The y that are 1 in the best plan for the last sum, giving up nothing of the earlier ones."""
+    programme: Programme, sums: Sequence[_Sum], best: Solution | None, control: Control
+) -> Solution | None:
+    """The best plan for the last sum, giving up nothing of the earlier ones."""
 
-    def figures(chosen: list[int]) -> list[int]:
-        columns = programme.columns_for(chosen)
-        return [each.of(columns) for each in sums]
+    def figures(solution: Solution) -> list[int]:
+        return [each.of(solution) for each in sums]
 
     reached = [] if best is None else figures(best)
     if control.remaining <= 0 or reached[-1:] == [sums[-1].bound]:
@@ -117,8 +113,7 @@ def _stage(
     for number, (earlier, figure) in enumerate(zip(sums[:-1], reached, strict=False)):
         add_row(model, f"keep_{number}", earlier.floor_for(figure), earlier.terms, inf)
     if best is not None:
-        hint = dict.fromkeys([*programme.starts, *programme.served.values()], 0)
-        hint |= programme.columns_for(best)
+        hint = {c: best.get(c, 0) for c, about in enumerate(model.variable) if about.is_integer}
         model.solution_hint.var_index.extend(hint)
         model.solution_hint.var_value.extend(hint.values())
     while True:
@@ -128,18 +123,20 @@ def _stage(
         if answer.values is None or answer.bound is None:
             return best
         sums[-1].tighten(answer.bound)
-        found = [y for y in programme.starts if answer.values[y] > 0.5]
+        found = programme.solution(answer.values)
         if best is None:
             return found
         if all(now >= was for now, was in zip(figures(found)[:-1], reached, strict=False)):
             return max(best, found, key=figures)
         # SCIP's tolerance let it give up a sliver of an earlier objective: rule that plan out.
-        chosen = set(found)
-        others = [(y, -1 if y in chosen else 1) for y in programme.starts]
-        add_row(model, f"not_{len(model.constraint)}", 1 - len(found), others, inf)
+        others = [(y, -1 if y in found else 1) for y in programme.deciding_columns()]
+        if not others:
+            return best
+        chosen = sum(y in found for y, _ in others)
+        add_row(model, f"not_{len(model.constraint)}", 1 - chosen, others, inf)
 
 
 def _clash(scenario: Scenario, control: Control) -> bool:
     with suppress(OutOfTimeError, LimitError):
-        return maximise(Programme(scenario, control).model, control).infeasible
+        return maximise(programme_for(scenario, control).model, control).infeasible
     return False

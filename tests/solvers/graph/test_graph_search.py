@@ -38,3 +38,11 @@ def test_cut_short_at_any_point_it_gives_a_checked_plan_and_a_true_bound(seed, m
         monkeypatch.setattr(budget, "check_time", check_time)
         stage = cpsched.solve(scenario, solver="graph").stages[0]
         assert stage.value <= best <= stage.bound
+
+
+@pytest.mark.parametrize("run", [cpsched.graph, lambda day: cpsched.solve(day, solver="graph")])
+def test_it_names_each_field_of_a_real_fleet_that_it_cannot_take(run):
+    day = cpsched.generate(4, pours=True, pumps=True, tags=True)
+    with pytest.raises(cpsched.InputError, match="--solver ilp") as caught:
+        run(day)
+    assert [problem.field for problem in caught.value.problems] == ["needs", "pump", "tags"]

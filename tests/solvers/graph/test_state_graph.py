@@ -8,7 +8,7 @@ from cpsched.model.objective import Objective
 from tests.support.enumeration import all_plans, optima
 from tests.support.tiny import tiny_scenario
 
-AIMS = [each for each in Objective if each is not Objective.QUANTITY]
+AIMS = list(Objective)
 LISTS = [",".join(each) for n in (1, 2, 4) for each in permutations(AIMS, n)]
 
 

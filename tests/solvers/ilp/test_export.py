@@ -9,7 +9,9 @@ from ortools.linear_solver.python import model_builder
 import cpsched
 from cpsched.solvers.ilp import export_ilp
 from tests.support.enumeration import best_figures
+from tests.support.fleet_enumeration import best_fleet_figures
 from tests.support.tiny import tiny_scenario
+from tests.support.tiny_fleets import tiny_fleet
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -54,6 +56,10 @@ def test_another_solver_finds_the_optimum_of_either_file_to_the_cent(suffix, tmp
     for seed, objective in enumerate(["value", "count", "on-time", "vehicles", "value"] * 3):
         day = tiny_scenario(seed, required=False)
         cases.append((day, objective, float(*best_figures(day, objective))))
+    for seed, objective in enumerate(["value", "quantity", "value", "on-time", "vehicles"]):
+        day = tiny_fleet(seed, required=False)
+        cases.append((day, objective, float(*best_fleet_figures(day, objective))))
+    cases.append((day.model_copy(update={"orders": ()}), "value", 0))
     paths = [tmp_path / f"{number}{suffix}" for number in range(len(cases))]
     for path, (day, objective, _) in zip(paths, cases, strict=True):
         export_ilp(day, path, objective)
