@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice, zip_longest
 
 from cpsched.files.tables.grids import Grid, Row
-from cpsched.files.tables.headers import squeezed, unit_named
+from cpsched.files.tables.headers import split_unit, squeezed, unit_named
 from cpsched.files.tables.opening import read_grids
 from cpsched.files.tables.table import RULE
 from cpsched.files.tables.table import Table as Table
@@ -103,7 +103,11 @@ def _with_header(file: str, grid: Grid, head: list[Row], recognise: Recogniser) 
 
 
 def _with_unit(header: str, unit: str) -> str:
-    return f"{header} ({unit.strip('()[]')})"
+    """A header's own unit stands, unless the row under it contradicts it."""
+    _, own, is_bare = split_unit(header)
+    if own == "plain" or is_bare:
+        return f"{header} ({unit.strip('()[]')})"
+    return header if unit_named(unit) in ("plain", own) else f"{header} (or {unit.strip('()[]')})"
 
 
 def _has_digits(cells: list[str]) -> bool:

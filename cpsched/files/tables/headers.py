@@ -88,7 +88,8 @@ _UNITS = {
     "money per hour": r"(?:[a-z]{0,2}\$|[€£¥]|eur|usd|cad|gbp|chf|aud)? ?(?:/|per) ?(?:h|hr|hour)",
     "foreign": r"km|mi|miles?|d|days?|utc|gmt|cents?|thousands?|millions?|[km] ?(?:[$€£]|eur|usd)"
     r"|[$€£]? ?(?:[km]|x? ?1?[ ,.']?000s?)|.*(?:/|per ) ?(?:h|hr|hour|km|mi|mile|load)"
-    r"|(?:m\^?3|yds?3?|cy) ?(?:/|per) ?min(?:ute)?|mm:ss|(?:hours|thousands|millions)\b.*",
+    r"|(?:m\^?3|yds?3?|cy) ?(?:/|per) ?min(?:ute)?|mm:ss|(?:hours|thousands|millions)\b.*"
+    r"|or .+",  # a second unit, from a row of units, that contradicts the header's own
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 

@@ -84,7 +84,11 @@ class _ZoneTable(RecordTable):
     def read(self) -> dict[str, ZoneMinutes]:
         for field in self._timed:
             cells = self.sources[field].cells
-            cells[:] = ["" if _NOT_SERVED.fullmatch(cell) else cell for cell in cells]
+            for row in self._rows:
+                if _NOT_SERVED.fullmatch(cells[row]):
+                    text = "these cells were read as a plant that does not serve the zone"
+                    note(f"{self.table.file}: {text}", quoted(cells[row]))
+                    cells[row] = ""
         problems = list(self.table.problems)
         for record in self.records(self._rows, self.values(self._rows)):
             if not self.faults.get(record.row):

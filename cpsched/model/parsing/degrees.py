@@ -30,6 +30,7 @@ _ANGLE = re.compile(
     rf"""(?:(?: ?' ?|[ :])(?P<seconds>{_NUMBER}) ?"?| ?')?| ?°)? ?(?P<after>{_SIDE})?""",
     re.IGNORECASE,
 )
+_ACCOUNTANTS_MINUS = re.compile(rf"\(({_NUMBER})\)|({_NUMBER})-")
 _WELL_KNOWN_TEXT = re.compile(r"point ?\( ?(\S+) (\S+) ?\)", re.IGNORECASE)
 
 
@@ -66,7 +67,10 @@ def read_degrees(given: Any, axis: Axis) -> float:
         with suppress(Fault):
             angle = float(parse_number(given)), ""
     elif len(given) < _LONGEST:
-        angle = _angle(_with_plain_signs(given))
+        text = _with_plain_signs(given)
+        if found := _ACCOUNTANTS_MINUS.fullmatch(text):
+            text = f"-{found[1] or found[2]}"
+        angle = _angle(text)
     if angle is None:
         example = "40.4168 or 40°25'N" if axis == "latitude" else "-3.7038 or 3°42'W"
         raise Fault(f"{quoted(given)} is not a {axis}", f"write it in degrees, as {example}")

@@ -150,3 +150,12 @@ def test_every_id_comes_back_from_a_plan_that_was_written(tmp_path, suffix):
     loads = load_plan(tmp_path / f"plan.{suffix}", scenario).loads
     assert [x.order for x in sorted(loads, key=lambda load: load.deliver)] == IDS
     assert {(x.plant, x.vehicle) for x in loads} == {("#NUM!", "#N/A")}
+
+
+def test_a_row_of_units_does_not_undo_a_headers_own_unit(read):
+    table = "id,requested,qty,Price (€/m3),unload (h)\n,hh:mm,m3,€,{}\nA,9:00,6,150,1.5"
+    for unit in ("h", "time"):
+        (order,) = read(table.format(unit))
+        assert (order.unit_value, order.unload) == (150, 90)
+    (error,) = read.errors(table.format("min"))
+    assert "unload (h) (or min)" in error

@@ -86,7 +86,7 @@ def zoned(read):
     "table",
     [
         "Zone,North,S\n01,12,90\nHill top,,25",
-        "Drive times\n\nZone;From north (min);Plant S (h);North (km)\n01;12;1,5;7\nHill top;-;25 min;",
+        "Times\n\nZone;From north (min);Plant S (h);North (km)\n01;12;1,5;7\nHill top;-;25 min;",
         "Area,Minutes North,Minutes S\n01,0:12,1h30\nHill top,n/a,24.2",
         "Zone,Plant,Minutes\n01,North,12\n01,s,90\nHill top,S,25\nHILL TOP,S,25\nHill top,North,",
     ],
@@ -105,7 +105,8 @@ def test_a_table_of_zones_takes_columns_and_where_and_is_an_input(zoned, read):
 
 
 def test_doubtful_zones_are_pointed_out(zoned, read):
-    zoned("Zone,Nort,S\n01,12,90\nHill top,5,0")
+    zoned("Zone,Nort,S\n01,12,n/a\nHill top,5,0")
+    assert read.noted("does not serve the zone: 'n/a'")
     assert read.noted("serve no zone: North") and read.noted("0 was read as no drive")
 
 

@@ -8,7 +8,18 @@ from cpsched.model.validation.faults import Fault
 
 @pytest.mark.parametrize(
     "typed",
-    ["-3.705", "-3,705", "−3.705", "3.705 W", "W 3,705°", "3°42'18\"W", "3° 42.3′ West", -3.705],
+    [
+        "-3.705",
+        "-3,705",
+        "−3.705",
+        "(3.705)",
+        "3,705-",
+        "3.705 W",
+        "W 3,705°",
+        "3°42'18\"W",
+        "3° 42.3′ West",
+        -3.705,
+    ],
 )
 def test_a_longitude_in_any_spelling(typed):
     assert parse_degrees(typed, "longitude") == -3.705
