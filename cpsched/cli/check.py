@@ -1,5 +1,6 @@
 """`cpsched check`."""
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,8 +49,14 @@ def _describe(path: Path, scenario: "Scenario", as_json: bool) -> None:
     if as_json:
         common.print_json({"ok": True} | {f"{noun}s": size for noun, size in sizes.items()})
         return
-    counts = ", ".join(counted(size, noun) for noun, size in sizes.items())
-    common.say(safe(f"{path} is valid: {counts}."))
+    counts = {noun: counted(size, noun) for noun, size in sizes.items()}
+    if "size" in scenario.fleet_features:  # the trucks that are chosen decide how many there are
+        del counts["load"]
+    if scenario.pumps:
+        counts["pump"] = counted(sum(scenario.pumps.values()), "pump")
+    common.say(safe(f"{path} is valid: {', '.join(counts.values())}."))
+    if statuses := Counter(order.status for order in scenario.orders if order.status != "firm"):
+        common.say(f"Not firm: {', '.join(f'{n:,} {name}' for name, n in statuses.items())}.")
     if times := [order.requested for order in scenario.orders]:
         first, last = scenario.show_time(min(times)), scenario.show_time(max(times))
         span = f"for {first}" if first == last else f"from {first} to {last}"
@@ -58,13 +65,18 @@ def _describe(path: Path, scenario: "Scenario", as_json: bool) -> None:
 
 def _judge(scenario: "Scenario", plan: "Plan", as_json: bool) -> bool:
     from cpsched.model.checks.checker import check
+    from cpsched.views.day import Day
+    from cpsched.views.run_sheets import driver_totals, run_sheets
 
     verdict = check(scenario, plan)
     if as_json:
         common.print_json({"ok": verdict.ok, **dict(verdict)})
     elif verdict.ok:
         common.say("The plan keeps every rule.")
-        common.say(totals_in_words(verdict.totals, len(scenario.orders)))
+        day = Day(scenario, plan)
+        if day.is_real_fleet:
+            common.say(driver_totals(run_sheets(day)).in_words())
+        common.say(totals_in_words(verdict.totals, len(day.wanted), plan.stages))
     else:
         common.say(f"The plan breaks {counted(len(verdict.violations), 'rule')}:")
         common.say("\n".join(safe(f"  {x.rule}: {x.message}") for x in verdict.violations))

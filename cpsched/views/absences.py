@@ -1,10 +1,10 @@
-"""The trucks that are down or late on a re-planned day, for the page and the workbook."""
+"""The trucks that are down or late on a re-planned day, in words."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from cpsched.model import underway
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Load, Plan, Transfer
 from cpsched.model.scenario import Scenario
 
 
@@ -22,8 +22,8 @@ class Away(NamedTuple):
 
 def spells_away(scenario: Scenario, plan: Plan) -> list[Away]:
     spells, show = [], scenario.show_time
-    trips = sorted((*plan.loads, *plan.history), key=lambda load: load.start)
-    for event, until in underway.absences(plan.events, trips):
+    work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
+    for event, until in underway.absences(plan.events, work, scenario):
         since = event.since
         if until is None:
             words = f"down since {show(since)}"

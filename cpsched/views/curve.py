@@ -7,7 +7,7 @@ from rich.console import Console
 
 from cpsched.fleet_sizing.results import BestFleet, Point, SmallestFleet, Sweep
 from cpsched.model.money import plain
-from cpsched.views.terminal import aligned
+from cpsched.views.columns import aligned
 from cpsched.views.text import counted, percent, safe
 
 _MOST_DAYS_NAMED = 3

@@ -1,7 +1,7 @@
 """A small plan as a Gantt chart in the terminal: a row for each truck."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil
 
@@ -12,6 +12,8 @@ from rich.text import Text
 from cpsched.model import rules
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.underway import truck_for
 from cpsched.views.text import safe
 
 MOST_TRUCKS = 16
@@ -22,8 +24,15 @@ _WIDEST_NAME = 16
 _TICK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 PHASES = ("making", "driving", "unloading", "returning", "washing")
-_BLOCKS, _ASCII = "▒>█<~", "=>#<~"
-_STYLES = ("yellow", "blue", "green", "cyan", "dim")
+_RARE = ("transfer", "break", "reserved")
+"""What the key lists only if the chart has it."""
+_BLOCKS = dict(zip((*PHASES, *_RARE), "▒>█<~-b░", strict=True))
+_ASCII = dict(zip((*PHASES, *_RARE), "=>#<~-b?", strict=True))
+_COLOURS = ("yellow", "blue", "green", "cyan", "dim", "magenta", "bold", "dim")
+_STYLES = dict(zip((*PHASES, *_RARE), _COLOURS, strict=True))
+
+_Stretch = tuple[str, int, int]
+"""What a truck does, from when and until when."""
 
 
 def phase_edges(scenario: Scenario, load: Load, wash: int) -> tuple[int, ...]:
@@ -57,23 +66,16 @@ class _Axis:
 
 def print_gantt(console: Console, scenario: Scenario, plan: Plan) -> None:
     """Print the chart and a blank line, or nothing where it would be too large to read."""
-    loads = (*plan.loads, *plan.history)
-    washes = {order.id: order.wash for order in scenario.orders}
-    trips: dict[tuple[str, str], list[tuple[int, ...]]] = defaultdict(list)
-    for load in loads:
-        edges = phase_edges(scenario, load, washes.get(load.order, 0))
-        trips[load.plant, load.vehicle].append(edges)
-    if not loads or len(loads) > MOST_LOADS or len(trips) > MOST_TRUCKS:
+    if not 0 < len(plan.loads) + len(plan.history) <= MOST_LOADS:
         return
-    names = {
-        (plant.id, truck): safe(f"{plant.id}/{truck}" if len(scenario.plants) > 1 else truck)
-        for plant in scenario.plants
-        for truck in plant.vehicle_names
-        if (plant.id, truck) in trips
-    }
+    rows = _stretches(scenario, plan)
+    if len(rows) > MOST_TRUCKS:
+        return
+    trucks = [truck for truck in dict.fromkeys([*scenario.trucks_by_key, *rows]) if truck in rows]
+    names = {x: safe("/".join(x) if len(scenario.plants) > 1 else x[1]) for x in trucks}
     margin = min(_WIDEST_NAME, max(cell_len(name) for name in ("Truck", *names.values())))
-    since = min(edges[0] for row in trips.values() for edges in row)
-    until = max(load.back for load in loads)
+    since = min(begin for row in rows.values() for _, begin, _ in row)
+    until = max(end for row in rows.values() for _, _, end in row)
     columns = min(console.width - margin - 1, _MOST_COLUMNS)
     if columns < _LEAST_COLUMNS or since == until:
         return
@@ -83,21 +85,36 @@ def print_gantt(console: Console, scenario: Scenario, plan: Plan) -> None:
     marks = _ASCII if console.options.ascii_only else _BLOCKS
     console.print(Text(f"{'Truck':{margin}} {axis.ruler(scenario)}", style="bold"))
     for truck, name in names.items():
-        console.print(Text(set_cell_size(name, margin) + " ") + _row(axis, trips[truck], marks))
-    key = zip(marks, _STYLES, PHASES, strict=True)
-    console.print(Text("  ").join(Text.assemble((m, style), f" {name}") for m, style, name in key))
+        console.print(Text(set_cell_size(name, margin) + " ") + _row(axis, rows[truck], marks))
+    drawn = {kind for row in rows.values() for kind, _, _ in row}
+    for kinds in filter(None, (PHASES, [kind for kind in _RARE if kind in drawn])):
+        key = (Text.assemble((marks[kind], _STYLES[kind]), f" {kind}") for kind in kinds)
+        console.print(Text("  ").join(key))
     console.print()
 
 
-def _row(axis: _Axis, trips: Sequence[tuple[int, ...]], marks: str) -> Text:
-    cells: list[int | None] = [None] * axis.columns
-    for edges in trips:
-        for phase in range(len(PHASES)):
-            for column in range(axis.column(edges[phase]), axis.column(edges[phase + 1])):
-                cells[column] = phase
-    unloading = PHASES.index("unloading")
-    for edges in trips:  # a delivery shows, however short
-        cells[min(axis.column(edges[unloading]), axis.columns - 1)] = unloading
+def _stretches(scenario: Scenario, plan: Plan) -> dict[TruckKey, list[_Stretch]]:
+    washes = {order.id: order.wash for order in scenario.orders}
+    rows: dict[TruckKey, list[_Stretch]] = defaultdict(list)
+    for load in (*plan.loads, *plan.history):
+        edges = phase_edges(scenario, load, washes.get(load.order, 0))
+        kinds = ["reserved"] * len(PHASES) if load.reserved else PHASES
+        rows[truck_for(scenario, load, plan.now)] += zip(kinds, edges, edges[1:], strict=False)
+    for drive in plan.transfers:
+        rows[truck_for(scenario, drive, plan.now)].append(("transfer", drive.start, drive.end))
+    for rest in plan.breaks:
+        rows[rest.truck].append(("break", rest.start, rest.end))
+    return rows
+
+
+def _row(axis: _Axis, stretches: Sequence[_Stretch], marks: Mapping[str, str]) -> Text:
+    cells: list[str | None] = [None] * axis.columns
+    for kind, since, until in stretches:
+        for column in range(axis.column(since), axis.column(until)):
+            cells[column] = kind
+    for kind, since, _ in stretches:
+        if kind == "unloading":  # a delivery shows, however short
+            cells[min(axis.column(since), axis.columns - 1)] = kind
     row = Text.assemble(*(" " if at is None else (marks[at], _STYLES[at]) for at in cells))
     row.rstrip()
     return row

@@ -24,7 +24,7 @@ def save_plan(scenario: Scenario, plan: Plan, path: StrPath) -> None:
         report(scenario, plan, Path(path))
     else:
         from cpsched.views.sheets import loads_csv
-        from cpsched.views.sheets_xlsx import workbook
+        from cpsched.views.sheets.xlsx import workbook
 
         write_atomically(path, (loads_csv if suffix == ".csv" else workbook)(scenario, plan))
 

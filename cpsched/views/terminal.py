@@ -1,92 +1,128 @@
-"""A plan as text. Columns are padded here, since a rich Table takes seconds on a large day."""
+"""A plan as text."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from functools import cache
 
-from rich.cells import cell_len
 from rich.console import Console
-from rich.segment import Segment, Segments
 
+from cpsched.model import rules
 from cpsched.model.money import plain
 from cpsched.model.order import Order
 from cpsched.model.plan import Change, Load, Plan
 from cpsched.model.scenario import Scenario
+from cpsched.views.columns import Columns, print_section, print_table
+from cpsched.views.columns import aligned as aligned
+from cpsched.views.day import STATUSES, Day
 from cpsched.views.gantt import print_gantt
-from cpsched.views.text import breach_in_words, gap_in_words, safe, totals_in_words
-
-_WIDEST_COLUMN = 40  # one long name pushes its own row out, not the whole table
+from cpsched.views.pumps import bookings
+from cpsched.views.run_sheets import RunSheet, call_in, driver_totals, run_sheets
+from cpsched.views.text import (
+    breach_in_words,
+    gap_in_words,
+    hours,
+    route_in_words,
+    safe,
+    totals_in_words,
+)
 
 
 def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     """The loads, a chart, what is left out, and last, where it stays on screen, the totals."""
+    day = Day(scenario, plan)
+    drivers = run_sheets(day) if day.is_real_fleet else []
     if scenario.name:
         console.out(safe(scenario.name), style="bold")
     if plan.now is not None:
         console.out(f"Re-planned at {scenario.show_time(plan.now)}")
     if scenario.name or plan.now is not None:
         console.out()
-    if plan.loads:
-        _print_loads(console, scenario, plan)
-        console.out()
-        print_gantt(console, scenario, plan)
-    labels = {order.id: order.label for order in scenario.orders}
-    unserved = [(_named(row.order, labels.get(row.order)), row.reason) for row in plan.unserved]
-    _print_section(console, "Unserved", unserved)
-    _print_section(console, "Changes", list(_changes(scenario, plan)))
-    _print_section(console, "Breaches", [(x.order, breach_in_words(x)) for x in plan.breaches])
+    print_table(console, _loads(day))
+    print_gantt(console, scenario, plan)
+    print_section(console, "Details", _details(day))
+    print_table(console, _transfers(day), "Transfers")
+    print_table(console, _pumps(day), "Pumps")
+    print_table(console, _call_in(day, call_in(drivers)), "Call-in")
+    set_aside = {order.id: STATUSES[order.status] for order in day.set_aside}
+    unserved = [(_named(day, x.order), x.reason) for x in plan.unserved if x.order not in set_aside]
+    print_section(console, "Unserved", unserved)
+    print_section(console, "Held or cancelled", [(_named(day, x), set_aside[x]) for x in set_aside])
+    print_section(console, "Changes", list(_changes(scenario, plan)))
+    print_section(console, "Breaches", [(x.order, breach_in_words(x)) for x in plan.breaches])
+    if drivers:
+        console.out(driver_totals(drivers).in_words())
     if plan.totals:
-        console.out(totals_in_words(plan.totals, len(scenario.orders)), style="bold")
+        console.out(totals_in_words(plan.totals, len(day.wanted), plan.stages), style="bold")
     if plan.stages:
         console.print(gap_in_words(plan), markup=False, soft_wrap=not console.is_terminal)
 
 
-def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[str]:
-    """Rows as lines of padded columns, with those numbered in `right` set to the right."""
-    columns = []
-    for index, column in enumerate(zip(*rows, strict=True)):
-        cells = [cell if cell.isprintable() else safe(cell) for cell in column]
-        sizes = [len(cell) if cell.isascii() else cell_len(cell) for cell in cells]
-        width = min(max(sizes), _WIDEST_COLUMN)
-        pads = [" " * (width - size) for size in sizes]
-        pairs = zip(pads, cells, strict=True) if index in right else zip(cells, pads, strict=True)
-        columns.append(list(map("".join, pairs)))
-    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+def _amount(amount: Decimal | None) -> str:
+    return "" if amount is None else plain(amount)
 
 
-def _print_lines(console: Console, lines: Sequence[str]) -> None:
-    console.print(Segments([Segment("\n".join(lines) + "\n")]), crop=False, end="")
-
-
-def _print_section(console: Console, title: str, rows: Sequence[Sequence[str]]) -> None:
-    if rows:
-        console.out(f"{title} ({len(rows):,})", style="bold")
-        _print_lines(console, [*(f"  {line}" for line in aligned(rows)), ""])
-
-
-def _print_loads(console: Console, scenario: Scenario, plan: Plan) -> None:
-    orders = {order.id: order for order in scenario.orders}
-    loads = sorted(plan.loads, key=lambda load: load.start)
-    pours = plan.loads_by_order()
-    counts = {name: max(orders[name].load_count, len(pour)) for name, pour in pours.items()}
-    show = cache(scenario.show_time)
-    times = ("start", "depart", "deliver", "leave", "back")
-    columns = {
+def _loads(day: Day) -> Columns:
+    loads, show = [load for load, _ in day.trips], cache(day.scenario.show_time)
+    return {
         "order": [load.order for load in loads],
-        "load": [f"{load.load}/{counts[load.order]}" for load in loads],
-        "quantity": ["" if load.quantity is None else plain(load.quantity) for load in loads],
-        "plant": [load.plant if len(scenario.plants) > 1 else "" for load in loads],
+        "load": [day.load_of(load).replace(" of ", "/") for load in loads],
+        "quantity": [_amount(load.quantity) for load in loads],
+        "plant": [load.plant if len(day.scenario.plants) > 1 else "" for load in loads],
         "bay": [str(load.bay or "") for load in loads],
-        "vehicle": [load.vehicle for load in loads],
-        **{name: [show(getattr(load, name)) for load in loads] for name in times},
-        "timing": [_timing(load, pours[load.order][0], orders[load.order]) for load in loads],
-        "label": [orders[load.order].label or "" for load in loads],
+        "vehicle": [day.name_at_plant(load) for load in loads],
+        "size": [_amount(day.truck_of(load).size) if day.has_sizes else "" for load in loads],
+        **{name: [show(getattr(load, name)) for load in loads] for name in rules.Trip._fields},
+        "to": [load.to if day.roams else "" for load in loads],
+        "timing": [
+            _timing(load, day.served[load.order][0], day.orders[load.order]) if serves else ""
+            for load, serves in day.trips
+        ],
+        "note": [day.remark(load) for load in loads],
+        "label": [day.label(load.order) for load in loads],
     }
-    columns = {name: cells for name, cells in columns.items() if any(cells)}
-    words = ("order", "plant", "vehicle", "timing", "label")
-    right = {index for index, name in enumerate(columns) if name not in words}
-    header, *lines = aligned([tuple(columns), *zip(*columns.values(), strict=True)], right)
-    console.out(header, style="bold")
-    _print_lines(console, lines)
+
+
+def _details(day: Day) -> list[tuple[str, str]]:
+    rows = ((_named(day, name), day.details_in_words(name)) for name in day.details)
+    return [row for row in rows if row[1]]
+
+
+def _transfers(day: Day) -> Columns:
+    transfers, show = sorted(day.plan.transfers, key=lambda x: x.start), day.scenario.show_time
+    return {
+        "vehicle": [day.truck_name(each.truck) for each in transfers],
+        "from": [each.from_ for each in transfers],
+        "to": [each.to for each in transfers],
+        "start": [show(each.start) for each in transfers],
+        "end": [show(each.end) for each in transfers],
+    }
+
+
+def _pumps(day: Day) -> Columns:
+    booked, show = bookings(day), day.scenario.show_time
+    return {
+        "pump": [each.pump for each in booked],
+        "order": [each.order for each in booked],
+        "held from": [show(each.since) for each in booked],
+        "pour": [f"{show(each.first)}-{show(each.last)}" for each in booked],
+        "free at": [show(each.until) for each in booked],
+    }
+
+
+def _call_in(day: Day, drivers: Sequence[RunSheet]) -> Columns:
+    shifts, show = [driver.shift for driver in drivers], day.scenario.show_time
+    return {
+        "vehicle": [driver.name for driver in drivers],
+        "size": [_amount(shift.truck.size) for shift in shifts],
+        "start": [show(shift.start) for shift in shifts],
+        "break": [", ".join(f"{show(x.start)}-{show(x.end)}" for x in s.breaks) for s in shifts],
+        "end": [show(shift.end) for shift in shifts],
+        "loads": [str(len(shift.loads)) for shift in shifts],
+        "paid": [hours(shift.paid_minutes) for shift in shifts],
+        "worked": [hours(shift.worked_minutes) for shift in shifts],
+        "cost": [plain(shift.cost) if day.has_costs else "" for shift in shifts],
+        "note": [driver.note for driver in drivers],
+    }
 
 
 def _timing(load: Load, first: Load, order: Order) -> str:
@@ -97,8 +133,8 @@ def _shift(minutes: int, after: str, before: str) -> str:
     return f"{abs(minutes)} min {after if minutes > 0 else before}" if minutes else ""
 
 
-def _named(order: str, label: str | None) -> str:
-    return f"{order} ({label})" if label else order
+def _named(day: Day, order: str) -> str:
+    return f"{order} ({day.label(order)})" if day.label(order) else order
 
 
 def _changes(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
@@ -110,8 +146,8 @@ def _changes(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
 
 def _change(scenario: Scenario, change: Change, load: Load | None) -> str:
     def where(load: Load) -> str:
-        vehicle = f"{load.plant}/{load.vehicle}" if len(scenario.plants) > 1 else load.vehicle
-        return f"{scenario.show_time(load.deliver)} on vehicle {vehicle}"
+        vehicle = "/".join(load.truck) if len(scenario.plants) > 1 else load.vehicle
+        return f"{scenario.show_time(load.deliver)} on vehicle {vehicle}{route_in_words(load)}"
 
     was = change.was
     if load is None or change.kind == "voided":

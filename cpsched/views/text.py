@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from cpsched.model.money import plain
 from cpsched.model.objective import Objective
 
 if TYPE_CHECKING:
-    from cpsched.model.plan import Breach, Plan, Stage, Totals
+    from cpsched.model.plan import Breach, Load, Plan, Stage, Totals
 
 # Control characters, line separators, overrides of text direction, and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -33,10 +34,25 @@ def percent(gap: float) -> str:
     return f"{text.rstrip('0').rstrip('.') if places else text}%"
 
 
-def totals_in_words(totals: "Totals", orders: int) -> str:
+def hours(minutes: int) -> str:
+    """A length of time as `7:05`, however many hours it is."""
+    return f"{minutes // 60:,}:{minutes % 60:02}"
+
+
+def route_in_words(load: "Load") -> str:
+    """Such as ` from south, back to north`. Empty for a round trip from the truck's home."""
+    if load.is_round_trip:
+        return ""
+    return f" from {load.plant}" + (f", back to {load.to}" if load.to != load.plant else "")
+
+
+def totals_in_words(totals: "Totals", orders: int, stages: Sequence["Stage"] = ()) -> str:
+    """The quantity is given if it is the objective of one of the `stages`."""
+    is_aim = any(stage.objective is Objective.QUANTITY for stage in stages)
+    quantity = f"a quantity of {plain(totals.quantity or 0)}, " if is_aim else ""
     return (
         f"Value {plain(totals.value)}: {totals.count:,} of {counted(orders, 'order')} served, "
-        f"{totals.on_time:,} on time, with {counted(totals.vehicles, 'vehicle')}."
+        f"{quantity}{totals.on_time:,} on time, with {counted(totals.vehicles, 'vehicle')}."
     )
 
 
@@ -70,6 +86,7 @@ def _stage_in_words(stage: "Stage", rivals: str) -> str:
         Objective.VALUE: ("is worth more", f"is worth more than {bound}"),
         Objective.COUNT: ("serves more orders", f"serves more than {bound} orders"),
         Objective.ON_TIME: ("has more orders on time", f"has more than {bound} orders on time"),
+        Objective.QUANTITY: ("serves a larger quantity", f"serves a quantity over {bound}"),
         Objective.VEHICLES: ("uses fewer vehicles", f"uses fewer than {bound} vehicles"),
     }[stage.objective]
     if stage.status == "optimal":

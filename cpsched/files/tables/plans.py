@@ -37,6 +37,10 @@ _KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys
 )
 _FLEET_NAMES = {"home": "home plant", "to": "return to, returns to", "reserved": ""}
 """Headers that are known only for a real fleet, as in any other table they mean something else."""
+_ONLY_SHOWN = ("size", "pump", "reported")
+"""Columns of a saved plan that follow from the rest, and are passed over without a note."""
+_SERVES_NO_ORDER = "cancelled or voided"
+"""In a saved plan, the column that is filled in for a load that serves no order."""
 _SAVED = {"order", "load", "deliver", "back"}
 """Headers by which a plan that cpsched saved is known."""
 
@@ -133,6 +137,8 @@ def _match_columns(path: StrPath, scenario: Scenario, settings: _PlanSource) -> 
     if matched.problems:
         raise InputError(matched.problems)
     used = details | {source.header for source in matched.sources.values()}
+    if _SAVED.issubset(headers):
+        used |= {*_ONLY_SHOWN, _SERVES_NO_ORDER, *(f"order's {name}" for name in details)}
     if ignored := [x for x in headers if x and x not in used and not known.match(x)]:
         note(f"{matched.table.file}: ignored columns: {', '.join(ignored[:40])}")
     return matched
@@ -147,8 +153,12 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
         "order": _Names(order.id for order in scenario.orders),
         "vehicle": _Names(name for plant in scenario.plants for name in plant.vehicle_names),
     }
+    wasted = _lines_serving_no_order(table)
     for (line, _), *values in zip(table.rows, *columns, strict=True):
         row = dict(zip(sources, values, strict=True))
+        if line in wasted:
+            note(f"{table.file}: left out, being {_SERVES_NO_ORDER}", f"row {line}")
+            continue
         if row["deliver"] is None:
             note(f"{table.file}: left out, having no arrival", f"row {line}")
             continue
@@ -176,6 +186,13 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
             table.problems.append(table.problem(found, line, where))
         if not faults:
             yield Entry(line, **{field: row[field] for field in row if field != "date"})
+
+
+def _lines_serving_no_order(table: Table) -> set[int]:
+    if _SERVES_NO_ORDER not in table.headers:
+        return set()
+    cells = table.cells(table.headers.index(_SERVES_NO_ORDER))
+    return {line for (line, _), cell in zip(table.rows, cells, strict=True) if cell == "yes"}
 
 
 def _on_its_day(scenario: Scenario, order: Order | None, time: Any) -> Any:

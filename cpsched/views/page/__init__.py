@@ -8,11 +8,13 @@ from cpsched.model.checks.checker import check
 from cpsched.model.errors import CpschedError
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.views.day import STATUSES, Day
 from cpsched.views.page import tables
 from cpsched.views.page.charts import chart_data
-from cpsched.views.page.day import Day
 from cpsched.views.page.document import render
 from cpsched.views.page.headline import headline, verdict_in_words
+from cpsched.views.pumps import bookings
+from cpsched.views.run_sheets import call_in, run_sheets, step_in_words
 
 _MOST_FAULTS_SHOWN = 10
 
@@ -27,6 +29,7 @@ def report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
         opening = "no page is written, because the plan breaks this scenario's rules:"
         raise CpschedError("\n".join([opening, *faults]))
     day = Day(scenario, plan, verdict.totals)
+    sheets = run_sheets(day)
     page = render(
         "day.html",
         title=scenario.name or plan.name or "Delivery plan",
@@ -37,7 +40,11 @@ def report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
         unserved=tables.unserved(day),
         changes=tables.changes(day),
         alerts=tables.alerts(day),
-        shifts=tables.shifts(day),
+        sheets=sheets,
+        call_in=call_in(sheets),
+        pumps=bookings(day),
+        statuses=STATUSES,
+        step_in_words=step_in_words,
         data=chart_data(day),
     )
     write_atomically(Path(path), page)

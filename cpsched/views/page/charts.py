@@ -1,6 +1,7 @@
 """What the page's scripts draw, as plain data. Times are the plan's minutes."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -8,41 +9,54 @@ from cpsched.model import rules, underway
 from cpsched.model.money import plain
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import DAY
-from cpsched.model.plan import Load
+from cpsched.model.plan import Load, Transfer
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.vehicle import Truck
+from cpsched.views.day import STATUSES, Day
 from cpsched.views.gantt import phase_edges
-from cpsched.views.page.day import Day
-from cpsched.views.page.usage import as_requested, usage
+from cpsched.views.page.usage import as_requested, least_step, usage
+from cpsched.views.pumps import bookings
+from cpsched.views.run_sheets import RunSheet, run_sheets, step_in_words
+from cpsched.views.text import counted, hours
 
 _LONGEST_SHADED = 31 * DAY  # beyond it a night is too thin to see
 
 
 def chart_data(day: Day) -> dict[str, Any]:
+    """What `showDay` takes. It is ready for JSON."""
     scenario, plan = day.scenario, day.plan
-    wanted = as_requested(day)
+    wanted, pumps = as_requested(day), bookings(day)
+    sheets = run_sheets(day) if day.is_real_fleet else []
     instants = [t for load, _ in day.trips for t in (load.start, load.back)]
     instants += [t for trips in wanted.values() for trip in trips for t in (trip.start, trip.back)]
     instants += [spell.until for spell in day.away if spell.kind == "late" and spell.until]
+    instants += [t for transfer in plan.transfers for t in (transfer.start, transfer.end)]
+    instants += [t for booking in pumps for t in (booking.since, booking.until)]
     instants += [] if plan.now is None else [plan.now]
     since, until = min(instants, default=0), max(instants, default=DAY)
     margin = (until - since) // 60 + 1  # what the charts show either side
+    shown = since - margin, until + margin
     return {
         "span": [since, max(until, since + 1)],
         "clockShifts": clock_shifts(scenario, since - DAY, until + DAY),
         "now": plan.now,
-        "usage": usage(day, list(wanted), wanted),
+        "usage": usage(day, list(wanted), wanted, shown),
         "plants": [
             {
                 "id": plant.id,
                 "bays": plant.capacity,
                 "trucks": plant.vehicle_names,
                 "away": [spell._asdict() for spell in day.away if spell.plant == plant.id],
-                "shut": shut_spans(scenario, plant, since - margin, until + margin),
-                "usage": usage(day, [plant.id], wanted),
+                "shut": shut_spans(scenario, plant, *shown),
+                "usage": usage(day, [plant.id], wanted, shown),
             }
             for plant in scenario.plants
         ],
+        "roams": day.roams,
+        "trucks": [_truck(truck) for truck in scenario.trucks if truck.size or truck.tags],
+        "shifts": [_shift(day, sheet) for sheet in sheets],
+        "pumps": [booking._asdict() for booking in pumps],
         "loads": [_load(day, load, serves) for load, serves in day.trips],
         "orders": [_order(day, order) for order in scenario.orders],
         "changedOrders": list(dict.fromkeys(change.order for change in plan.changes)),
@@ -74,36 +88,79 @@ def shut_spans(scenario: Scenario, plant: Plant, since: int, until: int) -> list
     return [(minutes[0], minutes[-1] + 1) for minutes in shut]
 
 
+def _truck(truck: Truck) -> dict[str, Any]:
+    size = None if truck.size is None else plain(truck.size)
+    return {"home": truck.home, "truck": truck.name, "size": size, "tags": sorted(truck.tags)}
+
+
+def _shift(day: Day, sheet: RunSheet) -> dict[str, Any]:
+    """A driver's shift, with its transfers and breaks."""
+    shift, show = sheet.shift, day.scenario.show_time
+    paid, worked = hours(shift.paid_minutes), hours(shift.worked_minutes)
+    span = f"{show(shift.start)} to {show(shift.end)}"
+    cost = f", costs {plain(shift.cost)}" if day.has_costs else ""
+    return {
+        "home": shift.truck.home,
+        "truck": shift.truck.name,
+        "since": shift.start,
+        "until": shift.end,
+        "fact": f"Shift {span}: {paid} paid, {worked} worked{cost}",
+        "steps": [
+            {
+                "kind": "transfer" if isinstance(step, Transfer) else "break",
+                "since": step.start,
+                "until": step.end,
+                "to": step.to if isinstance(step, Transfer) else None,
+                "fact": f"{show(step.start)} to {show(step.end)}: {step_in_words(step)}",
+            }
+            for step in sheet.steps
+            if not isinstance(step, Load)
+        ],
+    }
+
+
 def _load(day: Day, load: Load, serves: bool) -> dict[str, Any]:
     order, quantity = day.orders.get(load.order), day.quantity(load)
+    home, truck = day.truck_of(load).key
     return {
         "order": load.order,
         "number": load.load,
         "place": day.load_of(load),
         "plant": load.plant,
-        "truck": load.vehicle,
+        "home": home,
+        "truck": truck,
+        "to": load.to,
         "bay": load.bay,
         "quantity": None if quantity is None else plain(quantity),
         "start": load.start,
         "edges": phase_edges(day.scenario, load, order.wash if order else 0),
         "serves": serves,
+        "reserved": load.reserved,
+        "remark": day.remark(load),
         "change": day.change_to(load) if serves else None,
     }
 
 
 def _order(day: Day, order: Order) -> dict[str, Any]:
-    arrivals = [load.deliver for load in day.served.get(order.id, ())]
-    steps = ((first + order.least_step, second) for first, second in pairwise(arrivals))
+    loads = day.served.get(order.id, [])
+    arrivals = [load.deliver for load in loads]
+    steps = ((a.deliver + least_step(day, order, a), b.deliver) for a, b in pairwise(loads))
     gaps = [(due, came) for due, came in steps if came > due]
     return {
         "id": order.id,
         "label": order.label or "",
-        "plant": day.homes[order.id],
+        "details": [text for text in day.details.get(order.id, {}).values() if text],
+        "plant": day.plants[order.id],
+        "plants": list(dict.fromkeys(load.plant for load in loads)) or [day.plants[order.id]],
+        "wanted": order.wanted or bool(loads),
         "served": bool(arrivals),
         "requested": order.requested,
         "window": order.window,
         "gaps": gaps,
-        "facts": _facts(day, order, arrivals, sum(came - due for due, came in gaps)),
+        "facts": [
+            *_facts(day, order, arrivals, sum(came - due for due, came in gaps)),
+            *_extras(day, order),
+        ],
     }
 
 
@@ -111,13 +168,15 @@ def _facts(day: Day, order: Order, arrivals: list[int], waiting: int) -> list[st
     show = day.scenario.show_time
     earliest, latest = order.window
     window = f", accepted {show(earliest)} to {show(latest)}" if earliest < latest else " exactly"
-    size = f"{order.load_count} load{'s' * (order.load_count > 1)}"
+    size = counted(day.load_counts[order.id], "load")
     if order.quantity is not None:
-        size = f"Quantity {plain(order.quantity)} in {size}"
+        in_loads = f" in {size}" if arrivals or not day.has_sizes else ""
+        size = f"Quantity {plain(order.quantity)}{'+' * order.plus}{in_loads}"
     facts = [f"Requested for {show(order.requested)}{window}"]
     value = f"{size}, value {plain(order.full_value)}"
     if not arrivals:
-        return [*facts, value, f"Not served: {day.reasons[order.id]}"]
+        why = day.reasons.get(order.id) or f"it is {STATUSES[order.status]}"
+        return [*facts, value, f"Not served: {why}"]
     late = arrivals[0] - order.requested
     timing = f"{abs(late)} min {'late' if late > 0 else 'early'}" if late else "as requested"
     facts += [f"First load arrives at {show(arrivals[0])}, {timing}"]
@@ -125,6 +184,16 @@ def _facts(day: Day, order: Order, arrivals: list[int], waiting: int) -> list[st
         facts.append(f"The pour waits {waiting} min in all between loads")
     if underway.still_due(order, day.served[order.id]):
         return [*facts, value, f"Unfinished: {len(arrivals)} of its loads are delivered"]
-    worth = rules.worth(order, day.homes[order.id], arrivals)
+    worth = day.worths.get(order.id, order.full_value)
     after = "" if worth == order.full_value else f", worth {plain(worth)} after penalties and costs"
     return [*facts, value + after]
+
+
+def _extras(day: Day, order: Order) -> Iterator[str]:
+    if order.status == "will-call":
+        yield "Will-call: nothing is batched until it is confirmed"
+    if order.pump:
+        yield f"Pump: {order.pump}"
+    if order.needs:
+        yield f"Needs a truck with: {', '.join(sorted(order.needs))}"
+    yield from (f"{name}: {text}" for name, text in day.details.get(order.id, {}).items() if text)

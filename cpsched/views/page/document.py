@@ -9,6 +9,11 @@ from markupsafe import Markup
 
 from cpsched import __version__
 from cpsched.model.money import plain
+from cpsched.model.plan import Load
+from cpsched.views.text import hours
+
+CHART_SCRIPTS = ("plots.js", "state.js", "timeline.js", "gantt.js", "search.js", "pointer.js")
+"""In this order they give `showDay(data)`, which draws or redraws the charts of `charts.html`."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,11 @@ def _inline(path: str, package: str = "cpsched.views.page") -> Markup:
     return Markup(files(package).joinpath(path).read_text(encoding="utf-8"))
 
 
+def chart_script() -> Markup:
+    """The script of a day's charts, for any page that has plotly.js and `page.css`."""
+    return Markup("\n").join(_inline(f"assets/{name}") for name in CHART_SCRIPTS)
+
+
 def render(template: str, **content: Any) -> str:
     """Fill a template. Everything in `content` is escaped, so users' text stays text."""
     pages = Environment(
@@ -34,6 +44,8 @@ def render(template: str, **content: Any) -> str:
         lstrip_blocks=True,
     )
     pages.filters["plain"] = lambda amount: "" if amount is None else plain(amount)
+    pages.filters["hours"] = hours
+    pages.tests["load"] = lambda step: isinstance(step, Load)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    pages.globals.update(inline=_inline, version=__version__)
+    pages.globals.update(inline=_inline, chart_script=chart_script, version=__version__)
     return pages.get_template(template).render(content)

@@ -8,9 +8,10 @@ from cpsched.model import rules
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.views.curve import share
-from cpsched.views.page.day import Day
+from cpsched.views.day import Day
 from cpsched.views.page.document import Card
-from cpsched.views.text import gap_in_words
+from cpsched.views.run_sheets import driver_totals, run_sheets
+from cpsched.views.text import counted, gap_in_words, hours
 
 
 def headline(day: Day) -> list[Card]:
@@ -20,9 +21,10 @@ def headline(day: Day) -> list[Card]:
     on_time = "\n".join([f"{totals.on_time:,} of {totals.count:,} served, {within}", *_misses(day)])
     if not totals.count:
         on_time = "nothing is served"
+    set_aside = f"\n{len(day.set_aside):,} more held or cancelled" if day.set_aside else ""
     return [
         Card("Value", plain(totals.value), _most_possible(day)),
-        Card("Orders served", f"{totals.count:,}", f"of {len(scenario.orders):,} ordered"),
+        Card("Orders served", f"{totals.count:,}", f"of {len(day.wanted):,} ordered{set_aside}"),
         _quantity(day),
         Card("On time", share(totals.on_time, totals.count), on_time),
         Card(
@@ -30,7 +32,17 @@ def headline(day: Day) -> list[Card]:
             f"{totals.vehicles:,}",
             ", ".join([f"of {fleet:,} in the fleet", *_away(day)]),
         ),
+        *(_drivers(day) if day.is_real_fleet else ()),
     ]
+
+
+def _drivers(day: Day) -> Iterator[Card]:
+    totals = driver_totals(run_sheets(day))
+    transfers = f"\n{counted(totals.transfers, 'transfer')}" if totals.transfers else ""
+    worked = f"for {hours(totals.worked_minutes)} worked{transfers}"
+    yield Card("Hours paid", hours(totals.paid_minutes), worked)
+    if day.has_costs:
+        yield Card("Truck costs", plain(totals.cost), "already taken off the value")
 
 
 def verdict_in_words(day: Day) -> str:
@@ -72,13 +84,13 @@ def _most_possible(day: Day) -> str:
             return f"the most {possible}"
         return f"of at most {plain(stages[0].bound)} {possible}"
     with exactly():
-        ordered = sum((order.full_value for order in day.scenario.orders), Decimal(0))
+        ordered = sum((order.full_value for order in day.wanted), Decimal(0))
     return f"of {plain(ordered)} ordered"
 
 
 def _quantity(day: Day) -> Card:
     """Quantity served, or loads where no order gives a quantity."""
-    orders, loads = day.scenario.orders, day.plan.loads
+    orders, loads = day.wanted, day.plan.loads
     with exactly():
         ordered = sum(order.quantity or 0 for order in orders)
         served = sum(day.quantity(load) or 0 for load in loads)
@@ -86,4 +98,6 @@ def _quantity(day: Day) -> Card:
         wanted = sum(order.load_count for order in orders)
         return Card("Loads", f"{len(loads):,}", f"of {wanted:,} ordered")
     context = f"of {plain(ordered)}, in {len(loads):,} load{'s' * (len(loads) != 1)}"
+    if reserved := sum(load.reserved for load in loads):
+        context += f"\n{reserved:,} only reserved"
     return Card("Quantity served", plain(served), context)

@@ -1,30 +1,11 @@
-"""The page's lists: unserved orders, what a replan changed, and each driver's day."""
+"""The page's lists: unserved orders, what a replan changed, and its warnings."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 from cpsched.model.order import Order
 from cpsched.model.plan import Change, Load
-from cpsched.views.absences import notes_by_truck
-from cpsched.views.page.day import Day
-
-
-@dataclass(frozen=True)
-class Shift:
-    """One truck's loads in order, each with whether it serves an order."""
-
-    plant: str
-    vehicle: str
-    truck: str
-    trips: list[tuple[Load, bool]]
-    down_since: int | None
-    last_back: int
-    note: str
-    """Whether it is down or late."""
-
-    @property
-    def first(self) -> Load:
-        return self.trips[0][0]
+from cpsched.views.day import Day
+from cpsched.views.text import route_in_words
 
 
 @dataclass(frozen=True)
@@ -33,6 +14,7 @@ class ChangeRow:
 
     change: Change
     trucks: list[tuple[str, str]]
+    plants: list[str]
     was: str
     now: str
 
@@ -41,39 +23,20 @@ def unserved(day: Day) -> list[Order]:
     return sorted((day.orders[name] for name in day.reasons), key=lambda order: order.requested)
 
 
-def shifts(day: Day) -> list[Shift]:
-    """The trucks that work, in the scenario's order of plants and trucks."""
-    trips = defaultdict(list)
-    for load, serves in day.trips:
-        trips[load.plant, load.vehicle].append((load, serves))
-    down = {(spell.plant, spell.truck): spell.since for spell in day.away if spell.until is None}
-    fleet = [(plant.id, name) for plant in day.scenario.plants for name in plant.vehicle_names]
-    fleet += sorted(trips.keys() - set(fleet))  # taken off the fleet since it worked
-    back = {truck: max(load.back for load, _ in own) for truck, own in trips.items()}
-    for spell in day.away:
-        if spell.kind == "late" and spell.since == back.get((spell.plant, spell.truck)):
-            back[spell.plant, spell.truck] = spell.until or spell.since
-    notes = notes_by_truck(day.away)
-    return [
-        Shift(*key, day.truck(*key), trips[key], down.get(key), back[key], notes.get(key, ""))
-        for key in fleet
-        if key in trips
-    ]
-
-
 def changes(day: Day) -> list[ChangeRow]:
     def where(load: Load | None) -> str:
         if load is None:
             return "–"
-        truck = day.truck(load.plant, load.vehicle)
-        return f"{day.scenario.show_time(load.deliver)} on truck {truck}"
+        truck = day.truck_name(load.truck)
+        return f"{day.scenario.show_time(load.deliver)} on truck {truck}{route_in_words(load)}"
 
     planned = {(load.order, load.load): load for load in day.plan.loads}
     rows = []
     for change in day.plan.changes:
         now = planned.get((change.order, change.load))
-        trucks = [(load.plant, load.vehicle) for load in (change.was, now) if load]
-        rows.append(ChangeRow(change, trucks, where(change.was), where(now)))
+        both = [load for load in (change.was, now) if load]
+        trucks, plants = [x.truck for x in both], [at for x in both for at in (x.plant, x.home)]
+        rows.append(ChangeRow(change, trucks, plants, where(change.was), where(now)))
     return rows
 
 
@@ -81,7 +44,8 @@ def alerts(day: Day) -> list[str]:
     """Trucks down or late, and pours whose pace could not be held."""
     lines = []
     for event in day.plan.events:
-        truck, since = day.truck(event.plant, event.vehicle), day.scenario.show_time(event.since)
+        truck = day.truck_name((event.plant, event.vehicle))
+        since = day.scenario.show_time(event.since)
         if event.kind == "down" and event.until is not None:
             until = day.scenario.show_time(event.until)
             lines.append(f"Truck {truck} is down from {since} to {until}.")

@@ -6,10 +6,10 @@ import pytest
 from cpsched import CpschedError, check, report
 from cpsched.model.plan import Event, Plan, Stage
 from cpsched.model.plant import Plant
+from cpsched.views.day import Day
 from cpsched.views.page.charts import chart_data, clock_shifts, shut_spans
-from cpsched.views.page.day import Day
 from cpsched.views.page.headline import headline
-from cpsched.views.page.tables import shifts
+from cpsched.views.run_sheets import run_sheets
 from tests.support.page_days import numbered, replanned, two_plants
 
 
@@ -70,7 +70,7 @@ def test_a_late_truck_stays_in_use_and_its_last_return_moves():
     late = Event(kind="late", plant="North", vehicle="1", since=485, minutes=30)
     day = day_of(scenario, plan.model_copy(update={"events": (*plan.events, late)}))
     assert chart_data(day)["plants"][0]["usage"]["trucks"]["used"][-1] == (550, 0)
-    assert shifts(day)[0].last_back == 550
+    assert run_sheets(day)[0].last_back == 550
     assert chart_data(day)["plants"][0]["usage"]["trucks"]["away"] == [(485, 1), (520, 2), (550, 1)]
     assert headline(day)[4].context == "of 4 in the fleet, 1 down, 1 late"
 

@@ -57,16 +57,12 @@ new IntersectionObserver((entries) => {
 }).observe($("#gantt"));
 
 function applyFilters() {
-  matches = matching(state.search);
+  showCharts();
   lists.forEach(filterList);
   for (const button of $$("[data-view]")) button.setAttribute("aria-pressed", button.dataset.view === state.view);
-  for (const key of $$("[data-key]")) key.hidden = key.dataset.key !== state.view;
   const filters = [state.plant && `plant ${state.plant}`, state.search && `what matches “${state.search}”`].filter(Boolean);
   $("#filters").textContent = filters.length ? `Below is only ${filters.join(", and ")}.` : "";
-  $("#shortages").textContent = shortages();
-  layOutGantt(ganttListeners);
   showWhereabouts();
-  redraw();
 }
 
 /** Rows come and go above the reader, so hold on to the section being read. */

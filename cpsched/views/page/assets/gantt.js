@@ -7,23 +7,9 @@ const PHASES = [["making", 12], ["driving", 8], ["unloading", 16], ["returning",
 const BELOW_LABEL = 0.18; // bars sit low in a truck's row, under their order's name
 const DIMMED = 0.18;
 
-const orders = new Map(data.orders.map((order) => [order.id, order]));
-const loadsOf = groupBy(data.loads.filter((load) => load.serves), (load) => load.order);
-const loadsAt = groupBy(data.loads, (load) => load.plant);
-
-function groupBy(items, keyOf) {
-  const groups = new Map();
-  for (const item of items) {
-    if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
-    groups.get(keyOf(item)).push(item);
-  }
-  return groups;
-}
-
-const orderName = (id) => `${id} ${orders.get(id)?.label ?? ""}`.trim();
-const truckName = (plant, truck) => (data.plants.length > 1 ? `${plant}/${truck}` : truck);
 const truckTitle = (truck) => (/^\d+$/.test(truck) ? `Truck ${truck}` : truck);
 const loadLit = (load) => (state.chosen === null ? loadFound(load) : load.order === state.chosen);
+const truckLit = (row) => state.chosen === null && truckFound(row.home, row.truck);
 const orderLit = (order) => state.chosen === null || order.id === state.chosen;
 
 function shorten(text, pixels) {
@@ -32,28 +18,44 @@ function shorten(text, pixels) {
   return letters.length <= room ? text : `${letters.slice(0, Math.max(0, room - 1)).join("")}…`;
 }
 
-/** A plant's bays and then its trucks. Idle ones are counted in the heading, not drawn. */
+function truckRow(home, truck, title) {
+  const key = truckKey(home, truck);
+  const size = trucks.get(key)?.size;
+  const away = data.plants.find((plant) => plant.id === home)?.away.filter((spell) => spell.truck === truck);
+  return { name: title, size, home, truck, loads: loadsOn.get(key) ?? [], shifts: shiftsOf.get(key) ?? [], away: away ?? [] };
+}
+
+/** A plant's bays, its own trucks and, if it is shown alone, other plants' trucks that load there.
+Idle ones are counted in the heading, not drawn. */
 function truckRows(plant) {
-  const loads = loadsAt.get(plant.id) ?? [];
-  const away = groupBy(plant.away, (spell) => spell.truck);
-  const byBay = groupBy(loads.filter((load) => load.bay !== null), (load) => load.bay);
-  const byTruck = groupBy(loads, (load) => load.truck);
+  const made = loadsAt.get(plant.id) ?? [];
+  const byBay = groupBy(made.filter((load) => load.bay !== null), (load) => load.bay);
   const bays = [...byBay].sort(([a], [b]) => a - b).map(([bay, loads]) => ({ name: `Bay ${bay}`, isBay: true, loads }));
-  const trucks = [...new Set([...plant.trucks, ...byTruck.keys()])]
-    .filter((truck) => byTruck.has(truck) || away.has(truck))
-    .map((truck) => ({ name: truckTitle(truck), truck, loads: byTruck.get(truck) ?? [], away: away.get(truck) }));
+  const own = trucksOf(plant).map((truck) => truckRow(plant.id, truck, truckTitle(truck)));
+  const working = own.filter((row) => row.loads.length || row.shifts.length);
+  const visits = groupBy(made.filter((load) => load.home !== plant.id), (load) => truckKey(load.home, load.truck));
+  const visitors = [...visits.values()].map(([{ home, truck }]) => truckRow(home, truck, truckName(home, truck)));
+  const rows = [...bays, ...own.filter((row) => working.includes(row) || row.away.length), ...(state.plant ? visitors : [])];
+  const borrowed = visitors.length ? `, and ${counted(visitors.length, "truck")} from elsewhere` : "";
   return {
-    rows: [...bays, ...trucks].filter((row) => row.loads.some(loadFound) || truckFound(plant.id, row.truck)),
-    summary: `${byTruck.size} of ${counted(plant.trucks.length, "truck")} and ${bays.length} of ${counted(plant.bays, "bay")} used`,
+    rows: rows.filter((row) => row.loads.some(loadFound) || truckFound(row.home, row.truck)),
+    summary: `${working.length} of ${counted(plant.trucks.length, "truck")} and ${bays.length} of ${counted(plant.bays, "bay")} used${borrowed}`,
   };
 }
 
 function orderRows(plant) {
-  const own = data.orders.filter((order) => order.plant === plant.id);
+  const own = data.orders.filter((order) => (state.plant ? order.plants.includes(plant.id) : order.plant === plant.id));
+  const wanted = own.filter((order) => order.wanted);
   return {
     rows: own.filter(orderRowFound).sort((a, b) => a.requested - b.requested),
-    summary: `${own.filter((order) => order.served).length} of ${counted(own.length, "order")} served`,
+    summary: `${own.filter((order) => order.served).length} of ${counted(wanted.length, "order")} served`,
   };
+}
+
+function pumpRows() {
+  const shown = data.pumps.filter(({ order }) => orderFound(order) && orders.get(order).plants.some(plantShown));
+  const rows = [...groupBy(shown, (booking) => booking.pump)].map(([name, bookings]) => ({ name, bookings }));
+  return { rows, summary: counted(shown.length, "pour") };
 }
 
 /** One trace from spans of {y, since, until, lit}, `thickness` pixels high. */
@@ -67,9 +69,9 @@ function bars(name, spans, thickness, marker = {}) {
   };
 }
 
-/** Unseen bars that take the pointer, each with its order and its load's index, if it has one. */
+/** Unseen bars that take the pointer, each with its order, its load's index and its own lines of text. */
 function targets(spans, thickness) {
-  const customdata = spans.map((span) => [span.order, span.load ? data.loads.indexOf(span.load) : null]);
+  const customdata = spans.map((span) => [span.order ?? null, span.load?.index ?? null, span.lines ?? []]);
   return { ...bars("targets", spans, thickness, { color: "rgba(0,0,0,0)" }), hoverinfo: "none", customdata };
 }
 
@@ -77,7 +79,7 @@ function band(x0, x1, y0, y1, fill) {
   return { type: "rect", layer: "below", x0, x1, y0, y1, fillcolor: colour(fill), line: { width: 0 } };
 }
 
-function rowLayout(width, plant, names) {
+function rowLayout(width, shut, names) {
   const layout = { ...timeLayout(width, "top"), barmode: "overlay", hovermode: "closest" };
   layout.yaxis = axis({
     type: "linear", range: [names.length - 0.5, -0.5], showgrid: false, ticklabelstandoff: 6,
@@ -85,18 +87,17 @@ function rowLayout(width, plant, names) {
     ticktext: names.map((name) => asText(shorten(name, layout.margin.l - 16))),
   });
   names.forEach((_, row) => row % 2 || layout.shapes.push({ ...band(...wholeDay, row - 0.5, row + 0.5, "panel"), opacity: 0.7 }));
-  layout.shapes.push(...plant.shut.map(([since, until]) => band(since, until, -0.5, names.length - 0.5, "shade")));
+  layout.shapes.push(...shut.map(([since, until]) => band(since, until, -0.5, names.length - 0.5, "shade")));
   return layout;
 }
 
-/** The order's name over each load, cut to the room before the next. Where that is tight, none. */
-function loadLabels(spans, width) {
+/** Each span's `label` over it, or its `brief` one, cut to the room before the next. Where that is tight, none. */
+function spanLabels(spans, width) {
   const labels = spans.flatMap((span, index) => {
     const next = spans[index + 1]?.row === span.row ? spans[index + 1].since : Infinity;
     const x = Math.max(span.since, state.range[0]);
     const room = (Math.min(next, state.range[1]) - x) * pixelsPerMinute(width) - 4;
-    const full = span.row.isBay ? span.order : orderName(span.order);
-    const text = (span.order.length + 4) * LETTER_WIDTH > room ? span.order : shorten(full, room);
+    const text = (span.brief.length + 4) * LETTER_WIDTH > room ? span.brief : shorten(span.label, room);
     const fits = span.until > x && (text.length * LETTER_WIDTH <= room || room > 8 * LETTER_WIDTH);
     return fits ? [{ x, y: span.y - 0.44, text: asText(shorten(text, room)), lit: span.lit }] : [];
   });
@@ -114,32 +115,77 @@ function markAway(layout, { kind, since, until }, y) {
   layout.annotations.push({ x: (from + to) / 2, y, text: kind, showarrow: false, font: { size: 11 } });
 }
 
-function truckFigure(plant, rows, width) {
-  const spans = rows.flatMap((row, index) =>
-    row.loads.map((load) => ({
-      row, load, order: load.order, y: index + BELOW_LABEL, lit: loadLit(load),
-      since: row.isBay ? load.start : load.edges[0], until: load.edges[row.isBay ? 1 : 5],
+/** A load's order and, unless it is a round trip from home, its plants. */
+function loadLabel(load) {
+  if (load.plant === load.home && load.to === load.home) return orderName(load.order);
+  return `${load.order} (${load.plant} → ${load.to})`;
+}
+
+/** A row's loads, transfers and breaks, in order of time. */
+function spansOfRow(row, index) {
+  const y = index + BELOW_LABEL;
+  const loads = row.loads.map((load) => ({
+    row, y, load, order: load.order, lit: loadLit(load), brief: load.order, label: row.isBay ? load.order : loadLabel(load),
+    since: row.isBay ? load.start : load.edges[0], until: load.edges[row.isBay ? 1 : 5],
+  }));
+  const steps = (row.shifts ?? []).flatMap((shift) =>
+    shift.steps.map(({ kind, since, until, to, fact }) => ({
+      row, y, kind, since, until, lit: truckLit(row), brief: to ? `→ ${to}` : kind, label: to ? `→ ${to}` : kind,
+      lines: [`Truck ${truckName(row.home, row.truck)}`, fact, shift.fact],
     })),
   );
-  const inBays = spans.filter((span) => span.row.isBay);
-  const onTrucks = spans.filter((span) => !span.row.isBay && span.load.serves);
+  return [...loads, ...steps].sort((a, b) => a.since - b.since);
+}
+
+/** A truck's name, cut short if need be to leave room for its size. */
+function rowName({ name, size }, width) {
+  const suffix = size ? ` (${size})` : "";
+  return shorten(name, leftMargin(width) - 16 - (suffix.length + 0.5) * LETTER_WIDTH * Boolean(size)) + suffix;
+}
+
+const hatching = (shape, hue) => ({ color: colour("paper"), pattern: { shape, size: 5, solidity: 0.4, fgcolor: colour(hue) } });
+
+function truckFigure(plant, rows, width) {
+  const spans = rows.flatMap(spansOfRow);
+  const batched = spans.filter((span) => span.load && !span.load.reserved);
+  const onTrucks = batched.filter((span) => !span.row.isBay && span.load.serves);
   const phases = PHASES.map(([name, thickness], phase) => {
     const parts = onTrucks.map((span) => ({ ...span, since: span.load.edges[phase], until: span.load.edges[phase + 1] }));
     return bars(name, parts.filter((part) => part.since < part.until), thickness);
   });
-  const hatched = { color: colour("paper"), pattern: { shape: "/", size: 5, solidity: 0.4, fgcolor: colour("washing") } };
-  const outlined = { color: "rgba(0,0,0,0)", line: { color: colour("accent"), width: 2 } };
+  const shifts = rows.flatMap((row, index) => (row.shifts ?? []).map((shift) => ({ ...shift, y: index + BELOW_LABEL, lit: truckLit(row) })));
+  const outlined = (hue, width) => ({ color: "rgba(0,0,0,0)", line: { color: colour(hue), width } });
   const traces = [
-    bars("bays", inBays, 12, { color: colour("making"), line: { color: colour("paper"), width: 1 } }),
+    bars("waiting", shifts, 1),
+    bars("bays", batched.filter((span) => span.row.isBay), 12, { color: colour("making"), line: { color: colour("paper"), width: 1 } }),
     ...phases,
-    bars("void", spans.filter((span) => !span.load.serves), 12, hatched),
-    bars("changed", onTrucks.filter((span) => span.load.change), 16, outlined),
-    loadLabels(spans, width),
+    bars("transfer", spans.filter((span) => span.kind === "transfer"), 6),
+    bars("break", spans.filter((span) => span.kind === "break"), 10, { ...outlined("ink", 1), color: colour("paper") }),
+    bars("reserved", spans.filter((span) => span.load?.reserved), 12, { ...outlined("making", 1), ...hatching(".", "making") }),
+    bars("void", batched.filter((span) => !span.load.serves), 12, hatching("/", "washing")),
+    bars("changed", spans.filter((span) => !span.row.isBay && span.load?.change), 16, outlined("accent", 2)),
+    spanLabels(spans, width),
     targets(spans.map((span) => ({ ...span, y: span.y - BELOW_LABEL })), ROW_HEIGHT.trucks),
   ];
-  const layout = rowLayout(width, plant, rows.map((row) => row.name));
+  const layout = rowLayout(width, plant.shut, rows.map((row) => rowName(row, width)));
   rows.forEach((row, y) => row.away?.forEach((spell) => markAway(layout, spell, y)));
   return { traces, layout };
+}
+
+function pumpFigure(_, rows, width) {
+  const spans = rows.flatMap((row, index) =>
+    row.bookings.map((booking) => ({
+      ...booking, row, y: index + BELOW_LABEL, lit: orderLit(orders.get(booking.order)), brief: booking.order, label: orderName(booking.order),
+      lines: [`${booking.pump} is held from ${clock(booking.since)} to ${clock(booking.until)}`],
+    })),
+  );
+  const traces = [
+    bars("pump", spans, 8, { color: colour("washing") }),
+    bars("unloading", spans.map((span) => ({ ...span, since: span.first, until: span.last })), 14),
+    spanLabels(spans, width),
+    targets(spans.map((span) => ({ ...span, y: span.y - BELOW_LABEL })), ROW_HEIGHT.trucks),
+  ];
+  return { traces, layout: rowLayout(width, [], rows.map((row) => row.name)) };
 }
 
 function orderFigure(plant, rows, width) {
@@ -152,38 +198,52 @@ function orderFigure(plant, rows, width) {
     marker: { opacity: spans.map((span) => (span.lit ? 1 : DIMMED)), ...marker },
   });
   const symbol = rows.map((order) => (order.served ? "diamond" : "x"));
-  const color = rows.map((order) => colour(order.served ? "ink" : "warn"));
+  const color = rows.map((order) => colour(order.served ? "ink" : order.wanted ? "warn" : "washing"));
   const traces = [
     bars("window", spansOf((order) => [order.window]), 18),
     bars("gap", spansOf((order) => order.gaps), 5, { color: colour("warn") }),
-    bars("unloading", arrivals, 14, { line: { color: colour("paper"), width: 1 } }),
+    bars("unloading", arrivals.filter((span) => !span.load.reserved), 14, { line: { color: colour("paper"), width: 1 } }),
+    bars("reserved", arrivals.filter((span) => span.load.reserved), 14, { ...hatching(".", "making"), line: { color: colour("making"), width: 1 } }),
     // An unloading of no minutes has no bar, so its arrival is marked.
     marks("arrivals", arrivals.filter((span) => span.since === span.until), { symbol: "line-ns", size: 12, line: { color: colour("unloading"), width: 2 } }),
     marks("requested", requests, { symbol, color, size: 9, line: { color: colour("paper"), width: 1 } }),
     targets([...spansOf(() => [wholeDay]), ...arrivals], ROW_HEIGHT.orders),
   ];
   const names = rows.map((order) => (order.served ? "" : "✕ ") + orderName(order.id));
-  return { traces, layout: rowLayout(width, plant, names) };
+  return { traces, layout: rowLayout(width, plant.shut, names) };
 }
 
-function layOutGantt(listeners) {
-  $$("#gantt .chart").forEach(removeChart);
-  $("#gantt").replaceChildren();
+/** The parts of the schedule, each with its heading, its rows and how to draw some of them. */
+function ganttSections() {
   const [rowsOf, figure] = state.view === "trucks" ? [truckRows, truckFigure] : [orderRows, orderFigure];
-  for (const plant of data.plants.filter((plant) => plantShown(plant.id))) {
-    const { rows, summary } = rowsOf(plant);
-    const parts = Math.ceil((rows.length * ROW_HEIGHT[state.view]) / CHART_HEIGHT);
-    if (!parts && state.search) continue;
-    const heading = element("h3", plant.id === "plant" ? "" : `${plant.id} `);
+  const plants = data.plants.filter((plant) => plantShown(plant.id)).map((plant) => ({
+    plant, figure, title: plant.id === "plant" ? "" : plant.id, ...rowsOf(plant),
+  }));
+  const pumps = { plant: null, figure: pumpFigure, title: "Pumps", ...pumpRows() };
+  const sections = state.view === "trucks" && pumps.rows.length ? [...plants, pumps] : plants;
+  return sections.filter(({ rows }) => rows.length || !state.search);
+}
+
+/** A chart that is still needed keeps its box, so that new data does not make the page flicker. */
+function layOutGantt(listeners) {
+  const old = new Map($$("#gantt .chart").map((box) => [box.dataset.part, box]));
+  const nodes = [];
+  for (const { plant, figure, title, rows, summary } of ganttSections()) {
+    const heading = element("h3", title && `${title} `);
     heading.append(element("small", summary));
-    $("#gantt").append(heading);
+    nodes.push(heading);
+    const parts = Math.ceil((rows.length * ROW_HEIGHT[state.view]) / CHART_HEIGHT);
     for (let part = 0; part < parts; part++) {
       const own = rows.slice(Math.ceil((part * rows.length) / parts), Math.ceil(((part + 1) * rows.length) / parts));
-      const box = $("#gantt").appendChild(element("div"));
-      box.className = "whole";
-      box.dataset.of = plant.id;
+      const key = JSON.stringify([state.view, plant?.id, part]);
+      const box = old.get(key) ?? element("div");
+      old.delete(key);
+      box.classList.add("whole");
+      Object.assign(box.dataset, { part: key }, plant ? { of: plant.id } : { pumps: "" });
       addChart(box, own.length * ROW_HEIGHT[state.view] + 26, (width) => figure(plant, own, width), listeners);
+      nodes.push(box);
     }
   }
-  if (!$("#gantt").children.length) $("#gantt").append(element("p")); // showWhereabouts fills it
+  old.forEach(removeChart);
+  $("#gantt").replaceChildren(...(nodes.length ? nodes : [element("p")])); // the page may say there why it is empty
 }

@@ -2,7 +2,6 @@
 
 const $ = (selector) => document.querySelector(selector);
 const $$ = (selector) => [...document.querySelectorAll(selector)];
-const data = JSON.parse($("#data").textContent);
 const root = document.documentElement;
 const PAPER_WIDTH = 700;
 
@@ -54,11 +53,11 @@ const watcher = new IntersectionObserver(
   { rootMargin: "200px" },
 );
 
-/** Keep room for a chart now, and draw it when it scrolls near. */
+/** Keep room for a chart now, and draw it when it scrolls near. A box that has one keeps its listeners. */
 function addChart(box, height, figure, listeners = {}) {
   box.style.height = `${height}px`;
   box.classList.add("chart");
-  charts.set(box, { height, figure, listeners, stale: true });
+  charts.set(box, { height, figure, listeners: charts.get(box)?.listeners ?? listeners, stale: true });
   watcher.observe(box);
 }
 

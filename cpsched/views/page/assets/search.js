@@ -9,20 +9,24 @@ function folded(text) {
   return bare.replace(/[ßæœøłđı’]/g, (letter) => PLAIN_LETTERS[letter]).replace(/\s+/g, " ").trim();
 }
 
-const truckKey = (plant, truck) => JSON.stringify([plant, truck]);
+/** Every order and truck of the day: the `names` that are exactly it, and the `text` to look in. */
+let searchable = [];
 
-/** Every order and truck on the page: the `names` that are exactly it, and the `text` to look in. */
-const searchable = [
-  ...[...new Set([...orders.keys(), ...data.loads.map((load) => load.order), ...data.changedOrders])].map((id) => ({
-    kind: "order", key: id, title: `order ${id}`, names: [folded(id)], text: folded(orderName(id)),
-  })),
-  ...data.plants.flatMap((plant) =>
-    [...new Set([...plant.trucks, ...(loadsAt.get(plant.id) ?? []).map((load) => load.truck)])].map((truck) => ({
+function indexForSearch() {
+  const ids = new Set([...orders.keys(), ...data.loads.map((load) => load.order), ...data.changedOrders]);
+  const ofOrders = [...ids].map((id) => ({
+    kind: "order", key: id, title: `order ${id}`, names: [folded(id)],
+    text: [orderName(id), ...(orders.get(id)?.details ?? [])].map(folded).join("\n"),
+  }));
+  const ofTrucks = data.plants.flatMap((plant) =>
+    trucksOf(plant).map((truck) => ({
       kind: "truck", key: truckKey(plant.id, truck), title: `truck ${truckName(plant.id, truck)}`,
-      names: [folded(truck), folded(`${plant.id}/${truck}`)], text: folded(truckName(plant.id, truck)),
+      names: [folded(truck), folded(`${plant.id}/${truck}`)],
+      text: [truckName(plant.id, truck), ...(trucks.get(truckKey(plant.id, truck))?.tags ?? [])].map(folded).join("\n"),
     })),
-  ),
-];
+  );
+  searchable = [...ofOrders, ...ofTrucks];
+}
 
 /** The orders and trucks with exactly that name, or else all that contain it. `Truck 2` is only a truck. */
 function matching(search) {
@@ -38,7 +42,7 @@ function matching(search) {
 let matches = matching("");
 const orderFound = (id) => matches.orders.has(id);
 const truckFound = (plant, truck) => matches.trucks.has(truckKey(plant, truck));
-const loadFound = (load) => orderFound(load.order) || truckFound(load.plant, load.truck);
+const loadFound = (load) => orderFound(load.order) || truckFound(load.home, load.truck);
 const orderRowFound = (order) => orderFound(order.id) || (loadsOf.get(order.id) ?? []).some(loadFound);
 
 function listed(names, noun) {
@@ -56,13 +60,13 @@ function marksOfMatches(view) {
   const mark = (plant, since, until) => ({ plant, since, until });
   if (view === "orders") {
     return data.orders.filter(orderRowFound).flatMap((order) => [
-      mark(order.plant, ...order.window),
-      ...(loadsOf.get(order.id) ?? []).map((load) => mark(order.plant, load.edges[2], load.edges[3])),
+      ...order.plants.map((plant) => mark(plant, ...order.window)),
+      ...(loadsOf.get(order.id) ?? []).map((load) => mark(load.plant, load.edges[2], load.edges[3])),
     ]);
   }
   const away = data.plants.flatMap((plant) => plant.away).filter((spell) => truckFound(spell.plant, spell.truck));
   return [
-    ...data.loads.filter(loadFound).map((load) => mark(load.plant, load.start, load.edges[5])),
+    ...data.loads.filter(loadFound).flatMap((load) => [load.plant, load.home].map((at) => mark(at, load.start, load.edges[5]))),
     ...away.map((spell) => mark(spell.plant, spell.since, spell.until ?? Infinity)),
   ];
 }

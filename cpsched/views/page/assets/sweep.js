@@ -4,8 +4,8 @@ const HUES = ["driving", "making", "unloading", "accent", "returning", "washing"
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down"];
 const PATTERNS = ["", "/", ".", "x", "-"];
 
-const shown = () => data.curves[$("#day")?.selectedIndex ?? 0];
-const sizesOf = (field) => [...new Set(data.curves[0].points.map((point) => point[field]))];
+const shown = () => embedded.curves[$("#day")?.selectedIndex ?? 0];
+const sizesOf = (field) => [...new Set(embedded.curves[0].points.map((point) => point[field]))];
 
 // With one fleet and several capacities, it is the bays that run along the axis.
 const alongBays = sizesOf("vehicles").length === 1 && sizesOf("capacity").length > 1;

@@ -7,11 +7,6 @@ const RIGHT_MARGIN = 20;
 const MOST_PLANTS_NAMED = 8;
 const MOST_TRUCKS_NAMED = 4;
 
-const padding = (data.span[1] - data.span[0]) / 60;
-const wholeDay = [data.span[0] - padding, data.span[1] + padding];
-const state = { view: "trucks", plant: "", search: "", chosen: null, range: wholeDay };
-const plantShown = (id) => [id, ""].includes(state.plant);
-
 /** The same reading as the terminal's: `8:30`, or `1:10+1d`. */
 function clock(minute) {
   const [, shift] = data.clockShifts.findLast(([since]) => since <= minute) ?? data.clockShifts[0];
@@ -25,8 +20,8 @@ function zoomTo(since, until) {
   const length = Math.min(Math.max(until - since, LEAST_ZOOM), wholeDay[1] - wholeDay[0]);
   const start = Math.max(wholeDay[0], Math.min((since + until - length) / 2, wholeDay[1] - length));
   state.range = [start, start + length];
-  showWhereabouts();
   redraw();
+  dispatchEvent(new Event("zoomed"));
 }
 
 const zoomOnDrag = {
@@ -37,7 +32,7 @@ const zoomOnDrag = {
 
 /** One margin for all charts, so that their times line up. Orders' names need more than trucks'. */
 function leftMargin(width) {
-  return Math.min(state.view === "orders" ? 190 : 96, Math.round(width / 4));
+  return Math.min(state.view === "orders" ? 190 : data.trucks.length ? 140 : 96, Math.round(width / 4));
 }
 
 function pixelsPerMinute(width) {
@@ -127,10 +122,12 @@ function shortages() {
   if (plants.length === 1) {
     const { trucks, bays } = plants[0].usage;
     const [missing] = sample(trucks.away, [peakOf(trucks)[0] ?? -Infinity]);
+    const own = data.roams ? " of its own" : "";
     const left = missing ? `, but only ${counted(Math.max(0, trucks.limit - missing), "truck")} to hand then` : "";
-    return `${peaksInWords(plants[0].usage)}; the plant has ${trucks.limit} and ${bays.limit}${left}.${awayInWords(plants)}`;
+    return `${peaksInWords(plants[0].usage)}; the plant has ${trucks.limit}${own} and ${bays.limit}${left}.${awayInWords(plants)}`;
   }
-  const lines = ["trucks", "bays"].map((resource) => {
+  // A plant that is short of its own trucks can borrow, where trucks roam.
+  const lines = (data.roams ? ["bays"] : ["trucks", "bays"]).map((resource) => {
     const short = plants.filter(({ usage }) => isShort(usage[resource])).map((plant) => plant.id);
     const which = short.length > MOST_PLANTS_NAMED ? `${short.length} of ${plants.length} plants` : short.join(", ");
     return short.length ? ` Too few ${resource} to serve all as requested: ${which}.` : "";

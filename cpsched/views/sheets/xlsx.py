@@ -15,7 +15,8 @@ from cpsched.model.money import plain
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.views.sheets import At, Cell, Sheet, sheets
+from cpsched.views.sheets import sheets
+from cpsched.views.sheets.cells import At, Cell, Sheet
 from cpsched.views.text import safe
 
 _WIDEST = 100

@@ -1,0 +1,186 @@
+"""A plan beside its scenario, with the look-ups that every view of it needs."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from cpsched.model import rules, underway
+from cpsched.model.checks.checker import count_totals, worths
+from cpsched.model.decisions import decisions_of
+from cpsched.model.order import Order
+from cpsched.model.plan import Load, Plan, Totals, Transfer
+from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.views.absences import Away, spells_away
+
+SERVES_NO_ORDER = "cancelled or voided"
+STATUSES = {"hold": "on hold", "cancelled": "cancelled"}
+"""The words for each status of an order that is not planned."""
+
+
+@dataclass(frozen=True)
+class Day:
+    scenario: Scenario
+    plan: Plan
+    checked_totals: Totals | None = None
+
+    @cached_property
+    def totals(self) -> Totals:
+        return self.checked_totals or self.plan.totals or count_totals(self.scenario, self.plan)
+
+    @cached_property
+    def is_real_fleet(self) -> bool:
+        """Whether the scenario has more to it than like trucks that go home after each load."""
+        return bool(self.scenario.fleet_features or self.plan.transfers)
+
+    @cached_property
+    def roams(self) -> bool:
+        """Whether any truck is ever away from its home plant."""
+        return bool(self.plan.transfers) or not all(load.is_round_trip for load, _ in self.trips)
+
+    @cached_property
+    def has_sizes(self) -> bool:
+        return "size" in self.scenario.fleet_features
+
+    @cached_property
+    def has_costs(self) -> bool:
+        return not self.scenario.fleet_features.isdisjoint(("cost", "time_cost", "transfer_cost"))
+
+    @cached_property
+    def orders(self) -> dict[str, Order]:
+        return {order.id: order for order in self.scenario.orders}
+
+    @cached_property
+    def wanted(self) -> list[Order]:
+        """The orders that are served or should be: all but those in `set_aside`."""
+        return [x for x in self.scenario.orders if x.wanted or x.id in self.served]
+
+    @cached_property
+    def set_aside(self) -> list[Order]:
+        """The orders that are on hold or cancelled, and have no load."""
+        return [x for x in self.scenario.orders if not x.wanted and x.id not in self.served]
+
+    @cached_property
+    def served(self) -> dict[str, list[Load]]:
+        return self.plan.loads_by_order()
+
+    @cached_property
+    def worths(self) -> dict[str, Decimal]:
+        return worths(self.scenario, self.plan)
+
+    @cached_property
+    def trips(self) -> list[tuple[Load, bool]]:
+        """Every load that takes a truck, by start, and whether it serves an order."""
+        trips = [(load, True) for load in self.plan.loads]
+        trips += [(load, False) for load in self.plan.history]
+        return sorted(trips, key=lambda trip: trip[0].start)
+
+    def serves(self, load: Load) -> bool:
+        return not self.plan.history or load not in self._history
+
+    @cached_property
+    def _history(self) -> set[Load]:
+        return set(self.plan.history)
+
+    @cached_property
+    def away(self) -> list[Away]:
+        return spells_away(self.scenario, self.plan)
+
+    @cached_property
+    def reasons(self) -> dict[str, str]:
+        """Why each unserved order is. A plan made by hand may give none, so they are worked out."""
+        given = {entry.order: entry.reason for entry in self.plan.unserved}
+        left_out = [order.id for order in self.wanted if order.id not in self.served]
+        if self.plan.now is None and not given.keys() >= set(left_out):
+            from cpsched.solvers import reasons
+
+            found = reasons.left_out_of(self.scenario, decisions_of(self.plan))
+            given = {entry.order: entry.reason for entry in found} | given
+        return {name: given.get(name, "the plan gives no reason") for name in left_out}
+
+    @cached_property
+    def plants(self) -> dict[str, str]:
+        """Each order's plant: the one that makes its first load, else the nearest that may."""
+        return {
+            name: self.served[name][0].plant if name in self.served else self._nearest(order)
+            for name, order in self.orders.items()
+        }
+
+    def _nearest(self, order: Order) -> str:
+        def drive(plant: str) -> float:
+            travel = order.travel(plant)
+            return travel[0] if travel else float("inf")
+
+        return min((plant.id for plant in self.scenario.plants), key=drive)
+
+    @cached_property
+    def _changes(self) -> dict[tuple[str, int], str]:
+        return {(change.order, change.load): change.kind for change in self.plan.changes}
+
+    def change_to(self, load: Load) -> str | None:
+        """How a replan changed a load that serves an order."""
+        kind = self._changes.get((load.order, load.load))
+        return "made again" if kind == "voided" else kind
+
+    def truck_of(self, work: Load | Transfer) -> Truck:
+        """The truck that does a load or a transfer. One that has left the fleet is a plain one."""
+        key = underway.truck_for(self.scenario, work, self.plan.now)
+        return self.scenario.trucks_by_key.get(key) or Truck(*key)
+
+    def truck_name(self, truck: TruckKey) -> str:
+        return "/".join(truck) if len(self.scenario.plants) > 1 else truck[1]
+
+    def name_at_plant(self, load: Load) -> str:
+        """The load's truck, in a row that names its plant. Its home is said if trucks roam."""
+        return self.truck_name(load.truck) if self.roams else load.vehicle
+
+    def label(self, order: str) -> str:
+        """An order's free text. One that was cancelled may no longer be in the scenario."""
+        return (self.orders[order].label or "") if order in self.orders else ""
+
+    def pump(self, order: str) -> str | None:
+        return self.orders[order].pump if order in self.orders else None
+
+    @cached_property
+    def details(self) -> dict[str, dict[str, str]]:
+        """Each order's details. The plan keeps those of an order that has left the scenario."""
+        own = {order.id: order.details for order in self.scenario.orders if order.details}
+        return {name: x for name, x in self.plan.details.items() if name not in self.orders} | own
+
+    def details_in_words(self, order: str) -> str:
+        details = self.details.get(order, {})
+        return "; ".join(f"{name}: {text}" for name, text in details.items() if text)
+
+    def quantity(self, load: Load) -> Decimal | None:
+        """What to batch. A plan made by hand may leave that to the scenario."""
+        order = self.orders.get(load.order)
+        if load.quantity is not None or order is None:
+            return load.quantity
+        pour = self.served.get(load.order, [])
+        if self.is_real_fleet and load in pour:
+            return rules.carried(order, [self.truck_of(each) for each in pour])[pour.index(load)]
+        amounts = rules.quantities(order)
+        return amounts[load.load - 1] if 0 < load.load <= len(amounts) else None
+
+    @cached_property
+    def load_counts(self) -> dict[str, int]:
+        """The loads of each order. Small trucks or a resize make more than it would suggest."""
+        counts = {order.id: order.load_count for order in self.scenario.orders}
+        for load in self.plan.loads:
+            counts[load.order] = max(counts.get(load.order, 0), load.load)
+        return counts
+
+    def load_of(self, load: Load) -> str:
+        """A load's place in its pour, as in `2 of 5`."""
+        if load.order not in self.load_counts:
+            return str(load.load)
+        return f"{load.load} of {max(self.load_counts[load.order], load.load)}"
+
+    def remark(self, load: Load) -> str:
+        """Why the load must not be batched or poured as it stands, if there is such a reason."""
+        if not self.serves(load):
+            return SERVES_NO_ORDER
+        if not load.reserved:
+            return ""
+        is_will_call = load.order in self.orders and self.orders[load.order].status == "will-call"
+        return "reserved: will-call" if is_will_call else "reserved: plus load"

@@ -1,0 +1,83 @@
+"""A table for a spreadsheet, and the cells that several of them share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from cpsched.model import rules
+from cpsched.model.plan import Load
+from cpsched.views.day import SERVES_NO_ORDER, Day
+
+
+class At(NamedTuple):
+    """A cell that holds a time rather than a number."""
+
+    minute: int
+
+
+Cell = str | int | Decimal | At | None
+Row = dict[str, Cell]
+
+
+class Sheet(NamedTuple):
+    name: str
+    header: list[str]
+    rows: list[list[Cell]]
+    page_starts: tuple[int, ...] = ()
+    """The indexes in `rows` at which a new printed page begins."""
+
+
+def sheet_of(name: str, header: Sequence[str], rows: Iterable[Mapping[str, Cell]]) -> Sheet:
+    """The columns in `header`, from rows that may hold others too."""
+    return Sheet(name, list(header), [[row.get(column) for column in header] for row in rows])
+
+
+def with_details(day: Day, sheet: Sheet) -> Sheet:
+    """The sheet, which has the column `order`, with a last column for each of the details."""
+    names = list(dict.fromkeys(name for details in day.details.values() for name in details))
+    if not names:
+        return sheet
+    header, order = list(sheet.header), sheet.header.index("order")
+    for name in names:
+        while name in header:
+            name = f"order's {name}"
+        header.append(name)
+    rows = []
+    for row in sheet.rows:
+        details = day.details.get(str(row[order]), {}) if row[order] else {}
+        rows.append([*row, *(details.get(name) or None for name in names)])
+    return sheet._replace(header=header, rows=rows)
+
+
+def load_row(day: Day, load: Load) -> Row:
+    """All that any sheet says of a load."""
+    serves = day.serves(load)
+    return {
+        "order": load.order,
+        "load": load.load,
+        "of": day.load_counts[load.order] if serves else None,
+        "plant": load.plant,
+        "bay": load.bay,
+        "home": load.home,
+        "vehicle": load.vehicle,
+        "size": day.truck_of(load).size if day.has_sizes else None,
+        "to": load.to,
+        "quantity": day.quantity(load) if day.is_real_fleet else load.quantity,
+        **{name: At(getattr(load, name)) for name in rules.Trip._fields},
+        "label": (day.label(load.order) or None) if serves else SERVES_NO_ORDER,
+        "pump": day.pump(load.order),
+        "reserved": "yes" if load.reserved else None,
+    }
+
+
+def columns_in_use(day: Day, columns: Iterable[str]) -> list[str]:
+    """Those of the columns that the day has a use for."""
+    in_use = {
+        "home": day.is_real_fleet and len(day.scenario.plants) > 1,
+        "to": day.roams or "roams" in day.scenario.fleet_features,
+        "size": day.has_sizes,
+        "cost": day.has_costs,
+        "pump": bool(day.scenario.pumps),
+        "reserved": any(load.reserved for load in day.plan.loads),
+    }
+    return [name for name in columns if in_use.get(name, True)]
