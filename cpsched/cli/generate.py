@@ -29,6 +29,9 @@ def command(
     tags: Annotated[
         bool, typer.Option("--tags", help="Some orders need a truck with a conveyor.")
     ] = False,
+    booked: Annotated[
+        bool, typer.Option("--booked", help="Some orders come in on the day, at a booked time.")
+    ] = False,
     days: Annotated[int, typer.Option(metavar="N", help="Days that the orders cover.")] = 1,
     fleet: Annotated[
         float, typer.Option(metavar="FACTOR", help="Multiply the number of trucks by this.")
@@ -59,6 +62,7 @@ def command(
         kind=kind,
         pumps=pumps,
         tags=tags,
+        booked=booked,
     )
     if output:
         save_scenario(scenario, output)

@@ -103,6 +103,7 @@ ORDER = {
     "setup": "Minutes before the first arrival from which the pump is held. Default 0.",
     "teardown": "Minutes after the last load leaves until the pump is free. Default 0.",
     "status": "firm, will-call, hold or cancelled. Default firm.",
+    "booked": "When the order comes in. Planning does not read it.",
     "notice": "Minutes that an unconfirmed will-call stays ahead of now. Default 60.",
     "plus": "Whether one more load is reserved after the last, as with a quantity of 12+.",
     "details": "Text by name, such as the mix or a phone number, kept as typed.",

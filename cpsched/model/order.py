@@ -163,6 +163,7 @@ class Order(Frozen):
     status: OrderStatus = "firm"
     notice: Duration = 60
     plus: Flag = False
+    booked: Time | None = None
     details: Details = Field(default_factory=dict)
     lat: Latitude | None = None
     lon: Longitude | None = None

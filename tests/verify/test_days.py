@@ -96,7 +96,9 @@ def test_pumps_and_tags_are_added_to_the_same_day(kind):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("orders", "plants", "days"), [(1, 1, 1), (3, 9, 2), (30, 2, 3)])
 def test_every_kind_reads_back_the_same(tmp_path, kind, orders, plants, days):
-    day = cpsched.generate(orders, kind=kind, plants=plants, days=days, pumps=True, tags=True)
+    day = cpsched.generate(
+        orders, kind=kind, plants=plants, days=days, pumps=True, tags=True, booked=True
+    )
     cpsched.save_scenario(day, tmp_path / "day.yaml")
     assert cpsched.load(tmp_path / "day.yaml").model_dump() == day.model_dump()
 
@@ -107,3 +109,12 @@ def test_a_seed_gives_the_day_that_it_gave_in_the_first_release(options, digest)
     facts = [(plant.capacity, plant.vehicles) for plant in day.plants]
     facts += [(o.id, o.window, o.outbound, o.spacing, str(o.full_value)) for o in day.orders]
     assert sha256(repr(facts).encode()).hexdigest().startswith(digest)
+
+
+def test_some_orders_are_booked_on_the_day_and_nothing_else_changes():
+    day = cpsched.generate(50, pours=True, booked=True)
+    notice = [order.requested - order.booked for order in day.orders if order.booked is not None]
+    assert len(notice) == 15
+    assert 60 <= min(notice) < max(notice) <= 240
+    unbooked = [order.model_dump() | {"booked": None} for order in day.orders]
+    assert unbooked == [order.model_dump() for order in cpsched.generate(50, pours=True).orders]

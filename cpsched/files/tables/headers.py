@@ -53,6 +53,7 @@ ORDER_NAMES = {
     "teardown": "teardown time, pump teardown",
     "notice": "",
     "plus": "",
+    "booked": "",
     "lat": "latitude, site lat, site latitude, job lat, job latitude, gps lat, latitud",
     "lon": "longitude, lng, long, site lon, site longitude, job lon, job longitude, gps lon, "
     "longitud",

@@ -31,7 +31,7 @@ _KINDS = {
 }
 PLACES = frozenset(("lat", "lon", "coordinates", "zone"))
 _OPTIONAL = {"status", "rate", "min_load", "split", "needs", "pump", "setup", "teardown"}
-_OPTIONAL |= {"notice", "plus", "plants", *PLACES}
+_OPTIONAL |= {"notice", "plus", "booked", "plants", *PLACES}
 """The fields whose headers an export may use for something else, as `Rate` for a price."""
 _MEASURE = re.compile(r"(?<![a-z])(m\^?3|yds?3?|cy|cbm|t)(?![a-gi-oq-z])")
 _MEASURES = ("m³", "yd³", "t")

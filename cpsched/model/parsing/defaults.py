@@ -17,7 +17,7 @@ TWO_SPELLINGS = (
     ("latest", "max_late"),
     ("loads", "load_size"),
 )
-TIMES = ("requested", "earliest", "latest", "release", "finish_by")
+TIMES = ("requested", "earliest", "latest", "release", "finish_by", "booked")
 CAN_BE_NONE = frozenset(
     (*sum(TWO_SPELLINGS, ()), *TIMES[1:], "return", "quantity", "spacing", "shelf_life", "pin")
 ) | {"rate", "needs", "pump", "lat", "lon", "zone", "plants"}
@@ -36,6 +36,7 @@ _PLUS = re.compile(r"([^+]*[0-9][^+]*?)(?<![eE])\+ ?([^+0-9][^+]*)?")
 _WAYS_OVER_MIDNIGHT = {
     "earliest": (-1,),
     "release": (-1,),
+    "booked": (-1,),
     "latest": (1,),
     "finish_by": (1,),
     "pin": (-1, 1),

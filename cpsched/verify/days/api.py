@@ -30,6 +30,7 @@ def generate(
     kind: str | None = None,
     pumps: bool = False,
     tags: bool = False,
+    booked: bool = False,
 ) -> Scenario:
     """A realistic scenario of `orders` in all, shared evenly over `days`.
 
@@ -39,7 +40,7 @@ def generate(
     four nearest. Bays and trucks are sized to one day's orders so that not all can be served on
     time; `fleet` multiplies the trucks.
 
-    `pumps` and `tags` add those fields to the day that the seed gives without them.
+    `pumps`, `tags` and `booked` add those fields to the day that the seed gives without them.
     """
     shape = Shape(orders, plants, days, fleet)
     if problems := list(_problems(shape, kind, pours)):
@@ -49,6 +50,7 @@ def generate(
     for name, wanted, add in (
         ("pumps", pumps, extras.add_pumps),
         ("tags", tags, extras.add_tags),
+        ("booked", booked, extras.add_booked_times),
     ):
         if wanted:
             add(day, Random(f"{name} {seed}"), shape)

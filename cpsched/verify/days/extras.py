@@ -39,3 +39,9 @@ def add_tags(day: Fields, random: Random, shape: Shape) -> None:
     smallest = sorted(day["orders"], key=lambda order: order.get("quantity", 0))
     for order in random.sample(smallest[: ceil(shape.orders / 2)], ceil(shape.orders / 10)):
         order["needs"] = [_TAG]
+
+
+def add_booked_times(day: Fields, random: Random, shape: Shape) -> None:
+    """Three orders in ten come in on the day, from one to four hours before they are wanted."""
+    for order in random.sample(day["orders"], ceil(shape.orders * 3 / 10)):
+        order["booked"] = order["requested"] - random.randint(60, 240)
