@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from cpsched.files.documents import read_document
+from cpsched.files.documents import Document, read_document
 from cpsched.files.tables.grids import is_table
 from cpsched.files.tables.plans import read_plan_table
 from cpsched.files.writing import StrPath
@@ -21,7 +21,7 @@ from cpsched.model.money import plain
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import Daily, parse_format
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Alert, Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault, Steps, collected
@@ -56,6 +56,7 @@ def load_plan(
     if not isinstance(data, dict) or ("orders" in data and "loads" not in data):
         remedy = "give the file that `cpsched solve --output plan.json` saves, after the scenario"
         raise InputError(Problem("is not a plan", remedy, document.file))
+    data = data | _typed_state(document)
     faults: list[Fault] = []
     with collected(faults, "format"):
         data = data | {"format": parse_format(data.get("format", 1))}
@@ -70,8 +71,20 @@ def load_plan(
     return plan
 
 
+def _typed_state(document: Document) -> dict[str, Any]:
+    """`log` and `book` with their numbers as numbers, which no `times` or `decimal` can alter."""
+    keys = document.data.keys() & {"log", "book"}
+    if keys and document.json_source:
+        with suppress(ValueError):
+            typed = json.loads(document.json_source, parse_float=Decimal)
+            return {key: typed[key] for key in keys}
+    return {}
+
+
 def _tidied(node: Any, key: str = "") -> Any:
     """The data, with each name spelt as a scenario would keep it."""
+    if key in ("log", "book", "alerts", "ticketed"):
+        return node
     if isinstance(node, dict):
         if key == "details":
             return {_tidied(order, "order"): details for order, details in node.items()}
@@ -134,6 +147,7 @@ def _json(data: Any, indent: str, format: int | None) -> str:
     else:
         values = [_json(value, inner, format) for value in members.values()]
         nested = any(value[0] in "[{" and len(value) > 2 for value in values)
+        nested = nested and not isinstance(data, Load | Alert)
         brackets = "{}"
         parts = [f"{json.dumps(str(key))}: {x}" for key, x in zip(members, values, strict=True)]
     body = inner + f",{inner}".join(parts) + indent if nested else ", ".join(parts)

@@ -9,6 +9,9 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from cpsched.model.base import Frozen
+from cpsched.model.live.alert import Alert as Alert
+from cpsched.model.live.events import AnyEvent
+from cpsched.model.live.reports import OrderFields
 from cpsched.model.objective import Objective
 from cpsched.model.parsing.spelling import Amount, json_number
 from cpsched.model.versioned import Versioned
@@ -128,16 +131,20 @@ class Priority(Frozen):
     `net-value` is maximised. The others count what is lost, and their bound is a lower one.
     """
 
-    name: Literal["unmade", "breach", "broken-promises", "net-value", "changes"]
+    name: Literal["unmade", "breach", "broken-promises", "late-promises", "net-value", "changes"]
     before: Objective | None = None
     value: Amount
     bound: Amount
 
 
 class Plan(Versioned):
-    """`format` becomes 2 by itself when the plan holds anything that format 1 cannot."""
+    """`format` becomes 2 by itself when the plan holds anything that format 1 cannot.
+
+    `log`, `book` and `ticketed` carry the state of a live day: see `live.carried`.
+    """
 
     format: Literal[1, 2] = 1
+    alerts: tuple[Alert, ...] = ()
     name: str | None = None
     date: dt.date | None = None
     timezone: str | None = None
@@ -155,6 +162,9 @@ class Plan(Versioned):
     breaches: tuple[Breach, ...] = ()
     changes: tuple[Change, ...] = ()
     priorities: tuple[Priority, ...] = ()
+    ticketed: bool = False
+    book: dict[str, OrderFields | None] = Field(default_factory=dict)
+    log: tuple[AnyEvent, ...] = ()
 
     def model_post_init(self, context: Any, /) -> None:
         if self.__dict__.keys() >= type(self).model_fields.keys() and self._needs_format_2():
@@ -171,14 +181,24 @@ class Plan(Versioned):
             or self.transfers
             or self.breaks
             or self.details
+            or self.alerts
+            or self.carries_state
             or any(stage.objective is Objective.QUANTITY for stage in self.stages)
-            or any(x.reserved or not x.is_round_trip for x in (*self.loads, *self.history))
+            or any(
+                load.reserved or load.is_followed or not load.is_round_trip
+                for load in (*self.loads, *self.history)
+            )
         )
 
+    @property
+    def carries_state(self) -> bool:
+        return bool(self.log or self.book or self.ticketed)
+
     def unwritten(self, format: int | None = None) -> Collection[str]:
+        empty = [name for name in ("details", "ticketed", "book", "log") if not getattr(self, name)]
         if self.format == 1:
-            return ("transfers", "breaks", "details")
-        return () if self.details else ("details",)
+            return ("alerts", "transfers", "breaks", *empty)
+        return ("alerts", *empty) if self.now is None and not self.alerts else empty
 
     def _as_written(self, dump: dict[str, Any], format: int | None = None) -> dict[str, Any]:
         """Its totals and loads do not know the plan's format, so their dumps are mended here."""
@@ -201,17 +221,19 @@ class Plan(Versioned):
         return {name: json_number(x) for name, x in figures.items() if x is not None}
 
     def has_started(self, load: Load) -> bool:
-        """Whether the load is a fact. One that is only reserved never is."""
-        return self.now is not None and load.start < self.now and not load.reserved
+        """Whether the load is a fact. One with a ticket always is, and a reserved one never."""
+        if self.now is None or load.reserved:
+            return False
+        return load.start < self.now or load.ticket is not None
 
     def loads_by_order(self) -> dict[str, list[Load]]:
         """Each served order's loads, first to last.
 
-        On a re-planned day that is by arrival, since a load that is made again keeps its number.
+        On a re-planned day that is as they unload, since a load made again keeps its number.
         """
         grouped: dict[str, list[Load]] = {}
         by_arrival = self.now is not None
-        for load in sorted(self.loads, key=lambda load: (by_arrival * load.deliver, load.load)):
+        for load in sorted(self.loads, key=lambda load: (by_arrival * load.begins, load.load)):
             grouped.setdefault(load.order, []).append(load)
         return grouped
 

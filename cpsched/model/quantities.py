@@ -146,6 +146,8 @@ def _firm_loads_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | N
         left = divide_up(rest, order.load_size)
     elif order.loads is None:
         left = 1
+    elif rest > 0 and any(load.ticket for load in made):
+        left = max(left, divide_up(rest, max(filter(None, planned.values()))))
     if rest <= 0 or left <= 0:
         return {}
     remainder = order.model_copy(update={"quantity": rest, "loads": order.loads and left})

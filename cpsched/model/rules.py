@@ -24,6 +24,9 @@ from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.shifts import break_start as break_start
 from cpsched.model.trucks.shifts import breaks_owed as breaks_owed
 from cpsched.model.trucks.shifts import shift_at as shift_at
+from cpsched.model.trucks.vehicle import Truck
+
+_ANY_TRUCK = Truck("", "")
 
 
 class Trip(NamedTuple):
@@ -56,6 +59,27 @@ def least_step(order: Order, unloading: int) -> int:
     The most is `max_gap` more.
     """
     return unloading if order.spacing is None else order.spacing
+
+
+def site_is_free(order: Order, load: Load) -> int:
+    """When the truck behind this load may begin to unload.
+
+    That is when this one has left, unless the order's `spacing` lets trucks unload side by side.
+    """
+    usual = unloading(order, _ANY_TRUCK, load.quantity) or load.leave - load.begins
+    if order.spacing is not None and order.spacing < usual:
+        return min(load.begins + order.spacing, load.leave)
+    return load.leave
+
+
+def next_arrival(order: Order, load: Load) -> int:
+    """The soonest arrival after this load. The latest is `max_gap` more.
+
+    After a load that has reports or has queued, it is counted from the end of the queue.
+    """
+    if not load.is_followed:
+        return load.deliver + least_step(order, load.leave - load.deliver)
+    return max(site_is_free(order, load), load.begins + (order.spacing or 0))
 
 
 def is_reserved(order: Order, *, is_last: bool) -> bool:
@@ -92,10 +116,7 @@ def worth(order: Order, plant: str, arrivals: Sequence[int]) -> Decimal:
 
 def worth_of(order: Order, loads: Sequence[Load]) -> Decimal:
     """The worth of any pour, from its loads in order of arrival."""
-    gaps = sum(
-        max(0, second.deliver - first.deliver - least_step(order, first.leave - first.deliver))
-        for first, second in pairwise(loads)
-    )
+    gaps = sum(max(0, b.deliver - next_arrival(order, a)) for a, b in pairwise(loads))
     return _worth(order, loads[0].deliver, gaps, sum(_driving(order, load) for load in loads))
 
 

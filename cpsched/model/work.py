@@ -1,7 +1,7 @@
 """What a plan has its trucks do: loads, transfers and breaks."""
 
 from collections.abc import Collection, Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field
 
@@ -9,12 +9,18 @@ from cpsched.model.base import Frozen
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.versioned import Versioned
 
+Reported = Literal["start", "depart", "deliver", "pour", "leave", "back", "eta"]
+
 
 class Load(Versioned):
     """One truckload. `load` and `bay` count from 1; `bay` is None when nothing is made.
 
     It is made at `plant`, on the truck `vehicle` of plant `home`, and ends at plant `to`. Left
     out, `home` and `to` are `plant`. A `reserved` load has its truck and bay, but is not batched.
+
+    The last four fields are only for a load that has started. `pour` is when its unloading
+    begins, if that is reported or is after its arrival. `reported` names the times that are not
+    projected, and has `eta` if `deliver` is the driver's estimate.
     """
 
     order: str
@@ -31,6 +37,10 @@ class Load(Versioned):
     leave: int
     back: int
     reserved: bool = False
+    ticket: str | None = None
+    pour: int | None = None
+    reported: tuple[Reported, ...] = ()
+    status: Literal["rejected", "void"] | None = None
 
     def model_post_init(self, context: Any, /) -> None:
         fields = self.__dict__
@@ -53,13 +63,28 @@ class Load(Versioned):
         """Whether it goes from its truck's home back to that plant."""
         return self.home == self.plant == self.to
 
+    @property
+    def begins(self) -> int:
+        """When its unloading begins."""
+        return self.deliver if self.pour is None else self.pour
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether its times come from reports or from a queue, and not from a plan alone."""
+        return self.ticket is not None or self.pour is not None or bool(self.reported)
+
     def unwritten(self, format: int | None = None) -> Collection[str]:
         places = ("home", "to") if format != 2 and self.is_round_trip else ()
-        return places if self.reserved else (*places, "reserved")
+        fields = self.__dict__
+        unset = [name for name in ("reserved", "ticket", "reported", "status") if not fields[name]]
+        return (*places, *unset, "pour") if self.pour is None else (*places, *unset)
 
 
-class Transfer(Frozen):
-    """An empty drive between two plants by the truck `vehicle` of plant `home`."""
+class Transfer(Versioned):
+    """An empty drive between two plants by the truck `vehicle` of plant `home`.
+
+    One that is `ordered` comes from a `move` event, and is a fact even before it starts.
+    """
 
     model_config = ConfigDict(serialize_by_alias=True)
 
@@ -69,10 +94,14 @@ class Transfer(Frozen):
     to: str
     start: int
     end: int
+    ordered: bool = False
 
     @property
     def truck(self) -> tuple[str, str]:
         return self.home, self.vehicle
+
+    def unwritten(self, format: int | None = None) -> Collection[str]:
+        return () if self.ordered else ("ordered",)
 
 
 class Break(Frozen):

@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from cpsched.model import rules, underway
 from cpsched.model.base import Frozen
-from cpsched.model.checks import events, orders, pumps, resources, trucks
+from cpsched.model.checks import events, instructions, orders, pumps, resources, tickets, trucks
 from cpsched.model.checks.pours import Pour, pours_of
 from cpsched.model.checks.violation import Violation
+from cpsched.model.live.carried import scenario_of, state_of
+from cpsched.model.live.state import State
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Load, Plan, Totals, Transfer
@@ -32,7 +34,12 @@ class Verdict(Frozen):
 
 
 def check(scenario: Scenario, plan: Plan) -> Verdict:
-    """Hold a plan to every rule of the scenario. Loads started before its `now` are facts."""
+    """Hold a plan to every rule of the scenario. Loads started before its `now` are facts.
+
+    The events that the plan carries are folded into the scenario first.
+    """
+    state = state_of(scenario, plan) if plan.carries_state else None
+    scenario = state.scenario if state else scenario
     pours = pours_of(scenario, plan)
     totals = _totals(scenario, plan, pours)
     found = (
@@ -41,6 +48,7 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
         *pumps.violations(scenario, pours),
         *_truck_days(scenario, plan),
         *events.violations(scenario, plan),
+        *_reports(state, scenario, plan, pours),
         *_claims(plan, totals),
     )
     return Verdict(violations=found, totals=totals)
@@ -48,16 +56,28 @@ def check(scenario: Scenario, plan: Plan) -> Verdict:
 
 def count_totals(scenario: Scenario, plan: Plan) -> Totals:
     """The plan's figures. The trucks' costs depend on its transfers, so it must have those."""
+    scenario = scenario_of(scenario, plan)
     return _totals(scenario, plan, pours_of(scenario, plan))
 
 
 def worths(scenario: Scenario, plan: Plan) -> dict[str, Decimal]:
     """What each served order adds to the plan's value, before the trucks' costs."""
-    return {pour.order.id: pour.worth() for pour in pours_of(scenario, plan) if _counts(pour)}
+    pours = pours_of(scenario_of(scenario, plan), plan)
+    return {pour.order.id: pour.worth() for pour in pours if _counts(pour)}
+
+
+def _reports(
+    state: State | None, scenario: Scenario, plan: Plan, pours: Sequence[Pour]
+) -> Iterator[Violation]:
+    if state or plan.format == 2:
+        yield from tickets.violations(state or State(scenario), plan, pours)
+    if state:
+        yield from instructions.violations(state, plan, pours)
 
 
 def _counts(pour: Pour) -> bool:
-    return pour.order.travel(pour.loads[0].plant) is not None
+    first = pour.loads[0]
+    return first.ticket is not None or pour.order.travel(first.plant) is not None
 
 
 def _work(plan: Plan) -> list[Load | Transfer]:

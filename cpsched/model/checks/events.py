@@ -28,7 +28,7 @@ def _the_past_is_past(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
         if not plan.has_started(load):
             yield broke("history", load, "is in the history but has not started", load.start)
     for load in (*plan.loads, *plan.history):
-        times = [load.start, load.depart, load.deliver, load.leave, load.back]
+        times = [load.start, load.depart, load.deliver, load.begins, load.leave, load.back]
         if plan.has_started(load) and times != sorted(times):
             yield broke("times", load, "has its times out of order", load.start)
     for transfer in plan.transfers:
@@ -51,6 +51,8 @@ def _vehicle_is_left_alone(
     state = f"down from {show(event.since)}" if until is None else f"away until {show(until)}"
     rule, name = f"vehicle_{event.kind}", f"{event.plant}/{event.vehicle}"
     for each in work:
+        if each.ordered if isinstance(each, Transfer) else each.ticket:
+            continue
         if isinstance(each, Transfer):
             if event.since <= each.start and (until is None or each.start < until):
                 what = f"needs vehicle {name} at {show(each.start)}, but it is {state}"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from cpsched.model import rules
+from cpsched.model import rules, underway
 from cpsched.model.checks import contents
 from cpsched.model.checks.pours import Pour
 from cpsched.model.checks.violation import Violation, broke
@@ -46,7 +46,10 @@ def _pour(pour: Pour, listed: Sequence[Breach]) -> Iterator[Violation]:
         yield from _breaches_are_so(pour, listed)
     if not pour.plan.has_started(pour.loads[0]):
         yield from _first_arrival(pour)
+    if pour.started and pour.plan.format == 2:
+        yield from _not_before_the_window(pour)
     if len(pour.loads) > 1:
+        yield from _one_plant(pour)
         yield from _pace(pour, {each.load for each in listed if each.kind == "gap"})
     if pour.order.finish_by is not None and pour.waiting:
         yield from _finish(pour, pour.order.finish_by)
@@ -82,14 +85,32 @@ def _first_arrival(pour: Pour) -> Iterator[Violation]:
                 yield broke("pin", load, f"comes from {load.plant} but is pinned to {pin.plant}")
 
 
+def _not_before_the_window(pour: Pour) -> Iterator[Violation]:
+    """The rest of a pour waits if its order is put off after it has started."""
+    show, opens = pour.scenario.show_time, pour.order.window[0]
+    for load in pour.waiting:
+        if load.deliver < opens and load is not pour.loads[0]:
+            what = f"arrives at {show(load.deliver)}, but is not wanted until {show(opens)}"
+            yield broke("window", load, what)
+
+
+def _one_plant(pour: Pour) -> Iterator[Violation]:
+    """A pour whose plant stops may be finished from another, if an alert says so."""
+    order, plan, plant = pour.order, pour.plan, (pour.started or pour.loads)[0].plant
+    strays = [] if order.split else [load for load in pour.waiting if load.plant != plant]
+    if strays and pour.started and plan.now is not None:
+        is_told = any((x.kind, x.order) == ("other-plant", order.id) for x in plan.alerts)
+        if is_told and underway.may_change_plant(pour.scenario, order, pour.started, plan.now):
+            return
+    for load in strays:
+        yield broke("one_plant", load, f"comes from {load.plant}, but the pour began from {plant}")
+
+
 def _pace(pour: Pour, excused: set[int]) -> Iterator[Violation]:
-    plant, has_started = pour.loads[0].plant, pour.plan.has_started
+    has_started = pour.plan.has_started
     for before, load in pairwise(pour.loads):
         if has_started(before) and has_started(load):
             continue
-        if load.plant != plant and not pour.order.split:
-            what = f"comes from {load.plant}, but the pour began from {plant}"
-            yield broke("one_plant", load, what)
         step, least = load.deliver - before.deliver, pour.least_step_after(before)
         most = least + pour.order.max_gap
         if least <= step <= most:
@@ -113,7 +134,7 @@ def _finish(pour: Pour, limit: int) -> Iterator[Violation]:
 def _loads(pour: Pour, plants: Mapping[str, Plant]) -> Iterator[Violation]:
     order = pour.order
     for load in pour.started:
-        if load.plant not in plants or not order.travel(load.plant):
+        if not load.ticket and (load.plant not in plants or not order.travel(load.plant)):
             yield broke("plant", load, f"may not come from plant {load.plant}")
     for load, unloading in zip(pour.waiting, pour.unloadings(), strict=True):
         to = None if load.to == load.plant else load.to

@@ -53,14 +53,19 @@ class Pour:
         return (rules.unloading(self.order, truck, amount) for truck, amount in filled)
 
     def least_step_after(self, load: Load) -> int:
+        if load.is_followed:
+            return rules.next_arrival(self.order, load) - load.deliver
         unloading = self.order.unload if self.is_plain else load.leave - load.deliver
         return rules.least_step(self.order, unloading)
 
     def worth(self) -> Decimal:
         """A pour that is left unfinished loses the share of its value that is not delivered."""
         order, loads = self.order, self.loads
-        if self.is_plain:
-            worth = rules.worth(order, loads[0].plant, [load.deliver for load in loads])
+        plant = loads[0].plant
+        if self.is_plain and not (
+            self.started and any(x.is_followed or x.plant != plant for x in loads)
+        ):
+            worth = rules.worth(order, plant, [load.deliver for load in loads])
         else:
             worth = rules.worth_of(order, loads)
         if not self.started:

@@ -1,0 +1,67 @@
+"""Alerts about what customers and the dispatcher have been told, or have yet to say."""
+
+from collections.abc import Iterator
+
+from cpsched.model.live import movements
+from cpsched.model.live.alert import Alert
+from cpsched.model.live.alerts.watch import Watch, about
+
+_ASK_AHEAD = 15
+"""Minutes before a reserved load would have to be batched, from which to ask about it."""
+
+
+def promises(watch: Watch) -> Iterator[Alert]:
+    for name, time in watch.state.promises.items():
+        if name not in watch.orders or not watch.orders[name].wanted:
+            continue
+        promised = f"{name} was promised for {watch.show(time)}"
+        if name not in watch.pours:
+            message = f"{promised}, and can't be served; tell the customer"
+            yield Alert(kind="promise", message=message, order=name)
+        elif (first := watch.pours[name][0]).deliver > time and first.deliver >= watch.now:
+            late = f"{watch.show(first.deliver)}, {first.deliver - time} min later"
+            yield about("promise", first, f"{promised}, and will arrive at {late}")
+
+
+def assigns(watch: Watch) -> Iterator[Alert]:
+    plan = watch.plan
+    facts = filter(plan.has_started, (*plan.loads, *plan.history))
+    for name, (truck, start) in movements.assigns(watch.state, facts, watch.now):
+        coming = [load for load in watch.pours.get(name, ()) if not plan.has_started(load)]
+        load = min(coming, key=lambda load: load.start, default=None)
+        if load and truck in (None, load.truck) and start in (None, load.start):
+            continue
+        terms = [f"go on {watch.truck(truck)}"] if truck else []
+        terms += [] if start is None else [f"start at {watch.show(start)}"]
+        message = f"the next load of {name} can't {' and '.join(terms)} as assigned"
+        if load:
+            instead = f"it is on {watch.truck(load.truck)} from {watch.show(load.start)}"
+            yield about("assign", load, f"{message}; {instead}")
+        else:
+            yield Alert(kind="assign", message=f"{message}; none is planned", order=name)
+
+
+def unconfirmed(watch: Watch) -> Iterator[Alert]:
+    show = watch.show
+    for name, order in watch.orders.items():
+        reserved = [load for load in watch.pours.get(name, ()) if load.reserved]
+        soonest, (_, closes) = watch.now + order.notice, order.window
+        if order.status != "will-call":
+            if reserved and reserved[0].start <= watch.now + _ASK_AHEAD:
+                message = (
+                    f"{name} has not said what its last load should be; it is reserved on "
+                    f"{watch.truck(reserved[0].truck)} from {show(reserved[0].start)}"
+                )
+                yield about("unconfirmed", reserved[0], message)
+        elif reserved and min(order.requested, reserved[0].deliver) <= soonest:
+            message = (
+                f"{name} is a will-call for {show(order.requested)} that is not confirmed; it is "
+                f"held for {show(reserved[0].deliver)}, and its window ends at {show(closes)}"
+            )
+            yield about("unconfirmed", reserved[0], message)
+        elif not reserved and watch.now <= closes < soonest:
+            message = (
+                f"{name} is a will-call for {show(order.requested)} that was not confirmed in "
+                "time, so nothing is reserved for it"
+            )
+            yield Alert(kind="unconfirmed", message=message, order=name)

@@ -1,0 +1,54 @@
+"""A re-planned day, arranged for finding alerts, and the words that they share."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from cpsched.model import underway
+from cpsched.model.live.alert import Alert, AlertKind
+from cpsched.model.live.carried import state_of
+from cpsched.model.live.fleet import short_name
+from cpsched.model.live.state import State
+from cpsched.model.money import plain
+from cpsched.model.order import Order
+from cpsched.model.plan import Load, Plan
+from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.vehicle import TruckKey
+
+
+class Watch:
+    def __init__(self, scenario: Scenario, plan: Plan, now: int) -> None:
+        self.state = state_of(scenario, plan) if plan.carries_state else State(scenario)
+        self.scenario = self.state.scenario if plan.carries_state else scenario
+        self.plan, self.now, self.show = plan, now, scenario.show_time
+        self.orders = {order.id: order for order in self.scenario.orders}
+        self.pours = plan.loads_by_order()
+
+    def under_way(self) -> Iterator[tuple[Order, Sequence[Load]]]:
+        """The pours that have a started load, and a load that is not yet back."""
+        for name, loads in self.pours.items():
+            is_open = any(load.back >= self.now for load in loads)
+            if is_open and name in self.orders and any(map(self.plan.has_started, loads)):
+                yield self.orders[name], loads
+
+    def truck(self, key: TruckKey) -> str:
+        """`N1`, or `truck 3` where a bare number would be unclear."""
+        name = short_name(self.scenario, underway.truck_of(self.scenario, *key))
+        return f"truck {name}" if name.isdecimal() else name
+
+    def amount(self, order: str, quantity: Decimal) -> str:
+        """With the `unit` among the order's details, or else in m³."""
+        given = self.orders[order].details if order in self.orders else {}
+        details = given or self.scenario.defaults.get("details", {})
+        return f"{plain(quantity)} {details.get('unit', 'm³')}"
+
+
+def about(kind: AlertKind, load: Load, message: str, takers: Sequence[str] = ()) -> Alert:
+    return Alert(
+        kind=kind,
+        message=message,
+        order=load.order,
+        load=load.load,
+        home=load.home,
+        vehicle=load.vehicle,
+        takers=tuple(takers),
+    )

@@ -1,0 +1,121 @@
+"""An append-only log of events: which are in force, and which concern each order and ticket."""
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+from typing import Any
+
+from cpsched.model.errors import InputError
+from cpsched.model.live.events import (
+    AboutFleet,
+    AboutOrder,
+    LiveEvent,
+    TicketEvent,
+    Undo,
+    order_of,
+)
+from cpsched.model.validation.faults import Fault, quoted
+
+_Subject = tuple[str, str]
+_FLEET = ("fleet", "")
+
+
+class ConflictingEvent(InputError):
+    """An event has the id of an earlier one, and other content."""
+
+
+class Log:
+    """It never changes: `extended` gives a new one."""
+
+    def __init__(self) -> None:
+        self.events: tuple[LiveEvent, ...] = ()
+        self.void: frozenset[str] = frozenset()
+        self.latest: int | None = None
+        self.positions: dict[str, int] = {}
+        self._by_subject: dict[_Subject, tuple[LiveEvent, ...]] = {}
+
+    def extended(self, events: Iterable[LiveEvent]) -> "tuple[Log, list[LiveEvent]]":
+        """The longer log, and the events that are new or that an undo has voided or restored."""
+        if not (new := self._unseen(events)):
+            return self, []
+        log = copy(self)
+        log.events = (*self.events, *new)
+        log.positions = self.positions | {x.id: i for i, x in enumerate(new, len(self.events))}
+        log._by_subject = dict(self._by_subject)
+        added: dict[_Subject, list[LiveEvent]] = {}
+        for event in new:
+            added.setdefault(_subject(event), []).append(event)
+        for subject, own in added.items():
+            log._by_subject[subject] = (*self._by_subject.get(subject, ()), *own)
+        if ("undo", "") not in added:
+            times = [x.at for x in new] + ([] if self.latest is None else [self.latest])
+            log.latest = max(times)
+            return log, new
+        log.void = log._voided()
+        log.latest = max(event.at for event in log.events if event.id not in log.void)
+        flipped = sorted(log.positions[name] for name in log.void ^ self.void)
+        return log, [*(log.events[i] for i in flipped if i < len(self.events)), *new]
+
+    def about_order(self, name: str) -> Sequence[AboutOrder]:
+        return self._in_force(("order", name))
+
+    def about_ticket(self, number: str) -> Sequence[TicketEvent]:
+        return self._in_force(("ticket", number))
+
+    def about_fleet(self) -> Sequence[AboutFleet]:
+        return self._in_force(_FLEET)
+
+    def orders_touched(self) -> list[str]:
+        """The ids of the orders that have an event in force."""
+        return [x for kind, x in self._by_subject if kind == "order" and self.about_order(x)]
+
+    def _in_force(self, subject: _Subject) -> list[Any]:
+        """By `at`. Events of the same minute stay in the order in which they came."""
+        own = (event for event in self._by_subject.get(subject, ()) if event.id not in self.void)
+        return sorted(own, key=lambda event: event.at)
+
+    def _unseen(self, events: Iterable[LiveEvent]) -> list[LiveEvent]:
+        new: dict[str, LiveEvent] = {}
+        problems = []
+        for event in events:
+            index = self.positions.get(event.id)
+            known = new.setdefault(event.id, event) if index is None else self.events[index]
+            if known is not event and known.__dict__ != event.__dict__:
+                message = f"{quoted(event.id)} is the id of an earlier event with other content"
+                remedy = "give this one its own id; to take the other back, send an `undo`"
+                problems.append(event.problem(Fault(message, remedy, ("id",))))
+        if problems:
+            raise ConflictingEvent(problems)
+        return list(new.values())
+
+    def _voided(self) -> frozenset[str]:
+        """An undo counts unless one that counts undoes it, so the last of a chain is read first."""
+        undos = {x.id: x for x in self._by_subject["undo", ""] if isinstance(x, Undo)}
+        waits = dict.fromkeys(undos, 0)
+        for undo in undos.values():
+            if undo.event not in self.positions:
+                message = f"there is no event {quoted(undo.event)}"
+                raise InputError(undo.problem(Fault(message, "give an event's id", ("event",))))
+            if undo.event in waits:
+                waits[undo.event] += 1
+        void: set[str] = set()
+        ready = [name for name, count in waits.items() if not count]
+        while ready:
+            undo = undos.pop(ready.pop())
+            if undo.id not in void:
+                void.add(undo.event)
+            if undo.event in waits:
+                waits[undo.event] -= 1
+                if not waits[undo.event]:
+                    ready.append(undo.event)
+        if undos:
+            fault = Fault("leads back to this undo itself", "name an earlier event", ("event",))
+            raise InputError(undo.problem(fault) for undo in undos.values())
+        return frozenset(void)
+
+
+def _subject(event: LiveEvent) -> _Subject:
+    if isinstance(event, TicketEvent):
+        return "ticket", event.ticket
+    if isinstance(event, AboutOrder):
+        return "order", order_of(event)
+    return _FLEET if isinstance(event, AboutFleet) else (event.kind, "")

@@ -1,0 +1,116 @@
+"""A started load's times: those that are known, and the others projected from them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cpsched.model import rules
+from cpsched.model.order import Order
+from cpsched.model.plan import Load
+from cpsched.model.trucks.shifts import NEVER
+
+_LATER = {
+    "depart": ("deliver", "pour", "leave", "back"),
+    "deliver": ("pour", "leave", "back"),
+    "pour": ("leave", "back"),
+    "leave": ("back",),
+    "back": (),
+}
+
+
+@dataclass
+class Trip:
+    """`load` has all but its times right. Its times are as they would be by the durations alone.
+
+    `known` are the times that stand, `pour` among them. `ends_by` is when the truck's next load
+    shows that this one was over. If `is_tracked`, a step that is not known has not happened yet.
+    """
+
+    load: Load
+    known: dict[str, int]
+    minutes: dict[str, int]
+    """Those that lead up to each of `depart`, `deliver`, `leave` and `back`."""
+    is_tracked: bool = False
+    eta: int | None = None
+    ends_by: int | None = None
+    held_until: int = -NEVER
+    """The site does not want it unloaded before this."""
+    _arrival: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def has_ticket(self) -> bool:
+        return self.load.ticket is not None
+
+    @property
+    def has_reached_site(self) -> bool:
+        return self.has_ticket and not self.known.keys() <= {"start", "depart"}
+
+    @property
+    def has_poured(self) -> bool:
+        return self.has_ticket and not self.known.keys() <= {"start", "depart", "deliver"}
+
+    def arrival(self, now: int) -> dict[str, int]:
+        """Its `start`, `depart` and `deliver`."""
+        if not self._arrival:
+            start = self.load.start
+            depart = self._step("depart", start, start + self.minutes["depart"], now)
+            due = depart + self.minutes["deliver"]
+            if self.eta is not None and not self.has_reached_site:
+                due = self.eta
+                if "depart" not in self.known:
+                    depart = max(start, min(depart, max(due, now)))
+            deliver = self._step("deliver", depart, due, now)
+            self._arrival = {"start": start, "depart": depart, "deliver": deliver}
+        return self._arrival
+
+    def projected(self, now: int, site_free: int = -NEVER) -> Load:
+        """The load with all its times. It waits at the site until `site_free`."""
+        times: dict[str, Any] = dict(self.arrival(now))
+        deliver, limit = times["deliver"], self._limit("pour")
+        pour = max(deliver, site_free, self.held_until)
+        if limit is not None and pour >= limit:
+            pour = deliver
+        pour = self.known.get("pour", pour)
+        times["leave"] = leave = self._step("leave", pour, pour + self.minutes["leave"], now)
+        times["back"] = self._step("back", leave, leave + self.minutes["back"], now)
+        reported = [*self.known] if self.has_ticket else []
+        times["pour"] = pour if pour > deliver or "pour" in reported else None
+        if self.eta == deliver and not self.has_reached_site:
+            reported.append("eta")
+        times["reported"] = tuple(reported)
+        is_same = all(getattr(self.load, name) == time for name, time in times.items())
+        return self.load if is_same else self.load.model_copy(update=times)
+
+    def _step(self, step: str, after: int, due: int, now: int) -> int:
+        if step in self.known:
+            return self.known[step]
+        if (limit := self._limit(step)) is not None:
+            return max(after, min(due, limit))
+        return max(after, due, now if self.is_tracked else due)
+
+    def _limit(self, step: str) -> int | None:
+        """The next time after the step that is known, if any."""
+        later = _LATER[step]
+        return next((self.known[name] for name in later if name in self.known), self.ends_by)
+
+
+def queued(order: Order, trips: Sequence[Trip], now: int) -> Iterator[Load]:
+    """One pour's loads, in the order in which they unload: first come, first served.
+
+    A truck that has not begun stays behind those that came before it, however long they waited.
+    """
+    turns: list[tuple[int, int, int, Trip]] = []
+    last_begun = -NEVER
+    for trip in sorted(trips, key=lambda trip: (trip.arrival(now)["deliver"], trip.load.load)):
+        deliver = trip.arrival(now)["deliver"]
+        if (pour := trip.known.get("pour")) is not None:
+            last_begun = max(pour, last_begun)
+            turns.append((pour, 0, len(turns), trip))
+        else:
+            is_over = trip.has_poured or trip.ends_by is not None
+            turns.append((deliver if is_over else max(deliver, last_begun), 1, len(turns), trip))
+    free = -NEVER
+    for *_, trip in sorted(turns, key=lambda turn: turn[:3]):
+        load = trip.projected(now, free)
+        free = max(free, rules.site_is_free(order, load))
+        yield load
