@@ -7,6 +7,7 @@ the pour has got. An arc is one load. Between two loads the site may wait for up
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -63,6 +64,7 @@ class PourNetwork:
 
     def __init__(self, scenario: Scenario, order: Order, kinds: Sequence[Truck]) -> None:
         self.scenario, self.order, self.kinds = scenario, order, kinds
+        self._shift_at = cache(partial(rules.shift_at, scenario))
         self._plants = [plant for plant in scenario.plants if may_come_from(order, plant.id)]
         self._ends = [p.id for p in scenario.plants if order.return_from_site(p.id) is not None]
 
@@ -125,5 +127,5 @@ class PourNetwork:
 
     def _in_a_shift(self, kind: Truck, trip: rules.Trip) -> bool:
         begin = rules.vehicle_held_from(self.scenario, trip.start, trip.depart)
-        shift = rules.shift_at(self.scenario, kind, begin)
+        shift = self._shift_at(kind, begin)
         return shift.since <= begin and trip.back <= shift.until

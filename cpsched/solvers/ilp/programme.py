@@ -23,6 +23,9 @@ Solution = dict[int, int]
 class Programme(ABC):
     """A scenario's constraints, with no objective. Variables are known by their column numbers."""
 
+    TUNING: tuple[str, ...] = ()
+    """Parameters of SCIP that suit the programme."""
+
     def __init__(self, scenario: Scenario, control: Control) -> None:
         self.scenario, self.control = scenario, control
         self.model = MPModelProto(name="cpsched", maximize=True)

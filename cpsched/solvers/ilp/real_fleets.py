@@ -36,6 +36,15 @@ Balances = dict[Hashable, list[tuple[int, int]]]
 
 
 class RealFleetProgramme(Programme):
+    # The flows' linear relaxation is tight already, so probing, cuts and restarts only cost time.
+    TUNING = (
+        "propagating/probing/maxprerounds = 0",
+        "separating/maxroundsroot = 0",
+        "separating/maxrounds = 0",
+        "presolving/maxrestarts = 0",
+        "presolving/donotmultaggr = TRUE",
+    )
+
     def __init__(self, scenario: Scenario, control: Control) -> None:
         super().__init__(scenario, control)
         self._names: dict[Truck, list[str]] = defaultdict(list)
@@ -81,6 +90,7 @@ class RealFleetProgramme(Programme):
 
     def _add_order(self, order: Order, name: str) -> None:
         served = self.column(f"p_{name}", 1)
+        self._figures[Objective.VALUE][served] = order.full_value
         self._figures[Objective.COUNT][served] = Decimal(1)
         self._figures[Objective.QUANTITY][served] = order.quantity or Decimal(0)
         self.row(f"serve_{name}", 1 if order.must_serve else -inf, [(served, 1)], 1)
@@ -103,12 +113,13 @@ class RealFleetProgramme(Programme):
         self._balance(f"pour_{name}", nodes)
 
     def _add_load(self, order: Order, delivery: Delivery, name: str) -> int:
-        """The first load has the worth of a pour of one load. Each later one costs its driving."""
+        """The first load costs what a pour of one load would lose. Each later one, its driving."""
         trip, kind = delivery.trip, self._kind_tags[delivery.kind]
         y = self._arc(f"y_{name}_{self.plant_tags[delivery.plant]}_{kind}", trip.start, 1)
         self._loads[y] = order, delivery
         if delivery.slot.progress == NOT_BEGUN:
-            worth = rules.worth_of(order, [delivery.load(order)])
+            with exactly():
+                worth = rules.worth_of(order, [delivery.load(order)]) - order.full_value
             on_time = rules.on_time(self.scenario, order, trip.deliver)
             self._figures[Objective.ON_TIME][y] = Decimal(on_time)
         else:

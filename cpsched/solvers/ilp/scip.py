@@ -1,5 +1,6 @@
 """One run of SCIP, the MIP solver inside OR-Tools, that ends on time and prints nothing."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import ceil
@@ -23,7 +24,8 @@ class Answer:
     infeasible: bool = False
 
 
-def maximise(model: MPModelProto, control: Control) -> Answer:
+def maximise(model: MPModelProto, control: Control, tuning: Sequence[str] = ()) -> Answer:
+    """`tuning` is SCIP's own parameters, each as `name = value`."""
     solver = pywraplp.Solver.CreateSolver("SCIP")
     if fault := solver.LoadModelFromProto(model):
         raise SolverError(f"SCIP refused the integer programme: {fault}")
@@ -31,9 +33,8 @@ def maximise(model: MPModelProto, control: Control) -> Answer:
         return Answer()
     solver.SuppressOutput()
     solver.SetTimeLimit(ceil(1000 * min(control.remaining, _LONGEST_RUN)))
-    solver.SetSolverSpecificParametersAsString(
-        f"misc/catchctrlc = FALSE\nrandomization/randomseedshift = {control.seed % 2**30}\n"
-    )
+    always = "misc/catchctrlc = FALSE", f"randomization/randomseedshift = {control.seed % 2**30}"
+    solver.SetSolverSpecificParametersAsString("".join(f"{each}\n" for each in (*always, *tuning)))
     settings = pywraplp.MPSolverParameters()
     settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, control.gap)  # else it stops at 0.01%
     with ThreadPoolExecutor(1) as thread:

@@ -117,7 +117,7 @@ def _stage(
         model.solution_hint.var_index.extend(hint)
         model.solution_hint.var_value.extend(hint.values())
     while True:
-        answer = maximise(model, control)
+        answer = maximise(model, control, programme.TUNING)
         if answer.infeasible and best is None:
             raise conflict(programme.scenario, control, _clash)
         if answer.values is None or answer.bound is None:
@@ -138,5 +138,6 @@ def _stage(
 
 def _clash(scenario: Scenario, control: Control) -> bool:
     with suppress(OutOfTimeError, LimitError):
-        return maximise(programme_for(scenario, control).model, control).infeasible
+        programme = programme_for(scenario, control)
+        return maximise(programme.model, control, programme.TUNING).infeasible
     return False
