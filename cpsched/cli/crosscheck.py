@@ -36,6 +36,7 @@ def command(
             "one another.",
         ),
     ] = 0,
+    date: common.DateOption = None,
     seed: common.SeedOption = 0,
     objective: Annotated[
         str | None,
@@ -70,7 +71,8 @@ def command(
     from cpsched.views.agreement import comparison_lines, summary_lines
 
     scenarios = [
-        common.load_scenario(path).model_copy(update={"name": str(path)}) for path in paths or []
+        common.load_scenario(path, date=date).model_copy(update={"name": str(path)})
+        for path in paths or []
     ]
     if save_to != Path():
         check_writable([save_to / "disagreement-1.yaml"])

@@ -32,8 +32,24 @@ def command(
         typer.Option(metavar="SIZES", help="Numbers of bays: 1..2.  [default: the plant's own]"),
     ] = None,
     plant: Annotated[
-        str | None, typer.Option(metavar="ID", help="With several plants, the one that varies.")
+        str | None,
+        typer.Option(metavar="ID", help="The plant that varies.  [default: all, in one total]"),
     ] = None,
+    size: Annotated[
+        str | None,
+        typer.Option(
+            metavar="QUANTITY", help="What an added truck carries.  [default: the commonest size]"
+        ),
+    ] = None,
+    orders: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--orders",
+            metavar="FILE...",
+            help="Take the days from these spreadsheets or CSV files, one for each date in them.",
+        ),
+    ] = None,
+    date: common.DateOption = None,
     vehicle_cost: Annotated[
         str | None,
         typer.Option(metavar="MONEY", help="One truck's cost for a day, to find the best fleet."),
@@ -67,14 +83,19 @@ def command(
 ) -> None:
     """Size the fleet: value, orders served and share on time against trucks and bays.
 
+    With several plants and no --plant, it finds how many trucks in all, and where to base them.
     Finished points are saved as they come, and a rerun resumes. A bad day is reported and the
     rest go on.
     """
+    from cpsched.files.tables.grids import is_table
     from cpsched.fleet_sizing.api import sweep
     from cpsched.views.curve_files import check_sweep_outputs
 
+    # The shell turns `--orders days/*.csv` into one value for the option, and more arguments.
+    books = [*orders, *filter(is_table, paths)] if orders else []
+    paths = [path for path in paths if path not in books]
     if outputs:
-        check_sweep_outputs(outputs, _inputs(paths))
+        check_sweep_outputs(outputs, [*_inputs(paths), *books])
     stop = Event()
     with running.stopping_on_interrupt(stop), _progress_bar() as on_progress:
         result = sweep(
@@ -82,6 +103,9 @@ def command(
             vehicles=vehicles,
             capacity=capacity,
             plant=plant,
+            size=size,
+            orders=books,
+            date=date,
             vehicle_cost=vehicle_cost,
             time_limit=time_limit,
             gap=common.parse_gap(gap),

@@ -1,7 +1,9 @@
 """`sweep`: how value changes with the fleet and the bays, over one day or a season."""
 
+import datetime as dt
 import logging
-from collections.abc import Callable, Iterable, Sequence
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from decimal import Decimal
 from threading import Event
@@ -9,20 +11,16 @@ from threading import Event
 from cpsched.files.writing import StrPath
 from cpsched.fleet_sizing import pools, season
 from cpsched.fleet_sizing.curves import DayCurve
-from cpsched.fleet_sizing.inputs import (
-    Sizes,
-    Source,
-    fill_in_sizes,
-    read_cost,
-    read_days,
-    read_sizes,
-)
+from cpsched.fleet_sizing.days import DayReader, Source, SweptDay
+from cpsched.fleet_sizing.fleets import added_truck
+from cpsched.fleet_sizing.inputs import Sizes, fill_in_sizes, read_cost, read_sizes, read_truck_size
 from cpsched.fleet_sizing.results import Failure, Point, SmallestFleet, Sweep
 from cpsched.fleet_sizing.store import Store
 from cpsched.fleet_sizing.tasks import Answer, Settings, Task
 from cpsched.fleet_sizing.worker import WorkerDied
 from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
-from cpsched.model.money import exactly
+from cpsched.model.money import exactly, plain
+from cpsched.model.trucks.vehicle import terms_of
 from cpsched.solvers.api import setting_problems
 from cpsched.solvers.cores import available_cores
 
@@ -37,6 +35,9 @@ def sweep(
     vehicles: Sizes | None = None,
     capacity: Sizes | None = None,
     plant: str | None = None,
+    size: Decimal | float | str | None = None,
+    orders: StrPath | Iterable[StrPath] = (),
+    date: dt.date | str | None = None,
     vehicle_cost: Decimal | float | str | None = None,
     time_limit: float = 10,
     gap: float = 0,
@@ -50,6 +51,10 @@ def sweep(
 ) -> Sweep:
     """Solve each day, a `Scenario` or a file, at each fleet and capacity of one plant.
 
+    With several plants and no `plant`, `vehicles` counts all their trucks, and each result says
+    where they are based. Trucks that are added have that `size`. `orders` are tables to take the
+    days from, one for each date in them, and `date` keeps only one day.
+
     Each search has one core and `time_limit` seconds. `workers` of them run at once in local
     processes, or all go to the Dask `scheduler`. Finished ones are kept in the folder `store`, and
     not run again. `vehicle_cost` is for one truck and one day. `on_progress` is given the searches
@@ -61,11 +66,15 @@ def sweep(
         raise InputError(problems)
     note, stop, cost = on_note or (lambda _: None), stop or Event(), read_cost(vehicle_cost)
     asked = read_sizes(vehicles, "vehicles"), read_sizes(capacity, "capacity")
-    days, failures = read_days(scenarios, plant, note)
+    added_size = read_truck_size(size)
+    books = [orders] if isinstance(orders, str | os.PathLike) else list(orders)
+    reader = DayReader(plant, capacity is not None, books, date, note)
+    days, failures = reader.read(scenarios), reader.failures
     fleets, capacities = fill_in_sizes(days, *asked)
+    _note_added_trucks(days, fleets[-1], added_size, note)
     settings = Settings(float(time_limit), float(gap), seed)
     tasks = [
-        Task(day.name, day.scenario, day.plant.id, bays, trucks, settings)
+        Task(day.name, day.scenario, day.plant, bays, trucks, settings, added_size)
         for day in days
         for bays in capacities
         for trucks in (*fleets, None)
@@ -87,10 +96,41 @@ def sweep(
             done += 1
             _log.info("search %d of %d ended: %s, %s", done, len(tasks), task.day, _size(task))
             tell(done, len(tasks))
+    ended = {task: answers[task] for task in tasks if task in answers}
+    curves, smallest = _curves(ended, capacities, fleets, failures)
+    if not curves:
+        if stop.is_set():
+            raise LimitError("the sweep was stopped before any search had ended")
+        raise SolverError("\n".join(f"{each.scenario}: {each.message}" for each in failures))
+    summed = _summed_up(curves, smallest, failures, plant, cost, complete=done == len(tasks))
+    return summed.model_copy(update={"size": added_size})
 
+
+def _note_added_trucks(
+    days: Sequence[SweptDay], largest: int, size: Decimal | None, note: Callable[[str], None]
+) -> None:
+    """Where the size of an added truck is a choice that the user has not made, say what it is."""
+    sizes = {
+        terms_of(added_truck(day.scenario, plant, None), day.scenario.vehicle_defaults).get("size")
+        for day in days
+        if size is None and (largest > day.fleet or day.plant is None)
+        if len({truck.size for truck in day.scenario.truck_kinds}) > 1
+        for plant in day.varied
+    }
+    if shown := " or ".join(map(plain, sorted(filter(None, sizes)))):
+        note(f"added trucks are like their plant's commonest, of size {shown}; see --size")
+
+
+def _curves(
+    answers: Mapping[Task, Answer],
+    capacities: Sequence[int],
+    fleets: Sequence[int],
+    failures: list[Failure],
+) -> tuple[list[list[Point]], list[list[SmallestFleet]]]:
+    """Each day's points and smallest fleets. A day with a false answer is added to `failures`."""
     by_day: dict[str, dict[Task, Answer]] = {}
-    for task in filter(answers.__contains__, tasks):
-        by_day.setdefault(task.day, {})[task] = answers[task]
+    for task, answer in answers.items():
+        by_day.setdefault(task.day, {})[task] = answer
     curves, smallest = [], []
     for name, own in by_day.items():
         try:
@@ -101,11 +141,7 @@ def sweep(
         else:
             curves.append(points)
             smallest.append(fewest)
-    if not curves:
-        if stop.is_set():
-            raise LimitError("the sweep was stopped before any search had ended")
-        raise SolverError("\n".join(f"{each.scenario}: {each.message}" for each in failures))
-    return _summed_up(curves, smallest, failures, plant, cost, complete=done == len(tasks))
+    return curves, smallest
 
 
 def _results(

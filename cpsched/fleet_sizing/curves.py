@@ -9,41 +9,44 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 
+from cpsched.fleet_sizing.fleets import Basing
 from cpsched.fleet_sizing.results import Point, SmallestFleet
-from cpsched.fleet_sizing.tasks import Answer, Task, ample_fleet, resized, trucks_used
+from cpsched.fleet_sizing.tasks import Answer, Task
 from cpsched.model.checks.checker import check
-from cpsched.model.decisions import per_load
 from cpsched.model.errors import SolverError
-from cpsched.model.layout import lay_out
+from cpsched.model.layout import as_plan, lay_out
 from cpsched.model.money import exactly
-from cpsched.model.plan import Plan, Totals, relative_gap
+from cpsched.model.plan import Totals, relative_gap
 
 
 @dataclass(frozen=True)
 class Found:
-    """A checked plan's totals, and what it takes of the plant that varies."""
+    """A checked plan's totals, and what it takes of the plants that vary."""
 
     totals: Totals
-    vehicles: int
+    based: Basing
     bays: int
+
+    @property
+    def vehicles(self) -> int:
+        return sum(self.based.values())
 
 
 def checked(task: Task, answer: Answer) -> Found | None:
     """Check an answer's plan, wherever it came from, on just the trucks and bays that it takes."""
-    if answer.assignments is None:
+    if answer.decisions is None:
         return None
-    fleet = ample_fleet(task.scenario) if task.vehicles is None else task.vehicles
+    based = {plant: max(0, (answer.takes or {}).get(plant, 0)) for plant in task.own_fleets}
     try:
-        scenario = resized(task.scenario, task.plant, fleet, task.capacity)
-        plan = Plan(loads=lay_out(scenario, per_load(answer.assignments)))
+        scenario = task.with_fleets(based)
+        plan = as_plan(scenario, lay_out(scenario, answer.decisions))
     except (KeyError, ValueError) as error:
         raise SolverError(f"a plan does not belong to its day: {error}") from error
-    vehicles = min(fleet, trucks_used(plan, task.plant))
     bays = max((load.bay or 0 for load in plan.loads if load.plant == task.plant), default=0)
-    verdict = check(resized(task.scenario, task.plant, vehicles, min(bays, task.capacity)), plan)
+    verdict = check(task.with_fleets(based, min(bays, task.capacity)), plan)
     if not verdict.ok:
         raise SolverError(f"a plan failed the check: {verdict.violations[0].message}")
-    return Found(verdict.totals, vehicles, bays)
+    return Found(verdict.totals, based, bays)
 
 
 def point_of(
@@ -73,7 +76,8 @@ class DayCurve:
     def __init__(self, answers: Mapping[Task, Answer]) -> None:
         self._answers = answers
         first = next(iter(answers))
-        self._day, self._orders = first.day, first.scenario.orders
+        self._day, self._varies_all = first.day, first.plant is None
+        self._orders = [order for order in first.scenario.orders if order.wanted]
         self._searched = {(task.capacity, task.vehicles) for task in answers}
         self._found = {
             task: found for task, answer in answers.items() if (found := checked(task, answer))
@@ -89,17 +93,22 @@ class DayCurve:
         larger = self._answers_from(capacity, vehicles)
         bound = min([self._ceiling, *(each.bound for each in larger if each.bound is not None)])
         fitting = (
-            found.totals
+            found
             for found in self._found.values()
             if found.vehicles <= vehicles and found.bays <= capacity
         )
-        best = max(fitting, key=lambda t: (t.value, t.count, t.on_time), default=None)
+        found = max(fitting, key=_merit, default=None)
+        best = found.totals if found else None
         impossible = any(answer.impossible for answer in larger)
         if best and (impossible or best.value > bound):
             raise SolverError(f"a checked plan for {vehicles} trucks contradicts a bound")
         point = point_of(self._day, (capacity, vehicles), len(self._orders), bound, best)
-        point = point.model_copy(update={"searched": (capacity, vehicles) in self._searched})
+        searched = (capacity, vehicles) in self._searched
+        point = point.model_copy(update={"searched": searched, "based": self._based(found)})
         return infeasible(point) if impossible else point
+
+    def _based(self, found: Found | None) -> Basing | None:
+        return found.based if found and self._varies_all else None
 
     def _answers_from(self, capacity: int, vehicles: int) -> list[Answer]:
         return [
@@ -110,13 +119,21 @@ class DayCurve:
 
     def smallest(self, capacity: int) -> SmallestFleet:
         fitting = [found for found in self._found.values() if found.bays <= capacity]
-        whole = [found.vehicles for found in fitting if found.totals.count == len(self._orders)]
+        whole = [found for found in fitting if found.totals.count == len(self._orders)]
         larger = [
             answer
             for task, answer in self._answers.items()
             if task.vehicles is None and task.capacity >= capacity
         ]
-        vehicles, impossible = min(whole, default=None), any(each.impossible for each in larger)
+        fewest = min(whole, key=lambda found: found.vehicles, default=None)
+        vehicles = fewest.vehicles if fewest else None
+        impossible = any(each.impossible for each in larger)
+        at_fault = (
+            each
+            for task, answer in self._answers.items()
+            if (task.capacity, task.vehicles) == (capacity, None) and not whole
+            for each in answer.at_fault
+        )
         bound = max((int(each.bound) for each in larger if each.bound is not None), default=0)
         if vehicles is not None and (impossible or vehicles < bound):
             raise SolverError(f"a checked plan for {vehicles} trucks contradicts a bound")
@@ -128,7 +145,13 @@ class DayCurve:
             bound=None if impossible else bound,
             proved=impossible or vehicles == bound,
             most_served=None if whole else max(served, default=None),
+            based=self._based(fewest),
+            at_fault=tuple(at_fault),
         )
+
+
+def _merit(found: Found) -> tuple[Decimal, int, int, int]:
+    return found.totals.value, found.totals.count, found.totals.on_time, -found.vehicles
 
 
 def infeasible(point: Point) -> Point:

@@ -1,21 +1,16 @@
-"""What a sweep is asked for: its days, the plant that varies, its sizes and a truck's cost."""
+"""What a sweep is asked for: its fleets and bays, and a truck's size and cost."""
 
-import os
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from itertools import islice
 
-from cpsched.files.scenarios import load
-from cpsched.files.writing import StrPath
-from cpsched.fleet_sizing.results import Failure
+from cpsched.fleet_sizing.days import SweptDay
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.plant import Plant
-from cpsched.model.scenario import Scenario
+from cpsched.model.parsing.spelling import parse_size
 from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault
 
-Source = Scenario | StrPath
 Sizes = str | int | Iterable[int]
 
 MOST_SIZES = 1_000
@@ -23,51 +18,6 @@ MOST_SIZES = 1_000
 
 _AROUND_OWN_FLEET = 3
 _RANGE = re.compile(r"(\d{1,9})(?:\s*(?:\.\.|-)\s*(\d{1,9})(?:\s*:\s*(\d{1,9}))?)?")
-
-
-@dataclass(frozen=True)
-class SweptDay:
-    name: str
-    scenario: Scenario
-    plant: Plant
-
-
-def read_days(
-    sources: Source | Iterable[Source], plant: str | None, on_note: Callable[[str], None]
-) -> tuple[list[SweptDay], list[Failure]]:
-    """The days that can be swept and those that cannot. With none that can, an InputError."""
-    given = [sources] if isinstance(sources, Scenario | str | os.PathLike) else list(sources)
-    days: dict[str, SweptDay] = {}
-    failures: list[Failure] = []
-    problems: list[Problem] = []
-    for index, source in enumerate(given, 1):
-        name = (source.name or f"day {index}") if isinstance(source, Scenario) else str(source)
-        if name in days and not isinstance(source, Scenario):
-            on_note(f"{name} is given twice, and counts once")
-            continue
-        while name in days:
-            name = f"{name} ({index})"
-        try:
-            scenario = source if isinstance(source, Scenario) else load(source, on_note=on_note)
-            days[name] = SweptDay(name, scenario, _varied_plant(name, scenario, plant))
-        except InputError as error:
-            failures.append(Failure(scenario=name, message=str(error), kind="input"))
-            problems += error.problems
-    if not days:
-        raise InputError(problems or Problem("there is no day to sweep", "give one or more"))
-    return list(days.values()), failures
-
-
-def _varied_plant(day: str, scenario: Scenario, wanted: str | None) -> Plant:
-    plants = {plant.id: plant for plant in scenario.plants}
-    if wanted is None and len(plants) == 1:
-        return scenario.plants[0]
-    if wanted in plants:
-        return plants[wanted]
-    message = "there are several plants" if wanted is None else f"there is no plant {wanted!r}"
-    raise InputError(
-        Problem(message, f"say with --plant which one varies: {', '.join(plants)}", file=day)
-    )
 
 
 def read_sizes(given: Sizes | None, field: str) -> list[int] | None:
@@ -106,14 +56,16 @@ def fill_in_sizes(
     def own(field: str, sizes: set[int]) -> int:
         if len(sizes) > 1:
             message = f"the days differ in it, from {min(sizes)} to {max(sizes)}"
-            raise InputError(Problem(message, f"give --{field}", field=field))
+            needs_plant = field == "capacity" and any(day.plant is None for day in days)
+            remedy = f"give --{field}" + " and --plant" * needs_plant
+            raise InputError(Problem(message, remedy, field=field))
         return min(sizes)
 
     if fleets is None:
-        fleet = own("vehicles", {day.plant.fleet_size for day in days})
+        fleet = own("vehicles", {day.fleet for day in days})
         around = range(max(1, fleet - _AROUND_OWN_FLEET), fleet + _AROUND_OWN_FLEET + 1)
         fleets = [fleet] if capacities else list(around)
-    capacities = capacities or [own("capacity", {day.plant.capacity for day in days})]
+    capacities = capacities or [own("capacity", {day.bays for day in days})]
     if len(fleets) * len(capacities) > MOST_SIZES:
         message = f"{len(fleets)} fleets at {len(capacities)} capacities are over {MOST_SIZES:,}"
         raise InputError(Problem(message, "narrow a range, or give it a step", field="vehicles"))
@@ -132,3 +84,11 @@ def read_cost(given: Decimal | float | str | None) -> Decimal | None:
         remedy = "give what one truck costs for one day, such as 450 or 450.50"
         raise InputError(Problem(f"{str(given)!r} is not a cost", remedy, field="vehicle cost"))
     return cost
+
+
+def read_truck_size(given: Decimal | float | str | None) -> Decimal | None:
+    try:
+        return None if given is None else parse_size(str(given))
+    except Fault as fault:
+        remedy = "give the most that an added truck carries, such as 8 or 10.5"
+        raise InputError(Problem(fault.message, remedy, field="size")) from None

@@ -12,7 +12,8 @@ from threading import Event
 from typing import Any
 
 from cpsched import __version__
-from cpsched.fleet_sizing.tasks import Answer, Task, run
+from cpsched.fleet_sizing.searches import run
+from cpsched.fleet_sizing.tasks import Answer, Task
 from cpsched.fleet_sizing.worker import Worker, WorkerDied
 from cpsched.model.errors import InputError, LimitError, Problem
 
@@ -24,7 +25,11 @@ _CONNECT_SECONDS = 10
 
 
 def in_this_process(tasks: Sequence[Task], stop: Event) -> Results:
+    if tasks:
+        _compile_kernels(stop)
     for task in tasks:
+        if stop.is_set():
+            return
         try:
             result: Answer | Exception = run(task, stop)
         except Exception as error:  # one bad day must not cost the others
@@ -32,6 +37,22 @@ def in_this_process(tasks: Sequence[Task], stop: Event) -> Results:
         if stop.is_set():
             return  # a search that was cut short must not be saved as finished
         yield task, result
+
+
+def _compile_kernels(stop: Event) -> None:
+    """Have another process compile any kernels that are missing, so that `stop` can end it."""
+    from cpsched.solvers.fast import jit, kernel_cache
+
+    if all(kernel_cache.is_whole(name, group.modules) for name, group in jit.GROUPS.items()):
+        return
+    with closing(Worker()) as worker, ThreadPoolExecutor(1) as thread, ExitStack() as stack:
+        stack.callback(worker.kill)
+        _wait_for(thread.submit(worker.call, jit.warm_up), stop)
+
+
+def _wait_for(future: "Future[None]", stop: Event) -> None:
+    while not stop.is_set() and not wait([future], _POLL_SECONDS).done:
+        pass
 
 
 def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Results:
@@ -58,9 +79,7 @@ def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Resu
         for worker in pool:
             stack.callback(worker.kill)
         # One worker compiles for all. Were this process to do it, it could not attend to `stop`.
-        compiling = threads.submit(pool[0].call, warm_up)
-        while not stop.is_set() and not wait([compiling], _POLL_SECONDS).done:
-            pass
+        _wait_for(threads.submit(pool[0].call, warm_up), stop)
         yield from _feed(lambda task: threads.submit(search, task), tasks, pool.__len__, stop)
 
 

@@ -1,15 +1,31 @@
-"""What a sweep finds. `vehicles` and `capacity` are those of the plant that varies."""
+"""What a sweep finds.
 
+`vehicles` and `capacity` are those of the plant that varies, or of all plants together. In the
+second case `based` gives the trucks that a plan needs at each plant; over several days, the most
+that each plant needs on any of them.
+"""
+
+from collections.abc import Collection
 from typing import Literal
 
 from cpsched.model.base import Frozen
 from cpsched.model.parsing.spelling import Amount
+from cpsched.model.plan import Unserved
+from cpsched.model.versioned import Versioned
 
 PointStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
 """`infeasible`: the required orders are proved not to fit. `unknown`: no plan, and no proof."""
 
 
-class Point(Frozen):
+class _Growing(Versioned):
+    """Leaves out each of the fields that format 1 first lacked, unless it has something to say."""
+
+    def unwritten(self, format: int | None = None) -> Collection[str]:
+        added = type(self).model_fields.keys() & {"based", "at_fault", "size"}
+        return [name for name in added if not getattr(self, name)]
+
+
+class Point(_Growing):
     """The most valuable plan found at one size, for one day or, with no `scenario`, for all.
 
     `extra` is what each truck added since the next smaller fleet swept is worth. Whatever better
@@ -33,13 +49,15 @@ class Point(Frozen):
     extra_most: Amount | None = None
     net: Amount | None = None
     searched: bool = True
+    based: dict[str, int] | None = None
 
 
-class SmallestFleet(Frozen):
+class SmallestFleet(_Growing):
     """The fewest trucks found to serve every order, whether or not that size was swept.
 
     No fleet under `bound` does. `vehicles` is None if none was found, and with `proved` none
-    exists; then `most_served` is the most orders that were served with trucks to spare.
+    exists; then `most_served` is the most orders that were served with trucks to spare, and
+    `at_fault` has those that such a plan left out.
     """
 
     scenario: str | None
@@ -48,6 +66,8 @@ class SmallestFleet(Frozen):
     bound: int | None
     proved: bool
     most_served: int | None = None
+    based: dict[str, int] | None = None
+    at_fault: tuple[Unserved, ...] = ()
 
 
 class BestFleet(Frozen):
@@ -71,7 +91,7 @@ class Failure(Frozen):
     kind: Literal["input", "search"]
 
 
-class Sweep(Frozen):
+class Sweep(_Growing):
     """`points` has each day at each size, and `totals` each size over all the days in `points`.
 
     `smallest` has each day's fleet and then, with no `scenario`, the one for all of them. A sweep
@@ -87,6 +107,7 @@ class Sweep(Frozen):
     best: tuple[BestFleet, ...]
     smallest: tuple[SmallestFleet, ...]
     failures: tuple[Failure, ...]
+    size: Amount | None = None
 
     @property
     def days(self) -> list[str]:

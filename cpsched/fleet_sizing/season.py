@@ -31,8 +31,16 @@ def total(days: Sequence[Point]) -> Point:
         summed(lambda day: day.bound),
         totals if all(day.value is not None for day in days) else None,
     )
-    point = point.model_copy(update={"searched": all(day.searched for day in days)})
+    based = _most_based(days) if point.value is not None else None
+    point = point.model_copy(update={"searched": all(x.searched for x in days), "based": based})
     return infeasible(point) if any(day.status == "infeasible" for day in days) else point
+
+
+def _most_based(days: Sequence[Point] | Sequence[SmallestFleet]) -> dict[str, int] | None:
+    most: dict[str, int] = {}
+    for day in days:
+        most |= {plant: max(n, most.get(plant, 0)) for plant, n in (day.based or {}).items()}
+    return most or None
 
 
 def priced(curve: Sequence[Point], truck_cost: Decimal | None) -> list[Point]:
@@ -97,4 +105,5 @@ def smallest_for_all(days: Sequence[SmallestFleet]) -> SmallestFleet:
         vehicles=vehicles,
         bound=bound,
         proved=bound is None or vehicles == bound,
+        based=None if vehicles is None else _most_based(days),
     )

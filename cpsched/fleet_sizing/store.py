@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from cpsched import __version__
+from cpsched.files.scenario_writing import scenario_text
 from cpsched.files.writing import StrPath, write_atomically
 from cpsched.fleet_sizing.curves import checked
 from cpsched.fleet_sizing.tasks import Answer, Task
@@ -46,7 +47,8 @@ class Store:
     def _name(self, task: Task) -> str:
         """A digest of all that an answer depends on: what the day holds, not what it is called."""
         if task.day not in self._contents:
-            self._contents[task.day] = sha256(ascii(task.scenario).encode()).hexdigest()
-        size = task.plant, task.capacity, task.vehicles
+            text = scenario_text(task.scenario)
+            self._contents[task.day] = sha256(ascii(text).encode()).hexdigest()
+        size = task.plant, task.capacity, task.vehicles, task.size
         key = __version__, self._contents[task.day], size, task.settings
         return f"{sha256(ascii(key).encode()).hexdigest()[:32]}.json"

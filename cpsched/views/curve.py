@@ -1,6 +1,6 @@
 """A sweep in words and as a table, for the terminal and the page alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rich.console import Console
@@ -11,6 +11,7 @@ from cpsched.views.columns import aligned
 from cpsched.views.text import counted, percent, safe
 
 _MOST_DAYS_NAMED = 3
+_MOST_ORDERS_NAMED = 10
 _NO_PLAN = {
     "infeasible": "the required orders do not fit",
     "unknown": "no plan was found in time",
@@ -33,7 +34,26 @@ def share(part: int, whole: int) -> str:
 def subject(sweep: Sweep) -> str:
     days = sweep.days
     what = days[0] if len(days) == 1 else f"{len(days):,} days added together"
-    return what if sweep.plant is None else f"{what}, varying plant {sweep.plant}"
+    if sweep.plant is not None:
+        what += f", varying plant {sweep.plant}"
+    elif varies_all_plants(sweep):
+        what += ", varying all plants"
+    return what if sweep.size is None else f"{what}, adding trucks of size {plain(sweep.size)}"
+
+
+def varies_all_plants(sweep: Sweep) -> bool:
+    return any(point.based for point in sweep.points)
+
+
+def basing(based: Mapping[str, int] | None) -> str:
+    """Such as `north 3, south 1`. A plant with no truck is left out."""
+    return ", ".join(f"{plant} {count}" for plant, count in (based or {}).items() if count)
+
+
+def _where(sweep: Sweep, based: Mapping[str, int] | None) -> str:
+    if not basing(based):
+        return ""
+    return f" {'Based' if len(sweep.days) == 1 else 'The most on any day'}: {basing(based)}."
 
 
 def table(points: Sequence[Point]) -> Table:
@@ -67,6 +87,7 @@ def _cells(point: Point) -> dict[str, str]:
         "extra truck": shown["extra truck"],
         "proved range": worth,
         "net": shown["net"],
+        "based": basing(point.based),
         "": _NO_PLAN.get(point.status, "") if point.searched else "not searched",
     }
 
@@ -81,7 +102,23 @@ def findings(sweep: Sweep) -> list[str]:
         if smallest.capacity in best:
             lines.append(f"Best fleet{bays}: {_best(sweep, best[smallest.capacity])}")
         lines.append(f"Smallest fleet that serves everything{bays}: {_smallest(sweep, smallest)}")
+        lines += _orders_at_fault(sweep, smallest.capacity)
+    if varies_all_plants(sweep) and len(sweep.days) > 1:
+        lines.append("Trucks are based afresh each day, so the plants' figures can add up to more.")
     return lines
+
+
+def _orders_at_fault(sweep: Sweep, capacity: int) -> Iterator[str]:
+    faults = [
+        (f" on {fleet.scenario}" if len(sweep.days) > 1 else "", each)
+        for fleet in sweep.smallest
+        if fleet.scenario is not None and fleet.capacity == capacity
+        for each in fleet.at_fault
+    ]
+    for day, each in faults[:_MOST_ORDERS_NAMED]:
+        yield f"  Order {each.order}{day} is left out: {each.reason}."
+    if len(faults) > _MOST_ORDERS_NAMED:
+        yield f"  So are {len(faults) - _MOST_ORDERS_NAMED:,} more; the JSON lists them all."
 
 
 def warnings(sweep: Sweep) -> list[str]:
@@ -105,6 +142,8 @@ def _best(sweep: Sweep, best: BestFleet) -> str:
         text += "; proved best of those swept."
     else:
         text += f"; not proved, as {', '.join(map(str, best.rivals))} trucks might net more."
+    size = best.capacity, best.vehicles
+    text += _where(sweep, next(x.based for x in sweep.totals if (x.capacity, x.vehicles) == size))
     if best.vehicles == fleets[-1]:
         return f"{text} It is the largest swept: try more."
     if best.vehicles == fleets[0] > 0:
@@ -123,7 +162,7 @@ def _smallest(sweep: Sweep, fleet: SmallestFleet) -> str:
             if point.capacity == fleet.capacity and point.vehicles >= fleet.vehicles
         )
         why = " Leaving some orders out can still be worth as much, or more." if picky else ""
-        return f"{counted(fleet.vehicles, 'truck')}; {proof}.{why}"
+        return f"{counted(fleet.vehicles, 'truck')}; {proof}.{_where(sweep, fleet.based)}{why}"
     text = "there is none, proved" if fleet.proved else "none was found, though one may exist"
     if fleet.most_served is not None:
         served = f"{fleet.most_served:,} of {counted(sweep.totals[0].orders, 'order')}"
@@ -141,7 +180,8 @@ def _smallest(sweep: Sweep, fleet: SmallestFleet) -> str:
 
 def print_sweep(console: Console, sweep: Sweep) -> None:
     header, rows = table(sweep.totals)
-    heading, *lines = aligned([header, *rows], right=range(len(header) - 1))
+    figures = [index for index, name in enumerate(header) if name not in ("based", "")]
+    heading, *lines = aligned([header, *rows], right=figures)
     console.out(safe(subject(sweep)) + "\n", style="bold")
     console.out(heading, style="bold")
     console.out("\n".join([*lines, "", *map(safe, findings(sweep))]))

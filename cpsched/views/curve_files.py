@@ -6,12 +6,14 @@ from pathlib import Path
 from cpsched.files.plans import json_text
 from cpsched.files.writing import StrPath, csv_text, write_atomically
 from cpsched.fleet_sizing.results import Point, Sweep
+from cpsched.views.curve import basing, varies_all_plants
 from cpsched.views.outputs import check_kinds
 
 
 def _csv(sweep: Sweep) -> str:
-    fields = Point.model_fields
-    return csv_text(fields, ([getattr(point, name) for name in fields] for point in sweep.points))
+    fields = [name for name in Point.model_fields if name != "based" or varies_all_plants(sweep)]
+    rows = (dict(point) | {"based": basing(point.based)} for point in sweep.points)
+    return csv_text(fields, ([row[name] for name in fields] for row in rows))
 
 
 def _page(sweep: Sweep) -> str:

@@ -7,8 +7,9 @@ import pytest
 from cpsched import InputError, load, sweep
 from cpsched.fleet_sizing import pools
 from cpsched.fleet_sizing.inputs import read_sizes
-from cpsched.fleet_sizing.tasks import Answer, run
-from cpsched.model.plan import Assignment
+from cpsched.fleet_sizing.searches import run
+from cpsched.fleet_sizing.tasks import Answer
+from cpsched.model.decisions import Decision
 from cpsched.model.scenario import Scenario
 from tests.support.enumeration import all_plans
 from tests.support.tiny import tiny_fields
@@ -87,7 +88,7 @@ def test_serving_everything_counts_an_order_that_does_not_pay():
 
 
 def test_a_weak_search_borrows_plans_from_below_and_bounds_from_above(searches):
-    weak = Answer(assignments=(), bound=Decimal(99))
+    weak = Answer(decisions=(), bound=Decimal(99))
     searches.fake = {(1, 2): weak, (2, 1): Answer(), (2, 2): weak, (1, 3): weak}
     searches.fake |= {(1, None): Answer(), (2, None): Answer()}
     result = sweep(PAPER, vehicles="1..3", capacity="1..2", vehicle_cost=3, workers=1)
@@ -106,15 +107,18 @@ def test_a_weak_search_borrows_plans_from_below_and_bounds_from_above(searches):
 
 
 def test_a_bound_at_a_larger_size_tightens_a_smaller_one(searches):
-    searches.fake = {(1, 2): Answer(assignments=(), bound=Decimal(99))}
+    searches.fake = {(1, 2): Answer(decisions=(), bound=Decimal(99))}
     assert sweep(PAPER, vehicles="2..3", workers=1).points[0].bound == 18
 
 
 @pytest.mark.parametrize(
     ("answer", "fault"),
     [
-        (Answer(assignments=(Assignment("A", "plant", (60,)),), bound=5), "failed the check"),
-        (Answer(assignments=(), bound=Decimal(3)), "contradicts a bound"),
+        (
+            Answer(decisions=(Decision("A", 60, *["plant"] * 3),), takes={"plant": 1}, bound=5),
+            "failed the check",
+        ),
+        (Answer(decisions=(), bound=Decimal(3)), "contradicts a bound"),
     ],
 )
 def test_a_day_with_a_false_answer_is_reported_and_not_shown(searches, answer, fault):
@@ -200,6 +204,6 @@ def test_nonsense_is_refused_before_any_search(searches, asked):
     assert searches == []
 
 
-def test_with_several_plants_one_must_be_named():
+def test_with_several_plants_the_one_whose_bays_vary_must_be_named():
     with pytest.raises(InputError, match="--plant"):
-        sweep(Scenario.model_validate(tiny_fields(0, plants=2)), vehicles=1)
+        sweep(Scenario.model_validate(tiny_fields(0, plants=2)), vehicles=1, capacity=1)

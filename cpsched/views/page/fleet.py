@@ -44,6 +44,7 @@ def _cards(sweep: Sweep) -> list[Card]:
     """Bays have no price here, so the headline is for the fewest swept; the findings give all."""
     capacity = sweep.totals[0].capacity
     plant = "" if sweep.plant is None else f"at plant {sweep.plant}, "
+    plant = "at all plants, " if curve.varies_all_plants(sweep) else plant
     bays = f"{plant}with {counted(capacity, 'bay')}"
     cards = [
         Card("Best fleet", counted(best.vehicles, "truck"), f"{bays}, {_proof(best.proved)}")

@@ -55,7 +55,7 @@ function orderRows(plant) {
 function pumpRows() {
   const shown = data.pumps.filter(({ order }) => orderFound(order) && orders.get(order).plants.some(plantShown));
   const rows = [...groupBy(shown, (booking) => booking.pump)].map(([name, bookings]) => ({ name, bookings }));
-  return { rows, summary: counted(shown.length, "pour") };
+  return { rows, summary: `${counted(shown.length, "pour")}; grey is setting up and taking down` };
 }
 
 /** One trace from spans of {y, since, until, lit}, `thickness` pixels high. */
@@ -118,7 +118,7 @@ function markAway(layout, { kind, since, until }, y) {
 /** A load's order and, unless it is a round trip from home, its plants. */
 function loadLabel(load) {
   if (load.plant === load.home && load.to === load.home) return orderName(load.order);
-  return `${load.order} (${load.plant} → ${load.to})`;
+  return load.plant === load.to ? `${load.order} (at ${load.plant})` : `${load.order} (${load.plant} → ${load.to})`;
 }
 
 /** A row's loads, transfers and breaks, in order of time. */
@@ -143,7 +143,7 @@ function rowName({ name, size }, width) {
   return shorten(name, leftMargin(width) - 16 - (suffix.length + 0.5) * LETTER_WIDTH * Boolean(size)) + suffix;
 }
 
-const hatching = (shape, hue) => ({ color: colour("paper"), pattern: { shape, size: 5, solidity: 0.4, fgcolor: colour(hue) } });
+const hatching = (shape, hue) => ({ color: colour("paper"), pattern: { shape, size: 5, solidity: 0.4, fgcolor: colour(hue), bgcolor: colour("paper") } });
 
 function truckFigure(plant, rows, width) {
   const spans = rows.flatMap(spansOfRow);
@@ -156,7 +156,7 @@ function truckFigure(plant, rows, width) {
   const shifts = rows.flatMap((row, index) => (row.shifts ?? []).map((shift) => ({ ...shift, y: index + BELOW_LABEL, lit: truckLit(row) })));
   const outlined = (hue, width) => ({ color: "rgba(0,0,0,0)", line: { color: colour(hue), width } });
   const traces = [
-    bars("waiting", shifts, 1),
+    bars("shift", shifts, 16),
     bars("bays", batched.filter((span) => span.row.isBay), 12, { color: colour("making"), line: { color: colour("paper"), width: 1 } }),
     ...phases,
     bars("transfer", spans.filter((span) => span.kind === "transfer"), 6),

@@ -6,7 +6,7 @@ const hasStep = (kind) => data.shifts.some((shift) => shift.steps.some((step) =>
 const KEYED = {
   transfer: () => hasStep("transfer"),
   break: () => hasStep("break"),
-  waiting: () => data.shifts.length,
+  shift: () => data.shifts.length,
   reserved: () => data.loads.some((load) => load.reserved),
   shut: () => data.plants.some((plant) => plant.shut.length),
   changed: () => data.changedOrders.length,

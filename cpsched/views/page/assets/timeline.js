@@ -132,6 +132,7 @@ function shortages() {
     const which = short.length > MOST_PLANTS_NAMED ? `${short.length} of ${plants.length} plants` : short.join(", ");
     return short.length ? ` Too few ${resource} to serve all as requested: ${which}.` : "";
   });
+  if (data.roams && isShort(data.usage.trucks)) lines.unshift(" The whole fleet is too small for that.");
   return `${peaksInWords(data.usage)}, over all plants.${lines.join("")}${awayInWords(plants)}`;
 }
 
