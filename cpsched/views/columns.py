@@ -9,7 +9,8 @@ from rich.segment import Segment, Segments
 from cpsched.views.text import safe
 
 _WIDEST_COLUMN = 40  # one long name pushes its own row out, not the whole table
-_WORDS = ("order", "plant", "vehicle", "to", "from", "pump", "timing", "label", "note", "details")
+_WORDS = {"order", "plant", "vehicle", "to", "from", "pump", "timing", "when", "ticket", "note"}
+_WORDS |= {"label", "details"}
 """The columns that are set to the left."""
 
 Columns = Mapping[str, Sequence[str]]

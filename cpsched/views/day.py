@@ -7,8 +7,10 @@ from functools import cached_property
 from cpsched.model import rules, underway
 from cpsched.model.checks.checker import count_totals, worths
 from cpsched.model.decisions import decisions_of
+from cpsched.model.live.batching import Batch, next_batches
+from cpsched.model.live.carried import scenario_of
 from cpsched.model.order import Order
-from cpsched.model.plan import Load, Plan, Totals, Transfer
+from cpsched.model.plan import Breach, Load, Plan, Totals, Transfer
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.vehicle import Truck, TruckKey
 from cpsched.views.absences import Away, spells_away
@@ -20,9 +22,14 @@ STATUSES = {"hold": "on hold", "cancelled": "cancelled"}
 
 @dataclass(frozen=True)
 class Day:
+    """`scenario` is given as the user has it. The plan's events are then folded into it."""
+
     scenario: Scenario
     plan: Plan
     checked_totals: Totals | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scenario", scenario_of(self.scenario, self.plan))
 
     @cached_property
     def totals(self) -> Totals:
@@ -85,6 +92,23 @@ class Day:
     @cached_property
     def away(self) -> list[Away]:
         return spells_away(self.scenario, self.plan)
+
+    @cached_property
+    def next_batches(self) -> list[Batch]:
+        """On a re-planned day, the next few loads to make, plant by plant."""
+        by_plant = {} if self.plan.now is None else next_batches(self.scenario, self.plan)
+        return [batch for own in by_plant.values() for batch in own]
+
+    @cached_property
+    def other_breaches(self) -> list[Breach]:
+        """The breaches that no alert tells of, as in a plan that was stored without alerts."""
+        told = {(alert.kind, alert.order) for alert in self.plan.alerts}
+        kinds = {"gap": "gap", "unfinished": "short"}
+        return [x for x in self.plan.breaches if (kinds[x.kind], x.order) not in told]
+
+    @cached_property
+    def has_reports(self) -> bool:
+        return any(load.reported for load, _ in self.trips)
 
     @cached_property
     def reasons(self) -> dict[str, str]:
@@ -179,7 +203,7 @@ class Day:
     def remark(self, load: Load) -> str:
         """Why the load must not be batched or poured as it stands, if there is such a reason."""
         if not self.serves(load):
-            return SERVES_NO_ORDER
+            return load.status or SERVES_NO_ORDER
         if not load.reserved:
             return ""
         is_will_call = load.order in self.orders and self.orders[load.order].status == "will-call"

@@ -1,35 +1,40 @@
 """A plan as text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
 
 from rich.console import Console
 
-from cpsched.model import rules
 from cpsched.model.money import plain
 from cpsched.model.order import Order
-from cpsched.model.plan import Change, Load, Plan
+from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.columns import Columns, print_section, print_table
 from cpsched.views.columns import aligned as aligned
 from cpsched.views.day import STATUSES, Day
 from cpsched.views.gantt import print_gantt
+from cpsched.views.news import print_news
 from cpsched.views.pumps import bookings
 from cpsched.views.run_sheets import RunSheet, call_in, driver_totals, run_sheets
 from cpsched.views.text import (
-    breach_in_words,
+    MARKS_KEY,
     gap_in_words,
     hours,
-    route_in_words,
+    mark_of,
     safe,
+    shift_in_words,
     totals_in_words,
 )
 
 
 def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
-    """The loads, a chart, what is left out, and last, where it stays on screen, the totals."""
+    """The loads, a chart, what is left out, and last, where it stays on screen, the totals.
+
+    A re-planned day begins with its alerts, what to batch next, and what changed.
+    """
     day = Day(scenario, plan)
+    scenario = day.scenario
     drivers = run_sheets(day) if day.is_real_fleet else []
     if scenario.name:
         console.out(safe(scenario.name), style="bold")
@@ -37,7 +42,10 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
         console.out(f"Re-planned at {scenario.show_time(plan.now)}")
     if scenario.name or plan.now is not None:
         console.out()
+    print_news(console, day)
     print_table(console, _loads(day))
+    if day.has_reports:
+        console.out(MARKS_KEY + "\n")
     print_gantt(console, scenario, plan)
     print_section(console, "Details", _details(day))
     print_table(console, _transfers(day), "Transfers")
@@ -47,8 +55,6 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     unserved = [(_named(day, x.order), x.reason) for x in plan.unserved if x.order not in set_aside]
     print_section(console, "Unserved", unserved)
     print_section(console, "Held or cancelled", [(_named(day, x), set_aside[x]) for x in set_aside])
-    print_section(console, "Changes", list(_changes(scenario, plan)))
-    print_section(console, "Breaches", [(x.order, breach_in_words(x)) for x in plan.breaches])
     if drivers:
         console.out(driver_totals(drivers).in_words())
     if plan.totals:
@@ -63,6 +69,12 @@ def _amount(amount: Decimal | None) -> str:
 
 def _loads(day: Day) -> Columns:
     loads, show = [load for load, _ in day.trips], cache(day.scenario.show_time)
+
+    def times(name: str) -> list[str]:
+        marks = [mark_of(load, name).ljust(day.has_reports) for load in loads]
+        minutes = zip((getattr(load, name) for load in loads), marks, strict=True)
+        return ["" if minute is None else show(minute) + mark for minute, mark in minutes]
+
     return {
         "order": [load.order for load in loads],
         "load": [day.load_of(load).replace(" of ", "/") for load in loads],
@@ -71,12 +83,13 @@ def _loads(day: Day) -> Columns:
         "bay": [str(load.bay or "") for load in loads],
         "vehicle": [day.name_at_plant(load) for load in loads],
         "size": [_amount(day.truck_of(load).size) if day.has_sizes else "" for load in loads],
-        **{name: [show(getattr(load, name)) for load in loads] for name in rules.Trip._fields},
+        **{name: times(name) for name in ("start", "depart", "deliver", "pour", "leave", "back")},
         "to": [load.to if day.roams else "" for load in loads],
         "timing": [
             _timing(load, day.served[load.order][0], day.orders[load.order]) if serves else ""
             for load, serves in day.trips
         ],
+        "ticket": [load.ticket or "" for load in loads],
         "note": [day.remark(load) for load in loads],
         "label": [day.label(load.order) for load in loads],
     }
@@ -126,43 +139,8 @@ def _call_in(day: Day, drivers: Sequence[RunSheet]) -> Columns:
 
 
 def _timing(load: Load, first: Load, order: Order) -> str:
-    return _shift(load.deliver - order.requested, "late", "early") if load is first else ""
-
-
-def _shift(minutes: int, after: str, before: str) -> str:
-    return f"{abs(minutes)} min {after if minutes > 0 else before}" if minutes else ""
+    return shift_in_words(load.deliver - order.requested, "late", "early") if load is first else ""
 
 
 def _named(day: Day, order: str) -> str:
     return f"{order} ({day.label(order)})" if day.label(order) else order
-
-
-def _changes(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
-    loads = {(load.order, load.load): load for load in plan.loads}
-    for change in plan.changes:
-        what = _change(scenario, change, loads.get((change.order, change.load)))
-        yield change.order, f"load {change.load}", change.kind, what
-
-
-def _change(scenario: Scenario, change: Change, load: Load | None) -> str:
-    def where(load: Load) -> str:
-        vehicle = "/".join(load.truck) if len(scenario.plants) > 1 else load.vehicle
-        return f"{scenario.show_time(load.deliver)} on vehicle {vehicle}{route_in_words(load)}"
-
-    was = change.was
-    if load is None or change.kind == "voided":
-        return f"was {where(was)}" if was else ""
-    if was is None:
-        return f"arrives {where(load)}"
-    if change.kind == "resized":
-        return f"carries {plain(load.quantity or 0)}, was {plain(was.quantity or 0)}"
-    if where(was) == where(load) and (was.start, was.back) != (load.start, load.back):
-        show = scenario.show_time
-        return (
-            f"out from {show(load.start)} to {show(load.back)}, "
-            f"was {show(was.start)} to {show(was.back)}"
-        )
-    if where(was) == where(load):
-        return f"bay {load.bay}, was bay {was.bay}" if load.bay != was.bay else ""
-    shift = _shift(load.deliver - was.deliver, "later", "sooner")
-    return f"arrives {where(load)}, was {where(was)}" + (f" ({shift})" if shift else "")

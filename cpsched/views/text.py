@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 # Control characters, line separators, overrides of text direction, and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
+MARKS_KEY = "* reported; ~ the driver's estimate; other times are planned or projected"
+
 
 def safe(text: str) -> str:
     """Text on one line, with nothing in it that a terminal would obey."""
@@ -37,6 +39,21 @@ def percent(gap: float) -> str:
 def hours(minutes: int) -> str:
     """A length of time as `7:05`, however many hours it is."""
     return f"{minutes // 60:,}:{minutes % 60:02}"
+
+
+def mark_of(load: "Load", time: str) -> str:
+    """What follows one of a load's times, such as `deliver`: see `MARKS_KEY`."""
+    if time in load.reported:
+        return "*"
+    return "~" if time == "deliver" and "eta" in load.reported else ""
+
+
+def shift_in_words(minutes: int, after: str, before: str) -> str:
+    return f"{abs(minutes)} min {after if minutes > 0 else before}" if minutes else ""
+
+
+def wait_in_words(minutes: int) -> str:
+    return f"in {minutes} min" if minutes > 0 else "now"
 
 
 def route_in_words(load: "Load") -> str:

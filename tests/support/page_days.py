@@ -1,9 +1,11 @@
 """Days laid out by hand, so that what a page must show is known without a solver."""
 
-from cpsched.model.decisions import per_load
-from cpsched.model.layout import lay_out
+from cpsched.model.decisions import Decision, per_load
+from cpsched.model.layout import as_plan, lay_out
+from cpsched.model.live.reading import day_at
 from cpsched.model.plan import Assignment, Change, Event, Plan, Unserved
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.assembly import checked
 
 MARKUP = "</script><b>x"
 
@@ -96,3 +98,56 @@ def handed_over():
             ),
         ),
     )
+
+
+def real_fleet():
+    """North's `T1` and South's `1` pour `slab` from North through a pump; `patio` is a will-call.
+
+    `T1` loads at 7:30, is back at 8:32, takes its break at 11:00 and is back from `patio` at 13:16.
+    `1` drives over from 7:20, loads at 7:45, and is back at South at 8:54.
+    """
+    lunch = {"minutes": 30, "earliest": "11:00", "latest": "12:00"}
+    details = {"Mix": "030", "Site": f"=Élan {MARKUP}", "plant": "kept as text"}
+    scenario = Scenario.model_validate(
+        {
+            "plants": [
+                {"id": "North", "capacity": 1, "vehicles": [{"id": "T1", "size": 8}]}
+                | {"travel": {"South": 25}},
+                {"id": "South", "capacity": 1, "vehicles": [{"count": 1, "size": 10}]},
+            ],
+            "vehicle_defaults": {"roams": True, "cost": 100, "time_cost": 1, "break": lunch}
+            | {"starts": "7:20"},
+            "pumps": {"boom": 1},
+            "defaults": {"manufacture": 10, "rate": 40, "unit_value": 100, "max_gap": 10},
+            "orders": [
+                {"id": "slab", "requested": "8:00", "quantity": 14, "details": details}
+                | {"outbound": {"North": 20, "South": 30}, "pump": "boom", "setup": 45},
+                {"id": "patio", "requested": "13:00", "quantity": 4, "outbound": {"North": 10}}
+                | {"status": "will-call", "label": "Mrs Rose"},
+                {"id": "shed", "requested": "9:00", "quantity": 2, "outbound": 5, "status": "hold"},
+            ],
+        }
+    )
+    decisions = [
+        Decision("slab", 480, "North", "North", "North", "T1"),
+        Decision("slab", 495, "North", "South", "South", "1"),
+        Decision("patio", 780, "North", "North", "North", "T1"),
+    ]
+    return scenario, checked(scenario, as_plan(scenario, lay_out(scenario, decisions)))
+
+
+def ticketed():
+    """At 8:05 `slab` is cancelled with one load on site, and `kerb` has been phoned in."""
+    scenario, plan = two_plants()
+    ticket = {"ticket": "T7", "order": "slab", "plant": "North", "vehicle": "1", "quantity": 8}
+    kerb = {"id": "kerb", "requested": 560, "outbound": {"North": 20}, "quantity": 3, "loads": 1}
+    events = [
+        {"kind": "ticket", "at": 484, "start": 452, "depart": 463, "deliver": 484} | ticket,
+        {"kind": "order", "at": 484, "order": kerb},
+        {"kind": "cancel", "at": 485, "order": "slab"},
+    ]
+    day = day_at(scenario, plan, 485, events=events)
+    new = Decision("kerb", 560, "North", "North", "North", "2")
+    coming = [*day.waiting["shed"], *lay_out(day.scenario, [new])]
+    changes = (Change(kind="added", order="kerb", load=1),)
+    return scenario, checked(day.scenario, day.plan(coming, changes=changes))

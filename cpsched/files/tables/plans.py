@@ -37,7 +37,7 @@ _KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys
 )
 _FLEET_NAMES = {"home": "home plant", "to": "return to, returns to", "reserved": ""}
 """Headers that are known only for a real fleet, as in any other table they mean something else."""
-_ONLY_SHOWN = ("size", "pump", "reported")
+_ONLY_SHOWN = ("size", "pump", "pour", "ticket", "reported", "alerts")
 """Columns of a saved plan that follow from the rest, and are passed over without a note."""
 _SERVES_NO_ORDER = "cancelled or voided"
 """In a saved plan, the column that is filled in for a load that serves no order."""
@@ -124,6 +124,7 @@ def _match_columns(path: StrPath, scenario: Scenario, settings: _PlanSource) -> 
     matched = MatchedColumns(path, settings, known, unread)
     headers = matched.table.headers
     lookalikes = {x for x in details.intersection(headers) if known.match(x) and x not in _KINDS}
+    lookalikes |= {x for x in (*_ONLY_SHOWN, _SERVES_NO_ORDER) if x in headers and known.match(x)}
     if "date" in details:  # a saved plan has no such column of its own
         lookalikes.add("date")
     if lookalikes and _SAVED.issubset(headers):

@@ -15,6 +15,7 @@ from cpsched.views.page.document import render
 from cpsched.views.page.headline import headline, verdict_in_words
 from cpsched.views.pumps import bookings
 from cpsched.views.run_sheets import call_in, run_sheets, step_in_words
+from cpsched.views.text import MARKS_KEY, mark_of, wait_in_words
 
 _MOST_FAULTS_SHOWN = 10
 
@@ -45,6 +46,9 @@ def report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
         pumps=bookings(day),
         statuses=STATUSES,
         step_in_words=step_in_words,
+        mark_of=mark_of,
+        marks_key=MARKS_KEY,
+        wait_in_words=wait_in_words,
         data=chart_data(day),
     )
     write_atomically(Path(path), page)

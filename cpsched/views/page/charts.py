@@ -15,7 +15,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.vehicle import Truck
 from cpsched.views.day import STATUSES, Day
 from cpsched.views.gantt import phase_edges
-from cpsched.views.page.usage import as_requested, least_step, usage
+from cpsched.views.page.usage import as_requested, usage
 from cpsched.views.pumps import bookings
 from cpsched.views.run_sheets import RunSheet, run_sheets, step_in_words
 from cpsched.views.text import counted, hours
@@ -134,6 +134,9 @@ def _load(day: Day, load: Load, serves: bool) -> dict[str, Any]:
         "quantity": None if quantity is None else plain(quantity),
         "start": load.start,
         "edges": phase_edges(day.scenario, load, order.wash if order else 0),
+        "pour": load.pour,
+        "ticket": load.ticket,
+        "reported": load.reported,
         "serves": serves,
         "reserved": load.reserved,
         "remark": day.remark(load),
@@ -141,10 +144,17 @@ def _load(day: Day, load: Load, serves: bool) -> dict[str, Any]:
     }
 
 
+def _next_due(day: Day, order: Order, load: Load) -> int:
+    """When the pour is ready for the load after this one."""
+    if day.is_real_fleet or load.is_followed:
+        return rules.next_arrival(order, load)
+    return load.deliver + order.least_step
+
+
 def _order(day: Day, order: Order) -> dict[str, Any]:
     loads = day.served.get(order.id, [])
     arrivals = [load.deliver for load in loads]
-    steps = ((a.deliver + least_step(day, order, a), b.deliver) for a, b in pairwise(loads))
+    steps = ((_next_due(day, order, a), b.deliver) for a, b in pairwise(loads))
     gaps = [(due, came) for due, came in steps if came > due]
     return {
         "id": order.id,

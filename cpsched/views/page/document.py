@@ -12,7 +12,7 @@ from cpsched.model.money import plain
 from cpsched.model.plan import Load
 from cpsched.views.text import hours
 
-CHART_SCRIPTS = ("plots.js", "state.js", "timeline.js", "gantt.js", "search.js", "pointer.js")
+_CHART_SCRIPTS = ("plots", "state", "timeline", "gantt", "schedule", "search", "pointer")
 """In this order they give `showDay(data)`, which draws or redraws the charts of `charts.html`."""
 
 
@@ -25,13 +25,18 @@ class Card:
     context: str
 
 
-def _inline(path: str, package: str = "cpsched.views.page") -> Markup:
+def inline(path: str, package: str = "cpsched.views.page") -> Markup:
     return Markup(files(package).joinpath(path).read_text(encoding="utf-8"))
 
 
 def chart_script() -> Markup:
     """The script of a day's charts, for any page that has plotly.js and `page.css`."""
-    return Markup("\n").join(_inline(f"assets/{name}") for name in CHART_SCRIPTS)
+    return Markup("\n").join(inline(f"assets/{name}.js") for name in _CHART_SCRIPTS)
+
+
+def chart_boxes() -> Markup:
+    """The HTML that `chart_script` draws in."""
+    return Markup(render("charts.html"))
 
 
 def render(template: str, **content: Any) -> str:
@@ -47,5 +52,5 @@ def render(template: str, **content: Any) -> str:
     pages.filters["hours"] = hours
     pages.tests["load"] = lambda step: isinstance(step, Load)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    pages.globals.update(inline=_inline, chart_script=chart_script, version=__version__)
+    pages.globals.update(inline=inline, chart_script=chart_script, version=__version__)
     return pages.get_template(template).render(content)

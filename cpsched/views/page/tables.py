@@ -41,8 +41,8 @@ def changes(day: Day) -> list[ChangeRow]:
 
 
 def alerts(day: Day) -> list[str]:
-    """Trucks down or late, and pours whose pace could not be held."""
-    lines = []
+    """The plan's alerts, trucks that are down or late, and pours whose pace could not be held."""
+    lines = [f"{alert.message}." for alert in day.plan.alerts]
     for event in day.plan.events:
         truck = day.truck_name((event.plant, event.vehicle))
         since = day.scenario.show_time(event.since)
@@ -53,7 +53,7 @@ def alerts(day: Day) -> list[str]:
             lines.append(f"Truck {truck} is down since {since}.")
         else:
             lines.append(f"Truck {truck} was reported {event.minutes} min late at {since}.")
-    for breach in day.plan.breaches:
+    for breach in day.other_breaches:
         if breach.kind == "gap":
             what = f"load {breach.load} comes {breach.minutes} min past the longest gap allowed"
         else:

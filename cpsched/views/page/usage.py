@@ -35,11 +35,6 @@ def levels(spans: Iterable[Span]) -> Levels:
     return list(zip(minutes, accumulate(steps[minute] for minute in minutes), strict=True))
 
 
-def least_step(day: Day, order: Order, load: Load) -> int:
-    """The least minutes from this load's arrival to the next one's."""
-    return rules.least_step(order, load.leave - load.deliver if day.is_real_fleet else order.unload)
-
-
 def as_requested(day: Day) -> dict[str, list[rules.Trip]]:
     """Each plant's trips if every order came on time and at its full pace."""
     trips: dict[str, list[rules.Trip]] = {plant.id: [] for plant in day.scenario.plants}

@@ -24,6 +24,11 @@ def loads_csv(scenario: Scenario, plan: Plan) -> str:
 def sheets(scenario: Scenario, plan: Plan) -> Iterator[Sheet]:
     day = Day(scenario, plan)
     drivers = run_sheets(day)
+    if plan.alerts:
+        yield replanned.alerts(day)
+    if plan.now is not None:
+        yield replanned.next_batches(day)
+        yield replanned.changes(day)
     yield orders.summary(day, drivers)
     yield work.loads(day)
     yield orders.orders(day)
@@ -32,13 +37,11 @@ def sheets(scenario: Scenario, plan: Plan) -> Iterator[Sheet]:
         yield work.call_in_list(day, drivers)
     if plan.transfers:
         yield work.transfers(day)
-    if scenario.pumps:
+    if day.scenario.pumps:
         yield work.pumps(day)
     yield orders.unserved(day)
     if day.set_aside:
         yield orders.set_aside(day)
-    if plan.now is not None:
-        yield replanned.changes(day)
     if plan.breaches:
         yield replanned.breaches(day)
     yield from work.batches(day)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from cpsched.model import rules
 from cpsched.model.plan import Load
-from cpsched.views.day import SERVES_NO_ORDER, Day
+from cpsched.views.day import Day
 
 
 class At(NamedTuple):
     """A cell that holds a time rather than a number."""
 
     minute: int
+    is_reported: bool = False
 
 
 Cell = str | int | Decimal | At | None
@@ -63,8 +64,11 @@ def load_row(day: Day, load: Load) -> Row:
         "size": day.truck_of(load).size if day.has_sizes else None,
         "to": load.to,
         "quantity": day.quantity(load) if day.is_real_fleet else load.quantity,
-        **{name: At(getattr(load, name)) for name in rules.Trip._fields},
-        "label": (day.label(load.order) or None) if serves else SERVES_NO_ORDER,
+        **{name: At(getattr(load, name), name in load.reported) for name in rules.Trip._fields},
+        "pour": None if load.pour is None else At(load.pour, "pour" in load.reported),
+        "ticket": load.ticket,
+        "reported": " ".join(load.reported) or None,
+        "label": (day.label(load.order) or None) if serves else day.remark(load),
         "pump": day.pump(load.order),
         "reserved": "yes" if load.reserved else None,
     }
@@ -78,6 +82,9 @@ def columns_in_use(day: Day, columns: Iterable[str]) -> list[str]:
         "size": day.has_sizes,
         "cost": day.has_costs,
         "pump": bool(day.scenario.pumps),
+        "pour": any(load.pour is not None for load, _ in day.trips),
+        "ticket": any(load.ticket for load, _ in day.trips),
+        "reported": day.has_reports,
         "reserved": any(load.reserved for load in day.plan.loads),
     }
     return [name for name in columns if in_use.get(name, True)]

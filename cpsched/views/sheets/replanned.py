@@ -1,9 +1,39 @@
 """The sheets that only a re-planned day has."""
 
-from cpsched.model.plan import Load
+from cpsched.model.plan import Alert, Load
 from cpsched.views.day import Day
-from cpsched.views.sheets.cells import At, Cell, Sheet
+from cpsched.views.sheets.cells import (
+    At,
+    Cell,
+    Sheet,
+    columns_in_use,
+    load_row,
+    sheet_of,
+    with_details,
+)
 from cpsched.views.text import breach_in_words
+
+
+def alerts(day: Day) -> Sheet:
+    rows: list[list[Cell]] = [
+        [x.kind, x.message, x.order, x.load, _truck(day, x)] for x in day.plan.alerts
+    ]
+    return Sheet("Alerts", ["kind", "alert", "order", "load", "vehicle"], rows)
+
+
+def _truck(day: Day, alert: Alert) -> str | None:
+    return (
+        day.truck_name((alert.home, alert.vehicle))
+        if alert.home and alert.vehicle
+        else alert.vehicle
+    )
+
+
+def next_batches(day: Day) -> Sheet:
+    header = ["plant", "start", "in minutes", "bay", "home", "vehicle", "size", "order", "load"]
+    header = columns_in_use(day, [*header, "of", "quantity", "label"])
+    rows = (load_row(day, x.load) | {"in minutes": max(0, x.minutes)} for x in day.next_batches)
+    return with_details(day, sheet_of("Next to batch", header, rows))
 
 
 def changes(day: Day) -> Sheet:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from cpsched.model import rules
 from cpsched.model.plan import Load, Transfer
 from cpsched.views.day import SERVES_NO_ORDER, Day
 from cpsched.views.pumps import bookings
@@ -19,7 +18,7 @@ from cpsched.views.sheets.cells import (
     with_details,
 )
 
-_TIMES = rules.Trip._fields
+_TIMES = ("start", "depart", "deliver", "pour", "leave", "back")
 
 
 def in_hours(minutes: int) -> Decimal:
@@ -30,20 +29,32 @@ def in_hours(minutes: int) -> Decimal:
 def loads(day: Day) -> Sheet:
     """Every load by start, with those that were batched and then cancelled or voided."""
     header = ["order", "load", "plant", "bay", "home", "vehicle", "size", "to", "quantity"]
-    header += [*_TIMES, "label", "reserved", "pump"]
-    header += [SERVES_NO_ORDER] * bool(day.plan.history)
+    header += [*_TIMES, "label", "reserved", "pump", "ticket", "reported"]
+    header += [SERVES_NO_ORDER] * bool(day.plan.history) + ["alerts"] * bool(day.plan.alerts)
     rows = (
         load_row(day, load)
         | {"label": day.label(load.order) or None, SERVES_NO_ORDER: None if serves else "yes"}
+        | {"alerts": _alerts_on(day, load)}
         for load, serves in day.trips
     )
     return with_details(day, sheet_of("Loads", columns_in_use(day, header), rows))
 
 
+def _alerts_on(day: Day, load: Load) -> str | None:
+    """The alerts about the load, its whole order or, if they name no order, its truck."""
+    about = (
+        alert.message
+        for alert in day.plan.alerts
+        if (alert.order == load.order and alert.load in (None, load.load))
+        or (alert.order is None and (alert.home, alert.vehicle) == load.truck)
+    )
+    return "; ".join(about) or None
+
+
 def batches(day: Day) -> Iterator[Sheet]:
     """A sheet for each plant's batcher: what to make, in order of start."""
     header = ["start", "depart", "bay", "home", "vehicle", "size", "order", "load", "of"]
-    header = columns_in_use(day, [*header, "quantity", "reserved", "label"])
+    header = columns_in_use(day, [*header, "quantity", "reserved", "label", "ticket"])
     rows: dict[str, list[Row]] = {plant.id: [] for plant in day.scenario.plants}
     for load, _ in sorted(day.trips, key=lambda trip: (trip[0].start, trip[0].bay or 0)):
         rows.setdefault(load.plant, []).append(load_row(day, load))
@@ -57,7 +68,7 @@ def vehicles(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
     header = ["home", "vehicle", "size", "trip", "wait", "plant", *_TIMES, "to"]
     if not day.is_real_fleet:
         header = ["plant", "vehicle", "trip", "wait", *_TIMES]
-    header += ["order", "load", "quantity", "label", "reserved", "pump"]
+    header += ["order", "load", "quantity", "label", "reserved", "pump", "ticket", "reported"]
     header += ["note"] * any(driver.note for driver in drivers)
     rows: list[Row] = []
     page_starts = []

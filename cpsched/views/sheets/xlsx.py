@@ -63,7 +63,9 @@ class _Writer:
                 value, form, width = self._content(cell)
                 is_text = isinstance(value, str)
                 align = "general" if is_list and not is_text else "left"
-                style = self._format(num_format=form, align=align, indent=int(align == "left"))
+                bold = isinstance(cell, At) and cell.is_reported
+                indent = int(align == "left")
+                style = self._format(num_format=form, align=align, indent=indent, bold=bold)
                 # write_string, since write would turn `=1+1` into a formula and a URL into a link
                 write = sheet.write_string if is_text else sheet.write
                 write(number, column, value, style)

@@ -1,7 +1,6 @@
-// The two Gantt views. Each plant's rows are cut into charts that fit a sheet of paper.
+// The Gantt charts: of trucks and bays, of pumps, and of orders.
 
 const ROW_HEIGHT = { trucks: 30, orders: 22 };
-const CHART_HEIGHT = 750;
 const LETTER_WIDTH = 6.6;
 const PHASES = [["making", 12], ["driving", 8], ["unloading", 16], ["returning", 5], ["washing", 2]];
 const BELOW_LABEL = 0.18; // bars sit low in a truck's row, under their order's name
@@ -18,46 +17,6 @@ function shorten(text, pixels) {
   return letters.length <= room ? text : `${letters.slice(0, Math.max(0, room - 1)).join("")}…`;
 }
 
-function truckRow(home, truck, title) {
-  const key = truckKey(home, truck);
-  const size = trucks.get(key)?.size;
-  const away = data.plants.find((plant) => plant.id === home)?.away.filter((spell) => spell.truck === truck);
-  return { name: title, size, home, truck, loads: loadsOn.get(key) ?? [], shifts: shiftsOf.get(key) ?? [], away: away ?? [] };
-}
-
-/** A plant's bays, its own trucks and, if it is shown alone, other plants' trucks that load there.
-Idle ones are counted in the heading, not drawn. */
-function truckRows(plant) {
-  const made = loadsAt.get(plant.id) ?? [];
-  const byBay = groupBy(made.filter((load) => load.bay !== null), (load) => load.bay);
-  const bays = [...byBay].sort(([a], [b]) => a - b).map(([bay, loads]) => ({ name: `Bay ${bay}`, isBay: true, loads }));
-  const own = trucksOf(plant).map((truck) => truckRow(plant.id, truck, truckTitle(truck)));
-  const working = own.filter((row) => row.loads.length || row.shifts.length);
-  const visits = groupBy(made.filter((load) => load.home !== plant.id), (load) => truckKey(load.home, load.truck));
-  const visitors = [...visits.values()].map(([{ home, truck }]) => truckRow(home, truck, truckName(home, truck)));
-  const rows = [...bays, ...own.filter((row) => working.includes(row) || row.away.length), ...(state.plant ? visitors : [])];
-  const borrowed = visitors.length ? `, and ${counted(visitors.length, "truck")} from elsewhere` : "";
-  return {
-    rows: rows.filter((row) => row.loads.some(loadFound) || truckFound(row.home, row.truck)),
-    summary: `${working.length} of ${counted(plant.trucks.length, "truck")} and ${bays.length} of ${counted(plant.bays, "bay")} used${borrowed}`,
-  };
-}
-
-function orderRows(plant) {
-  const own = data.orders.filter((order) => (state.plant ? order.plants.includes(plant.id) : order.plant === plant.id));
-  const wanted = own.filter((order) => order.wanted);
-  return {
-    rows: own.filter(orderRowFound).sort((a, b) => a.requested - b.requested),
-    summary: `${own.filter((order) => order.served).length} of ${counted(wanted.length, "order")} served`,
-  };
-}
-
-function pumpRows() {
-  const shown = data.pumps.filter(({ order }) => orderFound(order) && orders.get(order).plants.some(plantShown));
-  const rows = [...groupBy(shown, (booking) => booking.pump)].map(([name, bookings]) => ({ name, bookings }));
-  return { rows, summary: `${counted(shown.length, "pour")}; grey is setting up and taking down` };
-}
-
 /** One trace from spans of {y, since, until, lit}, `thickness` pixels high. */
 function bars(name, spans, thickness, marker = {}) {
   return {
@@ -66,6 +25,14 @@ function bars(name, spans, thickness, marker = {}) {
     base: spans.map((span) => span.since),
     x: spans.map((span) => span.until - span.since),
     marker: { color: colour(name), line: { width: 0 }, opacity: spans.map((span) => (span.lit ? 1 : DIMMED)), ...marker },
+  };
+}
+
+/** One trace of markers, each at its span's start. */
+function marks(name, spans, marker) {
+  return {
+    name, mode: "markers", hoverinfo: "skip", x: spans.map((span) => span.since), y: spans.map((span) => span.y),
+    marker: { opacity: spans.map((span) => (span.lit ? 1 : DIMMED)), ...marker },
   };
 }
 
@@ -150,20 +117,25 @@ function truckFigure(plant, rows, width) {
   const batched = spans.filter((span) => span.load && !span.load.reserved);
   const onTrucks = batched.filter((span) => !span.row.isBay && span.load.serves);
   const phases = PHASES.map(([name, thickness], phase) => {
-    const parts = onTrucks.map((span) => ({ ...span, since: span.load.edges[phase], until: span.load.edges[phase + 1] }));
+    const begins = (load) => (name === "unloading" ? (load.pour ?? load.edges[phase]) : load.edges[phase]);
+    const parts = onTrucks.map((span) => ({ ...span, since: begins(span.load), until: span.load.edges[phase + 1] }));
     return bars(name, parts.filter((part) => part.since < part.until), thickness);
   });
+  const queues = onTrucks.filter(({ load }) => load.pour > load.edges[2]).map((span) => ({ ...span, since: span.load.edges[2], until: span.load.pour }));
+  const reports = batched.filter((span) => !span.row.isBay).flatMap((span) => reportedTimes(span.load).map((since) => ({ ...span, since })));
   const shifts = rows.flatMap((row, index) => (row.shifts ?? []).map((shift) => ({ ...shift, y: index + BELOW_LABEL, lit: truckLit(row) })));
   const outlined = (hue, width) => ({ color: "rgba(0,0,0,0)", line: { color: colour(hue), width } });
   const traces = [
     bars("shift", shifts, 16),
     bars("bays", batched.filter((span) => span.row.isBay), 12, { color: colour("making"), line: { color: colour("paper"), width: 1 } }),
     ...phases,
+    bars("queue", queues, 6, { color: colour("warn") }),
     bars("transfer", spans.filter((span) => span.kind === "transfer"), 6),
     bars("break", spans.filter((span) => span.kind === "break"), 10, { ...outlined("ink", 1), color: colour("paper") }),
     bars("reserved", spans.filter((span) => span.load?.reserved), 12, { ...outlined("making", 1), ...hatching(".", "making") }),
     bars("void", batched.filter((span) => !span.load.serves), 12, hatching("/", "washing")),
     bars("changed", spans.filter((span) => !span.row.isBay && span.load?.change), 16, outlined("accent", 2)),
+    marks("reported", reports, { size: 6, color: colour("ink"), line: { color: colour("paper"), width: 1 } }),
     spanLabels(spans, width),
     targets(spans.map((span) => ({ ...span, y: span.y - BELOW_LABEL })), ROW_HEIGHT.trucks),
   ];
@@ -193,10 +165,6 @@ function orderFigure(plant, rows, width) {
     rows.flatMap((order, y) => spans(order).map(([since, until, load]) => ({ y, since, until, load, order: order.id, lit: orderLit(order) })));
   const arrivals = spansOf((order) => (loadsOf.get(order.id) ?? []).map((load) => [load.edges[2], load.edges[3], load]));
   const requests = spansOf((order) => [[order.requested]]);
-  const marks = (name, spans, marker) => ({
-    name, mode: "markers", hoverinfo: "skip", x: spans.map((span) => span.since), y: spans.map((span) => span.y),
-    marker: { opacity: spans.map((span) => (span.lit ? 1 : DIMMED)), ...marker },
-  });
   const symbol = rows.map((order) => (order.served ? "diamond" : "x"));
   const color = rows.map((order) => colour(order.served ? "ink" : order.wanted ? "warn" : "washing"));
   const traces = [
@@ -211,39 +179,4 @@ function orderFigure(plant, rows, width) {
   ];
   const names = rows.map((order) => (order.served ? "" : "✕ ") + orderName(order.id));
   return { traces, layout: rowLayout(width, plant.shut, names) };
-}
-
-/** The parts of the schedule, each with its heading, its rows and how to draw some of them. */
-function ganttSections() {
-  const [rowsOf, figure] = state.view === "trucks" ? [truckRows, truckFigure] : [orderRows, orderFigure];
-  const plants = data.plants.filter((plant) => plantShown(plant.id)).map((plant) => ({
-    plant, figure, title: plant.id === "plant" ? "" : plant.id, ...rowsOf(plant),
-  }));
-  const pumps = { plant: null, figure: pumpFigure, title: "Pumps", ...pumpRows() };
-  const sections = state.view === "trucks" && pumps.rows.length ? [...plants, pumps] : plants;
-  return sections.filter(({ rows }) => rows.length || !state.search);
-}
-
-/** A chart that is still needed keeps its box, so that new data does not make the page flicker. */
-function layOutGantt(listeners) {
-  const old = new Map($$("#gantt .chart").map((box) => [box.dataset.part, box]));
-  const nodes = [];
-  for (const { plant, figure, title, rows, summary } of ganttSections()) {
-    const heading = element("h3", title && `${title} `);
-    heading.append(element("small", summary));
-    nodes.push(heading);
-    const parts = Math.ceil((rows.length * ROW_HEIGHT[state.view]) / CHART_HEIGHT);
-    for (let part = 0; part < parts; part++) {
-      const own = rows.slice(Math.ceil((part * rows.length) / parts), Math.ceil(((part + 1) * rows.length) / parts));
-      const key = JSON.stringify([state.view, plant?.id, part]);
-      const box = old.get(key) ?? element("div");
-      old.delete(key);
-      box.classList.add("whole");
-      Object.assign(box.dataset, { part: key }, plant ? { of: plant.id } : { pumps: "" });
-      addChart(box, own.length * ROW_HEIGHT[state.view] + 26, (width) => figure(plant, own, width), listeners);
-      nodes.push(box);
-    }
-  }
-  old.forEach(removeChart);
-  $("#gantt").replaceChildren(...(nodes.length ? nodes : [element("p")])); // the page may say there why it is empty
 }

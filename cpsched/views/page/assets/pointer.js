@@ -8,21 +8,27 @@ const KEYED = {
   break: () => hasStep("break"),
   shift: () => data.shifts.length,
   reserved: () => data.loads.some((load) => load.reserved),
+  queue: () => data.loads.some((load) => load.pour > load.edges[2]),
+  reported: () => data.loads.some((load) => reportedTimes(load).length),
   shut: () => data.plants.some((plant) => plant.shut.length),
   changed: () => data.changedOrders.length,
   void: () => data.loads.some((load) => !load.serves),
 };
 
 function loadFacts(load) {
-  const [, depart, deliver, leave, , back] = load.edges.map(clock);
+  const said = (name) => (load.reported.includes(name) ? " (reported)" : name === "deliver" && load.reported.includes("eta") ? " (estimate)" : "");
+  const { start, depart, deliver, pour, leave, back } = Object.fromEntries(
+    Object.entries(timesOf(load)).map(([name, minute]) => [name, minute === null ? "" : clock(minute) + said(name)]),
+  );
   const quantity = load.quantity === null ? "" : `, quantity ${load.quantity}`;
   const bay = load.bay === null ? "" : ` in bay ${load.bay}`;
   const size = trucks.get(truckKey(load.home, load.truck))?.size;
   const at = (plant) => (data.roams ? ` at ${plant}` : "");
   return [
     `Load ${load.place}${quantity}, truck ${truckName(load.home, load.truck)}${size ? ` of size ${size}` : ""}`,
-    `Starts ${clock(load.start)}${at(load.plant)}${bay}, departs ${depart}`,
-    `Delivers ${deliver}, leaves ${leave}, back ${back}${at(load.to)}`,
+    `Starts ${start}${at(load.plant)}${bay}, departs ${depart}`,
+    `Delivers ${deliver}, ${pour && `pours ${pour}, `}leaves ${leave}, back ${back}${at(load.to)}`,
+    ...(load.ticket ? [`Ticket ${load.ticket}`] : []),
     ...(load.change ? [`Changed in the replan: ${load.change}`] : []),
     ...(load.reserved ? [`Do not batch yet (${load.remark})`] : []),
     ...(load.serves ? [] : ["Cancelled or voided: it serves no order"]),

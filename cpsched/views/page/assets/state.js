@@ -12,6 +12,9 @@ const plantShown = (id) => [id, ""].includes(state.plant);
 const orderName = (id) => `${id} ${orders.get(id)?.label ?? ""}`.trim();
 const truckName = (home, truck) => (data.plants.length > 1 ? `${home}/${truck}` : truck);
 
+const timesOf = ({ start, pour, edges: [, depart, deliver, leave, , back] }) => ({ start, depart, deliver, pour, leave, back });
+const reportedTimes = (load) => load.reported.filter((name) => name !== "eta").map((name) => timesOf(load)[name]);
+
 function groupBy(items, keyOf) {
   const groups = new Map();
   for (const item of items) {

@@ -1,0 +1,68 @@
+"""What the terminal shows first of a re-planned day: alerts, what to batch next, and changes."""
+
+from collections.abc import Iterator
+
+from rich.console import Console
+
+from cpsched.model.money import plain
+from cpsched.model.plan import Change, Load, Plan
+from cpsched.model.scenario import Scenario
+from cpsched.views.columns import Columns, print_section, print_table
+from cpsched.views.day import Day
+from cpsched.views.text import breach_in_words, route_in_words, shift_in_words, wait_in_words
+
+
+def print_news(console: Console, day: Day) -> None:
+    plan = day.plan
+    print_section(console, "Alerts", [(alert.kind, alert.message) for alert in plan.alerts])
+    print_section(console, "Breaches", [(x.order, breach_in_words(x)) for x in day.other_breaches])
+    print_table(console, _next_batches(day), "Batch next")
+    print_section(console, "Changes", list(_changes(day.scenario, plan)))
+
+
+def _next_batches(day: Day) -> Columns:
+    loads = [batch.load for batch in day.next_batches]
+    amounts = map(day.quantity, loads)
+    return {
+        "plant": [load.plant if len(day.scenario.plants) > 1 else "" for load in loads],
+        "start": [day.scenario.show_time(load.start) for load in loads],
+        "when": [wait_in_words(batch.minutes) for batch in day.next_batches],
+        "bay": [str(load.bay or "") for load in loads],
+        "vehicle": [day.name_at_plant(load) for load in loads],
+        "order": [load.order for load in loads],
+        "load": [day.load_of(load).replace(" of ", "/") for load in loads],
+        "quantity": ["" if amount is None else plain(amount) for amount in amounts],
+        "label": [day.label(load.order) for load in loads],
+        "details": [day.details_in_words(load.order) for load in loads],
+    }
+
+
+def _changes(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
+    loads = {(load.order, load.load): load for load in plan.loads}
+    for change in plan.changes:
+        what = _change(scenario, change, loads.get((change.order, change.load)))
+        yield change.order, f"load {change.load}", change.kind, what
+
+
+def _change(scenario: Scenario, change: Change, load: Load | None) -> str:
+    def where(load: Load) -> str:
+        vehicle = "/".join(load.truck) if len(scenario.plants) > 1 else load.vehicle
+        return f"{scenario.show_time(load.deliver)} on vehicle {vehicle}{route_in_words(load)}"
+
+    was = change.was
+    if load is None or change.kind == "voided":
+        return f"was {where(was)}" if was else ""
+    if was is None:
+        return f"arrives {where(load)}"
+    if change.kind == "resized":
+        return f"carries {plain(load.quantity or 0)}, was {plain(was.quantity or 0)}"
+    if where(was) == where(load) and (was.start, was.back) != (load.start, load.back):
+        show = scenario.show_time
+        return (
+            f"out from {show(load.start)} to {show(load.back)}, "
+            f"was {show(was.start)} to {show(was.back)}"
+        )
+    if where(was) == where(load):
+        return f"bay {load.bay}, was bay {was.bay}" if load.bay != was.bay else ""
+    shift = shift_in_words(load.deliver - was.deliver, "later", "sooner")
+    return f"arrives {where(load)}, was {where(was)}" + (f" ({shift})" if shift else "")
