@@ -32,9 +32,6 @@ class IntervalModel(ABC):
         self.units: list[int | IntVar] = [resource.capacity for resource in problem.resources]
 
     @abstractmethod
-    def schedule(self, values: Values) -> Schedule: ...
-
-    @abstractmethod
     def _trucks(self) -> LinearExpr | int:
         """How many trucks are in use."""
 
@@ -62,7 +59,8 @@ class IntervalModel(ABC):
         sums = [self._points(m) if isinstance(m, Score) else -self._trucks() for m in measures]
         for total, least in zip(sums, floors, strict=False):
             self.model.add(total >= least)
-        self.model.maximize(sums[-1])
+        self.objective = LinearExpr.sum([sums[-1]])
+        self.model.maximize(self.objective)
 
 
 class LikeTruckModel(IntervalModel):
@@ -147,7 +145,7 @@ def build(
     floors: Sequence[int],
     hint: Schedule,
     shifts: Collection[int] | None = None,
-) -> IntervalModel | None:
+) -> LikeTruckModel | RoutedModel | None:
     """The model of the stage's problem or of a part of it, unless the stage ends first."""
     if not problem.roads:
         return LikeTruckModel(problem, state.measures, floors, hint)

@@ -46,14 +46,13 @@ class PourVariables(JobVariables):
             self._limit_breaches(job.started)
 
     def placement(
-        self, values: Values, carried: Sequence[tuple[int, int]], shifts: Sequence[Shift]
+        self, values: Values, carried: Sequence[tuple[int, int, int]], shifts: Sequence[Shift]
     ) -> Placement:
-        """`carried` has, for each load that is made, its shift and the plant where it ends."""
+        """`carried` has, for each load that is made, its shift and the plants at its two ends."""
         pour, state, modes = self.pour, self.pour.portions.first, []
-        for plant, (number, to) in zip(self.plants, carried, strict=False):
+        for number, plant, to in carried:
             portion = pour.portions.portion(state, shifts[number].type)
-            source = self.sources[plant.chosen(values)]
-            mode = portion and pour.mode(source, portion, to, number, shifts[number])
+            mode = portion and pour.mode(self.sources[plant], portion, to, number, shifts[number])
             assert portion and mode
             modes.append(mode)
             state = portion.left

@@ -61,15 +61,16 @@ class RouteVariables:
 
     def schedule(self, values: Values) -> Schedule:
         """Each class's routes go to its first shifts, so that as few trucks as can be are used."""
-        carried: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
+        carried: dict[int, dict[int, tuple[int, int, int]]] = defaultdict(dict)
         spare = [iter(each.numbers) for each in self.network.classes]
         for first, day in self.days.items():
             if values(day.opens.present):
                 shift = next(spare[day.opens.chosen(values)])
                 for node in self._route(first, values):
                     if node.job:
-                        to = self.trips[node].exit.chosen(values).to
-                        carried[node.job.key][node.place] = shift, to
+                        trip = self.trips[node]
+                        ends = trip.origin.chosen(values), trip.exit.chosen(values).to
+                        carried[node.job.key][node.place] = shift, *ends
         shifts = self.network.problem.shifts
         return {
             key: self.pours[key].placement(values, [each[n] for n in range(len(each))], shifts)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from enum import Enum, auto
 from math import floor
 from typing import Any
 
@@ -16,14 +17,24 @@ _SECONDS_A_UNIT = 2.5
 """Roughly how long a unit of CP-SAT's deterministic time takes on our models."""
 
 
+class Tactic(Enum):
+    """How CP-SAT searches."""
+
+    USUAL = auto()
+    CORES = auto()
+    """Core-guided search with no linear relaxation: it lowers the bound until a plan meets it."""
+
+
 @dataclass
 class Answer:
-    """`bound` is on the model's maximum, if one is known. `ended` says that the search closed."""
+    """`bound` is on the model's maximum, if one is known. `ended` says that the search closed.
+    `values` reads the best solution, if there is one."""
 
     ended: bool = False
     infeasible: bool = False
     bound: int | None = None
     work: float = 0.0
+    values: Values | None = None
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -38,11 +49,12 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 def maximise(
     model: cp_model.CpModel,
     remaining: Callable[[], float],
-    found: Callable[[Values], object],
+    found: Callable[[Values], object] | None = None,
     bounded: Callable[[int], object] | None = None,
     *,
     seed: int,
     work: float,
+    tactic: Tactic = Tactic.USUAL,
 ) -> Answer:
     """Search until it is solved, `work` in deterministic time is spent or no seconds remain."""
     solver, answer = cp_model.CpSolver(), Answer()
@@ -52,6 +64,9 @@ def maximise(
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_deterministic_time = work
     solver.parameters.max_time_in_seconds = min(remaining() + 0.05, 1e9)
+    if tactic is Tactic.CORES:
+        solver.parameters.optimize_with_core = True
+        solver.parameters.linearization_level = 0
     if any(abs(weight) >= 2**31 for weight in model.proto.objective.coeffs):
         solver.parameters.cp_model_presolve = False  # it can claim a false optimum on these
     failures: list[BaseException] = []
@@ -71,7 +86,7 @@ def maximise(
     if bounded:
         solver.best_bound_callback = guarded(lambda bound: _pass_on(bound, bounded))
     with ThreadPoolExecutor(1, "cpsched") as pool:
-        running = pool.submit(solver.solve, model, _Listener(guarded(found)))
+        running = pool.submit(solver.solve, model, found and _Listener(guarded(found)))
         try:
             while remaining() > 0 and not running.done():
                 wait([running], _SECONDS_BETWEEN_LOOKS)
@@ -88,6 +103,7 @@ def maximise(
     answer.infeasible = status == cp_model.INFEASIBLE
     answer.ended = answer.infeasible or status == cp_model.OPTIMAL
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        answer.values = solver.value
         answer.bound = floor(solver.best_objective_bound + 0.5)
     return answer
 

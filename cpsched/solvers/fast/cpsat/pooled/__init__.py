@@ -1,0 +1,43 @@
+"""Logic-based Benders decomposition for real fleets whose trucks cost nothing.
+
+The master problem has no routes: each class of like shifts is a cumulative resource. The
+subproblem covers a class's loads with as few routes as it can, by bipartite matching. If it needs
+more routes than the class has shifts, Dilworth's theorem gives a set of loads of which no two can
+share a truck, and from that set comes one more cumulative constraint for the master.
+"""
+
+from cpsched.solvers.fast.cpsat.building import OutOfTimeError
+from cpsched.solvers.fast.cpsat.whole import weight
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.objectives import Score
+
+MOST_HAULS = 2000
+"""The most pairs of a load and a kind of shift. With more, the master proves nothing in time."""
+
+
+def suits(state: SearchState) -> bool:
+    """Whether the stage is small enough, and has no costs of shifts for the master to miss."""
+    problem = state.problem
+    costs = any(isinstance(measure, Score) and measure.tariffs for measure in state.measures)
+    if not problem.roads or costs or any(shift.booked for shift in problem.shifts):
+        return False
+    kinds = {shift._replace(truck=0) for shift in problem.shifts}
+    return len(kinds) * sum(map(weight, problem.jobs)) <= MOST_HAULS * max(1, _plants(state))
+
+
+def _plants(state: SearchState) -> int:
+    """How many plants a load may choose from without a haul for each."""
+    jobs = state.problem.jobs
+    has_bays = any(source.mode.uses for job in jobs for source in job.sources)
+    return 1 if has_bays else max((len(job.sources) for job in jobs), default=1)
+
+
+def steps(state: SearchState, work: float) -> Steps:
+    """Bounds and plans for a stage that it `suits`. CP-SAT is imported at the first step."""
+    from cpsched.solvers.fast.cpsat.pooled.search import Benders
+
+    try:
+        yield from Benders(state, work).steps()
+    except OutOfTimeError:
+        return
