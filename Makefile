@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench bench-scale clean
+.PHONY: demo test lint bench bench-freedom bench-scale clean
 
 demo: $(VENV)/.has-cpsched
 	$(BIN)/cpsched solve scenarios/day.yaml
@@ -17,9 +17,12 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# make bench DATA="folder another" ARGS="--time-limit 30 --seeds 0"
+# make bench DATA="folder another" PUBLISHED=figures.csv ARGS="--time-limit 30 --seeds 0"
 bench: $(VENV)/.has-bench
-	$(BIN)/python -m benchmarks.compare $(DATA) $(ARGS)
+	$(BIN)/python -m benchmarks.compare $(DATA) $(if $(PUBLISHED),--published "$(PUBLISHED)") $(ARGS)
+
+bench-freedom: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.freedom $(DATA) $(ARGS)
 
 bench-scale: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.scale $(ARGS)

@@ -1,5 +1,6 @@
 """One run of one solver, as a process of its own. It reports in JSON lines on standard output."""
 
+import gc
 import json
 import os
 import sys
@@ -44,4 +45,4 @@ def main(spec: str, path: str, plan_path: str) -> None:
 
 if __name__ == "__main__":
     main(*sys.argv[1:])
-    os._exit(0)  # as the `cpsched` command does, without waiting to tear down
+    gc.freeze()  # as the `cpsched` command does, so that no last search for garbage is timed

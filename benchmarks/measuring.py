@@ -15,10 +15,9 @@ from typing import IO, Any
 import psutil
 
 from benchmarks.records import Record, Run
-from cpsched import Plan, check, load, load_plan
-from cpsched.model.decisions import per_load
-from cpsched.model.layout import lay_out
-from cpsched.model.plan import Assignment
+from cpsched import check, load, load_plan, save_plan
+from cpsched.model.decisions import Decision
+from cpsched.model.layout import as_plan, lay_out
 
 GRACE_SECONDS = 10
 """How long past its limit a solver may run before it is killed."""
@@ -27,7 +26,8 @@ _MOST_MEMORY = 0.6  # of the machine's
 _POLL_SECONDS = 0.05
 
 
-def measure(run: Run, path: Path) -> Record:
+def measure(run: Run, path: Path, keep: Path | None = None) -> Record:
+    """A plan that passes the checker is saved at `keep`."""
     record, listener = Record(run), _Listener()
     with TemporaryDirectory() as folder, Path(folder, "errors").open("w+") as errors:
         saved = Path(folder, "plan.json")
@@ -46,7 +46,7 @@ def measure(run: Run, path: Path) -> Record:
         if process.returncode and not record.trouble:
             errors.seek(0)
             record.trouble = f"exit {process.returncode}: {errors.read().strip()[-200:]}"
-        _judge(record, listener, path, saved)
+        _judge(record, listener, path, saved, keep)
     return record
 
 
@@ -94,7 +94,7 @@ def _watch(process: "subprocess.Popen[str]", listener: _Listener, record: Record
     record.seconds = listener.when["ended"]
 
 
-def _judge(record: Record, listener: _Listener, path: Path, saved: Path) -> None:
+def _judge(record: Record, listener: _Listener, path: Path, saved: Path, keep: Path | None) -> None:
     """Only a plan that was handed over and passes the checker earns anything."""
     said = listener.said
     record.imported = listener.when.get("imported", 0)
@@ -106,13 +106,16 @@ def _judge(record: Record, listener: _Listener, path: Path, saved: Path) -> None
         plan = load_plan(saved)
         record.stages = [(s.objective.value, float(s.value), float(s.bound)) for s in plan.stages]
     else:
-        served = [Assignment(order, plant, tuple(times)) for order, plant, times in said["plan"]]
-        plan = Plan(loads=lay_out(scenario, per_load(served)))
+        plan = as_plan(scenario, lay_out(scenario, [Decision(*each) for each in said["plan"]]))
     verdict = check(scenario, plan)
     if not verdict.ok:
         record.trouble = f"bad plan: {verdict.violations[0].message}"
         return
     record.value = float(verdict.totals.value)
+    record.full_value = float(sum(max(0, x.full_value) for x in scenario.orders if x.wanted))
+    if keep:
+        keep.parent.mkdir(parents=True, exist_ok=True)
+        save_plan(scenario, plan.model_copy(update={"totals": verdict.totals}), keep)
     if record.stages:
         _, record.value, record.bound = record.stages[0]
     record.trace = [*listener.trace, (record.seconds, record.value, record.bound)]

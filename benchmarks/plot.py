@@ -10,12 +10,21 @@ from matplotlib.lines import Line2D
 from benchmarks.records import Record, gap_between, middle
 from benchmarks.tables import NAMES, Field, best_bound
 
-_COLOURS = {"cpsched": "#0072b2", "textbook": "#d55e00", "highs": "#009e73", "jobshop": "#cc79a7"}
+_COLOURS = {
+    "cpsched": "#0072b2",
+    "textbook": "#d55e00",
+    "highs": "#009e73",
+    "jobshop": "#cc79a7",
+    "fleet": "#e69f00",
+}
 _FLOOR = 0.001  # percent; a log scale has no zero
 _COLUMNS = 4
+_MOST_PANELS = 24
 
 
 def draw(cases: dict[str, Field], path: Path) -> None:
+    """Where there are many cases, evenly spaced ones are drawn."""
+    cases = dict(list(cases.items())[:: ceil(len(cases) / _MOST_PANELS)])
     columns = min(_COLUMNS, len(cases))
     rows = ceil(len(cases) / columns)
     figure = Figure(figsize=(max(6, 3 * columns), 2.3 * rows + 1), layout="constrained")

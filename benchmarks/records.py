@@ -23,7 +23,8 @@ class Run:
 
 @dataclass
 class Record:
-    """`value` is the checker's. `trace` has (seconds, value, bound) at each improvement."""
+    """`value` is the checker's. `trace` has (seconds, value, bound) at each improvement.
+    `full_value` is that of all the day's orders, with no penalty or cost."""
 
     run: Run
     seconds: float = 0
@@ -35,10 +36,20 @@ class Record:
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list)
     unsupported: str | None = None
     trouble: str | None = None
+    full_value: float | None = None
 
     @property
     def gap(self) -> float:
         return gap_between(self.value, self.bound)
+
+    @property
+    def gap_of_loss(self) -> float:
+        """The gap as a share of what the plan loses from the full value. Revenue does not flatter
+        this, as it does the plain gap."""
+        if self.gap in (0, inf) or self.value is None or self.bound is None:
+            return self.gap
+        lost = -inf if self.full_value is None else self.full_value - self.value
+        return (self.bound - self.value) / lost if lost > 0 else inf
 
     @property
     def first_plan(self) -> float:
@@ -69,12 +80,16 @@ def middle(figures: Iterable[float | None], missing: float = inf) -> float:
 
 
 class Results:
-    """A file of records. The last one for a run is the one that counts."""
+    """A file of records. The last one for a run is the one that counts.
+
+    A line that an interruption cut short is ignored, and the next record replaces it.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records: dict[Run, Record] = {}
-        for line in path.read_text().splitlines() if path.exists() else ():
+        lines = (path.read_bytes() if path.exists() else b"").split(b"\n")[:-1]
+        for line in lines:
             fields = json.loads(line)
             record = Record(**fields | {"run": Run(**fields["run"])})
             self.records[record.run] = record
@@ -82,5 +97,7 @@ class Results:
     def add(self, record: Record) -> None:
         self.records[record.run] = record
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        with self.path.open("a") as file:
-            file.write(json.dumps(asdict(record)) + "\n")
+        with self.path.open("a+b") as file:
+            file.seek(0)
+            file.truncate(file.read().rfind(b"\n") + 1)
+            file.write(json.dumps(asdict(record)).encode() + b"\n")

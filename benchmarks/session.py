@@ -5,6 +5,7 @@ import hashlib
 import platform
 import sys
 from collections.abc import Sequence
+from dataclasses import astuple
 from fnmatch import fnmatch
 from importlib.metadata import version
 from pathlib import Path
@@ -14,6 +15,7 @@ import psutil
 from benchmarks.measuring import measure
 from benchmarks.records import Record, Results, Run
 from cpsched import Scenario, save_scenario
+from cpsched.files.writing import write_atomically
 from cpsched.solvers.cores import available_cores
 from cpsched.solvers.fast.jit import warm_up
 
@@ -46,6 +48,11 @@ class Session:
         save_scenario(scenario, path)
         return path
 
+    def plan_path(self, run: Run) -> Path:
+        """Where the run's checked plan is kept."""
+        folder: Path = self.given.out / "plans"
+        return folder / f"{'-'.join(map(str, astuple(run)))}.json"
+
     def records(
         self,
         path: Path,
@@ -65,14 +72,14 @@ class Session:
 
         for run in map(run_of, self.given.seeds if wanted and not self.given.report_only else ()):
             if self.given.rerun or run not in self.results.records:
-                record = measure(run, path)
+                record = measure(run, path, self.plan_path(run))
                 self.results.add(record)
                 print(_summary(record), file=sys.stderr)
         return [record for run, record in self.results.records.items() if run == run_of(run.seed)]
 
     def publish(self, name: str, sections: Sequence[str]) -> None:
         text = "\n\n".join([*filter(None, sections), self._machine()]) + "\n"
-        (self.given.out / name).write_text(text, encoding="utf-8")
+        write_atomically(self.given.out / name, text)
         print(text)
 
     def _machine(self) -> str:

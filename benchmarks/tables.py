@@ -1,6 +1,6 @@
 """The comparison as Markdown. Every figure is the median over the seeds."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from math import inf, isfinite
 
 from benchmarks.records import Record, gap_between, middle
@@ -9,7 +9,13 @@ from cpsched.views.text import percent
 Field = dict[str, list[Record]]
 """One case's records, by solver."""
 
-NAMES = {"cpsched": "cpsched", "textbook": "textbook", "highs": "HiGHS", "jobshop": "PyJobShop"}
+NAMES = {
+    "cpsched": "cpsched",
+    "textbook": "textbook",
+    "highs": "HiGHS",
+    "jobshop": "PyJobShop",
+    "fleet": "fleet model",
+}
 _NONE = "–"
 
 
@@ -43,36 +49,15 @@ def _false_bound(record: Record, field: Field) -> bool:
     return record.bound is not None and record.bound < best and gap_between(best, record.bound) > 0
 
 
-def details(cases: dict[str, Field]) -> str:
-    header = ["case", "solver", "seeds", "value", "bound", "proved gap", "first plan, s"]
-    header += ["to 1%, s", "to 0.1%, s", "to proof, s", "ran, s", "peak MB"]
-    return markdown(header, (row for case, field in cases.items() for row in _details(case, field)))
-
-
-def _details(case: str, field: Field) -> Iterator[list[str]]:
-    bound = best_bound(field)
-    for solver, records in field.items():
-        yield [
-            case,
-            NAMES[solver],
-            str(len(records)),
-            amount(middle((record.value for record in records), -inf)),
-            amount(middle(record.bound for record in records)),
-            share(middle(record.gap for record in records)),
-            seconds(middle(record.first_plan for record in records)),
-            seconds(middle(record.within(0.01, bound) for record in records)),
-            seconds(middle(record.within(0.001, bound) for record in records)),
-            seconds(middle(record.proof for record in records)),
-            seconds(middle(record.seconds for record in records)),
-            f"{middle(record.megabytes for record in records):,.0f}",
-        ]
-
-
 def against_peers(cases: dict[str, Field]) -> str:
-    header = ["case", "limit, s", "value", "proved gap", "best peer", "value ÷ best peer's"]
+    header = ["case", "limit, s", "value", "proved gap", "gap ÷ loss", "best peer"]
+    header += ["value ÷ best peer's"]
     header += ["bound ÷ best peer's", "times sooner to 1%", "times sooner to proof"]
     rows = [_against(case, field) for case, field in cases.items() if "cpsched" in field]
-    return markdown(header, rows) + "\n\nA figure in **bold** is a loss to a peer."
+    return (
+        f"{markdown(header, rows)}\n\nA figure in **bold** is a loss to a peer. Gap ÷ loss is the "
+        "gap as a share of what can be lost: all orders at full value, less the plan's value."
+    )
 
 
 def _against(case: str, field: Field) -> list[str]:
@@ -83,6 +68,7 @@ def _against(case: str, field: Field) -> list[str]:
     proofs = {name: middle(r.proof for r in rs) for name, rs in field.items()}
     value = values.pop("cpsched")
     row = [case, f"{limit:g}", amount(value), share(middle(r.gap for r in field["cpsched"]))]
+    row.append(share(middle(r.gap_of_loss for r in field["cpsched"])))
     if not values:
         return row + [_NONE] * 5
     rival = max(values, key=values.__getitem__)

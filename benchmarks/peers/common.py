@@ -8,6 +8,7 @@ from decimal import Decimal
 from math import lcm
 
 from cpsched.model import rules
+from cpsched.model.decisions import Decision, per_load
 from cpsched.model.order import Order, Step
 from cpsched.model.plan import Assignment
 from cpsched.model.plant import Plant
@@ -28,11 +29,16 @@ class Settings:
     def remaining(self) -> float:
         return max(0.01, self.deadline - time.monotonic())
 
+    @property
+    def is_over(self) -> bool:
+        return time.monotonic() > self.deadline
 
-def tell(plan: Iterable[Assignment] | None = None, **facts: object) -> None:
+
+def tell(plan: Iterable[Assignment | Decision] | None = None, **facts: object) -> None:
     """Send the harness one line, which it stamps with the time."""
     if plan is not None:
-        facts["plan"] = [(served.order, served.plant, served.arrivals) for served in plan]
+        loads = (per_load([each]) if isinstance(each, Assignment) else [each] for each in plan)
+        facts["plan"] = [decision for each in loads for decision in each]
     print(json.dumps(facts, default=float) + "\n", end="", flush=True)
 
 
@@ -50,6 +56,8 @@ class Source:
 
 def sources(scenario: Scenario, order: Order) -> list[Source]:
     """With the arrivals open to each load, and the order's worth before penalties."""
+    if scenario.fleet_features:
+        raise UnsupportedError("real fleets")
     if order.pin:
         raise UnsupportedError("pins")
     found = (_source(scenario, order, plant) for plant in scenario.plants if order.travel(plant.id))
