@@ -14,12 +14,18 @@ _HOMES = {
     "dispatch.replan.api": ("replan",),
     "fleet_sizing.results": ("Sweep",),
     "fleet_sizing.api": ("sweep",),
+    "files.events": ("load_events", "save_events"),
+    "files.tables.tickets": ("load_tickets",),
     "files.plans": ("load_plan",),
     "files.scenarios": ("load", "load_days", "new_order", "save_scenario"),
     "files.schemas": ("schema",),
     "files.starter": ("init",),
     "model.checks.checker": ("Verdict", "Violation", "check"),
     "model.errors": ("CpschedError", "InfeasibleError", "InputError", "LimitError", "SolverError"),
+    "model.live.alert": ("Alert",),
+    "model.live.batching": ("next_batches",),
+    "model.live.carried": ("scenario_of",),
+    "model.live.ticket": ("Ticket",),
     "model.objective": ("Objective",),
     "model.order": ("Order",),
     "model.plan": ("Load", "Plan"),
@@ -47,6 +53,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.dispatch.quote import Quote as Quote
     from cpsched.dispatch.quote import quote as quote
     from cpsched.dispatch.replan.api import replan as replan
+    from cpsched.files.events import load_events as load_events
+    from cpsched.files.events import save_events as save_events
     from cpsched.files.plans import load_plan as load_plan
     from cpsched.files.scenarios import load as load
     from cpsched.files.scenarios import load_days as load_days
@@ -54,6 +62,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.files.scenarios import save_scenario as save_scenario
     from cpsched.files.schemas import schema as schema
     from cpsched.files.starter import init as init
+    from cpsched.files.tables.tickets import load_tickets as load_tickets
     from cpsched.fleet_sizing.api import sweep as sweep
     from cpsched.fleet_sizing.results import Sweep as Sweep
     from cpsched.model.checks.checker import Verdict as Verdict
@@ -64,6 +73,10 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.model.errors import InputError as InputError
     from cpsched.model.errors import LimitError as LimitError
     from cpsched.model.errors import SolverError as SolverError
+    from cpsched.model.live.alert import Alert as Alert
+    from cpsched.model.live.batching import next_batches as next_batches
+    from cpsched.model.live.carried import scenario_of as scenario_of
+    from cpsched.model.live.ticket import Ticket as Ticket
     from cpsched.model.objective import Objective as Objective
     from cpsched.model.order import Order as Order
     from cpsched.model.plan import Load as Load

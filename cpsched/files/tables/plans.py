@@ -4,10 +4,9 @@ Only what a dispatcher decides is read. The other times and the bays follow from
 a saved plan can be edited in a spreadsheet by changing one cell.
 """
 
-import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import ceil
 from typing import Any
 
@@ -15,26 +14,27 @@ from cpsched.files.tables.cells import Source, on_date, read_columns
 from cpsched.files.tables.columns import Fields, TableSource
 from cpsched.files.tables.finding import Table
 from cpsched.files.tables.headers import PLAN_NAMES, Match, Vocabulary
+from cpsched.files.tables.load_rows import Names, on_its_day
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.plan_loads import Entry, HandMadePlan
-from cpsched.files.writing import StrPath, printable
+from cpsched.files.writing import StrPath
 from cpsched.model.checks.checker import count_totals
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
-from cpsched.model.parsing.dates import DAY, folded
-from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_flag, parse_time
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.days import complete_days
 from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, collected, quoted
+from cpsched.model.validation.faults import Fault, collected
 
 _KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys(
     ("order", "plant", "vehicle", "home", "to"), "text"
 )
+_WORKED_OUT = dict.fromkeys(("start", "depart", "leave", "back"), "time") | {"quantity": "number"}
 _FLEET_NAMES = {"home": "home plant", "to": "return to, returns to", "reserved": ""}
 """Headers that are known only for a real fleet, as in any other table they mean something else."""
 _ONLY_SHOWN = ("size", "pump", "pour", "ticket", "reported", "alerts")
@@ -60,30 +60,6 @@ class _Headers(Vocabulary):
         return None if header in self._details else super().match(header)
 
 
-class _Names:
-    """A scenario's names, as a spreadsheet may have changed them: 007 to 7, or North to NORTH."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._exact = set(names)
-        self._loose: dict[str, list[str]] = defaultdict(list)
-        for name in self._exact:
-            self._loose[self._loosely(name)].append(name)
-
-    @staticmethod
-    def _loosely(name: str) -> str:
-        text = " ".join(folded(printable(name)).split()).removesuffix(".")
-        number = re.fullmatch(r"0*([0-9]+)(\.0+)?", text[:100])
-        return number[1] if number and not text[100:] else text
-
-    def meant_by(self, cell: str) -> str:
-        name = unicodedata.normalize("NFC", cell)
-        close = self._loose.get(self._loosely(name), []) if name and name not in self._exact else []
-        if len(close) != 1:
-            return name
-        note("names were matched to the scenario's", f"{quoted(name)} to {quoted(close[0])}")
-        return close[0]
-
-
 def read_plan_table(
     path: StrPath, scenario: Scenario, columns: Mapping[str, Any] | None = None
 ) -> Plan:
@@ -96,6 +72,7 @@ def read_plan_table(
     if table.problems:
         raise InputError(sorted(table.problems, key=lambda problem: problem.line or 0))
     loads = made.loads()
+    _note_dropped(matched, made.entries, loads, scenario)
     transfers, breaks = complete_days(scenario, loads)
     plan = Plan(
         format=scenario.plan_format,
@@ -108,6 +85,32 @@ def read_plan_table(
         details={order.id: order.details for order in scenario.orders if order.details},
     )
     return plan.model_copy(update={"totals": count_totals(scenario, plan)})
+
+
+def _note_dropped(
+    matched: MatchedColumns, entries: Sequence[Entry], loads: Sequence[Load], scenario: Scenario
+) -> None:
+    """Say so where the table has a time or a quantity that is not the one worked out."""
+    table, conventions = matched.table, scenario.conventions
+    planned = defaultdict(list)
+    for load in loads:
+        planned[load.order, load.deliver].append(load)
+    by_line = {entry.line: planned[entry.order, entry.deliver] for entry in entries}
+    text = (
+        f"{table.file}: only the arrivals were read, and other times and quantities were worked "
+        "out afresh; if they are what happened, give the table as tickets (--tickets)"
+    )
+    for field, kind in _WORKED_OUT.items():
+        if (offered := matched.offered.get(field)) is None:
+            continue
+        with noting(None):
+            (values,) = read_columns([replace(offered, kind=kind)], conventions)
+        for (line, _), value in zip(table.rows, values, strict=True):
+            own = [getattr(load, field) for load in by_line.get(line, ())]
+            if isinstance(value, Moment):
+                value, own = ceil(value.clock) % DAY, [scenario.clock_at(x)[1] for x in own]
+            if value is not None and own and value not in own:
+                note(text, f"{offered.header} in row {line}")
 
 
 def _settings(columns: Mapping[str, Any]) -> _PlanSource:
@@ -149,10 +152,10 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
     conventions = scenario.conventions
     columns = read_columns(sources.values(), conventions)
     orders = {order.id: order for order in scenario.orders}
-    plants = _Names(plant.id for plant in scenario.plants)
+    plants = Names(plant.id for plant in scenario.plants)
     names = dict.fromkeys(("plant", "home", "to"), plants) | {
-        "order": _Names(order.id for order in scenario.orders),
-        "vehicle": _Names(name for plant in scenario.plants for name in plant.vehicle_names),
+        "order": Names(order.id for order in scenario.orders),
+        "vehicle": Names(name for plant in scenario.plants for name in plant.vehicle_names),
     }
     wasted = _lines_serving_no_order(table)
     for (line, _), *values in zip(table.rows, *columns, strict=True):
@@ -172,7 +175,7 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
                 with following(conventions):
                     time = on_date(row["deliver"], row.get("date"))
                     row["deliver"] = parse_time(
-                        _on_its_day(scenario, orders.get(row["order"]), time)
+                        on_its_day(scenario, orders.get(row["order"]), time)
                     )
             except Fault as fault:
                 row["deliver"] = fault
@@ -194,15 +197,3 @@ def _lines_serving_no_order(table: Table) -> set[int]:
         return set()
     cells = table.cells(table.headers.index(_SERVES_NO_ORDER))
     return {line for (line, _), cell in zip(table.rows, cells, strict=True) if cell == "yes"}
-
-
-def _on_its_day(scenario: Scenario, order: Order | None, time: Any) -> Any:
-    """A clock time over half a day before its order could arrive is on a later day."""
-    if order is None or not isinstance(time, Moment) or not time.is_bare:
-        return time
-    day, clock = scenario.clock_at(order.window[0])
-    days = ceil((day * DAY + clock - DAY // 2 - time.clock) / DAY)
-    if days <= 0:
-        return time
-    note("arrivals with no date were put on their order's day", str(time._replace(days=days)))
-    return time._replace(days=days)

@@ -27,8 +27,10 @@ def violations(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Iterato
     for name, pour in served.items():
         yield from _pour(pour, breaches.get(name, ()) if pour.started else ())
         yield from _loads(pour, plants)
+    # What has been reported may rule out a required order, and the day must still be planned.
+    excused = {x.order for x in plan.alerts if x.kind == "short" and plan.carries_state}
     for order in scenario.orders:
-        if order.must_serve and order.id not in served:
+        if order.must_serve and order.id not in served and order.id not in excused:
             message = f"order {order.id} is required but not served"
             yield Violation(rule="required", message=message, order=order.id)
     for entry in plan.unserved:

@@ -47,7 +47,7 @@ def last_fold(scenario: Scenario, plan: Plan) -> State | None:
 
 
 def remember(state: State, log: object, orders: object, *others: Scenario) -> None:
-    for scenario in (state.base, state.scenario, *others):
+    for scenario in (state.scenario, *others, *([] if state.is_supposed else [state.base])):
         remembered(scenario)["fold"] = state, log, orders
 
 
@@ -85,7 +85,6 @@ def keys_for(state: State, started: Iterable[str]) -> dict[str, Any]:
     names = {*state.records.orders_touched(), *started, *(x.id for x in state.departed)}
     firsts = {name: state.first_orders.get(name) for name in sorted(names)}
     orders = {name: order and fields_of(order) for name, order in firsts.items()}
-    remember(state, state.log, orders)
     return {"ticketed": state.ticketed, "book": orders, "log": state.log}
 
 

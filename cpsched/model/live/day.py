@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from itertools import count
 from typing import Any
 
@@ -14,6 +15,7 @@ from cpsched.model.live.sorting import sort_out
 from cpsched.model.live.state import State
 from cpsched.model.live.ticketed import Ticketing
 from cpsched.model.plan import Change, Load, Plan
+from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.shifts import NEVER
 
 
@@ -25,7 +27,7 @@ class LiveDay:
     """
 
     def __init__(self, state: State, plan: Plan, now: int | None, keeps_log: bool = True) -> None:
-        self.state, self.scenario, self.now, self.keeps_log = state, state.scenario, now, keeps_log
+        self.state, self.scenario, self.now = state, state.scenario, now
         minute = -NEVER if now is None else now
         if state.has_tickets:
             ticketing = Ticketing(state, plan)
@@ -54,6 +56,14 @@ class LiveDay:
             for name, time in state.promises.items()
             if name not in self.started and name in state.orders and state.orders[name].wanted
         }
+        begun = (load.order for load in self.facts)
+        self._carried = carried.keys_for(state, begun) if keeps_log else {}
+
+    def what_if(self, scenario: Scenario) -> "LiveDay":
+        """The same past, with a variant of the folded scenario. Its plans are checked by that."""
+        day = copy(self)
+        day.scenario, day.state = scenario, self.state.supposing(scenario)
+        return self if scenario is self.scenario else day
 
     def earliest(self, name: str) -> int:
         """The soonest arrival of a load that follows all the order's started ones."""
@@ -70,9 +80,9 @@ class LiveDay:
         loads = in_order([*coming, *(load for own in self.started.values() for load in own)])
         past = {"now": self.now, "events": self.events, "history": tuple(self.history)}
         plan = as_plan(self.scenario, loads, self.transfers, **past, **fields)
-        if self.keeps_log:
-            begun = (load.order for load in self.facts)
-            plan = plan.model_copy(update=carried.keys_for(self.state, begun))
+        if self._carried:
+            plan = plan.model_copy(update=self._carried)
+            carried.remember(self.state, plan.log, plan.book)
         return plan.model_copy(update={"alerts": alerts(self.scenario, plan)})
 
     def _by_order(self, waiting: Iterable[Load]) -> dict[str, list[Load]]:

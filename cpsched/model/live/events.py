@@ -83,10 +83,11 @@ class Promise(_Event):
 
 
 class TicketEvent(Ticket, _Event):
-    """A load was batched, or there is news of it."""
+    """A load was batched, or there is news of it. `source` is `table` if a table implied it."""
 
     kind: Literal["ticket"] = "ticket"
     ticket: Name
+    source: Literal["table"] | None = None
 
     @property
     def title(self) -> str:

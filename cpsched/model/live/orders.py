@@ -17,9 +17,9 @@ from cpsched.model.quantities import quantities
 from cpsched.model.scenario import Scenario, one_more_order
 from cpsched.model.validation.faults import Fault, collected, did_you_mean, quoted
 
-_SHARE_PLACES = 6
+_SHAREPLACES = 6
 _OF_ONE_POUR = ("id", "earliest", "latest", "release", "finish_by", "pin", "booked")
-_PLACE = frozenset(("lat", "lon", "zone", "plants"))
+PLACE = frozenset(("lat", "lon", "zone", "plants"))
 _OF_ITS_STATE = ("status", "plus", "required", "value", "loads")
 
 
@@ -73,7 +73,7 @@ def _changed(fields: dict[str, Any], event: OrderEvent | Cancel | Confirm) -> di
         return fields | event.order
     else:
         news = own_fields(event.order)
-    if news.keys() & _PLACE:
+    if news.keys() & PLACE:
         fields = {key: fields[key] for key in fields if key not in ("outbound", "return")}
     changed = with_defaults(news, fields)
     if "quantity" in news and fields.get("quantity") is not None:
@@ -142,9 +142,7 @@ def enlarged(order: Order, by: Decimal) -> dict[str, Any]:
     with exactly():
         fields: dict[str, Any] = {"id": order.id, "quantity": order.quantity + by}
         if order.value is not None and order.unit_value is None:
-            fields["value"] = round(
-                order.value * fields["quantity"] / order.quantity, _SHARE_PLACES
-            )
+            fields["value"] = round(order.value * fields["quantity"] / order.quantity, _SHAREPLACES)
     if order.loads is not None and order.load_size is None:
         fields["load_size"] = _largest_load(order)
     return fields
@@ -153,7 +151,7 @@ def enlarged(order: Order, by: Decimal) -> dict[str, Any]:
 def _price(order: Order, value: Decimal) -> dict[str, Decimal]:
     if order.quantity is None:
         return {"value": value}
-    return {"unit_value": round(value / order.quantity, _SHARE_PLACES)}
+    return {"unit_value": round(value / order.quantity, _SHAREPLACES)}
 
 
 def _largest_load(order: Order) -> Decimal:

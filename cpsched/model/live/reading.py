@@ -7,10 +7,17 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.live import carried, shorthands
 from cpsched.model.live.day import LiveDay
 from cpsched.model.live.departed import rebuilt_orders
-from cpsched.model.live.events import GivenEvent, LiveEvent, OrderEvent, order_of, read_events
+from cpsched.model.live.events import (
+    AboutOrder,
+    GivenEvent,
+    LiveEvent,
+    OrderEvent,
+    order_of,
+    read_events,
+)
 from cpsched.model.live.sorting import is_finished
 from cpsched.model.live.state import State, unfolded
-from cpsched.model.live.tickets import GivenTicket, latest_time, read_tickets, reports_of
+from cpsched.model.live.ticket_rows import GivenTicket, latest_time, read_tickets, reports_of
 from cpsched.model.order import Order
 from cpsched.model.parsing.notes import note
 from cpsched.model.plan import Plan
@@ -42,15 +49,19 @@ def day_at(
 
     def day_with(departed: Sequence[Order]) -> LiveDay:
         state = carried.last_fold(base, running)
-        if state is None or departed or state.departed:
+        if state is None or departed or state.departed or state.is_supposed:
             state = carried.refolded(base, running, departed, running.now or 0)
         keeps_log = bool(running.carries_state or news or rows is not None or departed)
         state = state.after(shorthands.stored_events(running), trusted=True).after(news)
-        times = (running.now, state.now if news else None, latest_time(rows or ()))
+        times = (
+            running.now,
+            state.now if any(map(_tells_the_time, news)) else None,
+            latest_time(rows or ()),
+        )
         at = max((x for x in times if x is not None), default=None) if now is None else now
         if rows is not None:
             at = at or 0
-            state = state.with_tickets().after(reports_of(base, state.tickets, rows, at))
+            state = state.with_tickets().after(reports_of(state, rows, at))
         state = state.after(shorthands.named_events(state, at or 0, down, late or {}, up))
         return LiveDay(state, running, at, keeps_log)
 
@@ -59,6 +70,11 @@ def day_at(
     day = day_with(departed)
     settled = list(_settled(departed, day, running))
     return day if settled == departed else day_with(settled)
+
+
+def _tells_the_time(event: LiveEvent) -> bool:
+    """An order taken before the day begins starts no clock."""
+    return event.at > 0 or not isinstance(event, AboutOrder)
 
 
 def _departed(scenario: Scenario, plan: Plan) -> list[Order]:

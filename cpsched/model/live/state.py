@@ -68,6 +68,7 @@ class State:
         self.tickets: dict[str, Ticket] = {}
         self.trucks_of_tickets: dict[str, TruckKey] = {}
         self.records = Log()
+        self.is_supposed = False
         self._scenario = None if departed else scenario
 
     @property
@@ -125,6 +126,13 @@ class State:
     def with_tickets(self) -> "State":
         state = copy(self)
         state.ticketed = True
+        return state
+
+    def supposing(self, scenario: Scenario) -> "State":
+        """The same state, as if its events had folded to this scenario. It takes no more events."""
+        state = copy(self)
+        state.orders = {order.id: order for order in scenario.orders}
+        state._scenario, state.is_supposed = scenario, True
         return state
 
     def of_kind(self, kind: type[_Kind]) -> list[_Kind]:

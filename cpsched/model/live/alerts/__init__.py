@@ -18,6 +18,7 @@ _FINDERS = (
     drivers.overdue,
     drivers.shifts,
     drivers.unplaced_tickets,
+    orders.required,
     orders.promises,
     orders.assigns,
     orders.unconfirmed,

@@ -23,6 +23,13 @@ def promises(watch: Watch) -> Iterator[Alert]:
             yield about("promise", first, f"{promised}, and will arrive at {late}")
 
 
+def required(watch: Watch) -> Iterator[Alert]:
+    for name, order in watch.orders.items():
+        if order.must_serve and name not in watch.pours:
+            message = f"{name} is {'pinned' if order.pin else 'required'}, but can't be served"
+            yield Alert(kind="short", message=message, order=name)
+
+
 def assigns(watch: Watch) -> Iterator[Alert]:
     plan = watch.plan
     facts = filter(plan.has_started, (*plan.loads, *plan.history))

@@ -1,0 +1,99 @@
+"""The minute that each time in a table of tickets is: its day, and whether it is a clock time."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from cpsched.files.tables.cells import on_date
+from cpsched.files.tables.load_rows import on_its_day
+from cpsched.files.tables.reader import has_unit
+from cpsched.files.tables.source import Source
+from cpsched.model.live.ticket import STEPS
+from cpsched.model.parsing.clock import Moment, clock_or_minutes
+from cpsched.model.parsing.conventions import Conventions, following
+from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.spelling import parse_time
+from cpsched.model.scenario import Scenario
+from cpsched.model.validation.faults import Fault, collected
+
+TIMES = (*STEPS, "eta")
+
+_HALF_A_DAY = DAY // 2
+_FAR_TOO_EARLY = 6 * 60
+"""A ticket this long before its order may be an afternoon's, written without `pm`."""
+
+
+def refuse_bare_numbers(
+    sources: Mapping[str, Source], values: dict[str, list[Any]], conventions: Conventions
+) -> None:
+    """638 may be 6:38 or minute 638. It is minutes if the table shows that, as 675 would."""
+    bare = [
+        (field, row, source.cells[row])
+        for field, source in sources.items()
+        if field in TIMES and source.unit == "plain" and not source.spec.scale
+        for row, value in enumerate(values[field])
+        if not isinstance(value, Moment | Fault | None) and not has_unit(source.cells[row])
+    ]
+    has_clocks = any(isinstance(x, Moment) for field in TIMES for x in values.get(field, ()))
+    are_minutes = not has_clocks and any(values[field][row] % 100 >= 60 for field, row, _ in bare)
+    for field, row, cell in () if conventions.times or are_minutes else bare:
+        values[field][row] = clock_or_minutes(cell)
+
+
+class TicketTimes:
+    """Where the scenario has no date, the table's first day is taken for it."""
+
+    def __init__(self, scenario: Scenario, file: str, rows: Sequence[Mapping[str, Any]]) -> None:
+        self.scenario, self.file, self.conventions = scenario, file, scenario.conventions
+        self.orders = {order.id: order for order in scenario.orders}
+        self._days = sorted({day for row in rows if (day := _day_of(row))})
+        if scenario.date is None and self._days:
+            self.conventions = replace(self.conventions, date=self._days[0])
+            note(f"the scenario has no `date`, so {file} is taken to begin on its day")
+
+    def settle(self, row: dict[str, Any], faults: list[Fault]) -> bool:
+        """Turn the row's times into minutes. False is a row of another day, to be left out."""
+        day, date, order = (
+            _day_of(row),
+            row.pop("date", None),
+            self.orders.get(row.get("order", "")),
+        )
+        before: int | None = None
+        with following(self.conventions):
+            for step in filter(row.__contains__, TIMES):
+                is_bare = isinstance(row[step], Moment) and row[step].is_bare
+                time = on_date(row[step], date or day) if is_bare else row[step]
+                if before is None:
+                    time = on_its_day(self.scenario, order, time, "tickets")
+                with collected(faults, step):
+                    row[step] = parse_time(time)
+                    if is_bare and before is not None and before - row[step] >= _HALF_A_DAY:
+                        days = (before - row[step] + _HALF_A_DAY) // DAY
+                        row[step] = parse_time(time._replace(days=days))
+                    before = row[step]
+        first = next((row[step] for step in STEPS if step in row), None)
+        if faults or first is None:
+            return True
+        is_near = (
+            order is not None
+            and order.window[0] - _HALF_A_DAY < first < order.window[1] + _HALF_A_DAY
+        )
+        if day and day != self.conventions.date and not is_near:
+            if self.scenario.date is None:
+                remedy = "set the scenario's `date`, or keep one day's tickets"
+                faults.append(Fault(f"is {day}, in a table of several days", remedy, ("date",)))
+                return True
+            note(f"{self.file}: tickets of other days were left out", str(day))
+            return False
+        if order and order.window[0] - first > _FAR_TOO_EARLY:
+            text = "are hours before their order; write an afternoon as 13:05 or 1:05 pm"
+            note(f"{self.file}: these tickets {text}", self.scenario.show_time(first))
+        return True
+
+
+def _day_of(row: Mapping[str, Any]) -> dt.date | None:
+    moments = (row[step] for step in STEPS if isinstance(row.get(step), Moment))
+    day = next((moment.date for moment in moments if moment.date), row.get("date"))
+    return day if isinstance(day, dt.date) else None
