@@ -14,7 +14,7 @@ _TAGS = ("chute", "conveyor")
 
 
 def random_fleet(seed: int, number: int) -> Scenario:
-    """Three to six orders in one or two rushes, for up to six trucks that are not all alike."""
+    """Three to six orders in one or two rushes, for up to eight trucks that are not all alike."""
     random = Random(f"fleet trial {seed} {number}")
     rushes, orders = random_rushes(random), random.randint(3, 6)
     return fleet_day(random, f"fleet {seed}/{number}", rushes, orders)

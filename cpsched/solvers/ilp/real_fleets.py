@@ -23,11 +23,15 @@ from cpsched.model.trucks.shifts import Shift
 from cpsched.model.trucks.vehicle import Truck
 from cpsched.solvers.ilp.pour_network import NOT_BEGUN, Delivery, PourNetwork
 from cpsched.solvers.ilp.programme import Programme, Solution, minute_tag, tag
+from cpsched.solvers.ilp.restricted import restricted_plan
 from cpsched.solvers.ilp.truck_network import Arc, Stint, TruckNetwork, days_in
 from cpsched.solvers.interface import Control
 from cpsched.solvers.reference import check_time
 
 MAX_ARCS = 300_000
+
+_FEW_ARCS = 10_000
+_ROUND_MINUTES = 10
 
 Key = TypeVar("Key")
 
@@ -55,6 +59,7 @@ class RealFleetProgramme(Programme):
         self._loads: dict[int, tuple[Order, Delivery]] = {}
         self._networks: list[tuple[Truck, Shift, dict[int, Arc]]] = []
         self._fleets: dict[Truck, int] = {}
+        self._odd_times: list[int] = []
         self._arcs = 0
         for number, order in enumerate(scenario.orders, 1):
             self._add_order(order, tag(number, order.id))
@@ -66,6 +71,9 @@ class RealFleetProgramme(Programme):
         return self._figures[objective]
 
     def first_plan(self, gains: Mapping[int, int]) -> Solution | None:
+        """On a large programme SCIP may find no plan in time, so round times are tried first."""
+        if self._arcs > _FEW_ARCS and (found := restricted_plan(self, self._odd_times, gains)):
+            return found
         return None if any(order.must_serve for order in self.scenario.orders) else {}
 
     def solution(self, values: Sequence[float]) -> Solution:
@@ -110,6 +118,9 @@ class RealFleetProgramme(Programme):
                         self._figures[Objective.VALUE][gap] = -order.gap_penalty * minutes
                     nodes["soonest", soonest].append((gap, -1))
                     nodes[slot].append((gap, 1))
+                    has_choice = minutes or order.max_gap >= _ROUND_MINUTES
+                    if has_choice and not _is_round(order, slot.minute):
+                        self._odd_times.append(gap)
         self._balance(f"pour_{name}", nodes)
 
     def _add_load(self, order: Order, delivery: Delivery, name: str) -> int:
@@ -122,6 +133,8 @@ class RealFleetProgramme(Programme):
                 worth = rules.worth_of(order, [delivery.load(order)]) - order.full_value
             on_time = rules.on_time(self.scenario, order, trip.deliver)
             self._figures[Objective.ON_TIME][y] = Decimal(on_time)
+            if not order.pin and not _is_round(order, trip.deliver):
+                self._odd_times.append(y)
         else:
             driving = trip.deliver - trip.depart + trip.back - trip.leave - order.wash
             with exactly():
@@ -192,6 +205,8 @@ class RealFleetProgramme(Programme):
             label = f"{arc.what}_{name}_{self.plant_tags[arc.stint.origin]}"
             columns[column := self._arc(label, arc.stint.begin, trucks)] = arc
             self._figures[Objective.VALUE][column] = arc.cost(kind).copy_negate()
+            if arc.what == "transfer" and arc.stint.begin % _ROUND_MINUTES:
+                self._odd_times.append(column)
             nodes[arc.tail].append((column, -1))
             nodes[arc.head].append((column, 1))
         nodes.pop(None, None)
@@ -227,3 +242,7 @@ class RealFleetProgramme(Programme):
                 "real fleets; use --solver cpsat"
             )
         return arc
+
+
+def _is_round(order: Order, arrival: int) -> bool:
+    return (arrival - order.requested) % _ROUND_MINUTES == 0

@@ -1,9 +1,12 @@
+from math import inf
 from threading import Event
 
 import pytest
 
 import cpsched
+from cpsched.model.objective import Objective
 from cpsched.solvers.ilp import real_fleets
+from cpsched.solvers.interface import Control
 from tests.support.fleet_enumeration import all_fleet_plans, best_fleet_figures
 from tests.support.tiny_fleets import tiny_fleet
 
@@ -102,3 +105,13 @@ def test_too_large_a_day_is_refused_with_a_remedy(monkeypatch):
     monkeypatch.setattr(real_fleets, "MAX_ARCS", 1000)
     with pytest.raises(cpsched.LimitError, match="use --solver cpsat"):
         best(cpsched.generate(20, kind="fleet"))
+
+
+def test_a_large_programme_starts_from_a_plan_with_round_times(monkeypatch):
+    monkeypatch.setattr(real_fleets, "_FEW_ARCS", 0)
+    orders = [{"requested": 20, "max_late": 30, "late_penalty": 1}] * 2
+    scenario = day(orders, [{"id": "T", "cost": 1}])
+    programme = real_fleets.RealFleetProgramme(scenario, Control(inf))
+    gains = {column: int(x) for column, x in programme.objective(Objective.VALUE).items()}
+    assert sorted(x.arrival for x in programme.decisions(programme.first_plan(gains))) == [20, 30]
+    assert sorted(load.deliver for load in best(scenario).loads) == [20, 26]
