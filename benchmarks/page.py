@@ -22,6 +22,7 @@ TARGET_SECONDS = 2.0
 DAYS = {
     "24 plants": {"orders": 690, "plants": 24, "pours": True, "fleet": 2.0},
     "one plant": {"orders": 1600, "fleet": 2.0},
+    "a real fleet": {"orders": 690, "plants": 24, "kind": "fleet"},
 }
 ACTIONS = {"zoom": "#zoom-in", "choose": "#call-in .order", "by order": "[data-view=orders]"}
 
@@ -82,7 +83,8 @@ def main() -> None:
             seconds = {"write": time.perf_counter() - began}
             seconds |= medians(partial(visit, browser, path, ACTIONS), repeats)
             print(
-                f"{name}, {len(plan.loads):,} loads, {path.stat().st_size / 1e6:.1f} MB:",
+                f"{name}, {len(plan.loads):,} loads on {plan.totals.vehicles} trucks,",
+                f"{path.stat().st_size / 1e6:.1f} MB:",
                 ", ".join(f"{what} {taken:.2f} s" for what, taken in seconds.items()) + ";",
                 f"opens in {seconds['open'] / peer:.1f} times the peer's time",
                 f"(target: about {TARGET_SECONDS:g} s)",

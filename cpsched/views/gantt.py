@@ -14,6 +14,7 @@ from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.vehicle import TruckKey
 from cpsched.model.underway import truck_for
+from cpsched.views.day import SERVES_NO_ORDER
 from cpsched.views.text import safe
 
 MOST_TRUCKS = 16
@@ -24,11 +25,11 @@ _WIDEST_NAME = 16
 _TICK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 PHASES = ("making", "driving", "unloading", "returning", "washing")
-_RARE = ("transfer", "break", "reserved")
+_RARE = ("transfer", "break", "reserved", SERVES_NO_ORDER)
 """What the key lists only if the chart has it."""
-_BLOCKS = dict(zip((*PHASES, *_RARE), "▒>█<~-b░", strict=True))
-_ASCII = dict(zip((*PHASES, *_RARE), "=>#<~-b?", strict=True))
-_COLOURS = ("yellow", "blue", "green", "cyan", "dim", "magenta", "bold", "dim")
+_BLOCKS = dict(zip((*PHASES, *_RARE), "▒>█<~-b░x", strict=True))
+_ASCII = dict(zip((*PHASES, *_RARE), "=>#<~-b?x", strict=True))
+_COLOURS = ("yellow", "blue", "green", "cyan", "dim", "magenta", "bold", "dim", "red")
 _STYLES = dict(zip((*PHASES, *_RARE), _COLOURS, strict=True))
 
 _Stretch = tuple[str, int, int]
@@ -96,9 +97,10 @@ def print_gantt(console: Console, scenario: Scenario, plan: Plan) -> None:
 def _stretches(scenario: Scenario, plan: Plan) -> dict[TruckKey, list[_Stretch]]:
     washes = {order.id: order.wash for order in scenario.orders}
     rows: dict[TruckKey, list[_Stretch]] = defaultdict(list)
-    for load in (*plan.loads, *plan.history):
+    for index, load in enumerate((*plan.loads, *plan.history)):
         edges = phase_edges(scenario, load, washes.get(load.order, 0))
-        kinds = ["reserved"] * len(PHASES) if load.reserved else PHASES
+        whole = SERVES_NO_ORDER if index >= len(plan.loads) else "reserved" * load.reserved
+        kinds = [whole or phase for phase in PHASES]
         rows[truck_for(scenario, load, plan.now)] += zip(kinds, edges, edges[1:], strict=False)
     for drive in plan.transfers:
         rows[truck_for(scenario, drive, plan.now)].append(("transfer", drive.start, drive.end))

@@ -9,7 +9,8 @@ BARS = """([plant, name]) => {
         const {x, y, width, height} = node.getBoundingClientRect();
         return [x + width / 2, y + height / 2];
     };
-    const ticks = [...box.querySelectorAll('.xtick text')].map((tick) => {
+    const labels = [...box.querySelectorAll('.xtick text')];
+    const ticks = labels.filter((tick) => tick.textContent).map((tick) => {
         const [hours, minutes] = tick.textContent.split(':').map(Number);
         return [middle(tick)[0], hours * 60 + minutes];
     });

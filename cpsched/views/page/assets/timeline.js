@@ -45,11 +45,12 @@ function timeLayout(width, side) {
   const step = TICK_STEPS.find((minutes) => minutes >= least) ?? Math.ceil(least / DAY) * DAY;
   const ticks = [];
   for (let at = Math.ceil(since / step) * step; at <= until; at += step) ticks.push(at);
+  const isUnderNow = (at) => data.now !== null && Math.abs(at - data.now) * pixelsPerMinute(width) < 50;
   const layout = {
     margin: { l: leftMargin(width), r: RIGHT_MARGIN, t: side === "top" ? 22 : 8, b: side === "top" ? 4 : 22 },
     xaxis: axis({
       type: "linear", range: [since, until], side, fixedrange: false, tickangle: 0,
-      tickvals: ticks, ticktext: ticks.map(clock), tickfont: { color: colour("soft") },
+      tickvals: ticks, ticktext: ticks.map((at) => (isUnderNow(at) ? "" : clock(at))), tickfont: { color: colour("soft") },
     }),
     // On a touch screen a drag must scroll the page; the buttons zoom there.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
