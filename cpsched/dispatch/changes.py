@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.state import RunningDay, next_arrival
 from cpsched.model import underway
 from cpsched.model.plan import Breach, Change, Load
 
@@ -16,10 +16,10 @@ def breaches(day: RunningDay, coming: Sequence[Load]) -> Iterator[Breach]:
         if load.order in day.started:
             rests[load.order].append(load)
     for name, past in day.state.started.items():
-        order, pour = day.orders[name], [*past.loads, *sorted(rests[name], key=_arrival)]
+        order, pour = day.orders[name], sorted([*day.live.started[name], *rests[name]], key=_turn)
         for before, load in pairwise(pour):
             if (
-                over := load.deliver - before.deliver - past.step(order, before) - order.max_gap
+                over := load.deliver - next_arrival(day.scenario, order, before) - order.max_gap
             ) > 0:
                 yield Breach(order=name, load=load.load, minutes=over)
         if past.due and underway.still_due(order, pour):
@@ -29,12 +29,12 @@ def breaches(day: RunningDay, coming: Sequence[Load]) -> Iterator[Breach]:
             yield Breach(order=name, load=first, minutes=0, kind="unfinished")
 
 
-def _arrival(load: Load) -> tuple[int, int]:
-    return load.deliver, load.load
+def _turn(load: Load) -> tuple[int, int]:
+    return load.begins, load.load
 
 
 def changes(day: RunningDay, coming: Sequence[Load]) -> list[Change]:
-    old = {(load.order, load.load): load for each in day.waiting.values() for load in each}
+    old = {(load.order, load.load): load for each in day.live.waiting.values() for load in each}
     timed, served = [], {load.order for load in coming}
     for load in coming:
         was = old.pop((load.order, load.load), None)
@@ -45,11 +45,11 @@ def changes(day: RunningDay, coming: Sequence[Load]) -> list[Change]:
         wanted = name in day.orders and day.orders[name].wanted
         wanted = wanted and any(slot.number == number for slot in day.slots(name))
         if wanted and day.compiler.roster and name in served:  # larger trucks may have taken it
-            made = [*day.started.get(name, ()), *(x for x in coming if x.order == name)]
+            made = [*day.live.started.get(name, ()), *(x for x in coming if x.order == name)]
             wanted = bool(underway.still_due(day.orders[name], made))
         gone = Change(kind="dropped" if wanted else "cancelled", order=name, load=number, was=was)
         timed.append((was.deliver, gone))
-    return [*day.retired, *(change for _, change in sorted(timed, key=lambda pair: pair[0]))]
+    return [*day.live.retired, *(change for _, change in sorted(timed, key=lambda pair: pair[0]))]
 
 
 def _difference(was: Load, load: Load) -> str | None:

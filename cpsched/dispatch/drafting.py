@@ -7,11 +7,12 @@ from time import monotonic
 from typing import NamedTuple
 
 from cpsched.dispatch.changes import breaches, changes
-from cpsched.dispatch.reassigning import reassign
-from cpsched.dispatch.state import RunningDay, Unit
+from cpsched.dispatch.fleet_state import Unit
+from cpsched.dispatch.reassigning import Named, reassign
+from cpsched.dispatch.state import RunningDay
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.errors import SolverError
-from cpsched.model.layout import Timed, as_plan, in_order, timed
+from cpsched.model.layout import Timed, timed
 from cpsched.model.naming import Naming
 from cpsched.model.plan import Load, Plan, Totals
 from cpsched.solvers.assembly import checked
@@ -49,14 +50,16 @@ def draft(
     seconds: float = 0,
     fewest: bool = False,
     plants: Collection[str] | None = None,
+    frozen_until: int | None = None,
 ) -> Draft:
     """Loads stay on their bay and truck where they can; with `fewest`, where no more are named.
 
     Up to `seconds` go on reassigning fewer. If `plants` are given, the running plan is known to
-    be sound and unchanged at all the others.
+    be sound and unchanged at all the others. Loads that start before `frozen_until` have first
+    call on their bay and truck.
     """
     future = by_order(day.compiler.decisions(schedule))
-    loads: list[Load] = []
+    loads = list(day.fixed)
     coming = defaultdict(list)
     for name, pour in future.items():
         if plants is not None and pour[0].plant not in plants:
@@ -68,7 +71,7 @@ def draft(
     for plant, rows in coming.items():
         if day.compiler.roster:
             trucks = [each.row.decision.vehicle or "" for each in rows]
-        elif named := reassign(_trucks(day, plant, rows, fewest), deadline - monotonic()):
+        elif named := _on_trucks(day, plant, rows, fewest, frozen_until, deadline):
             trucks, settled = named.names, settled and named.proved
         else:
             raise NoVehicleError(f"the loads of {plant} could not be shared among its vehicles")
@@ -83,10 +86,34 @@ def draft(
 
 
 def _plan(day: RunningDay, coming: Sequence[Load]) -> Plan:
-    started = (load for loads in day.started.values() for load in loads)
-    past = {"now": day.now, "events": day.events, "history": tuple(day.history)}
     news = {"breaches": tuple(breaches(day, coming)), "changes": tuple(changes(day, coming))}
-    return as_plan(day.scenario, in_order([*coming, *started]), day.transfers, **past, **news)
+    return day.live.plan(coming, **news)
+
+
+def _on_trucks(
+    day: RunningDay,
+    plant: str,
+    rows: Sequence[_Coming],
+    fewest: bool,
+    frozen_until: int | None,
+    deadline: float,
+) -> Named | None:
+    """A truck for each load: for those assigned or frozen, their own if there is any way."""
+    assigned: dict[int, str] = {}
+    for name, wish in day.live.assigns.items():
+        own = [index for index, each in enumerate(rows) if each.row.decision.order == name]
+        if own and wish.truck and wish.truck[0] == plant:
+            assigned[own[0]] = wish.truck[1]
+    naming = _trucks(day, plant, rows, fewest and not assigned)
+    soon = (i for i in naming.granted() if frozen_until and rows[i].row.trip.start < frozen_until)
+    frozen, diaries = {index: naming.wishes[index] for index in soon}, naming.diaries()
+    assigned = {
+        index: name
+        for index, name in assigned.items()
+        if name in naming.units and diaries[name].is_free(naming.spans[index])
+    }
+    tries = [frozen | assigned] * bool(frozen) + [assigned] + [{}] * bool(day.cautious and assigned)
+    return next(filter(None, (reassign(naming, deadline - monotonic(), x) for x in tries)), None)
 
 
 def _coming(day: RunningDay, name: str, pour: Sequence[Decision]) -> Iterator[_Coming]:
@@ -111,16 +138,16 @@ def _naming(
             likes[index] = unit_of(was)
             if was.deliver == row.decision.arrival:
                 wishes[index] = likes[index]
-    busy = {unit.name: day.busy[unit] for unit in units if unit in day.busy}
+    busy = {unit.name: day.fleet.busy[unit] for unit in units if unit in day.fleet.busy}
     return Naming([unit.name for unit in units], spans, busy, (), wishes, likes)
 
 
 def _trucks(day: RunningDay, plant: str, rows: Sequence[_Coming], fewest: bool) -> Naming:
     spans = [each.row.on_truck(day.scenario) for each in rows]
-    trucks = [Unit(plant, "vehicle", name) for name in day.fleets[plant]]
+    trucks = [Unit(plant, "vehicle", name) for name in day.fleet.fleets[plant]]
     naming = _naming(day, trucks, rows, spans, lambda load: load.vehicle)
     units, busy = naming.units, naming.busy
-    used = {unit for unit in units if (plant, unit) in day.named}
+    used = {unit for unit in units if (plant, unit) in day.fleet.named}
     if fewest:
         wished = Counter(naming.wishes.values())
         taken = [*spans, *(span for each in busy.values() for span in each)]

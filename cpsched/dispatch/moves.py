@@ -22,7 +22,7 @@ def moves_between(scenario: Scenario, before: Schedule, after: Schedule) -> tupl
     moves = []
     for key, was in before.items():
         if (new := after.get(key)) and new is not was:
-            old, now = _stops(was), _stops(new)
+            old, now = stops(was), stops(new)
             # On other trucks a pour may have more loads or fewer. Each extra one counts as moved.
             pairs = (
                 (old[min(n, len(old) - 1)], now[min(n, len(now) - 1)], n)
@@ -36,7 +36,8 @@ def moves_between(scenario: Scenario, before: Schedule, after: Schedule) -> tupl
     return tuple(moves)
 
 
-def _stops(placed: Placement) -> list[tuple[int, int]]:
+def stops(placed: Placement) -> list[tuple[int, int]]:
+    """The arrival and the plant of each load."""
     return [(arrival, mode.plant) for arrival, mode in placed.loads()]
 
 

@@ -1,22 +1,32 @@
-"""A time that can be promised, and the scenario and plan that keep the promise."""
+"""A time that can be promised, and the events and the plan that keep the promise."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.asking import checked_totals, objectives_of
-from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
+from cpsched.dispatch.asking import control_for, objectives_of, time_of
+from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.moves import Move
+from cpsched.dispatch.present import present
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.trials import FEWEST_MOVES, Trial
 from cpsched.model.base import Frozen
 from cpsched.model.decisions import Decision
 from cpsched.model.errors import InfeasibleError, InputError, Problem
+from cpsched.model.live.events import GivenEvent, OrderEvent, Promise
+from cpsched.model.live.orders import fields_of
+from cpsched.model.live.reading import day_at
+from cpsched.model.live.state import unfolded
+from cpsched.model.live.ticket_rows import GivenTicket
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.problem.greedy import what_fits
+
+LOADS_THAT_MAY_MOVE = 24
+_SECONDS = 1.5
 
 
 class OfferedLoad(Frozen):
@@ -46,26 +56,58 @@ class Offer(Frozen):
     order: Order | None = None
     loads: tuple[OfferedLoad, ...] = ()
     now: int | None = None
-    _made: tuple[RunningDay, Draft] | None = PrivateAttr(None)
+    _asked: tuple[Scenario, Plan] | None = PrivateAttr(None)
+
+    def events(self, at: int | None = None) -> tuple[OrderEvent, Promise]:
+        """The `order` and `promise` events that accept the offer, at that time or else its own."""
+        order = self._whole_order()
+        at = next(time for time in (at, self.now, 0) if time is not None)
+        return (
+            OrderEvent(at=at, order=fields_of(order)),
+            Promise(at=at, order=order.id, time=self.time),
+        )
 
     def accept(
-        self, scenario: Scenario | None = None, plan: Plan | None = None
+        self,
+        scenario: Scenario | None = None,
+        plan: Plan | None = None,
+        *,
+        now: int | str | None = None,
+        events: Iterable[GivenEvent] = (),
+        tickets: Iterable[GivenTicket] | None = None,
     ) -> tuple[Scenario, Plan]:
         """The scenario with the order in it, and a checked plan that keeps this promise.
 
-        An offer that was read from JSON needs the `scenario` and the `plan` to add it to. Raises
-        InfeasibleError if it no longer fits them.
+        The plan carries the offer's `events`, so it also holds for the scenario as it was. An offer
+        that was read from JSON needs the `scenario` and the `plan` to add it to; the other
+        arguments are as for `replan`. Raises InfeasibleError if the offer no longer fits.
         """
-        if scenario is not None and plan is not None:
-            day, made = self._added_to(scenario, plan)
-        elif self._made and scenario is None and plan is None:
-            day, made = self._made
-        else:
+        if scenario is None and plan is None and self._asked:
+            scenario, plan = self._asked
+        if scenario is None or plan is None:
             message = "the offer does not hold the day that it was made for"
             raise InputError(Problem(message, "call accept(scenario, plan)", field="offer"))
-        ranking = Ranking(objectives_of(day.running))
+        order, (day, made) = self._whole_order(), self._added(scenario, plan, now, events, tickets)
+        if made is None:
+            when = scenario.show_time(self.time)
+            message = f"order {order.id} no longer fits at {when}; quote it again"
+            raise InfeasibleError(message, [order.id])
+        ranking, base = Ranking(objectives_of(plan)), unfolded(scenario)
         bounds = ranking.trivial_bounds(day)
-        return day.scenario, ranking.finished(day, made, [None] * len(bounds), bounds)
+        accepted = ranking.finished(day, made, [None] * len(bounds), bounds)
+        return base.model_copy(update={"orders": (*base.orders, order)}), accepted
+
+    def fits(
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        *,
+        now: int | str | None = None,
+        events: Iterable[GivenEvent] = (),
+        tickets: Iterable[GivenTicket] | None = None,
+    ) -> bool:
+        """Whether `accept` would take the offer, with the day as it is now."""
+        return self._added(scenario, plan, now, events, tickets)[1] is not None
 
     def __eq__(self, other: Any) -> bool:
         """Offers are equal if their fields are, whether or not they hold their day."""
@@ -74,28 +116,37 @@ class Offer(Frozen):
     def __hash__(self) -> int:
         return hash((self.time, self.plant, self.arrivals, self.gain, self.moves))
 
-    def _added_to(self, scenario: Scenario, plan: Plan) -> tuple[RunningDay, Draft]:
+    def _whole_order(self) -> Order:
         if self.order is None or not self.loads:
             message = "it lacks its order or its loads"
             raise InputError(Problem(message, "give it whole, as quote made it", field="offer"))
-        name = self.order.id
-        if any(order.id == name for order in scenario.orders):
+        return self.order
+
+    def _added(
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        now: int | str | None,
+        events: Iterable[GivenEvent],
+        tickets: Iterable[GivenTicket] | None,
+    ) -> tuple[RunningDay, Draft | None]:
+        """The day with the order in it, and the plan that serves it at the offer's time, if any.
+
+        The loads that were offered are tried first, then any others that move nobody. Other orders
+        are moved afresh only if the offer moved some.
+        """
+        name, control, news = self._whole_order().id, control_for(_SECONDS, None), list(events)
+        minute = None if now is None else time_of(now, scenario, "now")
+        if minute is None and self.now is not None:
+            latest = day_at(scenario, plan, events=news, tickets=tickets).now
+            minute = self.now if latest is None else max(latest, self.now)
+        before = present(scenario, plan, minute, news, tickets, control).day
+        if name in before.orders:
             message = f"the scenario already has an order {name}"
             raise InputError(Problem(message, "accept an offer only once", field="offer"))
-        checked_totals(scenario, plan)
-        now = max((each for each in (self.now, plan.now) if each is not None), default=None)
-        grown = scenario.model_copy(update={"orders": (*scenario.orders, self.order)})
-        day = RunningDay(grown, plan, now)
-        running = day.as_planned()
-        offered = day.compiler.schedule(Decision(**dict(load)) for load in self.loads)
-        own, schedule = day.compiler.keys[name], running | offered
-        known = len(offered) == len({load.order for load in self.loads})
-        if known and own in offered and offered.keys() - {own} <= running.keys():
-            problem = day.compiler.problem(map(day.compiler.job, schedule))
-            if len(what_fits(problem, schedule)) == len(schedule):
-                try:
-                    return day, draft(day, schedule)
-                except NoVehicleError:
-                    pass
-        show = scenario.show_time(self.time)
-        raise InfeasibleError(f"order {name} no longer fits at {show}; quote it again", [name])
+        live = day_at(scenario, before.running, before.now, events=self.events(before.now))
+        day, window = RunningDay.as_it_stands(live, before.running), (self.time, self.time)
+        trial = Trial(day, name, control, LOADS_THAT_MAY_MOVE)
+        made = trial.as_decided([Decision(**dict(load)) for load in self.loads])
+        made = made or trial.free(window, 1)
+        return day, made or (trial.fit(window, FEWEST_MOVES, 0.8).made if self.moves else None)

@@ -1,20 +1,23 @@
 """`quote`: when a new order can be promised."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from threading import Event
 from typing import Any
 
-from cpsched.dispatch.asking import checked_totals, control_for, time_of
+from cpsched.dispatch.asking import control_for, time_of
 from cpsched.dispatch.drafting import Draft
-from cpsched.dispatch.offers import Offer, OfferedLoad
+from cpsched.dispatch.new_orders import new_order_for
+from cpsched.dispatch.offers import LOADS_THAT_MAY_MOVE, Offer, OfferedLoad
 from cpsched.dispatch.openings import beyond
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.present import present
 from cpsched.dispatch.trials import Trial
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.live.events import GivenEvent
+from cpsched.model.live.ticket_rows import GivenTicket
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan
@@ -23,8 +26,6 @@ from cpsched.solvers.problem.spans import Window
 
 MINUTES_APART = 15
 """Further times on the same side are at least this far apart, so that each is a real choice."""
-
-_LOADS_THAT_MAY_MOVE = 24
 
 
 class Quote(Frozen):
@@ -50,6 +51,9 @@ def quote(
     *,
     now: int | str | None = None,
     at: int | str | None = None,
+    like: str | None = None,
+    events: Iterable[GivenEvent] = (),
+    tickets: Iterable[GivenTicket] | None = None,
     count: int = 3,
     time_limit: float = 1.5,
     workers: int | None = None,
@@ -58,21 +62,22 @@ def quote(
     """The nearest times at which a new order can be served without dropping any other.
 
     Up to `count` times move nobody; on each side of the request, one more may move others. Fields
-    or text get the scenario's defaults. With `at`, only that time is tried. Nothing that started
-    before `now` moves. When time is up or `stop` is set, only the nearest free times are given.
+    or text get those of the order that it is `like`, and the scenario's defaults; `requested` may
+    be `now`. With `at`, only that time is tried. Nothing that started before `now` moves. `events`
+    and `tickets` are as for `replan`; the plan is first repaired if they upset it. When time is up
+    or `stop` is set, only the nearest free times are given.
     """
     control = control_for(time_limit, workers, stop=stop)
     if count < 1:
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
-    new = _new_order(order, scenario)
-    value = checked_totals(scenario, plan).value
-    minute = None if now is None else time_of(now, scenario, "now")
-    grown = scenario.model_copy(update={"orders": (*scenario.orders, new)})
+    day, value = present(scenario, plan, now, events, tickets, control)
+    new = new_order_for(day, order, like)
+    grown = day.scenario.model_copy(update={"orders": (*day.scenario.orders, new)})
     if not grown.fleet_features:
         # The interval model suits so few loads, and the other techniques take too long to import.
         control = replace(control, technique="intervals")
-    trial = Trial(RunningDay(grown, plan, minute), new.id, control, _LOADS_THAT_MAY_MOVE)
-    desk = _Desk(trial, value)
+    trial = Trial(day.what_if(grown), new.id, control, LOADS_THAT_MAY_MOVE)
+    desk = _Desk(trial, value, scenario)
     window = trial.window
     if at is not None:
         time = time_of(at, scenario, "at")
@@ -101,27 +106,6 @@ def quote(
     )
 
 
-def _new_order(given: Order | Mapping[str, Any] | str, scenario: Scenario) -> Order:
-    from cpsched.files.plans import json_text
-    from cpsched.files.scenarios import read_order
-
-    if isinstance(given, Mapping):
-        given = json_text(dict(given))
-    order = read_order(given, scenario) if isinstance(given, str) else given
-    if any(order.id == other.id for other in scenario.orders):
-        message = f"the scenario already has an order {order.id}"
-        raise InputError(Problem(message, "give a new id, or ask explain about it", field="id"))
-    if not order.wanted:
-        message = f"an order with the status {order.status} is not planned"
-        raise InputError(Problem(message, "make it firm or will-call", field="status"))
-    plants = [plant.id for plant in scenario.plants]
-    named = [*order.outbound] if isinstance(order.outbound, dict) else []
-    if unknown := [name for name in named if name not in plants]:
-        message = f"there is no plant {unknown[0]}"
-        raise InputError(Problem(message, f"choose from {', '.join(plants)}", field="outbound"))
-    return order
-
-
 def _nearest(offer: Offer) -> tuple[int, Decimal]:
     return abs(offer.minutes_late), -offer.gain
 
@@ -129,8 +113,8 @@ def _nearest(offer: Offer) -> tuple[int, Decimal]:
 class _Desk:
     """Turns trials of one order into offers. The plan is worth `value` without it."""
 
-    def __init__(self, trial: Trial, value: Decimal) -> None:
-        self.trial, self.value = trial, value
+    def __init__(self, trial: Trial, value: Decimal, scenario: Scenario) -> None:
+        self.trial, self.value, self.scenario = trial, value, scenario
 
     def asked_for(self, time: int) -> Trial:
         """The trial if the customer agrees to that time: the request and its window move there."""
@@ -195,5 +179,5 @@ class _Desk:
             loads=tuple(OfferedLoad(**each._asdict()) for each in loads),
             now=trial.day.now,
         )
-        offer._made = trial.day, made
+        offer._asked = self.scenario, trial.day.running
         return offer

@@ -79,7 +79,11 @@ class Ranking:
         for rank, figure, bound in zip(self.ranks, figures, bounds, strict=True):
             if isinstance(rank, Objective):
                 value = made.totals.of(rank)
-                bound = max(bound, Decimal(len(day.named))) if rank is Objective.VEHICLES else bound
+                bound = (
+                    max(bound, Decimal(len(day.fleet.named)))
+                    if rank is Objective.VEHICLES
+                    else bound
+                )
                 status = "optimal" if value == bound else "feasible"
                 stages.append(Stage(objective=rank, value=value, bound=bound, status=status))
             else:

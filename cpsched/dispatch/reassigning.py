@@ -1,6 +1,6 @@
 """Naming a plant's like bays or trucks anew, leaving as many loads as possible where they were."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cpsched.model.naming import Naming
@@ -16,8 +16,15 @@ class Named(NamedTuple):
     proved: bool
 
 
-def reassign(naming: Naming, seconds: float) -> Named | None:
-    """A unit for each span, or None if no way was found. `seconds` may go on improving it."""
+def reassign(
+    naming: Naming, seconds: float, forced: Mapping[int, str] | None = None
+) -> Named | None:
+    """A unit for each span, or None if no way was found. `seconds` may go on improving it.
+
+    The spans whose indices are in `forced` get those units.
+    """
+    if forced:
+        return _around(naming, seconds, forced)
     names, size = naming.names(), len(naming.spans) * len(naming.units)
     if names is None:
         return _solve(naming, None, _SECONDS_IF_NEEDED) if size <= _LARGEST_IF_NEEDED else None
@@ -26,6 +33,25 @@ def reassign(naming: Naming, seconds: float) -> Named | None:
         return Named(names, True)
     improved = _solve(naming, names, seconds) if seconds > 0 and size <= _LARGEST_MODEL else None
     return improved or Named(names, False)
+
+
+def _around(naming: Naming, seconds: float, forced: Mapping[int, str]) -> Named | None:
+    busy, diaries = {unit: list(spans) for unit, spans in naming.busy.items()}, naming.diaries()
+    for index, unit in forced.items():
+        if not diaries[unit].is_free(naming.spans[index]):
+            return None
+        diaries[unit].book(naming.spans[index])
+        busy.setdefault(unit, []).append(naming.spans[index])
+    free = [index for index in range(len(naming.spans)) if index not in forced]
+    wishes, likes = (
+        {place: units[index] for place, index in enumerate(free) if index in units}
+        for units in (naming.wishes, naming.likes)
+    )
+    spans, used = [naming.spans[index] for index in free], {*naming.used, *forced.values()}
+    if (rest := reassign(Naming(naming.units, spans, busy, used, wishes, likes), seconds)) is None:
+        return None
+    names = dict(zip(free, rest.names, strict=True)) | dict(forced)
+    return Named([names[index] for index in range(len(naming.spans))], rest.proved)
 
 
 def _merit(naming: Naming, names: Sequence[str]) -> tuple[int, int]:

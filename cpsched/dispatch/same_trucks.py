@@ -7,9 +7,10 @@ local search that undoes the swaps that gain nothing.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
+from cpsched.dispatch.moves import stops
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import what_fits
-from cpsched.solvers.problem.jobs import Mode, Placement, Schedule
+from cpsched.solvers.problem.jobs import Mode, Schedule
 from cpsched.solvers.problem.objectives import Fleet, Measure, Score
 from cpsched.solvers.problem.routes import Roads
 
@@ -29,16 +30,12 @@ def on_same_trucks(
     """The schedule found, no worse in any of the measures, with more loads on their old trucks."""
     if not problem.shifts:
         return found
-    kept = {k: was for k, was in running.items() if k in found and _stops(was) == _stops(found[k])}
+    kept = {k: was for k, was in running.items() if k in found and stops(was) == stops(found[k])}
     if (restored := found | kept) != found:  # undoing them all at once is quickest, if it works
         fits = len(what_fits(problem, restored)) == len(restored)
         if fits and all(m.of(problem, restored) >= m.of(problem, found) for m in measures):
             found = restored
     return _Swaps(problem, measures, found, running).run(hurry)
-
-
-def _stops(placed: Placement) -> list[tuple[int, int]]:
-    return [(arrival, mode.plant) for arrival, mode in placed.loads()]
 
 
 class _Swaps:

@@ -16,6 +16,7 @@ from cpsched.dispatch.openings import Openings
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.same_trucks import on_same_trucks
 from cpsched.dispatch.state import RunningDay
+from cpsched.model.decisions import Decision
 from cpsched.model.errors import LimitError
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order
@@ -26,7 +27,6 @@ from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule
 from cpsched.solvers.problem.objectives import Measure, Terms, by_job, counting
-from cpsched.solvers.problem.sources import first_window
 from cpsched.solvers.problem.spans import Window
 from cpsched.solvers.reasons import Reasons
 
@@ -101,7 +101,7 @@ class Trial:
 
     @property
     def window(self) -> Window:
-        return first_window(self.order, self.day.now)
+        return self.day.compiler.window(self.order)
 
     @cached_property
     def openings(self) -> Openings:
@@ -127,6 +127,19 @@ class Trial:
             first = placed.arrivals[0]
             low, high = (first + 1, high) if side > 0 else (low, first - 1)
         return None
+
+    def as_decided(self, decisions: Sequence[Decision]) -> Draft | None:
+        """The plan with these loads for the order and for those that it moves, if they fit."""
+        compiler = self.day.compiler
+        decided = compiler.schedule(decisions)
+        moved, schedule = decided.keys() - {self.key}, self.others | decided
+        if len(decided) < len({each.order for each in decisions}) or self.key not in decided:
+            return None
+        if not moved <= set(self._candidates(may_drop=False)):
+            return None
+        jobs = [compiler.job(self.key), *(self._movable(key, False) for key in moved)]
+        fitting = what_fits(compiler.problem(jobs).around(jobs, schedule), decided)
+        return self.draft(schedule) if len(fitting) == len(jobs) else None
 
     def nearest(self, window: Window, side: int, share: float) -> Finding:
         """As `free`, but others may move inside their windows; the fewest do."""
@@ -237,23 +250,37 @@ class Trial:
         self, window: Window, start: Schedule, near: int | None, may_drop: bool = False
     ) -> _Question:
         day, compiler = self.day, self.day.compiler
-        candidates = [
-            key
-            for key in compiler.open_keys()
-            if key in self.others
-            or (may_drop and key != self.key and day.scenario.orders[key].id not in day.started)
-        ]
+        candidates = self._candidates(may_drop)
         time = self.order.requested if near is None else near
         free = neighbours(day, self.key, time, self.others, candidates, self.reach)
         jobs = [self._movable(key, may_drop) for key in free]
         jobs.append(compiler.arriving(self.key, window)._replace(required=may_drop))
         jobs.sort(key=lambda job: job.key)
         whole = len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
+        whole &= not (day.live.assigns or day.fixed or compiler.short_of_a_pump)
         return _Question(compiler.problem(jobs).around(jobs, start), start, whole)
 
+    def _candidates(self, may_drop: bool) -> list[int]:
+        """The other orders that could move or, with `may_drop`, be let in."""
+        day = self.day
+        names = ((key, day.scenario.orders[key].id) for key in day.compiler.open_keys())
+        return [
+            key
+            for key, name in names
+            if key != self.key and name not in day.live.assigns
+            if key in self.others or (may_drop and name not in day.started)
+        ]
+
     def _movable(self, key: int, may_drop: bool) -> Job:
-        """Another order's job. A started pour may go on no worse than it is planned to."""
+        """Another order's job. A started pour may go on no worse than it is planned to, and a
+        promised order comes no later."""
         job = self.day.compiler.job(key)
+        promise = self.day.live.promises.get(self.day.scenario.orders[key].id)
+        if promise is not None and key in self.others:
+            first = self.others[key].arrivals[0]
+            return self.day.compiler.arriving(key, (min(promise, first), first))._replace(
+                required=True
+            )
         if job.started is None:
             return job._replace(required=job.required or not may_drop)
         short = pace.unmade(job, self.others[key])

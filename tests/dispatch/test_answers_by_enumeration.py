@@ -41,7 +41,9 @@ def left_out(seed):
         return served is None and (seed % 6 == 0 or any(ways(scenario, order)))
 
     scenario, best, order = day_where(seed, wanted)
-    answer = explain(scenario, laid_out(scenario, best.assignments), order.id, workers=1)
+    answer = explain(
+        scenario, laid_out(scenario, best.assignments), order.id, workers=1, time_limit=60
+    )
     return scenario, best, order, answer
 
 
@@ -117,7 +119,9 @@ def test_the_cost_of_being_on_time_is_what_the_best_such_plan_loses(seed):
         return served and not rules.on_time(scenario, order, served.arrivals[0])
 
     scenario, best, order = day_where(seed, wanted)
-    answer = explain(scenario, laid_out(scenario, best.assignments), order.id, workers=1)
+    answer = explain(
+        scenario, laid_out(scenario, best.assignments), order.id, workers=1, time_limit=60
+    )
     values = [
         each.value
         for each in all_plans(altered(scenario, order.id, required=True))
@@ -136,7 +140,9 @@ def test_quoted_times_are_the_nearest_that_can_be_promised(seed):
     whole = altered(whole, whole.orders[-1].id, **wide)
     scenario, new = with_orders(whole, whole.orders[:-1]), whole.orders[-1]
     best = random.choice(optima(all_plans(scenario), "count"))
-    answer = quote(scenario, laid_out(scenario, best.assignments), new, time_limit=60, workers=1)
+    answer = quote(
+        scenario, laid_out(scenario, best.assignments), new, time_limit=60, workers=1, time_limit=60
+    )
 
     used, staffed = use_of(whole, best.assignments), {p.id for p in whole.plants if p.fleet_size}
     free = {}

@@ -106,7 +106,7 @@ def test_a_plan_that_breaks_a_rule_is_refused():
 def test_an_offer_read_from_json_can_be_accepted():
     for offer in ask().offers:
         stored = Offer.model_validate_json(offer.model_dump_json())
-        assert stored == offer and stored.accept(DAY, PLAN) == offer.accept()
+        assert stored == offer and stored.accept(DAY, PLAN)[1].loads == offer.accept()[1].loads
         with pytest.raises(InputError, match="does not hold the day"):
             stored.accept()
 

@@ -25,7 +25,10 @@ def upset_day(seed):
     now = random.choice(plan.loads[:-1]).start + random.randint(0, 4)
     orders = list(whole.orders)
     if random.random() < 0.25:
-        orders.pop(random.randrange(len(orders)))
+        gone = random.randrange(len(orders))
+        ends = [load.leave for load in plan.loads if load.order == orders[gone].id]
+        if max(ends, default=now + 1) > now:  # a finished order would count as complete
+            orders.pop(gone)
     vehicles = [(load.plant, load.vehicle) for load in plan.loads]
     down, late = random.choice(vehicles), (random.choice(vehicles), random.randint(1, 5))
     down = down if random.random() < 0.45 else None

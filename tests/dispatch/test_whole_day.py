@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from cpsched import check, explain, generate, load_plan, quote, replan, save_plan, solve
+from cpsched.model.live.carried import scenario_of
 from tests.dispatch.days import with_orders
 
 QUICKLY = {"time_limit": 1, "workers": 1}
@@ -40,7 +41,7 @@ def test_history_never_changes_and_every_plan_checks(seed, tmp_path):
         assert past(new, now) == past(plan, now)
         assert new.events[: len(plan.events)] == plan.events
         assert {each.order for each in new.unserved} | new.loads_by_order().keys() == {
-            each.id for each in day.orders
+            each.id for each in scenario_of(day, new).orders
         }
         save_plan(day, new, tmp_path / "plan.json")
         plan = load_plan(tmp_path / "plan.json", day)

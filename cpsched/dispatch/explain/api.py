@@ -1,6 +1,6 @@
 """`explain`: why an order is left out or off its time, and what would change that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from difflib import get_close_matches
 from threading import Event
@@ -8,23 +8,21 @@ from typing import Any, overload
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.asking import (
-    checked_totals,
-    control_for,
-    objectives_of,
-    time_of,
-)
+from cpsched.dispatch.asking import control_for, objectives_of
 from cpsched.dispatch.explain.bottlenecks import Period, periods
 from cpsched.dispatch.explain.fleet_remedies import FleetRemedies
 from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
 from cpsched.dispatch.explain.shortages import Shortage, shortages
 from cpsched.dispatch.moves import Move
+from cpsched.dispatch.present import present
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.state import RunningDay
 from cpsched.dispatch.trials import MOST_VALUE, Finding, Trial
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.live.events import GivenEvent
+from cpsched.model.live.ticket_rows import GivenTicket
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.parsing.spelling import Amount
@@ -82,6 +80,8 @@ def explain(
     order: str,
     *,
     now: int | str | None = ...,
+    events: Iterable[GivenEvent] = ...,
+    tickets: Iterable[GivenTicket] | None = ...,
     time_limit: float = ...,
     workers: int | None = ...,
     stop: Event | None = ...,
@@ -93,6 +93,8 @@ def explain(
     order: None = ...,
     *,
     now: int | str | None = ...,
+    events: Iterable[GivenEvent] = ...,
+    tickets: Iterable[GivenTicket] | None = ...,
     time_limit: float = ...,
     workers: int | None = ...,
     stop: Event | None = ...,
@@ -103,6 +105,8 @@ def explain(
     order: str | None = None,
     *,
     now: int | str | None = None,
+    events: Iterable[GivenEvent] = (),
+    tickets: Iterable[GivenTicket] | None = None,
     time_limit: float = 10,
     workers: int | None = None,
     stop: Event | None = None,
@@ -110,10 +114,10 @@ def explain(
     """Why the plan treats an order, named by id or label, as it does; or where the day is tight.
 
     Nothing that started before `now`, which defaults to the plan's own, is taken to move.
+    `events` and `tickets` are as for `replan`; the plan is first repaired if they upset it.
     """
     control = control_for(time_limit, workers, stop=stop)
-    value = checked_totals(scenario, plan).value
-    day = RunningDay(scenario, plan, None if now is None else time_of(now, scenario, "now"))
+    day, value = present(scenario, plan, now, events, tickets, control)
     if order is None:
         running, hurry = day.as_planned(), control.overdue(_GRACE)
         left_out = unserved(day.compiler, running, hurry=hurry)
@@ -202,11 +206,14 @@ class _Case:
             )
         if order.id in self.day.started:
             return Explanation(order=order.id, reason=f"it started at {show(first.start)}", **known)
+        if self.day.live.promises.get(order.id) == first.deliver:
+            reason = f"it is promised for {show(first.deliver)}"
+            return Explanation(order=order.id, reason=reason, **known)
         if order.pin and order.pin.time is not None:
             return Explanation(
                 order=order.id, reason=f"it is pinned to {show(order.pin.time)}", **known
             )
-        low, high = order.window
+        low, high = trial.window
         window = max(low, order.requested - within), min(high, order.requested + within)
         fits = trial.fit(window, MOST_VALUE, 0.3)
         forced = trial.force(window, self.ranking, 0.6, fits.made)

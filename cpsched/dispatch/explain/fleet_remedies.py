@@ -90,7 +90,9 @@ class FleetRemedies:
     def _idle(self, trucks: Sequence[Truck]) -> list[Truck]:
         """One of each kind of those that have no work all day, the largest first."""
         used = {load.truck for load in self.plan.loads}
-        used |= {(event.plant, event.vehicle) for event in self.plan.events} | self.trial.day.named
+        used |= {
+            (event.plant, event.vehicle) for event in self.plan.events
+        } | self.trial.day.fleet.named
         kinds = {(x.size, x.starts, x.ends): x for x in reversed(trucks) if x.key not in used}
         return sorted(kinds.values(), key=lambda truck: -(truck.size or 0))[:_TRUCKS_TO_LEND]
 

@@ -59,6 +59,11 @@ class LiveDay:
         begun = (load.order for load in self.facts)
         self._carried = carried.keys_for(state, begun) if keeps_log else {}
 
+    @property
+    def carries_state(self) -> bool:
+        """Whether its plans carry a log, a book or tickets."""
+        return bool(self._carried)
+
     def what_if(self, scenario: Scenario) -> "LiveDay":
         """The same past, with a variant of the folded scenario. Its plans are checked by that."""
         day = copy(self)

@@ -7,10 +7,10 @@ from itertools import islice
 
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.order import Order
-from cpsched.model.parsing.spelling import DAY
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import CompiledProblem, Resource
 from cpsched.solvers.problem.fleet import Roster
+from cpsched.solvers.problem.horizon import horizon
 from cpsched.solvers.problem.hours import Hours
 from cpsched.solvers.problem.jobs import Job, Placement, Pour, Pump, Schedule, Source, Started
 from cpsched.solvers.problem.pours import portions_of, spacing_range
@@ -76,8 +76,13 @@ class Compiler:
             if order.id in self.state.started:
                 self._jobs[key] = self.rest_of(key)
             else:
-                self._jobs[key] = self.arriving(key, first_window(order, self.state.now))
+                self._jobs[key] = self.arriving(key, self.window(order))
         return self._jobs[key]
+
+    def window(self, order: Order) -> Window:
+        """When the order's first load may arrive."""
+        earliest, latest = first_window(order, self.state.now)
+        return max(earliest, self.state.promises.get(order.id, earliest)), latest
 
     def arriving(self, key: int, window: Window) -> Job:
         """The job of an order that has not started, with that window for its first arrival."""
@@ -94,17 +99,25 @@ class Compiler:
         order = self.scenario.orders[key]
         past = self.state.started[order.id]
         last, loads = past.loads[-1], len(past.due) + past.reserve
-        soonest = last.deliver + past.step(order, last)
+        soonest = past.due_at
         if breach is None:
             breach = max(0, self._horizon - soonest)
         least, most = unmade or (0, NEVER)
         short = 0 if self.roster else min(least, loads)
-        site = self.sites.get(last.plant)
-        closing = site.hours.next_closing(last.start) if site else NEVER
+        closings = (x.hours.next_closing(last.start) for x in self.plants_for_the_rest(order))
+        closing = max(closings, default=NEVER)
         started = Started(breach, most > short, short, closing)
         figures = soonest, order.least_step, order.max_gap, not started.may_stop and short < loads
         job = Job(key, loads - short, *figures, (), self._planned(order)[: loads - short], started)
-        return self._sourced(job, order, (soonest, soonest + order.max_gap + breach), past)
+        window = max(soonest, order.window[0]), soonest + order.max_gap + breach
+        return self._sourced(job, order, window, past)
+
+    def plants_for_the_rest(self, order: Order) -> list[Site]:
+        """The plants that a started pour may go on from."""
+        past = self.state.started[order.id]
+        if past.any_plant or (order.split and self.roster):
+            return [site for site in self.sites.values() if order.travel(site.id)]
+        return [site] if (site := self.sites.get(past.loads[0].plant)) else []
 
     def plants_of(self, order: Order) -> list[Site]:
         """The plants that the order names, less those that a pin rules out."""
@@ -170,11 +183,7 @@ class Compiler:
             spacing = spacing_range(pour.portions)[0]
             loads = pour.portions.fewest_loads(pour.portions.first)
             job = job._replace(loads=loads, spacing=spacing, pour=pour)
-        sites = self.plants_of(order)
-        if past and not (job.pour and job.pour.split):
-            sites = [self.sites[past.loads[0].plant]]
-        elif past:
-            sites = [site for site in self.sites.values() if order.travel(site.id)]
+        sites = self.plants_for_the_rest(order) if past else self.plants_of(order)
         sources = (self._source(job, order, site, window, slack) for site in self._best(job, sites))
         kept = tuple(islice(filter(None, sources), self._most_plants)) if job.loads else ()
         return Job(*job[:6], kept, *job[7:])
@@ -228,7 +237,7 @@ class Compiler:
             *window,
             {number: minutes for number, minutes in backs if minutes is not None},
             order.wash,
-            order.split,
+            order.split or bool(past and past.any_plant),
             NEVER if order.shelf_life is None else order.shelf_life,
             finish_by,
             pump,
@@ -289,18 +298,4 @@ class Compiler:
 
     @cached_property
     def _horizon(self) -> int:
-        """Late enough for every load of the started pours to go alone, one after another, after
-        everything that could hold it up."""
-        state, length = self.state, 0
-        times = [state.now or 0, *(hold.until for hold in state.holds), *state.away.values()]
-        times += [trip.until for trips in state.trips.values() for trip in trips]
-        for name, past in state.started.items():
-            order, last = self.scenario.orders[self.keys[name]], past.loads[-1]
-            plant = self.scenario.plants[self.sites[last.plant].number]
-            out, home = order.travel(plant.id) or (0, 0)
-            trip = (order.making(plant.id) or 0) + out + order.unload + home + order.wash
-            each = max(trip, last.back - last.start) + order.least_step + order.max_gap + 1
-            length += each * (len(past.due) + past.reserve)
-            limits = (last.deliver, order.release, plant.opens, *(end for _, end in plant.closed))
-            times += [limit for limit in limits if isinstance(limit, int)]
-        return max(times) + length + DAY
+        return horizon(self.scenario, self.state)

@@ -75,9 +75,8 @@ class Roster:
                     break
                 longest = NEVER if truck.longest_day is None else truck.longest_day
                 pause = self._pause(truck, span, booked, free)
-                shifts.append(
-                    Shift(number, *kind, truck.roams, *span, longest, pause, booked, free)
-                )
+                shift = Shift(number, *kind, truck.roams, *span, longest, pause, booked, free)
+                shifts.append(self._joined_up(shift) if booked else shift)
         return tuple(shifts), complete
 
     def days(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, tuple[Trip, ...]]]:
@@ -96,6 +95,23 @@ class Roster:
             del past[: len(booked)]
             if booked or any(max(day[0], a) < min(day[1], b) for a, b in spans):
                 yield day, booked
+
+    def _joined_up(self, shift: Shift) -> Shift:
+        """The shift with past trips that can be driven. Tickets may overlap, begin before the shift
+        does, or put a truck at a plant with no record of how it got there."""
+        trips: list[Trip] = []
+        place, idle, home = shift.home, -NEVER, shift.home
+        for since, until, origin, to in shift.booked:
+            since = max(since, idle)
+            if not shift.roams:
+                origin = to = home
+            elif max(idle, shift.free, shift.starts) + self.roads.minutes[place][origin] > since:
+                origin = place
+            trips.append(Trip(since, max(since, until), origin, to))
+            place, idle = to, trips[-1].until
+        starts, free = min(shift.starts, trips[0].since), shift.free
+        free = max(free, shift.starts) if starts < shift.starts else free
+        return shift._replace(booked=tuple(trips), starts=starts, free=free)
 
     def _with_next(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, int]]:
         """The truck's shifts around the spans, each with when the next one starts."""

@@ -110,9 +110,13 @@ class Builder:
         return None
 
     def _resumed(self, job: Job) -> Placement | None:
-        """The rest of a started pour: at its pace if that fits, or else each load as soon as it
-        can come, for as many loads as the job's rules allow."""
-        (source,) = job.sources
+        """The rest of a started pour, from the plant that makes most of it and ends it soonest."""
+        found = filter(None, (self._resumed_from(job, source) for source in job.sources))
+        return min(found, key=lambda x: (-len(x.arrivals), x.arrivals[-1]), default=None)
+
+    def _resumed_from(self, job: Job, source: Source) -> Placement | None:
+        """At its pace if that fits, or else each load as soon as it can come, for as many loads as
+        the job's rules allow."""
         in_pace = source._replace(slack=job.spacing + job.max_gap - source.step)
         next_load = job.requested, job.requested + job.max_gap
         if in_pace.slack >= 0 and (found := self.occupancy.earliest(in_pace, job.loads, next_load)):

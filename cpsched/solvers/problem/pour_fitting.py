@@ -7,12 +7,12 @@ proves nothing.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from heapq import merge
 from typing import NamedTuple
 
 from cpsched.solvers.problem.feasibility import obeys
-from cpsched.solvers.problem.jobs import Job, Placement, Source
+from cpsched.solvers.problem.jobs import Job, Mode, Placement, Source
 from cpsched.solvers.problem.portions import FINISHED, Portion
 from cpsched.solvers.problem.spans import NEVER, Window
 from cpsched.solvers.problem.vacancies import Vacancies, Vacancy
@@ -40,13 +40,24 @@ class _Option(NamedTuple):
 
 
 class PourFitting:
-    """One job that has a `Pour`. The vacancies are left as they were found."""
+    """One job that has a `Pour`. The vacancies are left as they were found.
 
-    def __init__(self, vacancies: Vacancies, job: Job, hurry: Callable[[], bool] = bool) -> None:
+    With `first_on`, the first load goes on one of those shifts.
+    """
+
+    def __init__(
+        self,
+        vacancies: Vacancies,
+        job: Job,
+        hurry: Callable[[], bool] = bool,
+        first_on: Container[int] | None = None,
+    ) -> None:
         assert job.pour is not None
         self.free, self.job, self.pour, self.hurry = vacancies, job, job.pour, hurry
+        self._first_on = first_on
         self._known: dict[int, list[Vacancy]] = {}
         self._loads: list[Placement] = []
+        self._wished: list[tuple[int, Mode]] = []
 
     def vacancies(self, source: Source) -> list[Vacancy]:
         """Those that there are before any load of this pour is placed."""
@@ -79,6 +90,26 @@ class PourFitting:
                 high = middle - 1
         return best
 
+    def nearest_to(self, was: Placement | None) -> Placement | None:
+        """The pour with the times, plants and trucks that it had, as far as those are free; or else
+        as soon after as it can come, or else before."""
+        low, high = self.pour.earliest, self.pour.latest
+        asked = was.arrivals[0] if was else self.job.requested
+        if self.job.started:
+            high = min(high, self.job.requested + self.job.max_gap)
+        asked, placed = max(low, min(asked, high)), None
+        if was:
+            self._wished = list(was.loads())
+            sources = [x for x in self.job.sources if self.pour.split or x.plant == was.plant]
+            placed = self._pour(sources, (asked, self.pour.latest), _PREFERENCES[0])
+            self._wished = []
+        if placed and placed.arrivals[0] == asked:
+            return placed
+        latest = placed.arrivals[0] - 1 if placed else self.pour.latest
+        if self.job.started:
+            return self.earliest((low, latest)) or placed
+        return self.earliest((asked, latest)) or placed or self.latest((low, asked - 1))
+
     def first_load(self, source: Source, window: Window) -> Placement | None:
         """The pour's first load alone, as soon as it can arrive in the window."""
         return self._next([source], window, _PREFERENCES[0])
@@ -87,7 +118,6 @@ class PourFitting:
         self, sources: Sequence[Source], window: Window, prefer: Preference
     ) -> Placement | None:
         loads, floors, placed = self._loads, {0: window[0]}, None
-        slack = self.job.max_gap + (self.job.started.breach if self.job.started else 0)
         for source in sources:
             self.vacancies(source)
         for tries in range(_TRIES + _TRIES_A_LOAD * self.job.most_loads):
@@ -98,11 +128,12 @@ class PourFitting:
                 floors[0] = max(until, loads[0].arrivals[0] + 1)
                 self._undo(len(loads))
             due = loads[-1].arrivals[0] + loads[-1].modes[0].spacing if loads else window[0]
-            soonest = max(due, floors.get(len(loads), due))
+            wished = self._wished[len(loads)][0] if 0 < len(loads) < len(self._wished) else due
+            soonest = max(due, min(wished, due + self.job.max_gap), floors.get(len(loads), due))
             load = self._next(sources, (soonest, NEVER if loads else window[1]), prefer)
             if load is None or (tries > self.job.most_loads and self.hurry()):
                 break
-            if loads and (over := load.arrivals[0] - due - slack) > 0:
+            if loads and (over := load.arrivals[0] - due - self._slack()) > 0:
                 stride = 2 ** (max(0, tries - 2 * self.job.most_loads) // _TRIES_AT_EACH_STRIDE)
                 floors[len(loads) - 1] = loads[-1].arrivals[0] + max(over, stride)
                 self._undo(1)
@@ -110,6 +141,14 @@ class PourFitting:
                 self._take(load)
         self._undo(len(loads))
         return placed
+
+    def _slack(self) -> int:
+        """How long the site may wait for the next load: `max_gap`, and what is left of a breach."""
+        job = self.job
+        if job.started is None or not job.started.breach:
+            return job.max_gap
+        used = sum(max(0, gap - job.max_gap) for gap in self._whole().gaps(job))
+        return job.max_gap + job.started.breach - used
 
     def _next(
         self, sources: Sequence[Source], window: Window, prefer: Preference
@@ -124,7 +163,9 @@ class PourFitting:
                 continue
             refused.add((alike, source.plant, arrival))
             # While more is due, the truck comes back for another load if it can.
-            for to in dict.fromkeys([source.plant if portion.left else vacancy.to, vacancy.to]):
+            ends = [source.plant if portion.left else vacancy.to, vacancy.to]
+            had = [x.to for _, x in self._wished[len(self._loads) :][:1] if x.shift == number]
+            for to in dict.fromkeys([*had, *ends]):
                 mode = self.pour.mode(source, portion, to, number, shift)
                 if mode and self.free.can_drive(number, mode.trip(arrival)):
                     return Placement((arrival,), (mode,), portion.left)
@@ -139,6 +180,8 @@ class PourFitting:
             return
         used = {load.modes[0].shift for load in self._loads}
         vacancies = [each for each in self.vacancies(source) if each.shift not in used]
+        if not used and self._first_on is not None:
+            vacancies = [each for each in vacancies if each.shift in self._first_on]
         if used:
             vacancies += self.free.of(self.pour, source, [n for n in used if n is not None])
             vacancies.sort()
@@ -154,9 +197,17 @@ class PourFitting:
                 leave_by = min(each.leave_by, self.pour.finish_by)
                 if portion and arrival + portion.unloading <= leave_by:
                     rank = prefer(each, portion, source, not trips[each.shift])
+                    rank = (*self._unlike(each, portion, source), *rank)
                     found.append(_Option(arrival, (*rank, -each.soonest), each, portion, source))
             yield from sorted(found, key=lambda option: option.rank)
             at = end
+
+    def _unlike(self, vacancy: Vacancy, portion: Portion, source: Source) -> tuple[bool, ...]:
+        """In what the option differs from the load that the pour had in this place."""
+        if len(self._loads) >= len(self._wished):
+            return ()
+        _, had = self._wished[len(self._loads)]
+        return source.plant != had.plant, portion.spacing != had.spacing, vacancy.shift != had.shift
 
     def _pump_taken_until(self) -> int | None:
         """If the loads so far find no pump, a first arrival before which they never would."""

@@ -33,7 +33,7 @@ class Resources:
             held[hold.resource, hold.plant].append((hold.since, hold.until, 1))
         for order in scenario.orders if scenario.pumps else ():
             if order.pump and (past := state.started.get(order.id)):
-                since = past.loads[0].deliver - order.setup
+                since = min(load.deliver for load in past.loads) - order.setup
                 until = _pump_free(order, past)
                 if order.id in self.short_of_a_pump and order.id in state.leave_by:
                     until = max(until, state.leave_by[order.id] + order.teardown)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
 from math import ceil, floor, gcd
 from typing import NamedTuple
 
@@ -71,7 +70,7 @@ def value_score(compiler: Compiler, problem: CompiledProblem, kept: Decimal = _Z
         for name, past in compiler.state.started.items():
             key = compiler.keys[name]
             rests[key] = _Rest(orders[key], past, jobs.get(key), orders[key].full_value)
-            offset += rests[key].settled - _penalties_so_far(orders[key], past)
+            offset += rests[key].settled - past.cost
         for job in problem.jobs:
             order = orders[job.key]
             gap = order.gap_penalty if job.loads > 1 or job.pour else _ZERO
@@ -153,23 +152,6 @@ class _Rest:
 
 def _rates(steps: Sequence[Step], value: Decimal) -> _Rates:
     return [(s.after, s.rate * abs(value) / 100 if s.share else s.rate) for s in steps]
-
-
-def _penalties_so_far(order: Order, past: Underway) -> Decimal:
-    """What a started order's first arrival, its gaps and its driving have cost."""
-    late = past.loads[0].deliver - order.requested
-    rates = _rates(order.late_penalty if late > 0 else order.early_penalty, order.full_value)
-    cost, before = _ZERO, _ZERO
-    for after, rate in rates:
-        cost, before = cost + (rate - before) * max(0, abs(late) - after), rate
-    for load, following in pairwise(past.loads):
-        cost += order.gap_penalty * max(
-            0, following.deliver - load.deliver - past.step(order, load)
-        )
-    for load in past.loads:
-        out = (order.travel(load.plant) or (0, 0))[0]
-        cost += order.travel_cost * (out + (order.return_from_site(load.to) or 0))
-    return cost
 
 
 def _cost_of_the_past(compiler: Compiler) -> Decimal:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from cpsched.model.order import Order
 from cpsched.model.plan import Load
 from cpsched.model.trucks.vehicle import TruckKey
 
@@ -35,13 +34,13 @@ class Underway(NamedTuple):
 
     loads: Sequence[Load]
     due: Sequence[Decimal | None]
-    reserve: bool = False
-    varies: bool = False
-    """Whether the least step after a load is that load's own time on site."""
-
-    def step(self, order: Order, load: Load) -> int:
-        """The least minutes from one of its loads to the next."""
-        return load.leave - load.deliver if self.varies else order.least_step
+    reserve: bool
+    due_at: int
+    """The soonest that the pace lets the next load arrive, once the queue at the site has gone."""
+    cost: Decimal
+    """What its first arrival, its gaps and its driving have cost so far."""
+    any_plant: bool = False
+    """Whether the rest may come from another plant, because its own has stopped."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class DayState:
     `holds` are what the past takes of the bays and of the like trucks in service. `trips` are what
     each truck has done. A truck in `away` takes no new work before that minute, and one in `gone`
     takes none at all. `leave_by` limits when the loads still to come may leave the site, for
-    started pours that are short of a pump.
+    started pours that are short of a pump. An order with one of the `promises` arrives no sooner.
     """
 
     now: int | None = None
@@ -61,3 +60,4 @@ class DayState:
     away: Mapping[TruckKey, int] = field(default_factory=dict)
     gone: frozenset[TruckKey] = frozenset()
     leave_by: Mapping[str, int] = field(default_factory=dict)
+    promises: Mapping[str, int] = field(default_factory=dict)

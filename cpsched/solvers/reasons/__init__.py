@@ -63,7 +63,7 @@ class Reasons:
             return NO_TIME
         if too_late := self._too_late(order, window):
             return too_late
-        first, last = window or first_window(order, self._compiler.state.now)
+        first, last = window or self._compiler.window(order)
         if first > last:
             return "it is pinned to a time outside its window"
         return self._beside.reason(order, (first, last), defaults=window is None)

@@ -16,8 +16,8 @@ class LikeTruckVariables(JobVariables):
     """A job's choice of plant and arrivals. Each variable is hinted as it is made.
 
     A load that is not made rests where it costs nothing: the first at the requested time, and each
-    other one step after the load before it. Only a started pour, which has one source, can be
-    served with some of its loads not made.
+    other one step after the load before it. Only a started pour can be served with some of its
+    loads not made.
     """
 
     def __init__(self, model: CpModel, job: Job, hint: Placement | None) -> None:
@@ -32,6 +32,7 @@ class LikeTruckVariables(JobVariables):
             self._flag(self._hinted_made(load)) if self.may_stop else self.served
             for load in range(1, job.loads)
         ]
+        self._made_from = {chosen.index: self._made_if(chosen) for chosen in self.chosen}
         self.arrivals = [self._arrival(load) for load in range(job.loads)]
         self._one_plant()
         self._serve_or_rest()
@@ -80,21 +81,41 @@ class LikeTruckVariables(JobVariables):
 
         if not self.may_stop:
             return [(c, total(s, job.loads)) for s, c in zip(job.sources, self.chosen, strict=True)]
-        totals = [0, *(total(job.sources[0], loads + 1) for loads in range(job.loads))]
-        return [(made, b - a) for made, (a, b) in zip(self.made, pairwise(totals), strict=True)]
+        points: Weighted = []
+        for source, chosen in zip(job.sources, self.chosen, strict=True):
+            totals = [0, *(total(source, loads + 1) for loads in range(job.loads))]
+            steps = zip(self._present(chosen), pairwise(totals), strict=True)
+            points += [(made, b - a) for made, (a, b) in steps]
+        return points
 
     def _present(self, chosen: IntVar) -> list[IntVar]:
         """For each load, whether it is made from the source that has this flag."""
-        return self.made if self.may_stop else [chosen] * self.job.loads
+        return self._made_from[chosen.index]
+
+    def _made_if(self, chosen: IntVar) -> list[IntVar]:
+        if not self.may_stop:
+            return [chosen] * self.job.loads
+        if len(self.chosen) == 1:
+            return self.made
+        plant = self.job.sources[[each.index for each in self.chosen].index(chosen.index)].plant
+        flags, is_hinted = [chosen], self.hint is not None and self.hint.plant == plant
+        for load in range(1, self.job.loads):
+            flags.append(self._flag(is_hinted and self._hinted_made(load)))
+            self.model.add_min_equality(flags[-1], [chosen, self.made[load]])
+        return flags
 
     def _made_at(self, load: int, plant: int) -> IntVar | None:
         plants = [source.plant for source in self.job.sources]
         return self._present(self.chosen[plants.index(plant)])[load] if plant in plants else None
 
     def _leaves_plant(self, load: int) -> tuple[LinearExpr | int, int, int]:
-        source = self.job.sources[0]
-        latest, out = self._reach(source, load)[1], source.outbound
-        return self.arrivals[load] - out, latest - out, self.hinted[load] - out
+        sources = self.job.sources
+        latest = max(self._reach(source, load)[1] - source.outbound for source in sources)
+        hinted = (self.hint and self.job.source(self.hint.plant)) or sources[0]
+        # The first source stands in where none is chosen.
+        more = [source.outbound - sources[0].outbound for source in sources]
+        out = LinearExpr.weighted_sum(self.chosen, more) + sources[0].outbound
+        return self.arrivals[load] - out, latest, self.hinted[load] - hinted.outbound
 
     def _reach(self, source: Source, load: int) -> tuple[int, int]:
         soonest = source.earliest + load * source.step
