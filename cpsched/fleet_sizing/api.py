@@ -9,20 +9,22 @@ from decimal import Decimal
 from threading import Event
 
 from cpsched.files.writing import StrPath
-from cpsched.fleet_sizing import pools, season
+from cpsched.fleet_sizing import season
 from cpsched.fleet_sizing.curves import DayCurve
 from cpsched.fleet_sizing.days import DayReader, Source, SweptDay
 from cpsched.fleet_sizing.fleets import added_truck
 from cpsched.fleet_sizing.inputs import Sizes, fill_in_sizes, read_cost, read_sizes, read_truck_size
 from cpsched.fleet_sizing.results import Failure, Point, SmallestFleet, Sweep
+from cpsched.fleet_sizing.searches import run
 from cpsched.fleet_sizing.store import Store
 from cpsched.fleet_sizing.tasks import Answer, Settings, Task
-from cpsched.fleet_sizing.worker import WorkerDied
 from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
 from cpsched.model.money import exactly, plain
 from cpsched.model.trucks.vehicle import terms_of
 from cpsched.solvers.api import setting_problems
 from cpsched.solvers.cores import available_cores
+from cpsched.solvers.parallel import pools
+from cpsched.solvers.parallel.worker import WorkerDied
 
 __all__ = ["Sweep", "sweep"]
 
@@ -86,7 +88,8 @@ def sweep(
     waiting, done = [task for task in tasks if task not in answers], len(answers)
     tell = on_progress or (lambda *_: None)
     tell(done, len(tasks))
-    with closing(_results(waiting, workers or available_cores(), scheduler, stop, note)) as results:
+    cores = workers or available_cores()
+    with closing(pools.results(run, waiting, cores, scheduler, stop, note)) as results:
         for task, result in results:
             if isinstance(result, Answer):
                 answers[task] = result
@@ -142,20 +145,6 @@ def _curves(
             curves.append(points)
             smallest.append(fewest)
     return curves, smallest
-
-
-def _results(
-    tasks: Sequence[Task],
-    workers: int,
-    scheduler: str | None,
-    stop: Event,
-    note: Callable[[str], None],
-) -> pools.Results:
-    if tasks and scheduler is not None:
-        return pools.on_cluster(tasks, scheduler, stop, note)
-    if min(workers, len(tasks)) > 1:
-        return pools.in_local_processes(tasks, workers, stop)
-    return pools.in_this_process(tasks, stop)
 
 
 def _size(task: Task) -> str:

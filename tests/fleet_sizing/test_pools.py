@@ -12,8 +12,8 @@ from threading import Event
 import pytest
 
 from cpsched import InputError, __version__, sweep
-from cpsched.fleet_sizing import pools
-from cpsched.fleet_sizing.worker import WorkerDied
+from cpsched.solvers.parallel import pools
+from cpsched.solvers.parallel.worker import WorkerDied
 
 PAPER = Path(__file__).parents[2] / "scenarios" / "paper.yaml"
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -30,29 +30,28 @@ def test_local_processes_work_from_a_script_with_no_main_guard(tmp_path):
     assert (ended.stdout, ended.stderr, ended.returncode) == ("begun\n12 17 18\n", "", 0)
 
 
-def test_a_process_that_dies_or_fails_costs_only_its_own_search(monkeypatch):
-    monkeypatch.setattr(pools, "run", eval)  # a task is then an expression
+def test_a_process_that_dies_or_fails_costs_only_its_own_search():
     dies, fails, prints = "__import__('os')._exit(1)", "1 / 0", "print('noise', flush=True) or 40"
-    results = dict(pools.in_local_processes(["10", dies, fails, prints], 2, Event()))
+    results = dict(pools.in_local_processes(eval, ["10", dies, fails, prints], 2, Event()))
     assert isinstance(results.pop(dies), WorkerDied)
     assert isinstance(results.pop(fails), ZeroDivisionError)
     assert results == {"10": 10, prints: 40}
 
 
-def test_a_search_whose_process_dies_once_is_run_again(monkeypatch, tmp_path):
-    monkeypatch.setattr(pools, "run", eval)
+def test_a_search_whose_process_dies_once_is_run_again(tmp_path):
     mark = f"__import__('pathlib').Path({str(tmp_path / 'tried')!r})"
     task = f"7 if {mark}.exists() else {mark}.touch() or __import__('os')._exit(1)"
-    assert dict(pools.in_local_processes([task], 2, Event())) == {task: 7}
+    assert dict(pools.in_local_processes(eval, [task], 2, Event())) == {task: 7}
 
 
 def test_a_stop_leaves_no_process_or_thread_and_needs_no_other_program(monkeypatch):
-    monkeypatch.setattr(pools, "run", eval)
     monkeypatch.setenv("PATH", "")
     monkeypatch.setitem(sys.modules, "psutil", None)
     stop, threads = Event(), threading.enumerate()
     endless = "__import__('time').sleep(3600)"
-    results = pools.in_local_processes([endless, "__import__('os').getpid()", endless], 2, stop)
+    results = pools.in_local_processes(
+        eval, [endless, "__import__('os').getpid()", endless], 2, stop
+    )
     _, worker = next(results)
     stop.set()
     assert list(results) == []
@@ -63,7 +62,7 @@ def test_a_stop_leaves_no_process_or_thread_and_needs_no_other_program(monkeypat
 
 def test_a_busy_worker_ends_when_its_parent_is_killed():
     busy = "import os, time; os.write(2, b'busy\\n'); time.sleep(100)"
-    script = f"from cpsched.fleet_sizing.worker import Worker; Worker().call(exec, {busy!r})"
+    script = f"from cpsched.solvers.parallel.worker import Worker; Worker().call(exec, {busy!r})"
     with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
         assert parent.stderr.readline() == b"busy\n"
         parent.kill()

@@ -7,9 +7,10 @@ from itertools import product
 import pytest
 
 from cpsched import InputError, Scenario, sweep
-from cpsched.fleet_sizing import basing, pools
+from cpsched.fleet_sizing import basing
 from cpsched.fleet_sizing.basing import apportioned
 from cpsched.solvers.fast import jit, kernel_cache
+from cpsched.solvers.parallel import pools
 from tests.support.enumeration import all_plans
 from tests.support.tiny import tiny_fields
 
@@ -132,5 +133,5 @@ def test_a_stop_ends_the_compiling_of_kernels_for_a_sweep_in_this_process(monkey
     monkeypatch.setattr(kernel_cache, "is_whole", lambda *_: False)
     monkeypatch.setattr(jit, "warm_up", lambda: pytest.fail("compiled where no stop can reach"))
     monkeypatch.setattr(pools, "Worker", Compiling)
-    assert list(pools.in_this_process(["a task"], stop)) == []
+    assert list(pools.in_this_process(print, ["a task"], stop)) == []
     assert killed.is_set()

@@ -5,7 +5,7 @@ from threading import Event
 import pytest
 
 from cpsched import InputError, load, sweep
-from cpsched.fleet_sizing import pools
+from cpsched.fleet_sizing import api
 from cpsched.fleet_sizing.inputs import read_sizes
 from cpsched.fleet_sizing.searches import run
 from cpsched.fleet_sizing.tasks import Answer
@@ -39,7 +39,7 @@ def searches(monkeypatch):
 
     seen = Searches()
     seen.fake = {}
-    monkeypatch.setattr(pools, "run", watched)
+    monkeypatch.setattr(api, "run", watched)
     return seen
 
 

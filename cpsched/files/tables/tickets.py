@@ -154,6 +154,15 @@ class _TicketTable(RecordTable):
             if problems := list(self.problems_in(record.row, faults, "")):
                 self.table.problems += problems
             elif ticket:
+                if (
+                    ticket.quantity is None
+                    and "quantity" in self.sources
+                    and ticket.status != "void"
+                ):
+                    note(
+                        "tickets with no quantity were taken as full",
+                        f"row {self.line(record.row)}",
+                    )
                 yield ticket.read_from((self.table.file, self.line(record.row)))
 
     def _spell_out(self, record: Record) -> None:

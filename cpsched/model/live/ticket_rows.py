@@ -56,7 +56,7 @@ def reports_of(state: State, rows: Sequence[Ticket], now: int) -> list[TicketEve
         origins[number] = row.origin
     if problems:
         raise InputError(problems)
-    events = []
+    events: list[TicketEvent] = []
     for number, fields in tickets.items():
         before = _said_before(state, number)
         if news := {key: value for key, value in fields.items() if before.get(key) != value}:

@@ -1,4 +1,4 @@
-"""Where a sweep's searches run: in this process, in local ones, or on a Dask cluster."""
+"""Where tasks run: in this process, in local ones, or on a Dask cluster."""
 
 import logging
 import pickle
@@ -9,14 +9,17 @@ from contextlib import ExitStack, closing, contextmanager
 from importlib import import_module
 from queue import SimpleQueue
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
 from cpsched import __version__
-from cpsched.fleet_sizing.searches import run
-from cpsched.fleet_sizing.tasks import Answer, Task
-from cpsched.fleet_sizing.worker import Worker, WorkerDied
 from cpsched.model.errors import InputError, LimitError, Problem
+from cpsched.solvers.parallel.worker import Worker, WorkerDied
 
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+Run = Callable[..., Answer]
+"""Takes a task, and in this process a `stop` as well. It must be a module's own function."""
 Results = Generator[tuple[Task, Answer | BaseException], None, None]
 """Each task as it ends, with its answer or with what went wrong. Closing it ends the work."""
 
@@ -24,7 +27,23 @@ _POLL_SECONDS = 0.2
 _CONNECT_SECONDS = 10
 
 
-def in_this_process(tasks: Sequence[Task], stop: Event) -> Results:
+def results(
+    run: Run[Answer],
+    tasks: Sequence[Task],
+    workers: int,
+    scheduler: str | None,
+    stop: Event,
+    on_note: Callable[[str], None],
+) -> Results[Task, Answer]:
+    """On the cluster if one is named, or else in as many processes as are of use."""
+    if tasks and scheduler is not None:
+        return on_cluster(run, tasks, scheduler, stop, on_note)
+    if min(workers, len(tasks)) > 1:
+        return in_local_processes(run, tasks, workers, stop)
+    return in_this_process(run, tasks, stop)
+
+
+def in_this_process(run: Run[Answer], tasks: Sequence[Task], stop: Event) -> Results[Task, Answer]:
     if tasks:
         _compile_kernels(stop)
     for task in tasks:
@@ -55,7 +74,9 @@ def _wait_for(future: "Future[None]", stop: Event) -> None:
         pass
 
 
-def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Results:
+def in_local_processes(
+    run: Run[Answer], tasks: Sequence[Task], workers: int, stop: Event
+) -> Results[Task, Answer]:
     """A task whose process dies is run once more, in a new one. No process outlives the call."""
     from cpsched.solvers.fast.jit import warm_up
 
@@ -84,8 +105,12 @@ def in_local_processes(tasks: Sequence[Task], workers: int, stop: Event) -> Resu
 
 
 def on_cluster(
-    tasks: Sequence[Task], address: str, stop: Event, on_note: Callable[[str], None]
-) -> Results:
+    run: Run[Answer],
+    tasks: Sequence[Task],
+    address: str,
+    stop: Event,
+    on_note: Callable[[str], None],
+) -> Results[Task, Answer]:
     """Dask itself gives the tasks of a worker that is lost to another."""
     try:
         distributed = import_module("distributed")  # an optional extra
@@ -104,7 +129,9 @@ def on_cluster(
         try:
             return max(4, 2 * sum(client.nthreads().values()))
         except Exception as error:
-            message = f"the scheduler at {address} was lost; finished points that were saved remain"
+            message = (
+                f"the scheduler at {address} was lost; finished results that were saved remain"
+            )
             raise LimitError(message) from error
 
     with _without_dasks_log(), client:
@@ -124,14 +151,14 @@ def on_cluster(
             yield task, result
 
 
-def _version_guard(version: str) -> Callable[[bytes], Answer | str]:
+def _version_guard(version: str) -> Callable[[bytes], Any]:
     """A function that runs a pickled call on a Dask worker, or says which version that has.
 
     Dask sends a nested function as code, and the call is only bytes until the versions match. So
     this works on a worker that has any version of cpsched, or none, whenever that worker joins.
     """
 
-    def search(call: bytes) -> Answer | str:
+    def search(call: bytes) -> Any:
         worker = f"the worker at {import_module('distributed').get_worker().address}"
         try:
             own = import_module("cpsched").__version__
@@ -140,8 +167,7 @@ def _version_guard(version: str) -> Callable[[bytes], Answer | str]:
         if own != version:
             return f"{worker} has cpsched {own}"
         function, task = pickle.loads(call)
-        answer: Answer = function(task)
-        return answer
+        return function(task)
 
     return search
 
