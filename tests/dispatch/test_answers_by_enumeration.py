@@ -140,9 +140,7 @@ def test_quoted_times_are_the_nearest_that_can_be_promised(seed):
     whole = altered(whole, whole.orders[-1].id, **wide)
     scenario, new = with_orders(whole, whole.orders[:-1]), whole.orders[-1]
     best = random.choice(optima(all_plans(scenario), "count"))
-    answer = quote(
-        scenario, laid_out(scenario, best.assignments), new, time_limit=60, workers=1, time_limit=60
-    )
+    answer = quote(scenario, laid_out(scenario, best.assignments), new, time_limit=60, workers=1)
 
     used, staffed = use_of(whole, best.assignments), {p.id for p in whole.plants if p.fleet_size}
     free = {}

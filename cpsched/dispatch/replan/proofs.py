@@ -20,7 +20,8 @@ class Proof:
     """`day` is as it was before any choice was made.
 
     The search's bounds hold for it only while `is_exact`: nothing was decided by a rule of thumb
-    before the search. `found` has the search's figures and bounds, which leave out the orders held still.
+    before the search. `found` has the search's figures and bounds, which leave out the orders held
+    still.
     """
 
     def __init__(self, day: RunningDay, ranking: Ranking) -> None:
