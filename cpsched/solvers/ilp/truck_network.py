@@ -36,7 +36,7 @@ class Node(NamedTuple):
 class Arc(NamedTuple):
     """An arc that starts a day has no `tail`, and one that ends a day has no `head`."""
 
-    what: Literal["start", "carry", "transfer", "break", "wait", "end"]
+    what: Literal["start", "carry", "transfer", "break", "wait", "finish"]
     stint: Stint
     tail: Node | None
     head: Node | None
@@ -100,7 +100,7 @@ class TruckNetwork:
         if self._leaves_time_for_breaks(node.breaks_over, node.minute, node.minute):
             instant = Stint(node.minute, node.minute, node.plant, node.plant)
             yield Arc("start", instant, None, node)
-            yield Arc("end", instant, node, None)
+            yield Arc("finish", instant, node, None)
 
     def _breaks(self, work: Sequence[Stint]) -> Iterator[Arc]:
         """A break inside a day can start as soon as it may, or else as soon as some work ends."""
