@@ -53,6 +53,8 @@ def shift_in_words(minutes: int, after: str, before: str) -> str:
 
 
 def wait_in_words(minutes: int) -> str:
+    if minutes >= 120:
+        return f"in {minutes // 60} h {minutes % 60:02}"
     return f"in {minutes} min" if minutes > 0 else "now"
 
 

@@ -14,7 +14,7 @@ from cpsched.views.day import Day
 from cpsched.views.page.charts import chart_data
 from cpsched.views.pumps import bookings
 from cpsched.views.terminal import print_plan
-from cpsched.views.text import gap_in_words
+from cpsched.views.text import gap_in_words, wait_in_words
 from tests.support.page_days import MARKUP, real_fleet, ticketed
 
 
@@ -145,3 +145,7 @@ def test_a_batched_load_of_a_cancelled_order_stays_in_the_tables(tmp_path):
     for name in ("plan.csv", "plan.xlsx"):
         back = load_plan(tmp_path / name, Day(scenario, plan).scenario)
         assert {load.order for load in back.loads} == {"shed", "kerb"}
+
+
+def test_a_wait_is_in_minutes_until_it_is_long():
+    assert [*map(wait_in_words, (0, 119, 125))] == ["now", "in 119 min", "in 2 h 05"]
