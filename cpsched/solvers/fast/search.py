@@ -104,6 +104,7 @@ class _Stages:
         self.problem, self.measures, self.floors = problem, measures, floors
         self.control, self.began, self.reported = control, began, 0.0
         self.bounds = [measure.ceiling(problem) for measure in measures]
+        self._narrowed = [problem] * len(measures)  # what the earlier stages leave to each
         self._adopt(best)
         sources = sum(len(job.sources) for job in problem.jobs)
         self._least_seconds = _SECONDS_A_SOURCE_TO_BEGIN * sources
@@ -159,20 +160,23 @@ class _Stages:
                 self._report(stage, outside + sum(state.value for state in states), bound())
 
         for state in states:
-            state.on_change = report
+            state.on_change, state.wants_ties = report, stage + 1 < len(self.measures)
         share_time(states, portfolio.run)
         self.bounds[stage] = bound()
         self._adopt({key: placed for state in states for key, placed in state.best.items()})
         for later in range(stage + 2, len(self.measures)):  # their floors may have fallen
             self.bounds[later] = self.measures[later].ceiling(self.problem)
+        if self.control.remaining > 0:
+            narrowed = _tying(self._narrowed[stage], states)
+            self._narrowed[stage:] = [narrowed] * (len(self.measures) - stage)
 
     def _parts(self, stage: int) -> list[CompiledProblem]:
         """Parts are independent only while none can make up for another's loss in a floor."""
-        proved = self.figures[:stage] == self.bounds[:stage]
+        problem, proved = self._narrowed[stage], self.figures[:stage] == self.bounds[:stage]
         if not proved or self.control.technique not in (None, "parts"):
-            return [self.problem]
+            return [problem]
         by_time = all(isinstance(measure, Score) for measure in self.measures[: stage + 1])
-        parts = split(self.problem, by_time)
+        parts = split(problem, by_time)
         return parts if by_time else list(map(with_own_fleets, parts))
 
     def _report(self, stage: int, value: int, bound: int) -> None:
@@ -180,3 +184,18 @@ class _Stages:
         if self.control.on_progress:
             figures = amount(measure, value), amount(measure, bound)
             self.control.on_progress(Progress(measure.name, *figures, self.reported - self.began))
+
+
+def _tying(problem: CompiledProblem, parts: Sequence[SearchState]) -> CompiledProblem:
+    """The problem less choices that no plan as good as the best makes.
+
+    A part is narrowed only if the others are proved, since a gain there could make up for its loss.
+    """
+    unproved = sum(part.value < part.bound for part in parts)
+    jobs = {
+        job.key: job
+        for part in parts
+        if part.ties and part.value == part.highest and unproved == (part.value < part.bound)
+        for job in part.ties().jobs
+    }
+    return problem.only(jobs.get(job.key, job) for job in problem.jobs) if jobs else problem

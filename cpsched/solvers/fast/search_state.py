@@ -23,6 +23,9 @@ class SearchState:
     `best` is always a whole plan that fits. With a `target`, the only question is whether the
     last measure can reach it. `value` falls if a plan comes that is better in an earlier measure,
     so whatever was pruned against it is covered by `highest`, the most that it has been.
+
+    If a later stage `wants_ties`, a technique may set `ties`. Called once the stage is over, that
+    gives a narrower problem that still has every plan as good as the best.
     """
 
     problem: CompiledProblem
@@ -34,6 +37,8 @@ class SearchState:
     on_change: Callable[[], object] | None = None
     parent: "SearchState | None" = None
     until: Callable[[], bool] | None = None
+    wants_ties: bool = False
+    ties: Callable[[], CompiledProblem] | None = None
     closed: bool = False
     figures: tuple[int, ...] = field(init=False)
     _lock: Lock = field(default_factory=Lock)

@@ -70,8 +70,9 @@ class Incumbent:
         self.lagrangian, self.state, self.grid = lagrangian, lagrangian.state, lagrangian.grid
         self.worth = _lexicographic(lagrangian)
         self.regions = Regions(lagrangian)
-        near = lagrangian.relaxation.near_best
-        self.domains = [near(lagrangian.whole, cut * lagrangian.scale) for cut in _CUTS]
+        near, columns = lagrangian.relaxation.near_best, self.grid.rows.shape[1]
+        domains = [near(lagrangian.whole, cut * lagrangian.scale) for cut in _CUTS]
+        self.domains = [Domain(each.jobs, each.rows[:, :columns]) for each in domains]
         self._lock, self._seen = Lock(), self.state.best
         self._picks = self.grid.picks(self._seen)
         self._value = self._published = self.grid.total(self._picks, self.worth)
@@ -105,7 +106,7 @@ class Incumbent:
     def _adopt(self, picks: Picks) -> None:
         """An equal plan is taken too, so that the search drifts along plateaus."""
         value = self.grid.total(picks, self.worth)
-        if value >= self._value and (self.grid.usage(picks) <= self.lagrangian.capacity).all():
+        if value >= self._value and (self.grid.usage(picks) <= self.grid.capacity).all():
             self._picks, self._value = picks, value
 
 
@@ -161,10 +162,10 @@ class Annealer:
         return self._anneal(region, domain, start, sweeps)
 
     def _anneal(self, region: Region, domain: Domain, start: Picks, sweeps: int) -> float:
-        now, prices = start.copy(), self.lagrangian.prices
+        now, prices = start.copy(), self.lagrangian.prices[: len(self.grid.capacity)]
         incumbent, lagrangian, grid = self.incumbent, self.lagrangian, self.grid
-        slots = np.zeros((6, len(lagrangian.capacity) + 1), np.float32)
-        slots[FREE, :-1], slots[PRICE, :-1] = lagrangian.capacity - grid.usage(now), prices
+        slots = np.zeros((6, len(grid.capacity) + 1), np.float32)
+        slots[FREE, :-1], slots[PRICE, :-1] = grid.capacity - grid.usage(now), prices
         workspace = Workspace(
             jobs=domain.jobs,
             options=grid.options,

@@ -16,6 +16,8 @@ from cpsched.solvers.fast.kernels.layout import (
     LENGTH,
     LOADS,
     LOW,
+    OWN_SINCE,
+    OWN_UNTIL,
     REQUIRED,
     SLACK,
     SLOT,
@@ -160,15 +162,24 @@ def soft_profits(
             if rows[first, LOW] > rows[first, HIGH]:
                 continue
             last = first + options[o, LOADS] - 1
-            ending, share = chance[_cells(rows, last)], 1.0 / weight
+            ending, share, chosen = chance[_cells(rows, last)], 1.0 / weight, 0.0
             for i in range(len(ending)):
                 ending[i] *= share
+                chosen += ending[i]
+            if chosen == 0.0:
+                for r in range(first, last):
+                    for d in range(rows[r, LOW], rows[r, HIGH] + 1):
+                        chance[rows[r, CELL] + d] = 0.0
+                continue
+            demand[options[o, OWN_SINCE]] -= chosen
+            demand[options[o, OWN_UNTIL]] += chosen
             for r in range(last, first - 1, -1):
                 chances = chance[_cells(rows, r)]
                 for u in range(rows.shape[1] - SLOT):
-                    slot = rows[r, SLOT + u] + rows[r, LOW]
-                    _count_in(demand, slot, 1.0, chances)
-                    _count_in(demand, slot + options[o, LENGTH + u], -1.0, chances)
+                    slot, length = rows[r, SLOT + u] + rows[r, LOW], options[o, LENGTH + u]
+                    if length > 0:
+                        _count_in(demand, slot, 1.0, chances)
+                        _count_in(demand, slot + length, -1.0, chances)
                 if r > first:
                     _flow_back(rows, r, options[o, SLACK], chance, shares, work)
     level = 0.0

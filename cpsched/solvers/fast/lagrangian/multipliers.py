@@ -10,6 +10,7 @@ from math import floor
 import numpy as np
 
 from cpsched.solvers.fast.kernels.layout import BARRED, CELL, Floats
+from cpsched.solvers.fast.lagrangian.cuts import with_lanes
 from cpsched.solvers.fast.lagrangian.grid import TimeGrid
 from cpsched.solvers.fast.lagrangian.relaxation import Domain, Relaxation
 from cpsched.solvers.fast.search_state import SearchState
@@ -25,10 +26,14 @@ class Lagrangian:
 
     def __init__(self, state: SearchState, grid: TimeGrid) -> None:
         self.state, self.grid = state, grid
-        self.capacity = grid.capacity
-        self.whole = Domain(grid.jobs, grid.rows)
+        self.options, rows, self.capacity = with_lanes(grid)
+        self.whole = Domain(grid.jobs, rows)
         self.gains = [grid.gains(m) for m in state.measures if isinstance(m, Score)]
         self.prices = np.zeros(len(self.capacity))
+        # A domain in which the required jobs do not fit would drive the prices up without end.
+        picks = grid.picks({j.key: state.best[j.key] for j in grid.members if j.required})
+        rows = grid.chosen_rows(picks)
+        self._required = rows, picks.delay[rows]
         self.dual = np.inf
         self.weight = self.scale = 0.0
         self._weigh(0.0)
@@ -83,7 +88,7 @@ class Lagrangian:
         self.weight, self.gain, self.scale, self.dual = weight, gain, self.scale_of(gain), np.inf
         if before:
             self.prices = self.prices * (self.scale / before)
-        self.relaxation = Relaxation(self.grid.options, gain, self.capacity)
+        self.relaxation = Relaxation(self.options, gain, self.capacity)
 
     def _cool(self, temperatures: tuple[tuple[float, int], ...]) -> Iterator[float]:
         """Each descent works on the paths that were near best after the last, as most are not."""
@@ -92,7 +97,7 @@ class Lagrangian:
         for temperature, rounds in temperatures:
             cut = (25 * temperature + 3) * self.scale
             for _ in range(3):
-                near = relaxation.near_best(self.whole, cut)
+                near = relaxation.near_best(self.whole, cut).including(*self._required)
                 prices, soft = relaxation.improve(
                     near, prices, temperature * self.scale, rounds, over=lambda: state.over
                 )

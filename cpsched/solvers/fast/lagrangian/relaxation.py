@@ -37,6 +37,14 @@ class Domain:
     def copy(self) -> "Domain":
         return Domain(self.jobs.copy(), self.rows.copy())
 
+    def including(self, rows: Ints, delays: Ints) -> "Domain":
+        """The domain, widened so that each of these rows has its delay."""
+        wider = self.copy()
+        low, high = wider.rows[rows, LOW], wider.rows[rows, HIGH]
+        wider.rows[rows, LOW] = np.where(low > high, delays, np.minimum(low, delays))
+        wider.rows[rows, HIGH] = np.maximum(high, delays)
+        return wider
+
     @property
     def cells(self) -> int:
         return int((self.rows[:, HIGH] - self.rows[:, LOW]).sum()) + len(self.rows)

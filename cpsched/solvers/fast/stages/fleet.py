@@ -18,12 +18,12 @@ class FleetStage:
     def worker(self, nth: int) -> Steps:
         state, seed = self.state, self.seed * 1009 + nth
         idling = self._idling(nth, seed)
-        # The first worker finds the prices while the second already takes trucks from the fleet.
+        # The first worker finds the prices while the others already search.
         return mixed(
+            (nth == state.control.workers - 1 and whole.suits(state), whole.steps(state, 0.1)),
             (1, later(0.5 * (nth > 0), idling)),
             (1 + nth, self.reduction.from_above(seed)),
             (2 * (nth == 0), self.reduction.from_below(seed)),
-            (0.7 * (nth == 0 and whole.suits(state)), whole.steps(state, 0.1)),
         )
 
     def _idling(self, nth: int, seed: int) -> Steps:

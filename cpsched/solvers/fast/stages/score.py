@@ -6,6 +6,7 @@ from threading import Lock
 from cpsched.solvers.fast.annealing.annealer import Annealer, Incumbent
 from cpsched.solvers.fast.cpsat import neighbourhoods, whole
 from cpsched.solvers.fast.lagrangian.branch_and_bound import Tree
+from cpsched.solvers.fast.lagrangian.fixing import within
 from cpsched.solvers.fast.lagrangian.grid import TimeGrid, size
 from cpsched.solvers.fast.lagrangian.multipliers import Lagrangian
 from cpsched.solvers.fast.search_state import SearchState
@@ -17,7 +18,8 @@ from cpsched.solvers.problem.objectives import Score
 LARGEST_GRID = 3_000_000
 """Cells and slots. Each costs about 250 bytes with two workers."""
 _MOST_LOADS_TO_BRANCH = 600
-_WIDE_WINDOW = 200
+_WIDE_WINDOW, _WIDE_WINDOW_WITH_TIES = 200, 1000
+"""Cells for each load, past which times that gain nothing are cut. That may cut ties too."""
 _SECONDS_A_CELL_TO_BUILD = 3e-7
 
 
@@ -39,7 +41,8 @@ def _near_enough(state: SearchState, reach: int) -> CompiledProblem | None:
 def on_grid(state: SearchState) -> Lagrangian | None:
     """The stage ready to be priced, unless its grid would be empty, too large or too slow."""
     problem, (score, *more) = state.problem, state.measures
-    if isinstance(score, Score) and not more and size(problem) > _WIDE_WINDOW * problem.loads:
+    wide = _WIDE_WINDOW_WITH_TIES if state.wants_ties else _WIDE_WINDOW
+    if isinstance(score, Score) and not more and size(problem) > wide * problem.loads:
         problem = worthwhile(problem, score)
     if not any(job.sources for job in problem.jobs) or size(problem) > _largest_grid(state):
         return None
@@ -85,8 +88,12 @@ class ScoreStage:
         if lagrangian is None:
             return 0.0
         work = sum(until_over(state, lagrangian.steps()))
+        keeps_ties = state.wants_ties and lagrangian.grid.problem is state.problem
+        tree = Tree(lagrangian, keeps_ties)
+        if keeps_ties:
+            state.ties = lambda: within(lagrangian.grid, tree.hull() or lagrangian.whole)
         if not state.over:
-            self._priced = _Priced(lagrangian, Incumbent(lagrangian), Tree(lagrangian))
+            self._priced = _Priced(lagrangian, Incumbent(lagrangian), tree)
         return work
 
     def _with_prices(self, priced: _Priced, nth: int, seed: int) -> Steps:
