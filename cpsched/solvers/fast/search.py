@@ -105,6 +105,7 @@ class _Stages:
         self.control, self.began, self.reported = control, began, 0.0
         self.bounds = [measure.ceiling(problem) for measure in measures]
         self._narrowed = [problem] * len(measures)  # what the earlier stages leave to each
+        self._first_prices: dict[tuple[int, int], float] = {}
         self._adopt(best)
         sources = sum(len(job.sources) for job in problem.jobs)
         self._least_seconds = _SECONDS_A_SOURCE_TO_BEGIN * sources
@@ -161,6 +162,7 @@ class _Stages:
 
         for state in states:
             state.on_change, state.wants_ties = report, stage + 1 < len(self.measures)
+            state.first_prices = self._first_prices
         share_time(states, portfolio.run)
         self.bounds[stage] = bound()
         self._adopt({key: placed for state in states for key, placed in state.best.items()})

@@ -25,7 +25,8 @@ class SearchState:
     so whatever was pruned against it is covered by `highest`, the most that it has been.
 
     If a later stage `wants_ties`, a technique may set `ties`. Called once the stage is over, that
-    gives a narrower problem that still has every plan as good as the best.
+    gives a narrower problem that still has every plan as good as the best. `first_prices` are the
+    Lagrangian multipliers of the first measure, by resource and tick, once some stage has them.
     """
 
     problem: CompiledProblem
@@ -39,6 +40,7 @@ class SearchState:
     until: Callable[[], bool] | None = None
     wants_ties: bool = False
     ties: Callable[[], CompiledProblem] | None = None
+    first_prices: dict[tuple[int, int], float] = field(default_factory=dict)
     closed: bool = False
     figures: tuple[int, ...] = field(init=False)
     _lock: Lock = field(default_factory=Lock)

@@ -32,6 +32,8 @@ from cpsched.solvers.fast.workers import Steps
 
 _ON_WHOLE_PLAN = 0.6
 """The share of work that goes to the whole plan, and not to a region."""
+_SECONDS_A_SWEEP_OF_A_LARGE_PLAN = 0.0075
+"""A plan that costs more to sweep is annealed whole only once: regions then gain more, sooner."""
 _SECONDS_A_LOAD = 7e-7
 """For a single load; each option of a pour adds about as much again."""
 _LOADS_PER_DEADLINE_CHECK = 40_000
@@ -73,6 +75,7 @@ class Incumbent:
         near, columns = lagrangian.relaxation.near_best, self.grid.rows.shape[1]
         domains = [near(lagrangian.whole, cut * lagrangian.scale) for cut in _CUTS]
         self.domains = [Domain(each.jobs, each.rows[:, :columns]) for each in domains]
+        self.begun = False
         self._lock, self._seen = Lock(), self.state.best
         self._picks = self.grid.picks(self._seen)
         self._value = self._published = self.grid.total(self._picks, self.worth)
@@ -137,9 +140,14 @@ class Annealer:
     def steps(self) -> Steps:
         regions, random = self.incumbent.regions, self.random
         spent, on_whole, sweeps = 0.0, 0.0, 100
+        sweep = self._loads(regions.whole, self.incumbent.domains[0]) * _SECONDS_A_LOAD
+        large = sweep > _SECONDS_A_SWEEP_OF_A_LARGE_PLAN
+        if large and not self.incumbent.begun:
+            self.incumbent.begun = True
+            yield self._improve(regions.whole, self.incumbent.current(), 2 * sweeps)
         while True:
             start = self.incumbent.current()
-            if on_whole > _ON_WHOLE_PLAN * spent:
+            if large or on_whole > _ON_WHOLE_PLAN * spent:
                 region = regions.draw(start, 25 << int(random.integers(3)), random)
                 cost = self._improve(region, start, 400 << int(random.integers(3)))
             else:
@@ -160,6 +168,12 @@ class Annealer:
         rows[chosen, HIGH] = np.maximum(rows[chosen, HIGH], start.delay[chosen])
         rows[~region.open_options[grid.row_option], LOW : HIGH + 1] = 0, -1
         return self._anneal(region, domain, start, sweeps)
+
+    def _loads(self, region: Region, domain: Domain) -> int:
+        """The work of one sweep, in single loads with narrow windows."""
+        sizes = self.grid.options[self.grid.jobs[region.members, FIRST_OPTION], LOADS]
+        loads = int(sizes.sum() + 2 * sizes[sizes > 1].sum())
+        return int(loads * max(1, domain.cells / len(domain.rows) / 50))
 
     def _anneal(self, region: Region, domain: Domain, start: Picks, sweeps: int) -> float:
         now, prices = start.copy(), self.lagrangian.prices[: len(self.grid.capacity)]
@@ -183,9 +197,7 @@ class Annealer:
             noise=self._noise,
             dice=self.random.integers(1, 2**63, 1, np.uint64),
         )
-        sizes = grid.options[grid.jobs[region.members, FIRST_OPTION], LOADS]
-        loads = int(sizes.sum() + 2 * sizes[sizes > 1].sum())
-        loads = int(loads * max(1, domain.cells / len(domain.rows) / 50))
+        loads = self._loads(region, domain)
         lines = cooling(sweeps, lagrangian.scale * np.exp(0.4 * self.random.normal()))
         best, value, batch = start.copy(), BARRED / 2, max(1, _LOADS_PER_DEADLINE_CHECK // loads)
         for done in range(0, sweeps, batch):

@@ -175,6 +175,11 @@ class TimeGrid:
             schedule[job.key] = Placement.at(source, tuple(times[row : row + job.loads]))
         return schedule
 
+    def slot_names(self) -> list[tuple[int, int]]:
+        """Each slot's resource and tick."""
+        spans = ((resource, span) for resource, each in self._spans.items() for span in each)
+        return [(resource, tick) for resource, span in spans for tick in range(*span)]
+
     def _lay_out_slots(self) -> None:
         """Slots cover only the stretches in which some job may hold the resource."""
         self._spans = _wanted(self.problem)

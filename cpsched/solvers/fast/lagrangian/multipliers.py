@@ -42,18 +42,11 @@ class Lagrangian:
         """Find prices and tighten the state's bound, yielding the work done."""
         if len(self.gains) == 1:
             yield from self._cool(_TEMPERATURES)
-            return
-        # The bound is convex in the floors' weight: raise it for as long as that helps.
-        best = (np.inf, 0.0, self.prices)
-        for nth in range(_WEIGHTS):
-            self._weigh(2 * 4.0**nth)
-            yield from self._cool(_TEMPERATURES[1 if nth else 0 : -1])
-            if self.dual >= best[0] - 0.05:
-                break
-            best = (self.dual, self.weight, self.prices)
-        self._weigh(best[1])
-        self.prices = best[2]
-        yield from self._cool(_TEMPERATURES[-2:])
+            self._hand_on()
+        elif len(self.gains) == 2 and (first := self._first_prices()).any():
+            yield from self._from_first_prices(first)
+        else:
+            yield from self._search_weights(2, 4, warm=False)
 
     def points(self, dual: float) -> int:
         """The bound on the stage that a bound on the blended gains gives."""
@@ -72,6 +65,49 @@ class Lagrangian:
         earned = np.abs(np.add.reduceat(np.where(best > BARRED / 2, best, 0), grid.options[:, 0]))
         ticks = grid.trip_lengths[grid.row_option].sum()
         return float(earned.sum() / max(1, ticks)) or 0.01
+
+    def _search_weights(self, first: float, factor: float, warm: bool) -> Iterator[float]:
+        """The bound is convex in the floors' weight: raise it by that factor for as long as that
+        helps. From `warm` prices, lower it if raising it did not help."""
+        self._weigh(first)
+        yield from self._cool(_TEMPERATURES[2 * warm : -1])
+        dual, weight, prices = self.dual, first, self.prices
+        for step in (factor, 1 / factor)[: 1 + warm]:
+            for _ in range(_WEIGHTS if weight == first else 0):
+                self._weigh(weight * step)
+                yield from self._cool(_TEMPERATURES[1 + warm : -1])
+                if self.dual >= dual - 0.05:
+                    break
+                dual, weight, prices = self.dual, self.weight, self.prices
+            self._weigh(weight)
+            self.prices = prices
+        yield from self._cool(_TEMPERATURES[-2:])
+
+    def _from_first_prices(self, first: Floats) -> Iterator[float]:
+        """Start from the first stage's prices, near the weight at which they bound best."""
+        unit = self.scale_of(self.gains[1]) / self.scale_of(self.gains[0])
+        least, best = np.inf, 0.0
+        for weight in (2 * 4.0**nth for nth in range(_WEIGHTS)):
+            self._weigh(weight)
+            dual = self.relaxation.bound(self.whole, first * (weight * unit))
+            self.state.tighten(self.points(dual))
+            if dual - self.offset >= least:
+                break
+            least, best = dual - self.offset, weight
+        self._weigh(best)
+        self.prices = first * (best * unit)
+        yield from self._search_weights(0.7 * best, 2.5, warm=True)
+
+    def _first_prices(self) -> Floats:
+        prices = np.zeros(len(self.capacity))
+        if known := self.state.first_prices:
+            prices[: len(self.grid.capacity)] = [known.get(n, 0) for n in self.grid.slot_names()]
+        return prices
+
+    def _hand_on(self) -> None:
+        if self.state.wants_ties:
+            named = zip(self.grid.slot_names(), self.prices.tolist(), strict=False)
+            self.state.first_prices.update((name, price) for name, price in named if price)
 
     def _weigh(self, weight: float) -> None:
         """Blend the floors in, the last at `weight` times the stage's scale, and each before

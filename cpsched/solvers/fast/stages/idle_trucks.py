@@ -48,7 +48,7 @@ def with_idle_trucks(state: SearchState) -> SearchState:
         if state.keeps_floors_of(child):
             state.tighten(child.bound - len(idle))
 
-    child.on_change = pass_on
+    child.on_change, child.first_prices = pass_on, state.first_prices
     return child
 
 

@@ -1,6 +1,7 @@
 """A stage that maximises a score: the Lagrangian bound, then annealing and branch and bound."""
 
 from dataclasses import dataclass
+from itertools import islice
 from threading import Lock
 
 from cpsched.solvers.fast.annealing.annealer import Annealer, Incumbent
@@ -17,6 +18,9 @@ from cpsched.solvers.problem.objectives import Score
 
 LARGEST_GRID = 3_000_000
 """Cells and slots. Each costs about 250 bytes with two workers."""
+_LARGEST_GRID_GIVEN_TIME, _SECONDS_A_CELL_TO_PRICE = 8_000_000, 4e-6
+_ROUGH_STEPS = 2
+"""On a stage too large to branch, annealing starts after so many steps of finding prices."""
 _MOST_LOADS_TO_BRANCH = 600
 _WIDE_WINDOW, _WIDE_WINDOW_WITH_TIES = 200, 1000
 """Cells for each load, past which times that gain nothing are cut. That may cut ties too."""
@@ -25,7 +29,8 @@ _SECONDS_A_CELL_TO_BUILD = 3e-7
 
 def _largest_grid(state: SearchState) -> float:
     """Building a grid cannot be interrupted, so none is begun that would pass the deadline."""
-    return min(LARGEST_GRID, (state.remaining + 0.3) / _SECONDS_A_CELL_TO_BUILD)
+    in_time = min(_LARGEST_GRID_GIVEN_TIME, state.remaining / _SECONDS_A_CELL_TO_PRICE)
+    return min(max(LARGEST_GRID, in_time), (state.remaining + 0.3) / _SECONDS_A_CELL_TO_BUILD)
 
 
 def _near_enough(state: SearchState, reach: int) -> CompiledProblem | None:
@@ -54,6 +59,7 @@ class _Priced:
     lagrangian: Lagrangian
     incumbent: Incumbent
     tree: Tree
+    refining: Steps
 
 
 class ScoreStage:
@@ -79,6 +85,7 @@ class ScoreStage:
         """Prices and branching alone, for a question whose answer is expected to be no."""
         yield self._prepare()
         if self._priced:
+            yield from self._priced.refining
             yield from self._priced.tree.steps()
 
     def _prepare(self) -> float:
@@ -87,19 +94,24 @@ class ScoreStage:
         lagrangian = None if forced else on_grid(state)
         if lagrangian is None:
             return 0.0
-        work = sum(until_over(state, lagrangian.steps()))
+        pricing = lagrangian.steps()
+        early = state.problem.loads > _MOST_LOADS_TO_BRANCH and len(state.measures) == 1
+        work = sum(islice(until_over(state, pricing), _ROUGH_STEPS if early else None))
         keeps_ties = state.wants_ties and lagrangian.grid.problem is state.problem
         tree = Tree(lagrangian, keeps_ties)
         if keeps_ties:
             state.ties = lambda: within(lagrangian.grid, tree.hull() or lagrangian.whole)
         if not state.over:
-            self._priced = _Priced(lagrangian, Incumbent(lagrangian), tree)
+            self._priced = _Priced(lagrangian, Incumbent(lagrangian), tree, pricing)
         return work
 
     def _with_prices(self, priced: _Priced, nth: int, seed: int) -> Steps:
         state, tree, technique = self.state, priced.tree, self.state.control.technique
+        if nth == 0 and (state.control.workers > 1 or technique == "branching"):
+            yield from priced.refining
         if technique == "branching":
-            return tree.steps()
+            yield from tree.steps()
+            return
 
         def branching() -> float:
             """A little at first, and much more once it gains."""
@@ -107,8 +119,9 @@ class ScoreStage:
 
         # The Lagrangian bound is weak where earlier stages' floors are priced into it.
         proving = nth == 0 and len(state.measures) > 1 and not self.inner and technique is None
-        return mixed(
+        yield from mixed(
             (1, Annealer(priced.incumbent, seed).steps()),
+            (nth == 0, priced.refining),
             (state.problem.loads <= _MOST_LOADS_TO_BRANCH and branching, later(0.02, tree.steps())),
             (0.2 * (proving and whole.suits(state)), later(0.3, whole.steps(state, 0.1))),
         )
