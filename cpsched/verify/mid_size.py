@@ -15,16 +15,17 @@ def mid_size_scenario(seed: int, number: int) -> Scenario:
     """Like trucks and real fleets in turn.
 
     A third are a run of the small scenarios' rushes, with every field. The rest are `generate`'s.
+    No order is required, since a conflict would end the search before it began.
     """
     random, kind = Random(f"mid-size trial {seed} {number}"), _KINDS[number % len(_KINDS)]
     orders, name = round(random.triangular(15, 60, 15)), f"mid-size {seed}/{number}"
     apart = random.choice([8, 12, 20])
     rushes = [420 + apart * rush for rush in range(orders // _ORDERS_A_RUSH)]
     if kind == "rushes":
-        day = day_fields(random, rushes, paper=False, orders=orders, most_required=2)
+        day = day_fields(random, rushes, paper=False, orders=orders, most_required=0)
         return Scenario.model_validate({"name": name, **day})
     if kind == "fleet rushes":
-        return fleet_day(random, name, rushes, orders)
+        return fleet_day(random, name, rushes, orders, may_require=False)
     has_extras = kind == "fleet"
     return generate(
         orders,

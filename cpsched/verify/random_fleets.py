@@ -20,10 +20,12 @@ def random_fleet(seed: int, number: int) -> Scenario:
     return fleet_day(random, f"fleet {seed}/{number}", rushes, orders)
 
 
-def fleet_day(random: Random, name: str, rushes: Sequence[int], orders: int) -> Scenario:
+def fleet_day(
+    random: Random, name: str, rushes: Sequence[int], orders: int, *, may_require: bool = True
+) -> Scenario:
     """A random day of like trucks, changed by the fields for real fleets."""
     while True:
-        required = random.choice([0, 0, 0, 1, 2, 3])
+        required = random.choice([0, 0, 0, 1, 2, 3]) if may_require else 0
         day = day_fields(random, rushes, paper=False, orders=orders, most_required=required)
         _Fitter(random, day, rushes).fit()
         with suppress(ValueError):  # such as a break that cannot fit in its shift

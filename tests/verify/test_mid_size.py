@@ -28,6 +28,7 @@ def checked(monkeypatch):
 def test_the_days_have_15_to_60_orders_and_every_other_one_is_a_real_fleet():
     days = [mid_size_scenario(SEED, number) for number in range(24)]
     assert all(15 <= len(day.orders) <= 60 for day in days)
+    assert not any(order.must_serve for day in days for order in day.orders)
     assert [bool(day.fleet_features) for day in days] == [False, True] * 12
 
 
