@@ -39,7 +39,8 @@ def objectives_of(plan: Plan) -> tuple[Objective, ...]:
 
 
 def at_time(order: Order, earliest: int, latest: int) -> Order:
-    """The order with another window."""
+    """The order with another window, which is stretched to hold its requested time."""
+    earliest, latest = min(earliest, order.requested), max(latest, order.requested)
     window = {"earliest": earliest, "latest": latest, "max_early": None, "max_late": None}
     return order.model_copy(update=window)
 

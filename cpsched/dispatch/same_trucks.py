@@ -98,6 +98,8 @@ class _Swaps:
             portion = pour.portions.portion(state, shifts[each.shift or 0].type)
         if portion is None or portion != pour.portions.portion(state, shifts[number].type):
             return None
+        if self._arrival(load) - mode.held < shifts[number].free:
+            return None
         to = wish.to if old_end and wish and wish.shift == number else mode.to
         return pour.mode(source, portion, to, number, shifts[number])
 

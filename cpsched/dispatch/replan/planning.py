@@ -120,6 +120,10 @@ class Replanning:
         first: Sequence[Score] = (),
     ) -> Schedule:
         """The scores `first` rank after the promises, and ahead of the objectives."""
+        if not problem.loads:
+            figures = [amount(each, each.of(problem, start)) for each in measures]
+            self.proof.found = figures, figures
+            return start
         problem, required = self._with_required_optional(problem, start)
         planned = [m for m in measures[:1] if isinstance(m, Score) and m.name == "broken-promises"]
         share = self._share(_SHARE_FOR_PROMISES)
