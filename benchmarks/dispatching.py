@@ -1,9 +1,14 @@
-"""Play real days through `replan`, and time the whole `quote` command on a 500-load day.
+"""Time `replan` and `quote` on days under way.
 
     python benchmarks/dispatching.py DATA/quebec
+    python benchmarks/dispatching.py --no-quote --seconds 2 --events DATA/quebec-fleet/*.yaml
 
 The folder holds pairs of files: DAY.yaml, a scenario, and DAY.csv, whose `order` and `release_min`
-columns say when each order came in. With no folder, only `quote` is timed.
+columns say when each order came in. Each day is played with a replan for each order. With no
+folder, only the whole `quote` command is timed, on a 500-load day.
+
+With --events, each scenario is planned, and followed by tickets until 9:00. Then one event of each
+kind is replanned from that same state, and one order is quoted.
 """
 
 import argparse
@@ -14,14 +19,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import cpsched
 from cpsched import Plan, Scenario
 
 BREAKDOWN_AT = 9 * 60
 DELAY_AT, DELAY = 11 * 60, 30
+EVENTS_AT = 9 * 60
+STEPS = ("start", "depart", "deliver", "leave", "back")
 QUOTE_TIMES = ("6:30", "7:30", "8:00", "8:30", "10:00", "13:00", "14:00")
 
 
@@ -72,6 +81,57 @@ def on_the_road(plan: Plan, now: int) -> list[str]:
     return [f"{load.plant}/{load.vehicle}" for load in out]
 
 
+def tickets_by(plan: Plan, now: int) -> list[dict[str, Any]]:
+    """What a fleet that has kept to the plan would have reported."""
+    return [
+        {"ticket": number, "order": x.order, "plant": x.plant, "to": x.to, "quantity": x.quantity}
+        | {"vehicle": "/".join(x.truck)}
+        | {step: getattr(x, step) for step in STEPS if getattr(x, step) <= now}
+        for number, x in enumerate(plan.loads)
+        if x.start < now
+    ]
+
+
+def single_events(day: Scenario, plan: Plan, now: int) -> dict[str, dict[str, Any]]:
+    """One event of each kind. They strike the load on the road whose pour has most still to come."""
+    to_come = Counter(load.order for load in plan.loads if load.start >= now)
+    out = [load for load in plan.loads if load.start < now < load.deliver]
+    load = max(out or plan.loads, key=lambda each: to_come[each.order])
+    truck = {"vehicle": "/".join(load.truck)}
+    following = min((x for x in plan.loads if x.start >= now), key=lambda x: x.start, default=load)
+    order = next(each for each in day.orders if each.id == following.order)
+    fields = order.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    fields = {key: x for key, x in fields.items() if key not in ("earliest", "latest", "booked")}
+    return {
+        "truck down": {"kind": "down", **truck},
+        "truck 30 min late": {"kind": "eta", "time": load.deliver + 30, **truck},
+        "order cancelled": {"kind": "cancel", "order": following.order},
+        "new order": {"kind": "order", "order": fields | {"id": "caller", "requested": now + 120}},
+        "plant down an hour": {"kind": "down", "plant": load.plant, "until": now + 60},
+    }
+
+
+def time_events(path: Path, morning_seconds: float, seconds: float) -> None:
+    day, now = cpsched.load(path), EVENTS_AT
+    plan = cpsched.solve(day, "value", time_limit=morning_seconds)
+    plan = cpsched.replan(day, plan, now, tickets=tickets_by(plan, now), time_limit=seconds)
+    events = single_events(day, plan, now)
+    to_come = sum(not plan.has_started(load) for load in plan.loads)
+    for name, event in events.items():
+        began = time.perf_counter()
+        new = cpsched.replan(day, plan, now, events=[event | {"at": now}], time_limit=seconds)
+        took, kinds = time.perf_counter() - began, Counter(each.kind for each in new.changes)
+        if not cpsched.check(day, new).ok:
+            sys.exit(f"{path.name}: the plan after {name} breaks a rule")
+        cells = path.stem, to_come, name, f"{took:.2f}", f"{new.stages[0].gap:.2%}"
+        changed = kinds["moved"], kinds["reassigned"], kinds["dropped"]
+        print("|", " | ".join(map(str, (*cells, *changed))), "|", flush=True)
+    began = time.perf_counter()
+    answer = cpsched.quote(day, plan, events["new order"]["order"], now=now)
+    took, offers = time.perf_counter() - began, len(answer.offers) + len(answer.alternatives)
+    print(f"| {path.stem} | {to_come} | quote, {offers} offers | {took:.2f} | | | | |", flush=True)
+
+
 def time_quotes(seconds: float) -> None:
     day = cpsched.generate(500, seed=1)
     plan = cpsched.solve(day, time_limit=seconds)
@@ -105,7 +165,15 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=5, help="the limit for each plan")
     parser.add_argument("--incidents", action="store_true", help="add a breakdown and a delay")
     parser.add_argument("--no-quote", action="store_true", help="only play the days")
+    parser.add_argument("--events", nargs="+", type=Path, default=[], metavar="SCENARIO")
+    parser.add_argument("--morning", type=float, default=10, help="seconds for their first plan")
     options = parser.parse_args()
+    if options.events:
+        print("| day | loads to come | event | seconds | gap | moved | reassigned | dropped |")
+        print("| --- | --- | --- | --- | --- | --- | --- | --- |")
+        for path in options.events:
+            time_events(path, options.morning, options.seconds)
+        print()
     if options.folder:
         days = [p for p in sorted(options.folder.glob("*.yaml")) if p.with_suffix(".csv").exists()]
         if not days:

@@ -40,13 +40,17 @@ def present(
 ) -> Present:
     """If reports or the time that has passed upset the plan, it is repaired first.
 
-    With no reports, a plan that breaks the scenario's rules is refused.
+    On a day with no reports at all, a plan that breaks the scenario's rules is refused.
     """
     news = [events] if isinstance(events, dict) else list(events)
-    totals = None if news or tickets is not None else checked_totals(scenario, plan)
+    has_news = bool(news) or tickets is not None
+    totals = None if has_news or plan.carries_state else checked_totals(scenario, plan)
     minute = None if now is None else time_of(now, scenario, "now")
     live = day_at(scenario, plan, minute, events=news, tickets=tickets)
-    if totals is None or _is_overtaken(live, plan):
+    is_stale = has_news or _is_overtaken(live, plan)
+    if totals is None and not is_stale and (verdict := check(scenario, plan)).ok:
+        totals = verdict.totals
+    if totals is None or is_stale:
         request = Request(Ranking.around(objectives_of(plan), True), reshuffle=False)
         soon = replace(control, deadline=monotonic() + _SHARE_TO_REPAIR * control.remaining)
         plan = replanned(live, plan, request, soon)
@@ -61,11 +65,15 @@ def _is_overtaken(live: LiveDay, plan: Plan) -> bool:
     facts = {*plan.loads, *plan.history}
     if any(load not in facts for load in live.facts):
         return True
+    if live.promises.keys() - live.waiting.keys() - {each.order for each in plan.unserved}:
+        return True
     if (now := live.now) is None:
         return False
     orders = live.state.orders
     for name, loads in live.waiting.items():
-        is_unconfirmed = orders[name].status == "will-call" and name not in live.started
+        is_unconfirmed = (
+            name in orders and orders[name].status == "will-call" and name not in live.started
+        )
         if any(load.start < now for load in loads):
             return True
         if is_unconfirmed and loads[0].deliver < now + orders[name].notice:

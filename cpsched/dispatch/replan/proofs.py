@@ -27,7 +27,7 @@ class Proof:
     def __init__(self, day: RunningDay, ranking: Ranking) -> None:
         self.day, self.ranking = replace(day, cautious=False) if day.cautious else day, ranking
         self.has_holes = any(any(holes.holes(day, name)) for name in day.started)
-        self.is_exact = not (day.cautious or self.has_holes)
+        self.is_exact = not (day.cautious or self.has_holes or _has_stranded_trucks(day))
         self.found: tuple[Sequence[Decimal], Sequence[Decimal]] = (), ()
         self.late_minutes = 0
 
@@ -84,6 +84,16 @@ class Proof:
                 bound=Decimal(min(late, self.late_minutes) * exact),
             ),
         ]
+
+
+def _has_stranded_trucks(day: RunningDay) -> bool:
+    """Whether a truck is down for a while at another plant. The search pays for its drive home,
+    and the checker only if it works again."""
+    trips = day.fleet.trips
+    down = ((x.plant, x.vehicle) for x in day.live.events if x.kind == "down")
+    return any(
+        key in day.fleet.away and key in trips and trips[key][-1].to != key[0] for key in down
+    )
 
 
 def _vehicles_tied(day: RunningDay, made: Draft) -> int:

@@ -111,18 +111,16 @@ class _DayPlanner:
         for activity in self.duty.activities:
             soonest = first_ready if since == -NEVER else ready
             gap = Gap(place, activity.origin, since, activity.begin, soonest)
-            if (
-                after_fact
-                and activity.is_fact
-                and not any(map(bool, crossings(gap, (), self.routes)))
-            ):
-                gap = gap._replace(
-                    origin=activity.origin
-                )  # it got there, though no record says how
+            is_ordered = isinstance(activity.work, Transfer) and activity.work.ordered
+            if after_fact and activity.is_fact and (is_ordered or not self._can_cross(gap)):
+                gap = gap._replace(origin=activity.origin)  # it got there, with no record of how
             yield gap
             place, since = activity.destination, max(since, activity.end)
             after_fact = activity.is_fact
         yield Gap(place, self.truck.home, since, NEVER, ready)
+
+    def _can_cross(self, gap: Gap) -> bool:
+        return any(map(bool, crossings(gap, (), self.routes)))
 
     def _days(self, owed: Sequence[OwedBreak]) -> Iterator[_Day]:
         """Every way to put each break into a gap, and to cross the gaps with those breaks."""

@@ -77,6 +77,9 @@ class Roster:
                 pause = self._pause(truck, span, booked, free)
                 shift = Shift(number, *kind, truck.roams, *span, longest, pause, booked, free)
                 shifts.append(self._joined_up(shift) if booked else shift)
+                if booked:  # its trips may run on into the next shift
+                    way = self.roads.drive(shift, booked[-1].to, shift.home) % NEVER
+                    free = max(free, *(trip.until for trip in booked)) + way
         return tuple(shifts), complete
 
     def days(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, tuple[Trip, ...]]]:
