@@ -43,6 +43,7 @@ class Hours:
         opens = plant.opens.minute if isinstance(plant.opens, Daily) else 0
         closes = plant.closes.minute if isinstance(plant.closes, Daily) else DAY
         self._nightfall = closes if (closes - opens) % DAY else None
+        self._daybreak = opens
         if self._nightfall is not None:
             self._daily.append(Shut(closes, opens, not isinstance(plant.closes, Daily)))
         self.ever_shut = bool(self._once or self._daily)
@@ -60,11 +61,15 @@ class Hours:
             yield from self._days[day]
 
     def next_closing(self, after: int) -> int:
-        """When the plant next shuts for the night, at or after that minute."""
+        """When the plant next shuts for the night, at or after that minute.
+
+        A minute in the first half of the night still belongs to the day that has just ended.
+        """
         if (clock := self._nightfall) is None:
             return NEVER
         days = range(after // DAY - 2, after // DAY + 3)
-        return min(time for day in days if (time := self._minute_at(day, clock)) >= after)
+        since = after - (self._daybreak - clock) % DAY // 2
+        return min(time for day in days if (time := self._minute_at(day, clock)) >= since)
 
     def _on(self, day: int) -> Iterator[Shut]:
         for begin, end, strict in self._daily:
