@@ -23,15 +23,18 @@ _log = logging.getLogger(__name__)
 
 class Group(NamedTuple):
     """Kernels that are compiled together: the names of their modules under `kernels`, and a module
-    of this package whose `use_kernels()` calls each of them."""
+    of this package whose `function` calls each of them."""
 
     modules: tuple[str, ...]
     user: str
+    function: str = "use_kernels"
 
 
 GROUPS = {
     "lagrangian": Group(("paths", "descent", "splits"), "lagrangian.warming"),
     "annealing": Group(("annealing",), "kernels.annealing"),
+    "potentials": Group(("programs", "potentials"), "routing.warming", "use_bound_kernels"),
+    "routes": Group(("route_annealing",), "routing.warming", "use_search_kernels"),
 }
 
 _SECONDS_TO_COMPILE = 180
@@ -61,9 +64,9 @@ def cache_folder() -> Path | None:
 
 def compile_group(name: str) -> None:
     """Compile the group's kernels in this process, or load them from the cache."""
-    modules, user = GROUPS[name]
+    modules, user, function = GROUPS[name]
     kernel_cache.discard_if_damaged(name, modules)
-    import_module(f"{__package__}.{user}").use_kernels()
+    getattr(import_module(f"{__package__}.{user}"), function)()
     if not kernel_cache.is_whole(name, modules):
         kernel_cache.mark_whole(name, modules)
     _ready.add(name)

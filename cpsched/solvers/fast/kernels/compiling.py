@@ -69,6 +69,24 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def _widening(compiled: Any) -> Any:
+    """Take every signed whole number as 64 bits. Numba would otherwise compile the function again
+    for each narrower type and each constant that it is called with."""
+    template = compiled.get_call_template
+
+    def widened(kind: Any) -> Any:
+        is_whole = isinstance(kind, numba.types.Integer) and getattr(kind, "signed", False)
+        return numba.types.int64 if is_whole else getattr(kind, "literal_type", kind)
+
+    compiled.get_call_template = lambda args, named: template(tuple(map(widened, args)), named)
+    return compiled
+
+
 def inner(function: Function) -> Function:
     """A compiled function for kernels to call. It may not allocate, so it counts no references."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, _widening(numba.njit(**_INNER)(function)))
+
+
+def inlined(function: Function) -> Function:
+    """As `inner`, for a small function whose arguments would cost more to pass than it does."""
+    return cast(Function, _widening(numba.njit(**_INNER, forceinline=True)(function)))

@@ -1,0 +1,144 @@
+"""The gaps in the trucks' routes that have room for one of a job's loads, and what each costs."""
+
+from cpsched.solvers.fast.kernels.compiling import inlined, inner
+from cpsched.solvers.fast.kernels.routing.driving import (
+    after_break,
+    link_cost,
+    potential,
+    uniform,
+)
+from cpsched.solvers.fast.kernels.routing.journal import blend
+from cpsched.solvers.fast.kernels.routing.records import (
+    BREAK_AFTER,
+    BREAK_BEFORE,
+    FAR,
+    IDLE_SEEN,
+    NO_BREAK,
+    SHIFTS_WORKED,
+    Record,
+    Workspace,
+)
+
+
+@inlined
+def _leave_for_break(shift: Record, way: Record, due: int) -> int:
+    """The latest that a truck can set out on a way, have its break, and be there when `due`."""
+    leave, start = -FAR, min(shift.latest, due - shift.pause - (way.minutes - way.back))
+    if start >= shift.earliest:
+        leave = start - way.back
+    start = min(shift.latest, due - shift.pause)
+    return max(leave, start - way.minutes) if start >= shift.earliest else leave
+
+
+@inlined
+def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
+    """Add the openings of one gap. Its neighbours are taken to yield by `give` minutes."""
+    job, source, shift, dials = w.jobs[j], w.sources[r], w.shifts[s], w.dials[0]
+    site, idle_from, done, onto, due = (
+        shift.site,
+        shift.idle_from,
+        shift.ready,
+        shift.home,
+        shift.ends,
+    )
+    if gap:
+        before = w.loads[w.routes[s, gap - 1]]
+        site, idle_from, done = before.site, before.done, before.done
+    if gap < shift.count:
+        onto, due = w.loads[w.routes[s, gap]].plant, w.loads[w.routes[s, gap]].since
+    into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
+    first, last = gap == 0 and shift.began == FAR, gap == shift.count
+    ahead, onward = into.minutes + source.held, job.wash + out.minutes
+    earliest = max(done + ahead - (give if gap else 0), source.ready, job.earliest)
+    leave_by = min(due - onward + (0 if last else give), job.finish_by)
+    longest = job.shelf_life - source.lead
+    if first and last:
+        longest = min(longest, shift.longest - ahead - onward)
+    elif first:
+        earliest = max(earliest, shift.end - shift.longest + ahead)
+    elif last:
+        leave_by = min(leave_by, shift.begin + shift.longest - onward)
+    if earliest + job.quickest > leave_by or earliest > source.last or longest < job.quickest:
+        return
+
+    m, tariff, direct = blend(w), w.tariffs[blend(w), s], w.ways[shift.roams, site, onto]
+    loaded, own = w.terms[m, j].travel * source.driving, 1.0 - dials.guidance
+    cost = loaded + link_cost(w, m, j, out, tariff.transfer)
+    cost += link_cost(w, m, site, into, tariff.transfer)
+    if direct.minutes < FAR:
+        cost -= link_cost(w, m, site, direct, tariff.transfer)
+    minute, toll = own * tariff.minute, 0.0
+    if first and last:
+        cost += own * tariff.fixed + minute * (ahead + onward)
+        cost += 0.0 if w.lists[SHIFTS_WORKED, shift.truck] else dials.hire
+    elif first:
+        cost += minute * (shift.begin + ahead)
+    else:
+        cost += minute * (onward - done - direct.minutes) if last else 0.0
+        toll = potential(w, shift.pool, onto, done + direct.minutes)
+        toll -= potential(w, shift.pool, source.plant, done + into.minutes)
+    if first:
+        start = min(max(job.requested, earliest), leave_by) - source.held
+        toll = potential(w, shift.pool, shift.home, start - into.minutes)
+        toll -= potential(w, shift.pool, source.plant, start)
+        if not last:
+            toll += potential(w, shift.pool, onto, due)
+            toll -= potential(w, shift.pool, shift.home, shift.begin)
+    again = loaded + link_cost(w, m, j, w.ways[shift.roams, j, source.plant], tariff.transfer)
+
+    owed = shift.pause and (shift.rests == 0 or (shift.rests == 1 and shift.rest_gap == gap))
+    for pause in range(BREAK_BEFORE if owed else NO_BREAK, BREAK_AFTER + 1 if owed else 1):
+        low, high = earliest, leave_by
+        if pause == BREAK_BEFORE and first:
+            low = max(low, shift.earliest + shift.pause + ahead)
+        elif pause == BREAK_BEFORE:
+            low = max(low, after_break(shift, into, idle_from, done) + source.held)
+        elif pause == BREAK_AFTER and last:
+            high = min(high, shift.latest - onward)
+        elif pause == BREAK_AFTER:
+            high = min(high, _leave_for_break(shift, out, due) - job.wash)
+        if low + job.quickest <= high and low <= source.last and dials.openings < len(w.openings):
+            new = w.openings[dials.openings]
+            dials.openings += 1
+            new.shift, new.gap, new.source, new.carrier = s, gap, r, w.carriers[j, shift.type]
+            new.earliest, new.leave_by, new.longest, new.pause = low, high, longest, pause
+            new.onward, new.next_plant, new.again = onward, onto, again
+            new.cost = cost + dials.guidance * toll
+            new.per_arrival, new.per_leave = -minute if first else 0.0, minute if last else 0.0
+
+
+@inner
+def gather(w: Workspace, j: int, r: int, give: int) -> None:
+    """Add the openings for job j's loads from source r, on the trucks whose homes are nearest."""
+    job, source, dials = w.jobs[j], w.sources[r], w.dials[0]
+    soonest = max(job.earliest, source.ready) + job.quickest + job.wash - give
+    busy, idle = int(dials.tune[0]) + 3 * job.fewest, int(dials.tune[1]) + 2 * job.fewest
+    looked = 0
+    for n in range(w.near_shifts.shape[1]):
+        s = w.near_shifts[source.plant, n]
+        if s < 0 or busy == 0:
+            break
+        shift, looked = w.shifts[s], n + 1
+        if w.carriers[j, shift.type] < 0 or shift.ends < soonest or shift.ready > source.last:
+            continue
+        if shift.count or shift.began < FAR:
+            busy -= 1
+        elif not w.lists[SHIFTS_WORKED, shift.truck]:
+            spare = idle > 0 and dials.trucks < dials.most_trucks
+            if not spare or w.lists[IDLE_SEEN, shift.kind] > job.fewest or uniform(dials) < 0.1:
+                continue
+            w.lists[IDLE_SEEN, shift.kind] += 1
+            idle -= 1
+        done = shift.ready
+        for gap in range(shift.count + 1):
+            if done - give + source.held > source.last:
+                break
+            due = w.loads[w.routes[s, gap]].since if gap < shift.count else shift.ends
+            if due >= soonest and due - done + 2 * give >= source.held + job.quickest + job.wash:
+                dials.work += 2
+                _add_gap(w, j, r, s, gap, give)
+            if gap < shift.count:
+                done = w.loads[w.routes[s, gap]].done
+    dials.work += 3 + looked
+    for n in range(looked):
+        w.lists[IDLE_SEEN, w.shifts[w.near_shifts[source.plant, n]].kind] = 0

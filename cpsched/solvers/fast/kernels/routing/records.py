@@ -1,0 +1,120 @@
+"""The arrays of records that the search for routes works on.
+
+Times count from the start of the problem's horizon. A *site* is a place that a truck sets out from:
+a job's site, or, numbered after the jobs, a plant. A *gap* is the part of a route between two
+trips, or between home and a trip; gap g comes before the route's trip g. A *toll* is what the
+Lagrangian prices charge, less the costs that they stand in for.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Records = Any
+"""An array of one of the record types below."""
+Record = Any
+
+FAR = 2**28
+"""Later than any time, and longer than any drive."""
+UNDRIVABLE = 1e18
+"""The cost of a route that breaks a rule."""
+DONE, UNFIT = -1, -2
+"""What an arc may lead to in place of a node: the pour's end, or nothing."""
+NO_BREAK, BREAK_BEFORE, BREAK_AFTER = range(3)
+
+
+def _record(whole: str, real: str = "") -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in real.split()] + [(name, "i4") for name in whole.split()]
+    return np.dtype(fields, align=True)
+
+
+JOB = _record(
+    "source sources load fewest most arc carriers earliest latest requested max_gap split wash "
+    "finish_by shelf_life quickest pump setup teardown pump_since plant count touched holding",
+    "gain toll",
+)
+"""`source`, `load` and `arc` are the job's first of each. `count` is its loads in the plan, and
+`quickest` the least that one unloads. `holding` says whether its bays and pump are booked."""
+
+SOURCE = _record("plant held lead driving bay making ready earliest latest last barred barred_end")
+
+ARC = _record("to unloading spacing", "loads_left share_left")
+"""One load of a pour, from a node on one carrier. What it leaves due is given as a whole number
+of the largest loads, and as a fraction."""
+
+LOAD = _record(
+    "job site source shift node arrival unloading spacing plant since done planned_plant planned_at"
+)
+"""The truck is busy from `since`, and can leave the site at `done`. A booked trip has no job."""
+
+SHIFT = _record(
+    "truck kind type pool home roams site idle_from ready ends longest began pause earliest latest "
+    "booked count begin end rests rest_gap touched draft drafted",
+    "cost toll",
+)
+"""The truck is at `site` from `idle_from` and may set out at `ready`. `began` is FAR unless its day
+has begun. `rests` counts the gaps that have room for its break, and `rest_gap` is one of them.
+Shifts of one `kind` are alike, and those of one `pool` share their potentials."""
+
+WAY = _record("minutes back to")
+"""The quickest way from a site to a plant: `back` minutes to plant `to`, and then transfers."""
+
+TERMS = _record("hinge late_hinge hinge_end within", "base on_time gap travel kept added")
+HINGE = _record("after measure", "slope")
+TARIFF = _record("", "fixed minute transfer unused")
+"""`unused` is the shift's cost with no trips but its booked ones."""
+
+OPENING = _record(
+    "shift gap source carrier earliest leave_by longest onward next_plant pause",
+    "cost again per_arrival per_leave",
+)
+"""Room for a load in a gap. It arrives from `earliest`, unloads for at most `longest`, and is at
+`next_plant` `onward` minutes after it leaves. `again` replaces `cost` for a second load."""
+
+DRAFT = _record("opening source shift node arrival latest unloading spacing")
+"""A load of a pour that is being tried. It could be put off until `latest`."""
+
+DIALS = np.dtype(
+    [("random", "u8"), ("work", "i8"), ("tries", "i8")]
+    + [(name, "f8") for name in ("heat", "guidance", "hire", "excess", "minute", "value", "record")]
+    + [(name, "i8") for name in ("most_trucks", "trucks", "trucks_before", "coarseness", "found")]
+    + [(name, "i8") for name in ("jobs_touched", "shifts_touched", "openings")]
+    + [("tune", "f8", 16)]
+)
+"""`guidance` is the share of the tolls that counts. A truck costs `hire`, and `excess` more past
+`most_trucks`. `minute` is about what a truck's minute is worth. `value` is the plan's blended
+score, and only a plan whose value is over `record` is compared with the best."""
+
+
+class Workspace(NamedTuple):
+    """`terms` and `tariffs` have a line for each measure, and a last one for their blend.
+
+    The second halves of `jobs`, `loads`, `shifts` and `routes` hold what a move has changed, as it
+    was before. `lists` has the lines named below.
+    """
+
+    dials: Records
+    jobs: Records
+    sources: Records
+    barred: Records
+    arcs: Records
+    carriers: Records
+    loads: Records
+    shifts: Records
+    routes: Records
+    ways: Records
+    free: Records
+    terms: Records
+    hinges: Records
+    tariffs: Records
+    potentials: Records
+    prices: Records
+    near_shifts: Records
+    near_jobs: Records
+    openings: Records
+    drafts: Records
+    lists: Records
+
+
+TOUCHED_JOBS, TOUCHED_SHIFTS, WAITING, PUSHED, SHIFTS_WORKED, IDLE_SEEN = range(6)
+LISTS = 6

@@ -1,0 +1,126 @@
+"""Simulated annealing over the moves of the search for routes, and loading a plan into it."""
+
+from math import log
+
+from cpsched.solvers.fast.kernels.compiling import inner, kernel
+from cpsched.solvers.fast.kernels.layout import Floats
+from cpsched.solvers.fast.kernels.routing.driving import below, drive, uniform, worth
+from cpsched.solvers.fast.kernels.routing.journal import (
+    blend,
+    changes,
+    hold,
+    keep,
+    lay,
+    lift,
+    review,
+    undo,
+)
+from cpsched.solvers.fast.kernels.routing.records import UNDRIVABLE, Records, Workspace
+from cpsched.solvers.fast.kernels.routing.route_moves import (
+    cross_exchange,
+    retime,
+    ruin_and_recreate,
+)
+
+BEST, NEW, PER_TRUCK = range(3)
+"""Lines of `figures`: each measure's points in the best plan, in this one, and for a truck."""
+
+
+@inner
+def _total(w: Workspace, measure: int) -> float:
+    total = 0.0
+    for j in range(len(w.jobs) // 2):
+        total += worth(w, j, measure)[0]
+    for s in range(len(w.shifts) // 2):
+        total -= drive(w, s, measure)[0]
+    return total
+
+
+@inner
+def _note_if_best(w: Workspace, figures: Floats, best: Records) -> None:
+    """Copy the plan to `best` if no floor is lower in it and some figure is higher."""
+    dials, better = w.dials[0], False
+    for m in range(blend(w)):
+        figures[NEW, m] = _total(w, m) + figures[PER_TRUCK, m] * dials.trucks
+        if figures[NEW, m] < figures[BEST, m] - 0.5 and not (better and m == blend(w) - 1):
+            return
+        better |= figures[NEW, m] > figures[BEST, m] + 0.5
+    dials.record = dials.value + 1e-9 * abs(dials.value)
+    if better:
+        dials.found += 1
+        for m in range(blend(w)):
+            figures[BEST, m] = figures[NEW, m]
+        for x in range(len(best)):
+            best[x] = w.loads[x]
+            if best[x].job >= 0 and x >= w.jobs[best[x].job].load + w.jobs[best[x].job].count:
+                best[x].shift = -1
+
+
+@inner
+def _load(w: Workspace, plan: Records) -> None:
+    """Replace the plan by `plan`, less the jobs on any route that cannot be driven here."""
+    jobs, shifts = len(w.jobs) // 2, len(w.shifts) // 2
+    for j in range(jobs):
+        lift(w, j)
+    for j in range(jobs):
+        job, count = w.jobs[j], 0
+        while count < job.most and plan[job.load + count].shift >= 0:
+            draft, load = w.drafts[0, count], plan[job.load + count]
+            draft.source, draft.shift, draft.node = load.source, load.shift, load.node
+            draft.arrival, draft.unloading, draft.spacing = (
+                load.arrival,
+                load.unloading,
+                load.spacing,
+            )
+            count += 1
+        if not (lay(w, j, count) and hold(w, j, True)):
+            lift(w, j)
+        job.gain, job.toll = worth(w, j, blend(w))
+    for s in range(shifts):
+        review(w, s)
+    s = 0
+    while s < shifts:
+        if w.shifts[s].cost < UNDRIVABLE:
+            s += 1
+            continue
+        at = 0
+        while w.loads[w.routes[s, at]].job < 0:
+            at += 1
+        lift(w, w.loads[w.routes[s, at]].job)
+        s = 0
+    keep(w)
+    w.dials[0].value = _total(w, blend(w)) - w.dials[0].hire * w.dials[0].trucks
+
+
+@kernel
+def anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
+    """Make moves for so much work at the dials' heat, from `start` unless that is empty.
+
+    Plans are arrays of loads, in which one that is not made has no shift.
+    """
+    dials, jobs = w.dials[0], len(w.jobs) // 2
+    if len(start):
+        _load(w, start)
+    dials.work, next_look = 0, 0
+    while dials.work < work:
+        j, kind = below(dials, jobs), uniform(dials)
+        dials.work += 3
+        if kind < dials.tune[10]:
+            valid = w.jobs[j].sources > 0 and ruin_and_recreate(w, j)
+        elif w.jobs[j].count == 0:
+            continue
+        elif kind < dials.tune[10] + dials.tune[11]:
+            valid = retime(w, j)
+        else:
+            valid = cross_exchange(w, j)
+        value, penalty = changes(w) if valid else (-UNDRIVABLE, 0.0)
+        if not valid or value - penalty < dials.heat * log(uniform(dials) + 1e-300):
+            undo(w)
+            continue
+        keep(w)
+        dials.value += value
+        if dials.value > dials.record and dials.work >= next_look:
+            _note_if_best(w, figures, best)
+            next_look = dials.work + 30 * max(0, len(best) - 500)
+    if dials.value > dials.record:
+        _note_if_best(w, figures, best)

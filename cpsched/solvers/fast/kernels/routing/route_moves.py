@@ -1,0 +1,232 @@
+"""The moves of the search for routes. Each returns whether the plan that it leaves may be kept."""
+
+from cpsched.solvers.fast.kernels.compiling import inlined, inner
+from cpsched.solvers.fast.kernels.routing.driving import below, uniform
+from cpsched.solvers.fast.kernels.routing.journal import (
+    confirm,
+    hold,
+    in_window,
+    lift,
+    position,
+    review,
+    set_count,
+    touch_job,
+    touch_shift,
+)
+from cpsched.solvers.fast.kernels.routing.records import (
+    FAR,
+    PUSHED,
+    TOUCHED_JOBS,
+    WAITING,
+    Workspace,
+)
+from cpsched.solvers.fast.kernels.routing.recreating import insert
+
+_MOST_PUSHES = 60
+
+
+@inlined
+def _any_load(w: Workspace, j: int) -> int:
+    return int(w.jobs[j].load + below(w.dials[0], w.jobs[j].count))
+
+
+@inlined
+def _neighbour(w: Workspace, j: int) -> int:
+    """A job that is near in time and place; more often one of the nearest."""
+    return int(w.near_jobs[j, int(uniform(w.dials[0]) ** 2 * w.near_jobs.shape[1])])
+
+
+@inner
+def _ruin(w: Workspace, seed: int) -> int:
+    """Take out jobs around the seed, and list them as `WAITING`. Returns how many."""
+    dials, waiting = w.dials[0], w.lists[WAITING]
+    waiting[0], count, wanted = seed, 1, 1 + int(uniform(dials) * dials.tune[8])
+    touch_job(w, seed)
+    along_routes = uniform(dials)
+    if w.jobs[seed].count and uniform(dials) < (0.5 if dials.trucks > dials.most_trucks else 0.03):
+        s = w.loads[_any_load(w, seed)].shift
+        for at in range(w.shifts[s].count):
+            j = w.loads[w.routes[s, at]].job
+            if j >= 0 and not w.jobs[j].touched:
+                touch_job(w, j)
+                waiting[count], count = j, count + 1
+    for _ in range(4 * wanted):
+        if count >= wanted:
+            break
+        j, other = _neighbour(w, seed), waiting[below(dials, count)]
+        if w.jobs[other].count and uniform(dials) < along_routes:
+            x = _any_load(w, other)
+            s, at = w.loads[x].shift, position(w, x) + 2 * below(dials, 2) - 1
+            j = w.loads[w.routes[s, at]].job if 0 <= at < w.shifts[s].count else -1
+        if j >= 0 and w.jobs[j].count and not w.jobs[j].touched:
+            touch_job(w, j)
+            waiting[count], count = j, count + 1
+    for n in range(count):
+        lift(w, waiting[n])
+    return count
+
+
+@inner
+def ruin_and_recreate(w: Workspace, seed: int) -> bool:
+    """Take out some neighbouring jobs, and put them and unserved neighbours back in some order."""
+    dials, waiting, is_new = w.dials[0], w.lists[WAITING], w.jobs[seed].count == 0
+    count = _ruin(w, seed)
+    for _ in range(int(dials.tune[9])):
+        j = _neighbour(w, seed)
+        if not w.jobs[j].count and not w.jobs[j].touched and w.jobs[j].sources:
+            touch_job(w, j)
+            waiting[count], count = j, count + 1
+    by_size = uniform(dials) < 0.5
+    for n in range(count):
+        pick = n if is_new and n == 0 else n + below(dials, count - n)
+        if by_size and not (is_new and n == 0):
+            other = n + below(dials, count - n)
+            pick = other if w.jobs[waiting[other]].fewest > w.jobs[waiting[pick]].fewest else pick
+        waiting[n], waiting[pick] = waiting[pick], waiting[n]
+        insert(w, waiting[n], -1e29 if uniform(dials) < 0.05 else -dials.heat)
+    return True
+
+
+@inlined
+def _fits_type(w: Workspace, x: int, s: int) -> bool:
+    """Whether load x would carry as much, for as long, on shift s."""
+    load = w.loads[x]
+    if load.job < 0 or w.carriers[load.job, w.shifts[s].type] < 0:
+        return False
+    arcs = w.jobs[load.job].arc + load.node * w.jobs[load.job].carriers
+    old = w.arcs[arcs + w.carriers[load.job, w.shifts[load.shift].type]]
+    new = w.arcs[arcs + w.carriers[load.job, w.shifts[s].type]]
+    return bool(old.to == new.to and old.unloading == new.unloading)
+
+
+@inlined
+def _trips_before(w: Workspace, s: int, time: int) -> int:
+    at = 0
+    while at < w.shifts[s].count and w.loads[w.routes[s, at]].since < time:
+        at += 1
+    return at
+
+
+@inlined
+def _can_follow(w: Workspace, s: int, gap: int, other: int, at: int) -> bool:
+    """Whether shift s could go from that gap to the trip at that place on the other shift."""
+    if gap == 0 or at >= w.shifts[other].count:
+        return True
+    before, after = w.loads[w.routes[s, gap - 1]], w.loads[w.routes[other, at]]
+    return bool(before.done + w.ways[1, before.site, after.plant].minutes <= after.since)
+
+
+@inlined
+def _splice(w: Workspace, s: int, a: int, b: int, other: int, c: int, d: int) -> None:
+    """Replace trips a to b of shift s by what were trips c to d of the other shift."""
+    saved = len(w.shifts) // 2
+    for n in range(d - c):
+        w.routes[s, a + n] = w.routes[saved + other, c + n]
+        w.loads[w.routes[s, a + n]].shift = s
+    for n in range(w.shifts[saved + s].count - b):
+        w.routes[s, a + d - c + n] = w.routes[saved + s, b + n]
+    set_count(w, w.shifts[s], w.shifts[saved + s].count + (d - c) - (b - a))
+
+
+@inner
+def cross_exchange(w: Workspace, j: int) -> bool:
+    """Two trucks swap stretches of their days, with every load at its time. The stretches may be
+    tails (2-opt*), whole days or single loads, and one may be empty."""
+    dials, x = w.dials[0], _any_load(w, j)
+    one, near, kind = w.loads[x].shift, _neighbour(w, j), uniform(dials)
+    if w.jobs[near].count and uniform(dials) < 0.7:
+        two = w.loads[_any_load(w, near)].shift
+    else:
+        two = w.near_shifts[w.loads[x].plant, int(uniform(dials) ** 2 * w.near_shifts.shape[1])]
+    dials.work += 4
+    if two < 0 or two == one:
+        return False
+    a, b, d = position(w, x), w.shifts[one].count, w.shifts[two].count
+    since = w.loads[x].since - below(dials, w.loads[x].done - w.loads[x].since + 1) // 2
+    c = _trips_before(w, two, since)
+    if kind < 0.6:
+        b = min(b, a + 1 + int(uniform(dials) ** 2 * 3))
+        d = max(c, _trips_before(w, two, w.loads[w.routes[one, b - 1]].done))
+        if kind < 0.15:
+            a = c = 0
+    elif kind < 0.7:
+        a = c = 0
+    if not _can_follow(w, two, c, one, a) or not _can_follow(w, one, b, two, d):
+        return False
+    if max(w.shifts[one].count + d - c, w.shifts[two].count + b - a) > w.routes.shape[1]:
+        return False
+    for at in range(a, b):
+        if not _fits_type(w, w.routes[one, at], two):
+            return False
+    for at in range(c, d):
+        if not _fits_type(w, w.routes[two, at], one):
+            return False
+    touch_shift(w, one)
+    touch_shift(w, two)
+    _splice(w, one, a, b, two, c, d)
+    _splice(w, two, c, d, one, a, b)
+    return review(w, one) and review(w, two)
+
+
+@inlined
+def _move(w: Workspace, x: int, by: int, pushed: int) -> int:
+    """Move load x by so many minutes and list it as `PUSHED`. Returns the length of that list,
+    or FAR if the load cannot move."""
+    load = w.loads[x]
+    if pushed >= _MOST_PUSHES or load.job < 0 or not in_window(w, x, load.arrival + by):
+        return FAR
+    touch_job(w, load.job)
+    if w.jobs[load.job].holding:
+        hold(w, load.job, False)
+    touch_shift(w, load.shift)
+    load.arrival, load.since, load.done = load.arrival + by, load.since + by, load.done + by
+    w.lists[PUSHED, pushed] = x
+    return pushed + 1
+
+
+@inner
+def _propagate(w: Workspace, pushed: int, way: int) -> bool:
+    """Push the loads that the `PUSHED` ones run into, in their pours and on their trucks: later if
+    `way` is 1, and sooner if it is -1."""
+    n = 0
+    while n < pushed < FAR:
+        x = w.lists[PUSHED, n]
+        load, n = w.loads[x], n + 1
+        job, shift = w.jobs[load.job], w.shifts[load.shift]
+        w.dials[0].work += 4
+        for side in range(-1, 2, 2):
+            if job.load <= x + side < job.load + job.count:
+                earlier, later = w.loads[min(x, x + side)], w.loads[max(x, x + side)]
+                gap = later.arrival - earlier.arrival - earlier.spacing
+                over = -gap if side == way else gap - job.max_gap
+                if over > 0:
+                    pushed = _move(w, x + side, way * over, pushed)
+        at = position(w, x) + way
+        if 0 <= at < shift.count:
+            y = w.routes[load.shift, at]
+            earlier, later = (load, w.loads[y]) if way > 0 else (w.loads[y], load)
+            over = (
+                earlier.done + w.ways[shift.roams, earlier.site, later.plant].minutes - later.since
+            )
+            if over > 0:
+                pushed = _move(w, y, way * over, pushed)
+    return pushed < FAR
+
+
+@inner
+def retime(w: Workspace, j: int) -> bool:
+    """Move a pour, or some of its loads, a little, with every load that they push along."""
+    job, dials = w.jobs[j], w.dials[0]
+    way, by = 2 * below(dials, 2) - 1, 1 + int(uniform(dials) ** 3 * 15)
+    since, until, kind = job.load, job.load + job.count, uniform(dials)
+    if kind < 0.25:
+        since = _any_load(w, j)
+    elif kind < 0.5:
+        until = _any_load(w, j) + 1
+    pushed = 0
+    for x in range(since, until):
+        pushed = _move(w, x, way * by, pushed)
+    fits = _propagate(w, pushed, way)
+    for n in range(dials.jobs_touched):
+        fits = fits and confirm(w, w.lists[TOUCHED_JOBS, n])
+    return fits

@@ -1,0 +1,165 @@
+"""Ruin and recreate under simulated annealing, in cycles that each start from the best plan."""
+
+from collections.abc import Callable
+from random import Random
+from time import monotonic
+
+import numpy as np
+
+from cpsched.solvers.fast.kernels.routing.records import FAR
+from cpsched.solvers.fast.kernels.routing.route_annealing import BEST, PER_TRUCK, anneal
+from cpsched.solvers.fast.routing import blending
+from cpsched.solvers.fast.routing.bound import Guide, weights_of
+from cpsched.solvers.fast.routing.packing import Packed
+from cpsched.solvers.fast.routing.plans import current_plan, loads_of, schedule_of
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.objectives import Fleet, Score, counting
+
+TUNE = {
+    "busy": 40,
+    "idle": 12,
+    "pull": 1,
+    "snug": 1,
+    "noise": 0.3,
+    "spread": 1,
+    "tries": 4,
+    "more": 0.6,
+    "ruin": 6,
+    "extra": 6,
+    "rr": 0.1,
+    "retime": 0.3,
+    "a": 0,
+    "b": 0,
+    "c": 0,
+    "d": 0,
+    "hot": 0.15,
+    "cold": 0.01,
+    "alpha": 0.5,
+    "alpha_end": 0.0,
+}
+
+_SECONDS_A_UNIT = 2e-8
+"""Nominal seconds for a unit of the kernel's work."""
+_SECONDS_A_STEP = 0.01
+_SECONDS_A_LOAD_TO_OFFER = 3e-5
+_GROWTH = 3
+
+
+class Annealer:
+    """One worker's search. `guide` gives the latest multipliers, if there are any yet."""
+
+    def __init__(
+        self, state: SearchState, packed: Packed, guide: Callable[[], Guide | None], seed: int
+    ) -> None:
+        self.state, self.packed, self._guide, self._random = state, packed, guide, Random(seed)
+        required = [job.key for job in packed.day.jobs if job.required]
+        self._served = [counting(state.problem, "required", required)] if required else []
+        self._measures = [*self._served, *state.measures]
+        self._blank = self.w = packed.workspace(*blending.tables(packed.day, self._measures))
+        self.dials = self.w.dials[0]
+        self.dials["random"] = self._random.getrandbits(64)
+        self.dials["tune"] = list(TUNE.values())[:16]
+        self._figures = np.zeros((3, len(self._measures)))
+        self._figures[PER_TRUCK] = [-isinstance(each, Fleet) for each in self._measures]
+        self._best = loads_of(packed, {})
+        self._scale, self._unoffered = 1.0, 0.0
+
+    def steps(self) -> Steps:
+        length = 2e-4 * self.packed.day.loads
+        for nth in range(2**62):
+            yield from self.cycle(nth, length)
+            length *= _GROWTH if nth else 1
+
+    def cycle(self, nth: int, length: float) -> Steps:
+        """Cool for so many nominal seconds. The first cycle only descends."""
+        state, dials, guide = self.state, self.dials, self._guide()
+        schedule, figures = state.snapshot()
+        self._figures[BEST] = [
+            *(each.of(state.problem, schedule) for each in self._served),
+            *figures,
+        ]
+        ratio = self._random.choice([None, 10.0, 1000.0])
+        self._limit_trucks(nth, figures)
+        start, spent, clock = loads_of(self.packed, schedule), 0.0, _Clock(state, length)
+        self._follow(guide, ratio)
+        while (progress := clock.progress(spent)) < 1:
+            if self._guide() is not guide and not len(start):
+                guide, start = self._guide(), current_plan(self.w)
+                self._follow(guide, ratio)
+            progress = progress if nth else 1.0
+            dials["heat"] = self._scale * TUNE["hot"] * (TUNE["cold"] / TUNE["hot"]) ** progress
+            dials["guidance"] = (self.w is not self._blank) * (
+                TUNE["alpha"] + (TUNE["alpha_end"] - TUNE["alpha"]) * progress
+            )
+            work = min(_SECONDS_A_STEP, length / 20)
+            anneal(self.w, start, self._figures, self._best, 1 + int(work / _SECONDS_A_UNIT))
+            start, spent, self._unoffered = start[:0], spent + work, self._unoffered + work
+            cost = _SECONDS_A_LOAD_TO_OFFER * self.packed.day.loads
+            if self._unoffered > 20 * cost or state.remaining < 0.05 + 4 * cost:
+                self._offer()
+            yield work
+        self._offer()
+
+    def _limit_trucks(self, nth: int, figures: tuple[int, ...]) -> None:
+        """Keep to the trucks of the best plan. Where they are the aim, mostly try one fewer."""
+        used = [
+            -f for m, f in zip(self.state.measures, figures, strict=True) if isinstance(m, Fleet)
+        ]
+        fewer = isinstance(self.state.measures[-1], Fleet) and nth % 3 != 0
+        self.dials["most_trucks"] = min(used, default=FAR) - fewer
+
+    def _follow(self, guide: Guide | None, ratio: float | None) -> None:
+        """Blend the measures, and set the scale of heat. With several scores, a `ratio` between
+        their weights is used in place of the guide."""
+        state, day = self.state, self.packed.day
+        if ratio and sum(isinstance(each, Score) for each in state.measures) > 1:
+            guide = None
+        weights = guide.weights if guide else weights_of(state, day, ratio or 4.0)
+        weighed = zip(weights, state.measures, state.figures, strict=True)
+        scores = [(w, m, f) for w, m, f in weighed if isinstance(m, Score)]
+        worths = [abs(sum(w * m.most(job) for w, m, _ in scores)) for job in day.jobs]
+        least = sum(abs(m.most(job)) for _, m, _ in scores[-1:] for job in day.jobs) or day.loads
+        lost = sum(w * (m.ceiling(state.problem) - f) for w, m, f in scores[-1:])
+        self._scale = max(guide.scale if guide else min(lost, least), 0.02 * least / day.loads)
+        if not guide:
+            self._scale = max(min(lost, least), 0.02 * least) / day.loads
+        required = 3 * max(worths) + 10 * self._scale
+        hire = 0.0 if isinstance(state.measures[-1], Score) else 0.3 * self._scale
+        blending.blend(self.w, [required] * len(self._served) + weights)
+        self.dials["hire"], self.dials["excess"] = hire, 100 * required
+        self.dials["minute"], self.dials["record"] = self._scale / day.trip, -np.inf
+        self.w = self._blank
+        if guide:
+            self.w = self.w._replace(potentials=guide.potentials, prices=guide.prices)
+        self.w.shifts["pool"][: len(day.outsets)] = guide.pools if guide else 0
+        self.dials["coarseness"] = guide.step.bit_length() - 1 if guide else 0
+
+    def _offer(self) -> None:
+        if self.dials["found"]:
+            self.dials["found"], self._unoffered = 0, 0.0
+            schedule = schedule_of(self.packed, self._best)
+            if self._drivable(schedule):
+                self.state.offer(schedule)
+
+    def _drivable(self, schedule: Schedule) -> bool:
+        """The kernels order trips that take no time in their own way, so routes are confirmed."""
+        problem, roads = self.state.problem, self.packed.day.roads
+        routes = zip(problem.shifts, problem.trips(schedule), strict=True)
+        return all(len(trips) == len(s.booked) or roads.drivable(s, trips) for s, trips in routes)
+
+
+class _Clock:
+    """How far a cycle has got. With several workers, the last cycle is fitted to the time left. A
+    lone worker's runs must repeat, so it only counts its work."""
+
+    def __init__(self, state: SearchState, length: float) -> None:
+        self._began, self._length, self._seconds = monotonic(), length, 0.0
+        if state.control.workers > 1 and 0.5 < state.remaining < (1 + _GROWTH) * length:
+            self._seconds = 0.98 * state.remaining - 0.1
+
+    def progress(self, spent: float) -> float:
+        return (
+            (monotonic() - self._began) / self._seconds if self._seconds else spent / self._length
+        )

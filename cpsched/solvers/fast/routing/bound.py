@@ -1,0 +1,195 @@
+"""The Lagrangian bound of a routed stage: multipliers found at ever narrower smoothing.
+
+Earlier stages' floors are priced too. For any weight that is not negative, a plan that meets them
+scores at most its own score plus the weight times its surplus over them. A floor on the trucks is a
+capacity, whose price is the `hire`. The fewest trucks are bounded by turning that round: with too
+few, the dual falls below the floors.
+"""
+
+from collections.abc import Generator
+from math import ceil, floor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpsched.solvers.fast.kernels.layout import Floats
+from cpsched.solvers.fast.routing.day import RoutedDay
+from cpsched.solvers.fast.routing.dual import Dual
+from cpsched.solvers.fast.routing.network import Network
+from cpsched.solvers.fast.routing.pour_terms import PourTerm
+from cpsched.solvers.fast.routing.resolution import Resolution, arcs_of
+from cpsched.solvers.fast.routing.truck_terms import TruckTerms
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.objectives import Fleet, Score
+from cpsched.solvers.problem.routes import Tariff
+
+_SECONDS_AN_OPERATION = 5e-6
+_FIRST_WIDTH, _WIDTHS, _NARROWING = 0.1, 9, 3.0
+_DESCENTS, _ROUNDS = 8, 50
+_WEIGHTS = 5
+_CUT, _LEAST_PULL, _ENOUGH = 5, 1e-7, 0.1
+
+
+class Guide(NamedTuple):
+    """Multipliers for the search to follow, for the measures blended with these `weights`.
+    `scale` is about what a load pays. The tables are those of `Dual.tables`."""
+
+    weights: list[float]
+    scale: float
+    pools: list[int]
+    step: int
+    potentials: NDArray[np.float32]
+    prices: NDArray[np.float32]
+
+
+class Bound:
+    """`guide` has the best multipliers so far."""
+
+    def __init__(self, state: SearchState, day: RoutedDay, resolution: Resolution) -> None:
+        self.state, self.day, self.resolution = state, day, resolution
+        self.guide: Guide | None = None
+        self.dual: Dual | None = None
+        self._counts_trucks = isinstance(state.measures[-1], Fleet)
+        self.weights, self.scale, self.width = [0.0], 1.0, 1.0
+        self._most, self._pull, self._best = np.zeros(0), 0.0, np.inf
+
+    def steps(self) -> Steps:
+        """The bound is convex in the floors' weight, which is raised for as long as that helps."""
+        if sum(isinstance(measure, Score) for measure in self.state.measures) <= 1:
+            yield from self._solve(1.0)
+            return
+        before = np.inf
+        for nth in range(_WEIGHTS):
+            yield from self._solve(2 * 4.0**nth)
+            if self._best >= before - 0.05:
+                return
+            before = self._best
+
+    def points(self, dual: Dual, value: float) -> float:
+        """The bound on the stage that a value of the dual gives, before it is rounded down."""
+        floors = sum(w * f for w, f in zip(self.weights, self.state.figures[:-1], strict=False))
+        surplus, hire = value - floors + 1e-13 * abs(floors), float(dual.point[-1])
+        if not self._counts_trucks:
+            return max(surplus, -(2.0**62))
+        return (
+            min(0.0, surplus / hire - dual.capacity[-1] + 1e-9) if hire > 1e-9 * self.scale else 0.0
+        )
+
+    def _solve(self, ratio: float) -> Steps:
+        self.weights, self._best = weights_of(self.state, self.day, ratio), np.inf
+        dual = yield from self._write()
+        yield from self._start(dual)
+        self.width, self._pull = _FIRST_WIDTH * self.scale, 1e-2
+        self._all_paths = dual.program.cells < 500_000
+        for _ in range(_WIDTHS):
+            before = self._best
+            yield from self._descend(dual)
+            gap = self._best - self.state.value
+            if before - self._best < 0.02 * gap and self.width < 0.01 * self.scale:
+                break
+            self.width /= _NARROWING
+        self.dual = dual
+
+    def _write(self) -> Generator[float, None, Dual]:
+        day, (pooling, step, stride, most_arcs) = self.day, self.resolution
+        measures = zip(self.weights, self.state.measures, strict=True)
+        blend = [(weight, score) for weight, score in measures if isinstance(score, Score)]
+        costs = [(weight, score.tariffs) for weight, score in blend if score.tariffs]
+        tariffs = [
+            Tariff._make(sum(w * each[shift.tariff][n] for w, each in costs) for n in range(3))
+            for shift in day.problem.shifts
+        ]
+        network, written = Network(day, tariffs, pooling, step), 0
+        self._most = np.array([sum(w * score.most(job) for w, score in blend) for job in day.jobs])
+        for number in range(len(day.jobs)):
+            PourTerm(network, number, blend, arcs_of(day, number) > most_arcs).write()
+            yield _SECONDS_AN_OPERATION * (network.writer.operations - written)
+            written = network.writer.operations
+        for _ in TruckTerms(network).write():
+            yield _SECONDS_AN_OPERATION * 30
+        return Dual(network, stride)
+
+    def _start(self, dual: Dual) -> Steps:
+        """Find the best of a few potentials that fall at one rate everywhere."""
+        day, state = self.day, self.state
+        worth = float(np.abs(self._most).sum()) / day.loads or 1.0
+        floors = zip(state.measures[:-1], state.figures, strict=False)
+        limits = [-figure for measure, figure in floors if isinstance(measure, Fleet)]
+        dual.capacity[-1] = (
+            ceil(-0.7 * state.value) if self._counts_trucks else min([dual.trucks, *limits])
+        )
+        demand, paid = _demand(day), min(tariff.minute for tariff in dual.network.tariffs)
+        values = {}
+        for rate in worth / day.trip * 0.5 ** np.arange(-1, 7):
+            dual.start_from(paid + rate * demand)
+            values[rate] = dual.value()
+            yield dual.work(dual.program)
+        rate = min(values, key=values.__getitem__)
+        dual.start_from(paid + rate * demand)
+        self.scale = max((paid + rate) * day.trip, 0.1 * worth)
+
+    def _descend(self, dual: Dual) -> Steps:
+        """Descend at one width. Most paths are far from best, so each descent leaves those out, and
+        is held near its start by a pull that grows whenever they turn out to matter."""
+        whole, width = dual.program, self.width
+        value, cut = dual.value(whole, width), _CUT * width + 0.1 * self.scale
+        for _ in range(_DESCENTS):
+            start, before, near = dual.point, value, dual.near_best(cut)
+            if self._all_paths or 2 * near.cells > whole.cells:
+                near, self._all_paths = whole, True
+            pull = _LEAST_PULL if near is whole else self._pull
+            yield from dual.descend(near, width, _ROUNDS * (2 if near is whole else 1), pull / cut)
+            promised, value = dual.value(near, width), dual.value(whole, width)
+            yield 4 * dual.work(whole)
+            missed, gained = value - promised, before - promised
+            if missed > 0.5 * gained:
+                self._pull *= 4
+            elif missed < 0.2 * gained:
+                self._pull = max(self._pull / 4, _LEAST_PULL)
+            if value > before:
+                dual.point, value = start, before
+                continue
+            self._note(dual, exact := dual.value())
+            if self._counts_trucks and dual.capacity[-1] != -self.state.bound:
+                dual.capacity[-1] = -self.state.bound
+                value = dual.value(whole, width)
+            elif gained < _ENOUGH * (value - exact):
+                break
+
+    def _note(self, dual: Dual, value: float) -> None:
+        points = self.points(dual, value)
+        self.state.tighten(floor(points))
+        if points < self._best:
+            self._best = points
+            profits = dual.results[: len(self.day.jobs)]
+            paid = float(np.abs(self._most - profits).sum()) / self.day.loads
+            network = dual.network
+            self.guide = Guide(self.weights, paid, network.pool_of, network.step, *dual.tables())
+
+
+def weights_of(state: SearchState, day: RoutedDay, ratio: float) -> list[float]:
+    """A weight for each score, so that a typical job counts `ratio` times as much in it as in the
+    next score. The last score's weight is 1, and the trucks' is 0."""
+    weights, size = [], 0.0
+    for measure in reversed(state.measures):
+        if isinstance(measure, Score):
+            worths = [abs(worth) for worth in map(measure.most, day.jobs) if worth]
+            own = sum(worths) / len(worths) if worths else 1.0
+            size = size * ratio or own
+            weights.append(size / own)
+        else:
+            weights.append(0.0)
+    return weights[::-1]
+
+
+def _demand(day: RoutedDay) -> Floats:
+    """For each minute, about how many trucks are wanted, as a share of the most."""
+    wanted = np.zeros(day.horizon + 2 * day.margin)
+    for job in day.jobs:
+        source = min(job.sources, key=lambda each: each.outbound)
+        since = max(0, source.earliest - source.lead - day.origin + day.margin)
+        length = max(0, source.latest - source.earliest) + job.loads * job.spacing + int(day.trip)
+        wanted[since : since + length] += job.loads / length
+    return wanted / (float(wanted.max()) or 1.0)

@@ -1,0 +1,138 @@
+"""The Lagrangian bound and the search for routes, each on its own, against every plan of a day."""
+
+from functools import cache
+from random import Random
+
+import pytest
+
+import cpsched
+from cpsched.model.objective import parse_objectives
+from cpsched.solvers.assembly import assemble
+from cpsched.solvers.fast.routing import pour_graph
+from cpsched.solvers.fast.routing.annealer import Annealer
+from cpsched.solvers.fast.routing.bound import Bound
+from cpsched.solvers.fast.routing.day import RoutedDay
+from cpsched.solvers.fast.routing.packing import Packed
+from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
+from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.workers import finish, for_work
+from cpsched.solvers.interface import Control, Outcome
+from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.greedy import what_fits
+from cpsched.solvers.problem.objectives import amount
+from cpsched.solvers.problem.scoring import measure_of
+from tests.support.enumeration import optima
+from tests.support.fleet_enumeration import all_fleet_plans
+from tests.support.tiny_fleets import tiny_fleet
+
+SEEDS = range(60)
+AIMS = ["value", "value,vehicles", "count,value", "quantity,vehicles,value", "on-time,count"]
+
+
+@cache
+def listed(seed):
+    scenario = tiny_fleet(seed)
+    return scenario, all_fleet_plans(scenario)
+
+
+def stage(compiler, objectives, start):
+    problem = compiler.problem()
+    measures = [measure_of(each, compiler, problem) for each in parse_objectives(objectives)]
+    control = Control(float("inf"), workers=1, strict=True)
+    return SearchState(problem, measures, start, control, 2**60)
+
+
+def last_stage(seed, objectives):
+    """The day's last stage, from the worst plan that is best in the others, and its optimum."""
+    scenario, plans = listed(seed)
+    compiler, (*earlier, _) = Compiler(scenario), objectives.split(",")
+    best = optima(plans, objectives)[0]
+    rivals = optima(plans, ",".join(earlier)) if earlier else plans
+    start = min(rivals, key=lambda plan: (len(plan.loads), plan.value))
+    return stage(compiler, objectives, compiler.schedule(start.decisions)), best.figures(objectives)
+
+
+def bound_of(state, resolution=None):
+    day = RoutedDay(state.problem)
+    bound = Bound(state, day, resolution or resolution_for(day))
+    finish(state, bound.steps())
+    return bound
+
+
+def search(state, work, guide=None, seed=0):
+    annealer = Annealer(state, Packed(RoutedDay(state.problem)), lambda: guide, seed)
+    finish(state, for_work(work, annealer.steps()))
+
+
+def days():
+    return [(seed, AIMS[seed % len(AIMS)]) for seed in SEEDS if listed(seed)[1]]
+
+
+@pytest.mark.parametrize("resolution", [None, COARSE, COARSE._replace(step=4, most_arcs=99)])
+def test_the_bound_is_never_below_the_best_plan(resolution):
+    exact = 0
+    for seed, objectives in days():
+        state, best = last_stage(seed, objectives)
+        bound_of(state, resolution)
+        measure = state.measures[-1]
+        assert state.bound >= (best[-1] - measure.offset) / measure.unit, (seed, objectives)
+        exact += amount(measure, state.bound) == best[-1]
+    assert resolution or exact > 0.6 * len(days())
+
+
+def test_the_search_finds_plans_that_fit_and_nearly_always_the_best():
+    found = 0
+    for seed, objectives in days():
+        state, best = last_stage(seed, objectives)
+        search(state, 0.02)
+        assert what_fits(state.problem, state.best) == state.best, seed
+        figures = tuple(map(amount, state.measures, state.figures))
+        found += figures == best
+    assert found > 0.9 * len(days())
+
+
+def test_bound_and_search_hold_around_booked_trips():
+    for seed in SEEDS:
+        scenario, plans = listed(seed)
+        if not plans:
+            continue
+        compiler = Compiler(scenario)
+        whole = stage(compiler, "value", compiler.schedule(optima(plans, "value")[0].decisions))
+        jobs = Random(seed).sample(whole.problem.jobs, (len(whole.problem.jobs) + 1) // 2)
+        part = whole.problem.around(jobs, whole.best)
+        own = {job.key: whole.best[job.key] for job in jobs if job.key in whole.best}
+        state = whole.child(part, whole.measures, own, 2**60)
+        best = state.value
+        search(state, 0.002)
+        bound_of(state)
+        assert state.value == best <= state.bound < 2**60, seed
+
+
+def test_a_pour_with_too_many_states_keeps_a_true_bound(monkeypatch):
+    monkeypatch.setattr(pour_graph, "_MOST_ARCS", 1)
+    cut = 0
+    for seed, _ in days():
+        state, (best,) = last_stage(seed, "value")
+        cut += not all(graph.complete for graph in bound_of(state).day.graphs)
+        search(state, 0.002)
+        assert amount(state.measures[0], state.bound) >= best, seed
+    assert cut > 5
+
+
+@pytest.mark.parametrize("kind", ["fleet", "stations"])
+def test_a_mid_size_day_gets_a_checked_plan_near_its_bound(kind):
+    scenario = cpsched.generate(30, kind=kind, seed=1)
+    compiler = Compiler(scenario)
+    state = stage(compiler, "value", {})
+    search(state, 0.3, bound_of(state).guide)
+    outcome = Outcome(compiler.decisions(state.best), (amount(state.measures[0], state.bound),))
+    plan = assemble(scenario, parse_objectives("value"), outcome)
+    assert 0.75 * float(outcome.bounds[0]) < plan.totals.value <= outcome.bounds[0]
+
+
+def test_one_seed_gives_one_plan():
+    compiler = Compiler(cpsched.generate(30, kind="fleet", seed=2))
+    states = [stage(compiler, "value", {}) for _ in range(3)]
+    for state, seed in zip(states, (1, 1, 2), strict=True):
+        search(state, 0.02, seed=seed)
+    assert states[0].best == states[1].best != states[2].best
