@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from cpsched import __version__
 from cpsched.cli import (
+    backup,
     check,
     common,
     compile,
@@ -25,6 +26,7 @@ from cpsched.cli import (
     replan,
     report,
     schema,
+    serve,
     solve,
     streams,
     sweep,
@@ -114,6 +116,8 @@ for _module in (
     explain,
     quote,
     replan,
+    serve,
+    backup,
     sweep,
     graph,
     crosscheck,

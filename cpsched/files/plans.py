@@ -51,7 +51,11 @@ def load_plan(
             return read_plan_table(path, scenario, columns)
     if columns:
         raise InputError(Problem("is not a table, so has no columns", "leave them out", str(path)))
-    document = read_document(path)
+    return plan_in(read_document(path), scenario)
+
+
+def plan_in(document: Document, scenario: Scenario | None = None) -> Plan:
+    """`load_plan`, for JSON that has been parsed."""
     data = document.data
     if not isinstance(data, dict) or ("orders" in data and "loads" not in data):
         remedy = "give the file that `cpsched solve --output plan.json` saves, after the scenario"

@@ -26,8 +26,20 @@ def load_posted(
     with no `speed` or `detour`. `orders` is a table that the caller trusts, such as an upload.
     """
     data = content.encode(errors="replace") if isinstance(content, str) else content
-    document = as_scenario(parse_document(data, name, EMPTY))
-    _set_server(document, osrm and osrm.rstrip("/"))
+    document = parse_document(data, name, EMPTY)
+    return read_posted(document, osrm=osrm, orders=orders, date=date, on_note=on_note)
+
+
+def read_posted(
+    document: Document,
+    *,
+    osrm: str | None = None,
+    orders: StrPath | None = None,
+    date: dt.date | str | None = None,
+    on_note: Callable[[str], None] | None = None,
+) -> Scenario:
+    """`load_posted`, for a scenario that has been parsed."""
+    _set_server(as_scenario(document), osrm and osrm.rstrip("/"))
     return assemble(document, orders, date, on_note, may_open_files=False)
 
 

@@ -27,9 +27,12 @@ _OTHER_SPELLING = dict(TWO_SPELLINGS) | {second: first for first, second in TWO_
 def save_scenario(scenario: Scenario, path: StrPath) -> None:
     """Write the scenario with its orders inline: as JSON if the name ends so, else as YAML."""
     is_json = Path(path).suffix.lower() == ".json"
-    write_atomically(
-        path, json_text(_data(scenario)) + "\n" if is_json else scenario_text(scenario)
-    )
+    write_atomically(path, scenario_json(scenario) + "\n" if is_json else scenario_text(scenario))
+
+
+def scenario_json(scenario: Scenario) -> str:
+    """The scenario as JSON, with no final line end."""
+    return json_text(_data(scenario))
 
 
 def scenario_text(scenario: Scenario) -> str:

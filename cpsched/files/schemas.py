@@ -122,7 +122,7 @@ def _columns(fields: Fields) -> Schema:
 
 
 def _plan() -> Schema:
-    plan: Schema = _loosened(Plan.model_json_schema())
+    plan: Schema = loosened(Plan.model_json_schema())
     plan["properties"] |= {
         "$schema": {"type": "string"},
         "format": {"enum": [1, "1", 2, "2"], "default": 1},
@@ -130,13 +130,13 @@ def _plan() -> Schema:
     return plan
 
 
-def _loosened(node: Any) -> Any:
+def loosened(node: Any) -> Any:
     """The reader takes a number in quotes, and a name without them."""
     if isinstance(node, list):
-        return [_loosened(item) for item in node]
+        return [loosened(item) for item in node]
     if not isinstance(node, dict):
         return node
-    loose = {key: _loosened(value) for key, value in node.items() if key != "title"}
+    loose = {key: loosened(value) for key, value in node.items() if key != "title"}
     if loose.get("type") == "integer":
         loose["type"] = ["integer", "string"]
     elif loose.get("type") == "string" and "enum" not in loose:

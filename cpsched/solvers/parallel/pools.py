@@ -112,17 +112,6 @@ def on_cluster(
     on_note: Callable[[str], None],
 ) -> Results[Task, Answer]:
     """Dask itself gives the tasks of a worker that is lost to another."""
-    try:
-        distributed = import_module("distributed")  # an optional extra
-    except ImportError:
-        remedy = "install cpsched with its `cluster` extra, here and on the workers"
-        raise InputError(Problem("Dask is not installed", remedy, field="scheduler")) from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        remedy = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
-        message = f"cannot connect to {address} ({error})"
-        raise InputError(Problem(message, remedy, field="scheduler")) from None
 
     def room() -> int:
         """Twice the threads keeps each busy, without sending a year of days at once."""
@@ -134,10 +123,10 @@ def on_cluster(
             )
             raise LimitError(message) from error
 
-    with _without_dasks_log(), client:
+    with cluster_client(address) as client:
         if not client.nthreads():
             on_note(f"the scheduler has no workers yet; waiting for `dask worker {address}`")
-        pool, guarded = client.get_executor(pure=False), _version_guard(__version__)
+        pool, guarded = client.get_executor(pure=False), version_guard(__version__)
 
         def submit(task: Task) -> "Future[Any]":
             future: Future[Any] = pool.submit(guarded, pickle.dumps((run, task)))
@@ -151,7 +140,25 @@ def on_cluster(
             yield task, result
 
 
-def _version_guard(version: str) -> Callable[[bytes], Any]:
+@contextmanager
+def cluster_client(address: str) -> Iterator[Any]:
+    """A Dask client. Raises InputError if Dask or its scheduler is not there."""
+    try:
+        distributed = import_module("distributed")  # an optional extra
+    except ImportError:
+        remedy = "install cpsched with its `cluster` extra, here and on the workers"
+        raise InputError(Problem("Dask is not installed", remedy, field="scheduler")) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        remedy = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
+        message = f"cannot connect to {address} ({error})"
+        raise InputError(Problem(message, remedy, field="scheduler")) from None
+    with _without_dasks_log(), client:
+        yield client
+
+
+def version_guard(version: str) -> Callable[[bytes], Any]:
     """A function that runs a pickled call on a Dask worker, or says which version that has.
 
     Dask sends a nested function as code, and the call is only bytes until the versions match. So

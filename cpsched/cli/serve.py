@@ -1,0 +1,134 @@
+"""`cpsched serve`."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+from typing import Annotated
+
+import typer
+
+from cpsched.cli import common, interrupts
+from cpsched.model.errors import InputError, Problem
+
+
+def command(
+    scenario: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="The plants, trucks, defaults and columns for days made from an order book.",
+        ),
+    ] = None,
+    data: Annotated[
+        Path, typer.Option(metavar="FILE", help="The store. It is made if it is not there.")
+    ] = Path("cpsched.db"),
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="N", help="0 picks a free one.")] = 8000,
+    token: Annotated[
+        str | None,
+        typer.Option(
+            "--token", metavar="TEXT", envvar="CPSCHED_TOKEN", help="Ask every caller for this."
+        ),
+    ] = None,
+    view_token: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TEXT", envvar="CPSCHED_VIEW_TOKEN", help="A second token that can only read."
+        ),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A name that the server is reached by. May be repeated."),
+    ] = None,
+    osrm: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="The OSRM server.  [default: the scenario's]"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Plan and solve on this Dask cluster.")
+    ] = None,
+    workers: Annotated[
+        int, typer.Option(metavar="N", help="Searches of each kind that may run at once.")
+    ] = 1,
+    replan_seconds: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The time limit of a replan after an event.")
+    ] = 1.5,
+    improve_seconds: Annotated[
+        float, typer.Option(metavar="SECONDS", help="That of a first search in idle time; 0: none.")
+    ] = 5,
+    freeze: Annotated[
+        int,
+        typer.Option(metavar="MINUTES", help="Idle time leaves orders due this soon as they are."),
+    ] = 15,
+    max_body: Annotated[float, typer.Option(metavar="MB", help="The largest request.")] = 10,
+    max_time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The longest solve.")
+    ] = 600,
+    max_queue: Annotated[
+        int, typer.Option(metavar="N", help="Requests that may wait, for each kind of work.")
+    ] = 16,
+    max_streams: Annotated[int, typer.Option(metavar="N", help="Streams open at once.")] = 100,
+    max_store: Annotated[
+        float, typer.Option(metavar="MB", help="The store's allowance of disk.")
+    ] = 2000,
+) -> None:
+    """Run the dispatch board and its HTTP service.
+
+    Days are kept in one SQLite file, and re-planned after every event. Ctrl-C or SIGTERM ends it.
+    """
+    from cpsched.service.server import serve
+    from cpsched.service.settings import Limits, Settings
+
+    limits = Limits(
+        body_bytes=_bytes(max_body, "--max-body"),
+        time_limit=max_time_limit,
+        queue=max_queue,
+        streams=max_streams,
+        store_bytes=_bytes(max_store, "--max-store"),
+    )
+    settings = Settings(
+        data=data,
+        scenario=scenario,
+        host=host,
+        port=port,
+        token=token,
+        view_token=view_token,
+        allowed_hosts=tuple(allow_host or ()),
+        osrm=osrm,
+        scheduler=scheduler,
+        workers=workers,
+        replan_seconds=replan_seconds,
+        improve_seconds=improve_seconds,
+        freeze=freeze,
+        limits=limits,
+    )
+    interrupts.redirect_to(stop := Event())
+    with _logging():
+        serve(settings, on_ready=lambda url: common.note(f"Serving {data} at {url}"), stop=stop)
+    common.note("Stopped.")
+
+
+def _bytes(megabytes: float, option: str) -> int:
+    if not 0 < megabytes < 10**8:
+        raise InputError(
+            Problem(f"{megabytes:g} is out of range", "give more than 0", field=option)
+        )
+    return round(megabytes * 10**6)
+
+
+@contextmanager
+def _logging() -> Iterator[None]:
+    """Each request, and any warning, goes to standard error."""
+    handler, own = logging.StreamHandler(), logging.getLogger("cpsched.service")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    own.setLevel(logging.INFO)
+    logging.root.addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(handler)
+        own.setLevel(logging.NOTSET)

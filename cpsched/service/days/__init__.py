@@ -1,0 +1,1 @@
+"""The days that the server has open, and the loop that keeps each one planned."""

@@ -1,0 +1,215 @@
+"""One open day: its log, its state and its plan, each changed only after the store has been."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from cpsched.files.events import events_text, with_road_times
+from cpsched.files.scenario_writing import scenario_json
+from cpsched.model.live.events import GivenEvent, LiveEvent, read_events
+from cpsched.model.live.state import State
+from cpsched.model.order import Order
+from cpsched.service.days import clock
+from cpsched.service.refusals import Refusal
+from cpsched.service.settings import Settings
+from cpsched.service.shapes import Status
+from cpsched.service.store.records import PackedPlan, SavedDay
+from cpsched.service.store.store import Store
+from cpsched.service.tasks.snapshot import Snapshot, first_state, parsed
+
+_SECONDS_FOR_A_FIRST_PLAN = 15
+
+_log = logging.getLogger(__name__)
+
+
+class Appended(NamedTuple):
+    """`ids` are those of all the events given. `added` counts those that were not repeats."""
+
+    revision: int
+    ids: list[str]
+    added: int
+
+
+class Day:
+    """`plan` is the one that clients see. `basis` is the one that the next search starts from.
+
+    The two differ from when an offer is accepted until a plan with that order is published.
+    """
+
+    def __init__(self, saved: SavedDay, store: Store, settings: Settings) -> None:
+        """Folding a long log takes a while, so this is called off the event loop."""
+        self.id, self.name, self.created = saved.id, saved.day, saved.created
+        self.saved, self.log = saved.saved, saved.log
+        self.state = first_state(self.saved, settings.osrm).after(parsed(self.log), trusted=True)
+        self.plan = self.basis = saved.plan
+        self._accepted_at = 0
+        self.plan_number = saved.plan_number
+        self.error: str | None = None
+        self.is_closed = self.is_deleted = False
+        self.streams, self.last_used = 0, time.monotonic()
+        self.booking = asyncio.Lock()
+        """Held from reading an offer or an order book until its events are in the log."""
+        self.answers: dict[Hashable, tuple[Hashable, asyncio.Task[Any]]] = {}
+        self._store, self._settings = store, settings
+        self._writing, self._changed = asyncio.Lock(), asyncio.Event()
+        self._written: tuple[Mapping[str, Order], str] = (
+            self.state.first_orders,
+            saved.saved.scenario,
+        )
+
+    @property
+    def revision(self) -> int:
+        return len(self.log)
+
+    @property
+    def planned(self) -> int | None:
+        return self.plan.revision if self.plan else None
+
+    @property
+    def clock(self) -> float | None:
+        base = self.state.base
+        return clock.seconds_into(base.date, base.timezone, self.state.orders.values())
+
+    @property
+    def now(self) -> int | None:
+        return self._minute(self.clock)
+
+    def _minute(self, seconds: float | None) -> int | None:
+        return self.state.now if seconds is None else int(seconds // 60)
+
+    def status(self) -> Status:
+        seconds, saved = self.clock, self.saved
+        return Status(
+            day=self.name,
+            created=self.created,
+            name=saved.name,
+            date=saved.date,
+            timezone=saved.timezone,
+            revision=self.revision,
+            planned=self.planned,
+            plan_number=self.plan_number,
+            now=self._minute(seconds),
+            clock=seconds and int(seconds * 10) / 10,
+            stale=self.error is not None,
+            error=self.error,
+        )
+
+    def snapshot(self, plan: PackedPlan | None) -> Snapshot:
+        key, osrm = f"{self.id} {self.created}", self._settings.osrm
+        return Snapshot(key, self.saved, osrm, tuple(self.log), self.now, plan, self.plan_number)
+
+    async def scenario_now(self) -> str:
+        """The scenario as JSON, with its orders as the events have left them."""
+        orders, written = self.state.orders, self._written
+        if orders is not written[0]:
+            scenario = self.state.base.model_copy(update={"orders": tuple(orders.values())})
+            written = self._written = orders, await asyncio.to_thread(scenario_json, scenario)
+        return written[1]
+
+    async def append(
+        self,
+        given: Sequence[GivenEvent],
+        require: Callable[[], None] | None = None,
+        basis: PackedPlan | None = None,
+    ) -> Appended:
+        """Add the events, whole or not at all, and return once they are on disk.
+
+        `require` may raise to refuse events that are new; nothing else is added between it and
+        them. `basis` is a plan that already has what they add.
+        """
+        async with self._writing:
+            self._check_open()
+            state, events = await asyncio.to_thread(_folded, self.state, given, self.now or 0)
+            if lines := [events[event.id] for event in state.log[self.revision :]]:
+                if require:
+                    require()
+                if self.revision + len(lines) > (most := self._settings.limits.events):
+                    raise Refusal(413, f"a day may have {most:,} events", "start another day")
+                await self._store.add_events(self.id, self.revision, lines)
+                if basis:
+                    self._accepted_at = self.revision + len(lines)
+                    self.basis = basis
+                self.state = state
+                self.log += lines
+                self._notify()
+            return Appended(self.revision, list(events), len(lines))
+
+    async def publish(self, plan: PackedPlan) -> None:
+        """A plan for an older revision than the present plan's is dropped.
+
+        A plan that the store has no room for is still shown, since it can be made again.
+        """
+        async with self._writing:
+            if self.is_closed or plan.revision < (self.planned or 0):
+                return
+            try:
+                await self._store.add_plan(self.id, self.plan_number + 1, plan)
+            except Refusal as refusal:
+                _log.warning("day %s: its plan was not stored: %s", self.name, refusal)
+            self.plan, self.plan_number, self.error = plan, self.plan_number + 1, None
+            if plan.revision >= self._accepted_at:
+                self.basis = plan
+            self._notify()
+
+    def report(self, error: str | None) -> None:
+        """Say why the last search failed, or with None, that it did not."""
+        if error != self.error:
+            self.error = error
+            self._notify()
+
+    async def close(self, deleted: bool = False) -> None:
+        """Any write that is under way ends first."""
+        async with self._writing:
+            self.is_closed, self.is_deleted = True, deleted
+            self._notify()
+
+    async def until(self, holds: Callable[[], object], seconds: float | None) -> None:
+        """Wait until the condition holds after a change, the day is closed, or time is up."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not holds() and not self.is_closed:
+                    await self._changed.wait()
+
+    async def first_planned(self) -> PackedPlan:
+        """The plan, after a short wait if there is none yet."""
+        await self.until(lambda: self.plan or self.error, _SECONDS_FOR_A_FIRST_PLAN)
+        if self.plan is None:
+            message = f"day {self.name} has no plan yet" + (
+                f" ({self.error})" if self.error else ""
+            )
+            raise Refusal(409, message, "ask again when `planned` is set", {"Retry-After": "2"})
+        return self.plan
+
+    def _check_open(self) -> None:
+        if self.is_deleted:
+            raise Refusal(404, f"day {self.name} has been deleted")
+        if self.is_closed:
+            raise Refusal(503, f"day {self.name} is being closed", "send the request again")
+
+    def _notify(self) -> None:
+        self._changed.set()
+        self._changed = asyncio.Event()
+
+
+def _folded(state: State, given: Sequence[GivenEvent], now: int) -> tuple[State, dict[str, str]]:
+    """The next state, and each event's line of JSON by its id.
+
+    It is the lines that are folded, so that the state after a restart is this very one.
+    """
+    events = read_events(state.base, [_timed(state, event, now) for event in given])
+    if state.base.travel and state.base.travel.osrm:
+        events = with_road_times(state.scenario, events)
+    lines = events_text(events).splitlines()
+    stored: list[LiveEvent] = read_events(state.base, parsed(lines))
+    return state.after(stored), {x.id: line for x, line in zip(stored, lines, strict=True)}
+
+
+def _timed(state: State, event: GivenEvent, now: int) -> GivenEvent:
+    """`"at": "now"` is the day's time or, so that a repeat stays one, that of the first sending."""
+    if not isinstance(event, Mapping) or event.get("at") != "now":
+        return event
+    place = state.records.positions.get(str(event.get("id")).strip())
+    return {**event, "at": now if place is None else state.log[place].at}

@@ -1,0 +1,125 @@
+"""The days that are open. A day is read from the store when it is first asked for."""
+
+import asyncio
+import datetime as dt
+import logging
+import time
+
+from cpsched.service.days import clock
+from cpsched.service.days.day import Day
+from cpsched.service.days.planner import Planner
+from cpsched.service.metrics import Metrics
+from cpsched.service.refusals import Refusal, shutting_down
+from cpsched.service.settings import Settings
+from cpsched.service.shapes import Status
+from cpsched.service.store.records import Listed, SavedScenario
+from cpsched.service.store.store import Store
+from cpsched.service.workers.pool import Pool
+
+IDLE_SECONDS = 900
+"""A day that is off the clock is closed when nobody has asked for it for this long."""
+
+_log = logging.getLogger(__name__)
+
+
+class Days:
+    def __init__(self, store: Store, planning: Pool, settings: Settings, metrics: Metrics) -> None:
+        self._store, self._planning = store, planning
+        self._settings, self._metrics = settings, metrics
+        self.open: dict[str, Day] = {}
+        self._planners: dict[str, asyncio.Task[None]] = {}
+        self._opening = asyncio.Lock()
+        self._is_closed = False
+
+    async def find(self, name: str) -> Day | None:
+        day = self.open.get(name)
+        if day is None:
+            async with self._opening:
+                day = self.open.get(name) or await self._load(name)
+        if day:
+            day.last_used = time.monotonic()
+        return day
+
+    async def get(self, name: str) -> Day:
+        if day := await self.find(name):
+            return day
+        raise _no_such_day(name)
+
+    async def statuses(self) -> list[Status]:
+        listed = await self._store.days()
+        return [self.open[x.day].status() if x.day in self.open else _status(x) for x in listed]
+
+    async def create(self, name: str, saved: SavedScenario) -> Day:
+        if not await self._store.add_day(name, saved):
+            raise already_exists(name)
+        return await self.get(name)
+
+    async def delete(self, name: str) -> None:
+        async with self._opening:
+            if name in self.open:
+                await self._close(name, deleted=True)
+            if not await self._store.remove_day(name):
+                raise _no_such_day(name)
+
+    async def tend(self) -> None:
+        """Open the days that are on the clock or behind their events, and close unused ones."""
+        is_first = True
+        while True:
+            for listed in await self._store.days():
+                is_behind = is_first and listed.planned != listed.revision
+                if listed.day not in self.open and (is_behind or _seconds(listed) is not None):
+                    try:
+                        await self.find(listed.day)
+                    except Exception as error:  # one bad day must not keep the others shut
+                        _log.error("day %s cannot be opened: %s", listed.day, error)
+            await self.close_unused()
+            is_first = False
+            await asyncio.sleep(60)
+
+    async def close_unused(self) -> None:
+        async with self._opening:
+            for name, day in list(self.open.items()):
+                is_wanted = day.streams or time.monotonic() - day.last_used < IDLE_SECONDS
+                is_planned = day.planned == day.revision or day.error
+                if not is_wanted and is_planned and day.clock is None:
+                    await self._close(name)
+
+    async def close(self) -> None:
+        self._is_closed = True
+        async with self._opening:
+            for name in list(self.open):
+                await self._close(name)
+
+    async def _load(self, name: str) -> Day | None:
+        if self._is_closed:
+            raise shutting_down()
+        if (saved := await self._store.day(name)) is None:
+            return None
+        day = self.open[name] = await asyncio.to_thread(Day, saved, self._store, self._settings)
+        planner = Planner(day, self._planning, self._settings, self._metrics)
+        self._planners[name] = asyncio.create_task(planner.run())
+        return day
+
+    async def _close(self, name: str, deleted: bool = False) -> None:
+        await self.open.pop(name).close(deleted)
+        self._planners.pop(name).cancel()
+
+
+def already_exists(name: str) -> Refusal:
+    remedy = "send it events or a newer order book, or delete it first"
+    return Refusal(409, f"day {name} exists already", remedy)
+
+
+def _no_such_day(name: str) -> Refusal:
+    return Refusal(404, f"there is no day {name}", "GET /v1/days lists them")
+
+
+def _seconds(listed: Listed) -> float | None:
+    date = dt.date.fromisoformat(listed.date) if listed.date else None
+    return clock.seconds_into(date, listed.timezone)
+
+
+def _status(listed: Listed) -> Status:
+    if (seconds := _seconds(listed)) is None:
+        return Status(**listed._asdict())
+    return Status(**listed._replace(now=int(seconds // 60))._asdict(), clock=int(seconds))

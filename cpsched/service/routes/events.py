@@ -1,0 +1,117 @@
+"""A day's events: adding them, reading the log, and following it."""
+
+import asyncio
+from typing import Annotated
+
+from fastapi import Header, Query, Response
+from starlette.types import Receive, Scope, Send
+
+from cpsched.service.days.day import Day
+from cpsched.service.days.stream import messages
+from cpsched.service.refusals import too_busy
+from cpsched.service.routes.common import (
+    MOST,
+    IfMatch,
+    TheBody,
+    TheDay,
+    TheService,
+    json_response,
+    new_router,
+    precondition,
+    tagged,
+)
+from cpsched.service.service import Service
+from cpsched.service.shapes import read_json
+from cpsched.service.web.describing import TEXT, described, listed, ref
+
+router = new_router("/v1/days/{day}", "events")
+
+_BYTES_READ_ON_THE_LOOP = 10_000
+
+
+@router.post(
+    "/events",
+    **described(
+        {201: ref("Appended"), 200: ref("Appended")},
+        *(404, 409, 412, 507),
+        body={"anyOf": [ref("Event"), listed("Event")]},
+    ),
+)
+async def add_events(
+    body: TheBody, day: TheDay, service: TheService, if_match: IfMatch = None
+) -> Response:
+    """Add one event, or a list that is taken whole or not at all. 201 means that it is on disk.
+
+    A repeat gives 200 and changes nothing. A known `id` with other content gives 409.
+    """
+    is_small = len(body) < _BYTES_READ_ON_THE_LOOP
+    data = read_json(body) if is_small else await asyncio.to_thread(read_json, body)
+    done = await day.append(data if isinstance(data, list) else [data], precondition(day, if_match))
+    service.metrics.events.inc(done.added)
+    answer = {"revision": done.revision, "ids": done.ids}
+    return json_response(answer, 201 if done.added else 200, tagged(done.revision))
+
+
+@router.get("/events", **described({200: listed("Event")}, 404))
+async def list_events(
+    day: TheDay,
+    after: Annotated[int, Query(ge=0, le=MOST, description="Only those after this revision.")] = 0,
+) -> Response:
+    """The log, in the order in which it came. The nth event made revision n."""
+    lines = ",\n".join(day.log[after:])
+    return json_response(f"[{lines}]".encode(), headers=tagged(day.revision))
+
+
+@router.get("/events.jsonl", **described({200: TEXT}, 404, gives="application/jsonl"))
+async def export_events(day: TheDay) -> Response:
+    """The log as the file that `cpsched replan --events` takes."""
+    return Response("\n".join([*day.log, ""]), 200, tagged(day.revision), "application/jsonl")
+
+
+@router.get("/stream", **described({200: TEXT}, 404, 429, gives="text/event-stream"))
+async def stream(
+    day: TheDay,
+    service: TheService,
+    after: Annotated[int | None, Query(ge=0, description="Catch up from this revision.")] = None,
+    last_event_id: Annotated[int | None, Header(ge=0, description="As `after`.")] = None,
+) -> Response:
+    """Server-sent events: `revision` for each event, `plan` for each plan, `status`, `deleted`.
+
+    The data of each is the day's status. That of a `revision` also has the `event`.
+    """
+    return _Stream(service, day, after if last_event_id is None else last_event_id)
+
+
+class _Stream(Response):
+    """It gives up its place among the open streams as soon as the client has gone."""
+
+    def __init__(self, service: Service, day: Day, after: int | None) -> None:
+        super().__init__()
+        self.service, self.day, self.after = service, day, after
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if self.service.streams >= (most := self.service.settings.limits.streams):
+            raise too_busy(f"{most} streams are open already")
+        self.day.streams += 1
+        tasks = [asyncio.create_task(x) for x in (self._send(send), _until_gone(receive))]
+        try:
+            for task in (await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED))[0]:
+                task.result()
+        finally:
+            self.day.streams -= 1
+            for task in tasks:
+                task.cancel()
+
+    async def _send(self, send: Send) -> None:
+        # The second header keeps nginx from holding messages back.
+        headers = [(b"content-type", b"text/event-stream"), (b"x-accel-buffering", b"no")]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        async for text in messages(self.day, self.after):
+            await send({"type": "http.response.body", "body": text.encode(), "more_body": True})
+            await asyncio.sleep(0)  # a long catch-up must not hold up other requests
+        await send({"type": "http.response.body"})
+
+
+async def _until_gone(receive: Receive) -> None:
+    while (await receive())["type"] != "http.disconnect":
+        pass

@@ -1,0 +1,69 @@
+"""All that a running server holds."""
+
+import asyncio
+from collections.abc import Callable, Hashable
+from contextlib import ExitStack, closing
+from typing import Any, TypeVar
+
+from cpsched.service.days.day import Day
+from cpsched.service.days.quotes import Quotes
+from cpsched.service.days.registry import Days
+from cpsched.service.metrics import Metrics
+from cpsched.service.settings import Settings
+from cpsched.service.solves import Solves
+from cpsched.service.store.store import Store
+from cpsched.service.tasks.snapshot import with_view
+from cpsched.service.workers.pools import Pools
+
+T = TypeVar("T")
+
+_ANSWERS_KEPT = 8
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        """Raises InputError if the store or the scheduler cannot be used."""
+        self.settings, self.metrics = settings, Metrics()
+        with ExitStack() as stack:
+            store = Store(settings.data, settings.limits.store_bytes)
+            self.store = stack.enter_context(closing(store))
+            self.pools = stack.enter_context(closing(Pools(settings)))
+            self.close = stack.pop_all().close
+        self.days = Days(self.store, self.pools.planning, settings, self.metrics)
+        self.quotes = Quotes(self.pools.quoting)
+        self.solves = Solves(self.pools, settings)
+        self._chores: list[asyncio.Task[None]] = []
+
+    @property
+    def streams(self) -> int:
+        return sum(day.streams for day in self.days.open.values())
+
+    def start(self) -> None:
+        self._chores = [asyncio.create_task(x) for x in (self.pools.warm_up(), self.days.tend())]
+
+    async def wind_down(self) -> None:
+        """Finish the writes that are under way, and end the streams and the searches."""
+        for chore in self._chores:
+            chore.cancel()
+        await self.days.close()
+        self.pools.close()
+
+    async def read(self, day: Day, function: Callable[..., T], *arguments: Hashable) -> T:
+        """`function(view, *arguments)`, run in a worker on the day's `DayView`.
+
+        All who ask the same about the same revision, plan and minute share one answer.
+        """
+        question, moment = (function, arguments), (day.revision, day.plan_number, day.now)
+        asked_at, answer = day.answers.pop(question, (None, None))
+        if answer is None or asked_at != moment or _has_failed(answer):
+            call = self.pools.reading.call(with_view, function, day.snapshot(day.plan), *arguments)
+            answer = asyncio.create_task(call)
+        day.answers[question] = moment, answer
+        if len(day.answers) > _ANSWERS_KEPT:
+            del day.answers[next(iter(day.answers))]
+        result: T = await asyncio.shield(answer)
+        return result
+
+
+def _has_failed(task: asyncio.Task[Any]) -> bool:
+    return task.done() and (task.cancelled() or task.exception() is not None)

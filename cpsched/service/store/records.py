@@ -1,0 +1,60 @@
+"""What the store holds, as the rest of the service sees it."""
+
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class SavedScenario(NamedTuple):
+    """A scenario as JSON. `book` is its `columns`, `where` and the like, for later order books."""
+
+    name: str | None
+    date: str | None
+    timezone: str | None
+    scenario: str
+    book: str
+
+
+class PackedPlan(NamedTuple):
+    """A plan that reflects the day's first `revision` events.
+
+    Those events are in the store already, so `body` is the plan's JSON without its log, compressed.
+    """
+
+    revision: int
+    now: int | None
+    status: str
+    summary: str
+    body: bytes
+
+    def as_json(self, log: Sequence[str]) -> bytes:
+        """The whole plan, given the day's log as lines of JSON."""
+        text = zlib.decompress(self.body)
+        if not self.revision:
+            return text
+        events = ",\n    ".join(log[: self.revision]).encode()
+        return text.removesuffix(b"\n}") + b',\n  "log": [\n    ' + events + b"\n  ]\n}"
+
+
+class SavedDay(NamedTuple):
+    id: int
+    day: str
+    created: str
+    saved: SavedScenario
+    log: list[str]
+    plan_number: int
+    plan: PackedPlan | None
+
+
+class Listed(NamedTuple):
+    """What is known of a day without reading its scenario, events or plan."""
+
+    day: str
+    created: str
+    name: str | None
+    date: str | None
+    timezone: str | None
+    revision: int
+    planned: int | None
+    plan_number: int
+    now: int | None

@@ -1,0 +1,139 @@
+"""Reading the scenarios and plans that clients send, and the server's own scenario."""
+
+import datetime as dt
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from cpsched.files.documents import Document, parse_document, read_document
+from cpsched.files.plans import json_text, plan_in
+from cpsched.files.posted import load_posted, read_posted
+from cpsched.files.scenario_writing import scenario_json
+from cpsched.files.scenarios import EMPTY, as_scenario, assemble
+from cpsched.files.table_names import as_mapping
+from cpsched.files.tables.order_columns import OrderSource
+from cpsched.model.base import keys_of
+from cpsched.model.checks.checker import check
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.objective import parse_objectives
+from cpsched.model.scenario import Scenario
+from cpsched.service import shapes
+from cpsched.service.refusals import Refusal
+from cpsched.service.settings import Limits, Settings
+from cpsched.service.store.records import SavedScenario
+from cpsched.service.tasks.snapshot import first_state
+
+
+class NewDay(NamedTuple):
+    saved: SavedScenario
+    notes: list[str]
+
+
+def posted_day(body: bytes, osrm: str | None, limits: Limits, date: str | None) -> NewDay:
+    """A scenario whose `orders` only say how to read a table gives a day with no orders yet."""
+    notes: list[str] = []
+    document = as_scenario(parse_document(body, "scenario", EMPTY))
+    book = as_mapping(document.data.get("orders"))
+    if book and book.keys() <= keys_of(OrderSource).keys() - {"file"}:
+        document.data["orders"] = []
+    scenario = read_posted(document, osrm=osrm, date=date, on_note=notes.append)
+    return NewDay(as_saved(scenario, book, limits), notes)
+
+
+def from_own_scenario(
+    settings: Settings, orders: str | None, date: str | None, on_note: Callable[[str], None] | None
+) -> tuple[Scenario, SavedScenario]:
+    """The server's scenario, as its files are now, with the orders of that table or with none."""
+    assert settings.scenario
+    document = as_scenario(read_document(settings.scenario, EMPTY))
+    book = as_mapping(document.data.get("orders"))
+    if orders is None or not book:
+        document.data["orders"] = []
+    if settings.osrm and isinstance(travel := document.data.get("travel"), dict):
+        travel["osrm"] = settings.osrm
+    scenario = assemble(document, orders, date, on_note)
+    return scenario, as_saved(scenario, book, settings.limits)
+
+
+def blank_day(settings: Settings, date: str | None) -> NewDay:
+    notes: list[str] = []
+    return NewDay(from_own_scenario(settings, None, date, notes.append)[1], notes)
+
+
+def own_routing_server(settings: Settings) -> str | None:
+    """The OSRM address of the settings or of their scenario. Raises if that cannot be read."""
+    if settings.scenario is None:
+        return settings.osrm
+    scenario, _ = from_own_scenario(settings, None, str(dt.date.today()), None)
+    return scenario.travel.osrm if scenario.travel and scenario.travel.osrm else settings.osrm
+
+
+def as_saved(scenario: Scenario, book: dict[str, Any], limits: Limits) -> SavedScenario:
+    check_size(scenario, limits)
+    date = str(scenario.date) if scenario.date else None
+    settings = json.dumps({key: book[key] for key in book if key != "file"})
+    saved = SavedScenario(scenario.name, date, scenario.timezone, scenario_json(scenario), settings)
+    first_state(saved, None)  # nothing is stored that cannot be read back
+    return saved
+
+
+def check_size(scenario: Scenario, limits: Limits) -> None:
+    sizes = {
+        "loads": (sum(order.load_count for order in scenario.orders), limits.loads),
+        "trucks": (sum(plant.fleet_size for plant in scenario.plants), limits.trucks),
+    }
+    for what, (size, most) in sizes.items():
+        if size > most:
+            message = f"the scenario has {size:,} {what}, and the limit is {most:,}"
+            raise Refusal(413, message, "split it by day or by region")
+
+
+def solve_request(body: bytes, osrm: str | None, limits: Limits) -> tuple[Scenario, dict[str, Any]]:
+    """The scenario, and the other arguments of `solve`."""
+    asked = shapes.read(shapes.SolveRequest, body)
+    if asked.time_limit is not None and asked.time_limit > limits.time_limit:
+        message = f"{asked.time_limit:g} s is over this server's limit"
+        remedy = f"give {limits.time_limit:g} or less"
+        raise InputError(Problem(message, remedy, field="time_limit"))
+    options = {
+        "objectives": parse_objectives(asked.objective),
+        "time_limit": asked.time_limit or min(60, limits.time_limit),
+        "gap": asked.gap,
+        "seed": asked.seed,
+    }
+    return _inner_scenario(asked.scenario, osrm, limits), options
+
+
+def verdict(body: bytes, osrm: str | None, limits: Limits) -> bytes:
+    asked = shapes.read(shapes.CheckRequest, body)
+    scenario = _inner_scenario(asked.scenario, osrm, limits)
+    with _without_lines():
+        plan = plan_in(_document(asked.plan, "plan", None), scenario)
+    found = check(scenario, plan)
+    return json_text({"ok": found.ok, **dict(found)}).encode()
+
+
+def _inner_scenario(given: dict[str, Any] | str, osrm: str | None, limits: Limits) -> Scenario:
+    if isinstance(given, str):
+        scenario = load_posted(given, osrm=osrm)
+    else:
+        with _without_lines():
+            scenario = read_posted(_document(given, "scenario", EMPTY), osrm=osrm)
+    check_size(scenario, limits)
+    return scenario
+
+
+def _document(data: dict[str, Any], name: str, null: object) -> Document:
+    """Part of a request, read exactly as a file with that JSON would be."""
+    return parse_document(json_text(data).encode(), name, null)
+
+
+@contextmanager
+def _without_lines() -> Iterator[None]:
+    """The lines of a part that was written out again are not those of the request."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(replace(each, line=None) for each in error.problems) from None

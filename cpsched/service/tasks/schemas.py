@@ -1,0 +1,149 @@
+"""The JSON Schemas that the OpenAPI description refers to."""
+
+import json
+from dataclasses import fields
+from typing import Any, get_args
+
+from pydantic import TypeAdapter
+
+from cpsched.files.schemas import loosened, schema
+from cpsched.model.errors import Problem
+from cpsched.model.live.events import AnyEvent
+from cpsched.service import shapes
+from cpsched.service.settings import Limits
+
+Schema = dict[str, Any]
+
+_TEXT, _WHOLE = {"type": "string"}, {"type": "integer"}
+_NUMBER, _FLAG = {"type": "number"}, {"type": "boolean"}
+
+
+def component_schemas() -> dict[str, Schema]:
+    """Those of the models, which need the solvers imported, and those of the service's answers."""
+    from cpsched.dispatch.explain.api import Explanation
+    from cpsched.dispatch.quote import Quote
+    from cpsched.model.checks.checker import Verdict
+
+    found: dict[str, Schema] = {}
+    for shape in (shapes.SolveRequest, shapes.CheckRequest, shapes.Question, shapes.Choice):
+        _add(found, shape.__name__, shape.model_json_schema())
+    _add(found, "Status", shapes.Status.model_json_schema())
+    _add(found, "Problem", TypeAdapter(Problem).json_schema())
+    _add(found, "Scenario", schema("scenario"))
+    _add(found, "Plan", schema("plan"))
+    _add(found, "Event", loosened(TypeAdapter(AnyEvent).json_schema()))
+    _add(found, "DayQuote", Quote.model_json_schema())
+    _add(found, "DayExplanation", Explanation.model_json_schema())
+    _add(found, "Checked", Verdict.model_json_schema())
+    _link_to_files(found)
+    _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE)
+    _extend(found["DayQuote.Offer"], id=_TEXT, order=_ref("Scenario.order"))
+    _extend(found["DayExplanation"], text=_list(_TEXT))
+    _extend(found["Checked"], ok=_FLAG)
+    return _in_use(found | _answers())
+
+
+def _add(found: dict[str, Schema], name: str, whole: Schema) -> None:
+    """Each of the schema's definitions becomes a component, with the schema's name before it."""
+    whole = json.loads(json.dumps(whole).replace('"#/$defs/', f'"#/components/schemas/{name}.'))
+    whole.pop("$schema", None)
+    found |= {f"{name}.{part}": inner for part, inner in whole.pop("$defs", {}).items()}
+    found[name] = whole
+
+
+def _link_to_files(found: dict[str, Schema]) -> None:
+    """The models take these as any mapping, and leave them to the files' readers."""
+    for name in ("SolveRequest", "CheckRequest"):
+        found[name]["properties"]["scenario"] = {"anyOf": [_ref("Scenario"), _TEXT]}
+    found["CheckRequest"]["properties"]["plan"] = _ref("Plan")
+    found["SolveRequest"]["properties"]["gap"] = {"type": ["number", "string"], "default": 0}
+    found["Question"]["properties"]["order"] = _ref("Scenario.order")
+    found["Event.OrderEvent"]["properties"]["order"] = _ref("Scenario.order")
+    for choice in found["Event"]["oneOf"]:
+        found[choice["$ref"].rpartition("/")[2]]["required"].append("kind")
+
+
+def _in_use(found: dict[str, Schema]) -> dict[str, Schema]:
+    """Without the definitions that nothing refers to any more."""
+    text = json.dumps(found)
+    used = {name: x for name, x in found.items() if "." not in name or f'/{name}"' in text}
+    return dict(sorted(used.items())) if len(used) == len(found) else _in_use(used)
+
+
+def _answers() -> dict[str, Schema]:
+    offers = _list(_ref("DayQuote.Offer"))
+    error = _object(type=_TEXT, title=_TEXT, status=_WHOLE, detail=_TEXT)
+    _extend(error, problems=_list(_ref("Problem")))
+    error["properties"] |= {"notes": _list(_TEXT), "revision": _WHOLE, "quote": _ref("DayQuote")}
+    error["properties"] |= {"offers": offers, "alternatives": offers}
+    changed = {"type": "object", "additionalProperties": _object(was={}, now={})}
+    change = _object(order=_TEXT, kind={"enum": ["added", "changed", "cancelled"]}, fields=changed)
+    figure = _or_null(_NUMBER)
+    progress = _object(objective=_TEXT, value=figure, bound=_NUMBER, gap=figure, seconds=_NUMBER)
+    return {
+        "Error": error,
+        "Health": _object(status={"const": "ok"}),
+        "About": _object(
+            version=_TEXT,
+            role={"enum": ["write", "read"]},
+            needs_token=_FLAG,
+            has_scenario=_FLAG,
+            today=_TEXT,
+            limits=_object(**{each.name: _NUMBER for each in fields(Limits)}),
+        ),
+        "NewDay": {"allOf": [_ref("Status"), _object(notes=_list(_TEXT))]},
+        "Day": {
+            "allOf": [
+                _ref("Status"),
+                _object(scenario=_ref("Scenario"), plan=_or_null(_ref("Plan"))),
+            ]
+        },
+        "Appended": _object(revision=_WHOLE, ids=_list(_TEXT)),
+        "Promised": _object(revision=_WHOLE, order=_TEXT, time=_WHOLE),
+        "BookReport": _object(
+            revision=_WHOLE,
+            created=_FLAG,
+            preview=_FLAG,
+            orders=_WHOLE,
+            events=_list(_ref("Event")),
+            changes=_list(change),
+            notes=_list(_TEXT),
+        ),
+        "PlanSummary": _object(
+            number=_WHOLE,
+            revision=_WHOLE,
+            now=_or_null(_WHOLE),
+            status=_TEXT,
+            value=figure,
+            changes=_list(_object(kind=_TEXT, order=_TEXT, load=_WHOLE)),
+        ),
+        "Solve": _object(
+            id=_TEXT,
+            state={"enum": list(get_args(shapes.SolveState))},
+            error=_or_null(_TEXT),
+            progress=_or_null(progress),
+            plan=_or_null(_ref("Plan")),
+        ),
+    }
+
+
+def _object(**properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "required": list(properties)}
+
+
+def _extend(whole: Schema, **properties: Schema) -> None:
+    whole["properties"] |= properties
+    whole["required"] = list({*whole["required"], *properties})
+    whole["required"].sort()
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _list(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def _or_null(shape: Schema) -> Schema:
+    return {"anyOf": [shape, {"type": "null"}]}

@@ -1,0 +1,1 @@
+"""What stands around every route: access checks, limits, errors and the description."""

@@ -1,0 +1,64 @@
+"""Every error as `application/problem+json` (RFC 9457)."""
+
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from cpsched.files.plans import json_text
+from cpsched.model.errors import CpschedError, InputError, Problem, SolverError
+from cpsched.model.live.state import ConflictingEvent
+from cpsched.service.refusals import Refusal
+from cpsched.solvers.parallel.worker import WorkerDied
+
+MEDIA_TYPE = "application/problem+json"
+
+
+def install(app: FastAPI) -> None:
+    async def handle(request: Request, error: Exception) -> Response:
+        return response_to(error)
+
+    for kind in (Refusal, CpschedError, WorkerDied, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, handle)
+    app.add_exception_handler(Exception, handle)  # which is raised again, and so is logged
+
+
+def response_to(error: Exception) -> Response:
+    if isinstance(error, Refusal):
+        return _response(error.status, [error.problem], error.headers, error.members)
+    if isinstance(error, InputError):
+        notes = {"notes": error.notes} if hasattr(error, "notes") else {}
+        status = 409 if isinstance(error, ConflictingEvent) else 422
+        return _response(status, error.problems, members=notes)
+    if isinstance(error, RequestValidationError):
+        return _response(422, (Problem(x["msg"], field=str(x["loc"][-1])) for x in error.errors()))
+    if isinstance(error, HTTPException):
+        problem = Problem(error.detail, "/openapi.json lists the routes")
+        return _response(error.status_code, [problem], error.headers)
+    if isinstance(error, WorkerDied):
+        problem = Problem("the worker process ended before it answered", "try again")
+        return _response(503, [problem], {"Retry-After": "2"})
+    if isinstance(error, CpschedError) and not isinstance(error, SolverError):
+        return _response(409, [Problem(str(error))])
+    return _response(500, [Problem("a fault in cpsched", "the server's log has the details")])
+
+
+def _response(
+    status: int,
+    problems: Iterable[Problem],
+    headers: Mapping[str, str] | None = None,
+    members: Mapping[str, Any] | None = None,
+) -> Response:
+    error = InputError(problems)
+    body = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "detail": "\n".join(error.shown(5)),
+        "problems": error.problems,
+        **(members or {}),
+    }
+    return Response(json_text(body), status, headers, MEDIA_TYPE)

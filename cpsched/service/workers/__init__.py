@@ -1,0 +1,1 @@
+"""The pools of processes in which the server's slow work runs."""

@@ -1,0 +1,49 @@
+"""A pool for each kind of work, so that a long search never holds up a quote or a page."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+
+from cpsched.service.settings import Settings
+from cpsched.service.tasks.warming import warm_for_reading, warm_for_searching
+from cpsched.service.workers.pool import Pool
+from cpsched.service.workers.runners import Call, ClusterRunner, LocalRunner, Runner
+from cpsched.solvers.parallel.pools import cluster_client
+
+_NICENESS = 5
+"""Searches that nobody is waiting on the phone for give way to the server and to quotes."""
+
+
+class Pools:
+    """With a `scheduler`, planning and solving run on Dask. The rest is always local."""
+
+    def __init__(self, settings: Settings) -> None:
+        with ExitStack() as stack:
+            client = settings.scheduler and stack.enter_context(cluster_client(settings.scheduler))
+
+            def searcher() -> Runner:
+                if client:
+                    return ClusterRunner(client)
+                return LocalRunner(Call(warm_for_searching, (_NICENESS,)))
+
+            answerer = partial(LocalRunner, Call(warm_for_searching, (0,)))
+            reader = partial(LocalRunner, Call(warm_for_reading))
+            size, queue = settings.workers, settings.limits.queue
+            self.planning = Pool("planning", size, queue, searcher)
+            self.solving = Pool("solving", size, queue, searcher)
+            self.quoting = Pool("quoting", size, queue, answerer)
+            self.explaining = Pool("explaining", size, queue, answerer)
+            self.reading = Pool("reading", size + 1, queue, reader)
+            for pool in self:
+                stack.enter_context(closing(pool))
+            self._warm = [self.reading, self.quoting] + ([] if client else [self.planning])
+            self.close = stack.pop_all().close
+
+    def __iter__(self) -> Iterator[Pool]:
+        return iter((self.planning, self.solving, self.quoting, self.explaining, self.reading))
+
+    async def warm_up(self) -> None:
+        """Start one process for each kind of work that a dispatcher waits for."""
+        with suppress(Exception):  # the first real call reports it
+            await asyncio.gather(*(pool.call(int) for pool in self._warm))
