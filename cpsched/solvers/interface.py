@@ -11,7 +11,7 @@ from cpsched.model.decisions import Decision
 from cpsched.model.plan import relative_gap
 from cpsched.solvers.cores import available_cores
 
-TECHNIQUES = ("intervals", "prices", "branching", "narrowed", "parts")
+TECHNIQUES = ("intervals", "prices", "branching", "narrowed", "parts", "benders")
 """The fast solver's techniques that the cross-check forces one at a time."""
 
 

@@ -10,7 +10,7 @@ from functools import partial
 from time import sleep
 
 from cpsched.solvers.fast import annealing, jit, lagrangian
-from cpsched.solvers.fast.cpsat import neighbourhoods, whole
+from cpsched.solvers.fast.cpsat import neighbourhoods, pooled, whole
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.stages import routed
 from cpsched.solvers.fast.stages.elastic import ElasticStage
@@ -29,6 +29,8 @@ def run(state: SearchState) -> None:
     technique = state.control.technique
     if technique == "intervals" and whole.can_build(state.problem):
         finish(state, whole.steps(state, float("inf")))
+    elif technique == "benders" and pooled.suits(state):
+        finish(state, pooled.steps(state, float("inf")))
     elif technique in (None, "parts") and state.problem.loads <= _FEW_LOADS and not state.over:
         next(whole.steps(state, 0.1), None)
     if not state.over and not jit.ready(*_kernels(state)):

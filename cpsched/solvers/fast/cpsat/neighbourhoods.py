@@ -23,9 +23,10 @@ _MOST_ROUTED_LOADS = 60
 
 def steps(state: SearchState, seed: int) -> Steps:
     from cpsched.solvers.fast.cpsat.intervals import build
-    from cpsched.solvers.fast.cpsat.running import maximise
+    from cpsched.solvers.fast.cpsat.running import Tactic, maximise
 
-    random, loads = Random(seed), 14.0
+    routed = state.problem.roads is not None
+    random, loads, least = Random(seed), 5.0 if routed else 14.0, 2 if routed else 4
     jobs = [job for job in state.problem.jobs if job.sources and weight(job) <= _MOST_WEIGHT]
     jobs = [job for job in jobs if not job.pour or job.most_loads <= _MOST_ROUTED_LOADS]
     while jobs and state.problem.features <= cpsat.SUPPORTS:
@@ -34,7 +35,7 @@ def steps(state: SearchState, seed: int) -> Steps:
         part = state.problem.around(members, start)
         hint = {job.key: start[job.key] for job in members if job.key in start}
         floors = [measure.of(part, hint) for measure in state.measures]
-        shifts = _shifts_that_matter(part, hint, random) if part.roads else None
+        shifts = _shifts_that_matter(part, hint, random) if routed else None
         if (built := build(state, part, floors, hint, shifts)) is None:
             return
         found = [hint]
@@ -44,11 +45,12 @@ def steps(state: SearchState, seed: int) -> Steps:
             lambda values: found.append(built.schedule(values)),  # noqa: B023
             seed=random.randrange(2**31),
             work=_WORK,
+            tactic=Tactic.QUICK if routed else Tactic.USUAL,
         )
         if found[-1] != hint:
             state.offer({key: p for key, p in start.items() if key not in hint} | found[-1])
-        loads = min(max(loads * (1.1 if answer.ended else 0.85), 4), state.problem.loads)
-        building = _SECONDS_A_CONSTRAINT * len(built.model.proto.constraints) if part.roads else 0
+        loads = min(max(loads * (1.1 if answer.ended else 0.85), least), state.problem.loads)
+        building = _SECONDS_A_CONSTRAINT * len(built.model.proto.constraints) if routed else 0
         yield answer.work + building + 0.005 + 4e-6 * state.problem.loads
 
 

@@ -23,6 +23,8 @@ class Tactic(Enum):
     USUAL = auto()
     CORES = auto()
     """Core-guided search with no linear relaxation: it lowers the bound until a plan meets it."""
+    QUICK = auto()
+    """Little presolve and no linear relaxation, for a model of routes that gets a short search."""
 
 
 @dataclass
@@ -64,9 +66,7 @@ def maximise(
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_deterministic_time = work
     solver.parameters.max_time_in_seconds = min(remaining() + 0.05, 1e9)
-    if tactic is Tactic.CORES:
-        solver.parameters.optimize_with_core = True
-        solver.parameters.linearization_level = 0
+    _adopt(tactic, solver)
     if any(abs(weight) >= 2**31 for weight in model.proto.objective.coeffs):
         solver.parameters.cp_model_presolve = False  # it can claim a false optimum on these
     failures: list[BaseException] = []
@@ -106,6 +106,19 @@ def maximise(
         answer.values = solver.value
         answer.bound = floor(solver.best_objective_bound + 0.5)
     return answer
+
+
+def _adopt(tactic: Tactic, solver: cp_model.CpSolver) -> None:
+    parameters = solver.parameters
+    if tactic is not Tactic.USUAL:
+        parameters.linearization_level = 0
+        parameters.cp_model_probing_level = 0
+        parameters.symmetry_level = 0
+        parameters.max_presolve_iterations = 1
+    if tactic is Tactic.CORES:
+        parameters.optimize_with_core = True
+        parameters.core_minimization_level = 1
+        parameters.cover_optimization = False
 
 
 def _pass_on(bound: float, bounded: Callable[[int], object]) -> None:

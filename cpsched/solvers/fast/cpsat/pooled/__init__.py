@@ -10,10 +10,11 @@ from cpsched.solvers.fast.cpsat.building import OutOfTimeError
 from cpsched.solvers.fast.cpsat.whole import weight
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.jobs import Job
 from cpsched.solvers.problem.objectives import Score
 
 MOST_HAULS = 2000
-"""The most pairs of a load and a kind of shift. With more, the master proves nothing in time."""
+"""A haul is a way to carry one load. With more of them, the master proves nothing in time."""
 
 
 def suits(state: SearchState) -> bool:
@@ -23,14 +24,13 @@ def suits(state: SearchState) -> bool:
     if not problem.roads or costs or any(shift.booked for shift in problem.shifts):
         return False
     kinds = {shift._replace(truck=0) for shift in problem.shifts}
-    return len(kinds) * sum(map(weight, problem.jobs)) <= MOST_HAULS * max(1, _plants(state))
+    return len(kinds) * sum(map(_hauls, problem.jobs)) <= MOST_HAULS
 
 
-def _plants(state: SearchState) -> int:
-    """How many plants a load may choose from without a haul for each."""
-    jobs = state.problem.jobs
-    has_bays = any(source.mode.uses for job in jobs for source in job.sources)
-    return 1 if has_bays else max((len(job.sources) for job in jobs), default=1)
+def _hauls(job: Job) -> int:
+    """About how many the job has on one kind of shift. Plants that take no bay share them."""
+    takes_bays = any(source.mode.uses for source in job.sources)
+    return weight(job) // (1 if takes_bays else max(1, len(job.sources)))
 
 
 def steps(state: SearchState, work: float) -> Steps:

@@ -43,6 +43,7 @@ class PooledModel(IntervalModel):
         ]
         self._share_resources()
         self._aim(measures, floors)
+        # The pours hint an empty plan, which would only mislead the search.
         self.model.clear_hints()  # type: ignore[no-untyped-call]
 
     def _add_pours(self, deadline: Deadline) -> None:

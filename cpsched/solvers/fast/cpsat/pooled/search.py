@@ -15,11 +15,14 @@ from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.spans import NEVER
 
 _SECONDS_A_CONSTRAINT = 1e-5
-_GROWTH = 4
+_GROWTH = 8
 
 
 class Benders:
-    """The master looks only for plans that beat the stage's best, and keeps its cuts."""
+    """The master keeps its cuts from one search to the next.
+
+    It is not told the value to beat: with that floor, core-guided search stops lowering its bound.
+    """
 
     def __init__(self, state: SearchState, work: float) -> None:
         """Each search of the master may take `work`, and more after one that is cut short."""
@@ -31,14 +34,12 @@ class Benders:
         """It ends early if routes fail for a reason that no cut can state, such as a break."""
         state, master = self.state, self.master
         while not state.over:
-            wanted = state.highest + 1 if state.target is None else state.target
-            master.model.add(master.objective >= wanted)
             answer = self._search(master.model, bounds=True)
             if answer.infeasible:
-                state.refute(-NEVER)
+                state.tighten(-NEVER)
                 return
             if answer.bound is not None:
-                state.refute(answer.bound)
+                state.tighten(answer.bound)
                 master.model.add(master.objective <= answer.bound)
             yield self._cost(answer)
             if not answer.ended:
@@ -57,7 +58,7 @@ class Benders:
         return maximise(
             model,
             lambda: state.remaining,
-            bounded=state.refute if bounds else None,
+            bounded=state.tighten if bounds else None,
             seed=state.control.seed + self._searches,
             work=self._work,
             tactic=Tactic.CORES,
