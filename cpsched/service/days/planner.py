@@ -23,6 +23,7 @@ _QUIET_SECONDS = 1.0
 _FIRST_RETRY_SECONDS = 0.5
 _LONGEST_RETRY_SECONDS = 30
 _MOST_DOUBLINGS = 4
+_FIRST_PLAN_FACTOR = 2
 
 _log = logging.getLogger(__name__)
 
@@ -88,7 +89,9 @@ class Planner:
 
         def call() -> Call:
             options: dict[str, Any] = {"time_limit": seconds}
-            if day.planned == day.revision:
+            if day.plan is None:
+                options.update(time_limit=_FIRST_PLAN_FACTOR * seconds, allow_drops=True)
+            elif day.planned == day.revision:
                 options["reshuffle"] = False
             else:
                 self._fruitless = self._idle_searches = 0

@@ -7,6 +7,12 @@ from importlib import import_module
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 """At Python's default of 700, looking for garbage takes a quarter of the time on a large day."""
 
+_REHEARSAL = """
+plant: {capacity: 1, vehicles: [{size: 8}]}
+defaults: {requested: "8:00", quantity: 8, manufacture: 5, outbound: 10, unload: 10, value: 1}
+orders: [{id: a}, {id: b}]
+"""
+
 
 def warm_for_reading() -> None:
     for name in ("files.posted", "files.events", "model.checks.checker", "model.live.day"):
@@ -15,17 +21,23 @@ def warm_for_reading() -> None:
 
 
 def warm_for_searching(niceness: int) -> None:
-    """Import the solvers, and load the compiled kernels if they are in the cache."""
+    """Load the compiled kernels, and plan a tiny day, which imports whatever a search needs.
+
+    Kernels that are not in the cache yet are compiled in the background by the first search.
+    """
+    from cpsched.dispatch.replan.api import replan
+    from cpsched.files.posted import load_posted
     from cpsched.solvers.fast import jit, kernel_cache
 
-    if niceness and hasattr(os, "nice"):
-        os.nice(niceness)
-    for name in ("dispatch.replan.api", "dispatch.quote", "solvers.fast.portfolio"):
-        import_module(f"cpsched.{name}")
+    for name in ("ortools.sat.python.cp_model", "cpsched.dispatch.quote"):
+        import_module(name)
     for name, group in jit.GROUPS.items():
         if kernel_cache.is_whole(name, group.modules):
             jit.compile_group(name)
+    replan(load_posted(_REHEARSAL), None, time_limit=1)
     _settle()
+    if niceness and hasattr(os, "nice"):
+        os.nice(niceness)
 
 
 def _settle() -> None:
