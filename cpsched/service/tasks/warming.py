@@ -8,7 +8,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 """At Python's default of 700, looking for garbage takes a quarter of the time on a large day."""
 
 _REHEARSAL = """
-plant: {capacity: 1, vehicles: [{size: 8}]}
+plant: {capacity: 1, vehicles: [{count: 1, size: 8}]}
 defaults: {requested: "8:00", quantity: 8, manufacture: 5, outbound: 10, unload: 10, value: 1}
 orders: [{id: a}, {id: b}]
 """
