@@ -12,6 +12,8 @@ _HOMES = {
     "dispatch.explain.api": ("Explanation", "Overview", "explain"),
     "dispatch.quote": ("Quote", "quote"),
     "dispatch.replan.api": ("replan",),
+    "dispatch.simulate.api": ("simulate",),
+    "dispatch.simulate.results": ("Simulation",),
     "fleet_sizing.results": ("Sweep",),
     "fleet_sizing.api": ("sweep",),
     "files.events": ("load_events", "save_events"),
@@ -42,6 +44,7 @@ _HOMES = {
     "views.curve_files": ("save_sweep",),
     "views.drawing": ("draw",),
     "views.outputs": ("save_plan",),
+    "views.simulation_files": ("save_simulation",),
     "views.page": ("report",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
@@ -53,6 +56,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.dispatch.quote import Quote as Quote
     from cpsched.dispatch.quote import quote as quote
     from cpsched.dispatch.replan.api import replan as replan
+    from cpsched.dispatch.simulate.api import simulate as simulate
+    from cpsched.dispatch.simulate.results import Simulation as Simulation
     from cpsched.files.events import load_events as load_events
     from cpsched.files.events import save_events as save_events
     from cpsched.files.plans import load_plan as load_plan
@@ -97,6 +102,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.views.drawing import draw as draw
     from cpsched.views.outputs import save_plan as save_plan
     from cpsched.views.page import report as report
+    from cpsched.views.simulation_files import save_simulation as save_simulation
 else:
     __all__ = sorted(_HOME_OF)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli import common, running
+from cpsched.cli import common, reports, running
 
 
 def command(
@@ -16,6 +16,16 @@ def command(
     now: Annotated[
         str | None, typer.Option(metavar="TIME", help="Move nothing that started before this.")
     ] = None,
+    events: reports.EventsOption = None,
+    tickets: reports.TicketsOption = None,
+    ticket_columns: reports.TicketColumnsOption = None,
+    untracked: reports.UntrackedOption = False,
+    cancel: reports.CancelOption = None,
+    add: reports.AddOption = None,
+    eta: reports.EtaOption = None,
+    plant_down: reports.PlantDownOption = None,
+    plant_up: reports.PlantUpOption = None,
+    move: reports.MoveOption = None,
     orders: common.OrdersOption = None,
     date: common.DateOption = None,
     plan_columns: common.PlanColumnsOption = None,
@@ -31,17 +41,20 @@ def command(
     from threading import Event
 
     from cpsched.dispatch.explain.api import Overview, explain
-    from cpsched.files.scenarios import read_time
     from cpsched.views.answers import explanation_lines, overview_lines
 
     scenario = common.load_scenario(path, orders, date)
     plan, stop = common.load_plan(plan_path, scenario, plan_columns), Event()
-    with running.stopping_on_interrupt(stop):
+    shorthands = reports.Shorthands(cancel, add, eta, plant_down, plant_up, move)
+    told = reports.read(scenario, plan, now, events, tickets, ticket_columns, untracked, shorthands)
+    with running.stopping_on_interrupt(stop), reports.noting():
         answer = explain(
             scenario,
             plan,
             order,
-            now=None if now is None else read_time(now, scenario, "--now"),
+            now=told.now,
+            events=told.events,
+            tickets=told.tickets,
             time_limit=common.clock.left_after_reading(time_limit),
             workers=workers,
             stop=stop,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cpsched.cli import common, running
+from cpsched.cli import common, reports, running
 from cpsched.model.errors import InfeasibleError, InputError, Problem
 
 if TYPE_CHECKING:
@@ -26,6 +26,10 @@ def command(
             metavar="FIELDS", help="The new order: '{id: shed, requested: 9:30, outbound: 20}'."
         ),
     ],
+    like: Annotated[
+        str | None,
+        typer.Option(metavar="ORDER", help="Take the site and the terms from this order."),
+    ] = None,
     now: Annotated[
         str | None, typer.Option(metavar="TIME", help="Move nothing that started before this.")
     ] = None,
@@ -44,6 +48,16 @@ def command(
         typer.Option("--save-scenario", metavar="FILE", help="With --accept: the new scenario."),
     ] = None,
     outputs: common.OutputsOption = None,
+    events: reports.EventsOption = None,
+    tickets: reports.TicketsOption = None,
+    ticket_columns: reports.TicketColumnsOption = None,
+    untracked: reports.UntrackedOption = False,
+    cancel: reports.CancelOption = None,
+    add: reports.AddOption = None,
+    eta: reports.EtaOption = None,
+    plant_down: reports.PlantDownOption = None,
+    plant_up: reports.PlantUpOption = None,
+    move: reports.MoveOption = None,
     orders: common.OrdersOption = None,
     date: common.DateOption = None,
     plan_columns: common.PlanColumnsOption = None,
@@ -59,25 +73,30 @@ def command(
     plan-2.json.
     """
     from cpsched.dispatch.quote import quote
-    from cpsched.files.scenarios import read_order, read_time, source_files
+    from cpsched.files.scenarios import read_time, source_files
     from cpsched.views.answers import quote_lines
 
     if (scenario_output or outputs) and not accept:
         raise InputError(Problem("nothing is saved without it", "add it", field="--accept"))
     scenario = common.load_scenario(path, orders, date)
-    plan, new = common.load_plan(plan_path, scenario, plan_columns), read_order(order, scenario)
-    files = []
+    plan = common.load_plan(plan_path, scenario, plan_columns)
+    shorthands = reports.Shorthands(cancel, add, eta, plant_down, plant_up, move)
+    told = reports.read(scenario, plan, now, events, tickets, ticket_columns, untracked, shorthands)
+    files, sources = [], source_files(path, orders)
     if accept:
         fresh = _next_names(path, plan_path)
         files = [scenario_output or fresh[0], *(outputs or fresh[1:])]
-        _check_files(files, [*source_files(path, orders), plan_path])
+        _check_files(files, [*sources, plan_path, *filter(None, (events, tickets))])
     stop = Event()
-    with running.stopping_on_interrupt(stop):
+    with running.stopping_on_interrupt(stop), reports.noting():
         answer = quote(
             scenario,
             plan,
-            new,
-            now=None if now is None else read_time(now, scenario, "--now"),
+            order,
+            like=like,
+            now=told.now,
+            events=told.events,
+            tickets=told.tickets,
             at=None if at is None else read_time(at, scenario, "--at"),
             count=count,
             time_limit=common.clock.left_after_reading(time_limit, _SECONDS_TO_FINISH),
@@ -97,12 +116,17 @@ def command(
     else:
         common.say("\n".join(quote_lines(scenario, answer, taken)))
     if accept and not taken:
-        message = (
-            f"order {new.id} was not accepted, since no time was found; name another with --at"
-        )
-        raise InfeasibleError(message, [new.id])
+        why = "since no time was found; name another with --at"
+        message = f"order {answer.order} was not accepted, {why}"
+        raise InfeasibleError(message, [answer.order])
     for file in files:
         common.note(f"Saved {file}")
+    saved_plans = [file for file in files[1:] if file.suffix.lower() == ".json"]
+    if saved_plans and sources[1:]:
+        common.remark(
+            f"{saved_plans[0]} carries the order and its promise, so go on with {path} and that "
+            f"plan to keep reading {sources[1]}; {files[0]} is a copy that no export will change"
+        )
 
 
 def _next_names(scenario: Path, plan: Path) -> list[Path]:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli import common, running
+from cpsched.cli import common, reports, running
+from cpsched.cli.pairs import pairs
 from cpsched.model.errors import InputError, Problem
 
 
@@ -13,8 +14,12 @@ def command(
     path: common.ScenarioArgument,
     plan_path: common.PlanArgument,
     now: Annotated[
-        str, typer.Option(metavar="TIME", help="Loads that started before this stay as they are.")
-    ],
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Loads that started before this stay as they are.  [default: the latest report]",
+        ),
+    ] = None,
     down: Annotated[
         list[str] | None,
         typer.Option(
@@ -35,6 +40,27 @@ def command(
     change_penalty: Annotated[
         str, typer.Option(metavar="MONEY", help="The price of moving or dropping one load.")
     ] = "0",
+    freeze: Annotated[
+        int,
+        typer.Option(metavar="MINUTES", help="Leave orders alone that have a load this soon."),
+    ] = 0,
+    reshuffle: Annotated[
+        bool | None,
+        typer.Option(
+            help="Plan everything anew, or only what the news disturbs.  [default: by size]",
+            show_default=False,
+        ),
+    ] = None,
+    events: reports.EventsOption = None,
+    tickets: reports.TicketsOption = None,
+    ticket_columns: reports.TicketColumnsOption = None,
+    untracked: reports.UntrackedOption = False,
+    cancel: reports.CancelOption = None,
+    add: reports.AddOption = None,
+    eta: reports.EtaOption = None,
+    plant_down: reports.PlantDownOption = None,
+    plant_up: reports.PlantUpOption = None,
+    move: reports.MoveOption = None,
     orders: common.OrdersOption = None,
     date: common.DateOption = None,
     plan_columns: common.PlanColumnsOption = None,
@@ -52,31 +78,39 @@ def command(
     """Plan the rest of the day around what has happened.
 
     SCENARIO is today's as it now stands, with orders added, cancelled, resized or moved. PLAN is
-    the one being followed. Pours under way come first, then promised orders, then the objectives,
-    then the fewest changes.
+    the one being followed. With tickets, only a load that has one has started. Pours under way
+    come first, then promises, then the objectives, then the fewest changes.
     """
     from cpsched.dispatch.replan.api import replan
-    from cpsched.files.scenarios import read_time, source_files
+    from cpsched.files.scenarios import source_files
     from cpsched.views.outputs import check_outputs
 
     delays, share, outputs = _delays(late or ()), common.parse_gap(gap), outputs or []
     scenario = common.load_scenario(path, orders, date)
     # The running plan may be replaced: the new one carries all of its past.
-    check_outputs(outputs, source_files(path, orders))
-    before, minute = (
-        common.load_plan(plan_path, scenario, plan_columns),
-        read_time(now, scenario, "--now"),
+    check_outputs(outputs, [*source_files(path, orders), *filter(None, (events, tickets))])
+    before = common.load_plan(plan_path, scenario, plan_columns)
+    shorthands = reports.Shorthands(cancel, add, eta, plant_down, plant_up, move)
+    told = reports.read(
+        scenario, before, now, events, tickets, ticket_columns, untracked, shorthands
     )
-    with running.watching() as watch:
+    if told.now is None and not (told.events or told.tickets):
+        message, remedy = "is missing", "give the time, as --now 7:10, or events or tickets"
+        raise InputError(Problem(message, remedy, field="--now"))
+    with running.watching() as watch, reports.noting():
         plan = replan(
             scenario,
             before,
-            minute,
+            told.now,
+            events=told.events,
+            tickets=told.tickets,
             down=down or (),
             late=delays,
             up=up or (),
             allow_drops=allow_drops,
             change_penalty=change_penalty,
+            freeze=freeze,
+            reshuffle=reshuffle,
             objectives=objective,
             time_limit=common.clock.left_after_reading(
                 time_limit, running.seconds_to_deliver(scenario, outputs)
@@ -96,21 +130,15 @@ def command(
 
 
 def _delays(typed: Sequence[str]) -> dict[str, int]:
-    from pydantic import TypeAdapter, ValidationError
-
-    from cpsched.model.parsing.spelling import Duration
+    from cpsched.model.parsing.spelling import parse_duration
+    from cpsched.model.validation.faults import Fault
 
     delays: dict[str, int] = {}
-    for text in typed:
-        vehicle, _, duration = (part.strip() for part in text.rpartition("="))
+    what, example = "a vehicle and its delay", "3=20 or P2/3=20"
+    for vehicle, duration in pairs(typed, "--late", what, example):
         try:
-            minutes: int | None = TypeAdapter(Duration).validate_python(duration)
-        except ValidationError:
-            minutes = None
-        if not vehicle or minutes is None:
-            message = f"{text!r} is not a vehicle and its delay"
-            raise InputError(Problem(message, "write it as 3=20 or P2/3=20", field="--late"))
-        if vehicle in delays:
-            raise InputError(Problem(f"{vehicle} is given twice", "keep one", field="--late"))
-        delays[vehicle] = minutes
+            delays[vehicle] = parse_duration(duration)
+        except Fault:
+            message = f"{f'{vehicle}={duration}'!r} is not {what}"
+            raise InputError(Problem(message, f"write it as {example}", field="--late")) from None
     return delays

@@ -2,8 +2,10 @@
 
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _SECONDS_A_LOAD_TO_SHOW = 4e-5
 _SECONDS_A_LOAD_TO_SAVE = {".json": 4e-5, ".csv": 4e-5, ".html": 1e-4, ".xlsx": 5e-4}
+_ON_A_REAL_FLEET = {".html": 7e-4, ".xlsx": 1.1e-3}
 
 
 class Watch:
@@ -85,10 +88,33 @@ def _progress_line(watch: Watch) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Gives a function that takes the number done and the total, or None off a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    terminal = common.console(stderr=True)
+    with progress.Progress(
+        title, *columns, console=terminal, transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
 def seconds_to_deliver(scenario: "Scenario", outputs: Sequence[Path]) -> float:
     """About how long printing and saving a plan that serves every order would take."""
-    each = sum(_SECONDS_A_LOAD_TO_SAVE.get(path.suffix.lower(), 0) for path in outputs)
-    loads = sum(order.load_count for order in scenario.orders)
+    rates = _SECONDS_A_LOAD_TO_SAVE | (_ON_A_REAL_FLEET if scenario.fleet_features else {})
+    each = sum(rates.get(path.suffix.lower(), 0) for path in outputs)
+    sizes = Counter(truck.size for truck in scenario.trucks) if scenario.fleet_features else None
+    size = sizes.most_common(1)[0][0] if sizes else None
+    loads = sum(
+        max(order.load_count, ceil(order.quantity / size) if order.quantity and size else 0)
+        for order in scenario.orders
+    )
     return loads * (each + _SECONDS_A_LOAD_TO_SHOW)
 
 

@@ -1,8 +1,7 @@
 """`cpsched sweep`."""
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Annotated
@@ -97,7 +96,7 @@ def command(
     if outputs:
         check_sweep_outputs(outputs, [*_inputs(paths), *books])
     stop = Event()
-    with running.stopping_on_interrupt(stop), _progress_bar() as on_progress:
+    with running.stopping_on_interrupt(stop), running.progress_bar("Searches") as on_progress:
         result = sweep(
             paths,
             vehicles=vehicles,
@@ -128,22 +127,6 @@ def _inputs(paths: Sequence[Path]) -> list[Path]:
         with suppress(InputError):  # the sweep itself reports a day that cannot be read
             inputs += source_files(path)
     return inputs
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-
-    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
-    terminal = common.console(stderr=True)
-    with progress.Progress(
-        "Searches", *columns, console=terminal, transient=True, redirect_stdout=False
-    ) as bar:
-        searches = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(searches, completed=done, total=total)
 
 
 def _deliver(result: "Sweep", outputs: Sequence[Path], as_json: bool) -> None:

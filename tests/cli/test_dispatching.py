@@ -58,7 +58,7 @@ def test_a_quote_with_no_time_in_the_window_is_not_accepted(cli):
 
 def test_replan_prints_what_changed_and_can_be_run_on_its_own_plan(cli):
     text = cli("replan", *FILES, "--now", "8:05", "--late", "red=0:15", "-o", "plan.json").stdout
-    assert "15 minutes over max_gap" in text and "expected back at 8:35" in text
+    assert "slab will wait 15 min for red" in text and "expected back at 8:35" in text
     assert "Loads changed: 1 moved." in text
     result = cli("replan", *FILES, "--now", "8:10", "--json")
     plan = json.loads(result.stdout)

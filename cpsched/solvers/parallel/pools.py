@@ -118,9 +118,7 @@ def on_cluster(
         try:
             return max(4, 2 * sum(client.nthreads().values()))
         except Exception as error:
-            message = (
-                f"the scheduler at {address} was lost; finished results that were saved remain"
-            )
+            message = f"the scheduler at {address} was lost; results that were saved remain"
             raise LimitError(message) from error
 
     with cluster_client(address) as client:

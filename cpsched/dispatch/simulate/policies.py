@@ -1,0 +1,69 @@
+"""The ways of dispatching that start from the morning's plan."""
+
+from collections.abc import Iterator
+from threading import Event
+
+from cpsched.dispatch.replan.api import replan
+from cpsched.dispatch.simulate.following import Follower
+from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
+from cpsched.dispatch.simulate.yard import Command, Yard
+from cpsched.model.live.events import TicketEvent
+from cpsched.model.plan import Plan
+from cpsched.model.trucks.shifts import NEVER
+
+_PATIENCE = 3
+"""A load that is held up for this many minutes calls for a new plan."""
+_CLOSE_ENOUGH = 0.005
+"""A replan stops once it is proved to be within this share of the best."""
+
+
+class MorningSequence:
+    """The morning's plan is followed. What it lacks or has lost goes by the rule of thumb."""
+
+    def __init__(self, morning: Plan) -> None:
+        self._follower, self._rule = Follower(morning), RuleOfThumb()
+
+    def commands(self, yard: Yard) -> Iterator[Command]:
+        yield from self._follower.commands(yard)
+        yield from self._rule.commands(yard, self._follower.pours.get, self._follower.next_need)
+
+
+class Replanning:
+    """The latest plan is followed.
+
+    It is made again at any news of an order or a breakdown, when a load is held up, and otherwise
+    `every` so many minutes if a ticket has been reported.
+    """
+
+    def __init__(self, morning: Plan, every: int, seconds: float, seed: int, stop: Event) -> None:
+        self.plan, self.replans = morning, 0
+        self._every, self._seconds, self._seed, self._stop = every, seconds, seed, stop
+        self._follower, self._seen, self._last = Follower(morning), 0, -NEVER
+
+    def commands(self, yard: Yard) -> Iterator[Command]:
+        if self._is_due(yard) and not self._stop.is_set():
+            self.plan = replan(
+                yard.scenario,
+                self.plan.model_copy(update={"transfers": tuple(yard.transfers)}),
+                yard.now,
+                events=yard.events[self._seen :],
+                tickets=[],
+                allow_drops=True,
+                time_limit=self._seconds,
+                gap=_CLOSE_ENOUGH,
+                workers=1,
+                seed=self._seed,
+                stop=self._stop,
+            )
+            self._follower, self._seen, self._last = Follower(self.plan), len(yard.events), yard.now
+            self.replans += 1
+        yield from self._follower.commands(yard)
+
+    def _is_due(self, yard: Yard) -> bool:
+        news = yard.events[self._seen :]
+        is_due = (
+            any(not isinstance(event, TicketEvent) for event in news)
+            or yard.now >= self._follower.held_up + _PATIENCE
+            or (bool(news) and yard.now >= self._last + self._every)
+        )
+        return is_due and any(map(yard.is_open, yard.orders))

@@ -1,0 +1,106 @@
+"""Dispatching with no plan: earliest due first, nearest plant, first free truck."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+
+from cpsched.dispatch.simulate.yard import Command, TruckStatus, Yard, lead_time
+from cpsched.model import rules
+from cpsched.model.order import Order
+from cpsched.model.plan import Load
+from cpsched.model.trucks.shifts import NEVER, break_start, breaks_owed, shift_at
+from cpsched.model.trucks.vehicle import TruckKey
+
+
+class RuleOfThumb:
+    """A load is batched when, from its nearest plant, it would arrive just on time.
+
+    If that plant has no truck or bay free, the next nearest is tried. A pour stays with its plant
+    unless it may be split. A truck goes back to where it loaded, and no driver misses a break.
+    """
+
+    def __init__(self) -> None:
+        self._plants: dict[str, list[str]] = {}
+
+    def commands(
+        self,
+        yard: Yard,
+        is_planned: Callable[[str], object] = lambda order: False,
+        needed_at: Callable[[TruckKey], int] = lambda truck: NEVER,
+    ) -> Iterator[Command]:
+        """Orders that are planned are left alone. A truck must be back by when it is needed."""
+        due = []
+        for name, order in yard.orders.items():
+            if (
+                yard.is_open(name)
+                and not is_planned(name)
+                and (plants := self._sources(yard, order))
+            ):
+                time = _due(order, yard.made[name])
+                if yard.now + lead_time(order, plants[0]) >= time:
+                    due.append((time, name, plants))
+        idle = defaultdict(list)
+        for status in yard.trucks.values() if due else ():
+            if status.is_idle:
+                idle[status.place].append(status)
+        for _, name, plants in sorted(due):
+            loads = (_first_free(yard, name, x, idle[x], needed_at) for x in plants)
+            if load := next(filter(None, loads), None):
+                yield load
+
+    def _sources(self, yard: Yard, order: Order) -> Sequence[str]:
+        if (made := yard.made[order.id]) and not order.split:
+            return [made[0].plant]
+        if order.id not in self._plants:
+            pinned = order.pin.plant if order.pin else None
+            able = (x for x in yard.plants if order.travel(x) and pinned in (None, x))
+            self._plants[order.id] = sorted(able, key=lambda plant: lead_time(order, plant))
+        return self._plants[order.id]
+
+
+def _due(order: Order, made: Sequence[Load]) -> int:
+    if made:
+        return max(rules.next_arrival(order, load) for load in made)
+    return order.requested if not order.pin or order.pin.time is None else order.pin.time
+
+
+def _first_free(
+    yard: Yard,
+    name: str,
+    plant: str,
+    trucks: Sequence[TruckStatus],
+    needed_at: Callable[[TruckKey], int],
+) -> Load | None:
+    """The load on the working truck that has waited longest. Failing that, one is called in."""
+    order = yard.orders[name]
+    for status in sorted(trucks, key=lambda status: _turn(order, status)):
+        if status.is_idle:
+            load = yard.load(name, status.truck.key, plant, plant)
+            if (answer := yard.answer(load)) == "not yet":
+                return None
+            is_back_in_time = load.back <= needed_at(load.truck)
+            if answer == "yes" and is_back_in_time and _leaves_a_break(yard, status, load):
+                return load
+    return None
+
+
+def _turn(order: Order, status: TruckStatus) -> tuple[int, Decimal | int]:
+    """Of those not yet called in, the smallest that takes a full load, or else the largest."""
+    if status.busy:
+        return 0, status.free_since
+    size, wanted = (
+        status.truck.size,
+        min(filter(None, (order.load_size, order.quantity)), default=0),
+    )
+    return (1, size or 0) if size is None or size >= wanted else (2, -size)
+
+
+def _leaves_a_break(yard: Yard, status: TruckStatus, load: Load) -> bool:
+    if status.truck.break_ is None:
+        return True
+    shift = shift_at(yard.scenario, status.truck, load.start)
+    return all(
+        break_start(owed, [*status.busy, (load.start, load.back)]) is not None
+        or break_start(owed, status.busy) is None
+        for owed in breaks_owed(yard.scenario, status.truck, shift)
+    )
