@@ -93,7 +93,7 @@ def tickets_by(plan: Plan, now: int) -> list[dict[str, Any]]:
 
 
 def single_events(day: Scenario, plan: Plan, now: int) -> dict[str, dict[str, Any]]:
-    """One event of each kind. They strike the load on the road whose pour has most still to come."""
+    """One event of each kind. They strike the load on the road whose pour has most to come."""
     to_come = Counter(load.order for load in plan.loads if load.start >= now)
     out = [load for load in plan.loads if load.start < now < load.deliver]
     load = max(out or plan.loads, key=lambda each: to_come[each.order])

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from itertools import islice
 from threading import Event
 from typing import Any
 
@@ -85,11 +84,10 @@ def quote(
         window = time, time
     target = min(max(new.requested, window[0]), window[1])
     sides = {1: (target, window[1]), -1: (window[0], target - 1)}
-    later = list(islice(desk.free(trial, sides[1], 1), count))
-    if later and later[0].time == target:  # a minute sooner would be no real choice
+    first = trial.openings.nearest(sides[1], 1)
+    if first and first.arrivals[0] == target:  # a minute sooner would be no real choice
         sides[-1] = window[0], target - MINUTES_APART
-    free = {1: later, -1: list(islice(desk.free(trial, sides[-1], -1), count))}
-    offers = sorted(free[1] + free[-1], key=_nearest)[:count]
+    offers, free = desk.nearest_free(trial, sides, count)
     reason, alternatives = None, []
     if not offers:
         reason = trial.reason(None if at is None else window)
@@ -128,33 +126,56 @@ class _Desk:
         pin = order.pin.model_copy(update={"time": time}) if order.pin and pinned else order.pin
         return self.trial.variant(order.model_copy(update={**fields, "pin": pin}))
 
-    def free(self, trial: Trial, window: Window, side: int) -> Iterator[Offer]:
-        low, high = window
-        while made := trial.free((low, high), side):
-            offer = self._offer(trial, made)
-            yield offer
-            if trial.out_of_time():
-                return
-            further = offer.time + side * MINUTES_APART
-            low, high = (further, high) if side > 0 else (low, further)
+    def nearest_free(
+        self, trial: Trial, sides: dict[int, Window], count: int
+    ) -> tuple[list[Offer], dict[int, int]]:
+        """Up to `count` offers that move nobody, and the nearest such time on each side.
+
+        Checking an offer takes longer than finding it, so only those that are listed are checked.
+        """
+        windows, asked, offers = dict(sides), self.trial.order.requested, list[Offer]()
+        found = {side: x for side in sides if (x := trial.openings.nearest(sides[side], side))}
+        nearest: dict[int, int] = {}
+        while times := {side: x.arrivals[0] for side, x in found.items()}:
+            side = min(times, key=lambda each: abs(times[each] - asked))
+            is_tied = bool(offers) and abs(times[side] - asked) == abs(offers[-1].minutes_late)
+            if len(offers) >= count and not is_tied:
+                break
+            if side in nearest and trial.out_of_time():
+                del found[side]
+                continue
+            made, step = trial.draft(trial.others | {trial.key: found.pop(side)}), 1
+            if made:
+                offers.append(self._offer(trial, made))
+                nearest.setdefault(side, times[side])
+                step = MINUTES_APART
+            elif trial.out_of_time():
+                nearest.setdefault(side, times[side])
+            (low, high), further = windows[side], times[side] + side * step
+            windows[side] = (further, high) if side > 0 else (low, further)
+            if following := trial.openings.nearest(windows[side], side):
+                found[side] = following
+        return sorted(offers, key=_nearest)[:count], times | nearest
 
     def outside(self, window: Window) -> Iterator[Offer]:
         for side in (1, -1):
             if served := self.trial.elsewhere(beyond(window, side), side):
                 time = served.arrivals[0]
-                yield from self.free(self.asked_for(time), (time, time), 1)
+                trial = self.asked_for(time)
+                if made := trial.free((time, time), 1):
+                    yield self._offer(trial, made)
 
     def moving(
-        self, trial: Trial, sides: dict[int, Window], free: dict[int, list[Offer]]
+        self, trial: Trial, sides: dict[int, Window], free: dict[int, int]
     ) -> tuple[list[Offer], bool]:
         """On each side, the nearest time if others move, where that beats the nearest free one."""
         offers: list[Offer] = []
         proved, target = True, sides[1][0]
         for side, (low, high) in sides.items():
-            if any(offer.time == target for offer in (*free[1], *offers)):
+            if target in (free.get(1), *(offer.time for offer in offers)):
                 break
-            if free[side]:
-                nearer = free[side][0].time - side
+            if side in free:
+                nearer = free[side] - side
                 low, high = (low, nearer) if side > 0 else (nearer, high)
             if low <= high:
                 found = trial.nearest((low, high), side, share=0.45 if side > 0 else 0.8)

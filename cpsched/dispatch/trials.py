@@ -78,6 +78,7 @@ class Trial:
         self.day, self.name, self.control, self.reach = day, name, control, reach
         self.order, self.key = day.orders[name], day.compiler.keys[name]
         self.running = day.as_planned() if running is None else running
+        self._seconds_to_draft = 0.0
         self.others = {key: each for key, each in self.running.items() if key != self.key}
 
     def variant(self, order: Order | None = None, scenario: Scenario | None = None) -> "Trial":
@@ -88,7 +89,9 @@ class Trial:
             scenario = scenario.model_copy(update={"orders": orders})
         other = day.what_if(scenario)
         running = None if other.compiler.roster else self.running  # shifts are numbered afresh
-        return Trial(other, self.name, self.control, self.reach, running)
+        trial = Trial(other, self.name, self.control, self.reach, running)
+        trial._seconds_to_draft = self._seconds_to_draft
+        return trial
 
     def keeps(self, others: Schedule) -> bool:
         """Whether all these orders of another trial still fit here as they are planned."""
@@ -97,7 +100,8 @@ class Trial:
         return len(what_fits(problem, self.others)) == len(others)
 
     def out_of_time(self) -> bool:
-        return self.control.stop.is_set() or monotonic() > self.control.deadline + _GRACE
+        soonest = monotonic() + 2 * self._seconds_to_draft
+        return self.control.stop.is_set() or soonest > self.control.deadline + _GRACE
 
     @property
     def window(self) -> Window:
@@ -216,10 +220,13 @@ class Trial:
             each[k].plant for each in (running, schedule) for k in (*changed, self.key) if k in each
         }
         touched = None if self.day.compiler.roster else {plants[number].id for number in places}
+        began = monotonic()
         try:
             return draft(self.day, schedule, plants=touched)
         except NoVehicleError:
             return None
+        finally:
+            self._seconds_to_draft = monotonic() - began
 
     def _needs_no_search(self, window: Window) -> Finding | None:
         """The finding, if time is up or the order could not arrive even with no other to come."""
@@ -298,7 +305,7 @@ class Trial:
     def _search(
         self, problem: CompiledProblem, measures: Sequence[Measure], start: Schedule, share: float
     ) -> Solution | None:
-        seconds = max(_LEAST_SECONDS, share * self.control.remaining)
+        seconds = max(_LEAST_SECONDS, share * (self.control.remaining - self._seconds_to_draft))
         control = replace(self.control, deadline=monotonic() + seconds)
         own = {job.key: start[job.key] for job in problem.jobs if job.key in start}
         try:

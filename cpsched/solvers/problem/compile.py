@@ -108,7 +108,8 @@ class Compiler:
         closing = max(closings, default=NEVER)
         started = Started(breach, most > short, short, closing)
         figures = soonest, order.least_step, order.max_gap, not started.may_stop and short < loads
-        job = Job(key, loads - short, *figures, (), self._planned(order)[: loads - short], started)
+        planned = self._planned(order)[: None if self.roster else loads - short]
+        job = Job(key, loads - short, *figures, (), planned, started)
         window = max(soonest, order.window[0]), soonest + order.max_gap + breach
         return self._sourced(job, order, window, past)
 
@@ -194,6 +195,10 @@ class Compiler:
         source = plain_source(self.scenario, order, site, self.state.now, window)
         if source is None or too_old(order, source):
             return None
+        if job.started and (past := self.state.started[order.id]).any_plant:
+            # Each plant helps only until it closes for the night.
+            last = min(source.last, site.hours.next_closing(past.loads[-1].start) + source.outbound)
+            source = source._replace(latest=min(source.latest, last), last=last)
         if job.pour:
             return self._routed(job, job.pour, order, source, slack)
         if job.started is None:
