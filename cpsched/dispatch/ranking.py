@@ -41,6 +41,10 @@ class Ranking:
         ranks.insert(len(ranks) - yields, "changes")
         return cls(tuple(ranks), penalty)
 
+    def for_a_first_plan(self) -> "Ranking":
+        """The objectives alone, for a day with no running plan to keep to."""
+        return Ranking(tuple(rank for rank in self.ranks if isinstance(rank, Objective)))
+
     @property
     def fewest_vehicles(self) -> bool:
         """Whether naming fewer vehicles matters more than leaving loads on theirs."""

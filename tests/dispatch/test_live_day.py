@@ -193,6 +193,11 @@ def test_a_day_with_no_plan_yet_is_planned_from_its_latest_event(read):
     assert plan.now == at("6:00") and arrivals(plan).keys() == {"slab", "patio"}
 
 
+@pytest.mark.parametrize("plan", [None, Plan(loads=MORNING.loads[-1:])])
+def test_new_orders_are_planned_even_when_there_is_no_time_to_search(read, plan):
+    assert replan(read(), plan, "6:00", time_limit=1e-9).totals.count == 3
+
+
 def test_a_moved_truck_works_from_its_new_plant(read):
     down = [{"kind": "down", "at": "6:00", "vehicle": name} for name in ("N1", "N2", "N3")]
     plan = after(

@@ -92,7 +92,7 @@ def replanned(live: LiveDay, running: Plan, request: Request, control: Control) 
         raise InputError(problems)
     day = RunningDay(live, running)
     if not (running.loads or running.unserved):
-        request = replace(request, reshuffle=True)
+        request = Request(request.ranking.for_a_first_plan())
     try:
         return _attempt(day, request, control)
     except (ConflictError, LimitError) as error:

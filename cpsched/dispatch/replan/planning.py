@@ -133,13 +133,27 @@ class Replanning:
         is_large = bool(problem.shifts and self.running) and problem.loads > _FEW_LOADS
         skip_last = self.ranking.vehicles_yield and is_large
         searched = measures[: len(measures) - skip_last]
-        ranked = [*required, *planned, *first, *searched[len(planned) :]]
-        found = optimise(problem, ranked, self.control, kept.schedule, pace.pace_floors(problem))
+        ahead = [*required, *planned, *first]
+        ranked = [*ahead, *searched[len(planned) :]]
+        start = self._seeded(problem, kept.schedule, ranked[: len(ahead) + 1])
+        found = optimise(problem, ranked, self.control, start, pace.pace_floors(problem))
         if not first:
             self.proof.found = found.figures[len(required) :], found.bounds[len(required) :]
         self.proof.is_exact &= kept.proved
         self.proof.late_minutes = kept.late_minutes
         return found.schedule
+
+    def _seeded(
+        self, problem: CompiledProblem, start: Schedule, measures: Sequence[Measure]
+    ) -> Schedule:
+        """The start with the orders added that gain something greedily, by each measure in turn.
+
+        The search does this itself for its first measure, and for two if it has a start.
+        """
+        for measure in measures if len(measures) > 1 + bool(start) else ():
+            if isinstance(measure, Score) and len(start) < len(problem.jobs):
+                start = first_plan(problem, measure, start, self.hurry)
+        return start
 
     def _with_required_optional(
         self, problem: CompiledProblem, start: Schedule
