@@ -15,11 +15,14 @@ class Deadline(NamedTuple):
 
     remaining: Callable[[], float] = lambda: 1.0
 
+    def check(self) -> None:
+        if self.remaining() <= 0:
+            raise OutOfTimeError
+
     def each(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, for as long as there is time. Then it raises `OutOfTimeError`."""
         for item in items:
-            if self.remaining() <= 0:
-                raise OutOfTimeError
+            self.check()
             yield item
 
 

@@ -10,10 +10,10 @@ from cpsched.solvers.fast.cpsat.building import NO_DEADLINE, Deadline, OutOfTime
 from cpsched.solvers.fast.cpsat.choices import weighted_sum
 from cpsched.solvers.fast.cpsat.job_variables import JobVariables
 from cpsched.solvers.fast.cpsat.like_trucks import LikeTruckVariables
-from cpsched.solvers.fast.cpsat.network import Network
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
-from cpsched.solvers.fast.cpsat.route_costs import RouteCosts, priced_by
-from cpsched.solvers.fast.cpsat.route_variables import RouteVariables
+from cpsched.solvers.fast.cpsat.routed.network import Network
+from cpsched.solvers.fast.cpsat.routed.route_costs import RouteCosts, priced_by
+from cpsched.solvers.fast.cpsat.routed.route_variables import RouteVariables
 from cpsched.solvers.fast.cpsat.running import Values, maximise
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.problem.data import CompiledProblem

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from typing import NamedTuple
 
+from cpsched.solvers.fast.cpsat.building import Deadline
 from cpsched.solvers.problem.jobs import Job, Pour, Source
 from cpsched.solvers.problem.portions import FINISHED, Portion
 from cpsched.solvers.problem.spans import NEVER, Window
@@ -36,20 +37,20 @@ class Layer(NamedTuple):
         return max(high for _, high in self.windows.values())
 
 
-def layers_of(job: Job, types: Collection[int]) -> list[Layer]:
+def layers_of(job: Job, types: Collection[int], deadline: Deadline) -> list[Layer]:
     """The loads that the job may have, on trucks of those types. It has none if it cannot fit."""
     assert job.pour is not None
-    return list(_Graph(job, job.pour, types).layers())
+    return list(_Graph(job, job.pour, types, deadline).layers())
 
 
 class _Graph:
-    def __init__(self, job: Job, pour: Pour, types: Collection[int]) -> None:
-        self.job, self.pour, self.types = job, pour, types
+    def __init__(self, job: Job, pour: Pour, types: Collection[int], deadline: Deadline) -> None:
+        self.job, self.pour, self.types, self.deadline = job, pour, types, deadline
         self.moves = cache(self._moves)
         self.last = max(source.last for source in job.sources)
         self.latest = {FINISHED: NEVER}
         """For each state, the latest arrival of the next load that lets the pour end in time."""
-        for state in sorted(self._states(), key=lambda state: max(state, 0)):
+        for state in deadline.each(sorted(self._states(), key=lambda state: max(state, 0))):
             ends = (self._latest(state, move) for move in self.moves(state))
             self.latest[state] = max(ends, default=-NEVER)
 
@@ -64,7 +65,7 @@ class _Graph:
         while states:
             moves, spans = defaultdict(list), []
             following: dict[int, Window] = {}
-            for state, (low, high) in states.items():
+            for state, (low, high) in self.deadline.each(states.items()):
                 for move in self.moves(state):
                     if low <= (latest := min(high, self._latest(state, move))):
                         moves[move].append(state)
@@ -87,6 +88,7 @@ class _Graph:
     def _states(self) -> set[int]:
         seen, waiting = set(), [self.pour.portions.first]
         while waiting:
+            self.deadline.check()
             if (state := waiting.pop()) != FINISHED and state not in seen:
                 seen.add(state)
                 waiting += (state - move.drop for move in self.moves(state))

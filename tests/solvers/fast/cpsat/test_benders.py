@@ -103,3 +103,14 @@ def test_it_suits_only_trucks_that_cost_nothing(cost):
     _, problem, [score] = compiled(Scenario.model_validate(fields), "value")
     state = SearchState(problem, [score], {}, Control(0), score.ceiling(problem))
     assert pooled.suits(state) == (cost == 0)
+
+
+def test_a_fleet_far_larger_than_its_work_is_routed_on_as_few_trucks_as_it_needs():
+    order = {"requested": 60, "quantity": 8, "manufacture": 0, "outbound": 10, "unload": 5}
+    scenario = Scenario.model_validate(
+        {
+            "plants": [{"capacity": 1, "vehicles": [{"count": 1000, "size": 4}]}],
+            "orders": [{"id": name} | order for name in "abc"],
+        }
+    )
+    assert by_benders(scenario, "value,vehicles") == [(24, 24), (6, 6)]

@@ -15,6 +15,8 @@ from cpsched.solvers.problem.objectives import Score
 
 MOST_HAULS = 2000
 """A haul is a way to carry one load. With more of them, the master proves nothing in time."""
+_MOST_LOADS = 300
+_MOST_PLANTS = 20
 
 
 def suits(state: SearchState) -> bool:
@@ -22,6 +24,8 @@ def suits(state: SearchState) -> bool:
     problem = state.problem
     costs = any(isinstance(measure, Score) and measure.tariffs for measure in state.measures)
     if not problem.roads or costs or any(shift.booked for shift in problem.shifts):
+        return False
+    if problem.loads > _MOST_LOADS or len(problem.roads.minutes) > _MOST_PLANTS:
         return False
     kinds = {shift._replace(truck=0) for shift in problem.shifts}
     return len(kinds) * sum(map(_hauls, problem.jobs)) <= MOST_HAULS

@@ -24,13 +24,14 @@ class Leg(NamedTuple):
 
 class Chains:
     """The rows of `_leaves` and `_reaches` are times: one for each shift's start, for each load in
-    order of arrival, and for each shift's end."""
+    order of arrival, and for each shift's end. Shifts beyond one for each load are left out."""
 
     def __init__(self, pool: Pool, values: Values) -> None:
         chosen = [n for n, haul in enumerate(pool.hauls) if values(haul.flag)]
         chosen.sort(key=lambda n: values(pool.hauls[n].arrival))
         self.pool, self._hauls = pool, [pool.hauls[n] for n in chosen]
-        self._units = units = pool.units if isinstance(pool.units, int) else values(pool.units)
+        shifts = pool.units if isinstance(pool.units, int) else values(pool.units)
+        self._units = units = min(shifts, len(chosen))
         arrivals = np.array([values(haul.arrival) for haul in self._hauls], np.int64)[:, None]
         never = np.full((units, len(pool.plants)), NEVER)
         home = np.array(pool.plants) == pool.shift.home

@@ -9,9 +9,9 @@ from cpsched.solvers.fast.cpsat.building import NO_DEADLINE, Deadline
 from cpsched.solvers.fast.cpsat.choices import Choice, weighted_sum
 from cpsched.solvers.fast.cpsat.intervals import IntervalModel
 from cpsched.solvers.fast.cpsat.layers import layers_of
-from cpsched.solvers.fast.cpsat.network import classes_of
 from cpsched.solvers.fast.cpsat.pooled.pool import Haul, Pool
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
+from cpsched.solvers.fast.cpsat.routed.network import classes_of
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.objectives import Measure, Score
 
@@ -50,7 +50,7 @@ class PooledModel(IntervalModel):
         types = sorted({each.shift.type for each in self._classes})
         self.jobs = []
         for job in deadline.each(self.problem.jobs):
-            if job.sources and (layers := layers_of(job, types)):
+            if job.sources and (layers := layers_of(job, types, deadline)):
                 self.jobs.append(pour := PourVariables(self.model, job, layers, None))
                 for load in range(len(layers)):
                     self._add_hauls(pour, load)

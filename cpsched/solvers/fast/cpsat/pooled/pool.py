@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python.cp_model import CpModel, IntVar
 
-from cpsched.solvers.fast.cpsat.network import ShiftClass
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
+from cpsched.solvers.fast.cpsat.routed.network import ShiftClass
 from cpsched.solvers.problem.routes import Roads
 from cpsched.solvers.problem.spans import NEVER
 

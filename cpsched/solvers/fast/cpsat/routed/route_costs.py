@@ -6,9 +6,9 @@ from functools import cached_property
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from cpsched.solvers.fast.cpsat.choices import Choice, Weighted, weighted_sum
-from cpsched.solvers.fast.cpsat.day_variables import DayVariables
-from cpsched.solvers.fast.cpsat.route_variables import RouteVariables
-from cpsched.solvers.fast.cpsat.trip_variables import Priced
+from cpsched.solvers.fast.cpsat.routed.day_variables import DayVariables
+from cpsched.solvers.fast.cpsat.routed.route_variables import RouteVariables
+from cpsched.solvers.fast.cpsat.routed.trip_variables import Priced
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.objectives import Measure, Score
 

@@ -3,7 +3,7 @@
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from cpsched.solvers.fast.cpsat.choices import Choice
-from cpsched.solvers.fast.cpsat.trip_variables import TripVariables
+from cpsched.solvers.fast.cpsat.routed.trip_variables import TripVariables
 from cpsched.solvers.problem.routes import Shift
 from cpsched.solvers.problem.spans import NEVER
 

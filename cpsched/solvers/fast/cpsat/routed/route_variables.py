@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from cpsched.solvers.fast.cpsat.break_variables import BreakVariables
-from cpsched.solvers.fast.cpsat.day_variables import DayVariables
-from cpsched.solvers.fast.cpsat.network import Network, Node
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
+from cpsched.solvers.fast.cpsat.routed.break_variables import BreakVariables
+from cpsched.solvers.fast.cpsat.routed.day_variables import DayVariables
+from cpsched.solvers.fast.cpsat.routed.network import Network, Node
+from cpsched.solvers.fast.cpsat.routed.trip_variables import Priced, TripVariables
 from cpsched.solvers.fast.cpsat.running import Values
-from cpsched.solvers.fast.cpsat.trip_variables import Priced, TripVariables
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.spans import NEVER
 

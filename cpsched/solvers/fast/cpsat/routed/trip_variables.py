@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, IntVar
 
 from cpsched.solvers.fast.cpsat.choices import Choice, Numbered
-from cpsched.solvers.fast.cpsat.network import Network, Node
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
+from cpsched.solvers.fast.cpsat.routed.network import Network, Node
 from cpsched.solvers.problem.routes import Pause, Shift
 from cpsched.solvers.problem.spans import NEVER
 

@@ -80,7 +80,7 @@ class Network:
         self.classes = classes_of(problem.shifts, numbers, by_truck)
         types = sorted({each.shift.type for each in self.classes})
         jobs = [job for job in problem.jobs if job.sources]
-        self.layers = {job.key: layers_of(job, types) for job in deadline.each(jobs)}
+        self.layers = {job.key: layers_of(job, types, deadline) for job in jobs}
         self.loads = [node for job in jobs for node in self._loads(job)]
         self.booked: dict[int, list[Node]] = {}
         """The booked trips of each class that may take a load."""

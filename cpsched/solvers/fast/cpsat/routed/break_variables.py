@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from cpsched.solvers.fast.cpsat.day_variables import DayVariables
+from cpsched.solvers.fast.cpsat.routed.day_variables import DayVariables
 from cpsched.solvers.problem.routes import Pause, Shift
 from cpsched.solvers.problem.spans import NEVER
 
