@@ -1,24 +1,24 @@
-"""What each technique of the fast solver gains: a generated day with it, and without."""
+"""What each technique of the fast solver gains: generated days with it, and without."""
 
 import argparse
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from statistics import mean
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from benchmarks.scale import stretched
 from benchmarks.tables import markdown
-from cpsched import Scenario, generate, solve
-from cpsched.model.money import plain
+from cpsched import Plan, Scenario, generate, solve
 from cpsched.solvers.fast import jit, portfolio
 
 
 class Trial(NamedTuple):
     technique: str
     day: str
-    make: Callable[[], Scenario]
+    make: Callable[[int], Scenario]
     off: AbstractContextManager[Any]
     objective: str = "value"
     always: AbstractContextManager[Any] = nullcontext()
@@ -29,55 +29,65 @@ def _off(name: str, instead: Any = lambda *_: iter(())) -> AbstractContextManage
 
 
 def trials() -> Iterator[Trial]:
-    def region(orders: int, seed: int = 0) -> Callable[[], Scenario]:
-        return lambda: generate(orders, seed=seed, plants=max(1, orders // 25), pours=True)
+    def region(orders: int) -> Callable[[int], Scenario]:
+        return lambda seed: generate(orders, seed=seed, plants=max(1, orders // 25), pours=True)
 
-    def too_large() -> Scenario:
-        return stretched(generate(1500), ragged=True)
+    def too_large(seed: int) -> Scenario:
+        return stretched(generate(1500, seed=seed), ragged=True)
 
-    def only_intervals(board: Any, run: Any = portfolio.run) -> None:
-        board.control = replace(board.control, route="intervals")
-        run(board)
+    def only_intervals(state: Any, run: Any = portfolio.run) -> None:
+        state.control = replace(state.control, technique="intervals")
+        run(state)
 
-    single = "single-500", lambda: generate(500)
-    yield Trial("prices, and all that follows", *single, _off("portfolio.run", only_intervals))
-    yield Trial("annealing", *single, _off("polishing.Annealer.steps"))
-    yield Trial("regions", "region-300", region(300), _off("polishing._ON_WHOLE_PLAN", 1.0))
-    hundred = "single-100", lambda: generate(100, seed=7)
-    yield Trial("branching", *hundred, _off("branching.Tree.steps"))
-    yield Trial("leads", *hundred, _off("polishing._ON_LEADS", 0))
-    few = "pours-20", region(20), _off("whole.MOST_LOADS", 0)
-    yield Trial("CP-SAT on trimmed windows", *few, "value,vehicles")
-    days = "four-days-400", lambda: generate(400, days=4)
-    yield Trial("parts", *days, _off("search.split", lambda problem, _: [problem]))
-    fleet = "region-100", region(100, seed=1), _off("fleet_stage.FleetStage._idling")
+    def no_lanes(grid: Any) -> Any:
+        return grid.options, grid.rows, grid.capacity
+
+    single = "single-500", lambda seed: generate(500, seed=seed)
+    yield Trial("Lagrangian relaxation", *single, _off("portfolio.run", only_intervals))
+    yield Trial("simulated annealing", *single, _off("annealing.annealer.Annealer.steps"))
+    yield Trial("regions", "region-300", region(300), _off("annealing.annealer._ON_WHOLE_PLAN", 1))
+    hundred = "single-100", lambda seed: generate(100, seed=seed)
+    yield Trial("branch and bound", *hundred, _off("lagrangian.branch_and_bound.Tree.steps"))
+    scarce = (
+        "pours-40-scarce",
+        lambda seed: generate(40, seed=seed, plants=4, pours=True, fleet=0.6),
+    )
+    yield Trial("precedence cuts", *scarce, _off("lagrangian.multipliers.with_lanes", no_lanes))
+    ample = "pours-50", lambda seed: generate(50, seed=seed, plants=4, pours=True, fleet=2)
+    unfixed = _off("search._tying", lambda problem, _: problem)
+    yield Trial("reduced-cost fixing", *ample, unfixed, "value,vehicles")
+    days = "four-days-400", lambda seed: generate(400, seed=seed, days=4)
+    yield Trial("decomposition", *days, _off("search.split", lambda problem, _: [problem]))
+    fleet = "region-100", region(100), _off("stages.fleet.FleetStage._idling")
     yield Trial("idle trucks", *fleet, "count,vehicles")
-    ample = "single-200-fleet-x3", lambda: generate(200, seed=1, fleet=3)
+    tripled = "single-200-fleet-x3", lambda seed: generate(200, seed=seed, fleet=3)
     off = patch.multiple(
-        "cpsched.solvers.fast.stages.fleet_reduction.Shrinker",
+        "cpsched.solvers.fast.stages.fleet_reduction.FleetReduction",
         from_above=lambda *_: iter(()),
         from_below=lambda *_: iter(()),
     )
-    yield Trial("shrinking", *ample, off, "value,vehicles")
+    yield Trial("fleet reduction", *tripled, off, "value,vehicles")
+    cold = patch("cpsched.solvers.fast.jit.ready", lambda *_: False)
+    first = "single-500, before compiling", single[1], _off("cpsat.neighbourhoods.steps")
+    yield Trial("large neighbourhood search", *first, "value", cold)
     long = "single-1500-x60-ragged", too_large
-    cold = patch.multiple("cpsched.solvers.fast.jit", ready=bool, prices_ready=bool)
-    first = "single-500, before compiling", single[1], _off("neighbourhoods.steps")
-    yield Trial("neighbourhoods", *first, "value", cold)
-    yield Trial("narrowed grid", *long, _off("score_stage.ScoreStage._narrowed"))
+    yield Trial("narrowed grid", *long, _off("stages.score.ScoreStage._narrowed"))
 
 
-def outcome(day: Scenario, objective: str, time_limit: float) -> str:
-    began = time.monotonic()
-    plan = solve(day, objective, time_limit=time_limit)
-    last = plan.stages[-1]
-    if plan.status == "optimal":
-        return f"{plain(last.value)}, proved in {time.monotonic() - began:.1f} s"
-    return f"{plain(last.value)}, bound {plain(last.bound)}"
+def outcome(plans: list[Plan], seconds: float) -> str:
+    """The last objective's mean figure and bound, and how many of the plans were proved."""
+    value, bound = (
+        mean(float(getattr(plan.stages[-1], part)) for plan in plans) for part in ("value", "bound")
+    )
+    proved, digits = sum(plan.status == "optimal" for plan in plans), int(abs(value) < 1000)
+    figures = f"{value:,.{digits}f}, bound {bound:,.{digits}f}"
+    return figures + (f"; {proved} proved, {seconds / len(plans):.1f} s a day" if proved else "")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=6)
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(3), help="one day for each")
     parser.add_argument("--only", nargs="+", metavar="TECHNIQUE")
     given = parser.parse_args()
     jit.warm_up()
@@ -86,10 +96,15 @@ def main() -> None:
     for trial in trials():
         if given.only and trial.technique not in given.only:
             continue
-        day, row = trial.make(), [trial.technique, trial.day, trial.objective]
+        days, row = (
+            list(map(trial.make, given.seeds)),
+            [trial.technique, trial.day, trial.objective],
+        )
         for setting in (nullcontext(), trial.off):
+            began = time.monotonic()
             with trial.always, setting:
-                row.append(outcome(day, trial.objective, given.time_limit))
+                plans = [solve(day, trial.objective, time_limit=given.time_limit) for day in days]
+            row.append(outcome(plans, time.monotonic() - began))
         rows.append(row)
     print(markdown(["technique", "day", "objective", "with", "without"], rows))
 

@@ -8,6 +8,9 @@ from cpsched.solvers.fast.stages.score import ScoreStage
 from cpsched.solvers.fast.workers import Steps, later, mixed, until_over
 from cpsched.solvers.problem.objectives import Score
 
+_MOST_LOADS_TO_WAIT = 600
+"""On a larger stage the prices take too long for the other workers to wait for them."""
+
 
 class FleetStage:
     def __init__(self, state: SearchState, seed: int) -> None:
@@ -21,7 +24,10 @@ class FleetStage:
         # The first worker finds the prices while the others already search.
         return mixed(
             (nth == state.control.workers - 1 and whole.suits(state), whole.steps(state, 0.1)),
-            (1, later(0.5 * (nth > 0), idling)),
+            (
+                nth == 0 or state.problem.loads <= _MOST_LOADS_TO_WAIT,
+                later(0.5 * (nth > 0), idling),
+            ),
             (1 + nth, self.reduction.from_above(seed)),
             (2 * (nth == 0), self.reduction.from_below(seed)),
         )

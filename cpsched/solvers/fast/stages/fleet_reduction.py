@@ -22,11 +22,18 @@ class FleetReduction:
         used = {u.resource for j in state.problem.jobs for s in j.sources for u in s.mode.uses}
         self._fleets = [fleet for fleet in state.problem.fleets if fleet in used]
         self._failures: Counter[int] = Counter()
+        self._worth = dict.fromkeys(self._fleets, 0.0)  # of one more truck, to the first stage
+        for (resource, _), price in state.first_prices.items():
+            if resource in self._worth:
+                self._worth[resource] += price
         self._strides = dict.fromkeys(self._fleets, 1)
         self._refuted: set[tuple[int, tuple[int, ...]]] = set()
 
     def from_above(self, seed: int) -> Steps:
-        """Take trucks from the fleet that has failed least, more at a time while that works."""
+        """Take trucks from the fleet that has failed least, and then whose trucks are worth least.
+
+        More are taken at a time while that works.
+        """
         state, random = self.state, Random(seed)
         floor = state.problem.fleet_peaks({})
         while True:
@@ -38,7 +45,7 @@ class FleetReduction:
             ]
             if not open_:
                 return
-            fleet = min(open_, key=lambda f: self._failures[f] + random.random())
+            fleet = min(open_, key=lambda f: (self._failures[f], self._worth[f], random.random()))
             spare = min(sizes[fleet] - floor[fleet], max(1, state.bound - state.value))
             stride = min(self._strides[fleet], spare)
             effort = 2.0 ** min(self._failures[fleet], 8) * (0.3 + state.problem.loads / 1000)
