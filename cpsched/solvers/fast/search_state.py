@@ -78,7 +78,7 @@ class SearchState:
         """Keep a schedule that fits, if it is better."""
         if any(job.required and job.key not in schedule for job in self.problem.jobs):
             return False
-        figures = self._figures(schedule)
+        figures = self._rescored(schedule)
         with self._lock:
             kept = all(new >= old for new, old in zip(figures[:-1], self.figures, strict=False))
             if self.closed or not kept or figures <= self.figures:
@@ -137,6 +137,20 @@ class SearchState:
 
     def _figures(self, schedule: Schedule) -> tuple[int, ...]:
         return tuple(measure.of(self.problem, schedule) for measure in self.measures)
+
+    def _rescored(self, schedule: Schedule) -> tuple[int, ...]:
+        """A schedule's figures. Where a score is a sum over jobs, only those that differ from the
+        best plan's are scored."""
+        best, figures = self.snapshot()
+        moved = self.problem.only(
+            job for job in self.problem.jobs if schedule.get(job.key) is not best.get(job.key)
+        )
+        return tuple(
+            figure + measure.of(moved, schedule) - measure.of(moved, best)
+            if isinstance(measure, Score) and not measure.tariffs
+            else measure.of(self.problem, schedule)
+            for measure, figure in zip(self.measures, figures, strict=True)
+        )
 
     def _changed(self) -> None:
         if self.on_change:

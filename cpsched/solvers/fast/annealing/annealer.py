@@ -29,6 +29,7 @@ from cpsched.solvers.fast.lagrangian.grid import Picks
 from cpsched.solvers.fast.lagrangian.multipliers import Lagrangian
 from cpsched.solvers.fast.lagrangian.relaxation import Domain
 from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.jobs import Schedule
 
 _ON_WHOLE_PLAN = 0.6
 """The share of work that goes to the whole plan, and not to a region."""
@@ -78,6 +79,7 @@ class Incumbent:
         self.begun = False
         self._lock, self._seen = Lock(), self.state.best
         self._picks = self.grid.picks(self._seen)
+        self._offered: tuple[Picks, Schedule] = self._picks, self.grid.schedule(self._picks)
         self._value = self._published = self.grid.total(self._picks, self.worth)
         if len(self._seen) > (self._picks.option >= 0).sum():
             self._published = BARRED  # jobs that only lose points are off the grid
@@ -94,17 +96,25 @@ class Incumbent:
         grid = self.grid
         with self._lock:
             if self._picks is not start:
-                moved = found.option != start.option
-                rows = grid.chosen_rows(found)
-                moved[grid.row_job[rows[found.delay[rows] != start.delay[rows]]]] = True
+                moved = grid.moved(start, found)
                 option = np.where(moved, found.option, self._picks.option)
                 delay = np.where(moved[grid.row_job], found.delay, self._picks.delay)
                 self._adopt(Picks(option, delay))
             self._adopt(found)
             if self._value > self._published:
-                self._published, schedule = self._value, grid.schedule(self._picks)
-                if self.state.offer(schedule):
-                    self._seen = schedule
+                self._published = self._value
+                self._publish()
+
+    def _publish(self) -> None:
+        """Offer the best picks as a schedule, which shares unchanged placements with the last."""
+        (before, schedule), picks = self._offered, self._picks
+        moved = self.grid.moved(before, picks)
+        gone = {self.grid.members[job].key for job in np.flatnonzero(moved).tolist()}
+        schedule = {key: placed for key, placed in schedule.items() if key not in gone}
+        schedule |= self.grid.schedule(Picks(np.where(moved, picks.option, -1), picks.delay))
+        self._offered = picks, schedule
+        if self.state.offer(schedule):
+            self._seen = schedule
 
     def _adopt(self, picks: Picks) -> None:
         """An equal plan is taken too, so that the search drifts along plateaus."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cpsched.solvers.fast.kernels.layout import (
     BARRED,
@@ -137,6 +138,13 @@ class TimeGrid:
     def chosen_rows(self, picks: Picks) -> Ints:
         """The rows of the options picked."""
         return np.flatnonzero(picks.option[self.row_job] == self.row_option)
+
+    def moved(self, before: Picks, after: Picks) -> NDArray[np.bool_]:
+        """For each job, whether these picks differ."""
+        moved: NDArray[np.bool_] = before.option != after.option
+        rows = self.chosen_rows(after)
+        moved[self.row_job[rows[before.delay[rows] != after.delay[rows]]]] = True
+        return moved
 
     def total(self, picks: Picks, gain: Floats) -> float:
         rows = self.chosen_rows(picks)
