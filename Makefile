@@ -3,10 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench bench-freedom bench-scale clean
+.PHONY: demo board test lint bench bench-freedom bench-scale clean
 
 demo: $(VENV)/.has-cpsched
 	$(BIN)/cpsched solve scenarios/day.yaml
+
+board: $(VENV)/.has-cpsched
+	$(BIN)/cpsched serve --demo --port 0 $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest $(ARGS)

@@ -1,16 +1,21 @@
 """`cpsched serve`."""
 
 import logging
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from threading import Event
-from typing import Annotated
+from threading import Event, Thread
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cpsched.cli import common, interrupts
 from cpsched.model.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from cpsched.service.settings import Settings
 
 
 def command(
@@ -75,6 +80,9 @@ def command(
     max_store: Annotated[
         float, typer.Option(metavar="MB", help="The store's allowance of disk.")
     ] = 2000,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Open a bundled day that plays itself, and keep nothing.")
+    ] = False,
 ) -> None:
     """Run the dispatch board and its HTTP service.
 
@@ -107,9 +115,31 @@ def command(
         limits=limits,
     )
     interrupts.redirect_to(stop := Event())
-    with _logging():
-        serve(settings, on_ready=lambda url: common.note(f"Serving {data} at {url}"), stop=stop)
+    if demo:
+        _demonstrate(settings, stop)
+    else:
+        with _logging():
+            serve(settings, on_ready=lambda url: common.note(f"Serving {data} at {url}"), stop=stop)
     common.note("Stopped.")
+
+
+def _demonstrate(settings: "Settings", stop: Event) -> None:
+    import webbrowser
+
+    from cpsched.service.board.demo.running import demonstration
+    from cpsched.service.server import serve
+
+    def show(url: str) -> None:
+        common.note(f"The board is at {url}  Ctrl-C ends it.")
+        # A browser in the terminal, which cannot show the board, would otherwise be tried.
+        if sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"}:
+            Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    if settings.scenario:
+        raise InputError(Problem("plays its own day", "leave out the scenario", field="--demo"))
+    common.note("Planning the demonstration day…")
+    with demonstration(settings, show, stop) as (own, begin):
+        serve(own, on_ready=begin, stop=stop)
 
 
 def _bytes(megabytes: float, option: str) -> int:

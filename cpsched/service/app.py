@@ -3,7 +3,7 @@
 from fastapi import FastAPI
 
 from cpsched import __version__
-from cpsched.service.routes import days, events, orders, plans, signin, solves, system
+from cpsched.service.routes import board, days, events, orders, pages, plans, signin, solves, system
 from cpsched.service.service import Service
 from cpsched.service.web import errors
 from cpsched.service.web.access import Access
@@ -17,6 +17,8 @@ ROUTERS = (
     solves.router,
     system.router,
     signin.router,
+    board.router,
+    pages.router,
 )
 
 

@@ -10,6 +10,7 @@ from cpsched.files.schemas import loosened, schema
 from cpsched.model.errors import Problem
 from cpsched.model.live.events import AnyEvent
 from cpsched.service import shapes
+from cpsched.service.board.reading.shapes import Board, LogPage
 from cpsched.service.settings import Limits
 
 Schema = dict[str, Any]
@@ -35,6 +36,8 @@ def component_schemas() -> dict[str, Schema]:
     _add(found, "DayQuote", Quote.model_json_schema())
     _add(found, "DayExplanation", Explanation.model_json_schema())
     _add(found, "Checked", Verdict.model_json_schema())
+    for model in (Board, LogPage):
+        _add(found, model.__name__, model.model_json_schema(mode="serialization"))
     _link_to_files(found)
     _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE)
     _extend(found["DayQuote.Offer"], id=_TEXT, order=_ref("Scenario.order"))

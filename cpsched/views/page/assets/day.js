@@ -7,12 +7,6 @@ function showView(view) {
   }
 }
 
-function moveTime(scale, shift) {
-  const [since, until] = state.range;
-  const middle = (since + until) / 2 + shift * (until - since);
-  zoomTo(middle - (scale * (until - since)) / 2, middle + (scale * (until - since)) / 2);
-}
-
 /** Print the run sheets that the filters show, or only the one given. */
 function printSheets(only) {
   if (only) for (const sheet of $$("#sheets details")) sheet.hidden = sheet !== only;

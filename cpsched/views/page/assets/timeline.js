@@ -24,6 +24,13 @@ function zoomTo(since, until) {
   dispatchEvent(new Event("zoomed"));
 }
 
+/** Scale the stretch of time in view, and shift it by a share of its length. */
+function moveTime(scale, shift) {
+  const [since, until] = state.range;
+  const middle = (since + until) / 2 + shift * (until - since);
+  zoomTo(middle - (scale * (until - since)) / 2, middle + (scale * (until - since)) / 2);
+}
+
 const zoomOnDrag = {
   plotly_relayout(change) {
     if ("xaxis.range[0]" in change) zoomTo(change["xaxis.range[0]"], change["xaxis.range[1]"]);

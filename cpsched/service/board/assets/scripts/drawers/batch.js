@@ -1,0 +1,64 @@
+// Ticket a load with another truck, quantity, time or number, or fix its truck for later.
+
+import { app, findTruck, now } from "../core/app.js";
+import { h } from "../core/dom.js";
+import { TRUCK_STATUSES, amount, clock, joined } from "../core/words.js";
+import { openDrawer } from "./drawer.js";
+import { Mistake, eventForm, fieldRow, numberField, part, selectField, textField, timeField } from "./forms.js";
+
+const FREE = ["at-plant", "on-break", "returning"];
+
+/** Each truck's id and words. Those that could load at the plant soonest come first. */
+export function truckOptions(plant) {
+  const rank = (truck) => (truck.place === plant ? 0 : 10) + (FREE.includes(truck.status) ? FREE.indexOf(truck.status) : 5);
+  const words = (truck) => joined(truck.id, amount(truck.size), TRUCK_STATUSES[truck.status].toLowerCase(), truck.place !== plant && truck.place, ...truck.tags);
+  return app.board.trucks.toSorted((a, b) => rank(a) - rank(b)).map((truck) => [truck.id, words(truck)]);
+}
+
+/** The trucks that the user has been warned about, and may now go ahead with. */
+const warned = new Set();
+
+function checkTruck(id, quantity) {
+  const { size, status, load } = findTruck(id);
+  if (size !== null && quantity > size) throw new Mistake(`${id} carries at most ${amount(size)}; lower the quantity or choose a larger truck`);
+  if (FREE.includes(status) || warned.has(id)) return;
+  warned.add(id);
+  const effect = load ? `ticket ${load.ticket} will count as over` : "it will count as back up";
+  throw new Mistake(`${id} is still shown as “${TRUCK_STATUSES[status]}”. If it is really here, press again: ${effect}.`);
+}
+
+export function checkPast(label, minute) {
+  if (now() !== null && minute > now()) throw new Mistake(`${label}: ${clock(minute)} is still to come; it is now ${clock(now())}`);
+}
+
+/** Someone else may have ticketed the load while the form was open. Under its own number, the server sees that. */
+function ticketEvent({ load, action }, { vehicle, quantity, start = now() ?? load.times.start, ticket = action.event.ticket }) {
+  checkPast("Loading began", start);
+  if (app.board.loads.some((each) => each.ticket === ticket)) throw new Mistake(`Ticket ${ticket} has been made already`);
+  checkTruck(vehicle, quantity);
+  const own = ticket !== action.event.ticket && { id: `board:${ticket}:${app.board.revision}` };
+  return { ...action.event, ...own, at: now() ?? start, ticket, vehicle, quantity, start };
+}
+
+export function openBatch(batch) {
+  const { load, action } = batch;
+  const trucks = (props) => selectField("vehicle", "Truck", truckOptions(load.plant), load.truck, props);
+  warned.clear();
+  openDrawer(`Ticket ${load.order}, load ${load.number} of ${batch.of}`, () => [
+    h("p.lead", null, joined(batch.label, batch.mix, `from ${load.plant} at ${clock(load.times.start)}`, `on job ${clock(load.times.deliver)}`)),
+    batch.hindrance && h("p.warning", null, `${batch.hindrance}. Choose the truck that is loading.`),
+    eventForm({
+      button: "Ticket", isMain: true,
+      make: (values) => [`Ticketed ${load.order} load ${load.number} on ${values.vehicle}`, ticketEvent(batch, values)],
+    },
+    fieldRow(trucks({ autofocus: true })),
+    fieldRow(
+      load.quantity !== null && numberField("quantity", `Quantity, ${app.board.unit}`, load.quantity, { required: true }),
+      timeField("start", "Loading began", null, { placeholder: "now" }),
+      textField("ticket", "Ticket number", { placeholder: action.event.ticket }))),
+    part("Or fix this order's next load for later", eventForm({
+      button: "Fix it",
+      make: ({ vehicle, time }) => [`Fixed the next load of ${load.order} on ${vehicle}`, { kind: "assign", order: load.order, vehicle, time }],
+    }, fieldRow(trucks(), timeField("time", "Start", null, { placeholder: "any" })))),
+  ]);
+}

@@ -1,0 +1,86 @@
+// Take an order by phone: a short form, the times that can be promised, and accepting one.
+
+import { call, dayPath } from "../core/api.js";
+import { app, change, findOrder, hasPlants, now } from "../core/app.js";
+import { h } from "../core/dom.js";
+import { say } from "../core/notice.js";
+import { reasonFor } from "../core/outbox.js";
+import { clock, counted, joined, movesInWords, timing } from "../core/words.js";
+import { actButton } from "../panes/parts.js";
+import { closeDrawer, openDrawer } from "./drawer.js";
+import { Mistake, checkField, fieldRow, form, numberField, read, textField, timeField } from "./forms.js";
+import { siteFields, siteOf } from "./site.js";
+
+const DURATIONS = { manufacture: "Loading, min", unload: "Unloading, min" };
+
+function fields(like) {
+  const { orders, needed, unit } = app.board;
+  return [
+    fieldRow(
+      numberField("quantity", `Quantity, ${unit}`, null, { required: true, autofocus: true }),
+      timeField("requested", "Wanted at", null, { placeholder: now() === null ? "7:30" : "now", required: now() === null })),
+    fieldRow(textField("label", "Job", { value: like?.label }), textField("mix", "Mix", { value: like?.mix, list: "mixes" })),
+    siteFields(),
+    fieldRow(textField("like", "Or the site of order", { value: like?.id, list: "orders" }), textField("id", "Order number", { placeholder: "automatic" })),
+    fieldRow(Object.entries(DURATIONS).map(([name, label]) => needed.includes(name) && numberField(name, label, null, { step: 1 }))),
+    h("div.fields", null, checkField("plus", "Plus one more load"), checkField("willCall", "Will-call")),
+    h("datalist", { id: "orders" }, orders.map(({ id, label }) => h("option", { value: id }, label))),
+    h("datalist", { id: "mixes" }, [...new Set(orders.map(({ mix }) => mix))].filter(Boolean).sort().map((value) => h("option", { value }))),
+  ];
+}
+
+function request(values) {
+  const { id, label, quantity, requested = now(), mix, like, plus, willCall, manufacture, unload } = values;
+  const site = siteOf(values);
+  if (!site && !like && app.board.needed.includes("outbound")) throw new Mistake("Say where the site is, or name an order at the same site");
+  const known = findOrder(like)?.details ?? {};
+  const mixKey = Object.keys(known).find((key) => /^(mix|product)$/i.test(key)) ?? "Mix";
+  const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { details: { ...known, [mixKey]: mix } }) };
+  return { like, order: { id, label, quantity, requested, manufacture, unload, ...site, ...terms } };
+}
+
+export function openCall(like) {
+  const desk = { quote: null, warning: null, edits: 0, isAccepting: false };
+  const show = (changes) => Object.assign(desk, changes) && change();
+
+  async function submit(element) {
+    const [body, edits] = [request(read(element)[0]), desk.edits];
+    show({ quote: null, warning: null });
+    const quote = await call("POST", dayPath("/quotes"), body);
+    if (edits === desk.edits) show({ quote });
+  }
+
+  async function accept(offer) {
+    if (desk.isAccepting) return;
+    desk.isAccepting = true;
+    try {
+      const { order, time } = await call("POST", dayPath(`/quotes/${encodeURIComponent(offer.id)}/accept`));
+      closeDrawer();
+      say(`Booked order ${order} for ${clock(time)}`);
+    } catch (error) {
+      const fresh = error.body?.quote;
+      if (fresh) show({ quote: fresh, warning: `${clock(offer.time)} has just gone. These times can still be promised.` });
+      else show({ warning: error.isPassing ? "No answer from the server. Press Accept again: it cannot book the order twice." : reasonFor({ problems: error.problems }) });
+    }
+    desk.isAccepting = false;
+  }
+
+  const offerRow = (offer, index) => h("li.option", { key: offer.id },
+    h("div", null,
+      h("strong", null, clock(offer.time)), " ", joined(timing(offer.minutes_late), hasPlants() && `from ${offer.plant}`),
+      h("small", null, joined(counted(offer.arrivals.length, "load"), offer.arrivals.length > 1 && `last at ${clock(offer.arrivals.at(-1))}`, movesInWords(offer.moves)))),
+    actButton({ meaning: offer.id, class: index === 0 && "primary", "aria-label": `Accept ${clock(offer.time)}`, onclick: () => accept(offer) }, "Accept"));
+
+  function offers({ offers: inWindow, alternatives, reason }) {
+    const all = [...inWindow, ...alternatives];
+    return [
+      reason && h("p", null, `As the plan stands, ${reason}.`),
+      all.length ? h("ul.options", { "aria-label": "Offers" }, all.map(offerRow)) : h("p.warning", null, "No time can be promised for this order."),
+    ];
+  }
+
+  // Offers are for the order as it was asked, so an edit takes them away.
+  const oninput = () => show({ quote: null, warning: null, edits: desk.edits + 1 });
+  const asking = form({ button: "Find times", isMain: true, submit, oninput }, fields(like));
+  openDrawer("Take a call", () => [asking, h("div", { "aria-live": "polite" }, desk.warning && h("p.warning", null, desk.warning), desk.quote && offers(desk.quote))]);
+}

@@ -1,0 +1,57 @@
+// What each plant should batch next.
+
+import { app, choose, isShown, mayWrite } from "../core/app.js";
+import { h } from "../core/dom.js";
+import { act } from "../core/outbox.js";
+import { unseen } from "../core/seen.js";
+import { amount, clock, countdown, joined, truckName } from "../core/words.js";
+import { openBatch } from "../drawers/batch.js";
+import { openPlant } from "../drawers/plant.js";
+import { actButton, batchTime, changedMark, emptyNote } from "./parts.js";
+
+const ROWS_SHOWN = 13;
+/** With more plants than this, the most urgent comes first and no plant has a key. */
+const FEW_PLANTS = 6;
+
+function batchRow(batch, key) {
+  const { load, action, hindrance } = batch;
+  const what = `${load.order} load ${load.number} on ${load.truck}`;
+  const ticket = () => (hindrance ? openBatch(batch) : act(action, `Ticketed ${what}`, load.times.start));
+  const isDue = ["late", "due", "soon"].includes(countdown(load.times.start).urgency);
+  return h("li.batch", { key: action.event.ticket },
+    batchTime(load),
+    h("button.what", { onclick: () => openBatch(batch), disabled: !mayWrite(), title: "Change the truck or the quantity", "data-focus": `change ${action.event.ticket}` },
+      h("span", null, h("strong", null, truckName(load.truck)), " ", h("b", null, joined(amount(load.quantity), batch.mix)), batch.note && h("em", null, batch.note)),
+      h("small", null, changedMark(unseen().get(load.order)?.get(load.number)), joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`))),
+    actButton({
+      id: action.event.id, meaning: [action.event, hindrance], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
+      "aria-label": `Ticket ${what}`, "aria-keyshortcuts": key, title: hindrance, "data-focus": `ticket ${action.event.ticket}`,
+    }, hindrance ? "Ticket…" : "Ticket", key && h("kbd", null, key)));
+}
+
+function plantCard(plant, rows, key) {
+  const more = plant.batches.length + plant.more - rows;
+  const down = plant.is_down && (plant.down_until === null ? "down" : `down until ${clock(plant.down_until)}`);
+  return h("section.plant", { key: plant.id, "aria-label": `Plant ${plant.id}` },
+    h("h3", null,
+      h("button.link", { onclick: () => openPlant(plant.id), title: "Mark it down or up, or open its batcher's view" }, plant.id),
+      down && h("span.tag.bad", null, down),
+      more > 0 && (app.plant ? h("small", null, `${more} more`) : h("button.link.more", { onclick: () => choose({ plant: plant.id }), title: "Show only this plant" }, `${more} more`))),
+    plant.batches.length
+      ? h("ul", null, plant.batches.slice(0, rows).map((batch, index) => batchRow(batch, index === 0 && key)))
+      : emptyNote(app.board.planned === null ? "Waiting for the first plan…" : "Nothing to batch."));
+}
+
+export function batches() {
+  const matching = (plant) => plant.batches.filter(({ load, label, mix }) => isShown([], load.order, load.truck, label, mix));
+  let plants = app.board.plants.filter((plant) => !app.plant || plant.id === app.plant);
+  if (app.search) plants = plants.map((plant) => ({ ...plant, batches: matching(plant), more: 0 })).filter((plant) => plant.batches.length);
+  const isFew = plants.length <= FEW_PLANTS;
+  const firstStart = (plant) => plant.batches[0]?.load.times.start ?? Number.MAX_SAFE_INTEGER;
+  if (!isFew) plants.sort((a, b) => firstStart(a) - firstStart(b));
+  const rows = Math.min(8, Math.max(1, Math.floor(ROWS_SHOWN / plants.length)));
+  return [
+    h("h2", null, "Batch next", mayWrite() && h("small", null, "Click a load to change its truck or quantity")),
+    h("div.scroll.plants", null, plants.length ? plants.map((plant, index) => plantCard(plant, rows, isFew && String(index + 1))) : emptyNote("None of the next loads matches.")),
+  ];
+}

@@ -1,0 +1,45 @@
+// The top bar: the day, its clock, the filters and the main buttons.
+
+import { dayPath } from "../core/api.js";
+import { app, change, choose, hasPlants, isOnClock, mayWrite, now } from "../core/app.js";
+import { h } from "../core/dom.js";
+import { clock, joined } from "../core/words.js";
+import { openBook } from "../drawers/book.js";
+import { openCall } from "../drawers/call.js";
+import { openClock } from "../drawers/clock.js";
+import { openMenu } from "../drawers/menu.js";
+
+function dayClock() {
+  const time = now() === null ? "–:––" : clock(now());
+  if (isOnClock() || !mayWrite()) return h("span.clock", null, time);
+  return h("button.clock", { onclick: openClock, title: "This day is not today, so its clock moves with its events. Click to move it on." }, time);
+}
+
+function plantFilter() {
+  const option = (value, text) => h("option", { key: value, value, selected: value === app.plant }, text);
+  return h("select", { "aria-label": "Plant", "aria-keyshortcuts": "p", onchange: ({ target }) => choose({ plant: target.value }) },
+    option("", "All plants"), app.board.plants.map(({ id }) => option(id, id)));
+}
+
+export function header() {
+  const { board } = app;
+  const menu = h("button", { key: "menu", onclick: openMenu, "aria-keyshortcuts": "m" }, "Menu");
+  if (!board) return [h("h1", null, "Dispatch board"), h("div.tools", null, app.server && menu)];
+  return [
+    dayClock(),
+    h("h1", null, board.name ?? app.day, h("small", null, joined(board.date, !isOnClock() && "replay", !mayWrite() && "read only"))),
+    h("div.tools", null,
+      h("input", {
+        type: "search", placeholder: "Find an order or truck", "aria-label": "Find an order or truck", "aria-keyshortcuts": "/",
+        oninput: ({ target }) => change({ search: target.value }),
+      }),
+      hasPlants() && plantFilter(),
+      mayWrite() && h("button.primary", { key: "call", onclick: () => openCall(), "aria-keyshortcuts": "c" }, "Take a call"),
+      mayWrite() && h("button", { key: "book", onclick: () => openBook(), "aria-keyshortcuts": "i" }, "Order book"),
+      board.planned !== null && [
+        h("a.button", { href: dayPath("/plan.html#sheets"), target: "_blank" }, "Run sheets"),
+        h("a.button", { href: dayPath("/plan.xlsx"), download: `${app.day}.xlsx` }, "Workbook"),
+      ],
+      menu),
+  ];
+}

@@ -1,0 +1,46 @@
+// The lower pane: orders, the charts, changes or the log.
+
+import { app, change, choose, pageOf } from "../core/app.js";
+import { $, h } from "../core/dom.js";
+import { changedOrders, changes } from "./changes.js";
+import { log } from "./log.js";
+import { orders } from "./orders.js";
+
+/** Both charts are one frame, which is loaded only when it is first wanted. */
+function charts() {
+  tellFrame();
+  return h("iframe", { src: pageOf("/board/schedule"), title: "Charts of the plan", onload: tellFrame });
+}
+
+function tellFrame() {
+  $("#lower iframe")?.contentWindow?.postMessage({ part: app.tab, plant: app.plant, search: app.search }, location.origin);
+}
+
+const TABS = {
+  orders: { title: "Orders", key: "o", body: orders },
+  schedule: { title: "Schedule", key: "s", body: charts },
+  usage: { title: "Trucks needed", key: "n", body: charts },
+  changes: { title: "Changes", key: "x", body: changes },
+  log: { title: "Log", key: "l", body: log },
+};
+
+function toggleHeight() {
+  document.body.classList.toggle("tall-lower");
+  change();
+}
+
+export function tabs() {
+  const chosen = Object.hasOwn(TABS, app.tab) ? app.tab : "orders";
+  const { body } = TABS[chosen];
+  const changed = changedOrders().length;
+  const tab = ([name, { title, key }]) =>
+    h("button", { role: "tab", "aria-selected": String(name === chosen), "aria-keyshortcuts": key, onclick: () => choose({ tab: name }) },
+      title, name === "changes" && h("span.count", { class: changed > 0 && "unseen" }, changed));
+  const isTall = document.body.classList.contains("tall-lower");
+  return [
+    h("div.tabs", null,
+      h("div", { role: "tablist" }, Object.entries(TABS).map(tab)),
+      h("button.link.enlarge", { onclick: toggleHeight, "aria-keyshortcuts": "e" }, isTall ? "Show trucks" : "Enlarge")),
+    h("div.scroll", { key: body.name, role: "tabpanel", "aria-label": TABS[chosen].title }, body()),
+  ];
+}

@@ -1,0 +1,1 @@
+"""A bundled day that plays itself on the board."""

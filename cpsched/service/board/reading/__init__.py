@@ -1,0 +1,1 @@
+"""The read model: a day as the board shows it, with every rule already applied."""

@@ -1,0 +1,76 @@
+"""The whole board, and the parts of it that one batcher or one driver needs."""
+
+from cpsched.model.live.state import State
+from cpsched.model.parsing.spelling import DAY
+from cpsched.model.plan import Plan
+from cpsched.model.scenario import Scenario
+from cpsched.service.board.reading.alerts import alert_rows
+from cpsched.service.board.reading.orders import order_rows
+from cpsched.service.board.reading.plants import plant_rows
+from cpsched.service.board.reading.shapes import Board
+from cpsched.service.board.reading.snapshot import Snapshot
+from cpsched.service.board.reading.trucks import truck_rows
+from cpsched.views.page.charts import clock_shifts
+
+
+def read_board(state: State, plan: Plan | None, now: int | None, planned: int | None) -> Board:
+    """`planned` is how many of the state's events the plan reflects."""
+    day, scenario = Snapshot(state, plan, now), state.scenario
+    trucks, orders = truck_rows(day), order_rows(day)
+    plants = plant_rows(day, {truck.id: truck for truck in trucks})
+    loads = sorted((*day.live.facts, *day.coming_by_start), key=lambda load: load.start)
+    return Board(
+        name=scenario.name,
+        date=scenario.date and scenario.date.isoformat(),
+        revision=len(state.log),
+        planned=planned,
+        now=now,
+        clock_shifts=clock_shifts(scenario, -DAY, 3 * DAY),
+        unit=_unit(scenario),
+        zones=sorted(scenario.travel.zones or ()) if scenario.travel else [],
+        has_coordinates=bool(scenario.travel) and any(plant.point for plant in scenario.plants),
+        needed=_needed(scenario),
+        alerts=alert_rows(day, plants, {order.id: order for order in orders}),
+        plants=plants,
+        trucks=trucks,
+        orders=orders,
+        loads=list(map(day.load_row, loads)),
+    )
+
+
+def for_plant(board: Board, plant: str) -> Board:
+    """Its batches and alerts, the trucks that it will see, and their orders."""
+    trucks = [truck for truck in board.trucks if plant in truck.plants]
+    parts = {
+        "alerts": [alert for alert in board.alerts if plant in alert.plants],
+        "plants": [row for row in board.plants if row.id == plant],
+        "trucks": trucks,
+        "orders": [order for order in board.orders if plant in order.plants],
+        "loads": [load for load in board.loads if load.plant == plant],
+    }
+    return board.model_copy(update=parts)
+
+
+def for_truck(board: Board, truck: str) -> Board:
+    """Its alerts, its loads and their orders."""
+    loads = [load for load in board.loads if load.truck == truck]
+    served = {load.order for load in loads}
+    parts = {
+        "alerts": [alert for alert in board.alerts if alert.truck == truck],
+        "plants": [],
+        "trucks": [row for row in board.trucks if row.id == truck],
+        "orders": [order for order in board.orders if order.id in served],
+        "loads": loads,
+    }
+    return board.model_copy(update=parts)
+
+
+def _unit(scenario: Scenario) -> str:
+    """The `unit` among the orders' details, as in alerts."""
+    details = [scenario.defaults.get("details", {}), *(x.details for x in scenario.orders[:1])]
+    return next((str(each["unit"]) for each in details if each.get("unit")), "m³")
+
+
+def _needed(scenario: Scenario) -> list[str]:
+    given = set(scenario.defaults) | ({"unload"} if "rate" in scenario.defaults else set())
+    return [name for name in ("manufacture", "outbound", "unload") if name not in given]

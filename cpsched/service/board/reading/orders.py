@@ -1,0 +1,105 @@
+"""Each order's progress: what is delivered, on the road and still due, and what comes next."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import get_args
+
+from cpsched.model import rules
+from cpsched.model.live.orders import like
+from cpsched.model.order import Order
+from cpsched.model.plan import Load
+from cpsched.service.board.reading.shapes import OrderRow, OrderState
+from cpsched.service.board.reading.snapshot import Snapshot, mix_of, number
+
+_RANKS = {state: rank for rank, state in enumerate(get_args(OrderState))}
+_RANKS |= dict.fromkeys(("new", "will-call"), _RANKS["planned"])
+
+
+def order_rows(day: Snapshot) -> list[OrderRow]:
+    """Those left out come first until their window has gone, then those under way."""
+    reasons = {entry.order: entry.reason for entry in day.plan.unserved}
+    rows = [_row(day, order, reasons.get(order.id)) for order in day.scenario.orders]
+
+    def turn(row: OrderRow) -> tuple[int, int]:
+        is_missed = row.state == "left-out" and row.window[1] < day.minute
+        return _RANKS["hold" if is_missed else row.state], row.requested
+
+    return sorted(rows, key=turn)
+
+
+def _row(day: Snapshot, order: Order, reason: str | None) -> OrderRow:
+    made, coming = day.live.started.get(order.id, []), day.coming.get(order.id, [])
+    wasted = [load for load in day.live.history if load.order == order.id]
+    # What was poured before the order was cancelled or held has still been delivered.
+    poured = [x for x in wasted if not x.status and x.ticket and day.has_done(x, "leave")]
+    done = [load for load in made if day.has_done(load, "leave")]
+    delivered, batched = _amount(order, [*done, *poured]), _amount(order, [*made, *poured])
+    whole = Decimal(order.load_count - order.plus) if order.quantity is None else order.quantity
+    due = Decimal(0) if order.status == "cancelled" else max(whole - batched, Decimal(0))
+    state = _state(order, made, coming, bool(due) or len(done) < len(made), reason)
+    awaited = [x.deliver for x in (*made, *coming) if not day.has_done(x, "deliver")]
+    return OrderRow(
+        id=order.id,
+        label=order.label or "",
+        mix=mix_of(order),
+        details={key: text for key, text in order.details.items() if text},
+        state=state,
+        status=order.status,
+        plants=_plants(day, order, [*made, *coming]),
+        requested=order.requested,
+        window=order.window,
+        promised=day.state.promises.get(order.id),
+        quantity=number(order.quantity),
+        plus=order.plus,
+        delivered=float(delivered),
+        on_road=float(batched - delivered),
+        due=float(due),
+        next_arrival=min(awaited, default=None),
+        minutes_late=_minutes_late(day, order, [*made, *coming]),
+        reason=reason if state == "left-out" else None,
+        resizing=_resizing(order),
+    )
+
+
+def _amount(order: Order, loads: Sequence[Load]) -> Decimal:
+    if order.quantity is None:
+        return Decimal(len(loads))
+    return sum((load.quantity or Decimal(0) for load in loads), Decimal(0))
+
+
+def _state(
+    order: Order, made: Sequence[Load], coming: Sequence[Load], is_open: bool, reason: str | None
+) -> OrderState:
+    if order.status in ("hold", "cancelled"):
+        return "hold" if order.status == "hold" else "cancelled"
+    if made:
+        return "under-way" if is_open or coming else "done"
+    if coming:
+        return "will-call" if order.status == "will-call" else "planned"
+    return "new" if reason is None else "left-out"
+
+
+def _plants(day: Snapshot, order: Order, loads: Sequence[Load]) -> list[str]:
+    """Those that make its loads or, if it has none, those that could."""
+    possible = (plant.id for plant in day.scenario.plants if order.travel(plant.id))
+    return list(dict.fromkeys(load.plant for load in loads)) or list(possible)
+
+
+def _minutes_late(day: Snapshot, order: Order, loads: Sequence[Load]) -> int:
+    """Counted from the promised time, if the customer was given one."""
+    if not loads:
+        return 0
+    first = min(load.deliver for load in loads)
+    if (promised := day.state.promises.get(order.id)) is not None:
+        return first - promised if first - promised > day.scenario.on_time_within else 0
+    return 0 if rules.on_time(day.scenario, order, first) else max(first - order.requested, 0)
+
+
+def _resizing(order: Order) -> dict[str, float]:
+    """An order with a whole `value` or a count of `loads` would keep them at any quantity."""
+    fixed = {"unit_value": order.value, "load_size": order.loads}
+    keys = [key for key, x in fixed.items() if x is not None and getattr(order, key) is None]
+    if order.quantity is None or not keys:
+        return {}
+    fields = like(order, {})
+    return {key: float(fields[key]) for key in keys}

@@ -1,0 +1,90 @@
+"""What each plant should batch next, and whether the planned truck can take it."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from cpsched.model.plan import Load
+from cpsched.service.board.reading import actions
+from cpsched.service.board.reading.shapes import BatchRow, PlantRow, TruckRow
+from cpsched.service.board.reading.snapshot import Snapshot, mix_of
+
+BATCHES_SHOWN = 8
+
+_BUSY = {
+    "loading": "is loading",
+    "to-job": "is on its way to a job",
+    "on-job": "is on a job",
+    "pouring": "is pouring",
+    "down": "is down",
+}
+
+
+def plant_rows(day: Snapshot, trucks: Mapping[str, TruckRow]) -> list[PlantRow]:
+    """A plant that is down until further notice has nothing to batch, whatever the plan says."""
+    queues: dict[str, list[Load]] = defaultdict(list)
+    for load in day.coming_by_start:
+        if not load.reserved:
+            queues[load.plant].append(load)
+    tickets = _ticket_numbers(day)
+    outages, rows = day.state.plant_outages(), []
+    for plant in day.scenario.plants:
+        own = outages.get(plant.id, ())
+        down = next((x for x in own if x.covers(day.minute)), None)
+        loads = [x for x in queues[plant.id] if not any(out.covers(x.start) for out in own)]
+        batches = [_batch(day, x, tickets[id(x)], trucks) for x in loads[:BATCHES_SHOWN]]
+        rows.append(
+            PlantRow(
+                id=plant.id,
+                is_down=down is not None,
+                down_until=down.until if down else None,
+                batches=batches,
+                more=len(loads) - len(batches),
+            )
+        )
+    return rows
+
+
+def _ticket_numbers(day: Snapshot) -> dict[int, str]:
+    """The number that each coming load would get, by the load's identity."""
+    return {
+        id(load): ticket
+        for name, loads in day.coming.items()
+        for load, ticket in zip(loads, actions.free_numbers(day, name), strict=False)
+    }
+
+
+def _batch(day: Snapshot, load: Load, ticket: str, trucks: Mapping[str, TruckRow]) -> BatchRow:
+    order, truck = day.state.orders[load.order], trucks.get(day.truck_id(load.truck))
+    return BatchRow(
+        load=day.load_row(load),
+        of=day.coming[order.id][-1].load,
+        label=order.label or "",
+        mix=mix_of(order),
+        note=_whereabouts(day, truck, load.plant) if truck else "",
+        hindrance=_hindrance(truck, load.plant) if truck else "the truck has left the fleet",
+        action=actions.ticketing(day, load, ticket),
+    )
+
+
+def _whereabouts(day: Snapshot, truck: TruckRow, plant: str) -> str:
+    """Empty if the truck is standing at the plant."""
+    show = day.scenario.show_time
+    if truck.status == "down":
+        return "down"
+    if truck.place != plant:
+        return f"via {truck.place}"
+    if truck.status == "on-break" and truck.due is not None:
+        return f"break to {show(truck.due)}"
+    back = truck.load.times["back"] if truck.load else truck.due
+    return "" if back is None else f"back {show(back)}"
+
+
+def _hindrance(truck: TruckRow, plant: str) -> str | None:
+    """A new ticket ends the truck's last load, which is safe only once that has left its site."""
+    if truck.status in _BUSY:
+        return f"{truck.id} {_BUSY[truck.status]}"
+    if truck.place != plant:
+        return (
+            f"{truck.id} is {'heading for' if truck.status == 'returning' else 'at'} {truck.place}"
+        )
+    return None

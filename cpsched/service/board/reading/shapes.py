@@ -1,0 +1,172 @@
+"""What the board's routes return. Times are minutes from the scenario's minute 0."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+TruckStatus = Literal[
+    "at-plant", "loading", "to-job", "on-job", "pouring", "returning", "on-break", "down"
+]
+OrderState = Literal[
+    "left-out", "under-way", "new", "will-call", "planned", "hold", "done", "cancelled"
+]
+LoadState = Literal["reserved", "planned", "on-road", "delivered", "wasted"]
+
+
+class Action(BaseModel):
+    """One click. To do it, post `event` with the present minute in `at` and in each of `stamps`.
+
+    The event's id is the same for everyone who sees this state, so it can happen only once.
+    """
+
+    label: str
+    event: dict[str, Any]
+    stamps: list[str]
+
+
+class LoadRow(BaseModel):
+    """`times` has each step. Those not in `reported` are planned or projected."""
+
+    order: str
+    number: int
+    state: LoadState
+    truck: str
+    plant: str
+    to: str
+    quantity: float | None
+    times: dict[str, int]
+    reported: list[str]
+    ticket: str | None
+    status: Literal["rejected", "void"] | None
+
+
+class Errand(BaseModel):
+    """A transfer or a break."""
+
+    start: int
+    end: int
+    words: str
+
+
+class TruckRow(BaseModel):
+    """`id` names the truck in events. `place` is the plant that it is at, or will next be at."""
+
+    id: str
+    home: str
+    size: float | None
+    tags: list[str]
+    status: TruckStatus
+    since: int | None = Field(description="When this status began, if that is known.")
+    due: int | None = Field(description="When this status should end.")
+    is_overdue: bool
+    is_off_duty: bool
+    place: str
+    plants: list[str] = Field(description="Its home, its place and where it has yet to load.")
+    note: str
+    load: LoadRow | None = Field(description="The load that it is out on.")
+    next_load: LoadRow | None
+    errands: list[Errand]
+    action: Action | None = Field(description="Reports its next step.")
+
+
+class BatchRow(BaseModel):
+    """A load to make. With a `hindrance`, its truck should be chosen again before the action."""
+
+    load: LoadRow
+    of: int = Field(description="How many loads its order has.")
+    label: str
+    mix: str
+    note: str
+    hindrance: str | None
+    action: Action
+
+
+class PlantRow(BaseModel):
+    id: str
+    is_down: bool
+    down_until: int | None
+    batches: list[BatchRow]
+    more: int = Field(description="How many loads it has to make after these.")
+
+
+class OrderRow(BaseModel):
+    """The three amounts are quantities, or counts of loads if the order has no `quantity`."""
+
+    id: str
+    label: str
+    mix: str
+    details: dict[str, str]
+    state: OrderState
+    status: str
+    plants: list[str]
+    requested: int
+    window: tuple[int, int]
+    promised: int | None
+    quantity: float | None
+    plus: bool
+    delivered: float
+    on_road: float
+    due: float
+    next_arrival: int | None
+    minutes_late: int = Field(description="Of its first load; 0 if that counts as on time.")
+    reason: str | None = Field(description="Why it is left out.")
+    resizing: dict[str, float] = Field(
+        description="Fields to send with a new quantity, to keep its price and its size of load."
+    )
+
+
+class Choice(BaseModel):
+    label: str
+    event: dict[str, Any]
+
+
+class AlertRow(BaseModel):
+    """`choices` are events that would settle it. They lack only `id` and `at`."""
+
+    kind: str
+    title: str
+    is_urgent: bool
+    message: str
+    order: str | None = None
+    truck: str | None = None
+    plants: list[str] = Field(description="Empty if it concerns every plant.")
+    choices: list[Choice] = []
+
+
+class Board(BaseModel):
+    """Tickets show at once. What is still to come follows the plan of revision `planned`."""
+
+    name: str | None
+    date: str | None
+    revision: int
+    planned: int | None
+    now: int | None
+    clock_shifts: list[tuple[int, int]] = Field(
+        description="From each of these minutes on, how far the clock is ahead of the count."
+    )
+    unit: str
+    zones: list[str]
+    has_coordinates: bool
+    needed: list[str] = Field(description="Durations that a new order must give: no default does.")
+    alerts: list[AlertRow]
+    plants: list[PlantRow]
+    trucks: list[TruckRow]
+    orders: list[OrderRow]
+    loads: list[LoadRow]
+
+
+class LogRow(BaseModel):
+    """`undo` takes the event back or, if it `is_void`, restores it. It lacks only `at`."""
+
+    id: str
+    at: int
+    words: str
+    is_void: bool
+    undo: dict[str, str] | None
+
+
+class LogPage(BaseModel):
+    """The latest events come first. `more` counts the earlier ones that match."""
+
+    rows: list[LogRow]
+    more: int

@@ -1,0 +1,53 @@
+"""The board's read model, as routes."""
+
+import asyncio
+import gzip
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from cpsched.service.routes.common import TheDay, TheService, json_response, new_router
+from cpsched.service.tasks.board import board_json, chart_json, log_json
+from cpsched.service.web.describing import described, ref
+
+router = new_router("/v1/days/{day}/board", "board")
+
+_WORTH_COMPRESSING = 50_000
+
+
+@router.get("", **described({200: ref("Board")}, 404, 429))
+async def board(
+    request: Request,
+    day: TheDay,
+    service: TheService,
+    plant: Annotated[str | None, Query(description="Only what this plant's batcher needs.")] = None,
+    truck: Annotated[str | None, Query(description="Only what this truck's driver needs.")] = None,
+) -> Response:
+    """Alerts, what to batch next, each truck's status and each order's progress."""
+    return await _answer(request, await service.read(day, board_json, plant, truck))
+
+
+@router.get("/log", **described({200: ref("LogPage")}, 404, 429))
+async def board_log(
+    request: Request,
+    day: TheDay,
+    service: TheService,
+    count: Annotated[int, Query(ge=1, le=100_000)] = 100,
+    search: Annotated[str, Query(description="Only events whose words contain this.")] = "",
+    clock: Annotated[bool, Query(description="Also list `clock` events.")] = False,
+) -> Response:
+    """The latest events in words, each with the event that would undo it."""
+    return await _answer(request, await service.read(day, log_json, count, search, clock))
+
+
+@router.get("/chart", **described({200: {"type": ["object", "null"]}}, 404, 429))
+async def board_chart(request: Request, day: TheDay, service: TheService) -> Response:
+    """What the report page's charts draw, or null until there is a plan. Its keys may change."""
+    return await _answer(request, await service.read(day, chart_json))
+
+
+async def _answer(request: Request, body: bytes) -> Response:
+    if len(body) < _WORTH_COMPRESSING or "gzip" not in request.headers.get("accept-encoding", ""):
+        return json_response(body)
+    packed = await asyncio.to_thread(gzip.compress, body, 1)
+    return Response(packed, 200, {"Content-Encoding": "gzip"}, "application/json")
