@@ -19,6 +19,12 @@ def breach(job: Job, placed: Placement | None) -> int:
     return sum(max(0, gap - job.max_gap) for gap in placed.gaps(job)) if placed else 0
 
 
+def least_breach(job: Job) -> int:
+    """The minutes past `max_gap` before any plant could bring the pour's next load."""
+    firsts = (source.earliest for source in job.sources if source.earliest <= source.latest)
+    return max(0, min(firsts, default=job.requested) - job.requested - job.max_gap)
+
+
 def pace_scores(problem: CompiledProblem) -> list[Score]:
     """The fewest loads unmade, and then the least breach, over the problem's started pours."""
 

@@ -11,8 +11,8 @@ from cpsched.dispatch import pace
 from cpsched.dispatch.asking import at_time
 from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
 from cpsched.dispatch.moves import Move, moves_between, put_back
-from cpsched.dispatch.neighbours import neighbours
 from cpsched.dispatch.openings import Openings
+from cpsched.dispatch.questions import Question, Questions
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.same_trucks import on_same_trucks
 from cpsched.dispatch.state import RunningDay
@@ -25,7 +25,7 @@ from cpsched.solvers.fast.search import Solution, optimise
 from cpsched.solvers.interface import ConflictError, Control
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import what_fits
-from cpsched.solvers.problem.jobs import Job, Placement, Schedule
+from cpsched.solvers.problem.jobs import Placement, Schedule
 from cpsched.solvers.problem.objectives import Measure, Terms, by_job, counting
 from cpsched.solvers.problem.spans import Window
 from cpsched.solvers.reasons import Reasons
@@ -48,19 +48,6 @@ class Finding(NamedTuple):
     most: Decimal | None = None
 
 
-class _Question(NamedTuple):
-    """What may be decided anew, and whether that is everything that could matter."""
-
-    problem: CompiledProblem
-    start: Schedule
-    whole: bool
-
-    def answered(self, found: Schedule) -> Schedule:
-        """The schedule of the whole day."""
-        free = {job.key for job in self.problem.jobs}
-        return {key: placed for key, placed in self.start.items() if key not in free} | found
-
-
 class Trial:
     """One order of a day whose running plan is sound. At most `reach` other loads may move.
 
@@ -80,6 +67,7 @@ class Trial:
         self.running = day.as_planned() if running is None else running
         self._seconds_to_draft = 0.0
         self.others = {key: each for key, each in self.running.items() if key != self.key}
+        self._questions = Questions(day, self.key, self.others, reach)
 
     def variant(self, order: Order | None = None, scenario: Scenario | None = None) -> "Trial":
         """The same trial with the order altered, or in a scenario with other plants or pumps."""
@@ -139,9 +127,9 @@ class Trial:
         moved, schedule = decided.keys() - {self.key}, self.others | decided
         if len(decided) < len({each.order for each in decisions}) or self.key not in decided:
             return None
-        if not moved <= set(self._candidates(may_drop=False)):
+        if not moved <= set(self._questions.candidates(may_drop=False)):
             return None
-        jobs = [compiler.job(self.key), *(self._movable(key, False) for key in moved)]
+        jobs = [compiler.job(self.key), *(self._questions.movable(key, False) for key in moved)]
         fitting = what_fits(compiler.problem(jobs).around(jobs, schedule), decided)
         return self.draft(schedule) if len(fitting) == len(jobs) else None
 
@@ -151,7 +139,7 @@ class Trial:
             return verdict
         low, high = window
         target = low if side > 0 else high
-        question = self._question(window, self.others, target)
+        question = self._questions.about(window, self.others, target)
         asked = (
             j._replace(requested=target) if j.key == self.key else j for j in question.problem.jobs
         )
@@ -177,7 +165,7 @@ class Trial:
         """The best plan that serves the order in the window and drops no other."""
         if start is None and (verdict := self._needs_no_search(window)):
             return verdict
-        question = self._question(window, start or self.others, near)
+        question = self._questions.about(window, start or self.others, near)
         if start is None:  # ranking the ways to leave it out would be time lost
             serving = counting(question.problem, "serving it", [self.key])
             found = self._search(question.problem, [serving], question.start, share * 0.6)
@@ -203,7 +191,7 @@ class Trial:
         given = self.others
         if start:
             given = self.day.compiler.schedule(x for pour in start.future.values() for x in pour)
-        question = self._question(window, given, None, may_drop=True)
+        question = self._questions.about(window, given, None, may_drop=True)
         try:
             return self._best(question, ranking, share)
         except ConflictError:
@@ -235,7 +223,7 @@ class Trial:
             return Finding(None, True)
         return Finding(None, False) if self.out_of_time() else None
 
-    def _best(self, question: _Question, ranking: Ranking, share: float) -> Finding:
+    def _best(self, question: Question, ranking: Ranking, share: float) -> Finding:
         measures = ranking.measures(self.day, question.problem)
         found = self._search(question.problem, measures, question.start, share)
         made = None
@@ -252,55 +240,6 @@ class Trial:
         ):
             return Finding(made, False)
         return Finding(made, made.totals.value == found.bounds[value], found.bounds[value])
-
-    def _question(
-        self, window: Window, start: Schedule, near: int | None, may_drop: bool = False
-    ) -> _Question:
-        day, compiler = self.day, self.day.compiler
-        candidates = self._candidates(may_drop)
-        time = self.order.requested if near is None else near
-        free = neighbours(day, self.key, time, self.others, candidates, self.reach)
-        jobs = [self._movable(key, may_drop) for key in free]
-        jobs.append(compiler.arriving(self.key, window)._replace(required=may_drop))
-        jobs.sort(key=lambda job: job.key)
-        whole = len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
-        whole &= not (day.live.assigns or day.fixed or compiler.short_of_a_pump)
-        return _Question(compiler.problem(jobs).around(jobs, start), start, whole)
-
-    def _candidates(self, may_drop: bool) -> list[int]:
-        """The other orders that could move or, with `may_drop`, be let in."""
-        day = self.day
-        names = ((key, day.scenario.orders[key].id) for key in day.compiler.open_keys())
-        return [
-            key
-            for key, name in names
-            if key != self.key and name not in day.live.assigns
-            if key in self.others or (may_drop and name not in day.started)
-        ]
-
-    def _movable(self, key: int, may_drop: bool) -> Job:
-        """Another order's job. A started pour may go on no worse than it is planned to, and a
-        promised order comes no later."""
-        job = self.day.compiler.job(key)
-        promise = self.day.live.promises.get(self.day.scenario.orders[key].id)
-        if promise is not None and key in self.others:
-            first = self.others[key].arrivals[0]
-            return self.day.compiler.arriving(key, (min(promise, first), first))._replace(
-                required=True
-            )
-        if job.started is None:
-            return job._replace(required=job.required or not may_drop)
-        short = pace.unmade(job, self.others[key])
-        rest = self.day.compiler.rest_of(key, pace.breach(job, self.others[key]), (short, short))
-        return rest._replace(required=True)
-
-    def _holds_its_pace(self, name: str) -> bool:
-        """If it does not, another way for the pours to go on might suit the order better."""
-        past, key = self.day.state.started[name], self.day.compiler.keys[name]
-        if not past.due and not past.reserve:
-            return True
-        job, placed = self.day.compiler.job(key), self.others.get(key)
-        return not pace.unmade(job, placed) and not pace.breach(job, placed)
 
     def _search(
         self, problem: CompiledProblem, measures: Sequence[Measure], start: Schedule, share: float

@@ -67,7 +67,7 @@ class Settling:
         deadline = monotonic() + _SHARE_OF_THE_TIME * self.control.remaining
         stuck = []
         for problem in split(compiler.problem(free).around(free, held), by_time=True):
-            best = (compiler.rest_of(j.key, _least_breach(j), (0, 0)) for j in problem.jobs)
+            best = (compiler.rest_of(j.key, pace.least_breach(j), (0, 0)) for j in problem.jobs)
             found = self._greedy(problem.only(best), self.running)
             if len(found) == len(problem.jobs):
                 parts += (_as_it_is(job, found) for job in problem.jobs)
@@ -109,7 +109,7 @@ class Settling:
             for of, bound in zip((pace.unmade, pace.breach), bounds, strict=True)
         )
         if not unmade[0]:
-            breach = breach[0], max(breach[1], sum(map(_least_breach, whole.jobs)))
+            breach = breach[0], max(breach[1], sum(map(pace.least_breach, whole.jobs)))
         return _Part([job.key for job in whole.jobs], schedule, unmade, breach)
 
     def _narrowed(self, parts: list[_Part]) -> StartedPours:
@@ -132,9 +132,3 @@ def _as_it_is(job: Job, schedule: Schedule) -> _Part:
     placed = schedule.get(job.key)
     unmade, breach = pace.unmade(job, placed), pace.breach(job, placed)
     return _Part([job.key], {job.key: placed} if placed else {}, (unmade,) * 2, (breach,) * 2)
-
-
-def _least_breach(job: Job) -> int:
-    """The minutes past `max_gap` before any plant could bring the pour's next load."""
-    firsts = (source.earliest for source in job.sources if source.earliest <= source.latest)
-    return max(0, min(firsts, default=job.requested) - job.requested - job.max_gap)

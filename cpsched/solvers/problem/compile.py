@@ -13,7 +13,8 @@ from cpsched.solvers.problem.fleet import Roster
 from cpsched.solvers.problem.horizon import horizon
 from cpsched.solvers.problem.hours import Hours
 from cpsched.solvers.problem.jobs import Job, Placement, Pour, Pump, Schedule, Source, Started
-from cpsched.solvers.problem.pours import portions_of, spacing_range
+from cpsched.solvers.problem.plant_limits import best_first, most_plants
+from cpsched.solvers.problem.pours import for_any_trucks, portions_of, spacing_range
 from cpsched.solvers.problem.resources import Resources
 from cpsched.solvers.problem.routes import Shift
 from cpsched.solvers.problem.sources import Site, first_window, plain_source, tightened, too_old
@@ -22,8 +23,6 @@ from cpsched.solvers.problem.state import DayState, Underway
 
 MOST_SOURCES = 150_000
 """Past this many pairs of an order and a plant, each order keeps only some of its plants."""
-_SOURCES_KEPT, _LEAST_KEPT = 50_000, 8
-_GOLDEN_RATIO = 0.6180339887
 
 Planned = Mapping[str, Sequence[Decision | None]]
 """What a running plan has for each load that an order still needs, in order of arrival."""
@@ -51,6 +50,7 @@ class Compiler:
             plant.id: Site(number, plant.id, Hours(scenario, plant), *self._numbered.of(plant.id))
             for number, plant in enumerate(scenario.plants)
         }
+        self._most_plants = most_plants(scenario, MOST_SOURCES)
         self._jobs: dict[int, Job] = {}
 
     def problem(self, jobs: Iterable[Job] | None = None) -> CompiledProblem:
@@ -185,7 +185,11 @@ class Compiler:
             loads = pour.portions.fewest_loads(pour.portions.first)
             job = job._replace(loads=loads, spacing=spacing, pour=pour)
         sites = self.plants_for_the_rest(order) if past else self.plants_of(order)
-        sources = (self._source(job, order, site, window, slack) for site in self._best(job, sites))
+        if self._most_plants is not None and len(sites) >= self._most_plants:
+            had = self.planned.get(order.id) or self._start.get(order.id, ())
+            used = {each.plant for each in had if each}
+            sites = best_first(sites, order, job.key, used)
+        sources = (self._source(job, order, site, window, slack) for site in sites)
         kept = tuple(islice(filter(None, sources), self._most_plants)) if job.loads else ()
         return Job(*job[:6], kept, *job[7:])
 
@@ -200,7 +204,7 @@ class Compiler:
             last = min(source.last, site.hours.next_closing(past.loads[-1].start) + source.outbound)
             source = source._replace(latest=min(source.latest, last), last=last)
         if job.pour:
-            return self._routed(job, job.pour, order, source, slack)
+            return for_any_trucks(job, job.pour, source, slack, self.resources)
         if job.started is None:
             return tightened(source, job.loads, self.resources)
         source = source._replace(slack=slack)
@@ -209,26 +213,6 @@ class Compiler:
         first = tightened(source, 1, self.resources)
         last = min(source.last, source.latest + (job.loads - 1) * source.step + job.loads * slack)
         return first and first._replace(last=last, slack=slack)
-
-    def _routed(
-        self, job: Job, pour: Pour, order: Order, source: Source, slack: int
-    ) -> Source | None:
-        """The source's limits, made wide enough for any choice of trucks."""
-        (least, most), portions = spacing_range(pour.portions), pour.portions
-        if not portions.carriers or not pour.returns:
-            return None
-        if source.mode.uses and not self.resources[source.mode.uses[0].resource].capacity:
-            return None
-        breach = job.started.breach if job.started else 0
-        reach = pour.latest + (portions.most_loads() - 1) * (most + order.max_gap) + breach
-        last = min(source.last, reach)
-        source = source._replace(last=last, step=least, slack=most - least + slack)
-        if source.barred and source.earliest <= source.latest:
-            source = source._replace(
-                earliest=source.barred.next_open(source.earliest, source.latest)
-            )
-        later_loads = pour.split and max(source.ready, pour.earliest) <= last
-        return source if source.earliest <= source.latest or later_loads else None
 
     def _pour(self, order: Order, window: Window, past: Underway | None) -> Pour:
         assert self.roster is not None
@@ -247,21 +231,6 @@ class Compiler:
             finish_by,
             pump,
         )
-
-    def _best(self, job: Job, sites: list[Site]) -> list[Site]:
-        """If some plants must be left out, they come last: the planned ones first, then the
-        nearest. Each order goes round equally near plants from another one, to spread the work."""
-        if self._most_plants is None or len(sites) < self._most_plants:
-            return sites
-        outbound = self.scenario.orders[job.key].outbound
-        turn = int(job.key * _GOLDEN_RATIO % 1 * len(sites))
-        sites = sites[turn:] + sites[:turn]
-        if isinstance(outbound, dict):
-            sites.sort(key=lambda site: outbound[site.id])
-        name = self.scenario.orders[job.key].id
-        if used := {x.plant for x in self.planned.get(name) or self._start.get(name, ()) if x}:
-            sites.sort(key=lambda site: site.id not in used)
-        return sites
 
     def _planned(self, order: Order) -> tuple[tuple[int, int] | None, ...]:
         return tuple(
@@ -291,15 +260,6 @@ class Compiler:
                 since = job.pour.earliest - max(source.lead for source in job.sources)
                 spans.append((since, max(source.last for source in job.sources) + 1))
         return self.roster.shifts(spans)
-
-    @cached_property
-    def _most_plants(self) -> int | None:
-        """How many plants an order keeps, or None if it keeps them all."""
-        orders, plants = self.scenario.orders, len(self.sites)
-        if len(orders) * plants <= MOST_SOURCES:
-            return None
-        named = sum(len(o.outbound) if isinstance(o.outbound, dict) else plants for o in orders)
-        return None if named <= MOST_SOURCES else 1 + max(_LEAST_KEPT, _SOURCES_KEPT // len(orders))
 
     @cached_property
     def _horizon(self) -> int:

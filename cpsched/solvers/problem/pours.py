@@ -6,7 +6,9 @@ from fractions import Fraction
 
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
+from cpsched.solvers.problem.data import Resource
 from cpsched.solvers.problem.fleet import TruckType
+from cpsched.solvers.problem.jobs import Job, Pour, Source
 from cpsched.solvers.problem.portions import RESERVE_DUE, Carrier, Portions
 from cpsched.solvers.problem.state import Underway
 
@@ -65,3 +67,22 @@ def spacing_range(portions: Portions) -> tuple[int, int]:
         else:
             times.append(unload)
     return min(times, default=0), max(times, default=0)
+
+
+def for_any_trucks(
+    job: Job, pour: Pour, source: Source, slack: int, resources: Sequence[Resource]
+) -> Source | None:
+    """The source's limits, made wide enough for any choice of trucks."""
+    (least, most), portions = spacing_range(pour.portions), pour.portions
+    if not portions.carriers or not pour.returns:
+        return None
+    if source.mode.uses and not resources[source.mode.uses[0].resource].capacity:
+        return None
+    breach = job.started.breach if job.started else 0
+    reach = pour.latest + (portions.most_loads() - 1) * (most + job.max_gap) + breach
+    last = min(source.last, reach)
+    source = source._replace(last=last, step=least, slack=most - least + slack)
+    if source.barred and source.earliest <= source.latest:
+        source = source._replace(earliest=source.barred.next_open(source.earliest, source.latest))
+    later_loads = pour.split and max(source.ready, pour.earliest) <= last
+    return source if source.earliest <= source.latest or later_loads else None
