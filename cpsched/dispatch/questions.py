@@ -74,8 +74,10 @@ class Questions(NamedTuple):
         return rest._replace(required=True)
 
     def _holds_its_pace(self, name: str) -> bool:
-        """Whether it goes on as well as it could alone. If not, another way for the pours to go on might
-        suit the order better."""
+        """Whether it goes on as well as it could alone.
+
+        If not, another way for the pours to go on might suit the order better.
+        """
         past, key = self.day.state.started[name], self.day.compiler.keys[name]
         if not past.due and not past.reserve:
             return True

@@ -9,6 +9,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from time import monotonic
 
 from cpsched.dispatch import pace
@@ -133,12 +134,16 @@ class Replanning:
         is_large = bool(problem.shifts and self.running) and problem.loads > _FEW_LOADS
         skip_last = self.ranking.vehicles_yield and is_large
         searched = measures[: len(measures) - skip_last]
-        ahead = [*required, *planned, *first]
-        ranked = [*ahead, *searched[len(planned) :]]
-        start = self._seeded(problem, kept.schedule, ranked[: len(ahead) + 1])
-        found = optimise(problem, ranked, self.control, start, pace.pace_floors(problem))
+        ahead, rest = [*required, *planned, *first], searched[len(planned) :]
+        start = self._seeded(problem, kept.schedule, [*ahead, *rest[:1]])
+        settled: list[Decimal] = []
+        if planned and not required and (narrowed := _serving_all(problem, start, planned[0])):
+            problem, ahead = narrowed, list(first)
+            settled = [amount(planned[0], planned[0].of(problem, start))]
+        found = optimise(problem, [*ahead, *rest], self.control, start, pace.pace_floors(problem))
         if not first:
-            self.proof.found = found.figures[len(required) :], found.bounds[len(required) :]
+            figures, bounds = ([*settled, *each[len(required) :]] for each in found[1:])
+            self.proof.found = figures, bounds
         self.proof.is_exact &= kept.proved
         self.proof.late_minutes = kept.late_minutes
         return found.schedule
@@ -193,3 +198,14 @@ class Replanning:
 
     def _share(self, share: float) -> Control:
         return replace(self.control, deadline=monotonic() + share * self.control.remaining, gap=0)
+
+
+def _serving_all(problem: CompiledProblem, start: Schedule, count: Score) -> CompiledProblem | None:
+    """If the start serves every job that is counted, the problem with those jobs required.
+
+    It has the same best plans as one that ranks the count first, and is quicker to bound.
+    """
+    keys = {job.key for job in problem.jobs if job.sources and count.terms[job.key].base}
+    if not keys <= start.keys():
+        return None
+    return problem.only(j._replace(required=True) if j.key in keys else j for j in problem.jobs)
