@@ -201,11 +201,11 @@ class Replanning:
 
 
 def _serving_all(problem: CompiledProblem, start: Schedule, count: Score) -> CompiledProblem | None:
-    """If the start serves every job that is counted, the problem with those jobs required.
+    """If the start serves every job that is counted or required, the problem with all required.
 
     It has the same best plans as one that ranks the count first, and is quicker to bound.
     """
     keys = {job.key for job in problem.jobs if job.sources and count.terms[job.key].base}
-    if not keys <= start.keys():
+    if not start.keys() >= keys | {job.key for job in problem.jobs if job.required}:
         return None
     return problem.only(j._replace(required=True) if j.key in keys else j for j in problem.jobs)
