@@ -4,7 +4,7 @@ from collections.abc import Callable
 from threading import Lock
 from typing import TYPE_CHECKING
 
-from cpsched.solvers.fast.cpsat import neighbourhoods, whole
+from cpsched.solvers.fast.cpsat import neighbourhoods, pooled, whole
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps, for_work, later, mixed
 
@@ -33,7 +33,7 @@ class RoutedStage:
         state, seed = self.state, self.state.control.seed * 1009 + nth
         with self._lock:
             techniques = self._techniques = self._techniques or Techniques(state)
-        proves, small = nth == state.control.workers - 1, whole.suits(state)
+        proves = nth == state.control.workers - 1
         if proves and state.control.technique in _FORCED:
             yield from techniques.bound()
             yield from for_work(_WORK_WHEN_FORCED, techniques.search(seed))
@@ -42,6 +42,13 @@ class RoutedStage:
         yield from mixed(
             (1, techniques.search(seed)),
             (2 * (state.control.workers == 1), techniques.bound()),
-            (proves and small, later(0.1, whole.steps(state, 0.3))),
+            (3 * proves, later(0.1, self._exact())),
             (not techniques.can_search, neighbourhoods.steps(state, seed)),
         )
+
+    def _exact(self) -> Steps:
+        """CP-SAT's models of the whole stage, where they suit it."""
+        if pooled.suits(self.state):
+            yield from pooled.steps(self.state, 0.6)
+        if whole.suits(self.state):
+            yield from whole.steps(self.state, 0.3)
