@@ -1,0 +1,102 @@
+"""Tables of tickets."""
+
+import datetime as dt
+
+import pytest
+import xlsxwriter
+
+from cpsched import InputError, load_plan, load_tickets, replan
+from tests.support.live_days import CASES, DAY, MORNING, changed
+
+TIMES = {"start": 398, "depart": 409, "deliver": 429, "pour": 432, "leave": 464, "back": 481}
+USUAL = "Ticket No,Order,Truck,Qty,Loading,To Job,On Job,Pouring,Washing,At Plant"
+SHORT = "order,truck,start,depart\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reading(text, scenario=DAY, **options):
+        (tmp_path / "t.csv").write_text(text)
+        return load_tickets(tmp_path / "t.csv", scenario, on_note=reading.notes.append, **options)
+
+    reading.notes = []
+    return reading
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{USUAL}\n1001,slab,N1,7.5,6:38,6:49,7:09,7:12,7:44,8:01",
+        f"Tickets\n\n{USUAL.replace(',', ';')}\n1001.0;SLAB;n1;7,5;6h38;6h49;7h09;7h12;7h44;8h01",
+        f"{USUAL}\n1001,slab,N1,7.5 m3,6:38 AM,6:49 AM,7:09 AM,7:12 AM,7:44 AM,8:01\nTotal,,,7.5",
+        f"{USUAL},To Plant\n1001,slab,N1,7.5,6:38,6:49,7:09,7:12,7:40,8:01,7:44",
+        f"{USUAL},Date\n1001,slab,N1,7.5,6:38,6:49,7:09,7:12,7:44,8:01,2026-04-13",
+        f"{USUAL}\n1001,slab,N1,7.5,398,409,429,432,464,481",
+    ],
+)
+def test_a_ticket_is_read_however_it_was_typed(read, text):
+    (ticket,) = read(text)
+    assert (ticket.ticket, ticket.order, ticket.vehicle) == ("1001", "slab", "N1")
+    assert (ticket.quantity, ticket.times()) == (7.5, TIMES)
+
+
+def test_a_workbook_with_time_cells_and_its_own_headers(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Site", "Rig", "Made"])
+        sheet.write_row(1, 0, ["slab", "N1"])
+        sheet.write_datetime(1, 2, dt.time(6, 38), book.add_format({"num_format": "h:mm"}))
+    columns = {"order": "Site", "vehicle": "Rig", "start": "Made"}
+    (ticket,) = load_tickets(tmp_path / "t.xlsx", DAY, columns=columns)
+    assert (ticket.order, ticket.vehicle, ticket.start) == ("slab", "N1", 398)
+
+
+def test_a_trip_may_run_over_midnight(read):
+    night = changed(slab={"requested": "23:55"})
+    tickets = read(f"{SHORT}slab,N1,23:50,0:02\nslab,N2,0:10,0:20", night)
+    assert [(x.start, x.depart) for x in tickets] == [(1430, 1442), (1450, 1460)]
+
+
+def test_other_days_and_rows_not_yet_batched_are_left_out_with_a_note(read):
+    dated = DAY.model_copy(update={"date": dt.date(2026, 4, 13)})
+    rows = ["old,N1,6:00,2026-04-12", "slab,N1,6:38,2026-04-13", "slab,N2,,2026-04-13"]
+    assert [x.start for x in read("\n".join(["order,truck,start,date", *rows]), dated)] == [398]
+    notes = " ".join(read.notes)
+    assert "other days were left out: 2026-04-12" in notes and "having no time: row 4" in notes
+    assert "--untracked" in notes
+
+
+def test_statuses(read):
+    rows = [f"slab,N1,6:38,{word}" for word in ("On Job", "", "Voided", "REFUSED")]
+    tickets = read("\n".join(["order,truck,start,status", *rows]))
+    assert [ticket.status for ticket in tickets] == ["ok", "ok", "void", "rejected"]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (f"{SHORT}slab,N1,638,649", "2: row 2, column C (start): '638' is ambiguous"),
+        (f"{SHORT}slab,N1,10,6:49", "column C (start): '10' is ambiguous"),
+        (f"{SHORT}slab,N1,12:55,1:05", "column D (depart): 1:05 is before start, 12:55"),
+        ("order,truck,start,status\nslab,N1,6:38,held", "'held' is not a known status"),
+        ("order,start\nslab,6:38", "no column for vehicle among order, start; rename one"),
+        ("order,truck\nslab,N1", "no column for start"),
+        (f"{SHORT}slab,,6:38,", "t.csv:2: vehicle: is missing"),
+        (
+            f"{SHORT}slab,N1,6:38,\nshed,N2,6:50,",
+            "t.csv:3: ticket shed/N2/6:50, order: there is no",
+        ),
+        (f"{SHORT}slab,N1,6:38,6:49\nwall,N1,6:45,", "N1 cannot have two loads at once"),
+        ("ticket,order,truck,start\n1,slab,N1,6:38\n1,slab,N2,6:58", "t.csv:3: ticket 1: ticket 1"),
+    ],
+)
+def test_what_cannot_be_read_or_be_true_is_located(read, text, said):
+    with pytest.raises(InputError) as raised:
+        replan(DAY, MORNING, "14:00", tickets=read(text))
+    assert said in str(raised.value)
+
+
+def test_a_table_given_as_the_plan_says_that_its_times_are_dropped():
+    notes = []
+    load_plan(CASES / "tickets.csv", DAY, on_note=notes.append)
+    assert "only the arrivals were read" in notes[0] and "--tickets" in notes[0]
