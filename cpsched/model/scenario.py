@@ -205,12 +205,18 @@ class Scenario(Frozen):
 
 def one_more_order(scenario: Scenario, given: Any) -> tuple[Order | None, list[Fault]]:
     """An order read as if it were in the scenario, with its defaults and places, and its faults."""
+    parts = _all_but_orders(scenario)
+    with following(scenario.conventions):
+        return replace(parts, faults=[*parts.faults], _order_ids=set()).read_one_more(given)
+
+
+@memo.once
+def _all_but_orders(scenario: Scenario) -> Parts:
     parts = Parts(scenario.vehicle_during_manufacture, defaults=scenario.defaults)
     parts.read_fleet(scenario.vehicle_defaults, scenario.pumps)
     parts.read_plants(scenario.plants, "plants")
     parts.read_travel(scenario.travel)
-    with following(scenario.conventions):
-        return parts.read_one_more(given)
+    return parts
 
 
 def conventions_in(top: Mapping[str, Any]) -> Conventions:

@@ -33,6 +33,8 @@ _LONGEST_DAY = 7 * 24 * 60
 _MORNING_SHARE = 10
 """The morning's plan gets as long as this many replans."""
 _RISKS_NAMED = 10
+_WORTH_A_PROCESS = 300
+"""With no replanning, this many orders are played in the time that a process takes to start."""
 
 _ByRun = Mapping[int, Mapping[PolicyName, Played]]
 
@@ -78,10 +80,11 @@ def simulate(
         for run in range(1, runs + 1)
         for policy in order
     ]
-    # Without replanning a day takes less time to play than a process takes to start.
-    cores = (workers or available_cores()) if "replan" in order or len(tasks) > 100 else 1
+    is_quick = "replan" not in order and len(tasks) * len(scenario.orders) <= _WORTH_A_PROCESS
+    cores = 1 if is_quick else workers or available_cores()
     played: dict[int, dict[PolicyName, Played]] = defaultdict(dict)
-    results = pools.results(play, tasks, cores, scheduler, stop, on_note or (lambda note: None))
+    note = on_note or (lambda text: None)
+    results = pools.results(play, tasks, cores, scheduler, stop, note, "replan" in order)
     with closing(results):
         for done, (task, result) in enumerate(results, 1):
             if isinstance(result, BaseException):

@@ -8,7 +8,7 @@ from cpsched.dispatch.simulate.yard import Command, TruckStatus, Yard, lead_time
 from cpsched.model import rules
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
-from cpsched.model.trucks.shifts import NEVER, break_start, breaks_owed, shift_at
+from cpsched.model.trucks.shifts import NEVER
 from cpsched.model.trucks.vehicle import TruckKey
 
 
@@ -16,7 +16,7 @@ class RuleOfThumb:
     """A load is batched when, from its nearest plant, it would arrive just on time.
 
     If that plant has no truck or bay free, the next nearest is tried. A pour stays with its plant
-    unless it may be split. A truck goes back to where it loaded, and no driver misses a break.
+    unless it may be split. A truck goes back to where it loaded.
     """
 
     def __init__(self) -> None:
@@ -73,13 +73,15 @@ def _first_free(
 ) -> Load | None:
     """The load on the working truck that has waited longest. Failing that, one is called in."""
     order = yard.orders[name]
+    lead, is_first = lead_time(order, plant) if trucks else 0, not yard.made[name]
+    if (is_first and yard.now + lead > order.window[1]) or lead > (order.shelf_life or NEVER):
+        return None
     for status in sorted(trucks, key=lambda status: _turn(order, status)):
         if status.is_idle:
             load = yard.load(name, status.truck.key, plant, plant)
             if (answer := yard.answer(load)) == "not yet":
                 return None
-            is_back_in_time = load.back <= needed_at(load.truck)
-            if answer == "yes" and is_back_in_time and _leaves_a_break(yard, status, load):
+            if answer == "yes" and load.back <= needed_at(load.truck):
                 return load
     return None
 
@@ -93,14 +95,3 @@ def _turn(order: Order, status: TruckStatus) -> tuple[int, Decimal | int]:
         min(filter(None, (order.load_size, order.quantity)), default=0),
     )
     return (1, size or 0) if size is None or size >= wanted else (2, -size)
-
-
-def _leaves_a_break(yard: Yard, status: TruckStatus, load: Load) -> bool:
-    if status.truck.break_ is None:
-        return True
-    shift = shift_at(yard.scenario, status.truck, load.start)
-    return all(
-        break_start(owed, [*status.busy, (load.start, load.back)]) is not None
-        or break_start(owed, status.busy) is None
-        for owed in breaks_owed(yard.scenario, status.truck, shift)
-    )

@@ -10,7 +10,7 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Load, Transfer
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import NEVER, shift_at
+from cpsched.model.trucks.shifts import NEVER, break_start, breaks_owed, shift_at
 from cpsched.model.trucks.vehicle import Truck, TruckKey
 
 _MOST_LOADS = 200
@@ -133,14 +133,20 @@ class Yard:
         return [depart for depart in self.bays[plant] if depart > self.now]
 
     def _overruns(self, status: TruckStatus, load: Load) -> bool:
-        """Whether the driver would be home after the shift, or after the longest day."""
+        """Whether the driver would be home after the shift or the longest day, or miss a break."""
         truck, way_home = status.truck, self.routes.between(load.to, status.truck.home)
         held = rules.vehicle_held_from(self.scenario, load.start, load.depart)
         shift = shift_at(self.scenario, truck, held)
         end = load.back + (way_home.minutes if way_home else 0)
         began = next((since for since, _ in status.busy if since >= shift.since), held)
         is_too_long = truck.longest_day is not None and end - began > truck.longest_day
-        return is_too_long or end > shift.until or held < shift.since
+        if is_too_long or end > shift.until or held < shift.since:
+            return True
+        return any(
+            break_start(owed, [*status.busy, (held, load.back)]) is None
+            and break_start(owed, status.busy) is not None
+            for owed in breaks_owed(self.scenario, truck, shift)
+        )
 
     def _has_pump(self, order: Order, since: int) -> bool:
         if order.pump is None:

@@ -20,12 +20,12 @@ def violations(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
         if load.plant not in plants and not fact:
             continue
         bays = plants[load.plant].capacity if load.plant in plants else 0
-        home = underway.truck_of(scenario, load.home, load.vehicle)[0] if fact else load.home
+        home, vehicle = underway.truck_for(scenario, load, plan.now)
         if not fact and load.vehicle not in fleets.get(home, ()):
             what = f"is on vehicle {load.vehicle}, which {home} does not have"
             yield broke("vehicle", load, what, load.start)
         held = rules.vehicle_held_from(scenario, load.start, load.depart)
-        uses["vehicle", home, load.vehicle].append((held, load.back, load))
+        uses["vehicle", home, vehicle].append((held, load.back, load))
         if load.depart > load.start:
             if load.bay is not None and 1 <= load.bay <= bays:
                 uses["bay", load.plant, str(load.bay)].append((load.start, load.depart, load))

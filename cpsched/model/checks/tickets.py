@@ -9,9 +9,10 @@ from cpsched.model.checks.pours import Pour
 from cpsched.model.checks.violation import Violation, broke
 from cpsched.model.live.state import State
 from cpsched.model.live.ticket import STEPS, Ticket
+from cpsched.model.live.tickets import in_turn
 from cpsched.model.money import plain
 from cpsched.model.plan import Load, Plan
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.trucks.vehicle import Truck
 
 
 def violations(state: State, plan: Plan, pours: Sequence[Pour]) -> Iterator[Violation]:
@@ -21,14 +22,14 @@ def violations(state: State, plan: Plan, pours: Sequence[Pour]) -> Iterator[Viol
             yield broke("ticket", load, f"is counted as delivered, but is {load.status}")
         elif load.is_followed and not plan.has_started(load):
             yield broke("ticket", load, "has reports or a queue, but has not started", load.start)
-    latest: dict[TruckKey, int] = {}
-    for load in sorted(facts, key=lambda load: load.start):
-        latest[underway.truck_of(state.scenario, *load.truck)] = id(load)
+    placed = {load.ticket for load in facts} & state.trucks_of_tickets.keys()
+    in_order = in_turn(state.tickets[number] for number in placed if number)
+    latest = {state.trucks_of_tickets[x.ticket or ""]: x.ticket for x in in_order}
     last_loads = set(latest.values())
     for load in facts:
         if ticket := state.tickets.get(load.ticket or ""):
             yield from _is_as_reported(state, load, ticket)
-            if id(load) in last_loads:
+            if load.ticket in last_loads:
                 yield from _is_projected(state, load, ticket, plan.now or 0)
         elif load.ticket or state.has_tickets:
             what = f"has ticket {load.ticket}, of which no report tells"

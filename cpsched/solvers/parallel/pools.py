@@ -34,17 +34,23 @@ def results(
     scheduler: str | None,
     stop: Event,
     on_note: Callable[[str], None],
+    searches: bool = True,
 ) -> Results[Task, Answer]:
-    """On the cluster if one is named, or else in as many processes as are of use."""
+    """On the cluster if one is named, or else in as many processes as are of use.
+
+    If the tasks make `searches`, the solver's kernels are compiled first.
+    """
     if tasks and scheduler is not None:
         return on_cluster(run, tasks, scheduler, stop, on_note)
     if min(workers, len(tasks)) > 1:
-        return in_local_processes(run, tasks, workers, stop)
-    return in_this_process(run, tasks, stop)
+        return in_local_processes(run, tasks, workers, stop, searches)
+    return in_this_process(run, tasks, stop, searches)
 
 
-def in_this_process(run: Run[Answer], tasks: Sequence[Task], stop: Event) -> Results[Task, Answer]:
-    if tasks:
+def in_this_process(
+    run: Run[Answer], tasks: Sequence[Task], stop: Event, searches: bool = True
+) -> Results[Task, Answer]:
+    if tasks and searches:
         _compile_kernels(stop)
     for task in tasks:
         if stop.is_set():
@@ -75,7 +81,7 @@ def _wait_for(future: "Future[None]", stop: Event) -> None:
 
 
 def in_local_processes(
-    run: Run[Answer], tasks: Sequence[Task], workers: int, stop: Event
+    run: Run[Answer], tasks: Sequence[Task], workers: int, stop: Event, searches: bool = True
 ) -> Results[Task, Answer]:
     """A task whose process dies is run once more, in a new one. No process outlives the call."""
     from cpsched.solvers.fast.jit import warm_up
@@ -100,7 +106,8 @@ def in_local_processes(
         for worker in pool:
             stack.callback(worker.kill)
         # One worker compiles for all. Were this process to do it, it could not attend to `stop`.
-        _wait_for(threads.submit(pool[0].call, warm_up), stop)
+        if searches:
+            _wait_for(threads.submit(pool[0].call, warm_up), stop)
         yield from _feed(lambda task: threads.submit(search, task), tasks, pool.__len__, stop)
 
 
