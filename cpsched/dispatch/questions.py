@@ -44,6 +44,7 @@ class Questions(NamedTuple):
         jobs.sort(key=lambda job: job.key)
         whole = len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
         whole &= not (day.live.assigns or day.fixed or compiler.short_of_a_pump)
+        whole &= bool(compiler.roster) or not day.may_mix_plants
         return Question(compiler.problem(jobs).around(jobs, start), start, whole)
 
     def candidates(self, may_drop: bool) -> list[int]:

@@ -20,6 +20,8 @@ from cpsched.solvers.problem.compile import Compiler, Planned
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.state import DayState, Underway
 
+_FEW_LOADS, _FEW_TRUCKS = 30, 300
+
 
 class Slot(NamedTuple):
     """A load that is yet to start, and the running plan's version of it, if it has one."""
@@ -35,7 +37,8 @@ class RunningDay:
 
     `fixed` loads belong to started pours. They have not started, but are planned around as if they
     had. `leave_by` is for the pours that are short of a pump: see `DayState`. For `cautious`, see
-    `FleetState`.
+    `FleetState`. On like trucks, the rest of a pour whose plant has stopped comes from one plant,
+    unless the day is small or `routed`.
     """
 
     live: LiveDay
@@ -43,6 +46,7 @@ class RunningDay:
     fixed: Sequence[Load] = ()
     leave_by: Mapping[str, int] = field(default_factory=dict)
     cautious: bool = False
+    routed: bool = False
 
     def __post_init__(self) -> None:
         live = self.live
@@ -62,12 +66,14 @@ class RunningDay:
     @classmethod
     def as_it_stands(cls, live: LiveDay, plan: Plan) -> "RunningDay":
         """The day with the choices that `replan` made before its search, read from its plan."""
-        ahead, leave_by = [], {}
+        ahead, leave_by, is_mixed = [], {}, False
         for name, made in live.started.items():
             rest = live.waiting.get(name, ())
             ahead += [load for load in rest if load.deliver < made[-1].deliver]
             leave_by[name] = max(load.leave for load in (*made, *rest))
-        return cls(live, plan.model_copy(update={"now": live.now}), in_order(ahead), leave_by)
+            is_mixed |= len({load.plant for load in rest}) > 1
+        running = plan.model_copy(update={"now": live.now})
+        return cls(live, running, in_order(ahead), leave_by, routed=is_mixed)
 
     def what_if(self, scenario: Scenario) -> "RunningDay":
         """The same day with other plants, trucks or pumps, or other terms for an order to come."""
@@ -82,9 +88,22 @@ class RunningDay:
 
     @cached_property
     def state(self) -> DayState:
-        fleet, started = self.fleet, {name: self._rest_of(name) for name in self.started}
+        fleet = self.fleet
         trucks = fleet.holds, fleet.trips, fleet.away, frozenset(fleet.gone)
-        return DayState(self.now, started, *trucks, self.leave_by, self.live.promises)
+        routed = self.routed or (self.may_mix_plants and self._is_small())
+        return DayState(
+            self.now, self._underway, *trucks, self.leave_by, self.live.promises, routed
+        )
+
+    @cached_property
+    def may_mix_plants(self) -> bool:
+        """Whether the trucks are alike, and the rest of some pour may come from several plants."""
+        return not self.scenario.fleet_features and any(
+            past.any_plant
+            and len(past.due) + past.reserve > 1
+            and sum(bool(self.orders[name].travel(plant)) for plant in self.plants) > 1
+            for name, past in self._underway.items()
+        )
 
     @cached_property
     def compiler(self) -> Compiler:
@@ -121,6 +140,18 @@ class RunningDay:
             for name in self.waiting
             if name in self.orders and self.orders[name].wanted
         }
+
+    @cached_property
+    def _underway(self) -> dict[str, Underway]:
+        return {name: self._rest_of(name) for name in self.started}
+
+    def _is_small(self) -> bool:
+        fresh = (x for x in self.orders.values() if x.wanted and x.id not in self.started)
+        loads = sum(order.load_count for order in fresh if order.window[1] >= (self.now or 0))
+        loads += sum(len(past.due) for past in self._underway.values())
+        return (
+            loads <= _FEW_LOADS and sum(x.fleet_size for x in self.plants.values()) <= _FEW_TRUCKS
+        )
 
     def _reserves(self, name: str) -> bool:
         """Whether a started pour keeps its `plus` load. That lapses when its time has come."""

@@ -76,7 +76,9 @@ class Trial:
             orders = tuple((day.orders | {self.name: order}).values())
             scenario = scenario.model_copy(update={"orders": orders})
         other = day.what_if(scenario)
-        running = None if other.compiler.roster else self.running  # shifts are numbered afresh
+        running = (
+            None if other.compiler.roster or day.compiler.roster else self.running
+        )  # shifts are numbered afresh
         trial = Trial(other, self.name, self.control, self.reach, running)
         trial._seconds_to_draft = self._seconds_to_draft
         return trial

@@ -105,6 +105,25 @@ def test_south_finishes_the_pour_when_north_stops(read, by_event):
     assert alerts(plan, "other-plant") and plan.stages[0].status == "optimal"
 
 
+def test_a_pour_goes_back_to_its_own_plant_when_that_works_again(read):
+    plan = after(read(), None, {"kind": "down", "at": "7:10", "plant": "North", "until": "7:40"})
+    assert [(x.plant, x.deliver) for x in coming(plan)] == [
+        ("South", at("7:45")),
+        ("North", at("8:05")),
+        ("North", at("8:25")),
+    ]
+    call = {"id": "shed", "requested": "9:00", "quantity": 4, "outbound": {"North": 15}}
+    assert check(*quote(read(), plan, call, workers=1).offers[0].accept()).ok
+
+
+def test_on_a_large_day_of_like_trucks_one_plant_finishes_the_pour(monkeypatch):
+    monkeypatch.setattr("cpsched.dispatch.state._FEW_LOADS", 0)
+    down = {"kind": "down", "at": "7:10", "plant": "North", "until": "7:40"}
+    plan = after(load(CASES / "day.yaml"), None, down)
+    assert [load.plant for load in coming(plan)] == ["North"] * 3
+    assert plan.status == "feasible" and plan.stages[0].bound >= 9200 - 20 - 2 * 5
+
+
 def test_the_batched_loads_of_a_cancelled_order_stay_in_the_plan(read):
     plan = after(read("cancelled.yaml"), "7:08")
     assert [load.vehicle for load in plan.history] == ["N1", "N2"] and not coming(plan)

@@ -33,7 +33,8 @@ def ticketed_day(seed):
         now = random.choice(plan.loads[:-1]).start + random.randint(2, 6)
         reports = {"tickets": tickets_for(plan, now, seed)}
         if seed % 3 == 0:
-            reports["events"] = [{"kind": "down", "at": now, "plant": plan.loads[0].plant}]
+            down = {"kind": "down", "at": now, "plant": plan.loads[0].plant}
+            reports["events"] = [down | ({"until": now + 4} if seed % 2 else {})]
         day = day_at(scenario, plan, now, **reports)
         due = [underway.still_due(day.state.orders[name], x) for name, x in day.started.items()]
         moves = any(day.may_change_plant(x) and len(scenario.plants) > 1 for x in day.started)
@@ -60,16 +61,18 @@ def continuations(day, order, made):
         whole = order.quantity or order.load_count
         missing = sum(each or 1 for each in due[more:]) * order.full_value / whole
         if not more:
-            yield (-len(due), 0, 0, worth - missing), None
+            yield (-len(due), 0, 0, worth - missing), []
             continue
-        for plant, waits in product(plants, product(range(_LONGEST_WAIT), repeat=more)):
-            times = tuple(accumulate((step + x for x in waits[1:]), initial=first + waits[0]))
-            if all(_may_run(day, order, plant, rules.trip(order, plant.id, x)) for x in times):
+        choices = product(plants, repeat=more), product(range(_LONGEST_WAIT), repeat=more)
+        for sources, waits in product(*choices):
+            times = accumulate((step + x for x in waits[1:]), initial=first + waits[0])
+            loads = list(zip(sources, times, strict=True))
+            if all(_may_run(day, order, x, rules.trip(order, x.id, time)) for x, time in loads):
                 cost = order.gap_penalty * sum(waits)
-                cost += order.travel_cost * more * sum(order.travel(plant.id))
+                cost += order.travel_cost * sum(sum(order.travel(x.id)) for x in sources)
                 breach = sum(max(0, wait - order.max_gap) for wait in waits)
                 figures = more - len(due), -breach, 0, worth - missing - cost
-                yield figures, Assignment(order.id, plant.id, times)
+                yield figures, [Assignment(order.id, x.id, (time,)) for x, time in loads]
 
 
 def _may_run(day, order, plant, trip):
@@ -91,12 +94,12 @@ def best_ending(day, planned):
         else:
             best = max(figures[:2] for figures, _ in states)
             states = [state for state in states if state[0][:2] == best]
-            choices = [((0, 0, -(order.id in planned), 0), None)] + [
-                ((0, 0, 0, rules.worth(order, way.plant, way.arrivals)), way)
+            choices = [((0, 0, -(order.id in planned), 0), [])] + [
+                ((0, 0, 0, rules.worth(order, way.plant, way.arrivals)), [way])
                 for way in ways(scenario, order)
                 if rules.trip(order, way.plant, way.arrivals[0]).start >= day.now
             ]
-        uses = [(figures, use_of(scenario, [way] if way else [])) for figures, way in choices]
+        uses = [(figures, use_of(scenario, loads)) for figures, loads in choices]
         states = [
             (tuple(map(sum, zip(before, more, strict=True))), used + use)
             for (before, used), (more, use) in product(states, uses)

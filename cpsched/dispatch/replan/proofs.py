@@ -25,9 +25,11 @@ class Proof:
     """
 
     def __init__(self, day: RunningDay, ranking: Ranking) -> None:
-        self.day, self.ranking = replace(day, cautious=False) if day.cautious else day, ranking
+        is_narrowed = day.cautious or (day.may_mix_plants and not day.compiler.roster)
+        self.day = replace(day, cautious=False, routed=day.may_mix_plants) if is_narrowed else day
+        self.ranking = ranking
         self.has_holes = any(any(holes.holes(day, name)) for name in day.started)
-        self.is_exact = not (day.cautious or self.has_holes or _has_stranded_trucks(day))
+        self.is_exact = not (is_narrowed or self.has_holes or _has_stranded_trucks(day))
         self.found: tuple[Sequence[Decimal], Sequence[Decimal]] = (), ()
         self.late_minutes = 0
 

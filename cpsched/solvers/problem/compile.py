@@ -42,7 +42,8 @@ class Compiler:
         self._start = by_order(start)
         self.scenario, self.state, self.planned = scenario, state or DayState(), planned or {}
         self.keys = {order.id: key for key, order in enumerate(scenario.orders)}
-        self.roster = Roster(scenario, self.state) if scenario.fleet_features else None
+        is_routed = bool(scenario.fleet_features) or self.state.routed
+        self.roster = Roster(scenario, self.state) if is_routed else None
         self._numbered = Resources(scenario, self.state, like_trucks=self.roster is None)
         self.resources: tuple[Resource, ...] = self._numbered.all
         self.short_of_a_pump = self._numbered.short_of_a_pump
@@ -222,7 +223,7 @@ class Compiler:
         if order.id in self.short_of_a_pump:
             finish_by = min(finish_by, self.state.leave_by.get(order.id, NEVER))
         return Pour(
-            portions_of(order, self.roster.types, past),
+            portions_of(order, self.roster.types, past, not self.scenario.fleet_features),
             *window,
             {number: minutes for number, minutes in backs if minutes is not None},
             order.wash,

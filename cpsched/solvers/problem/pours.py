@@ -13,8 +13,13 @@ from cpsched.solvers.problem.portions import RESERVE_DUE, Carrier, Portions
 from cpsched.solvers.problem.state import Underway
 
 
-def portions_of(order: Order, types: Sequence[TruckType], past: Underway | None) -> Portions:
-    """How the order, or what is still due of it, divides into loads on these types of truck."""
+def portions_of(
+    order: Order, types: Sequence[TruckType], past: Underway | None, alike: bool = False
+) -> Portions:
+    """How the order, or what is still due of it, divides into loads on these types of truck.
+
+    Where the trucks are `alike`, each load still due keeps its own quantity.
+    """
     able = {number: each for number, each in enumerate(types) if order.needs <= each.tags}
     with exactly():
         due = _first_split(order) if past is None else [each or Decimal(0) for each in past.due]
@@ -27,7 +32,7 @@ def portions_of(order: Order, types: Sequence[TruckType], past: Underway | None)
 
         shares = tuple(whole(each) or 0 for each in due)
         unit = Decimal(1).scaleb(-places)
-        fixed = order.loads is not None or order.quantity is None
+        fixed = order.loads is not None or order.quantity is None or (alike and bool(past))
         reserve = order.plus if past is None else past.reserve
         return Portions(
             first=(len(shares) if fixed else sum(shares)) or RESERVE_DUE,

@@ -51,6 +51,7 @@ class DayState:
     each truck has done. A truck in `away` takes no new work before that minute, and one in `gone`
     takes none at all. `leave_by` limits when the loads still to come may leave the site, for
     started pours that are short of a pump. An order with one of the `promises` arrives no sooner.
+    If `routed`, even like trucks each get a route, so that a pour can draw on several plants.
     """
 
     now: int | None = None
@@ -61,3 +62,4 @@ class DayState:
     gone: frozenset[TruckKey] = frozenset()
     leave_by: Mapping[str, int] = field(default_factory=dict)
     promises: Mapping[str, int] = field(default_factory=dict)
+    routed: bool = False
