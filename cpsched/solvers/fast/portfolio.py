@@ -28,7 +28,7 @@ def run(state: SearchState) -> None:
     """Work on a stage until it is settled or its time is up."""
     technique = state.control.technique
     if technique == "intervals" and whole.can_build(state.problem):
-        finish(state, whole.steps(state, float("inf")))
+        finish(state, whole.interval_steps(state, float("inf")))
     elif technique == "benders" and pooled.suits(state):
         finish(state, pooled.steps(state, float("inf")))
     elif technique in (None, "parts") and state.problem.loads <= _FEW_LOADS and not state.over:

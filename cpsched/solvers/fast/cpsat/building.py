@@ -1,7 +1,10 @@
-"""Keeping the deadline while a model is built."""
+"""What a model costs to build, and keeping the deadline meanwhile."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
+
+from cpsched.model.parsing.spelling import DAY
+from cpsched.solvers.problem.jobs import Job
 
 Item = TypeVar("Item")
 
@@ -27,3 +30,9 @@ class Deadline(NamedTuple):
 
 
 NO_DEADLINE = Deadline()
+
+
+def weight(job: Job) -> int:
+    """About how many intervals and ranges of opening hours the job adds to the model."""
+    days = ((s.last - s.earliest) * s.barred.tick // DAY if s.barred else 0 for s in job.sources)
+    return job.most_loads * sum(1 + each // 4 for each in days)

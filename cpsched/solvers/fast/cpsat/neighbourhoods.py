@@ -7,7 +7,7 @@ from itertools import islice
 from random import Random
 
 from cpsched.solvers.fast import cpsat
-from cpsched.solvers.fast.cpsat.whole import weight
+from cpsched.solvers.fast.cpsat.building import weight
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
 from cpsched.solvers.problem.data import CompiledProblem

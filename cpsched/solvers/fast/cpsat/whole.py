@@ -1,11 +1,11 @@
 """CP-SAT on a whole stage, as a technique. It takes half a second to import, so that waits."""
 
-from cpsched.model.parsing.spelling import DAY
 from cpsched.solvers.fast import cpsat
+from cpsched.solvers.fast.cpsat import pooled
+from cpsched.solvers.fast.cpsat.building import weight
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
 from cpsched.solvers.problem.data import CompiledProblem
-from cpsched.solvers.problem.jobs import Job
 
 MOST_LOADS = 120
 """On larger stages the interval model proves nothing, and finds less than the other techniques."""
@@ -18,16 +18,28 @@ _MOST_TRIPS_BUILT = 200
 
 
 def steps(state: SearchState, work: float) -> Steps:
+    """Benders decomposition where it suits the stage, and the interval model for what it leaves."""
+    if pooled.suits(state):
+        yield from pooled.steps(state, work)
+        if not _is_small(state.problem):
+            return
+    yield from interval_steps(state, work)
+
+
+def interval_steps(state: SearchState, work: float) -> Steps:
     """Search afresh from the best plan, each time for three times as much deterministic time."""
     from cpsched.solvers.fast.cpsat.intervals import search_intervals
 
-    while can_build(state.problem):
+    while can_build(state.problem) and not state.over:
         yield search_intervals(state, work)
         work *= 3
 
 
 def suits(state: SearchState) -> bool:
-    problem = state.problem
+    return _is_small(state.problem) or pooled.suits(state)
+
+
+def _is_small(problem: CompiledProblem) -> bool:
     is_small = problem.loads <= MOST_LOADS and _trips(problem) <= MOST_ROUTED_TRIPS
     return is_small and can_build(problem)
 
@@ -42,9 +54,3 @@ def _trips(problem: CompiledProblem) -> int:
     """The nodes of the routes' graph. Its arcs grow as the square of this."""
     loads = sum(job.most_loads for job in problem.jobs if job.pour and job.sources)
     return loads + sum(len(shift.booked) for shift in problem.shifts)
-
-
-def weight(job: Job) -> int:
-    """About how many intervals and ranges of opening hours the job adds to the model."""
-    days = ((s.last - s.earliest) * s.barred.tick // DAY if s.barred else 0 for s in job.sources)
-    return job.most_loads * sum(1 + each // 4 for each in days)

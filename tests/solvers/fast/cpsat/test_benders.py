@@ -11,6 +11,7 @@ from cpsched.solvers.assembly import assemble
 from cpsched.solvers.fast.cpsat import pooled
 from cpsched.solvers.fast.cpsat.intervals import RoutedModel
 from cpsched.solvers.fast.cpsat.pooled.master import PooledModel
+from cpsched.solvers.fast.cpsat.pooled.search import Benders
 from cpsched.solvers.fast.cpsat.running import maximise
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import finish
@@ -114,3 +115,12 @@ def test_a_fleet_far_larger_than_its_work_is_routed_on_as_few_trucks_as_it_needs
         }
     )
     assert by_benders(scenario, "value,vehicles") == [(24, 24), (6, 6)]
+
+
+@pytest.mark.parametrize("persists", [False, True])
+def test_searches_that_run_out_of_work_are_given_more_only_if_it_persists(persists):
+    _, problem, [score] = compiled(spread_out_day(0), "value")
+    control = Control(time.monotonic() + 600, strict=True)
+    state = SearchState(problem, [score], {}, control, score.ceiling(problem))
+    finish(state, Benders(state, 1e-9, persists).steps())
+    assert state.settled == persists

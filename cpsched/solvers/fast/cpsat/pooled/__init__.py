@@ -6,15 +6,17 @@ more routes than the class has shifts, Dilworth's theorem gives a set of loads o
 share a truck, and from that set comes one more cumulative constraint for the master.
 """
 
-from cpsched.solvers.fast.cpsat.building import OutOfTimeError
-from cpsched.solvers.fast.cpsat.whole import weight
+from cpsched.solvers.fast.cpsat.building import OutOfTimeError, weight
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
+from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job
 from cpsched.solvers.problem.objectives import Score
 
 MOST_HAULS = 2000
 """A haul is a way to carry one load. With more of them, the master proves nothing in time."""
+_FEW_HAULS = 300
+"""With more, a search of the master that runs out of work is not tried again for longer."""
 _MOST_LOADS = 300
 _MOST_PLANTS = 20
 
@@ -27,8 +29,12 @@ def suits(state: SearchState) -> bool:
         return False
     if problem.loads > _MOST_LOADS or len(problem.roads.minutes) > _MOST_PLANTS:
         return False
+    return _all_hauls(problem) <= MOST_HAULS
+
+
+def _all_hauls(problem: CompiledProblem) -> int:
     kinds = {shift._replace(truck=0) for shift in problem.shifts}
-    return len(kinds) * sum(map(_hauls, problem.jobs)) <= MOST_HAULS
+    return len(kinds) * sum(map(_hauls, problem.jobs))
 
 
 def _hauls(job: Job) -> int:
@@ -38,10 +44,19 @@ def _hauls(job: Job) -> int:
 
 
 def steps(state: SearchState, work: float) -> Steps:
-    """Bounds and plans for a stage that it `suits`. CP-SAT is imported at the first step."""
+    """Bounds and plans for a stage that it `suits`. A step is about `work` or more.
+
+    CP-SAT is imported at the first step.
+    """
     from cpsched.solvers.fast.cpsat.pooled.search import Benders
 
     try:
-        yield from Benders(state, work).steps()
+        benders = Benders(state, work, persists=_all_hauls(state.problem) <= _FEW_HAULS)
     except OutOfTimeError:
         return
+    spent = 0.0
+    for cost in benders.steps():
+        spent += cost
+        if spent >= 2 * work:
+            yield spent
+            spent = 0.0

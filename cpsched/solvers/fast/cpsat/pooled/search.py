@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 
 from ortools.sat.python.cp_model import CpModel
 
@@ -24,8 +25,10 @@ class Benders:
     It is not told the value to beat: with that floor, core-guided search stops lowering its bound.
     """
 
-    def __init__(self, state: SearchState, work: float) -> None:
-        """Each search of the master may take `work`, and more after one that is cut short."""
+    def __init__(self, state: SearchState, work: float, persists: bool) -> None:
+        """Each search of the master may take `work`. After one that is cut short, the next takes
+        more. Unless it `persists`, the second that is cut short is the last."""
+        self._most_work = inf if persists else _GROWTH * work
         self.state, self._work, self._searches = state, work, 0
         deadline = Deadline(lambda: state.remaining)
         self.master = PooledModel(state.problem, state.measures, state.figures[:-1], deadline)
@@ -33,7 +36,7 @@ class Benders:
     def steps(self) -> Iterator[float]:
         """It ends early if routes fail for a reason that no cut can state, such as a break."""
         state, master = self.state, self.master
-        while not state.over:
+        while not state.over and self._work <= self._most_work:
             answer = self._search(master.model, bounds=True)
             if answer.infeasible:
                 state.tighten(-NEVER)
