@@ -111,6 +111,10 @@ def single_events(day: Scenario, plan: Plan, now: int) -> dict[str, dict[str, An
     }
 
 
+def seconds_since(began: float, used: float) -> str:
+    return f"{time.perf_counter() - began:.1f} ({time.process_time() - used:.1f})"
+
+
 def time_events(path: Path, morning_seconds: float, seconds: float) -> None:
     day, now = cpsched.load(path), EVENTS_AT
     plan = cpsched.solve(day, "value", time_limit=morning_seconds)
@@ -118,18 +122,18 @@ def time_events(path: Path, morning_seconds: float, seconds: float) -> None:
     events = single_events(day, plan, now)
     to_come = sum(not plan.has_started(load) for load in plan.loads)
     for name, event in events.items():
-        began = time.perf_counter()
+        began, used = time.perf_counter(), time.process_time()
         new = cpsched.replan(day, plan, now, events=[event | {"at": now}], time_limit=seconds)
-        took, kinds = time.perf_counter() - began, Counter(each.kind for each in new.changes)
+        took, kinds = seconds_since(began, used), Counter(each.kind for each in new.changes)
         if not cpsched.check(day, new).ok:
             sys.exit(f"{path.name}: the plan after {name} breaks a rule")
-        cells = path.stem, to_come, name, f"{took:.2f}", f"{new.stages[0].gap:.2%}"
+        cells = path.stem, to_come, name, took, f"{new.stages[0].gap:.2%}"
         changed = kinds["moved"], kinds["reassigned"], kinds["dropped"]
         print("|", " | ".join(map(str, (*cells, *changed))), "|", flush=True)
-    began = time.perf_counter()
+    began, used = time.perf_counter(), time.process_time()
     answer = cpsched.quote(day, plan, events["new order"]["order"], now=now)
-    took, offers = time.perf_counter() - began, len(answer.offers) + len(answer.alternatives)
-    print(f"| {path.stem} | {to_come} | quote, {offers} offers | {took:.2f} | | | | |", flush=True)
+    took, offers = seconds_since(began, used), len(answer.offers) + len(answer.alternatives)
+    print(f"| {path.stem} | {to_come} | quote, {offers} offers | {took} | | | | |", flush=True)
 
 
 def time_quotes(seconds: float) -> None:
@@ -169,7 +173,7 @@ def main() -> None:
     parser.add_argument("--morning", type=float, default=10, help="seconds for their first plan")
     options = parser.parse_args()
     if options.events:
-        print("| day | loads to come | event | seconds | gap | moved | reassigned | dropped |")
+        print("| day | loads to come | event | s (CPU s) | gap | moved | reassigned | dropped |")
         print("| --- | --- | --- | --- | --- | --- | --- | --- |")
         for path in options.events:
             time_events(path, options.morning, options.seconds)

@@ -131,6 +131,16 @@ def test_loads_keep_their_trucks_when_another_breaks_down():
     assert [(x.kind, x.order) for x in new.changes] == [("reassigned", "o1"), ("reassigned", "o5")]
 
 
+@pytest.mark.parametrize(("minutes", "trucks"), [(2, 1), (14, 1), (45, 2)])
+def test_even_with_no_time_to_search_a_short_wait_beats_calling_in_a_driver(minutes, trucks):
+    slack = {"max_late": 60, "late_penalty": 1, "value": 500}
+    orders = IN, {"id": "b", "requested": 540} | slack, {"id": "c", "requested": 580} | slack
+    day = yard(*orders, vehicles=["A", "B"], vehicle_defaults={"cost": 50})
+    plan = on_trucks(day, ("in", 500, "A"), ("b", 540, "A"), ("c", 580, "A"))
+    new = replan(day, plan, 500, late={"A": minutes}, time_limit=1e-9)
+    assert (new.totals.count, new.totals.vehicles) == (3, trucks)
+
+
 @pytest.mark.parametrize("size", [{}, {"size": 8}])
 def test_orders_not_yet_firm(size):
     orders = [

@@ -69,13 +69,13 @@ class Replanning:
         self.taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
 
     def plan(self) -> Plan:
-        compiler, request, running = self.day.compiler, self.request, self.running
+        compiler, request, running = self.day.compiler, self.request, self._delayed()
         pours = Settling(compiler, running, self.taken, self.control, request.reshuffle).settle()
         jobs = (pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
         whole = compiler.problem(jobs)
         problem = whole.around([job for job in whole.jobs if job.key not in self.held], self.taken)
         start = {key: placed for key, placed in running.items() if key not in pours.jobs}
-        start = mending.mended(problem, start | pours.schedule, running, self.hurry)
+        start = mending.mended(compiler, problem, start | pours.schedule, running, self.hurry)
         measures = self.ranking.measures(self.day, whole)
         if request.reshuffle:
             found = self._optimised(problem, start, measures)
@@ -83,11 +83,22 @@ class Replanning:
             found = self._repaired(problem, start, measures)
         kept = measures[:-1] if self.ranking.vehicles_yield else measures
         hurry = self.whole_control.overdue(self.seconds)
-        schedule = on_same_trucks(problem, kept, found, running, hurry) | self.held
+        schedule = on_same_trucks(problem, kept, found, self.running, hurry) | self.held
         made = self._drafted(schedule)
         figures = [amount(each, each.of(whole, schedule)) for each in measures]
         is_exact = [each.exact for each in measures]
         return self.proof.finished(self.day, made, figures, is_exact, pours, self.whole_control)
+
+    def _delayed(self) -> Schedule:
+        """The running plan, with small delays passed on if another truck would cost something."""
+        compiler = self.day.compiler
+        if not (
+            self.request.reshuffle and compiler.roster and any(map(any, compiler.roster.costs))
+        ):
+            return self.running
+        jobs = [compiler.job(key) for key in compiler.open_keys() if key not in self.held]
+        problem = compiler.problem(jobs).around(jobs, self.taken)
+        return mending.with_delays(compiler, problem, self.running, self.hurry)
 
     def _with_pumps_shared(self, day: RunningDay) -> RunningDay:
         """Pours that are short of a pump go on as if each had one, and end when that lets them."""

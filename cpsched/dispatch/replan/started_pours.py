@@ -90,7 +90,8 @@ class Settling:
             fresh = [compiler.job(key) for key in running.keys() - keys - self.held.keys()]
             beside = what_fits(problem.around(fresh, found), running)
             for others in (beside, {}):
-                found |= refitted(problem, keys - found.keys(), found | others, running, hurry)
+                missing = keys - found.keys()
+                found |= refitted(compiler, problem, missing, found | others, running, hurry)
         return found
 
     def _searched(self, whole: CompiledProblem, kept: Schedule, control: Control) -> _Part:

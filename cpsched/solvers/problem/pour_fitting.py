@@ -7,7 +7,7 @@ proves nothing.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from heapq import merge
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ class _Option(NamedTuple):
 class PourFitting:
     """One job that has a `Pour`. The vacancies are left as they were found.
 
-    With `first_on`, the first load goes on one of those shifts.
+    With `first_on`, the first load goes on one of those shifts; with `only_on`, every load does.
     """
 
     def __init__(
@@ -51,10 +51,11 @@ class PourFitting:
         job: Job,
         hurry: Callable[[], bool] = bool,
         first_on: Container[int] | None = None,
+        only_on: Collection[int] | None = None,
     ) -> None:
         assert job.pour is not None
         self.free, self.job, self.pour, self.hurry = vacancies, job, job.pour, hurry
-        self._first_on = first_on
+        self._first_on, self._only_on = first_on, only_on
         self._known: dict[int, list[Vacancy]] = {}
         self._loads: list[Placement] = []
         self._wished: list[tuple[int, Mode]] = []
@@ -62,7 +63,7 @@ class PourFitting:
     def vacancies(self, source: Source) -> list[Vacancy]:
         """Those that there are before any load of this pour is placed."""
         if source.plant not in self._known:
-            self._known[source.plant] = self.free.of(self.pour, source)
+            self._known[source.plant] = self.free.of(self.pour, source, self._only_on)
         return self._known[source.plant]
 
     def earliest(self, window: Window) -> Placement | None:

@@ -1,13 +1,13 @@
 """The gaps in the trucks' routes, and when a load of one job could arrive in each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Placement, Pour, Source
-from cpsched.solvers.problem.routes import Roads, Shift, Trip
+from cpsched.solvers.problem.routes import Roads, Shift, Tariff, Trip
 from cpsched.solvers.problem.spans import NEVER
 
 
@@ -55,6 +55,17 @@ class Vacancies:
             if mode.shift is not None:
                 self.unbook(mode.shift, mode.trip(arrival))
 
+    def cost_of(self, placed: Placement, tariffs: Sequence[Tariff]) -> int:
+        """What a placement that fits would add to the trucks' costs."""
+        cost = 0
+        for number in {mode.shift for mode in placed.modes} if tariffs else ():
+            if number is not None:
+                shift, trips = self.problem.shifts[number], self.trips[number]
+                more = [mode.trip(at) for at, mode in placed.loads() if mode.shift == number]
+                cost += self.roads.cost(shift, sorted(trips + more), tariffs[shift.tariff])
+                cost -= self.roads.cost(shift, trips, tariffs[shift.tariff])
+        return cost
+
     def book(self, number: int, trip: Trip) -> None:
         self.trips[number] = sorted([*self.trips[number], trip])
         self._gaps.pop(number, None)
@@ -67,7 +78,7 @@ class Vacancies:
         """Whether the shift keeps every rule with this trip as well."""
         return self.roads.drivable(self.problem.shifts[number], sorted([*self.trips[number], trip]))
 
-    def of(self, pour: Pour, source: Source, numbers: Sequence[int] | None = None) -> list[Vacancy]:
+    def of(self, pour: Pour, source: Source, numbers: Iterable[int] | None = None) -> list[Vacancy]:
         """Soonest first, the vacancies for a load from the source, on these shifts or on any."""
         shifts, carriers, held = self.problem.shifts, pour.portions.carriers, source.mode.held
         first, plant, found = max(pour.earliest, source.ready), source.plant, []
