@@ -1,6 +1,7 @@
 """`cpsched replan`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,7 +13,10 @@ from cpsched.model.errors import InputError, Problem
 
 def command(
     path: common.ScenarioArgument,
-    plan_path: common.PlanArgument,
+    plan_path: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PLAN]", help="The plan being followed, if there is one yet."),
+    ] = None,
     now: Annotated[
         str | None,
         typer.Option(
@@ -83,13 +87,14 @@ def command(
     """
     from cpsched.dispatch.replan.api import replan
     from cpsched.files.scenarios import source_files
+    from cpsched.model.plan import Plan
     from cpsched.views.outputs import check_outputs
 
     delays, share, outputs = _delays(late or ()), common.parse_gap(gap), outputs or []
     scenario = common.load_scenario(path, orders, date)
     # The running plan may be replaced: the new one carries all of its past.
     check_outputs(outputs, [*source_files(path, orders), *filter(None, (events, tickets))])
-    before = common.load_plan(plan_path, scenario, plan_columns)
+    before = common.load_plan(plan_path, scenario, plan_columns) if plan_path else Plan(loads=())
     shorthands = reports.Shorthands(cancel, add, eta, plant_down, plant_up, move)
     told = reports.read(
         scenario, before, now, events, tickets, ticket_columns, untracked, shorthands

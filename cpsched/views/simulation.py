@@ -48,7 +48,11 @@ def policy_rows(simulation: Simulation) -> Rows:
 def risk_rows(simulation: Simulation) -> Rows:
     header = ["order", "value lost", "unfinished", "late", "gap", "too old"]
     return [header] + [
-        [x.order, figure(x.loss), *(f"{s:.0%}" for s in (x.unfinished, x.late, x.gap, x.too_old))]
+        [
+            x.order,
+            figure(x.loss, simulation.at_risk[0].loss),
+            *(f"{s:.0%}" for s in (x.unfinished, x.late, x.gap, x.too_old)),
+        ]
         for x in simulation.at_risk
     ]
 

@@ -35,6 +35,7 @@ def test_reports_after_now_are_left_out_with_a_note(cli):
     result = cli("replan", *FILES, *told, "--json")
     assert loads(result, "patio") and "leave" not in loads(result, "slab")[0]["reported"]
     assert "events after 7:30 were left out: e1" in result.stderr
+    assert "have not started" not in result.stderr
     assert "ticket times after 7:30 were left out: N1 leave 7:44" in result.stderr
 
 
@@ -43,6 +44,7 @@ def test_tickets_that_record_only_the_batching(cli):
     told = "--tickets", "t.csv", "--ticket-column", "order=Site", "--ticket-column", "start=Made"
     result = cli("replan", *FILES, *told, "--untracked", "--now", "7:10", "--json")
     assert loads(result, "slab")[0]["deliver"] == 420
+    assert "these loads have not started, since they have none: wall at 7:00" in result.stderr
 
 
 def test_each_shorthand_is_an_event_in_the_plan(cli):

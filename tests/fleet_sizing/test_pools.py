@@ -11,9 +11,10 @@ from threading import Event
 
 import pytest
 
-from cpsched import InputError, __version__, sweep
+from cpsched import InputError, __version__, simulate, sweep
 from cpsched.solvers.parallel import pools
 from cpsched.solvers.parallel.worker import WorkerDied
+from tests.support.live_days import DAY
 
 PAPER = Path(__file__).parents[2] / "scenarios" / "paper.yaml"
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -93,6 +94,12 @@ def cluster(tmp_path_factory):
         ) as client:
             client.wait_for_workers(2, timeout=120)
             yield client, workers
+
+
+def test_a_simulation_on_a_cluster_is_the_same_as_here(cluster):
+    settings = {"runs": 3, "policies": "rule"}
+    there = simulate(DAY, scheduler=cluster[0].scheduler.address, **settings)
+    assert there == simulate(DAY, **settings) and there.events
 
 
 def test_a_worker_with_another_version_is_refused(cluster, monkeypatch, tmp_path):

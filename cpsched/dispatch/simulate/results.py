@@ -48,8 +48,8 @@ class Spread(Frozen):
 
     @classmethod
     def of(cls, figures: Sequence[float]) -> "Spread":
-        sd = round(stdev(figures), 2) if figures[1:] else None
-        return cls(mean=round(fmean(figures), 2), sd=sd, least=min(figures), most=max(figures))
+        sd = round(stdev(figures), 4) if figures[1:] else None
+        return cls(mean=round(fmean(figures), 4), sd=sd, least=min(figures), most=max(figures))
 
 
 class Difference(Frozen):

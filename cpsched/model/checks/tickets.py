@@ -25,7 +25,7 @@ def violations(state: State, plan: Plan, pours: Sequence[Pour]) -> Iterator[Viol
     placed = {load.ticket for load in facts} & state.trucks_of_tickets.keys()
     in_order = in_turn(state.tickets[number] for number in placed if number)
     latest = {state.trucks_of_tickets[x.ticket or ""]: x.ticket for x in in_order}
-    last_loads = set(latest.values())
+    last_loads = set(latest.values()) - _ended_by_a_repair(state, plan)
     for load in facts:
         if ticket := state.tickets.get(load.ticket or ""):
             yield from _is_as_reported(state, load, ticket)
@@ -38,6 +38,18 @@ def violations(state: State, plan: Plan, pours: Sequence[Pour]) -> Iterator[Viol
     yield from _each_ticket_once(state, facts)
     for pour in pours:
         yield from _queue(pour)
+
+
+def _ended_by_a_repair(state: State, plan: Plan) -> set[str | None]:
+    """The tickets of loads that were lost in a breakdown whose end is known."""
+    repairs = [event for event in plan.events if event.kind == "down" and event.until is not None]
+    return {
+        load.ticket
+        for load in plan.history
+        for event in repairs
+        if load.start <= event.since
+        and (event.plant, event.vehicle) == underway.truck_of(state.scenario, *load.truck)
+    }
 
 
 def _each_ticket_once(state: State, facts: Sequence[Load]) -> Iterator[Violation]:

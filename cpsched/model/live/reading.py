@@ -69,7 +69,19 @@ def day_at(
     departed = _departed(base, running)
     day = day_with(departed)
     settled = list(_settled(departed, day, running))
-    return day if settled == departed else day_with(settled)
+    day = day if settled == departed else day_with(settled)
+    if day.state.has_tickets and not running.ticketed:
+        _note_unticketed(day, running)
+    return day
+
+
+def _note_unticketed(day: LiveDay, plan: Plan) -> None:
+    """The first ticket changes what counts as started, which may be a surprise."""
+    if not any(load.ticket for load in (*plan.loads, *plan.history)):
+        for load in (load for own in day.waiting.values() for load in own):
+            if day.now is not None and load.deliver < day.now and not load.reserved:
+                text = "with tickets, these loads have not started, since they have none"
+                note(text, f"{load.order} at {day.scenario.show_time(load.deliver)}")
 
 
 def _tells_the_time(event: LiveEvent) -> bool:

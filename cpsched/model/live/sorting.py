@@ -27,20 +27,20 @@ class Sorted(NamedTuple):
 def sort_out(state: State, trips: Iterable[Trip], now: int) -> Sorted:
     """`trips` come in order of time. Tickets that deliver are numbered from 1 in each order."""
     scenario = state.scenario
-    breakdowns = {
-        underway.truck_of(scenario, *truck): [outage.since for outage in outages]
-        for truck, outages in state.truck_outages().items()
-    }
+    down = {underway.truck_of(scenario, *key): x for key, x in state.truck_outages().items()}
     kept: dict[str, list[Trip]] = defaultdict(list)
     retired: list[tuple[Why, Load]] = []
     for trip in trips:
         order, before = state.orders.get(trip.load.order), kept[trip.load.order]
-        times = breakdowns.get(underway.truck_of(scenario, *trip.load.truck), ())
+        outages = down.get(underway.truck_of(scenario, *trip.load.truck), ()) if down else ()
+        breakdown = next((each for each in outages if _is_lost(trip, each.since)), None)
+        if breakdown and breakdown.until is not None and trip.has_ticket and trip.ends_by is None:
+            trip.ends_by = max(breakdown.until, *trip.known.values())  # no report will end it
         if trip.has_ticket:
             trip.load = trip.load.model_copy(update={"load": len(before) + 1})
         if order is None or not order.wanted or _is_surplus(order, trip, before):
             retired.append(("cancelled", trip.projected(now)))
-        elif trip.load.status or any(_is_lost(trip, since) for since in times):
+        elif trip.load.status or breakdown:
             retired.append(("voided", trip.projected(now)))
         elif _is_far_too_early(order, trip, now):
             retired.append(("cancelled", trip.projected(now)))

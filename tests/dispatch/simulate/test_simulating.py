@@ -59,6 +59,6 @@ def test_a_saved_run_replays_to_the_value_that_it_had(cli, tmp_path):
     day, events = CASES / "day.yaml", tmp_path / "run.jsonl"
     saving = "--events", events, "-o", tmp_path / "runs.csv", "--json"
     result = json.loads(cli("simulate", day, "--runs", 2, "--policies", "rule", *saving).stdout)
-    replayed = cli("replan", day, CASES / "plan.json", "--events", events, "--json")
+    replayed = cli("replan", day, "--events", events, "--json")
     assert json.loads(replayed.stdout)["totals"]["value"] == result["days"][0]["value"]
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == 3

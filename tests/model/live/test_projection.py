@@ -77,6 +77,12 @@ def test_a_load_is_lost_only_if_its_truck_broke_down_before_the_site():
     assert [(x.kind, x.was.vehicle) for x in live.retired] == [("voided", "N2")]
 
 
+def test_a_truck_that_lost_its_load_is_free_once_it_is_repaired():
+    events = [SECOND, event("down", "7:10", vehicle="N2"), event("up", "9:00", vehicle="N2")]
+    plan = replan(DAY, MORNING, events=events, workers=1)
+    assert plan.history[0].back <= minute("9:00") and plan.alerts == ()
+
+
 def test_a_later_ticket_shows_that_a_truck_is_repaired():
     live = day("8:00", event("down", "6:00", vehicle="N1"), FIRST)
     assert [(x.since, x.until) for x in live.events] == [(360, 398)]
