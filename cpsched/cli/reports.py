@@ -18,11 +18,9 @@ if TYPE_CHECKING:
     from cpsched.model.plan import Plan
     from cpsched.model.scenario import Scenario
 
-_PANEL = "What has happened"
-
 
 def _option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=_PANEL)
+    return typer.Option(name, metavar=metavar, help=text)
 
 
 EventsOption = Annotated[
@@ -42,7 +40,6 @@ UntrackedOption = Annotated[
     typer.Option(
         "--untracked",
         help="Steps that the tickets leave out are never reported, and happen when due.",
-        rich_help_panel=_PANEL,
     ),
 ]
 CancelOption = Annotated[
