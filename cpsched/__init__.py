@@ -34,6 +34,9 @@ _HOMES = {
     "model.plant": ("Plant",),
     "model.scenario": ("Scenario",),
     "model.trucks.vehicle": ("Vehicle",),
+    "service.server": ("serve",),
+    "service.settings": ("Limits", "Settings"),
+    "service.store.opening": ("backup",),
     "solvers.api": ("solve",),
     "solvers.compiling": ("compile",),
     "solvers.graph.api": ("StateGraph", "graph"),
@@ -89,6 +92,10 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.model.plant import Plant as Plant
     from cpsched.model.scenario import Scenario as Scenario
     from cpsched.model.trucks.vehicle import Vehicle as Vehicle
+    from cpsched.service.server import serve as serve
+    from cpsched.service.settings import Limits as Limits
+    from cpsched.service.settings import Settings as Settings
+    from cpsched.service.store.opening import backup as backup
     from cpsched.solvers.api import solve as solve
     from cpsched.solvers.compiling import compile as compile
     from cpsched.solvers.graph.api import StateGraph as StateGraph

@@ -38,8 +38,10 @@ def serve(
         raise InputError(problems)
     settings = replace(settings, scenario=settings.scenario and settings.scenario.absolute())
     settings = replace(settings, osrm=own_routing_server(settings))
-    with _listening(settings) as listener, closing(Service(settings)) as service, _responsive():
-        asyncio.run(_run(service, listener, on_ready, stop or Event()))
+    with _listening(settings) as listener:
+        settings = replace(settings, port=listener.getsockname()[1])
+        with closing(Service(settings)) as service, _responsive():
+            asyncio.run(_run(service, listener, on_ready, stop or Event()))
 
 
 class _Server(uvicorn.Server):

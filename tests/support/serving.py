@@ -14,6 +14,23 @@ import psutil
 PATIENCE = 120
 """Seconds to wait for anything, which only a failing test spends."""
 
+TOKEN, VIEW_TOKEN = "token-to-write", "token-to-look"
+LIVE_DAY = (Path(__file__).parents[1] / "dispatch/live_day/day.yaml").read_text()
+"""Five loads for `slab` from North at 7:00, one for `wall` from South, and `patio` at 10:30."""
+
+
+def tick(name, at=400):
+    return {"id": name, "at": at, "kind": "clock"}
+
+
+def refused(response, status):
+    """The error's JSON, which must have that status and the shape that all errors have."""
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"] == "application/problem+json"
+    error = response.json()
+    assert error["status"] == status and error["problems"][0]["message"]
+    return error
+
 
 def eventually(holds):
     """The first true value of `holds()`."""

@@ -12,6 +12,7 @@ from cpsched.files.scenario_writing import scenario_json
 from cpsched.model.live.events import GivenEvent, LiveEvent, read_events
 from cpsched.model.live.state import State
 from cpsched.model.order import Order
+from cpsched.model.parsing.notes import noting
 from cpsched.service.days import clock
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Settings
@@ -31,6 +32,7 @@ class Appended(NamedTuple):
     revision: int
     ids: list[str]
     added: int
+    notes: list[str]
 
 
 class Day:
@@ -122,7 +124,9 @@ class Day:
         """
         async with self._writing:
             self._check_open()
-            state, events = await asyncio.to_thread(_folded, self.state, given, self.now or 0)
+            notes: list[str] = []
+            with noting(notes.append):
+                state, events = await asyncio.to_thread(_folded, self.state, given, self.now or 0)
             if lines := [events[event.id] for event in state.log[self.revision :]]:
                 if require:
                     require()
@@ -135,7 +139,7 @@ class Day:
                 self.state = state
                 self.log += lines
                 self._notify()
-            return Appended(self.revision, list(events), len(lines))
+            return Appended(self.revision, list(events), len(lines), notes)
 
     async def publish(self, plan: PackedPlan) -> None:
         """A plan for an older revision than the present plan's is dropped.

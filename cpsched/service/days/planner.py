@@ -40,7 +40,7 @@ class Planner:
     async def run(self) -> None:
         day = self.day
         while not day.is_closed:
-            if self._is_behind():
+            if self._is_behind() or day.error:
                 await self._attempt("replan")
                 continue
             may_improve = self._may_improve()
@@ -55,8 +55,6 @@ class Planner:
         return day.clock is not None and day.plan.now != day.now
 
     def _may_improve(self) -> bool:
-        if self.day.error:
-            return True
         is_optimal = self.day.plan is not None and self.day.plan.status == "optimal"
         has_tries = self._fruitless < _FRUITLESS_SEARCHES
         has_tries &= self._idle_searches < _MOST_IDLE_SEARCHES
@@ -75,6 +73,7 @@ class Planner:
             _log.warning("day %s: no new plan: %s", day.name, why)
             pause = min(_FIRST_RETRY_SECONDS * 2 ** min(self._failures, 9), _LONGEST_RETRY_SECONDS)
             self._failures += 1
+            self._fruitless += kind == "improve"
             await asyncio.sleep(_FIRST_RETRY_SECONDS)
             await day.until(lambda: day.revision != revision, pause - _FIRST_RETRY_SECONDS)
         else:
@@ -90,7 +89,7 @@ class Planner:
         def call() -> Call:
             options: dict[str, Any] = {"time_limit": seconds}
             if day.plan is None:
-                options.update(time_limit=_FIRST_PLAN_FACTOR * seconds, allow_drops=True)
+                options["time_limit"] *= _FIRST_PLAN_FACTOR
             elif day.planned == day.revision:
                 options["reshuffle"] = False
             else:
@@ -103,7 +102,7 @@ class Planner:
     async def _improve(self) -> None:
         """An event, a new minute or another day's replan ends the search early."""
         day, stop, settings = self.day, Event(), self.settings
-        seconds = (settings.improve_seconds or settings.replan_seconds) * 2**self._fruitless
+        seconds = settings.improve_seconds * 2**self._fruitless
         options = {
             "time_limit": seconds,
             "reshuffle": True,
@@ -112,34 +111,36 @@ class Planner:
             "seed": day.plan_number + self._fruitless,
         }
 
-        def call() -> Call | None:
-            if self._is_behind():
-                return None
-            return Call(next_plan, (day.snapshot(day.basis), options), stop)
-
-        found: tuple[PackedPlan, bool] | None = await self._until_behind(call, seconds, stop)
+        found = await self._until_behind(options, stop)
         if found is None:
             return
         plan, is_changed = found
-        if is_changed or (plan.status == "optimal" and not self._is_behind()):
+        if is_changed or plan.status == "optimal":
             await day.publish(plan)
         if not stop.is_set():
             self._idle_searches += 1
-            self._fruitless = 0 if is_changed else min(self._fruitless + 1, _FRUITLESS_SEARCHES)
+            self._fruitless = 0 if is_changed else self._fruitless + 1
 
-    async def _until_behind(self, call: Any, seconds: float, stop: Event) -> Any:
-        started = Event()
+    async def _until_behind(
+        self, options: dict[str, Any], stop: Event
+    ) -> tuple[PackedPlan, bool] | None:
+        """A search that is stopped when the plan falls behind, or given up if it has not begun."""
+        day, has_begun = self.day, False
 
-        def start() -> Any:
-            started.set()
-            return call()
+        def call() -> Call:
+            nonlocal has_begun
+            has_begun = True
+            return Call(next_plan, (day.snapshot(day.basis), options), stop)
+
+        search = asyncio.create_task(self.pool.run(call, options["time_limit"], spare=True))
 
         async def watch() -> None:
-            while not self._is_behind() and not self.day.is_closed:
-                await self.day.until(self._is_behind, _next_minute())
-            stop.set() if started.is_set() else search.cancel()
+            while not self._is_behind() and not day.is_closed:
+                await day.until(self._is_behind, _next_minute())
+            stop.set()
+            if not has_begun:
+                search.cancel()
 
-        search = asyncio.create_task(self.pool.run(start, seconds, spare=True))
         watcher = asyncio.create_task(watch())
         try:
             await asyncio.wait([search])

@@ -4,6 +4,9 @@ import asyncio
 import datetime as dt
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 
 from cpsched.service.days import clock
 from cpsched.service.days.day import Day
@@ -63,17 +66,14 @@ class Days:
 
     async def tend(self) -> None:
         """Open the days that are on the clock or behind their events, and close unused ones."""
-        is_first = True
-        while True:
-            for listed in await self._store.days():
-                is_behind = is_first and listed.planned != listed.revision
-                if listed.day not in self.open and (is_behind or _seconds(listed) is not None):
-                    try:
-                        await self.find(listed.day)
-                    except Exception as error:  # one bad day must not keep the others shut
-                        _log.error("day %s cannot be opened: %s", listed.day, error)
+        for minute in count():
+            with _logged("the days cannot be listed"):
+                for listed in await self._store.days():
+                    is_behind = minute == 0 and listed.planned != listed.revision
+                    if listed.day not in self.open and (is_behind or _seconds(listed) is not None):
+                        with _logged(f"day {listed.day} cannot be opened"):
+                            await self.find(listed.day)
             await self.close_unused()
-            is_first = False
             await asyncio.sleep(60)
 
     async def close_unused(self) -> None:
@@ -123,3 +123,12 @@ def _status(listed: Listed) -> Status:
     if (seconds := _seconds(listed)) is None:
         return Status(**listed._asdict())
     return Status(**listed._replace(now=int(seconds // 60))._asdict(), clock=int(seconds))
+
+
+@contextmanager
+def _logged(what: str) -> Iterator[None]:
+    """One bad day, or a disk that fails for a moment, must not keep the other days shut."""
+    try:
+        yield
+    except Exception as error:
+        _log.error("%s: %s", what, error)

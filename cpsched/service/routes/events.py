@@ -48,7 +48,7 @@ async def add_events(
     data = read_json(body) if is_small else await asyncio.to_thread(read_json, body)
     done = await day.append(data if isinstance(data, list) else [data], precondition(day, if_match))
     service.metrics.events.inc(done.added)
-    answer = {"revision": done.revision, "ids": done.ids}
+    answer = {"revision": done.revision, "ids": done.ids, "notes": done.notes}
     return json_response(answer, 201 if done.added else 200, tagged(done.revision))
 
 

@@ -42,7 +42,7 @@ async def sign_in(request: Request) -> Response:
         _COOKIE_SECONDS,
         secure=request.headers.get("origin", request.url.scheme).startswith("https"),
         httponly=True,
-        samesite="strict",
+        samesite="lax",
     )
     return response
 

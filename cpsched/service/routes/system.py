@@ -13,6 +13,7 @@ from cpsched.service.web.openapi import description
 router = new_router("", "server")
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", **described({200: ref("Health")}))
 async def health() -> Response:
     """The server is up. This needs no token."""

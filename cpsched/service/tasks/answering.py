@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from cpsched.files.plans import json_text
 from cpsched.model.errors import InfeasibleError
 from cpsched.model.live.events import LiveEvent
+from cpsched.model.parsing.notes import noting
 from cpsched.service.shapes import Question
 from cpsched.service.store.records import PackedPlan
 from cpsched.service.tasks.snapshot import DayView, packed
@@ -39,23 +40,24 @@ def quoted(view: DayView, name: str, question: Question, due: float) -> Quoted:
     from cpsched.dispatch.offers import Offer
     from cpsched.dispatch.quote import quote
 
-    plan = view.running()
-    answer = quote(
-        view.state.base,
-        plan,
-        question.order,
-        like=question.like,
-        at=question.at,
-        count=question.count,
-        time_limit=max(_LEAST_SECONDS, due - time.time()),
-        **_as_of(view),
-    )
+    notes: list[str] = []
+    with noting(notes.append):
+        answer = quote(
+            view.state.base,
+            view.running(),
+            question.order,
+            like=question.like,
+            at=question.at,
+            count=question.count,
+            time_limit=max(_LEAST_SECONDS, due - time.time()),
+            **_as_of(view),
+        )
     offers = [Offer.model_construct(**dict(x)) for x in (*answer.offers, *answer.alternatives)]
     named = [{"id": f"{name}-{number}", **dict(x)} for number, x in enumerate(offers, 1)]
     for each, offer in zip(named, offers, strict=True):
         each["order"] = offer.events()[0].order
     inside = len(answer.offers)
-    fields = {"id": name, "revision": view.revision, **dict(answer)}
+    fields = {"id": name, "revision": view.revision, **dict(answer), "notes": notes}
     text = json_text(fields | {"offers": named[:inside], "alternatives": named[inside:]})
     return Quoted(text, [pickle.dumps(offer) for offer in offers])
 

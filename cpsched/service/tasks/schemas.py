@@ -39,7 +39,7 @@ def component_schemas() -> dict[str, Schema]:
     for model in (Board, LogPage):
         _add(found, model.__name__, model.model_json_schema(mode="serialization"))
     _link_to_files(found)
-    _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE)
+    _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE, notes=_list(_TEXT))
     _extend(found["DayQuote.Offer"], id=_TEXT, order=_ref("Scenario.order"))
     _extend(found["DayExplanation"], text=_list(_TEXT))
     _extend(found["Checked"], ok=_FLAG)
@@ -101,7 +101,7 @@ def _answers() -> dict[str, Schema]:
                 _object(scenario=_ref("Scenario"), plan=_or_null(_ref("Plan"))),
             ]
         },
-        "Appended": _object(revision=_WHOLE, ids=_list(_TEXT)),
+        "Appended": _object(revision=_WHOLE, ids=_list(_TEXT), notes=_list(_TEXT)),
         "Promised": _object(revision=_WHOLE, order=_TEXT, time=_WHOLE),
         "BookReport": _object(
             revision=_WHOLE,
@@ -136,8 +136,7 @@ def _object(**properties: Schema) -> Schema:
 
 def _extend(whole: Schema, **properties: Schema) -> None:
     whole["properties"] |= properties
-    whole["required"] = list({*whole["required"], *properties})
-    whole["required"].sort()
+    whole["required"] = sorted({*whole["required"], *properties})
 
 
 def _ref(name: str) -> Schema:

@@ -48,7 +48,7 @@ class Pool:
             return await self.run(lambda: call)
 
     async def run(
-        self, prepare: Callable[[], Call | None], seconds: float = 0, spare: bool = False
+        self, prepare: Callable[[], Call], seconds: float = 0, spare: bool = False
     ) -> Any:
         """Wait for a runner, then `prepare` the call, which may take `seconds`, and make it.
 
@@ -60,8 +60,6 @@ class Pool:
         except BaseException:
             self._release(runner)
             raise
-        if call is None:
-            return self._release(runner)
         return await self._on(runner, call, seconds, spare)
 
     async def _acquire(self, spare: bool) -> Runner:
@@ -84,7 +82,9 @@ class Pool:
     async def _on(self, runner: Runner, call: Call, seconds: float, spare: bool) -> Any:
         loop, hung = asyncio.get_running_loop(), Event()
         if spare and call.stop:
-            call.stop.set() if self.waiting else self._spare_stops.append(call.stop)
+            self._spare_stops.append(call.stop)
+            if self.waiting:
+                call.stop.set()
 
         def end_it() -> None:
             hung.set()

@@ -7,9 +7,9 @@ from functools import partial
 
 from cpsched.service.settings import Settings
 from cpsched.service.tasks.warming import warm_for_reading, warm_for_searching
+from cpsched.service.workers.cluster import Cluster, ClusterRunner
 from cpsched.service.workers.pool import Pool
-from cpsched.service.workers.runners import Call, ClusterRunner, LocalRunner, Runner
-from cpsched.solvers.parallel.pools import cluster_client
+from cpsched.service.workers.runners import Call, LocalRunner, Runner
 
 _NICENESS = 5
 """Searches that nobody is waiting on the phone for give way to the server and to quotes."""
@@ -20,11 +20,12 @@ class Pools:
 
     def __init__(self, settings: Settings) -> None:
         with ExitStack() as stack:
-            client = settings.scheduler and stack.enter_context(cluster_client(settings.scheduler))
+            address = settings.scheduler
+            cluster = stack.enter_context(closing(Cluster(address))) if address else None
 
             def searcher() -> Runner:
-                if client:
-                    return ClusterRunner(client)
+                if cluster:
+                    return ClusterRunner(cluster)
                 return LocalRunner(Call(warm_for_searching, (_NICENESS,)))
 
             answerer = partial(LocalRunner, Call(warm_for_searching, (0,)))
@@ -37,13 +38,14 @@ class Pools:
             self.reading = Pool("reading", size + 1, queue, reader)
             for pool in self:
                 stack.enter_context(closing(pool))
-            self._warm = [self.reading, self.quoting] + ([] if client else [self.planning])
+            self._warm = [self.reading] if cluster else [self.reading, self.planning]
             self.close = stack.pop_all().close
 
     def __iter__(self) -> Iterator[Pool]:
         return iter((self.planning, self.solving, self.quoting, self.explaining, self.reading))
 
     async def warm_up(self) -> None:
-        """Start one process for each kind of work that a dispatcher waits for."""
+        """Start one process for each kind of work that a dispatcher waits for, plans first."""
         with suppress(Exception):  # the first real call reports it
             await asyncio.gather(*(pool.call(int) for pool in self._warm))
+            await self.quoting.call(int)

@@ -115,13 +115,16 @@ def _relaying(stop: Event, requests: IO[bytes]) -> Iterator[None]:
 
 
 def _start() -> "subprocess.Popen[bytes]":
-    """The process has a group of its own, so that a terminal's Ctrl-C reaches only the parent."""
+    """The process has a group of its own, so that a terminal's Ctrl-C reaches only the parent.
+
+    It stays in the parent's session, since Linux may rank by niceness only within one.
+    """
     return subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        start_new_session=True,
+        process_group=0,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 

@@ -1,0 +1,42 @@
+"""One server for all the tests that do not end it."""
+
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from tests.support.serving import LIVE_DAY, TOKEN, VIEW_TOKEN, Server
+
+_NUMBERS = count(1)
+
+
+@pytest.fixture(scope="package")
+def shared_server(tmp_path_factory):
+    options = [Path(__file__).parents[2] / "scenarios/export/plants.yaml"]
+    options += ["--view-token", VIEW_TOKEN, "--allow-host", "dispatch.example"]
+    options += ["--max-body", 0.2, "--max-queue", 2, "--max-streams", 2, "--max-time-limit", 300]
+    options += ["--improve-seconds", 0, "--replan-seconds", 30]
+    with Server(tmp_path_factory.mktemp("server"), *options, token=TOKEN) as server:
+        yield server
+
+
+@pytest.fixture
+def api(shared_server):
+    """A client with the token."""
+    return shared_server.http
+
+
+@pytest.fixture
+def make_day(shared_server):
+    """Puts a scenario under a new name, which it returns. The day is deleted afterwards."""
+    names = []
+
+    def make(scenario=LIVE_DAY):
+        names.append(f"day-{next(_NUMBERS)}")
+        made = shared_server.http.put(f"/v1/days/{names[-1]}", content=scenario)
+        assert made.status_code == 201, made.text
+        return names[-1]
+
+    yield make
+    for name in names:
+        shared_server.http.delete(f"/v1/days/{name}")
