@@ -141,6 +141,19 @@ def test_even_with_no_time_to_search_a_short_wait_beats_calling_in_a_driver(minu
     assert (new.totals.count, new.totals.vehicles) == (3, trucks)
 
 
+def test_a_repair_leaves_alone_what_a_reshuffle_would_improve():
+    orders = [{"id": f"o{n}", "requested": 500 + 100 * n, "max_late": 9} for n in range(3)]
+    before = yard(*orders, vehicles=["A", "B", "C"], vehicle_defaults={"cost": 20})
+    plan = on_trucks(before, ("o0", 500, "A"), ("o1", 605, "B"), ("o2", 700, "C"))
+    news = [
+        {"kind": "down", "at": 400, "vehicle": "A"},
+        {"kind": "order", "at": 400, "order": {"id": "new", "requested": 800}},
+    ]
+    repaired = replan(before, plan, events=news, reshuffle=False, workers=1)
+    assert [(x.kind, x.order) for x in repaired.changes] == [("reassigned", "o0"), ("added", "new")]
+    assert replan(before, plan, events=news, workers=1).totals.value == repaired.totals.value + 20
+
+
 @pytest.mark.parametrize("size", [{}, {"size": 8}])
 def test_orders_not_yet_firm(size):
     orders = [

@@ -104,8 +104,12 @@ def new_orders(day: RunningDay) -> set[int]:
 def disturbed(
     day: RunningDay, problem: CompiledProblem, start: Schedule, running: Schedule
 ) -> set[int]:
-    """The jobs that are new or off their planned or promised times, and those nearest to them."""
+    """The jobs that are new or off their planned or promised times, and those nearest to them.
+
+    A new order that has found room needs nobody to move.
+    """
     orders, new, found = day.scenario.orders, new_orders(day), {}
+    promised = {day.compiler.keys[name] for name in day.live.promises}
     for job in (job for job in problem.jobs if job.sources):
         name, was, placed = orders[job.key].id, running.get(job.key), start.get(job.key)
         promise = day.live.promises.get(name)
@@ -117,7 +121,8 @@ def disturbed(
         if is_off:
             found[job.key] = promise or (was.arrivals[0] if was else job.requested)
     keys, share = set(found), _NEIGHBOURING_LOADS // max(1, len(found))
-    worst = sorted(found, key=lambda key: key in start)[: _NEIGHBOURING_LOADS // _FEWEST_FOR_ONE]
+    pressed = (key for key in found if key not in start or key in running or key in promised)
+    worst = sorted(pressed, key=lambda key: key in start)[: _NEIGHBOURING_LOADS // _FEWEST_FOR_ONE]
     for key in worst:
         candidates = [job.key for job in problem.jobs if job.key in running and job.key not in keys]
         keys.update(

@@ -31,7 +31,9 @@ from cpsched.solvers.problem.objectives import Measure, Score, Terms, amount, by
 
 _SECONDS_TO_REASSIGN = 0.4
 _SECONDS_A_LOAD_TO_FINISH = 1e-4
-_SECONDS_A_ROUTED_LOAD_TO_FINISH = 7e-4
+_FINISHING_TO_COMPILING = 4
+"""Checking a real fleet's plan and finding its reasons take about this many times as long as
+compiling its problem."""
 _SHARE_FOR_PROMISES = 0.4
 _FEW_LOADS = 30
 _GRACE = 0.7
@@ -53,10 +55,10 @@ class Replanning:
     def __init__(self, day: RunningDay, request: Request, control: Control) -> None:
         self.request, self.ranking, self.whole_control = request, request.ranking, control
         self.seconds = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
-        each = (
-            _SECONDS_A_ROUTED_LOAD_TO_FINISH if day.compiler.roster else _SECONDS_A_LOAD_TO_FINISH
-        )
-        reserve = self.seconds + each * len(day.running.loads)
+        began = monotonic()
+        day.compiler.problem(())
+        reserve = _SECONDS_A_LOAD_TO_FINISH * len(day.running.loads)
+        reserve = self.seconds + max(reserve, _FINISHING_TO_COMPILING * (monotonic() - began))
         self.control = replace(control, deadline=control.deadline - reserve)
         self.hurry = self.control.overdue(_GRACE)
         self.proof = Proof(day, self.ranking)
@@ -81,7 +83,8 @@ class Replanning:
             found = self._optimised(problem, start, measures)
         else:
             found = self._repaired(problem, start, measures)
-        kept = measures[:-1] if self.ranking.vehicles_yield else measures
+        # A repair puts loads back on their trucks even where the search gained by moving them.
+        kept = measures[: len(measures) - self.ranking.vehicles_yield] if request.reshuffle else []
         hurry = self.whole_control.overdue(self.seconds)
         schedule = on_same_trucks(problem, kept, found, self.running, hurry) | self.held
         made = self._drafted(schedule)
@@ -186,11 +189,15 @@ class Replanning:
     ) -> Schedule:
         """Only the disturbed orders and their neighbours are planned anew, with the fewest loads
         moved. Orders that were left out then get in where they move nobody."""
+        compiler, new = self.day.compiler, mending.new_orders(self.day)
+        start = start | mending.refitted(
+            compiler, problem, new - start.keys(), start, {}, self.hurry
+        )
         keys = mending.disturbed(self.day, problem, start, self.running)
         keys |= {job.key for job in problem.jobs if job.required and job.key not in start}
         scores = [m for m in measures if isinstance(m, Score) and m.name != "broken-promises"]
         if jobs := [job for job in problem.jobs if job.key in keys]:
-            part, new = problem.around(jobs, start), mending.new_orders(self.day)
+            part = problem.around(jobs, start)
             worthwhile = (job.key for job in jobs if job.key in new and scores[0].most(job) > 0)
             unmoved = by_job(part, "unmoved", lambda _: Terms(kept=1))
             first = [counting(part, "new orders", worthwhile), unmoved]
