@@ -81,6 +81,14 @@ def test_a_pour_is_paced_around_a_delayed_truck(read):
     assert slab[:3] == [("N1", at("7:00")), ("N3", at("7:35")), ("N2", at("8:00"))]
     assert [time for _, time in slab[3:]] == [at("8:20"), at("8:40")] and not plan.breaches
     assert after(read(), "7:10", plan=plan).changes == ()
+    assert plan.stages[0].gap < 0.02
+
+
+def test_no_load_is_sent_ahead_of_one_that_is_only_as_late_as_was_planned():
+    pour = {"loads": 3, "max_late": 60, "max_gap": 30, "outbound": {"plant": 60}}
+    day = yard({"id": "a", "requested": 500, "manufacture": 0, **pour}, vehicles=3)
+    plan = planned(day, a=[540, 580, 590])
+    assert all(after(day, now, plan=plan).changes == () for now in (481, 521))
 
 
 def test_a_gap_that_no_truck_can_fill_gives_an_alert(read):

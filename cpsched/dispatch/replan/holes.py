@@ -19,7 +19,11 @@ from cpsched.solvers.problem.vacancies import Vacancies
 
 
 def holes(day: RunningDay, name: str) -> Iterator[tuple[Window, int]]:
-    """When a load could arrive ahead of one that is on its way, and when that one arrives."""
+    """When a load could arrive ahead of one that is delayed, and when that one arrives.
+
+    A load is delayed if the site would wait for it for longer than `max_gap`. A first load is so
+    only by its driver's estimate. One that the running plan sends a load ahead of stays so.
+    """
     order, past, now = day.orders[name], day.state.started[name], day.now or 0
     if not past.due or past.loads[-1].deliver <= now:
         return
@@ -31,7 +35,10 @@ def holes(day: RunningDay, name: str) -> Iterator[tuple[Window, int]]:
     for load in past.loads:
         high = load.deliver - max(1, step)
         high = min(high, closes) if load is past.loads[0] else high
-        if max(low, ready) <= high:
+        is_late = load.deliver - low > order.max_gap
+        is_late &= load is not past.loads[0] or "eta" in load.reported
+        is_passed = any(low <= each.deliver <= high for each in day.waiting.get(name, ()))
+        if (is_late or is_passed) and max(low, ready) <= high:
             yield (max(low, ready), high), load.deliver
         low = max(opens, next_arrival(day.scenario, order, load))
 

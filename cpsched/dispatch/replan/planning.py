@@ -65,7 +65,7 @@ class Replanning:
         self.day = self._with_pumps_shared(holes.with_holes_filled(day))
         self.running = self.day.as_planned()
         self.held = assigned(self.day, self.running, self.hurry)
-        self.proof.is_exact &= request.reshuffle and not self.held and self.day is day
+        self.proof.is_exact &= request.reshuffle and not self.held
         self.held |= self._frozen()
         waits = standing_by(self.day, self.held) if day.cautious else ()
         self.taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}

@@ -29,7 +29,10 @@ class Proof:
         self.day = replace(day, cautious=False, routed=day.may_mix_plants) if is_narrowed else day
         self.ranking = ranking
         self.has_holes = any(any(holes.holes(day, name)) for name in day.started)
-        self.is_exact = not (is_narrowed or self.has_holes or _has_stranded_trucks(day))
+        # On like trucks there is just one way to fill a hole as soon as possible.
+        has_choice = self.has_holes and bool(day.compiler.roster or day.may_mix_plants)
+        has_choice |= bool(day.compiler.short_of_a_pump)
+        self.is_exact = not (is_narrowed or has_choice or _has_stranded_trucks(day))
         self.found: tuple[Sequence[Decimal], Sequence[Decimal]] = (), ()
         self.late_minutes = 0
 
