@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
+from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import CompiledProblem, Feature
 from cpsched.solvers.problem.jobs import Job, Placement
 from cpsched.solvers.problem.objectives import Score, Terms, by_job
@@ -23,6 +24,16 @@ def least_breach(job: Job) -> int:
     """The minutes past `max_gap` before any plant could bring the pour's next load."""
     firsts = (source.earliest for source in job.sources if source.earliest <= source.latest)
     return max(0, min(firsts, default=job.requested) - job.requested - job.max_gap)
+
+
+def rigid_if_it_can_be(compiler: Compiler, job: Job) -> Job:
+    """A started pour whose next load uses up all its breach has no choice left about breach. It
+    is then the same as a pour that is due that much later and keeps its pace, which every
+    technique supports. Its scores differ by a constant."""
+    started = job.started
+    if not started or started.may_stop or not 0 < started.breach == least_breach(job):
+        return job
+    return compiler.rest_of(job.key, 0, (started.short, started.short), late=started.breach)
 
 
 def pace_scores(problem: CompiledProblem) -> list[Score]:

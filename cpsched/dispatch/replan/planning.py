@@ -75,7 +75,8 @@ class Replanning:
         pours = Settling(compiler, running, self.taken, self.control, request.reshuffle).settle()
         jobs = (pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
         whole = compiler.problem(jobs)
-        problem = whole.around([job for job in whole.jobs if job.key not in self.held], self.taken)
+        free = (job for job in whole.jobs if job.key not in self.held)
+        problem = whole.around([pace.rigid_if_it_can_be(compiler, j) for j in free], self.taken)
         start = {key: placed for key, placed in running.items() if key not in pours.jobs}
         start = mending.mended(compiler, problem, start | pours.schedule, running, self.hurry)
         measures = self.ranking.measures(self.day, whole)

@@ -93,14 +93,19 @@ class Compiler:
         return self._sourced(job, order, window, None)
 
     def rest_of(
-        self, key: int, breach: int | None = None, unmade: tuple[int, int] | None = None
+        self,
+        key: int,
+        breach: int | None = None,
+        unmade: tuple[int, int] | None = None,
+        late: int = 0,
     ) -> Job:
         """The rest of a started pour, with at most that `breach`, and a least and a most number of
-        loads left `unmade`. A limit that is not given is wide enough to rule out no best plan."""
+        loads left `unmade`. A limit that is not given is wide enough to rule out no best plan.
+        Its pace is counted from `late` minutes after the next load was due."""
         order = self.scenario.orders[key]
         past = self.state.started[order.id]
         last, loads = past.loads[-1], len(past.due) + past.reserve
-        soonest = past.due_at
+        soonest = past.due_at + late
         if breach is None:
             breach = max(0, self._horizon - soonest)
         least, most = unmade or (0, NEVER)
