@@ -136,9 +136,25 @@ def test_undoing_an_event_that_was_far_too_late_takes_the_time_back(shared_serve
     assert (day["plan"]["now"], served(day)) == (360, {"slab", "wall", "patio"})
 
 
+def where_it_is_about_noon():
+    return ZoneInfo(f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 12:+}")
+
+
+def test_an_event_from_ahead_of_the_clock_gets_a_note_and_upsets_nothing(
+    shared_server, api, make_day
+):
+    zone = where_it_is_about_noon()
+    today = f"date: {dt.datetime.now(zone).date()}\ntimezone: {zone}\n"
+    name = make_day(today + LIVE_DAY.replace("10:30", "15:00"))
+    down = {"at": "18:00", "kind": "down", "vehicle": "N1"}
+    (note,) = api.post(f"/v1/days/{name}/events", json=down).json()["notes"]
+    assert note.startswith("18:00 is still to come")
+    day = shared_server.settled(name)
+    assert day["now"] < 14 * 60 and served(day) == {"patio"}
+
+
 def test_a_day_that_is_today_runs_on_the_clock_of_its_zone(shared_server, api, make_day):
-    hour = dt.datetime.now(dt.UTC).hour
-    zone = ZoneInfo(f"Etc/GMT{hour - 12:+}")  # where it is about noon
+    zone = where_it_is_about_noon()
     before = dt.datetime.now(zone)
     name = make_day(f"date: {before.date()}\ntimezone: {zone}\n{LIVE_DAY}")
     events = f"/v1/days/{name}/events"
@@ -183,7 +199,7 @@ def test_an_exported_day_is_what_check_and_replan_take(api, busy_day, cli, tmp_p
     for file in files:
         file.write_bytes(api.get(f"/v1/days/{busy_day['day']}/{file.name}").content)
     assert cli("check", *files[:2]).exit_code == 0
-    again = json.loads(cli("replan", *files[:2], "--events", files[2], "--json").stdout)
+    again = json.loads(cli("replan", files[0], "--events", files[2], "--json").stdout)
     assert again["totals"]["value"] == busy_day["plan"]["totals"]["value"]
     assert again["log"] == busy_day["plan"]["log"]
 

@@ -21,7 +21,7 @@ def violations(state: State, plan: Plan, pours: Sequence[Pour]) -> Iterator[Viol
         if ("assign", name) not in told:
             yield from _assign(state, name, assigned, served.get(name))
     trucks = movements.by_truck(state, facts)
-    for event in set(movements.absences(state, trucks)).difference(plan.events):
+    for event in set(movements.absences(state, trucks, plan.now)).difference(plan.events):
         since = state.scenario.show_time(event.since)
         what = f"vehicle {event.plant}/{event.vehicle} was reported {event.kind} at {since}"
         yield Violation(rule="event", message=f"{what}, but events lacks that", time=event.since)

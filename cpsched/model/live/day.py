@@ -48,7 +48,7 @@ class LiveDay:
         self.facts = [*(load for own in self.started.values() for load in own), *self.history]
         self.waiting = self._by_order(waiting)
         trucks = movements.by_truck(state, self.facts)
-        self.events = movements.absences(state, trucks)
+        self.events = movements.absences(state, trucks, now)
         self.transfers = movements.transfers(state, plan, trucks, minute)
         self.assigns = dict(movements.assigns(state, self.facts, minute))
         self.promises = {

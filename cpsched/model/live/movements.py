@@ -31,8 +31,11 @@ def by_truck(state: State, facts: Iterable[Load]) -> ByTruck:
     return dict(found)
 
 
-def absences(state: State, facts: ByTruck) -> tuple[Event, ...]:
-    """The trucks that are or were down or late. A later ticket shows that a truck is back."""
+def absences(state: State, facts: ByTruck, now: int | None) -> tuple[Event, ...]:
+    """The trucks that are or were down or late. A later ticket shows that a truck is back.
+
+    A day on the clock may have reports from after `now`. Those wait until their time has come.
+    """
     found = []
     for key, outages in state.truck_outages().items():
         home, name = truck = underway.truck_of(state.scenario, *key)
@@ -46,6 +49,7 @@ def absences(state: State, facts: ByTruck) -> tuple[Event, ...]:
         if event.minutes and not any(_is_news(load, event.at) for load in facts.get(truck, ())):
             late = {"since": event.at, "minutes": event.minutes}
             found.append(Event(kind="late", plant=home, vehicle=name, **late))
+    found = [event for event in found if now is None or event.since <= now]
     return tuple(sorted(found, key=lambda event: (event.since, event.plant, event.vehicle)))
 
 

@@ -22,6 +22,7 @@ from cpsched.service.store.store import Store
 from cpsched.service.tasks.snapshot import Snapshot, first_state, parsed
 
 _SECONDS_FOR_A_FIRST_PLAN = 15
+_MINUTES_OF_DRIFT = 5
 
 _log = logging.getLogger(__name__)
 
@@ -136,10 +137,19 @@ class Day:
                 if basis:
                     self._accepted_at = self.revision + len(lines)
                     self.basis = basis
+                notes += self._ahead_of_the_clock(state.log[self.revision :])
                 self.state = state
                 self.log += lines
                 self._notify()
             return Appended(self.revision, list(events), len(lines), notes)
+
+    def _ahead_of_the_clock(self, events: Sequence[LiveEvent]) -> list[str]:
+        """Such an event is kept, but its sender's clock or time zone is probably wrong."""
+        latest, seconds = max(event.at for event in events), self.clock
+        if seconds is None or latest <= seconds / 60 + _MINUTES_OF_DRIFT:
+            return []
+        show = self.state.base.show_time
+        return [f"{show(latest)} is still to come: the day's clock says {show(int(seconds // 60))}"]
 
     async def publish(self, plan: PackedPlan) -> None:
         """A plan for an older revision than the present plan's is dropped.

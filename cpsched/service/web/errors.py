@@ -1,5 +1,6 @@
 """Every error as `application/problem+json` (RFC 9457)."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from http import HTTPStatus
 from typing import Any
@@ -16,9 +17,13 @@ from cpsched.solvers.parallel.worker import WorkerDied
 
 MEDIA_TYPE = "application/problem+json"
 
+_log = logging.getLogger(__name__)
+
 
 def install(app: FastAPI) -> None:
     async def handle(request: Request, error: Exception) -> Response:
+        if isinstance(error, SolverError):
+            _log.error("%s", error)
         return response_to(error)
 
     for kind in (Refusal, CpschedError, WorkerDied, HTTPException, RequestValidationError):
