@@ -127,7 +127,7 @@ def test_a_mid_size_day_gets_a_checked_plan_near_its_bound(kind):
     search(state, 0.3, bound_of(state).guide)
     outcome = Outcome(compiler.decisions(state.best), (amount(state.measures[0], state.bound),))
     plan = assemble(scenario, parse_objectives("value"), outcome)
-    assert 0.75 * float(outcome.bounds[0]) < plan.totals.value <= outcome.bounds[0]
+    assert 0.8 * float(outcome.bounds[0]) < plan.totals.value <= outcome.bounds[0]
 
 
 def test_one_seed_gives_one_plan():

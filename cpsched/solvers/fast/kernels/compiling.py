@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
-from numba.core import caching
+from numba.core import caching, codegen, compiler
 
 from cpsched.solvers.fast import kernel_cache
 
@@ -50,23 +51,48 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, sig: object, target_context: object) -> Any:
         try:
-            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            return super().load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise nearly anything
             with suppress(OSError):
-                self.flush()  # type: ignore[no-untyped-call]
+                self.flush()
             return None
 
     def save_overload(self, sig: object, data: object) -> None:
         with suppress(Exception):
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+            super().save_overload(sig, data)
 
 
 def kernel(function: Function) -> Function:
     """A compiled function for Python to call. It is cached on disk where that can be written."""
     compiled = numba.njit(**_OPTIONS)(function)
     if kernel_cache.folder():
-        compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
+        compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+class _Fragment(codegen.JITCodeLibrary):
+    """The code of a function that only kernels call. Numba would optimise and assemble it, with all
+    that it calls, and then do so again for each caller. Here that is left to the kernel."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)
+
+
+class _FragmentCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _Fragment(self.state.targetctx.codegen(), "fragment")
+        return super().define_pipelines()
 
 
 def _widening(compiled: Any) -> Any:
@@ -84,9 +110,15 @@ def _widening(compiled: Any) -> Any:
 
 def inner(function: Function) -> Function:
     """A compiled function for kernels to call. It may not allocate, so it counts no references."""
-    return cast(Function, _widening(numba.njit(**_INNER)(function)))
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def fragment(function: Function, inline: bool = False) -> Function:
+    """As `inner`, for a kernel that is made of many functions: it compiles in half the time."""
+    compiled = numba.njit(**_INNER, forceinline=inline, pipeline_class=_FragmentCompiler)(function)
+    return cast(Function, _widening(compiled))
 
 
 def inlined(function: Function) -> Function:
-    """As `inner`, for a small function whose arguments would cost more to pass than it does."""
-    return cast(Function, _widening(numba.njit(**_INNER, forceinline=True)(function)))
+    """A `fragment` that is always copied into its callers."""
+    return fragment(function, inline=True)

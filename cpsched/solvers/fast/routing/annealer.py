@@ -17,34 +17,17 @@ from cpsched.solvers.fast.workers import Steps
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.objectives import Fleet, Score, counting
 
-TUNE = {
-    "busy": 40,
-    "idle": 12,
-    "pull": 1,
-    "snug": 1,
-    "noise": 0.3,
-    "spread": 1,
-    "tries": 4,
-    "more": 0.6,
-    "ruin": 6,
-    "extra": 6,
-    "rr": 0.1,
-    "retime": 0.3,
-    "a": 0,
-    "b": 0,
-    "c": 0,
-    "d": 0,
-    "hot": 0.15,
-    "cold": 0.01,
-    "alpha": 0.5,
-    "alpha_end": 0.0,
-}
-
-_SECONDS_A_UNIT = 2e-8
+_HOT, _COLD = 0.2, 0.012
+"""A cycle's first and last heat, as shares of what a load pays."""
+_GUIDANCE = 0.4
+"""The share of the tolls that counts when a cycle begins. It falls to none."""
+_FIRST_SECONDS_A_LOAD = 2e-4
+_SECONDS_A_UNIT = 2.5e-8
 """Nominal seconds for a unit of the kernel's work."""
 _SECONDS_A_STEP = 0.01
 _SECONDS_A_LOAD_TO_OFFER = 3e-5
 _GROWTH = 3
+_LEAST_SCALE, _HIRE = 0.02, 0.3
 
 
 class Annealer:
@@ -60,14 +43,13 @@ class Annealer:
         self._blank = self.w = packed.workspace(*blending.tables(packed.day, self._measures))
         self.dials = self.w.dials[0]
         self.dials["random"] = self._random.getrandbits(64)
-        self.dials["tune"] = list(TUNE.values())[:16]
         self._figures = np.zeros((3, len(self._measures)))
         self._figures[PER_TRUCK] = [-isinstance(each, Fleet) for each in self._measures]
         self._best = loads_of(packed, {})
         self._scale, self._unoffered = 1.0, 0.0
 
     def steps(self) -> Steps:
-        length = 2e-4 * self.packed.day.loads
+        length = _FIRST_SECONDS_A_LOAD * self.packed.day.loads
         for nth in range(2**62):
             yield from self.cycle(nth, length)
             length *= _GROWTH if nth else 1
@@ -89,10 +71,8 @@ class Annealer:
                 guide, start = self._guide(), current_plan(self.w)
                 self._follow(guide, ratio)
             progress = progress if nth else 1.0
-            dials["heat"] = self._scale * TUNE["hot"] * (TUNE["cold"] / TUNE["hot"]) ** progress
-            dials["guidance"] = (self.w is not self._blank) * (
-                TUNE["alpha"] + (TUNE["alpha_end"] - TUNE["alpha"]) * progress
-            )
+            dials["heat"] = self._scale * _HOT * (_COLD / _HOT) ** progress
+            dials["guidance"] = (self.w is not self._blank) * _GUIDANCE * (1 - progress)
             work = min(_SECONDS_A_STEP, length / 20)
             anneal(self.w, start, self._figures, self._best, 1 + int(work / _SECONDS_A_UNIT))
             start, spent, self._unoffered = start[:0], spent + work, self._unoffered + work
@@ -117,24 +97,30 @@ class Annealer:
         if ratio and sum(isinstance(each, Score) for each in state.measures) > 1:
             guide = None
         weights = guide.weights if guide else weights_of(state, day, ratio or 4.0)
-        weighed = zip(weights, state.measures, state.figures, strict=True)
-        scores = [(w, m, f) for w, m, f in weighed if isinstance(m, Score)]
-        worths = [abs(sum(w * m.most(job) for w, m, _ in scores)) for job in day.jobs]
-        least = sum(abs(m.most(job)) for _, m, _ in scores[-1:] for job in day.jobs) or day.loads
-        lost = sum(w * (m.ceiling(state.problem) - f) for w, m, f in scores[-1:])
-        self._scale = max(guide.scale if guide else min(lost, least), 0.02 * least / day.loads)
-        if not guide:
-            self._scale = max(min(lost, least), 0.02 * least) / day.loads
-        required = 3 * max(worths) + 10 * self._scale
-        hire = 0.0 if isinstance(state.measures[-1], Score) else 0.3 * self._scale
-        blending.blend(self.w, [required] * len(self._served) + weights)
-        self.dials["hire"], self.dials["excess"] = hire, 100 * required
-        self.dials["minute"], self.dials["record"] = self._scale / day.trip, -np.inf
+        weighed = [
+            (w, m) for w, m in zip(weights, state.measures, strict=True) if isinstance(m, Score)
+        ]
+        self._scale = self._scale_of(guide)
+        largest = max(abs(sum(w * score.most(job) for w, score in weighed)) for job in day.jobs)
+        required = 3 * largest + 10 * self._scale
+        blending.blend(self._blank, [required] * len(self._served) + weights)
+        self.dials["hire"] = isinstance(state.measures[-1], Fleet) * _HIRE * self._scale
+        self.dials["excess"], self.dials["record"] = 100 * required, -np.inf
+        self.dials["minute"] = self._scale / day.trip
+        self.dials["coarseness"] = guide.step.bit_length() - 1 if guide else 0
+        self._blank.shifts["pool"][: len(day.outsets)] = guide.pools if guide else 0
         self.w = self._blank
         if guide:
             self.w = self.w._replace(potentials=guide.potentials, prices=guide.prices)
-        self.w.shifts["pool"][: len(day.outsets)] = guide.pools if guide else 0
-        self.dials["coarseness"] = guide.step.bit_length() - 1 if guide else 0
+
+    def _scale_of(self, guide: Guide | None) -> float:
+        """What a load pays, in the last score: by the guide, or else what the plan loses on it."""
+        day, figures = self.packed.day, zip(self.state.measures, self.state.figures, strict=True)
+        scores = [(each, figure) for each, figure in figures if isinstance(each, Score)][-1:]
+        worth = sum(abs(score.most(job)) for score, _ in scores for job in day.jobs) or day.loads
+        lost = sum(score.ceiling(day.problem) - figure for score, figure in scores)
+        paid = guide.scale if guide else min(lost, worth) / day.loads
+        return max(paid, _LEAST_SCALE * worth / day.loads)
 
     def _offer(self) -> None:
         if self.dials["found"]:

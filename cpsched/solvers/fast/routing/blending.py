@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpsched.solvers.fast.kernels.routing import records
-from cpsched.solvers.fast.kernels.routing.records import Records, Workspace
+from cpsched.solvers.fast.kernels.routing.records import FAR, Records, Workspace
 from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.problem.objectives import Measure, Score, Terms
 from cpsched.solvers.problem.portions import FINISHED
@@ -23,12 +23,12 @@ def tables(day: RoutedDay, measures: Sequence[Measure]) -> tuple[Records, Record
         rows = []
         for job in day.jobs:
             first = len(hinges)
-            hinges += [(b, a, m) for m, score in blended for a, b in score.terms[job.key].early]
+            hinges += [(b, min(a, FAR), m) for m, s in blended for a, b in s.terms[job.key].early]
             late = len(hinges)
-            hinges += [(b, a, m) for m, score in blended for a, b in score.terms[job.key].late]
+            hinges += [(b, min(a, FAR), m) for m, s in blended for a, b in s.terms[job.key].late]
             own = blended[0][1].terms[job.key] if line < len(measures) else Terms()
             within = max((score.within for _, score in blended), default=0)
-            rows.append((*_rates(own), first, late, len(hinges), min(within, records.FAR)))
+            rows.append((*_rates(own), first, late, len(hinges), min(within, FAR)))
         terms[line] = rows
     for m, score in scores:
         if score.tariffs:

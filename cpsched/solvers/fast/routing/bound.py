@@ -26,10 +26,15 @@ from cpsched.solvers.problem.objectives import Fleet, Score
 from cpsched.solvers.problem.routes import Tariff
 
 _SECONDS_AN_OPERATION = 5e-6
-_FIRST_WIDTH, _WIDTHS, _NARROWING = 0.1, 9, 3.0
+_FIRST_WIDTH, _WIDTHS, _NARROWING = 0.07, 9, 3.0
+"""The first smoothing, as a share of what a load pays; how many follow; and each one's ratio."""
 _DESCENTS, _ROUNDS = 8, 50
+"""The most descents at one width, and the evaluations in each."""
+_ENOUGH = 0.15
+"""A width is left once a descent gains less than this share of what the smoothing adds."""
+_CUT, _FIRST_PULL, _LEAST_PULL = 4, 1e-2, 1e-7
+_FEW_CELLS = 500_000
 _WEIGHTS = 5
-_CUT, _LEAST_PULL, _ENOUGH = 5, 1e-7, 0.1
 
 
 class Guide(NamedTuple):
@@ -50,7 +55,6 @@ class Bound:
     def __init__(self, state: SearchState, day: RoutedDay, resolution: Resolution) -> None:
         self.state, self.day, self.resolution = state, day, resolution
         self.guide: Guide | None = None
-        self.dual: Dual | None = None
         self._counts_trucks = isinstance(state.measures[-1], Fleet)
         self.weights, self.scale, self.width = [0.0], 1.0, 1.0
         self._most, self._pull, self._best = np.zeros(0), 0.0, np.inf
@@ -67,7 +71,7 @@ class Bound:
                 return
             before = self._best
 
-    def points(self, dual: Dual, value: float) -> float:
+    def _points(self, dual: Dual, value: float) -> float:
         """The bound on the stage that a value of the dual gives, before it is rounded down."""
         floors = sum(w * f for w, f in zip(self.weights, self.state.figures[:-1], strict=False))
         surplus, hire = value - floors + 1e-13 * abs(floors), float(dual.point[-1])
@@ -81,8 +85,7 @@ class Bound:
         self.weights, self._best = weights_of(self.state, self.day, ratio), np.inf
         dual = yield from self._write()
         yield from self._start(dual)
-        self.width, self._pull = _FIRST_WIDTH * self.scale, 1e-2
-        self._all_paths = dual.program.cells < 500_000
+        self.width, self._pull = _FIRST_WIDTH * self.scale, _FIRST_PULL
         for _ in range(_WIDTHS):
             before = self._best
             yield from self._descend(dual)
@@ -90,7 +93,6 @@ class Bound:
             if before - self._best < 0.02 * gap and self.width < 0.01 * self.scale:
                 break
             self.width /= _NARROWING
-        self.dual = dual
 
     def _write(self) -> Generator[float, None, Dual]:
         day, (pooling, step, stride, most_arcs) = self.day, self.resolution
@@ -112,7 +114,8 @@ class Bound:
         return Dual(network, stride)
 
     def _start(self, dual: Dual) -> Steps:
-        """Find the best of a few potentials that fall at one rate everywhere."""
+        """Find the best of a few potentials that fall alike at every plant, fastest when most
+        trucks are wanted."""
         day, state = self.day, self.state
         worth = float(np.abs(self._most).sum()) / day.loads or 1.0
         floors = zip(state.measures[:-1], state.figures, strict=False)
@@ -134,11 +137,11 @@ class Bound:
         """Descend at one width. Most paths are far from best, so each descent leaves those out, and
         is held near its start by a pull that grows whenever they turn out to matter."""
         whole, width = dual.program, self.width
-        value, cut = dual.value(whole, width), _CUT * width + 0.1 * self.scale
+        value, cut = dual.value(whole, width), _CUT * width + 0.05 * self.scale
         for _ in range(_DESCENTS):
-            start, before, near = dual.point, value, dual.near_best(cut)
-            if self._all_paths or 2 * near.cells > whole.cells:
-                near, self._all_paths = whole, True
+            start, before = dual.point, value
+            near = dual.near_best(cut) if whole.cells > _FEW_CELLS else whole
+            near = whole if 2 * near.cells > whole.cells else near
             pull = _LEAST_PULL if near is whole else self._pull
             yield from dual.descend(near, width, _ROUNDS * (2 if near is whole else 1), pull / cut)
             promised, value = dual.value(near, width), dual.value(whole, width)
@@ -159,7 +162,8 @@ class Bound:
                 break
 
     def _note(self, dual: Dual, value: float) -> None:
-        points = self.points(dual, value)
+        """Keep the bound of the dual's exact value, and its multipliers if they are the best."""
+        points = self._points(dual, value)
         self.state.tighten(floor(points))
         if points < self._best:
             self._best = points

@@ -31,7 +31,7 @@ class Packed:
         self.day, self.origin = day, day.origin - day.margin
         self.length = day.horizon + 2 * day.margin + 1
         self.sources: list[Source] = []
-        self._arcs: list[tuple[float, float, int, int, int]] = []
+        self._arcs: list[tuple[float, float, int, int, int, int]] = []
         self._loads: list[dict[str, int]] = []
         self._barred: list[tuple[int, int]] = []
         self.jobs = table(records.JOB, [self._job(j) for j in range(len(day.jobs))], 2)
@@ -99,6 +99,7 @@ class Packed:
         sources = sorted(job.sources, key=lambda source: source.outbound)
         most = min(job.most_loads, len(graph.arcs))
         earliest = min(source.earliest for source in sources)
+        latest = min(max(source.latest for source in sources), pour.finish_by - graph.shortest[0])
         record = {
             "source": len(self.sources),
             "sources": len(sources),
@@ -108,7 +109,7 @@ class Packed:
             "arc": len(self._arcs),
             "carriers": len(graph.arcs[0]),
             "earliest": self.at(earliest),
-            "latest": self.at(max(earliest, *(source.latest for source in sources))),
+            "latest": self.at(max(earliest, latest)),
             "requested": self.at(job.requested),
             "max_gap": min(job.max_gap, self.length),
             "split": pour.split,
@@ -138,7 +139,9 @@ class Packed:
             due[state] = loads, max(portions.quantity_left(state) / largest, loads - 1), node
         for arcs in graph.arcs:
             self._arcs += [
-                (*due[arc.left], arc.unloading, arc.spacing) if arc else (0, 0, UNFIT, 0, 0)
+                (*due[arc.left], arc.unloading, min(arc.spacing, FAR), graph.lasts(arc))
+                if arc
+                else (0, 0, UNFIT, 0, 0, 0)
                 for arc in arcs
             ]
 

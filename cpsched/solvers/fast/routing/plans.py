@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from cpsched.solvers.fast.kernels.routing.records import Records, Workspace
+from cpsched.solvers.fast.kernels.routing.records import FAR, Records, Workspace
 from cpsched.solvers.fast.routing.day import pour_of
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.problem.jobs import Placement, Schedule
@@ -28,7 +28,7 @@ def loads_of(packed: Packed, schedule: Schedule) -> Records:
             if carrier is None or not (arc := graph.arcs[graph.nodes[state]][carrier]):
                 break
             where = numbers[mode.plant], mode.shift, graph.nodes[state]
-            rows.append((*where, packed.at(arrival), arc.unloading, arc.spacing))
+            rows.append((*where, packed.at(arrival), arc.unloading, min(arc.spacing, FAR)))
             state = arc.left
         if state == FINISHED:
             plan[_DRAFTED][x : x + len(rows)] = rows

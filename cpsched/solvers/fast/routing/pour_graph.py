@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from cpsched.solvers.fast.kernels.routing.records import FAR
 from cpsched.solvers.problem.portions import FINISHED, Portion, Portions
 
 _MOST_ARCS = 20_000
@@ -19,6 +20,13 @@ class PourGraph(NamedTuple):
     arcs: list[list[Portion | None]]
     carrier_of: dict[int, int]
     complete: bool
+    shortest: list[int]
+    """For each node, the fewest minutes from its load's arrival until all loads have left."""
+
+    def lasts(self, arc: Portion) -> int:
+        """The same, if the load is that one."""
+        rest = 0 if arc.left == FINISHED else arc.spacing + self.shortest[self.nodes[arc.left]]
+        return min(max(arc.unloading, rest), FAR)
 
 
 def graph_of(portions: Portions, types: list[int]) -> PourGraph:
@@ -52,4 +60,9 @@ def _graph(portions: Portions, types: list[int], complete: bool) -> PourGraph | 
     states = sorted(found, reverse=True)
     nodes = {state: node for node, state in enumerate(states)}
     carrier_of = {each: numbers[effect(each)] for each in types}
-    return PourGraph(nodes, [found[state] for state in states], carrier_of, complete)
+    graph = PourGraph(
+        nodes, [found[each] for each in states], carrier_of, complete, [0] * len(nodes)
+    )
+    for node in reversed(range(len(nodes))):
+        graph.shortest[node] = min(map(graph.lasts, filter(None, graph.arcs[node])), default=FAR)
+    return graph

@@ -45,7 +45,8 @@ class PourTerm:
         self.travel = sum(weight * each.travel / each.per for weight, each in terms)
         self.kept = sum(weight * each.kept for weight, each in terms)
         self.added = sum(weight * each.added for weight, each in terms)
-        self.arcs = self._loose_arcs() if loose or not self.graph.complete else self._exact_arcs()
+        self._exact = self.graph.complete and not loose
+        self.arcs = self._exact_arcs() if self._exact else self._loose_arcs()
         self.cells = network.most(self.slack + network.step - 1) + 1
         self._find_ranges()
         self._ends: dict[tuple[int, int], Row] = {}
@@ -105,6 +106,10 @@ class PourTerm:
         high[0] = network.cell(max(source.latest for source in sources))
         self.depths = [{0}, *(set[int]() for _ in range(nodes - 1))]
         for node, arcs in enumerate(self.arcs):
+            if self._exact:
+                high[node] = min(
+                    high[node], network.cell(self.pour.finish_by - self.graph.shortest[node])
+                )
             for to, _, spacing, _ in arcs if low[node] <= high[node] else ():
                 if to != DONE:
                     step = network.least(spacing)

@@ -8,31 +8,38 @@ from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
 
-_MOST_RESOURCE_MINUTES = 20_000_000
-"""The search keeps a count for each minute of each resource."""
+_MOST_ENTRIES = 30_000_000
+"""In a table by resource and minute, or by plant and job, plant or shift."""
+_SECONDS_A_JOB, _SECONDS_A_ROAD, _GRACE = 3e-4, 2e-6, 0.2
 
 
 class Techniques:
-    def __init__(self, state: SearchState) -> None:
-        self.state, self.day = state, RoutedDay(state.problem)
-        day = self.day
-        self._has_work = bool(day.jobs and day.outsets)
-        minutes = (day.horizon + 2 * day.margin) * len(state.problem.resources)
-        self.can_search = self._has_work and minutes <= _MOST_RESOURCE_MINUTES
-        self._packed = Packed(day) if self.can_search else None
+    def __init__(self, state: SearchState, day: RoutedDay) -> None:
+        self.state, self.day, self._packed = state, day, Packed(day)
         self._bound: Bound | None = None
 
     def bound(self) -> Steps:
-        """Find the Lagrangian bound, unless that has been begun."""
-        if self._has_work and self._bound is None:
-            forced = self.state.control.technique == "narrowed"
-            if resolution := COARSE if forced else resolution_for(self.day):
-                self._bound = Bound(self.state, self.day, resolution)
-                yield from self._bound.steps()
+        forced = self.state.control.technique == "narrowed"
+        if resolution := COARSE if forced else resolution_for(self.day):
+            self._bound = Bound(self.state, self.day, resolution)
+            yield from self._bound.steps()
 
     def search(self, seed: int) -> Steps:
-        if self._packed:
-            yield from Annealer(self.state, self._packed, self._guide, seed).steps()
+        yield from Annealer(self.state, self._packed, self._guide, seed).steps()
 
     def _guide(self) -> Guide | None:
         return self._bound.guide if self._bound else None
+
+
+def prepare(state: SearchState) -> Techniques | None:
+    """None if there is nothing to place, or the tables would be too large. Making them cannot be
+    interrupted, so it is not begun if it would pass the deadline."""
+    problem = state.problem
+    jobs, plants = len(problem.jobs), len(problem.roads.minutes) if problem.roads else 0
+    seconds = _SECONDS_A_JOB * jobs + _SECONDS_A_ROAD * plants**2
+    entries = plants * (jobs + plants + len(problem.shifts))
+    if state.over or seconds > state.remaining + _GRACE or entries > _MOST_ENTRIES:
+        return None
+    day = RoutedDay(problem)
+    minutes = (day.horizon + 2 * day.margin) * len(problem.resources)
+    return Techniques(state, day) if day.jobs and day.outsets and minutes <= _MOST_ENTRIES else None

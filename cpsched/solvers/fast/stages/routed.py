@@ -1,6 +1,11 @@
-"""A stage in which each truck has a route of its own: how its techniques share the workers."""
+"""A stage in which each truck has a route of its own: how its techniques share the workers.
+
+Every worker searches for plans. The last one first finds the Lagrangian bound, and then gives most
+of its time to CP-SAT if that could prove the stage.
+"""
 
 from collections.abc import Callable
+from itertools import islice
 from threading import Lock
 from typing import TYPE_CHECKING
 
@@ -15,7 +20,10 @@ KERNELS = ("potentials", "routes")
 """The groups of kernels that these workers call."""
 
 _FORCED = ("prices", "branching", "narrowed")
+"""With one of these, the bound and the search go first, and CP-SAT closes what they leave."""
 _WORK_WHEN_FORCED = 0.02
+_MOST_LOADS_OFTEN_PROVED = 40
+_MOST_LOADS_TO_DECOMPOSE_FIRST = 100
 
 
 def workers(state: SearchState) -> Callable[[int], Steps]:
@@ -28,27 +36,31 @@ class RoutedStage:
         self._techniques: Techniques | None = None
 
     def worker(self, nth: int) -> Steps:
-        from cpsched.solvers.fast.routing.techniques import Techniques
-
         state, seed = self.state, self.state.control.seed * 1009 + nth
-        with self._lock:
-            techniques = self._techniques = self._techniques or Techniques(state)
-        proves = nth == state.control.workers - 1
-        if proves and state.control.technique in _FORCED:
-            yield from techniques.bound()
-            yield from for_work(_WORK_WHEN_FORCED, techniques.search(seed))
-        elif proves and nth:
-            yield from techniques.bound()
-        yield from mixed(
-            (1, techniques.search(seed)),
-            (2 * (state.control.workers == 1), techniques.bound()),
-            (3 * proves, later(0.1, self._exact())),
-            (not techniques.can_search, neighbourhoods.steps(state, seed)),
-        )
+        techniques, exact = self._shared(), whole.steps(state, 0.3)
+        search = techniques.search(seed) if techniques else neighbourhoods.steps(state, seed)
+        if nth < state.control.workers - 1:
+            yield from search
+            return
+        bound = techniques.bound() if techniques else iter(())
+        if state.control.technique in _FORCED:
+            yield from bound
+            yield from for_work(_WORK_WHEN_FORCED, search)
+        elif nth:
+            if state.problem.loads <= _MOST_LOADS_TO_DECOMPOSE_FIRST and pooled.suits(state):
+                yield from islice(exact, 1)
+            yield from bound
+        yield from mixed((1, search), (2, bound), (self._exact_share(), later(0.2, exact)))
 
-    def _exact(self) -> Steps:
-        """CP-SAT's models of the whole stage, where they suit it."""
-        if pooled.suits(self.state):
-            yield from pooled.steps(self.state, 0.6)
-        if whole.suits(self.state):
-            yield from whole.steps(self.state, 0.3)
+    def _shared(self) -> "Techniques | None":
+        from cpsched.solvers.fast.routing.techniques import prepare
+
+        with self._lock:
+            self._techniques = self._techniques or prepare(self.state)
+            return self._techniques
+
+    def _exact_share(self) -> float:
+        state = self.state
+        if pooled.suits(state):
+            return 6
+        return whole.suits(state) * (2 if state.problem.loads <= _MOST_LOADS_OFTEN_PROVED else 0.2)

@@ -3,7 +3,7 @@ one restriction: a truck takes the quickest way from a site to its next plant.""
 
 import numpy as np
 
-from cpsched.solvers.fast.kernels.compiling import inlined, inner
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined
 from cpsched.solvers.fast.kernels.routing.records import FAR, UNDRIVABLE, Record, Workspace
 
 
@@ -47,7 +47,7 @@ def link_cost(w: Workspace, measure: int, site: int, way: Record, transfer: floa
     return float(travel * way.back + transfer * (way.minutes - way.back))
 
 
-@inner
+@fragment
 def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
     """The cost and the toll of shift s's route. Notes its begin, its end and its breaks."""
     shift, tariff = w.shifts[s], w.tariffs[measure, s]
@@ -116,7 +116,7 @@ def change_gain(terms: Record, load: Record, plant: int, arrival: int) -> float:
     return terms.kept if load.planned_plant == plant and load.planned_at == arrival else 0.0
 
 
-@inner
+@fragment
 def worth(w: Workspace, j: int, measure: int) -> tuple[float, float]:
     """The gain and the toll of job j's loads. The drives back are counted with the routes."""
     job, terms = w.jobs[j], w.terms[measure, j]

@@ -1,6 +1,6 @@
 """Changing a plan in place. What a move touches is saved first, so that it can be undone."""
 
-from cpsched.solvers.fast.kernels.compiling import inlined, inner
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined
 from cpsched.solvers.fast.kernels.routing.driving import drive, is_barred, pump_span, worth
 from cpsched.solvers.fast.kernels.routing.records import (
     FAR,
@@ -19,7 +19,7 @@ def blend(w: Workspace) -> int:
     return len(w.terms) - 1
 
 
-@inlined
+@fragment
 def touch_job(w: Workspace, j: int) -> None:
     job, dials = w.jobs[j], w.dials[0]
     if not job.touched:
@@ -30,7 +30,7 @@ def touch_job(w: Workspace, j: int) -> None:
         job.touched, dials.jobs_touched = 1, dials.jobs_touched + 1
 
 
-@inlined
+@fragment
 def touch_shift(w: Workspace, s: int) -> None:
     shift, dials, saved = w.shifts[s], w.dials[0], len(w.shifts) // 2 + s
     if not shift.touched:
@@ -52,7 +52,7 @@ def set_count(w: Workspace, shift: Record, count: int) -> None:
         w.dials[0].trucks += int(worked + change > 0) - int(worked > 0)
 
 
-@inner
+@fragment
 def hold(w: Workspace, j: int, holding: bool) -> bool:
     """Book the job's bays and pump, or give them back. Returns whether none is overbooked."""
     job, least = w.jobs[j], 0
@@ -90,7 +90,7 @@ def review(w: Workspace, s: int) -> bool:
     return bool(shift.cost < UNDRIVABLE)
 
 
-@inner
+@fragment
 def lift(w: Workspace, j: int) -> None:
     """Take a job out of the plan."""
     job = w.jobs[j]
@@ -106,7 +106,7 @@ def lift(w: Workspace, j: int) -> None:
     job.count, job.gain, job.toll = 0, 0.0, 0.0
 
 
-@inner
+@fragment
 def lay(w: Workspace, j: int, count: int) -> bool:
     """Put the first line of `drafts` on its routes as job j, unless a route would be too long.
     Nothing is booked or reviewed."""
@@ -142,25 +142,24 @@ def in_window(w: Workspace, x: int, arrival: int) -> bool:
     return bool(source.ready <= arrival <= min(source.last, job.finish_by - load.unloading))
 
 
-@inner
+@fragment
 def confirm(w: Workspace, j: int) -> bool:
     """Book and value a job whose loads are on their routes. Returns whether all rules hold."""
     job = w.jobs[j]
-    for x in range(job.load, job.load + job.count):
-        load = w.loads[x]
-        if not in_window(w, x, load.arrival) or is_barred(w, w.sources[load.source], load.arrival):
-            return False
     fits = hold(w, j, True)
     for x in range(job.load, job.load + job.count):
-        fits = fits and review(w, w.loads[x].shift)
-    if fits:
-        job.gain, job.toll = worth(w, j, blend(w))
+        load = w.loads[x]
+        fits &= in_window(w, x, load.arrival) and not is_barred(
+            w, w.sources[load.source], load.arrival
+        )
+        fits &= review(w, load.shift)
+    job.gain, job.toll = worth(w, j, blend(w))
     return fits
 
 
-@inner
+@fragment
 def changes(w: Workspace) -> tuple[float, float]:
-    """What the move has added to the plan's value, and to its tolls and its excess of trucks."""
+    """What the move has added to the plan's value, and to its tolls and penalties."""
     dials = w.dials[0]
     value, toll = -dials.hire * (dials.trucks - dials.trucks_before), 0.0
     for n in range(dials.jobs_touched):
@@ -175,7 +174,7 @@ def changes(w: Workspace) -> tuple[float, float]:
     return value, dials.guidance * toll + dials.excess * over
 
 
-@inner
+@fragment
 def keep(w: Workspace) -> None:
     dials = w.dials[0]
     for n in range(dials.jobs_touched):
@@ -185,7 +184,7 @@ def keep(w: Workspace) -> None:
     dials.jobs_touched, dials.shifts_touched, dials.trucks_before = 0, 0, dials.trucks
 
 
-@inner
+@fragment
 def undo(w: Workspace) -> None:
     dials = w.dials[0]
     for n in range(dials.jobs_touched):

@@ -1,6 +1,6 @@
 """The gaps in the trucks' routes that have room for one of a job's loads, and what each costs."""
 
-from cpsched.solvers.fast.kernels.compiling import inlined, inner
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined
 from cpsched.solvers.fast.kernels.routing.driving import (
     after_break,
     link_cost,
@@ -8,6 +8,7 @@ from cpsched.solvers.fast.kernels.routing.driving import (
     uniform,
 )
 from cpsched.solvers.fast.kernels.routing.journal import blend
+from cpsched.solvers.fast.kernels.routing.pushing import leeway
 from cpsched.solvers.fast.kernels.routing.records import (
     BREAK_AFTER,
     BREAK_BEFORE,
@@ -18,6 +19,9 @@ from cpsched.solvers.fast.kernels.routing.records import (
     Record,
     Workspace,
 )
+
+_BUSY_SHIFTS, _IDLE_SHIFTS = 40, 12
+"""How many are looked at for one load. A larger pour gets more."""
 
 
 @inlined
@@ -31,9 +35,10 @@ def _leave_for_break(shift: Record, way: Record, due: int) -> int:
 
 
 @inlined
-def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
-    """Add the openings of one gap. Its neighbours are taken to yield by `give` minutes."""
-    job, source, shift, dials = w.jobs[j], w.sources[r], w.shifts[s], w.dials[0]
+def _ends(w: Workspace, s: int, gap: int) -> tuple[int, int, int, int, int]:
+    """The site at which a gap begins, when the truck is idle there and when it may set out; and
+    the plant at which the gap ends, and when."""
+    shift = w.shifts[s]
     site, idle_from, done, onto, due = (
         shift.site,
         shift.idle_from,
@@ -46,21 +51,17 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
         site, idle_from, done = before.site, before.done, before.done
     if gap < shift.count:
         onto, due = w.loads[w.routes[s, gap]].plant, w.loads[w.routes[s, gap]].since
+    return site, idle_from, done, onto, due
+
+
+@fragment
+def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tuple[float, float]:
+    """An opening's `cost` and `again`, for a load that comes at about that time."""
+    source, shift, dials = w.sources[r], w.shifts[s], w.dials[0]
+    site, _, done, onto, due = _ends(w, s, gap)
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
-    ahead, onward = into.minutes + source.held, job.wash + out.minutes
-    earliest = max(done + ahead - (give if gap else 0), source.ready, job.earliest)
-    leave_by = min(due - onward + (0 if last else give), job.finish_by)
-    longest = job.shelf_life - source.lead
-    if first and last:
-        longest = min(longest, shift.longest - ahead - onward)
-    elif first:
-        earliest = max(earliest, shift.end - shift.longest + ahead)
-    elif last:
-        leave_by = min(leave_by, shift.begin + shift.longest - onward)
-    if earliest + job.quickest > leave_by or earliest > source.last or longest < job.quickest:
-        return
-
+    ahead, onward = into.minutes + source.held, w.jobs[j].wash + out.minutes
     m, tariff, direct = blend(w), w.tariffs[blend(w), s], w.ways[shift.roams, site, onto]
     loaded, own = w.terms[m, j].travel * source.driving, 1.0 - dials.guidance
     cost = loaded + link_cost(w, m, j, out, tariff.transfer)
@@ -78,14 +79,40 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
         toll = potential(w, shift.pool, onto, done + direct.minutes)
         toll -= potential(w, shift.pool, source.plant, done + into.minutes)
     if first:
-        start = min(max(job.requested, earliest), leave_by) - source.held
+        start = arrival - source.held
         toll = potential(w, shift.pool, shift.home, start - into.minutes)
         toll -= potential(w, shift.pool, source.plant, start)
         if not last:
             toll += potential(w, shift.pool, onto, due)
             toll -= potential(w, shift.pool, shift.home, shift.begin)
     again = loaded + link_cost(w, m, j, w.ways[shift.roams, j, source.plant], tariff.transfer)
+    return cost + dials.guidance * toll, again
 
+
+@fragment
+def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
+    """Add the openings of one gap. Its neighbours are taken to yield by `give` minutes."""
+    job, source, shift, dials = w.jobs[j], w.sources[r], w.shifts[s], w.dials[0]
+    site, idle_from, done, onto, due = _ends(w, s, gap)
+    into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
+    first, last = gap == 0 and shift.began == FAR, gap == shift.count
+    ahead, onward = into.minutes + source.held, job.wash + out.minutes
+    sooner = min(give, leeway(w, w.routes[s, gap - 1], -1)) if give and gap else 0
+    later = min(give, leeway(w, w.routes[s, gap], 1)) if give and not last else 0
+    earliest = max(done + ahead - sooner, source.ready, job.earliest)
+    leave_by = min(due - onward + later, job.finish_by)
+    longest = job.shelf_life - source.lead
+    if first and last:
+        longest = min(longest, shift.longest - ahead - onward)
+    elif first:
+        earliest = max(earliest, shift.end - shift.longest + ahead)
+    elif last:
+        leave_by = min(leave_by, shift.begin + shift.longest - onward)
+    if earliest + job.quickest > leave_by or earliest > source.last or longest < job.quickest:
+        return
+
+    cost, again = _costs(w, j, r, s, gap, min(max(job.requested, earliest), leave_by))
+    minute = (1.0 - dials.guidance) * w.tariffs[blend(w), s].minute
     owed = shift.pause and (shift.rests == 0 or (shift.rests == 1 and shift.rest_gap == gap))
     for pause in range(BREAK_BEFORE if owed else NO_BREAK, BREAK_AFTER + 1 if owed else 1):
         low, high = earliest, leave_by
@@ -103,16 +130,18 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
             new.shift, new.gap, new.source, new.carrier = s, gap, r, w.carriers[j, shift.type]
             new.earliest, new.leave_by, new.longest, new.pause = low, high, longest, pause
             new.onward, new.next_plant, new.again = onward, onto, again
-            new.cost = cost + dials.guidance * toll
+            new.clear_from, new.clear_until = done + ahead, due - onward
+            new.cost = cost
             new.per_arrival, new.per_leave = -minute if first else 0.0, minute if last else 0.0
 
 
-@inner
-def gather(w: Workspace, j: int, r: int, give: int) -> None:
+@fragment
+def gather(w: Workspace, j: int, r: int) -> None:
     """Add the openings for job j's loads from source r, on the trucks whose homes are nearest."""
     job, source, dials = w.jobs[j], w.sources[r], w.dials[0]
+    give = dials.give
     soonest = max(job.earliest, source.ready) + job.quickest + job.wash - give
-    busy, idle = int(dials.tune[0]) + 3 * job.fewest, int(dials.tune[1]) + 2 * job.fewest
+    busy, idle = _BUSY_SHIFTS + 3 * job.fewest, _IDLE_SHIFTS + 2 * job.fewest
     looked = 0
     for n in range(w.near_shifts.shape[1]):
         s = w.near_shifts[source.plant, n]

@@ -5,7 +5,7 @@ A row may not rise, and a price may not be negative. Neighbouring knots that are
 the gradient would not part, move as one (a two-metric projection; pool adjacent violators).
 """
 
-from cpsched.solvers.fast.kernels.compiling import inner, kernel
+from cpsched.solvers.fast.kernels.compiling import fragment, kernel
 from cpsched.solvers.fast.kernels.layout import Floats, Ints
 from cpsched.solvers.fast.kernels.routing.programs import TIMES, evaluate
 
@@ -38,7 +38,7 @@ def spread(shape: Ints, x: Floats, v: Floats) -> None:
     v[at] = x[len(x) - 1]
 
 
-@inner
+@fragment
 def _collect(shape: Ints, flow: Floats, capacity: Floats, slope: Floats) -> None:
     """The gradient, from the flows through the cells that `spread` wrote. They are set to 0."""
     cells, knots, stride, at = shape[CELLS], shape[KNOTS], shape[STRIDE], shape[BASE]
@@ -62,7 +62,7 @@ def _collect(shape: Ints, flow: Floats, capacity: Floats, slope: Floats) -> None
     slope[len(slope) - 1], flow[at] = flow[at] + capacity[len(capacity) - 1], 0.0
 
 
-@inner
+@fragment
 def _isotonic(x: Floats, since: int, until: int, sums: Floats, counts: Floats) -> None:
     """Replace a stretch by the nearest one that never rises."""
     top = 0
@@ -78,7 +78,7 @@ def _isotonic(x: Floats, since: int, until: int, sums: Floats, counts: Floats) -
             x[since], since = mean, since + 1
 
 
-@inner
+@fragment
 def _onto_face(x: Floats, tied: Floats, first_price: int) -> None:
     """Average the knots that are tied to the next, and zero the prices that are held at 0."""
     since, total = 0, 0.0
@@ -93,7 +93,7 @@ def _onto_face(x: Floats, tied: Floats, first_price: int) -> None:
         x[i] *= 1.0 - tied[i]
 
 
-@inner
+@fragment
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -101,13 +101,13 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@inner
+@fragment
 def _add(to: Floats, times: float, a: Floats) -> None:
     for i in range(len(to)):
         to[i] += times * a[i]
 
 
-@inner
+@fragment
 def _find_way(shape: Ints, vectors: Floats, status: Floats) -> None:
     """Decide which variables are tied, and find the quasi-Newton direction that keeps them so."""
     x, slope, way, tied = vectors[POINT], vectors[SLOPE], vectors[WAY], vectors[TIED]
@@ -138,7 +138,7 @@ def _find_way(shape: Ints, vectors: Floats, status: Floats) -> None:
     _onto_face(way, tied, first_price)
 
 
-@inner
+@fragment
 def _remember(vectors: Floats, status: Floats, first_price: int) -> None:
     """Store the move to the trial point, and the change of gradient."""
     k = int(status[STORED]) % MEMORY

@@ -12,7 +12,7 @@ from math import sqrt
 
 import numpy as np
 
-from cpsched.solvers.fast.kernels.compiling import inlined, inner, kernel
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined, kernel
 from cpsched.solvers.fast.kernels.layout import Floats, Ints
 
 NOTHING = -1e30
@@ -31,7 +31,7 @@ def _smooth_max(x: float, y: float, width: float, curve: float) -> float:
     return max(x, y) + close * close * curve
 
 
-@inner
+@fragment
 def _forward(
     operations: Ints, constants: Floats, v: Floats, since: int, until: int, width: float
 ) -> None:
@@ -50,7 +50,7 @@ def _forward(
                 v[out + i] = _smooth_max(v[other + i], new, width, curve)
 
 
-@inner
+@fragment
 def _backward(
     operations: Ints,
     constants: Floats,
@@ -88,7 +88,7 @@ def _backward(
             flow[other + i] += whole
 
 
-@inner
+@fragment
 def _clear(operations: Ints, v: Floats, flow: Floats, since: int, until: int) -> None:
     for n in range(since, until):
         out = _index(operations[n, OUT])
@@ -124,7 +124,7 @@ def evaluate(
     _clear(operations, v, flow, 0, shared)
 
 
-@inner
+@fragment
 def _trim(
     operations: Ints, constants: Floats, v: Floats, room: Floats, since: int, until: int, kept: Ints
 ) -> None:

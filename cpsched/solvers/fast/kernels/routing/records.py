@@ -38,9 +38,9 @@ JOB = _record(
 
 SOURCE = _record("plant held lead driving bay making ready earliest latest last barred barred_end")
 
-ARC = _record("to unloading spacing", "loads_left share_left")
+ARC = _record("to unloading spacing lasts", "loads_left share_left")
 """One load of a pour, from a node on one carrier. What it leaves due is given as a whole number
-of the largest loads, and as a fraction."""
+of the largest loads, and as a fraction. From its arrival the pour `lasts` at least so long."""
 
 LOAD = _record(
     "job site source shift node arrival unloading spacing plant since done planned_plant planned_at"
@@ -65,11 +65,13 @@ TARIFF = _record("", "fixed minute transfer unused")
 """`unused` is the shift's cost with no trips but its booked ones."""
 
 OPENING = _record(
-    "shift gap source carrier earliest leave_by longest onward next_plant pause",
+    "shift gap source carrier earliest leave_by longest onward next_plant pause "
+    "clear_from clear_until",
     "cost again per_arrival per_leave",
 )
 """Room for a load in a gap. It arrives from `earliest`, unloads for at most `longest`, and is at
-`next_plant` `onward` minutes after it leaves. `again` replaces `cost` for a second load."""
+`next_plant` `onward` minutes after it leaves. `again` replaces `cost` for a second load.
+One that arrives from `clear_from` and leaves by `clear_until` pushes no other."""
 
 DRAFT = _record("opening source shift node arrival latest unloading spacing")
 """A load of a pour that is being tried. It could be put off until `latest`."""
@@ -78,12 +80,13 @@ DIALS = np.dtype(
     [("random", "u8"), ("work", "i8"), ("tries", "i8")]
     + [(name, "f8") for name in ("heat", "guidance", "hire", "excess", "minute", "value", "record")]
     + [(name, "i8") for name in ("most_trucks", "trucks", "trucks_before", "coarseness", "found")]
-    + [(name, "i8") for name in ("jobs_touched", "shifts_touched", "openings")]
-    + [("tune", "f8", 16)]
+    + [(name, "i8") for name in ("jobs_touched", "shifts_touched", "openings", "pushed", "give")]
+    + [(name, "f8") for name in ("unit", "whole", "pull", "snug", "noise")]
 )
 """`guidance` is the share of the tolls that counts. A truck costs `hire`, and `excess` more past
 `most_trucks`. `minute` is about what a truck's minute is worth. `value` is the plan's blended
-score, and only a plan whose value is over `record` is compared with the best."""
+score, and only a plan whose value is over `record` is compared with the best. Loads that are in the
+way may be pushed by `give` minutes. The last five are the style of a try, as `drafting` says."""
 
 
 class Workspace(NamedTuple):
@@ -116,5 +119,5 @@ class Workspace(NamedTuple):
     lists: Records
 
 
-TOUCHED_JOBS, TOUCHED_SHIFTS, WAITING, PUSHED, SHIFTS_WORKED, IDLE_SEEN = range(6)
-LISTS = 6
+TOUCHED_JOBS, TOUCHED_SHIFTS, WAITING, PUSHED, PUSHED_BY, SHIFTS_WORKED, IDLE_SEEN = range(7)
+LISTS = 7

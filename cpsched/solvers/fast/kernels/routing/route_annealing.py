@@ -2,7 +2,7 @@
 
 from math import log
 
-from cpsched.solvers.fast.kernels.compiling import inner, kernel
+from cpsched.solvers.fast.kernels.compiling import fragment, kernel
 from cpsched.solvers.fast.kernels.layout import Floats
 from cpsched.solvers.fast.kernels.routing.driving import below, drive, uniform, worth
 from cpsched.solvers.fast.kernels.routing.journal import (
@@ -16,6 +16,7 @@ from cpsched.solvers.fast.kernels.routing.journal import (
     undo,
 )
 from cpsched.solvers.fast.kernels.routing.records import UNDRIVABLE, Records, Workspace
+from cpsched.solvers.fast.kernels.routing.references import by_reference
 from cpsched.solvers.fast.kernels.routing.route_moves import (
     cross_exchange,
     retime,
@@ -24,9 +25,11 @@ from cpsched.solvers.fast.kernels.routing.route_moves import (
 
 BEST, NEW, PER_TRUCK = range(3)
 """Lines of `figures`: each measure's points in the best plan, in this one, and for a truck."""
+_RUINS, _RETIMINGS = 0.12, 0.3
+"""Shares of the moves. The rest are cross-exchanges."""
 
 
-@inner
+@fragment
 def _total(w: Workspace, measure: int) -> float:
     total = 0.0
     for j in range(len(w.jobs) // 2):
@@ -36,7 +39,7 @@ def _total(w: Workspace, measure: int) -> float:
     return total
 
 
-@inner
+@fragment
 def _note_if_best(w: Workspace, figures: Floats, best: Records) -> None:
     """Copy the plan to `best` if no floor is lower in it and some figure is higher."""
     dials, better = w.dials[0], False
@@ -56,7 +59,7 @@ def _note_if_best(w: Workspace, figures: Floats, best: Records) -> None:
                 best[x].shift = -1
 
 
-@inner
+@fragment
 def _load(w: Workspace, plan: Records) -> None:
     """Replace the plan by `plan`, less the jobs on any route that cannot be driven here."""
     jobs, shifts = len(w.jobs) // 2, len(w.shifts) // 2
@@ -92,29 +95,26 @@ def _load(w: Workspace, plan: Records) -> None:
     w.dials[0].value = _total(w, blend(w)) - w.dials[0].hire * w.dials[0].trucks
 
 
-@kernel
-def anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
-    """Make moves for so much work at the dials' heat, from `start` unless that is empty.
-
-    Plans are arrays of loads, in which one that is not made has no shift.
-    """
+@fragment
+def _anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
     dials, jobs = w.dials[0], len(w.jobs) // 2
     if len(start):
         _load(w, start)
     dials.work, next_look = 0, 0
     while dials.work < work:
         j, kind = below(dials, jobs), uniform(dials)
+        least = dials.heat * log(uniform(dials) + 1e-300)
         dials.work += 3
-        if kind < dials.tune[10]:
-            valid = w.jobs[j].sources > 0 and ruin_and_recreate(w, j)
+        if kind < _RUINS:
+            valid = ruin_and_recreate(w, j, least)
         elif w.jobs[j].count == 0:
             continue
-        elif kind < dials.tune[10] + dials.tune[11]:
+        elif kind < _RUINS + _RETIMINGS:
             valid = retime(w, j)
         else:
             valid = cross_exchange(w, j)
         value, penalty = changes(w) if valid else (-UNDRIVABLE, 0.0)
-        if not valid or value - penalty < dials.heat * log(uniform(dials) + 1e-300):
+        if not valid or value - penalty < least:
             undo(w)
             continue
         keep(w)
@@ -124,3 +124,12 @@ def anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: i
             next_look = dials.work + 30 * max(0, len(best) - 500)
     if dials.value > dials.record:
         _note_if_best(w, figures, best)
+
+
+@kernel
+def anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
+    """Make moves for so much work at the dials' heat, from `start` unless that is empty.
+
+    Plans are arrays of loads, in which one that is not made has no shift.
+    """
+    _anneal(by_reference(w), start, figures, best, work)

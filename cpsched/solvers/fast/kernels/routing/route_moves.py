@@ -1,11 +1,10 @@
 """The moves of the search for routes. Each returns whether the plan that it leaves may be kept."""
 
-from cpsched.solvers.fast.kernels.compiling import inlined, inner
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined
 from cpsched.solvers.fast.kernels.routing.driving import below, uniform
 from cpsched.solvers.fast.kernels.routing.journal import (
-    confirm,
-    hold,
-    in_window,
+    blend,
+    changes,
     lift,
     position,
     review,
@@ -13,16 +12,15 @@ from cpsched.solvers.fast.kernels.routing.journal import (
     touch_job,
     touch_shift,
 )
+from cpsched.solvers.fast.kernels.routing.pushing import confirm_pushed, propagate, push
 from cpsched.solvers.fast.kernels.routing.records import (
-    FAR,
-    PUSHED,
-    TOUCHED_JOBS,
     WAITING,
     Workspace,
 )
 from cpsched.solvers.fast.kernels.routing.recreating import insert
 
-_MOST_PUSHES = 60
+_MOST_RUINED, _DRAWS_OF_UNSERVED = 5, 6
+_LONGEST_GIVE = 15
 
 
 @inlined
@@ -36,11 +34,11 @@ def _neighbour(w: Workspace, j: int) -> int:
     return int(w.near_jobs[j, int(uniform(w.dials[0]) ** 2 * w.near_jobs.shape[1])])
 
 
-@inner
+@fragment
 def _ruin(w: Workspace, seed: int) -> int:
     """Take out jobs around the seed, and list them as `WAITING`. Returns how many."""
     dials, waiting = w.dials[0], w.lists[WAITING]
-    waiting[0], count, wanted = seed, 1, 1 + int(uniform(dials) * dials.tune[8])
+    waiting[0], count, wanted = seed, 1, 1 + int(uniform(dials) * _MOST_RUINED)
     touch_job(w, seed)
     along_routes = uniform(dials)
     if w.jobs[seed].count and uniform(dials) < (0.5 if dials.trucks > dials.most_trucks else 0.03):
@@ -66,24 +64,43 @@ def _ruin(w: Workspace, seed: int) -> int:
     return count
 
 
-@inner
-def ruin_and_recreate(w: Workspace, seed: int) -> bool:
-    """Take out some neighbouring jobs, and put them and unserved neighbours back in some order."""
+@inlined
+def _most(w: Workspace, j: int) -> float:
+    terms = w.terms[blend(w), j]
+    return float(max(0.0, terms.base + terms.on_time + terms.kept * w.jobs[j].most))
+
+
+@fragment
+def ruin_and_recreate(w: Workspace, seed: int, least: float) -> bool:
+    """Take out some neighbouring jobs, and put them and unserved neighbours back in some order.
+    The move is given up once it could not gain the `least` that would be accepted."""
     dials, waiting, is_new = w.dials[0], w.lists[WAITING], w.jobs[seed].count == 0
     count = _ruin(w, seed)
-    for _ in range(int(dials.tune[9])):
+    for _ in range(_DRAWS_OF_UNSERVED):
         j = _neighbour(w, seed)
-        if not w.jobs[j].count and not w.jobs[j].touched and w.jobs[j].sources:
+        if not w.jobs[j].count and not w.jobs[j].touched:
             touch_job(w, j)
             waiting[count], count = j, count + 1
-    by_size = uniform(dials) < 0.5
+    by_size, hope = uniform(dials) < 0.5, 0.0
+    dials.give = int(uniform(dials) * _LONGEST_GIVE) if uniform(dials) < 0.6 else 0
+    for n in range(count):
+        hope += _most(w, waiting[n])
     for n in range(count):
         pick = n if is_new and n == 0 else n + below(dials, count - n)
         if by_size and not (is_new and n == 0):
             other = n + below(dials, count - n)
             pick = other if w.jobs[waiting[other]].fewest > w.jobs[waiting[pick]].fewest else pick
         waiting[n], waiting[pick] = waiting[pick], waiting[n]
-        insert(w, waiting[n], -1e29 if uniform(dials) < 0.05 else -dials.heat)
+        least_gain = -1e29 if uniform(dials) < 0.05 else -dials.heat
+        placed = insert(w, waiting[n], least_gain)
+        if not placed and dials.pushed:  # the loads in its way would not move
+            give, dials.give = dials.give, 0
+            placed, dials.give = insert(w, waiting[n], least_gain), give
+        hope -= _most(w, waiting[n])
+        if not placed:
+            value, penalty = changes(w)
+            if value - penalty + hope < least or (is_new and n == 0):
+                return False
     return True
 
 
@@ -128,7 +145,7 @@ def _splice(w: Workspace, s: int, a: int, b: int, other: int, c: int, d: int) ->
     set_count(w, w.shifts[s], w.shifts[saved + s].count + (d - c) - (b - a))
 
 
-@inner
+@fragment
 def cross_exchange(w: Workspace, j: int) -> bool:
     """Two trucks swap stretches of their days, with every load at its time. The stretches may be
     tails (2-opt*), whole days or single loads, and one may be empty."""
@@ -168,52 +185,7 @@ def cross_exchange(w: Workspace, j: int) -> bool:
     return review(w, one) and review(w, two)
 
 
-@inlined
-def _move(w: Workspace, x: int, by: int, pushed: int) -> int:
-    """Move load x by so many minutes and list it as `PUSHED`. Returns the length of that list,
-    or FAR if the load cannot move."""
-    load = w.loads[x]
-    if pushed >= _MOST_PUSHES or load.job < 0 or not in_window(w, x, load.arrival + by):
-        return FAR
-    touch_job(w, load.job)
-    if w.jobs[load.job].holding:
-        hold(w, load.job, False)
-    touch_shift(w, load.shift)
-    load.arrival, load.since, load.done = load.arrival + by, load.since + by, load.done + by
-    w.lists[PUSHED, pushed] = x
-    return pushed + 1
-
-
-@inner
-def _propagate(w: Workspace, pushed: int, way: int) -> bool:
-    """Push the loads that the `PUSHED` ones run into, in their pours and on their trucks: later if
-    `way` is 1, and sooner if it is -1."""
-    n = 0
-    while n < pushed < FAR:
-        x = w.lists[PUSHED, n]
-        load, n = w.loads[x], n + 1
-        job, shift = w.jobs[load.job], w.shifts[load.shift]
-        w.dials[0].work += 4
-        for side in range(-1, 2, 2):
-            if job.load <= x + side < job.load + job.count:
-                earlier, later = w.loads[min(x, x + side)], w.loads[max(x, x + side)]
-                gap = later.arrival - earlier.arrival - earlier.spacing
-                over = -gap if side == way else gap - job.max_gap
-                if over > 0:
-                    pushed = _move(w, x + side, way * over, pushed)
-        at = position(w, x) + way
-        if 0 <= at < shift.count:
-            y = w.routes[load.shift, at]
-            earlier, later = (load, w.loads[y]) if way > 0 else (w.loads[y], load)
-            over = (
-                earlier.done + w.ways[shift.roams, earlier.site, later.plant].minutes - later.since
-            )
-            if over > 0:
-                pushed = _move(w, y, way * over, pushed)
-    return pushed < FAR
-
-
-@inner
+@fragment
 def retime(w: Workspace, j: int) -> bool:
     """Move a pour, or some of its loads, a little, with every load that they push along."""
     job, dials = w.jobs[j], w.dials[0]
@@ -223,10 +195,8 @@ def retime(w: Workspace, j: int) -> bool:
         since = _any_load(w, j)
     elif kind < 0.5:
         until = _any_load(w, j) + 1
-    pushed = 0
+    dials.pushed = 0
     for x in range(since, until):
-        pushed = _move(w, x, way * by, pushed)
-    fits = _propagate(w, pushed, way)
-    for n in range(dials.jobs_touched):
-        fits = fits and confirm(w, w.lists[TOUCHED_JOBS, n])
-    return fits
+        if not push(w, x, way * by):
+            return False
+    return propagate(w, 0, way) and confirm_pushed(w)
