@@ -1,9 +1,9 @@
 """Compare the three policies of `simulate` on real days, with orders released as they really were.
 
-    python benchmarks/policies.py DATA/quebec DATA/quebec-fleet
+    python benchmarks/policies.py DATA/quebec DATA/quebec DATA/quebec-fleet
 
-The first folder holds DAY.yaml, a scenario, and DAY.csv, whose `order` and `release_min` columns
-say when each order came in. Any other folder holds more scenarios for the same days.
+The first folder holds DAY.csv, whose `order` and `release_min` columns say when each order came
+in. The others hold the scenarios to play, as DAY.yaml.
 """
 
 import argparse
@@ -46,6 +46,7 @@ def row(name: str, day: Scenario, result: Simulation) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("releases", type=Path)
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--days", default="*", help="a pattern for the days' names")
     parser.add_argument("--runs", type=int, default=10)
@@ -56,7 +57,7 @@ def main() -> None:
     print(HEADER, "| --- " * (HEADER.count("|") - 1) + "|", sep="\n")
     for folder in options.folders:
         for path in sorted(folder.glob(f"{options.days}.yaml")):
-            day = as_released(path, options.folders[0] / f"{path.stem}.csv")
+            day = as_released(path, options.releases / f"{path.stem}.csv")
             result = cpsched.simulate(
                 day,
                 runs=options.runs,
