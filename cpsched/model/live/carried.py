@@ -12,8 +12,8 @@ from pydantic import ValidationError
 
 from cpsched.model.errors import InputError
 from cpsched.model.live import book
-from cpsched.model.live.events import LiveEvent
-from cpsched.model.live.orders import fields_of
+from cpsched.model.live.events import LiveEvent, OrderEvent, Promise, Undo, order_of
+from cpsched.model.live.orders import fields_of, fold_order
 from cpsched.model.live.reports import located
 from cpsched.model.live.state import State, remembered, unfolded
 from cpsched.model.order import Order
@@ -71,11 +71,25 @@ def refolded(scenario: Scenario, plan: Plan, departed: Sequence[Order], now: int
         last, order = plan.book[name], state.first_orders.get(name)
         at = max(now, state.records.about_order(name)[-1].at)
         if name not in gone and order:
-            news += book.change(state, _read(name, last) if last else None, order, at)
+            was = _read(name, last) if last else None
+            if changes := list(book.change(state, was, order, at)):
+                news += (*changes, *_lapsed(state, was, changes[0]))
         elif order and last and order.status == "cancelled" != last.get("status"):
             news.append(book.cancellation(state, name, at))
     events = [*plan.log, *sorted(news, key=lambda event: event.id)]
     return State(scenario, plan.ticketed, departed).after(events, trusted=True)
+
+
+def _lapsed(state: State, was: Order | None, change: OrderEvent) -> list[Undo]:
+    """Void the promises that a new `requested` has ended.
+
+    The log is about to be folded onto the newer order, which no longer shows that it was moved.
+    """
+    events = [*state.records.about_order(order_of(change)), change]
+    promises = [event for event in events if isinstance(event, Promise)]
+    if not promises or fold_order(state.base, was, events).promise is not None:
+        return []
+    return [Undo(id=f"{change.id}-{n}", at=change.at, event=x.id) for n, x in enumerate(promises)]
 
 
 def keys_for(state: State, started: Iterable[str]) -> dict[str, Any]:

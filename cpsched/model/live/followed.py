@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cpsched.model import rules, underway
-from cpsched.model.live.events import AboutOrder, Cancel, Down, Eta, Undo, order_of
+from cpsched.model.live.events import Cancel, Confirm, Down, Eta, OrderEvent, Undo, order_of
 from cpsched.model.live.state import State
 from cpsched.model.live.trips import Trip
 from cpsched.model.plan import Load, Plan
@@ -42,7 +42,7 @@ class Following:
         seen = {event.id for event in self.plan.log if isinstance(event, Undo)}
         for undo in (x for x in log if isinstance(x, Undo) and x.id not in seen):
             event = log[self.state.records.positions[undo.event]]
-            if event.id in self.state.void and isinstance(event, AboutOrder):
+            if event.id in self.state.void and isinstance(event, OrderEvent | Cancel | Confirm):
                 orders.add(order_of(event))
             elif event.id in self.state.void and isinstance(event, Down) and event.vehicle:
                 trucks.add(self._truck(self.state.truck(event)))

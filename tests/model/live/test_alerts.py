@@ -41,6 +41,8 @@ def test_too_old():
 
 def test_overdue_once_a_step_is_a_quarter_of_an_hour_late():
     assert said("overdue", "7:18", LEFT) == said("overdue", "7:30", LEFT | {"eta": "7:40"}) == []
+    at_site, down = LEFT | {"deliver": "6:49"}, event("down", vehicle="N1", until="9:00")
+    assert said("overdue", "8:00", at_site) and not said("overdue", "8:00", at_site, down)
     assert said("overdue", "7:19", LEFT) == [
         "N1 has not reported arriving at slab, which was due at 7:04, 15 min ago"
     ]

@@ -147,6 +147,20 @@ def test_a_newer_scenario_overrides_only_what_it_has_changed():
         assert (patio.quantity, patio.leave - patio.deliver) == (7, unload)
 
 
+@pytest.mark.parametrize("is_phoned_first", [False, True])
+def test_a_promise_ends_when_the_export_moves_its_order(is_phoned_first):
+    events = [event("promise", order="patio", time="10:40")]
+    events += [event("order", order={"id": "patio", "requested": "13:00"})] * is_phoned_first
+    plan, moved = (
+        replan(DAY, MORNING, events=events, workers=1),
+        changed(patio={"requested": "13:00"}),
+    )
+    for _ in range(2):
+        plan = replan(moved, plan, workers=1)
+        assert plan.loads_by_order()["patio"][0].deliver == minute("13:00") and not plan.alerts
+    assert check(moved, plan).ok
+
+
 def test_a_table_that_has_not_changed_undoes_no_correction():
     rows = [{"order": "slab", "vehicle": "N1", "quantity": 8, "start": "6:38", "status": "ok"}]
     plan = replan(DAY, MORNING, "6:40", tickets=rows, workers=1)

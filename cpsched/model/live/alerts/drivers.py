@@ -26,7 +26,8 @@ _NEXT_STEP = {
 
 
 def overdue(watch: Watch) -> Iterator[Alert]:
-    down = {(x.plant, x.vehicle) for x in watch.plan.events if x.kind == "down" and not x.until}
+    breakdowns = (event for event in watch.plan.events if event.kind == "down")
+    down = {(x.plant, x.vehicle) for x in breakdowns if x.until is None or x.until > watch.now}
     for load in (*watch.plan.loads, *watch.plan.history):
         last = next((step for step in reversed(load.reported) if step != "eta"), "back")
         if last == "back" or load.back < watch.now or load.order not in watch.orders:
