@@ -55,7 +55,7 @@ class Trip:
             start = self.load.start
             depart = self._step("depart", start, start + self.minutes["depart"], now)
             due = depart + self.minutes["deliver"]
-            if self.eta is not None and not self.has_reached_site:
+            if self.eta is not None and start <= max(self.eta, now) and not self.has_reached_site:
                 due = self.eta
                 if "depart" not in self.known:
                     depart = max(start, min(depart, max(due, now)))

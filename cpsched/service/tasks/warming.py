@@ -25,8 +25,6 @@ def warm_for_searching(niceness: int) -> None:
 
     Kernels that are not in the cache yet are compiled in the background by the first search.
     """
-    if niceness and hasattr(os, "nice"):
-        os.nice(niceness)
     from cpsched.dispatch.replan.api import replan
     from cpsched.files.posted import load_posted
     from cpsched.solvers.fast import jit, kernel_cache
@@ -38,6 +36,8 @@ def warm_for_searching(niceness: int) -> None:
             jit.compile_group(name)
     replan(load_posted(_REHEARSAL), None, time_limit=1)
     _settle()
+    if niceness and hasattr(os, "nice"):
+        os.nice(niceness)
 
 
 def _settle() -> None:

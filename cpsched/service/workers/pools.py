@@ -11,7 +11,7 @@ from cpsched.service.workers.cluster import Cluster, ClusterRunner
 from cpsched.service.workers.pool import Pool
 from cpsched.service.workers.runners import Call, LocalRunner, Runner
 
-_NICENESS = 5
+_NICENESS = 3
 """Searches that nobody is waiting on the phone for give way to the server and to quotes."""
 
 
