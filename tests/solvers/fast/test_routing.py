@@ -2,19 +2,24 @@
 
 from functools import cache
 from random import Random
+from time import monotonic
 
 import pytest
 
 import cpsched
+from cpsched.model.decisions import Decision
 from cpsched.model.objective import parse_objectives
 from cpsched.solvers.assembly import assemble
+from cpsched.solvers.fast import jit, kernel_cache
 from cpsched.solvers.fast.routing import pour_graph
 from cpsched.solvers.fast.routing.annealer import Annealer
 from cpsched.solvers.fast.routing.bound import Bound
 from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
+from cpsched.solvers.fast.search import optimise
 from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.stages import routed
 from cpsched.solvers.fast.workers import finish, for_work
 from cpsched.solvers.interface import Control, Outcome
 from cpsched.solvers.problem.compile import Compiler
@@ -27,6 +32,11 @@ from tests.support.tiny_fleets import tiny_fleet
 
 SEEDS = range(60)
 AIMS = ["value", "value,vehicles", "count,value", "quantity,vehicles,value", "on-time,count"]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def kernels():
+    jit.warm_up()
 
 
 @cache
@@ -128,6 +138,8 @@ def test_a_mid_size_day_gets_a_checked_plan_near_its_bound(kind):
     outcome = Outcome(compiler.decisions(state.best), (amount(state.measures[0], state.bound),))
     plan = assemble(scenario, parse_objectives("value"), outcome)
     assert 0.8 * float(outcome.bounds[0]) < plan.totals.value <= outcome.bounds[0]
+    # A kernel that warming up had missed would have been compiled now, and changed the cache.
+    assert all(kernel_cache.is_whole(name, jit.GROUPS[name].modules) for name in routed.KERNELS)
 
 
 def test_one_seed_gives_one_plan():
@@ -136,3 +148,30 @@ def test_one_seed_gives_one_plan():
     for state, seed in zip(states, (1, 1, 2), strict=True):
         search(state, 0.02, seed=seed)
     assert states[0].best == states[1].best != states[2].best
+
+
+@pytest.mark.parametrize("technique", ["prices", "narrowed"])
+def test_a_forced_technique_ends_at_the_best_plan(technique):
+    for seed, objectives in days()[:10]:
+        state, best = last_stage(seed, objectives)
+        control = Control(monotonic() + 600, workers=1, technique=technique, strict=True)
+        found = optimise(state.problem, state.measures, control, {})
+        assert found.figures == found.bounds == best, (seed, objectives)
+
+
+def test_trucks_that_are_not_needed_are_emptied_and_the_rest_are_proved_needed():
+    """Twelve loads of an hour each, three at a time, begin on a truck each."""
+    order = {"manufacture": 0, "outbound": 25, "unload": 10, "quantity": 6, "value": 100}
+    orders = [{"id": f"o{n}", "requested": 480 + 60 * (n // 3), **order} for n in range(12)]
+    plants = [{"id": "north", "capacity": 1, "vehicles": [{"count": 12, "size": 8}]}]
+    compiler = Compiler(cpsched.Scenario.model_validate({"plants": plants, "orders": orders}))
+    apart = [
+        Decision(each["id"], each["requested"], "north", "north", "north", str(n + 1))
+        for n, each in enumerate(orders)
+    ]
+    state = stage(compiler, "value,vehicles", compiler.schedule(apart))
+    assert state.value == -12
+    state.bound = 0
+    bound_of(state)
+    search(state, 0.2)
+    assert state.value == state.bound == -3

@@ -28,11 +28,11 @@ from cpsched.solvers.problem.routes import Tariff
 _SECONDS_AN_OPERATION = 5e-6
 _FIRST_WIDTH, _WIDTHS, _NARROWING = 0.07, 9, 3.0
 """The first smoothing, as a share of what a load pays; how many follow; and each one's ratio."""
-_DESCENTS, _ROUNDS = 8, 50
+_DESCENTS, _ROUNDS = 12, 50
 """The most descents at one width, and the evaluations in each."""
 _ENOUGH = 0.15
 """A width is left once a descent gains less than this share of what the smoothing adds."""
-_CUT, _FIRST_PULL, _LEAST_PULL = 4, 1e-2, 1e-7
+_CUT, _FIRST_PULL, _SLIGHT_PULL, _LEAST_PULL = 4, 0.1, 1e-3, 1e-7
 _FEW_CELLS = 500_000
 _WEIGHTS = 5
 
@@ -56,7 +56,7 @@ class Bound:
         self.state, self.day, self.resolution = state, day, resolution
         self.guide: Guide | None = None
         self._counts_trucks = isinstance(state.measures[-1], Fleet)
-        self.weights, self.scale, self.width = [0.0], 1.0, 1.0
+        self.weights, self.scale, self.width = weights_of(state, day, 1.0), 1.0, 1.0
         self._most, self._pull, self._best = np.zeros(0), 0.0, np.inf
 
     def steps(self) -> Steps:
@@ -83,7 +83,7 @@ class Bound:
 
     def _solve(self, ratio: float) -> Steps:
         self.weights, self._best = weights_of(self.state, self.day, ratio), np.inf
-        dual = yield from self._write()
+        dual = yield from self.write()
         yield from self._start(dual)
         self.width, self._pull = _FIRST_WIDTH * self.scale, _FIRST_PULL
         for _ in range(_WIDTHS):
@@ -94,7 +94,8 @@ class Bound:
                 break
             self.width /= _NARROWING
 
-    def _write(self) -> Generator[float, None, Dual]:
+    def write(self) -> Generator[float, None, Dual]:
+        """The dual for the present weights. Yields the work done while writing it."""
         day, (pooling, step, stride, most_arcs) = self.day, self.resolution
         measures = zip(self.weights, self.state.measures, strict=True)
         blend = [(weight, score) for weight, score in measures if isinstance(score, Score)]
@@ -147,10 +148,11 @@ class Bound:
             promised, value = dual.value(near, width), dual.value(whole, width)
             yield 4 * dual.work(whole)
             missed, gained = value - promised, before - promised
+            held_back = pull > _SLIGHT_PULL and missed < 0.2 * gained
             if missed > 0.5 * gained:
                 self._pull *= 4
             elif missed < 0.2 * gained:
-                self._pull = max(self._pull / 4, _LEAST_PULL)
+                self._pull = max(self._pull / (3 if missed > 0.02 * gained else 10), _LEAST_PULL)
             if value > before:
                 dual.point, value = start, before
                 continue
@@ -158,7 +160,7 @@ class Bound:
             if self._counts_trucks and dual.capacity[-1] != -self.state.bound:
                 dual.capacity[-1] = -self.state.bound
                 value = dual.value(whole, width)
-            elif gained < _ENOUGH * (value - exact):
+            elif gained < _ENOUGH * (value - exact) and not held_back:
                 break
 
     def _note(self, dual: Dual, value: float) -> None:

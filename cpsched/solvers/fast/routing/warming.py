@@ -9,6 +9,7 @@ from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.resolution import COARSE
 from cpsched.solvers.fast.search_state import SearchState
+from cpsched.solvers.fast.workers import Steps
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.data import CompiledProblem, Resource
 from cpsched.solvers.problem.jobs import Job, Mode, Pour, Source
@@ -19,7 +20,13 @@ from cpsched.solvers.problem.routes import Roads, Shift
 
 def use_bound_kernels() -> None:
     state = _tiny_stage()
-    sum(Bound(state, RoutedDay(state.problem), COARSE).steps())
+    sum(_descent(Bound(state, RoutedDay(state.problem), COARSE)))
+
+
+def _descent(bound: Bound) -> Steps:
+    dual = yield from bound.write()
+    yield from dual.descend(dual.near_best(1.0), 1.0, 1, 1.0)
+    dual.value()
 
 
 def use_search_kernels() -> None:
