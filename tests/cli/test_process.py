@@ -12,6 +12,7 @@ from contextlib import suppress
 import pytest
 
 import cpsched
+from cpsched.solvers.parallel import worker
 
 COMMAND = [sys.executable, "-m", "cpsched"]
 
@@ -95,14 +96,14 @@ def test_sigterm_before_a_sweeps_first_result_exits_130_and_leaves_no_worker(tmp
                 assert process.poll() is None
                 time.sleep(0.05)
                 with suppress(psutil.NoSuchProcess):
-                    workers = [x for x in process.children() if "sizing.worker" in str(x.cmdline())]
+                    workers = [x for x in process.children() if worker.__name__ in x.cmdline()]
             process.terminate()
             _, printed = process.communicate(timeout=60)
         finally:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
     assert (process.returncode, printed) == (130, "Interrupted.\n")
-    assert not any(worker.is_running() for worker in workers)
+    assert not any(each.is_running() for each in workers)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
