@@ -17,6 +17,10 @@ def shared_server(tmp_path_factory):
     options += ["--max-body", 0.2, "--max-queue", 2, "--max-streams", 2, "--max-time-limit", 300]
     options += ["--improve-seconds", 0, "--replan-seconds", 30]
     with Server(tmp_path_factory.mktemp("server"), *options, token=TOKEN) as server:
+        # A request waits only so long for a first plan, so the workers are started beforehand.
+        server.http.put("/v1/days/first", content=LIVE_DAY)
+        server.settled("first")
+        server.http.post("/v1/days/first/quotes", json={"like": "patio"}).raise_for_status()
         yield server
 
 

@@ -211,6 +211,7 @@ def test_the_plan_comes_in_every_form_and_earlier_ones_are_kept(api, busy_day):
     assert any("step" in row for sheet in book for row in sheet.values)
     first, last = api.get(f"{day}/plans").json()
     assert (first["revision"], last["revision"]) == (0, 4)
+    assert first["changes"] == []
     assert {"kind": "cancelled", "order": "patio", "load": 1} in last["changes"]
     assert "step" not in api.get(f"{day}/plan.csv?number=1").text
     assert "log" not in api.get(f"{day}/plan.json?number=1").json()

@@ -98,13 +98,14 @@ def test_an_accepted_offer_is_promised_and_accepting_it_again_is_a_repeat(
     quotes = f"/v1/days/{name}/quotes"
     quote = api.post(quotes, json={"requested": "7:10"}).json()
     offer = quote["offers"][0]
+    other = api.post(quotes, json={"id": quote["order"], "requested": "11:00"}).json()
     assert offer["time"] == 7 * 60 + 35
     accepted = api.post(f"{quotes}/{quote['id']}/accept")
     promised = {"revision": 2, "order": quote["order"], "time": 455}
     assert (accepted.status_code, accepted.json()) == (201, promised)
     again = api.post(f"{quotes}/{offer['id']}/accept")
     assert (again.status_code, again.json()) == (200, promised)
-    refused(api.post(f"{quotes}/{quote['id']}/accept", json={"offer": 1}), 409)
+    refused(api.post(f"{quotes}/{other['id']}/accept", json={"offer": 0}), 409)
     refused(api.post(f"{quotes}/{quote['id']}/accept", json={"offer": 99}), 404)
     refused(api.post(f"/v1/days/{make_day()}/quotes/{offer['id']}/accept"), 404)
     api.post(f"/v1/days/{name}/events", json={"at": "6:00", "kind": "cancel", "order": "early"})
