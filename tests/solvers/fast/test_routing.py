@@ -175,3 +175,20 @@ def test_trucks_that_are_not_needed_are_emptied_and_the_rest_are_proved_needed()
     bound_of(state)
     search(state, 0.2)
     assert state.value == state.bound == -3
+
+
+def test_a_cycle_that_starts_afresh_places_a_long_pour_before_small_orders_crowd_it_out():
+    """One truck can do twelve loads of an hour: all for the slab, or one for each small order."""
+    trip = {"manufacture": 0, "outbound": 25, "unload": 10}
+    small = [
+        {"id": f"o{n}", "requested": 480 + 60 * n, "quantity": 8, "value": 100, **trip}
+        for n in range(12)
+    ]
+    slab = {"id": "slab", "requested": 480, "quantity": 96, "spacing": 60, "value": 1300, **trip}
+    plants = [{"id": "north", "capacity": 1, "vehicles": [{"count": 1, "size": 8}]}]
+    day = cpsched.Scenario.model_validate({"plants": plants, "orders": [*small, slab]})
+    compiler = Compiler(day)
+    start = [Decision(x["id"], x["requested"], "north", "north", "north", "1") for x in small]
+    state = stage(compiler, "value", compiler.schedule(start))
+    sum(Annealer(state, Packed(RoutedDay(state.problem)), lambda: None, 0).cycle(1, 1e-3, True))
+    assert amount(state.measures[0], state.value) == 1300

@@ -1,4 +1,4 @@
-"""Ruin and recreate under simulated annealing, in cycles that each start from the best plan."""
+"""Ruin and recreate under simulated annealing, in cycles that grow longer."""
 
 from collections.abc import Callable
 from random import Random
@@ -19,8 +19,11 @@ from cpsched.solvers.problem.objectives import Fleet, Score, counting
 
 _HOT, _COLD = 0.2, 0.012
 """A cycle's first and last heat, as shares of what a load pays."""
-_GUIDANCE = 0.4
+_GUIDANCE, _GUIDANCE_WHEN_LARGE, _MANY_LOADS = 0.4, 0.85, 500
 """The share of the tolls that counts when a cycle begins. It falls to none."""
+_ADMITTING = 0.25
+"""The share of a cycle that starts afresh over which jobs are let in, largest first."""
+_LEAST_LARGE_POUR = 4
 _FIRST_SECONDS_A_LOAD = 2e-4
 _SECONDS_A_UNIT = 2.5e-8
 """Nominal seconds for a unit of the kernel's work."""
@@ -50,12 +53,22 @@ class Annealer:
 
     def steps(self) -> Steps:
         length = _FIRST_SECONDS_A_LOAD * self.packed.day.loads
+        afresh = False
         for nth in range(2**62):
-            yield from self.cycle(nth, length)
+            afresh = nth > 0 and not afresh and self._lacks_a_large_pour()
+            yield from self.cycle(nth, length, afresh)
             length *= _GROWTH if nth else 1
 
-    def cycle(self, nth: int, length: float) -> Steps:
-        """Cool for so many nominal seconds. The first cycle only descends."""
+    def _lacks_a_large_pour(self) -> bool:
+        """Whether the best plan leaves out a pour that a small ruin could hardly make room for."""
+        day, best, score = self.packed.day, self.state.best, self.state.measures[-1]
+        large = max(_LEAST_LARGE_POUR, 2 * day.loads / len(day.jobs))
+        lacked = (job for job in day.jobs if job.loads >= large and job.key not in best)
+        return isinstance(score, Score) and any(score.most(job) > 0 for job in lacked)
+
+    def cycle(self, nth: int, length: float, afresh: bool = False) -> Steps:
+        """Cool for so many nominal seconds, from the best plan or `afresh` from none. The first
+        cycle only descends."""
         state, dials, guide = self.state, self.dials, self._guide()
         schedule, figures = state.snapshot()
         self._figures[BEST] = [
@@ -64,15 +77,18 @@ class Annealer:
         ]
         ratio = self._random.choice([None, 10.0, 1000.0])
         self._limit_trucks(nth, figures)
-        start, spent, clock = loads_of(self.packed, schedule), 0.0, _Clock(state, length)
+        start = loads_of(self.packed, {} if afresh else schedule)
+        spent, clock = 0.0, _Clock(state, length)
+        guidance = _GUIDANCE_WHEN_LARGE if self.packed.day.loads > _MANY_LOADS else _GUIDANCE
         self._follow(guide, ratio)
         while (progress := clock.progress(spent)) < 1:
             if self._guide() is not guide and not len(start):
                 guide, start = self._guide(), current_plan(self.w)
                 self._follow(guide, ratio)
             progress = progress if nth else 1.0
+            self._admit(progress / _ADMITTING if afresh else 1.0)
             dials["heat"] = self._scale * _HOT * (_COLD / _HOT) ** progress
-            dials["guidance"] = (self.w is not self._blank) * _GUIDANCE * (1 - progress)
+            dials["guidance"] = (self.w is not self._blank) * guidance * (1 - progress)
             work = min(_SECONDS_A_STEP, length / 20)
             anneal(self.w, start, self._figures, self._best, 1 + int(work / _SECONDS_A_UNIT))
             start, spent, self._unoffered = start[:0], spent + work, self._unoffered + work
@@ -81,6 +97,12 @@ class Annealer:
                 self._offer()
             yield work
         self._offer()
+
+    def _admit(self, share: float) -> None:
+        """Let in only the largest jobs at a share of 0, and all from 1. The rest have no source."""
+        jobs = self.packed.jobs
+        least = float(jobs["fewest"].max()) ** (1 - share) if share < 1 else 0
+        self.w.jobs["sources"] = jobs["sources"] * (jobs["fewest"] >= least)
 
     def _limit_trucks(self, nth: int, figures: tuple[int, ...]) -> None:
         """Keep to the trucks of the best plan. Where they are the aim, mostly try one fewer."""
