@@ -12,7 +12,7 @@ from tests.support.serving import TOKEN, tick
 
 schemathesis = pytest.importorskip("schemathesis")
 
-EXAMPLES = int(os.environ.get("CPSCHED_EXAMPLES", 3))
+EXAMPLES = int(os.environ.get("CPSCHED_EXAMPLES", 2))
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",

@@ -149,7 +149,8 @@ def test_an_offer_is_refused_when_its_truck_has_gone_down_since(api, make_day):
     ids=str,
 )
 def test_a_bad_question_is_bad_input(api, make_day, question):
-    refused(api.post(f"/v1/days/{make_day(ONE_TRUCK)}/quotes", json=question), 422)
+    error = refused(api.post(f"/v1/days/{make_day(ONE_TRUCK)}/quotes", json=question), 422)
+    assert "--order" not in error["detail"]
 
 
 def test_an_order_that_is_left_out_is_explained(api, make_day):

@@ -10,6 +10,7 @@ from cpsched.model.live.events import LiveEvent
 from cpsched.model.parsing.notes import noting
 from cpsched.service.shapes import Question
 from cpsched.service.store.records import PackedPlan
+from cpsched.service.tasks.scenarios import without_lines
 from cpsched.service.tasks.snapshot import DayView, packed
 
 _LEAST_SECONDS = 0.2
@@ -41,7 +42,7 @@ def quoted(view: DayView, name: str, question: Question, due: float) -> Quoted:
     from cpsched.dispatch.quote import quote
 
     notes: list[str] = []
-    with noting(notes.append):
+    with noting(notes.append), without_lines(None):
         answer = quote(
             view.state.base,
             view.running(),

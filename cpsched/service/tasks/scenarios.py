@@ -109,7 +109,7 @@ def solve_request(body: bytes, osrm: str | None, limits: Limits) -> tuple[Scenar
 def verdict(body: bytes, osrm: str | None, limits: Limits) -> bytes:
     asked = shapes.read(shapes.CheckRequest, body)
     scenario = _inner_scenario(asked.scenario, osrm, limits)
-    with _without_lines():
+    with without_lines("plan"):
         plan = plan_in(_document(asked.plan, "plan", None), scenario)
     found = check(scenario, plan)
     return json_text({"ok": found.ok, **dict(found)}).encode()
@@ -119,7 +119,7 @@ def _inner_scenario(given: dict[str, Any] | str, osrm: str | None, limits: Limit
     if isinstance(given, str):
         scenario = load_posted(given, osrm=osrm)
     else:
-        with _without_lines():
+        with without_lines("scenario"):
             scenario = read_posted(_document(given, "scenario", EMPTY), osrm=osrm)
     check_size(scenario, limits)
     return scenario
@@ -131,9 +131,12 @@ def _document(data: dict[str, Any], name: str, null: object) -> Document:
 
 
 @contextmanager
-def _without_lines() -> Iterator[None]:
-    """The lines of a part that was written out again are not those of the request."""
+def without_lines(name: str | None) -> Iterator[None]:
+    """The lines of a part that was written out again are not those of the request.
+
+    Its problems are said to be in `name`.
+    """
     try:
         yield
     except InputError as error:
-        raise InputError(replace(each, line=None) for each in error.problems) from None
+        raise InputError(replace(x, file=name, line=None) for x in error.problems) from None
