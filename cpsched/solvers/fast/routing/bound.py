@@ -90,9 +90,12 @@ class Bound:
             before = self._best
             yield from self._descend(dual)
             gap = self._best - self.state.value
-            if before - self._best < 0.02 * gap and self.width < 0.01 * self.scale:
+            stalled = before - self._best < 0.02 * gap and self.width < 0.01 * self.scale
+            if stalled and not (self._counts_trucks and dual.capacity[-1] > -self.state.bound):
                 break
             self.width /= _NARROWING
+            if self._counts_trucks:  # the bound is best from a capacity just at it
+                dual.capacity[-1] = max(-self.state.bound, floor(0.85 * dual.capacity[-1]))
 
     def write(self) -> Generator[float, None, Dual]:
         """The dual for the present weights. Yields the work done while writing it."""
@@ -122,7 +125,7 @@ class Bound:
         floors = zip(state.measures[:-1], state.figures, strict=False)
         limits = [-figure for measure, figure in floors if isinstance(measure, Fleet)]
         dual.capacity[-1] = (
-            ceil(-0.7 * state.value) if self._counts_trucks else min([dual.trucks, *limits])
+            ceil(-0.65 * state.value) if self._counts_trucks else min([dual.trucks, *limits])
         )
         demand, paid = _demand(day), min(tariff.minute for tariff in dual.network.tariffs)
         values = {}
@@ -157,7 +160,7 @@ class Bound:
                 dual.point, value = start, before
                 continue
             self._note(dual, exact := dual.value())
-            if self._counts_trucks and dual.capacity[-1] != -self.state.bound:
+            if self._counts_trucks and dual.capacity[-1] < -self.state.bound:
                 dual.capacity[-1] = -self.state.bound
                 value = dual.value(whole, width)
             elif gained < _ENOUGH * (value - exact) and not held_back:
