@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from cpsched.cli import app
+from tests.support.browser import chromium_path, launch
 
 # A bound that a plan contradicts is dropped for users. Here it fails, also in other processes.
 os.environ["CPSCHED_STRICT"] = "1"
@@ -22,3 +23,16 @@ def scenarios():
 def cli():
     """Run a command in this process. Anything that would be a traceback is raised."""
     return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    missing = pytest.fail if os.environ.get("CPSCHED_REQUIRE_BROWSER") == "1" else pytest.skip
+    if not chromium_path():
+        missing("chromium is not on PATH; on Debian, apt-get install chromium")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        missing("playwright is not installed; it comes with the `test` extra")
+    with sync_playwright() as playwright:
+        yield launch(playwright)

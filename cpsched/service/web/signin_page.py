@@ -22,6 +22,7 @@ _PAGE = """\
 <link rel="stylesheet" href="/signin.css">
 <form method="post" action="/signin">
   <h1>cpsched</h1>
+  <input autocomplete="username" value="cpsched" hidden>
   <label for="token">Token</label>
   <input id="token" name="token" type="password" autocomplete="current-password" required autofocus>
   <input name="next" type="hidden" value="{next}">

@@ -60,11 +60,15 @@ def test_a_plant_that_is_down_batches_nothing_until_it_is_back():
 
 def test_one_click_is_not_offered_for_a_truck_that_is_still_on_a_job_or_down():
     def hindrance(*events):
-        return row(board_at("7:30", *events).plants, "North").batches[-1].hindrance
+        return row(board_at("8:17", *events).plants, "North").batches[-1].hindrance
 
     assert hindrance(ticket(start="6:37", pour="7:00")) == "N1 is pouring"
     assert hindrance({"kind": "down", "at": "7:00", "vehicle": "N1"}) == "N1 is down"
     assert hindrance(ticket(start="6:37", leave="7:20")) is None
+
+
+def test_one_click_is_not_offered_more_than_half_an_hour_early():
+    assert row(board_at("8:16").plants, "North").batches[-1].hindrance == "It is not due until 8:47"
 
 
 def test_progress_counts_what_the_tickets_carry():
@@ -92,6 +96,7 @@ def test_a_cancelled_order_keeps_what_was_poured():
     cancel = {"kind": "cancel", "at": "7:30", "order": "slab"}
     board = board_at("7:30", ticket(start="6:37", leave="7:20"), cancel)
     assert progress(board) == ("cancelled", 8, 0, 0)
+    assert (board.loads[0].state, row(board.trucks, "N1").note) == ("delivered", "")
 
 
 def test_an_order_with_no_quantity_is_counted_in_loads():

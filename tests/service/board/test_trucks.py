@@ -1,7 +1,7 @@
 import pytest
 
 from cpsched.model.live.state import ConflictingEvent
-from cpsched.model.plan import Break
+from cpsched.model.plan import Break, Transfer
 from tests.service.board.days import board_at, minute, pressed, row, scenario, state_after, ticket
 
 TRIP = {"start": "6:37", "depart": "6:45", "deliver": "7:02", "pour": "7:04", "leave": "7:25"}
@@ -97,19 +97,28 @@ def test_a_truck_can_be_repaired_each_time_that_it_breaks_down():
         assert truck_at(now, *events).status == "at-plant"
 
 
-def test_a_load_lost_in_a_breakdown_is_not_delivered_by_driving_home():
+def test_a_load_lost_in_a_breakdown_is_not_delivered_when_its_time_has_passed():
     events = [
         ticket(start="6:37", depart="6:45"),
         {"kind": "down", "at": "6:50", "vehicle": "N1", "until": "8:00"},
     ]
     assert truck_at("7:00", *events).note == "load on board"
-    for now, label in (("8:00", "Turn back"), ("8:15", "At plant")):
-        action = truck_at(now, *events).action
-        assert action.label == label
-        events.append(pressed(action, now))
     board = board_at("8:15", *events)
     assert row(board.trucks, "N1").status == "at-plant"
     assert (row(board.orders, "slab").delivered, row(board.orders, "slab").due) == (0, 20)
+
+
+def test_a_cancelled_load_on_the_road_turns_back_and_delivers_nothing():
+    events = [
+        ticket(start="6:37", depart="6:45"),
+        {"kind": "cancel", "at": "6:50", "order": "slab"},
+    ]
+    for now, label in (("6:50", "Turn back"), ("7:00", "At plant")):
+        action = truck_at(now, *events).action
+        assert action.label == label
+        events.append(pressed(action, now))
+    board = board_at("7:00", *events)
+    assert (row(board.trucks, "N1").status, row(board.orders, "slab").delivered) == ("at-plant", 0)
 
 
 def test_a_cancelled_load_in_the_bay_is_voided():
@@ -124,6 +133,11 @@ def test_a_planned_break_shows_only_if_the_truck_is_not_out():
     truck = truck_at("7:10", breaks=rest)
     assert (truck.status, truck.since, truck.due) == ("on-break", minute("7:00"), minute("7:30"))
     assert truck_at("7:10", ticket(start="6:37"), breaks=rest).status == "loading"
+
+
+def test_an_idle_truck_says_when_it_should_leave_for_another_plant():
+    drive = Transfer(home="North", vehicle="N3", from_="North", to="South", start=400, end=425)
+    assert truck_at("6:30", name="N3", transfers=[drive]).note == "to South 6:40"
 
 
 def test_a_truck_is_off_duty_before_its_shift():

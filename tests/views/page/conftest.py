@@ -1,8 +1,5 @@
-import os
-
 import pytest
 
-from tests.support.browser import chromium_path, launch
 from tests.support.page_days import two_plants
 from tests.support.page_reading import written
 
@@ -11,19 +8,6 @@ SETTLED = """[...document.querySelectorAll('.chart')].every((box) => {
     const {top, bottom} = box.getBoundingClientRect();
     return 'drawn' in box.dataset || bottom < 0 || top > innerHeight;
 })"""
-
-
-@pytest.fixture(scope="session")
-def browser():
-    missing = pytest.fail if os.environ.get("CPSCHED_REQUIRE_BROWSER") == "1" else pytest.skip
-    if not chromium_path():
-        missing("chromium is not on PATH; on Debian, apt-get install chromium")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        missing("playwright is not installed; it comes with the `test` extra")
-    with sync_playwright() as playwright:
-        yield launch(playwright)
 
 
 class Visit:

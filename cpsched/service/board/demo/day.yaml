@@ -1,4 +1,4 @@
-# The board's demonstration: three plants, 24 trucks and a morning-heavy order book.
+# The board's demonstration: three plants, 27 trucks and a morning-heavy order book.
 # The plants, the places and the orders are made up.
 name: Demonstration day
 plants:
@@ -15,6 +15,7 @@ plants:
       - {id: N7, size: 6}
       - {id: N8, size: 8, starts: "7:00"}
       - {id: N9, size: 8, starts: "7:00"}
+      - {id: N10, size: 8, starts: "7:00"}
   - id: Quay
     capacity: 1
     travel: {East: 28}
@@ -27,6 +28,7 @@ plants:
       - {id: Q6, size: 6}
       - {id: Q7, size: 8, starts: "7:00"}
       - {id: Q8, size: 8, starts: "7:00"}
+      - {id: Q9, size: 8, starts: "7:00"}
   - id: East
     capacity: 1
     vehicles:
@@ -37,6 +39,7 @@ plants:
       - {id: E5, size: 6}
       - {id: E6, size: 8}
       - {id: E7, size: 8, starts: "7:00"}
+      - {id: E8, size: 8, starts: "7:00"}
 vehicle_defaults:
   {roams: true, starts: "5:45", ends: "17:00", transfer_cost: 1,
    break: {minutes: 30, earliest: "10:00", latest: "13:00"}}

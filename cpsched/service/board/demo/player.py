@@ -23,12 +23,14 @@ BREAKDOWN_AT = OPENS_AT + 20
 _PHONED_ORDER = {
     "id": "233",
     "label": "Shed base (phoned in)",
-    "quantity": 12,
+    "quantity": 6,
     "requested": CALL_AT + 50,
     "zone": "Centre",
     "details": {"Mix": "C25/30", "Address": "5 Tanners Row"},
 }
 _REPAIR_MINUTES = 50
+_CONFIRMED_AHEAD = 45
+"""A will-call's customer rings this many minutes before the requested time."""
 _DELAYS = (-2, -1, 0, 0, 0, 0, 1, 1, 2, 7)
 """The minutes by which a drive or an unloading may differ from its plan, each as likely."""
 _PATIENCE = 60
@@ -58,6 +60,7 @@ class Player:
         board = self.board()
         self.now = max(self.now, board.now or 0) + 1
         events = [self._stamped(action) for action in _due(board, self.now)]
+        events += _confirmations(board, self.now)
         if self.now >= BREAKDOWN_AT and not self._has_broken_down:
             events += self._breakdown(board)
         if not self._post([*events, self._tick()]):
@@ -66,9 +69,8 @@ class Player:
                 self._post([event])
         if self.now == CALL_AT:
             self._take_call()
-        return any(load.state in ("planned", "on-road") for load in board.loads) or any(
-            truck.load for truck in board.trucks
-        )
+        is_driving = any(truck.load or truck.status == "returning" for truck in board.trucks)
+        return is_driving or any(load.state in ("planned", "reserved") for load in board.loads)
 
     def board(self) -> Board:
         """The board, once its plan has caught up or the wait for that is over."""
@@ -137,6 +139,12 @@ def _due(board: Board, now: int) -> Iterator[Action]:
             is_here = truck.status != "returning" or _has_finished(truck, now)
             if batch.load.times["start"] <= now and is_here and not batch.hindrance:
                 yield batch.action
+
+
+def _confirmations(board: Board, now: int) -> Iterator[Event]:
+    for order in board.orders:
+        if order.status == "will-call" and order.requested - now == _CONFIRMED_AHEAD:
+            yield {"id": f"confirm-{order.id}", "at": now, "kind": "confirm", "order": order.id}
 
 
 def _has_finished(truck: TruckRow, now: int) -> bool:

@@ -7,7 +7,6 @@ from cpsched.service.board.reading.shapes import AlertRow, Choice, OrderRow, Pla
 from cpsched.service.board.reading.snapshot import Snapshot
 
 _TAKERS_OFFERED = 2
-_LEFT_OUT_SHOWN = 5
 _URGENT = ("too-old", "wet", "short", "gap")
 _TITLES = {
     "too-old": "Too old",
@@ -72,14 +71,14 @@ def _plants_down(day: Snapshot, plants: Sequence[PlantRow]) -> Iterator[AlertRow
 
 
 def _left_out(day: Snapshot, orders: Mapping[str, OrderRow]) -> Iterator[AlertRow]:
-    """The next few whose customers are still expecting them. The list of orders has them all."""
+    """Those whose customers are still expecting them."""
     told = {alert.order for alert in day.plan.alerts}
     waiting = [
         order
         for order in orders.values()
         if order.state == "left-out" and order.window[1] >= day.minute and order.id not in told
     ]
-    for order in waiting[:_LEFT_OUT_SHOWN]:
+    for order in waiting:
         name = f"{order.id} ({order.label})" if order.label else order.id
         yield AlertRow(
             kind="left-out",

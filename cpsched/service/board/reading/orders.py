@@ -22,16 +22,14 @@ def order_rows(day: Snapshot) -> list[OrderRow]:
 
     def turn(row: OrderRow) -> tuple[int, int]:
         is_missed = row.state == "left-out" and row.window[1] < day.minute
-        return _RANKS["hold" if is_missed else row.state], row.requested
+        return _RANKS["hold" if is_missed else row.state], row.promised or row.requested
 
     return sorted(rows, key=turn)
 
 
 def _row(day: Snapshot, order: Order, reason: str | None) -> OrderRow:
     made, coming = day.live.started.get(order.id, []), day.coming.get(order.id, [])
-    wasted = [load for load in day.live.history if load.order == order.id]
-    # What was poured before the order was cancelled or held has still been delivered.
-    poured = [x for x in wasted if not x.status and x.ticket and day.has_done(x, "leave")]
+    poured = [x for x in day.live.history if x.order == order.id and not day.is_wasted(x)]
     done = [load for load in made if day.has_done(load, "leave")]
     delivered, batched = _amount(order, [*done, *poured]), _amount(order, [*made, *poured])
     whole = Decimal(order.load_count - order.plus) if order.quantity is None else order.quantity

@@ -9,6 +9,8 @@ from cpsched.service.board.reading.shapes import BatchRow, PlantRow, TruckRow
 from cpsched.service.board.reading.snapshot import Snapshot, mix_of
 
 BATCHES_SHOWN = 8
+_ONE_CLICK_AHEAD = 30
+"""A load that is due in more minutes than this is not ticketed without a second look."""
 
 _BUSY = {
     "loading": "is loading",
@@ -61,7 +63,7 @@ def _batch(day: Snapshot, load: Load, ticket: str, trucks: Mapping[str, TruckRow
         label=order.label or "",
         mix=mix_of(order),
         note=_whereabouts(day, truck, load.plant) if truck else "",
-        hindrance=_hindrance(truck, load.plant) if truck else "the truck has left the fleet",
+        hindrance=_hindrance(day, truck, load),
         action=actions.ticketing(day, load, ticket),
     )
 
@@ -79,12 +81,15 @@ def _whereabouts(day: Snapshot, truck: TruckRow, plant: str) -> str:
     return "" if back is None else f"back {show(back)}"
 
 
-def _hindrance(truck: TruckRow, plant: str) -> str | None:
+def _hindrance(day: Snapshot, truck: TruckRow | None, load: Load) -> str | None:
     """A new ticket ends the truck's last load, which is safe only once that has left its site."""
+    if day.now is not None and load.start - day.now > _ONE_CLICK_AHEAD:
+        return f"It is not due until {day.scenario.show_time(load.start)}"
+    if truck is None:
+        return "Its truck has left the fleet"
     if truck.status in _BUSY:
         return f"{truck.id} {_BUSY[truck.status]}"
-    if truck.place != plant:
-        return (
-            f"{truck.id} is {'heading for' if truck.status == 'returning' else 'at'} {truck.place}"
-        )
+    if truck.place != load.plant:
+        where = "heading for" if truck.status == "returning" else "at"
+        return f"{truck.id} is {where} {truck.place}"
     return None

@@ -61,7 +61,7 @@ class TruckRow(BaseModel):
     is_overdue: bool
     is_off_duty: bool
     place: str
-    plants: list[str] = Field(description="Its home, its place and where it has yet to load.")
+    plants: list[str] = Field(description="Its place, and the plants of this load and its next.")
     note: str
     load: LoadRow | None = Field(description="The load that it is out on.")
     next_load: LoadRow | None
@@ -70,7 +70,7 @@ class TruckRow(BaseModel):
 
 
 class BatchRow(BaseModel):
-    """A load to make. With a `hindrance`, its truck should be chosen again before the action."""
+    """A load to make. With a `hindrance`, the dispatcher should look again before the action."""
 
     load: LoadRow
     of: int = Field(description="How many loads its order has.")

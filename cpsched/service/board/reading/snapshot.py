@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 
 from cpsched.model import underway
 from cpsched.model.live.day import LiveDay
@@ -26,7 +26,9 @@ class Snapshot:
         self.minute = -NEVER if now is None else now
         self.plan = plan or Plan(loads=())
         self.live = LiveDay(state, self.plan, now)
-        self._wasted = set(map(id, self.live.history))
+        self.key = cache(lambda truck: underway.truck_of(state.scenario, *truck))
+        """A truck's present key, given any that it has had."""
+        self._retired = set(map(id, self.live.history))
 
     @cached_property
     def coming(self) -> dict[str, list[Load]]:
@@ -49,9 +51,6 @@ class Snapshot:
         base = self.state.base
         return {self.key(truck.key): short_name(base, truck.key) for truck in base.trucks}
 
-    def key(self, truck: TruckKey) -> TruckKey:
-        return underway.truck_of(self.scenario, *truck)
-
     def truck_id(self, truck: TruckKey) -> str:
         return self.truck_ids.get(self.key(truck), truck[1])
 
@@ -67,8 +66,13 @@ class Snapshot:
         return Counter(x.ticket for x in self.state.log if isinstance(x, TicketEvent))
 
     def is_wasted(self, load: Load) -> bool:
-        """Whether it was batched, and delivers nothing."""
-        return id(load) in self._wasted
+        """Whether it was batched, and delivers nothing.
+
+        What was poured before its order was cancelled or held has still been delivered.
+        """
+        has_arrived = not set(load.reported) <= {"start", "depart", "eta"}
+        is_poured = load.status is None and has_arrived and self.has_done(load, "leave")
+        return id(load) in self._retired and not is_poured
 
     def has_done(self, load: Load, step: str) -> bool:
         """Whether the step is past: it or a later one is reported, or its time has gone by.

@@ -81,7 +81,7 @@ def _row(day: Snapshot, name: str, work: _Work) -> TruckRow:
         action = actions.repairing(day, name)
     elif load:
         action = actions.moving_on(day, load, standing.status)
-    place = _place(day, work)
+    place, following = _place(day, work), work.coming[0] if work.coming else None
     return TruckRow(
         id=name,
         home=work.truck.home,
@@ -90,9 +90,9 @@ def _row(day: Snapshot, name: str, work: _Work) -> TruckRow:
         **standing._asdict(),
         is_overdue=standing.due is not None and day.minute - standing.due >= OVERDUE_AFTER,
         place=place,
-        plants=list(dict.fromkeys([work.truck.home, place, *(x.plant for x in work.coming)])),
+        plants=list(dict.fromkeys([place, *(x.plant for x in (load, following) if x)])),
         load=day.load_row(load) if load else None,
-        next_load=day.load_row(work.coming[0]) if work.coming else None,
+        next_load=day.load_row(following) if following else None,
         errands=sorted(_errands(work), key=lambda errand: errand.start),
         action=action,
     )
@@ -143,8 +143,17 @@ def _between_loads(day: Snapshot, work: _Work) -> _Standing:
     ends = [load.back for load in work.started] + [x.end for x in work.transfers]
     ends += [x.end for x in work.breaks] + [until or NEVER for _, until in work.absences]
     since = max((end for end in (*ends, shift.since) if 0 <= end <= now), default=None)
-    late = [until for x, until in work.absences if x.kind == "late" and until and until > now]
-    return _Standing("at-plant", since, note=f"late, free {show(max(late))}" if late else "")
+    return _Standing("at-plant", since, note=_waiting_for(day, work))
+
+
+def _waiting_for(day: Snapshot, work: _Work) -> str:
+    """What comes before an idle truck's next load: the end of a delay, or an empty drive."""
+    now, show = day.minute, day.scenario.show_time
+    if late := [until for x, until in work.absences if x.kind == "late" and (until or now) > now]:
+        return f"late, free {show(max(filter(None, late)))}"
+    loads_at = work.coming[0].start if work.coming else NEVER
+    drive = next((x for x in work.transfers if now < x.start <= loads_at), None)
+    return f"to {drive.to} {show(drive.start)}" if drive else ""
 
 
 def _place(day: Snapshot, work: _Work) -> str:

@@ -15,7 +15,7 @@ export class Refusal extends Error {
 
   /** Whether the same call may succeed later. */
   get isPassing() {
-    return [0, 401, 408, 429].includes(this.status) || this.status >= 500;
+    return [0, 401, 408, 429].includes(this.status) || this.status > 500;
   }
 }
 

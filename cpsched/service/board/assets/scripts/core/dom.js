@@ -35,6 +35,8 @@ function update(element, wanted) {
   }
   if (wanted.key !== undefined) element.dataset.key = wanted.key;
   patch(element, wanted.children);
+  // Once the user has chosen from a list, only its `value` property can change the choice.
+  if (wanted.tag === "select" && wanted.props.value !== before?.props.value) element.value = wanted.props.value;
 }
 
 const identity = (node) => (node?.tag ? `${node.tag} ${node.key ?? ""}` : "text");

@@ -32,6 +32,8 @@ function letGo() {
 addEventListener("pointermove", track, true);
 addEventListener("pointerdown", track, true);
 for (const name of ["pointercancel", "keydown", "click"]) addEventListener(name, letGo, true);
+// A click, if there is to be one, follows the release of a finger a little later.
+addEventListener("pointerup", () => Object.assign(pointer, { isDown: false, movedAt: performance.now() }), true);
 
 /** Whether to leave the pane as it is for now. If so, it is tried again shortly. */
 export function isHeld(pane) {

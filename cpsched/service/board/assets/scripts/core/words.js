@@ -3,6 +3,7 @@
 import { app, now } from "./app.js";
 
 const DAY = 1440;
+const FIGURES = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 
 export const TRUCK_STATUSES = {
   "at-plant": "At plant", loading: "Loading", "to-job": "To job", "on-job": "On job",
@@ -45,7 +46,7 @@ export function minuteOf(text) {
 }
 
 export const span = (minutes) => (minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")}`);
-export const figure = (number) => number.toLocaleString("en", { maximumFractionDigits: 3 });
+export const figure = (number) => FIGURES.format(number);
 export const amount = (quantity) => (quantity === null ? "" : `${figure(quantity)} ${app.board.unit}`);
 export const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const timing = (minutes) => (minutes ? `${span(Math.abs(minutes))} ${minutes > 0 ? "late" : "early"}` : "on time");
@@ -66,6 +67,6 @@ export function movesInWords(moves) {
 }
 
 export function problemInWords({ message, remedy, line, field }) {
-  const text = [line && `Row ${line}`, field, message].filter(Boolean).join(": ");
+  const text = [line && !/^row /i.test(field ?? "") && `Row ${line}`, field, message].filter(Boolean).join(": ");
   return remedy ? `${text}; ${remedy}` : text;
 }

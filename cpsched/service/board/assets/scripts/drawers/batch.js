@@ -31,9 +31,12 @@ export function checkPast(label, minute) {
   if (now() !== null && minute > now()) throw new Mistake(`${label}: ${clock(minute)} is still to come; it is now ${clock(now())}`);
 }
 
-/** Someone else may have ticketed the load while the form was open. Under its own number, the server sees that. */
-function ticketEvent({ load, action }, { vehicle, quantity, start = now() ?? load.times.start, ticket = action.event.ticket }) {
+const ticketsOf = (order) => app.board.loads.filter((load) => load.order === order && load.ticket !== null).length;
+
+/** `ticketsBefore` is how many tickets the order had when the form was opened. */
+function ticketEvent({ load, action }, ticketsBefore, { vehicle, quantity, start = now() ?? load.times.start, ticket = action.event.ticket }) {
   checkPast("Loading began", start);
+  if (ticketsOf(load.order) > ticketsBefore) throw new Mistake(`A load of ${load.order} has been ticketed meanwhile. Close this, and look at what is next.`);
   if (app.board.loads.some((each) => each.ticket === ticket)) throw new Mistake(`Ticket ${ticket} has been made already`);
   checkTruck(vehicle, quantity);
   const own = ticket !== action.event.ticket && { id: `board:${ticket}:${app.board.revision}` };
@@ -43,22 +46,23 @@ function ticketEvent({ load, action }, { vehicle, quantity, start = now() ?? loa
 export function openBatch(batch) {
   const { load, action } = batch;
   const trucks = (props) => selectField("vehicle", "Truck", truckOptions(load.plant), load.truck, props);
+  const ticketsBefore = ticketsOf(load.order);
   warned.clear();
   openDrawer(`Ticket ${load.order}, load ${load.number} of ${batch.of}`, () => [
     h("p.lead", null, joined(batch.label, batch.mix, `from ${load.plant} at ${clock(load.times.start)}`, `on job ${clock(load.times.deliver)}`)),
-    batch.hindrance && h("p.warning", null, `${batch.hindrance}. Choose the truck that is loading.`),
+    batch.hindrance && h("p.warning", null, `${batch.hindrance}. Check the truck, and ticket it only if it is being loaded.`),
     eventForm({
       button: "Ticket", isMain: true,
-      make: (values) => [`Ticketed ${load.order} load ${load.number} on ${values.vehicle}`, ticketEvent(batch, values)],
+      make: (values) => [`Ticketed ${load.order} load ${load.number} on ${values.vehicle}`, ticketEvent(batch, ticketsBefore, values)],
     },
     fieldRow(trucks({ autofocus: true })),
     fieldRow(
       load.quantity !== null && numberField("quantity", `Quantity, ${app.board.unit}`, load.quantity, { required: true }),
       timeField("start", "Loading began", null, { placeholder: "now" }),
       textField("ticket", "Ticket number", { placeholder: action.event.ticket }))),
-    part("Or fix this order's next load for later", eventForm({
-      button: "Fix it",
-      make: ({ vehicle, time }) => [`Fixed the next load of ${load.order} on ${vehicle}`, { kind: "assign", order: load.order, vehicle, time }],
+    part("Or assign this order's next load, without ticketing it", eventForm({
+      button: "Assign",
+      make: ({ vehicle, time }) => [`Assigned the next load of ${load.order} to ${vehicle}`, { kind: "assign", order: load.order, vehicle, time }],
     }, fieldRow(trucks(), timeField("time", "Start", null, { placeholder: "any" })))),
   ]);
 }

@@ -33,7 +33,7 @@ export function openBook(dropped = null, isNewDay = !app.board) {
     if (book.isBusy) return;
     show({ isBusy: true, refusal: null });
     try {
-      const done = await (isScenario(book.file) ? call("PUT", dayPath("", book.day), book.file, { "Content-Type": "application/yaml" }) : putBook({}));
+      const done = await (isScenario(book.file) ? call("PUT", dayPath(`?date=${book.day}`, book.day), book.file, { "Content-Type": "application/yaml" }) : putBook({}));
       if (book.day !== app.day || !app.board) return goTo(book.day);
       closeDrawer();
       const words = `Applied ${book.file.name}: ${counted(done.changes.length, "order")} changed`;

@@ -1,10 +1,10 @@
 // Take an order by phone: a short form, the times that can be promised, and accepting one.
 
-import { call, dayPath } from "../core/api.js";
+import { call, dayPath, persistently } from "../core/api.js";
 import { app, change, findOrder, hasPlants, now } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { say } from "../core/notice.js";
-import { reasonFor } from "../core/outbox.js";
+import { reasonFor, undo } from "../core/outbox.js";
 import { clock, counted, joined, movesInWords, timing } from "../core/words.js";
 import { actButton } from "../panes/parts.js";
 import { closeDrawer, openDrawer } from "./drawer.js";
@@ -21,7 +21,7 @@ function fields(like) {
       timeField("requested", "Wanted at", null, { placeholder: now() === null ? "7:30" : "now", required: now() === null })),
     fieldRow(textField("label", "Job", { value: like?.label }), textField("mix", "Mix", { value: like?.mix, list: "mixes" })),
     siteFields(),
-    fieldRow(textField("like", "Or the site of order", { value: like?.id, list: "orders" }), textField("id", "Order number", { placeholder: "automatic" })),
+    fieldRow(textField("like", "Or same site as order", { value: like?.id, list: "orders" }), textField("id", "Order number", { placeholder: "automatic" })),
     fieldRow(Object.entries(DURATIONS).map(([name, label]) => needed.includes(name) && numberField(name, label, null, { step: 1 }))),
     h("div.fields", null, checkField("plus", "Plus one more load"), checkField("willCall", "Will-call")),
     h("datalist", { id: "orders" }, orders.map(({ id, label }) => h("option", { value: id }, label))),
@@ -39,6 +39,13 @@ function request(values) {
   return { like, order: { id, label, quantity, requested, manufacture, unload, ...site, ...terms } };
 }
 
+/** Accepting an offer made the two events that led up to `revision`: the order and its promise. */
+async function unbook(order, revision, words) {
+  const events = await persistently(() => call("GET", dayPath(`/events?after=${revision - 2}`)));
+  const own = events.slice(0, 2).filter((event) => (event.order?.id ?? event.order) === order);
+  if (own.length) undo(own.map(({ id }) => id), words);
+}
+
 export function openCall(like) {
   const desk = { quote: null, warning: null, edits: 0, isAccepting: false };
   const show = (changes) => Object.assign(desk, changes) && change();
@@ -54,9 +61,10 @@ export function openCall(like) {
     if (desk.isAccepting) return;
     desk.isAccepting = true;
     try {
-      const { order, time } = await call("POST", dayPath(`/quotes/${encodeURIComponent(offer.id)}/accept`));
+      const { order, time, revision } = await call("POST", dayPath(`/quotes/${encodeURIComponent(offer.id)}/accept`));
       closeDrawer();
-      say(`Booked order ${order} for ${clock(time)}`);
+      const words = `Booked order ${order} for ${clock(time)}`;
+      say(words, { undo: () => unbook(order, revision, words) });
     } catch (error) {
       const fresh = error.body?.quote;
       if (fresh) show({ quote: fresh, warning: `${clock(offer.time)} has just gone. These times can still be promised.` });
@@ -80,7 +88,11 @@ export function openCall(like) {
   }
 
   // Offers are for the order as it was asked, so an edit takes them away.
-  const oninput = () => show({ quote: null, warning: null, edits: desk.edits + 1 });
+  function oninput() {
+    desk.edits += 1;
+    if (desk.quote || desk.warning) show({ quote: null, warning: null });
+  }
+
   const asking = form({ button: "Find times", isMain: true, submit, oninput }, fields(like));
   openDrawer("Take a call", () => [asking, h("div", { "aria-live": "polite" }, desk.warning && h("p.warning", null, desk.warning), desk.quote && offers(desk.quote))]);
 }

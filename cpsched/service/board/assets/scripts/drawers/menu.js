@@ -12,7 +12,7 @@ import { part } from "./forms.js";
 const KEYS = [
   ["1 to 6", "Ticket that plant's next load"], ["C", "Take a call"], ["Z", "Undo your last action"], ["/", "Find"], ["P", "Choose a plant"],
   ["A, B, T", "Go to the alerts, batch next, the trucks"], ["Arrows, Enter", "Move between buttons, press one"],
-  ["O, S, N, X, L", "Orders, schedule, trucks needed, changes, log"], ["E", "Enlarge the lower pane"], ["I", "Order book"], ["M", "This menu"], ["Esc", "Close"],
+  ["O, S, N, X, L", "Orders, schedule, trucks needed, changes, log"], ["E, H", "Enlarge or hide the lower pane"], ["I", "Order book"], ["M", "This menu"], ["Esc", "Close"],
 ];
 
 const links = (...pairs) => h("div.links", null, pairs.map(([words, href]) => h("a", { href, target: "_blank" }, words)));

@@ -57,6 +57,7 @@ function buttons(order) {
     status === "hold" && become("Release", "is released", "firm"),
     status === "cancelled" && become("Reinstate", "is reinstated", "firm"),
     isOpen && status !== "hold" && become("Hold", "is on hold", "hold"),
+    ["planned", "left-out"].includes(state) && status === "firm" && become("Make will-call", "is a will-call", "will-call"),
     isOpen && eventButton("Cancel order", `Order ${id} is cancelled`, [{ kind: "cancel", order: id }], { class: "danger" }),
     h("button", { key: "again", onclick: () => openCall(order) }, "New order like this"));
 }

@@ -18,9 +18,15 @@ function valueInWords(name, value) {
 }
 
 function fieldsInWords({ kind, fields }) {
-  if (kind === "cancelled") return "no longer in the book";
+  if (kind === "cancelled") return "cancelled in the book, or no longer in it";
   if (kind === "added") return joined(...MAIN_FIELDS.map((name) => fields[name]?.now !== undefined && fields[name].now !== null && valueInWords(name, fields[name].now)));
-  return joined(...Object.entries(fields).map(([name, { was, now }]) => `${name.replaceAll("_", " ")} ${valueInWords(name, was)} → ${valueInWords(name, now)}`));
+  return joined(...Object.entries(fields).flatMap(([name, { was, now }]) => differences(name, was, now)));
+}
+
+/** Of an order's details, only those that differ are named. */
+function differences(name, was, now) {
+  if (name === "details") return Object.keys({ ...was, ...now }).flatMap((key) => (was?.[key] === now?.[key] ? [] : [`${key} ${was?.[key] || "none"} → ${now?.[key] || "none"}`]));
+  return [`${name.replaceAll("_", " ")} ${valueInWords(name, was)} → ${valueInWords(name, now)}`];
 }
 
 /** Cancellations come first, as they are the costliest to miss. */
@@ -28,7 +34,7 @@ export function previewOf(changes) {
   const byKind = Map.groupBy(changes, ({ kind }) => kind);
   return Object.entries(KINDS).map(([kind, title]) => {
     const own = byKind.get(kind) ?? [];
-    const row = (each) => h("tr", null, h("td", null, h("strong", null, each.order)), h("td.words", null, fieldsInWords(each)));
+    const row = (each) => h("tr", null, h("td.id", null, h("strong", null, each.order)), h("td.words", null, fieldsInWords(each)));
     return own.length > 0 && part(`${title}: ${counted(own.length, "order")}`,
       h("table", null, h("tbody", null, own.slice(0, ROWS_SHOWN).map(row))),
       own.length > ROWS_SHOWN && h("p.hint", null, `and ${own.length - ROWS_SHOWN} more`));

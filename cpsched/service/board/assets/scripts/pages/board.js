@@ -4,7 +4,7 @@ import "../core/keys.js";
 import "../core/theme.js";
 
 import { meetServer } from "../core/api.js";
-import { app, change, choose, mayWrite, onChange } from "../core/app.js";
+import { app, change, mayWrite, onChange } from "../core/app.js";
 import { $, h, patch } from "../core/dom.js";
 import { followBoard } from "../core/feed.js";
 import { resume } from "../core/outbox.js";
@@ -27,6 +27,8 @@ function welcome() {
   return [h("h2", null, title), h("p", null, `Drop ${file} anywhere on this page to begin.`), h("button.primary", { onclick: () => openBook(null, true) }, "Start a day")];
 }
 
+let urgentBefore = 0;
+
 function draw() {
   const { board } = app;
   const hasNoDay = app.link === "gone" && !board;
@@ -41,6 +43,8 @@ function draw() {
   if (!board) return;
   for (const [selector, pane] of Object.entries(PANES)) if (!isHeld($(selector))) patch($(selector), pane());
   const urgent = board.alerts.filter((alert) => alert.is_urgent).length;
+  if (urgent > urgentBefore) $("#alerts ul")?.scrollTo(0, 0);
+  urgentBefore = urgent;
   document.title = `${urgent ? `(${urgent}) ` : ""}${board.name ?? app.day} · Dispatch`;
   Object.assign(document.body.dataset, { revision: board.revision, planned: board.planned });
 }
@@ -53,11 +57,12 @@ addEventListener("drop", (event) => {
 });
 
 onChange(() => steadily(draw));
+addEventListener("resize", () => change());
 change();
 const { day, ...met } = await meetServer();
 Object.assign(app, met);
 if (met.days.some((each) => each.day === day)) {
-  choose({ day });
+  change({ day });
   followBoard();
   if (mayWrite()) resume();
 } else change({ link: "gone" });

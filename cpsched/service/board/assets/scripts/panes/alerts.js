@@ -1,9 +1,9 @@
 // What needs the dispatcher now, and the day in a few figures.
 
-import { app, isAtPlant } from "../core/app.js";
+import { app, choose, isAtPlant } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { newId, sendAndTell } from "../core/outbox.js";
-import { figure } from "../core/words.js";
+import { counted, figure } from "../core/words.js";
 import { openOrder } from "../drawers/order.js";
 import { openTruck } from "../drawers/truck.js";
 import { actButton, alertLine, emptyNote, progress } from "./parts.js";
@@ -21,19 +21,22 @@ function choiceButton({ label, event }) {
 
 export function alerts() {
   const shown = app.board.alerts.filter((alert) => isAtPlant(alert.plants));
+  const elsewhere = app.board.alerts.length - shown.length;
   const line = (alert) => alertLine(alert,
     alert.choices.map(choiceButton),
     alert.truck && h("button.small", { key: "truck", onclick: () => openTruck(alert.truck) }, "Truck"),
     alert.order && h("button.small", { key: "order", onclick: () => openOrder(alert.order, alert.kind === "left-out") }, alert.kind === "left-out" ? "Why?" : "Order"));
   return [
     h("h2", null, "Alerts", h("span.count", { class: shown.some((alert) => alert.is_urgent) && "urgent" }, shown.length)),
-    shown.length ? h("ul.scroll", null, shown.map(line)) : emptyNote("Nothing needs attention."),
+    app.board.alerts.length
+      ? h("ul.scroll", null, shown.map(line), elsewhere > 0 && h("li.elsewhere", null, h("button.link", { onclick: () => choose({ plant: "" }) }, `${counted(elsewhere, "alert")} at other plants`)))
+      : emptyNote("Nothing needs attention."),
   ];
 }
 
 export function figures() {
   const orders = app.board.orders.filter((order) => order.state !== "hold" && isAtPlant(order.plants));
-  const trucks = app.board.trucks.filter((truck) => !truck.is_off_duty && truck.status !== "down" && isAtPlant([truck.place]));
+  const trucks = app.board.trucks.filter((truck) => !truck.is_off_duty && truck.status !== "down" && isAtPlant(truck.plants));
   const total = (field) => orders.reduce((sum, order) => sum + order[field], 0);
   const sums = { delivered: total("delivered"), on_road: total("on_road"), due: total("due") };
   const unit = orders.some((order) => order.quantity === null) ? "loads" : app.board.unit;

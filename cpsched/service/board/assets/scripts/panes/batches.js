@@ -1,7 +1,7 @@
 // What each plant should batch next.
 
 import { app, choose, isShown, mayWrite } from "../core/app.js";
-import { h } from "../core/dom.js";
+import { $, h } from "../core/dom.js";
 import { act } from "../core/outbox.js";
 import { unseen } from "../core/seen.js";
 import { amount, clock, countdown, joined, truckName } from "../core/words.js";
@@ -9,7 +9,9 @@ import { openBatch } from "../drawers/batch.js";
 import { openPlant } from "../drawers/plant.js";
 import { actButton, batchTime, changedMark, emptyNote } from "./parts.js";
 
-const ROWS_SHOWN = 13;
+const MOST_ROWS = 8;
+const CARD_WIDTH = 340;
+const ROW_HEIGHT = 51;
 /** With more plants than this, the most urgent comes first and no plant has a key. */
 const FEW_PLANTS = 6;
 
@@ -24,7 +26,7 @@ function batchRow(batch, key) {
       h("span", null, h("strong", null, truckName(load.truck)), " ", h("b", null, joined(amount(load.quantity), batch.mix)), batch.note && h("em", null, batch.note)),
       h("small", null, changedMark(unseen().get(load.order)?.get(load.number)), joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`))),
     actButton({
-      id: action.event.id, meaning: [action.event, hindrance], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
+      id: action.event.id, meaning: [action.event, hindrance, key], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
       "aria-label": `Ticket ${what}`, "aria-keyshortcuts": key, title: hindrance, "data-focus": `ticket ${action.event.ticket}`,
     }, hindrance ? "Ticket…" : "Ticket", key && h("kbd", null, key)));
 }
@@ -42,6 +44,14 @@ function plantCard(plant, rows, key) {
       : emptyNote(app.board.planned === null ? "Waiting for the first plan…" : "Nothing to batch."));
 }
 
+/** As many loads for each plant as leave every plant's first in sight. */
+function rowsThatFit(plants) {
+  const { clientWidth, clientHeight } = $("#batches");
+  const heading = matchMedia("(pointer: coarse)").matches ? 39 : 27;
+  const cardsDown = Math.ceil(plants / Math.max(1, Math.floor(clientWidth / CARD_WIDTH)));
+  return Math.min(MOST_ROWS, Math.max(1, Math.floor(((clientHeight - 35) / cardsDown - heading) / ROW_HEIGHT)));
+}
+
 export function batches() {
   const matching = (plant) => plant.batches.filter(({ load, label, mix }) => isShown([], load.order, load.truck, label, mix));
   let plants = app.board.plants.filter((plant) => !app.plant || plant.id === app.plant);
@@ -49,7 +59,7 @@ export function batches() {
   const isFew = plants.length <= FEW_PLANTS;
   const firstStart = (plant) => plant.batches[0]?.load.times.start ?? Number.MAX_SAFE_INTEGER;
   if (!isFew) plants.sort((a, b) => firstStart(a) - firstStart(b));
-  const rows = Math.min(8, Math.max(1, Math.floor(ROWS_SHOWN / plants.length)));
+  const rows = rowsThatFit(plants.length);
   return [
     h("h2", null, "Batch next", mayWrite() && h("small", null, "Click a load to change its truck or quantity")),
     h("div.scroll.plants", null, plants.length ? plants.map((plant, index) => plantCard(plant, rows, isFew && String(index + 1))) : emptyNote("None of the next loads matches.")),

@@ -16,8 +16,8 @@ function dayClock() {
 }
 
 function plantFilter() {
-  const option = (value, text) => h("option", { key: value, value, selected: value === app.plant }, text);
-  return h("select", { "aria-label": "Plant", "aria-keyshortcuts": "p", onchange: ({ target }) => choose({ plant: target.value }) },
+  const option = (value, text) => h("option", { key: value, value }, text);
+  return h("select", { value: app.plant, "aria-label": "Plant", "aria-keyshortcuts": "p", onchange: ({ target }) => choose({ plant: target.value }) },
     option("", "All plants"), app.board.plants.map(({ id }) => option(id, id)));
 }
 
@@ -27,7 +27,9 @@ export function header() {
   if (!board) return [h("h1", null, "Dispatch board"), h("div.tools", null, app.server && menu)];
   return [
     dayClock(),
-    h("h1", null, board.name ?? app.day, h("small", null, joined(board.date, !isOnClock() && "replay", !mayWrite() && "read only"))),
+    h("h1", null, board.name ?? app.day,
+      board.date && !isOnClock() && h("span.tag.warn", null, "Not today"),
+      h("small", null, joined(board.date, !mayWrite() && "read only"))),
     h("div.tools", null,
       h("input", {
         type: "search", placeholder: "Find an order or truck", "aria-label": "Find an order or truck", "aria-keyshortcuts": "/",

@@ -23,13 +23,13 @@ function trouble(order) {
   return order.delivered || order.on_road ? h("span.soft", null, words) : why("warn", words);
 }
 
-function row(order) {
+function row(order, hasMixes) {
   const changes = unseen().get(order.id);
   const number = (value) => h("td.n", { class: !value && "soft" }, value ? figure(value) : "–");
   return h("tr", { key: order.id, class: ["done", "cancelled"].includes(order.state) && "over" },
     h("td.name", null, h("button.what", { onclick: () => openOrder(order.id), "data-focus": `order ${order.id}` },
       h("span", null, changedMark(changes && [...changes.values()].join("; ")), h("strong", null, order.id), " ", order.label))),
-    h("td.wide", null, order.mix),
+    hasMixes && h("td.wide", null, order.mix),
     hasPlants() && h("td.wide", null, order.state === "left-out" || order.state === "cancelled" ? "" : order.plants.join(", ")),
     h("td.n", { title: order.promised !== null && "Promised" }, clock(order.promised ?? order.requested)),
     h("td.bar", null, progress(order)),
@@ -43,13 +43,14 @@ export function orders() {
   const shown = app.board.orders.filter((order) => isShown(order.plants, order.id, order.label, ...Object.values(order.details)));
   if (!app.board.orders.length) return emptyNote(mayWrite() ? "No orders yet. Drop the order book anywhere on this page, or take a call." : "No orders yet.");
   if (!shown.length) return emptyNote("No order matches.");
+  const hasMixes = app.board.orders.some((order) => order.mix);
   const heading = (text, kind) => h("th", { class: kind, scope: "col" }, text);
   return [
     h("table.orders", null,
       h("thead", null, h("tr", null,
-        heading("Order"), heading("Mix", "wide"), hasPlants() && heading("Plant", "wide"), heading("Wanted", "n"), heading("Progress", "bar"),
+        heading("Order"), hasMixes && heading("Mix", "wide"), hasPlants() && heading("Plant", "wide"), heading("Wanted", "n"), heading("Progress", "bar"),
         heading("Delivered", "n"), heading("On road", "n"), heading("Due", "n"), heading("Next", "n"), heading("Status", "state"))),
-      h("tbody", null, shown.slice(0, rowsShown).map(row))),
+      h("tbody", null, shown.slice(0, rowsShown).map((order) => row(order, hasMixes)))),
     shown.length > rowsShown && h("button.rest", { onclick: showMore }, `Show more (${counted(shown.length - rowsShown, "order")} left)`),
   ];
 }

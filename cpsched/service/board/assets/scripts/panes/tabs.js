@@ -24,9 +24,22 @@ const TABS = {
   log: { title: "Log", key: "l", body: log },
 };
 
-function toggleHeight() {
-  document.body.classList.toggle("tall-lower");
+const height = () => document.body.dataset.lower;
+
+/** `tall` gives it the trucks' room, `short` gives them its own, and nothing shares the room. */
+function resize(wanted) {
+  document.body.dataset.lower = wanted;
   change();
+}
+
+function sizeButton(wanted, words, key) {
+  const isSo = height() === wanted;
+  return h("button.link.resize", { onclick: () => resize(isSo ? "" : wanted), "aria-keyshortcuts": key }, isSo ? "Restore" : words);
+}
+
+function showTab(tab) {
+  choose({ tab });
+  if (height() === "short") resize("");
 }
 
 export function tabs() {
@@ -34,13 +47,12 @@ export function tabs() {
   const { body } = TABS[chosen];
   const changed = changedOrders().length;
   const tab = ([name, { title, key }]) =>
-    h("button", { role: "tab", "aria-selected": String(name === chosen), "aria-keyshortcuts": key, onclick: () => choose({ tab: name }) },
+    h("button", { role: "tab", "aria-selected": String(name === chosen), "aria-keyshortcuts": key, onclick: () => showTab(name) },
       title, name === "changes" && h("span.count", { class: changed > 0 && "unseen" }, changed));
-  const isTall = document.body.classList.contains("tall-lower");
   return [
     h("div.tabs", null,
       h("div", { role: "tablist" }, Object.entries(TABS).map(tab)),
-      h("button.link.enlarge", { onclick: toggleHeight, "aria-keyshortcuts": "e" }, isTall ? "Show trucks" : "Enlarge")),
+      sizeButton("short", "Hide", "h"), sizeButton("tall", "Enlarge", "e")),
     h("div.scroll", { key: body.name, role: "tabpanel", "aria-label": TABS[chosen].title }, body()),
   ];
 }

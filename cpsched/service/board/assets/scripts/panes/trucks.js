@@ -13,7 +13,7 @@ const LAST = Number.MAX_SAFE_INTEGER;
 function outlook({ status, load, next_load, place, note, due }) {
   const plant = hasPlants() && place;
   if (status === "at-plant") return joined(plant, note || (next_load ? clock(next_load.times.start) : "free"));
-  if (status === "down") return note || (due === null ? "no date" : `until ${clock(due)}`);
+  if (status === "down") return note || (due === null ? "till further notice" : `until ${clock(due)}`);
   if (status === "on-break") return `until ${clock(due)}`;
   return joined(status === "returning" ? plant || load?.order : load.order, note || (due !== null && clock(due)));
 }
@@ -31,14 +31,15 @@ function card(truck) {
   const classes = [truck.is_overdue && "overdue", truck.is_off_duty && "off-duty", truck.load?.state === "wasted" && "wasted"];
   return h("li.truck", { key: truck.id, class: classes },
     h("button.what", { onclick: () => openTruck(truck.id), "data-focus": `truck ${truck.id}`, title: joined(truck.id, outlook(truck), truck.is_overdue && "overdue") },
-      h("span", null, h("strong", null, truckName(truck.id)), h("span.minutes", null, minutesInStatus(truck))),
+      h("span", null, h("strong", null, truckName(truck.id)), h("span.minutes", null, minutesInStatus(truck).replace(" min", "m").replace(" h ", "h"))),
       h("small", null, outlook(truck))),
     truck.action && stepButton(truck));
 }
 
-/** Trucks at a plant are in the order in which they will load; the others, longest there first. */
+/** Trucks at a plant are in the order in which they will load; the others, as they are due to move on. */
 function turn(truck) {
-  return truck.status === "at-plant" ? (truck.next_load?.times.start ?? LAST - !truck.is_off_duty) : truck.since;
+  if (truck.load?.state === "wasted") return -LAST;
+  return truck.status === "at-plant" ? (truck.next_load?.times.start ?? LAST - !truck.is_off_duty) : (truck.due ?? LAST);
 }
 
 export function trucks() {
