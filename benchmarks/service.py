@@ -219,7 +219,7 @@ def measure(folder: Path, options: Any) -> None:
         row("event acknowledged, ÷ empty route", replay.acks, replay.empty),
         row("replan called directly", direct),
         row("single event to plan, ÷ replan", singles, direct),
-        row(f"event to plan at {options.rate:g} a second, ÷ replan", lags, direct),
+        row("event to plan in the flood, ÷ replan", lags, direct),
         row("quote", quotes),
     ]
     print(markdown(["", "count", "median ms", "99% ms", "most ms", "ratios: median, 99%"], rows))
@@ -235,7 +235,7 @@ def main() -> None:
     )
     parser.add_argument("scenario", type=Path)
     parser.add_argument("--events", type=int, default=10_000, help="how many to post")
-    parser.add_argument("--rate", type=float, default=100, help="events a second")
+    parser.add_argument("--rate", type=float, default=100, help="the most events a second")
     parser.add_argument("--singles", type=int, default=10, help="single events and quotes")
     parser.add_argument("--streams", type=int, default=20)
     options = parser.parse_args()
