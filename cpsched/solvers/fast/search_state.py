@@ -104,7 +104,8 @@ class SearchState:
 
     def refute(self, bound: int) -> None:
         """Note that no plan beats `bound`, among those that would improve on the best."""
-        self.tighten(max(bound, self.highest if self.target is None else self.target - 1))
+        short_of_target = bound if self.target is None else self.target - 1
+        self.tighten(max(bound, self.highest, short_of_target))
 
     def keeps_floors_of(self, child: "SearchState") -> bool:
         """Whether a side question's floors on scores are no higher, so its bound holds here."""

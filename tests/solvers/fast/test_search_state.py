@@ -65,3 +65,11 @@ def test_plans_pruned_against_a_figure_that_then_fell_stay_under_the_bound():
     stage.offer(only(1))
     stage.refute(0)
     assert (stage.value, stage.bound) == (2, 8)
+
+
+def test_a_search_that_reached_its_target_does_not_refute_it_by_ending():
+    stage = stage_of((5,), (9,), strict=True)
+    stage.target = 8
+    stage.offer(only(1))
+    stage.refute(0)
+    assert stage.bound == 9
