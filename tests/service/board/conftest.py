@@ -3,6 +3,8 @@ import pytest
 from cpsched.service.board.demo.running import SCENARIO
 from tests.support.serving import Server
 
+DESK = {"viewport": {"width": 1360, "height": 700}}
+
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
@@ -19,19 +21,20 @@ def day(server, request):
     name = request.node.name[:60]
     server.http.put(f"/v1/days/{name}", content=DAY).raise_for_status()
     report(server, name, kind="clock", at="6:37")
-    yield name
-    server.http.delete(f"/v1/days/{name}")
+    return name
 
 
 @pytest.fixture
 def open_screen(browser):
-    """Opens pages. None may complain in its console, or ask another host for anything."""
+    """Opens windows. None may complain in its console, or ask another host for anything."""
     from tests.service.board.screens import Screen
 
     screens = []
 
     def open_one(server, path=None, **options):
-        screens.append(Screen(browser, server, path, **options))
+        screens.append(Screen(browser.new_page(**DESK | options), server))
+        if path:
+            screens[-1].page.goto(server.url + path)
         return screens[-1]
 
     yield open_one
@@ -41,8 +44,22 @@ def open_screen(browser):
     assert complaints == []
 
 
+@pytest.fixture(scope="package")
+def desk(browser, server):
+    """One window serves most tests, as a new one costs more than a test does."""
+    from tests.service.board.screens import Screen
+
+    screen = Screen(browser.new_page(**DESK), server)
+    yield screen
+    screen.page.close()
+
+
 @pytest.fixture
-def board(server, day, open_screen):
-    screen = open_screen(server, f"/?day={day}")
-    screen.shows(day)
-    return screen
+def board(desk, server, day):
+    """The board of the test's own day."""
+    desk.page.goto(f"{server.url}/?day={day}")
+    desk.shows(day)
+    yield desk
+    desk.page.unroute_all()
+    complaints, desk.complaints, desk.expected = desk.complaints, [], ()
+    assert complaints == []

@@ -36,19 +36,15 @@ _DROP = """([name, text]) => {
 class Screen:
     """`complaints` has all that the console said, but for the failed calls that were `expected`."""
 
-    def __init__(self, browser, server, path, **options):
+    def __init__(self, page, server):
         self.server, self.complaints, self.expected = server, [], ()
-        self.page = page = browser.new_page(
-            **{"viewport": {"width": 1360, "height": 700}} | options
-        )
+        self.page = page
         page.set_default_timeout(PATIENCE * 1000)
         page.add_init_script(_COUNT_CLICKS)
         page.on("pageerror", lambda error: self.complaints.append(error.stack))
         page.on("console", lambda message: self._hear(message.text))
         page.on("request", lambda request: self._check_address(request.url))
         self.drawer, self.notice = page.get_by_role("dialog"), page.locator("#status .notice")
-        if path:
-            page.goto(server.url + path)
 
     def _hear(self, text):
         if not (

@@ -17,20 +17,19 @@ STAND_IN_STREAM = """window.EventSource = class extends EventTarget {
 }"""
 
 
-def test_users_text_stays_text_on_every_screen(server, day, open_screen):
+def test_users_text_stays_text_on_every_screen(board, server, day):
     order = {"id": "<b>/1?", "label": MARKUP, "details": {"Mix": MARKUP}, "quantity": 3}
     report(server, day, kind="order", order=order | {"requested": "8:00", "outbound": {"South": 5}})
-    screen = open_screen(server, f"/?day={day}")
-    screen.shows(day)
-    expect(screen.page.locator("#batches")).to_contain_text(MARKUP)
-    screen.open_order(order["id"])
-    expect(screen.drawer.get_by_role("heading").first).to_have_text(f"<b>/1? {MARKUP}")
-    assert screen.page.locator("img").count() == 0
+    board.shows(day)
+    expect(board.page.locator("#batches")).to_contain_text(MARKUP)
+    board.open_order(order["id"])
+    expect(board.drawer.get_by_role("heading").first).to_have_text(f"<b>/1? {MARKUP}")
+    assert board.page.locator("img").count() == 0
     for path in (f"/?tab=log&day={day}", f"/board/batcher?plant=South&day={day}"):
-        screen.page.goto(server.url + path)
-        expect(screen.page.locator("main")).to_contain_text(MARKUP)
-    screen.page.goto(f"{server.url}/board/driver?day={day}&truck={quote(MARKUP)}")
-    expect(screen.page.locator("main")).to_contain_text(f"no truck called {MARKUP}")
+        board.page.goto(server.url + path)
+        expect(board.page.locator("main")).to_contain_text(MARKUP)
+    board.page.goto(f"{server.url}/board/driver?day={day}&truck={quote(MARKUP)}")
+    expect(board.page.locator("main")).to_contain_text(f"no truck called {MARKUP}")
 
 
 @pytest.mark.parametrize("path", ["/", "/board/batcher", "/board/driver", "/board/schedule"])
