@@ -67,8 +67,11 @@ def command(
     ] = 5,
     freeze: Annotated[
         int,
-        typer.Option(metavar="MINUTES", help="Idle time leaves orders due this soon as they are."),
+        typer.Option(metavar="MINUTES", help="Tickets and idle time move no order due this soon."),
     ] = 15,
+    change_penalty: Annotated[
+        float, typer.Option(metavar="MONEY", help="What a replan must gain for each load it moves.")
+    ] = 0,
     max_body: Annotated[float, typer.Option(metavar="MB", help="The largest request.")] = 10,
     max_time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="The longest solve.")
@@ -112,6 +115,7 @@ def command(
         replan_seconds=replan_seconds,
         improve_seconds=improve_seconds,
         freeze=freeze,
+        change_penalty=change_penalty,
         limits=limits,
     )
     interrupts.redirect_to(stop := Event())

@@ -47,7 +47,9 @@ class Settings:
     improve_seconds: float = 5
     """The first search in idle time. With 0 there is none."""
     freeze: int = 15
-    """Idle time changes no order that has a load to batch within this many minutes."""
+    """Tickets and idle time change no order that has a load to batch within this many minutes."""
+    change_penalty: float = 0
+    """The money that a replan must gain for each load that it moves."""
     limits: Limits = Limits()
 
     def problems(self) -> Iterator[Problem]:
@@ -70,9 +72,10 @@ class Settings:
             if not 0 < value < 10**15:
                 field = name.replace("_", " ")
                 yield Problem(f"{value:g} is out of range", "give more than 0", field=field)
-        for name, value in (("improve seconds", self.improve_seconds), ("freeze", self.freeze)):
-            if not 0 <= value < 10**6:
-                yield Problem(f"{value:g} is out of range", "give 0 or more", field=name)
+        for name in ("improve_seconds", "freeze", "change_penalty"):
+            if not 0 <= (value := getattr(self, name)) < 10**6:
+                field = name.replace("_", " ")
+                yield Problem(f"{value:g} is out of range", "give 0 or more", field=field)
 
 
 def is_loopback(host: str) -> bool:

@@ -56,7 +56,8 @@ class Rig:
     def __init__(self, store):
         self.calls, self.results = SimpleQueue(), SimpleQueue()
         self.pool = pool.Pool("planning", 1, 1, lambda: self)
-        self.days = registry.Days(store, self.pool, Settings(), Metrics())
+        self.settings = Settings()
+        self.days = registry.Days(store, self.pool, self.settings, Metrics())
 
     def run(self, call):
         self.calls.put(Search(call, self.results))
@@ -109,6 +110,21 @@ def test_events_that_come_during_a_search_are_taken_together(play):
         first.succeed(body=b"first")
         second = await rig.search()
         assert (day.planned, len(second.log), second.plan.body) == (1, 4, b"first")
+
+    play(story)
+
+
+def test_tickets_alone_hold_the_next_loads_and_other_news_may_move_them(play, monkeypatch):
+    async def story(rig):
+        monkeypatch.setitem(vars(rig.settings), "change_penalty", 7)
+        day = await rig.planned_day()
+        ticket = {"ticket": "1", "order": "slab", "vehicle": "N1", "quantity": 8, "start": 395}
+        await day.append([{"id": "a", "at": 395, "kind": "ticket", **ticket}])
+        search = await rig.search()
+        assert (search.arguments[1]["freeze"], search.arguments[1]["change_penalty"]) == (15, 7)
+        search.succeed(status="optimal")
+        await day.append([{"id": "b", "at": 400, "kind": "cancel", "order": "wall"}])
+        assert "freeze" not in (await rig.search()).arguments[1]
 
     play(story)
 

@@ -82,18 +82,22 @@ class Planner:
             day.report(None)
 
     async def _replan(self) -> None:
-        """A search that has failed gets twice the time. The passing of a minute only repairs."""
+        """A search that has failed gets twice the time. The passing of a minute only repairs, and
+        tickets alone leave the next loads as they are while those still fit."""
         day = self.day
         seconds = self.settings.replan_seconds * 2 ** min(self._failures, _MOST_DOUBLINGS)
 
         def call() -> Call:
             options: dict[str, Any] = {"time_limit": seconds}
+            options["change_penalty"] = self._change_penalty()
             if day.plan is None:
                 options["time_limit"] *= _FIRST_PLAN_FACTOR
             elif day.planned == day.revision:
                 options["reshuffle"] = False
             else:
                 self._fruitless = self._idle_searches = 0
+                if all(event.kind == "ticket" for event in day.state.log[day.planned :]):
+                    options["freeze"] = self.settings.freeze
             return Call(next_plan, (day.snapshot(day.basis), options), Event())
 
         plan, _ = await self.pool.run(call, seconds)
@@ -108,6 +112,7 @@ class Planner:
             "reshuffle": True,
             "freeze": 0 if day.now is None else settings.freeze,
             "allow_drops": not day.revision,  # until the first event, nothing has been promised
+            "change_penalty": self._change_penalty(),
             "seed": day.plan_number + self._fruitless,
         }
 
@@ -120,6 +125,10 @@ class Planner:
         if not stop.is_set():
             self._idle_searches += 1
             self._fruitless = 0 if is_changed else self._fruitless + 1
+
+    def _change_penalty(self) -> float:
+        """Until the first event, nobody has been told of the plan."""
+        return self.settings.change_penalty if self.day.revision else 0
 
     async def _until_behind(
         self, options: dict[str, Any], stop: Event
