@@ -14,7 +14,7 @@ from cpsched.solvers.fast.cpsat import neighbourhoods, pooled, whole
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.stages import routed
 from cpsched.solvers.fast.stages.elastic import ElasticStage
-from cpsched.solvers.fast.workers import Steps, finish, mixed, side_by_side
+from cpsched.solvers.fast.workers import Steps, finish, mixed, side_by_side, until_over
 from cpsched.solvers.problem.data import Feature
 from cpsched.solvers.problem.objectives import Fleet
 
@@ -31,8 +31,8 @@ def run(state: SearchState) -> None:
         finish(state, whole.interval_steps(state, float("inf")))
     elif technique == "benders" and pooled.suits(state):
         finish(state, pooled.steps(state, float("inf")))
-    elif technique in (None, "parts") and state.problem.loads <= _FEW_LOADS and not state.over:
-        next(whole.steps(state, 0.1), None)
+    elif technique in (None, "parts") and whole.is_quick(state.problem, _FEW_LOADS):
+        next(until_over(state, whole.steps(state, 0.1)), None)
     if not state.over and not jit.ready(*_kernels(state)):
         _while_compiling(state)
     if not state.over:

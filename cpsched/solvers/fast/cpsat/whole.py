@@ -13,6 +13,7 @@ MOST_LOADS = 120
 MOST_ROUTED_TRIPS = 100
 """The same where each truck has a route, counting booked trips and every load that may be made."""
 
+_MOST_SHIFTS_TO_BE_QUICK = 40
 _MOST_WEIGHT = 20_000
 _MOST_TRIPS_BUILT = 200
 
@@ -37,6 +38,11 @@ def interval_steps(state: SearchState, work: float) -> Steps:
 
 def suits(state: SearchState) -> bool:
     return _is_small(state.problem) or pooled.suits(state)
+
+
+def is_quick(problem: CompiledProblem, loads: int) -> bool:
+    """Whether the problem has at most so many loads, and too few shifts to slow the model."""
+    return problem.loads <= loads and len(problem.shifts) <= _MOST_SHIFTS_TO_BE_QUICK
 
 
 def _is_small(problem: CompiledProblem) -> bool:

@@ -63,4 +63,5 @@ class RoutedStage:
         state = self.state
         if pooled.suits(state):
             return 6
-        return whole.suits(state) * (2 if state.problem.loads <= _MOST_LOADS_OFTEN_PROVED else 0.2)
+        is_quick = whole.is_quick(state.problem, _MOST_LOADS_OFTEN_PROVED)
+        return whole.suits(state) * (2 if is_quick else 0.2)
