@@ -3,7 +3,8 @@
 1. Loads are sent ahead of delayed ones (`holes`), and the dispatcher's choices are placed
    (`assigned`). Frozen orders stay as they are.
 2. The rest of each started pour is scheduled (`started_pours`).
-3. The running plan is mended around those (`mending`), and promised times are kept (`promises`).
+3. The running plan is mended around those (`mending`, `ejection`), and promised times are kept
+   (`promises`).
 4. The objectives are optimised, and loads go back on their old trucks (`same_trucks`).
 """
 
@@ -17,6 +18,7 @@ from cpsched.dispatch.drafting import Draft, draft
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.replan import holes, mending, promises
 from cpsched.dispatch.replan.assigned import assigned, standing_by
+from cpsched.dispatch.replan.ejection import with_ejections
 from cpsched.dispatch.replan.proofs import Proof
 from cpsched.dispatch.replan.started_pours import Settling
 from cpsched.dispatch.same_trucks import on_same_trucks
@@ -34,7 +36,7 @@ _SECONDS_A_LOAD_TO_FINISH = 1e-4
 _FINISHING_TO_COMPILING = 4
 """Checking a real fleet's plan and finding its reasons take about this many times as long as
 compiling its problem."""
-_SHARE_FOR_PROMISES = 0.4
+_SHARE_FOR_EJECTIONS = _SHARE_FOR_PROMISES = 0.4
 _FEW_LOADS = 30
 _GRACE = 0.7
 
@@ -79,6 +81,9 @@ class Replanning:
         problem = whole.around([pace.rigid_if_it_can_be(compiler, j) for j in free], self.taken)
         start = {key: placed for key, placed in running.items() if key not in pours.jobs}
         start = mending.mended(compiler, problem, start | pours.schedule, running, self.hurry)
+        hurry = self._share(_SHARE_FOR_EJECTIONS).overdue(0)
+        promised = {compiler.keys[name] for name in self.day.live.promises}
+        start = with_ejections(compiler, problem, start, running, promised, hurry)
         measures = self.ranking.measures(self.day, whole)
         if request.reshuffle:
             found = self._optimised(problem, start, measures)
