@@ -12,7 +12,7 @@ board: $(VENV)/.has-cpsched
 	$(BIN)/cpsched serve --demo --port 0 $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -25,8 +25,9 @@ def cli():
     return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """While Playwright runs, its event loop stops other tests from starting their own."""
     missing = pytest.fail if os.environ.get("CPSCHED_REQUIRE_BROWSER") == "1" else pytest.skip
     if not chromium_path():
         missing("chromium is not on PATH; on Debian, apt-get install chromium")
