@@ -44,7 +44,7 @@ def open_screen(browser):
     assert complaints == []
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def desk(browser, server):
     """One window serves most tests, as a new one costs more than a test does."""
     from tests.service.board.screens import Screen
