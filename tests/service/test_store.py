@@ -116,6 +116,18 @@ def test_the_first_plan_and_the_latest_are_kept_until_events_need_their_room(tmp
         assert asyncio.run(fill(store)) == [[1, *range(31 - PLANS_KEPT, 31)], [30]]
 
 
+def test_the_last_plan_before_any_event_is_kept_all_day(tmp_path):
+    async def fill(store):
+        await store.add_day("day", SavedScenario(None, None, None, "{}", "{}"))
+        for number in range(1, 41):
+            plan = PackedPlan(max(0, number - 3), None, "feasible", "{}", bytes([number]))
+            await store.add_plan(1, number, plan)
+        return await store.morning_plan(1)
+
+    with closing(Store(tmp_path / "store.db", ROOM)) as store:
+        assert asyncio.run(fill(store)).body == bytes([3])
+
+
 def test_a_backup_of_a_running_store_has_every_acknowledged_event(
     shared_server, api, make_day, cli, tmp_path
 ):

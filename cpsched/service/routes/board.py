@@ -43,7 +43,8 @@ async def board_log(
 @router.get("/chart", **described({200: {"type": ["object", "null"]}}, 404, 429))
 async def board_chart(request: Request, day: TheDay, service: TheService) -> Response:
     """What the report page's charts draw, or null until there is a plan. Its keys may change."""
-    return await _answer(request, await service.read(day, chart_json))
+    morning = await service.store.morning_plan(day.id)
+    return await _answer(request, await service.read(day, chart_json, morning and morning.body))
 
 
 async def _answer(request: Request, body: bytes) -> Response:

@@ -39,7 +39,7 @@ async def list_plans(
     service: TheService,
     after: Annotated[int, Query(ge=0, le=MOST, description="Only those after this number.")] = 0,
 ) -> Response:
-    """The day's first plan and its last 20, each with what it changed."""
+    """The day's first plan, its morning plan and its last 20, each with what it changed."""
     kept = await service.store.summaries(day.id, after)
     summaries = (merged({"number": number}, text.encode()) for number, text in kept)
     return json_response(b"[" + b", ".join(summaries) + b"]")

@@ -16,9 +16,10 @@ from cpsched.service.store.records import Listed, PackedPlan, SavedDay, SavedSce
 T = TypeVar("T")
 
 PLANS_KEPT = 20
-"""Of each day, besides its first."""
+"""Of each day, besides its first and its morning plan."""
 
 _PLAN = "revision, now, status, summary, body"
+_MORNING = "SELECT number FROM plans WHERE day = ? ORDER BY revision, number DESC LIMIT 1"
 _LATEST = "(SELECT max(number) FROM plans AS own WHERE own.day = plans.day)"
 
 
@@ -61,6 +62,11 @@ class Store:
         query = f"SELECT {_PLAN} FROM plans WHERE day = ? AND number = ?"
         return next((PackedPlan(*row) for row in await self._read(query, key, number)), None)
 
+    async def morning_plan(self, key: int) -> PackedPlan | None:
+        """The plan that the day began with: the last of those with the lowest revision."""
+        query = f"SELECT {_PLAN} FROM plans WHERE day = ? AND number = ({_MORNING})"
+        return next((PackedPlan(*row) for row in await self._read(query, key, key)), None)
+
     async def summaries(self, key: int, after: int) -> list[tuple[int, str]]:
         """The number and the summary of each plan that is kept, oldest first."""
         query = "SELECT number, summary FROM plans WHERE day = ? AND number > ? ORDER BY number"
@@ -90,8 +96,9 @@ class Store:
 
     async def add_plan(self, key: int, number: int, plan: PackedPlan) -> None:
         def add() -> None:
-            old = "DELETE FROM plans WHERE day = ? AND number BETWEEN 2 AND ?"
-            self._connection.execute(old, (key, number - PLANS_KEPT))
+            old = f"""DELETE FROM plans WHERE day = ? AND number BETWEEN 2 AND ?
+                AND number != ({_MORNING})"""
+            self._connection.execute(old, (key, number - PLANS_KEPT, key))
             new = f"INSERT INTO plans (day, number, {_PLAN}) VALUES (?, ?, ?, ?, ?, ?, ?)"
             self._connection.execute(new, (key, number, *plan))
 

@@ -6,7 +6,7 @@ from cpsched.files.plans import json_text
 from cpsched.service.board.reading.board import for_plant, for_truck, read_board
 from cpsched.service.board.reading.log import read_log
 from cpsched.service.board.reading.shapes import Board
-from cpsched.service.tasks.snapshot import DayView
+from cpsched.service.tasks.snapshot import DayView, unpacked
 
 
 def board_json(view: DayView, plant: str | None, truck: str | None) -> bytes:
@@ -22,11 +22,14 @@ def log_json(view: DayView, count: int, search: str, clock: bool) -> bytes:
     return read_log(view.state, count, search, clock).model_dump_json().encode()
 
 
-def chart_json(view: DayView) -> bytes:
+def chart_json(view: DayView, morning: bytes | None) -> bytes:
+    """`morning` is the packed body of the plan that the day began with."""
     from cpsched.views.day import Day
     from cpsched.views.page.charts import chart_data
 
-    return json_text(view.plan and chart_data(Day(view.planned_scenario, view.plan))).encode()
+    planned = unpacked(morning).loads if morning else ()
+    day = view.plan and Day(view.planned_scenario, view.plan)
+    return json_text(day and chart_data(day, planned)).encode()
 
 
 class _Moment:

@@ -70,7 +70,7 @@ def packed(plan: Plan, revision: int) -> PackedPlan:
 
 
 @lru_cache(maxsize=2)
-def _unpacked(body: bytes) -> Plan:
+def unpacked(body: bytes) -> Plan:
     return Plan.model_validate(json.loads(zlib.decompress(body), parse_float=Decimal))
 
 
@@ -119,7 +119,7 @@ class DayView:
         if self._snapshot.plan is None:
             return None
         state = self._planned_state
-        plan = _unpacked(self._snapshot.plan.body).model_copy(update={"log": state.log})
+        plan = unpacked(self._snapshot.plan.body).model_copy(update={"log": state.log})
         carried.remember(state, plan.log, plan.book)
         return plan
 

@@ -1,7 +1,7 @@
 """What the page's scripts draw, as plain data. Times are the plan's minutes."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -23,8 +23,12 @@ from cpsched.views.text import counted, hours
 _LONGEST_SHADED = 31 * DAY  # beyond it a night is too thin to see
 
 
-def chart_data(day: Day) -> dict[str, Any]:
-    """What `showDay` takes. It is ready for JSON."""
+def chart_data(day: Day, morning: Iterable[Load] = ()) -> dict[str, Any]:
+    """What `showDay` takes. It is ready for JSON.
+
+    A load with reported times shows beside them those that it had among the `morning` loads.
+    """
+    planned = {(load.order, load.load): (load.start, load.deliver) for load in morning}
     scenario, plan = day.scenario, day.plan
     wanted, pumps = as_requested(day), bookings(day)
     sheets = run_sheets(day) if day.is_real_fleet else []
@@ -57,7 +61,11 @@ def chart_data(day: Day) -> dict[str, Any]:
         "trucks": [_truck(truck) for truck in scenario.trucks if truck.size or truck.tags],
         "shifts": [_shift(day, sheet) for sheet in sheets],
         "pumps": [booking._asdict() for booking in pumps],
-        "loads": [_load(day, load, serves) for load, serves in day.trips],
+        "loads": [
+            _load(day, load, serves)
+            | {"planned": planned.get((load.order, load.load), ()) if load.reported else ()}
+            for load, serves in day.trips
+        ],
         "orders": [_order(day, order) for order in scenario.orders],
         "changedOrders": list(dict.fromkeys(change.order for change in plan.changes)),
     }

@@ -55,6 +55,18 @@ def test_the_charts_follow_the_plan(board, server, day):
     expect(charts.locator("#gantt")).to_be_hidden()
 
 
+def test_the_schedule_shows_a_tickets_times_beside_those_first_planned(board, server, day):
+    first = server.http.get(f"/v1/days/{day}/plan.json", params={"number": 1}).json()["loads"]
+    (was,) = (load for load in first if (load["order"], load["load"]) == ("slab", 1))
+    report(server, day, kind="ticket", ticket="T1", order="slab", vehicle="N1", at="6:41")
+    board.page.get_by_role("tab", name="Schedule").click()
+    charts = board.page.frame_locator("iframe")
+    expect(charts.get_by_text("first planned")).to_be_visible()
+    loads = server.http.get(f"/v1/days/{day}/board/chart").json()["loads"]
+    shown = [(load["start"], load["planned"]) for load in loads if load["planned"]]
+    assert shown == [(401, [was["start"], was["deliver"]])]
+
+
 def test_the_batcher_and_the_driver_follow_and_cannot_act(server, day, open_screen):
     batcher = open_screen(server, f"/board/batcher?day={day}")
     batcher.page.get_by_role("link", name="South").click()

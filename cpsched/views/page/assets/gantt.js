@@ -123,6 +123,7 @@ function truckFigure(plant, rows, width) {
   });
   const queues = onTrucks.filter(({ load }) => load.pour > load.edges[2]).map((span) => ({ ...span, since: span.load.edges[2], until: span.load.pour }));
   const reports = batched.filter((span) => !span.row.isBay).flatMap((span) => reportedTimes(span.load).map((since) => ({ ...span, since })));
+  const planned = onTrucks.flatMap((span) => span.load.planned.map((since) => ({ ...span, since })));
   const shifts = rows.flatMap((row, index) => (row.shifts ?? []).map((shift) => ({ ...shift, y: index + BELOW_LABEL, lit: truckLit(row) })));
   const outlined = (hue, width) => ({ color: "rgba(0,0,0,0)", line: { color: colour(hue), width } });
   const traces = [
@@ -135,6 +136,7 @@ function truckFigure(plant, rows, width) {
     bars("reserved", spans.filter((span) => span.load?.reserved), 12, { ...outlined("making", 1), ...hatching(".", "making") }),
     bars("void", batched.filter((span) => !span.load.serves), 12, hatching("/", "washing")),
     bars("changed", spans.filter((span) => !span.row.isBay && span.load?.change), 16, outlined("accent", 2)),
+    marks("planned", planned, { size: 10, symbol: "circle-open", color: colour("ink") }),
     marks("reported", reports, { size: 6, color: colour("ink"), line: { color: colour("paper"), width: 1 } }),
     spanLabels(spans, width),
     targets(spans.map((span) => ({ ...span, y: span.y - BELOW_LABEL })), ROW_HEIGHT.trucks),
