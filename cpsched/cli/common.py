@@ -71,6 +71,12 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothin
 VerboseOption = Annotated[
     bool, typer.Option("--verbose", "-v", help="Report the search's steps on standard error.")
 ]
+ResultsOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Save as .json, .csv or .html. May be repeated."
+    ),
+]
 OutputsOption = Annotated[
     list[Path] | None,
     typer.Option(

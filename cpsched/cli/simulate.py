@@ -47,12 +47,7 @@ def command(
     ] = None,
     as_json: common.JsonOption = False,
     verbose: common.VerboseOption = False,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Save as .json, .csv or .html. May be repeated."
-        ),
-    ] = None,
+    outputs: common.ResultsOption = None,
 ) -> None:
     """Play the day many times, and compare ways of dispatching it.
 

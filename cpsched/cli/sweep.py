@@ -73,12 +73,7 @@ def command(
     ] = False,
     as_json: common.JsonOption = False,
     verbose: common.VerboseOption = False,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Save as .json, .csv or .html. May be repeated."
-        ),
-    ] = None,
+    outputs: common.ResultsOption = None,
 ) -> None:
     """Size the fleet: value, orders served and share on time against trucks and bays.
 

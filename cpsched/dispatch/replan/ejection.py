@@ -32,14 +32,14 @@ def with_ejections(
     def lost(schedule: Schedule) -> dict[int, int]:
         return {j.key: len(running[j.key].arrivals) for j in planned if j.key not in schedule}
 
-    while not hurry() and (waiting := lost(start).keys() - tried):
-        before = lost(start)
+    before = lost(start)
+    while not hurry() and (waiting := before.keys() - tried):
         tried.add(key := max(sorted(waiting), key=before.__getitem__))
         for most in sorted({min(most, before[key] - 1) for most in _LARGEST_EJECTED} - {0}):
             small = {k for k in movable if k in start and len(start[k].arrivals) <= most}
             found = _instead_of(compiler, problem, key, small, start, running, hurry)
-            if found is not None and sum(lost(found).values()) < sum(before.values()):
-                start = found
+            if found is not None and sum((after := lost(found)).values()) < sum(before.values()):
+                start, before = found, after
                 break
     return start
 

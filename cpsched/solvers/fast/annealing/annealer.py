@@ -74,8 +74,8 @@ class Incumbent:
         self.worth = _lexicographic(lagrangian)
         self.regions = Regions(lagrangian)
         near, columns = lagrangian.relaxation.near_best, self.grid.rows.shape[1]
-        domains = [near(lagrangian.whole, cut * lagrangian.scale) for cut in _CUTS]
-        self.domains = [Domain(each.jobs, each.rows[:, :columns]) for each in domains]
+        by_cut = {cut: near(lagrangian.whole, cut * lagrangian.scale) for cut in set(_CUTS)}
+        self.domains = [Domain(self.grid.jobs, by_cut[cut].rows[:, :columns]) for cut in _CUTS]
         self.begun = False
         self._lock, self._seen = Lock(), self.state.best
         self._picks = self.grid.picks(self._seen)
@@ -170,12 +170,10 @@ class Annealer:
     def _improve(self, region: Region, start: Picks, sweeps: int) -> float:
         """Anneal from the best plan, on the paths that are near best at the stage's prices."""
         grid, domains = self.grid, self.incumbent.domains
-        domain = domains[self.random.integers(len(domains))].copy()
-        rows, chosen = domain.rows, grid.chosen_rows(start)
-        left_out = chosen[rows[chosen, LOW] > rows[chosen, HIGH]]
+        near, chosen = domains[self.random.integers(len(domains))], grid.chosen_rows(start)
+        domain = near.including(chosen, start.delay[chosen])
+        rows, left_out = domain.rows, chosen[near.rows[chosen, LOW] > near.rows[chosen, HIGH]]
         rows[left_out] = grid.rows[left_out]
-        rows[chosen, LOW] = np.minimum(rows[chosen, LOW], start.delay[chosen])
-        rows[chosen, HIGH] = np.maximum(rows[chosen, HIGH], start.delay[chosen])
         rows[~region.open_options[grid.row_option], LOW : HIGH + 1] = 0, -1
         return self._anneal(region, domain, start, sweeps)
 
