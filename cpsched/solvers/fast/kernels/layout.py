@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
+index = np.uint64
+"""Indexing by this type spares the test for a negative index, so that loops vectorise."""
+
 BARRED = -1e30
 """The gain of a cell that may not be used."""
 

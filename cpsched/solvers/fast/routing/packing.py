@@ -14,6 +14,12 @@ from cpsched.solvers.problem.portions import FINISHED
 
 _MOST_OPENINGS = 400
 _MOST_TRIPS = 250
+_NO_SOFT_ARRAYS = {
+    **dict.fromkeys(("zones", "idle", "nodes"), np.zeros((1, 1), np.int32)),
+    **dict.fromkeys(("rates", "overloads", "surcharges", "lines"), np.zeros((1, 1), np.float32)),
+    **dict.fromkeys(("values", "noise"), np.zeros(1, np.float32)),
+    "berths": np.zeros(1, records.BERTH),
+}
 
 
 def table(kind: np.dtype[np.void], rows: Sequence[dict[str, Any]], copies: int = 1) -> Records:
@@ -86,6 +92,7 @@ class Packed:
             np.zeros(_MOST_OPENINGS, records.OPENING),
             np.zeros((2, self.jobs["most"].max()), records.DRAFT),
             lists,
+            **_NO_SOFT_ARRAYS,
         )
 
     def _most_trips(self) -> int:
@@ -107,6 +114,7 @@ class Packed:
             "fewest": job.loads,
             "most": most,
             "arc": len(self._arcs),
+            "nodes": len(graph.arcs),
             "carriers": len(graph.arcs[0]),
             "earliest": self.at(earliest),
             "latest": self.at(max(earliest, latest)),

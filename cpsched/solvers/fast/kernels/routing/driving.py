@@ -4,7 +4,7 @@ one restriction: a truck takes the quickest way from a site to its next plant.""
 import numpy as np
 
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined
-from cpsched.solvers.fast.kernels.routing.records import FAR, UNDRIVABLE, Record, Workspace
+from cpsched.solvers.fast.kernels.routing.records import FAR, NOISE, UNDRIVABLE, Record, Workspace
 
 
 @inlined
@@ -17,6 +17,12 @@ def uniform(dials: Record) -> float:
 @inlined
 def below(dials: Record, limit: int) -> int:
     return int(uniform(dials) * limit)
+
+
+@inlined
+def gumbel(w: Workspace) -> float:
+    """Noise that makes the best of some gains a draw with chances exp(gain / heat)."""
+    return float(w.dials[0].heat * w.noise[below(w.dials[0], NOISE)])
 
 
 @inlined
@@ -47,50 +53,92 @@ def link_cost(w: Workspace, measure: int, site: int, way: Record, transfer: floa
     return float(travel * way.back + transfer * (way.minutes - way.back))
 
 
+@inlined
+def mark(w: Workspace, pool: int, plant: int, time: int) -> float:
+    """The sum of the surcharges on a pool's trucks at a plant, before that time."""
+    return float(w.surcharges[w.zones[pool, plant], min(max(time, 0), w.surcharges.shape[1] - 1)])
+
+
+@inlined
+def _short_of_a_break(shift: Record, way: Record, idle_from: int, done: int, since: int) -> int:
+    """By how many minutes a gap is too short or too late for the break, beyond any overlap."""
+    ready = done + way.minutes
+    late = max(0, ready - since)
+    start = max(shift.earliest, ready)
+    short = max(0, start - shift.latest) + max(0, start + shift.pause - since) - late
+    start = max(shift.earliest, idle_from + way.back)
+    ready = max(start + shift.pause, done + way.back) + way.minutes - way.back
+    return int(min(short, max(0, start - shift.latest) + max(0, ready - since) - late))
+
+
+@inlined
+def _note_rest(shift: Record, gap: int, short: int) -> None:
+    shift.rests += short == 0
+    shift.next_short = min(shift.next_short, max(short, shift.short))
+    if short <= shift.short:
+        shift.short, shift.rest_gap = short, gap
+
+
 @fragment
 def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
-    """The cost and the toll of shift s's route. Notes its begin, its end and its breaks."""
-    shift, tariff = w.shifts[s], w.tariffs[measure, s]
-    w.dials[0].work += 3 + shift.count
-    shift.rests, shift.begin = 0, shift.began
+    """The cost and the toll of shift s's route. Notes its begin, its end and its breaks, and the
+    minutes by which it is `over` its time, with their `penalty`."""
+    shift, tariff, dials = w.shifts[s], w.tariffs[measure, s], w.dials[0]
+    dials.work += 3 + shift.count
+    dials.over -= shift.over
+    shift.rests, shift.begin, shift.over, shift.penalty = 0, shift.began, 0, 0.0
+    shift.short = shift.next_short = FAR if shift.pause and shift.count else 0
     if shift.count == 0:
         return tariff.unused, 0.0
-    site, idle_from, done = shift.site, shift.idle_from, shift.ready
-    cost, idle, late, set_out = 0.0, 0.0, False, shift.ready
+    site, idle_from, done, pool = shift.site, shift.idle_from, shift.ready, shift.pool
+    soft = dials.soft and shift.count > shift.booked
+    cost, idle, late, set_out, over, penalty = 0.0, 0.0, False, shift.ready, 0, 0.0
     for gap in range(shift.count):
         load = w.loads[w.routes[s, gap]]
         way = w.ways[shift.roams, site, load.plant]
-        late |= done + way.minutes > load.since
+        ready = done + way.minutes
         cost += link_cost(w, measure, site, way, tariff.transfer)
         if gap == 0 and shift.began == FAR:
             set_out = shift.begin = load.since - way.minutes
-            rests = shift.earliest + shift.pause <= set_out
+            late |= ready > load.since
+            if shift.pause:
+                _note_rest(shift, 0, max(0, shift.earliest + shift.pause - set_out))
         else:
-            idle += potential(w, shift.pool, load.plant, done + way.minutes)
-            idle -= potential(w, shift.pool, load.plant, load.since)
-            rests = shift.pause > 0 and after_break(shift, way, idle_from, done) <= load.since
-        if rests:
-            shift.rests, shift.rest_gap = shift.rests + 1, gap
+            idle += potential(w, pool, load.plant, ready)
+            idle -= potential(w, pool, load.plant, load.since)
+            if ready > load.since and soft and way.minutes < FAR:
+                over += ready - load.since
+                penalty += mark(w, pool, load.plant, ready) - mark(w, pool, load.plant, load.since)
+            else:
+                late |= ready > load.since
+            if shift.pause:
+                _note_rest(shift, gap, _short_of_a_break(shift, way, idle_from, done, load.since))
         site, idle_from, done = load.site, load.done, load.done
     way = w.ways[shift.roams, site, shift.home]
     shift.end = done + way.minutes
-    if shift.end <= shift.latest:
-        shift.rests, shift.rest_gap = shift.rests + 1, shift.count
-    if shift.pause and not shift.rests:
+    if shift.pause:
+        _note_rest(shift, shift.count, max(0, shift.end - shift.latest))
+    if shift.short:
         first = w.loads[w.routes[s, 0]]
         sooner = first.since - min(shift.latest, first.since - shift.pause)
         if way.to != shift.home and done + way.back <= shift.latest:
             shift.end = max(shift.earliest, done + way.back) + shift.pause + way.minutes - way.back
-        elif shift.began == FAR and first.since - sooner >= shift.earliest:
+        elif (
+            shift.began == FAR
+            and first.since - sooner >= shift.earliest
+            and shift.begin - sooner >= shift.ready
+        ):
             shift.begin -= sooner
-            late |= shift.begin < shift.ready
         else:
-            late = True
+            late |= not soft
+            over += shift.short
+            penalty += shift.short * (dials.surcharge + shift.overload)
     if late or shift.end > shift.ends or shift.end - shift.begin > shift.longest:
         return tariff.unused if shift.count == shift.booked else UNDRIVABLE, 0.0
+    shift.over, shift.penalty, dials.over = over, penalty, dials.over + over
     cost += link_cost(w, measure, site, way, tariff.transfer)
-    toll = potential(w, shift.pool, shift.site - w.terms.shape[1], set_out) - idle
-    toll -= potential(w, shift.pool, shift.home, shift.end) + tariff.minute * (shift.end - set_out)
+    toll = potential(w, pool, shift.site - w.terms.shape[1], set_out) - idle
+    toll -= potential(w, pool, shift.home, shift.end) + tariff.minute * (shift.end - set_out)
     toll -= tariff.fixed if shift.began == FAR else 0.0
     return cost + tariff.fixed + tariff.minute * (shift.end - shift.begin), toll
 

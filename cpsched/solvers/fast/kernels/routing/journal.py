@@ -1,7 +1,8 @@
 """Changing a plan in place. What a move touches is saved first, so that it can be undone."""
 
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined
-from cpsched.solvers.fast.kernels.routing.driving import drive, is_barred, pump_span, worth
+from cpsched.solvers.fast.kernels.routing.booking import hold
+from cpsched.solvers.fast.kernels.routing.driving import drive, is_barred, worth
 from cpsched.solvers.fast.kernels.routing.records import (
     FAR,
     SHIFTS_WORKED,
@@ -52,28 +53,6 @@ def set_count(w: Workspace, shift: Record, count: int) -> None:
         w.dials[0].trucks += int(worked + change > 0) - int(worked > 0)
 
 
-@fragment
-def hold(w: Workspace, j: int, holding: bool) -> bool:
-    """Book the job's bays and pump, or give them back. Returns whether none is overbooked."""
-    job, least = w.jobs[j], 0
-    if job.count == 0 or job.holding == holding:
-        return True
-    job.holding, units = holding, 1 if holding else -1
-    w.dials[0].work += 2 + job.count
-    for x in range(job.load, job.load + job.count):
-        source = w.sources[w.loads[x].source]
-        start = w.loads[x].arrival - source.lead
-        for t in range(start, start + source.making):
-            w.free[source.bay, t] -= units
-            least = min(least, w.free[source.bay, t])
-    if job.pump >= 0:
-        since, until = pump_span(w, j)
-        for t in range(since, until):
-            w.free[job.pump, t] -= units
-            least = min(least, w.free[job.pump, t])
-    return least >= 0
-
-
 @inlined
 def position(w: Workspace, x: int) -> int:
     at, s = 0, w.loads[x].shift
@@ -90,6 +69,17 @@ def review(w: Workspace, s: int) -> bool:
     return bool(shift.cost < UNDRIVABLE)
 
 
+@inlined
+def take_off(w: Workspace, x: int) -> None:
+    """Take load x off its route."""
+    s = w.loads[x].shift
+    touch_shift(w, s)
+    for at in range(position(w, x), w.shifts[s].count - 1):
+        w.routes[s, at] = w.routes[s, at + 1]
+    set_count(w, w.shifts[s], w.shifts[s].count - 1)
+    review(w, s)
+
+
 @fragment
 def lift(w: Workspace, j: int) -> None:
     """Take a job out of the plan."""
@@ -97,12 +87,7 @@ def lift(w: Workspace, j: int) -> None:
     touch_job(w, j)
     hold(w, j, False)
     for x in range(job.load, job.load + job.count):
-        s = w.loads[x].shift
-        touch_shift(w, s)
-        for at in range(position(w, x), w.shifts[s].count - 1):
-            w.routes[s, at] = w.routes[s, at + 1]
-        set_count(w, w.shifts[s], w.shifts[s].count - 1)
-        review(w, s)
+        take_off(w, x)
     job.count, job.gain, job.toll = 0, 0.0, 0.0
 
 
@@ -161,7 +146,7 @@ def confirm(w: Workspace, j: int) -> bool:
 def changes(w: Workspace) -> tuple[float, float]:
     """What the move has added to the plan's value, and to its tolls and penalties."""
     dials = w.dials[0]
-    value, toll = -dials.hire * (dials.trucks - dials.trucks_before), 0.0
+    value, toll, penalty = -dials.hire * (dials.trucks - dials.trucks_before), 0.0, dials.penalty
     for n in range(dials.jobs_touched):
         j = w.lists[TOUCHED_JOBS, n]
         job, was = w.jobs[j], w.jobs[len(w.jobs) // 2 + j]
@@ -170,8 +155,16 @@ def changes(w: Workspace) -> tuple[float, float]:
         s = w.lists[TOUCHED_SHIFTS, n]
         shift, was = w.shifts[s], w.shifts[len(w.shifts) // 2 + s]
         value, toll = value - (shift.cost - was.cost), toll + shift.toll - was.toll
+        penalty += shift.penalty - was.penalty
     over = max(dials.trucks, dials.most_trucks) - max(dials.trucks_before, dials.most_trucks)
-    return value, dials.guidance * toll + dials.excess * over
+    return value, dials.guidance * toll + dials.excess * over + penalty
+
+
+@inlined
+def net_change(w: Workspace) -> float:
+    """What the move has added to the figure that is annealed."""
+    value, penalty = changes(w)
+    return value - penalty
 
 
 @fragment
@@ -182,6 +175,7 @@ def keep(w: Workspace) -> None:
     for n in range(dials.shifts_touched):
         w.shifts[w.lists[TOUCHED_SHIFTS, n]].touched = 0
     dials.jobs_touched, dials.shifts_touched, dials.trucks_before = 0, 0, dials.trucks
+    dials.penalty = 0.0
 
 
 @fragment
@@ -200,8 +194,9 @@ def undo(w: Workspace) -> None:
         s = w.lists[TOUCHED_SHIFTS, n]
         saved = len(w.shifts) // 2 + s
         set_count(w, w.shifts[s], w.shifts[saved].count)
+        dials.over += w.shifts[saved].over - w.shifts[s].over
         w.shifts[s] = w.shifts[saved]
         for at in range(w.shifts[s].count):
             w.routes[s, at] = w.routes[saved, at]
             w.loads[w.routes[s, at]].shift = s
-    dials.jobs_touched = dials.shifts_touched = 0
+    dials.jobs_touched, dials.shifts_touched, dials.penalty = 0, 0, 0.0

@@ -25,7 +25,7 @@ _BUSY_SHIFTS, _IDLE_SHIFTS = 40, 12
 
 
 @inlined
-def _leave_for_break(shift: Record, way: Record, due: int) -> int:
+def leave_for_break(shift: Record, way: Record, due: int) -> int:
     """The latest that a truck can set out on a way, have its break, and be there when `due`."""
     leave, start = -FAR, min(shift.latest, due - shift.pause - (way.minutes - way.back))
     if start >= shift.earliest:
@@ -35,7 +35,7 @@ def _leave_for_break(shift: Record, way: Record, due: int) -> int:
 
 
 @inlined
-def _ends(w: Workspace, s: int, gap: int) -> tuple[int, int, int, int, int]:
+def gap_ends(w: Workspace, s: int, gap: int) -> tuple[int, int, int, int, int]:
     """The site at which a gap begins, when the truck is idle there and when it may set out; and
     the plant at which the gap ends, and when."""
     shift = w.shifts[s]
@@ -58,7 +58,7 @@ def _ends(w: Workspace, s: int, gap: int) -> tuple[int, int, int, int, int]:
 def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tuple[float, float]:
     """An opening's `cost` and `again`, for a load that comes at about that time."""
     source, shift, dials = w.sources[r], w.shifts[s], w.dials[0]
-    site, _, done, onto, due = _ends(w, s, gap)
+    site, _, done, onto, due = gap_ends(w, s, gap)
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
     ahead, onward = into.minutes + source.held, w.jobs[j].wash + out.minutes
@@ -93,7 +93,7 @@ def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tupl
 def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
     """Add the openings of one gap. Its neighbours are taken to yield by `give` minutes."""
     job, source, shift, dials = w.jobs[j], w.sources[r], w.shifts[s], w.dials[0]
-    site, idle_from, done, onto, due = _ends(w, s, gap)
+    site, idle_from, done, onto, due = gap_ends(w, s, gap)
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
     ahead, onward = into.minutes + source.held, job.wash + out.minutes
@@ -123,7 +123,7 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
         elif pause == BREAK_AFTER and last:
             high = min(high, shift.latest - onward)
         elif pause == BREAK_AFTER:
-            high = min(high, _leave_for_break(shift, out, due) - job.wash)
+            high = min(high, leave_for_break(shift, out, due) - job.wash)
         if low + job.quickest <= high and low <= source.last and dials.openings < len(w.openings):
             new = w.openings[dials.openings]
             dials.openings += 1
@@ -133,6 +133,18 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
             new.clear_from, new.clear_until = done + ahead, due - onward
             new.cost = cost
             new.per_arrival, new.per_leave = -minute if first else 0.0, minute if last else 0.0
+
+
+@inlined
+def takes_idle_shift(w: Workspace, job: Record, shift: Record) -> bool:
+    """Whether to look at a truck that is not in use. Those of one kind are counted in `IDLE_SEEN`,
+    and only a few of them are taken."""
+    dials = w.dials[0]
+    if dials.trucks >= dials.most_trucks or w.lists[IDLE_SEEN, shift.kind] > job.fewest:
+        return False
+    taken = uniform(dials) >= 0.1
+    w.lists[IDLE_SEEN, shift.kind] += taken
+    return taken
 
 
 @fragment
@@ -153,10 +165,8 @@ def gather(w: Workspace, j: int, r: int) -> None:
         if shift.count or shift.began < FAR:
             busy -= 1
         elif not w.lists[SHIFTS_WORKED, shift.truck]:
-            spare = idle > 0 and dials.trucks < dials.most_trucks
-            if not spare or w.lists[IDLE_SEEN, shift.kind] > job.fewest or uniform(dials) < 0.1:
+            if idle == 0 or not takes_idle_shift(w, job, shift):
                 continue
-            w.lists[IDLE_SEEN, shift.kind] += 1
             idle -= 1
         done = shift.ready
         for gap in range(shift.count + 1):

@@ -10,10 +10,8 @@ their scratch rows. The operations before the first term make rows that all may 
 
 from math import sqrt
 
-import numpy as np
-
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined, kernel
-from cpsched.solvers.fast.kernels.layout import Floats, Ints
+from cpsched.solvers.fast.kernels.layout import Floats, Ints, index
 
 NOTHING = -1e30
 """The value of a cell that no path reaches."""
@@ -21,8 +19,6 @@ NOTHING = -1e30
 # Columns of `operations` and of `terms`.
 OUT, OTHER, A, B, C, LENGTH = range(6)
 FIRST, END, RESULT, TIMES = range(4)
-
-_index = np.uint64  # indexing by it spares the test for a negative index, so that loops vectorise
 
 
 @inlined
@@ -37,9 +33,9 @@ def _forward(
 ) -> None:
     curve = 0.25 / width if width > 0 else 0.0
     for n in range(since, until):
-        out, other = _index(operations[n, OUT]), _index(operations[n, OTHER])
-        a, b, c = _index(operations[n, A]), _index(operations[n, B]), _index(operations[n, C])
-        constant, length = constants[n], _index(operations[n, LENGTH])
+        out, other = index(operations[n, OUT]), index(operations[n, OTHER])
+        a, b, c = index(operations[n, A]), index(operations[n, B]), index(operations[n, C])
+        constant, length = constants[n], index(operations[n, LENGTH])
         if out == other:
             for i in range(length):
                 new = v[a + i] + v[b + i] - v[c + i] + constant
@@ -64,13 +60,13 @@ def _backward(
     from. The smoothed maximum can be undone, so no tape is kept."""
     per_width = 1.0 / width
     for n in range(until - 1, since - 1, -1):
-        out, length, flowing = _index(operations[n, OUT]), _index(operations[n, LENGTH]), 0.0
+        out, length, flowing = index(operations[n, OUT]), index(operations[n, LENGTH]), 0.0
         for i in range(length):
             flowing += flow[out + i]
         if flowing == 0.0:
             continue
-        a, b, c = _index(operations[n, A]), _index(operations[n, B]), _index(operations[n, C])
-        other, constant = _index(operations[n, OTHER]), constants[n]
+        a, b, c = index(operations[n, A]), index(operations[n, B]), index(operations[n, C])
+        other, constant = index(operations[n, OTHER]), constants[n]
         for i in range(length):
             whole = flow[out + i]
             if whole == 0.0:
@@ -91,8 +87,8 @@ def _backward(
 @fragment
 def _clear(operations: Ints, v: Floats, flow: Floats, since: int, until: int) -> None:
     for n in range(since, until):
-        out = _index(operations[n, OUT])
-        for i in range(_index(operations[n, LENGTH])):
+        out = index(operations[n, OUT])
+        for i in range(index(operations[n, LENGTH])):
             v[out + i], flow[out + i] = NOTHING, 0.0
 
 

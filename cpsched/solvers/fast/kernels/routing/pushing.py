@@ -1,9 +1,9 @@
 """Moving loads in time, with every load that they push along in their pours and on their trucks."""
 
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined
+from cpsched.solvers.fast.kernels.routing.booking import hold
 from cpsched.solvers.fast.kernels.routing.journal import (
     confirm,
-    hold,
     in_window,
     position,
     touch_job,

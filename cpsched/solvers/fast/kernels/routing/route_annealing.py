@@ -2,31 +2,38 @@
 
 from math import log
 
-from cpsched.solvers.fast.kernels.compiling import fragment, kernel
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined, kernel
 from cpsched.solvers.fast.kernels.layout import Floats
+from cpsched.solvers.fast.kernels.routing.booking import hold
 from cpsched.solvers.fast.kernels.routing.driving import below, drive, uniform, worth
 from cpsched.solvers.fast.kernels.routing.journal import (
     blend,
     changes,
-    hold,
     keep,
     lay,
     lift,
     review,
     undo,
 )
-from cpsched.solvers.fast.kernels.routing.records import UNDRIVABLE, Records, Workspace
+from cpsched.solvers.fast.kernels.routing.records import MEMBERS, UNDRIVABLE, Records, Workspace
 from cpsched.solvers.fast.kernels.routing.references import by_reference
+from cpsched.solvers.fast.kernels.routing.repricing import reprice
 from cpsched.solvers.fast.kernels.routing.route_moves import (
+    any_load,
     cross_exchange,
     retime,
     ruin_and_recreate,
 )
+from cpsched.solvers.fast.kernels.routing.soft_moves import move_load, redraw, troubled
 
 BEST, NEW, PER_TRUCK = range(3)
 """Lines of `figures`: each measure's points in the best plan, in this one, and for a truck."""
 _RUINS, _RETIMINGS = 0.12, 0.3
-"""Shares of the moves. The rest are cross-exchanges."""
+"""Shares of the moves of a search that is not soft. The rest are cross-exchanges."""
+_SOFT_RETIMINGS, _LOAD_MOVES = 0.25, 0.55
+"""A soft search makes so many of these for each redraw. The dials give its cross-exchanges."""
+_LENIENCY = 1.7
+"""A redraw may lose so much more heat than other moves, as it seldom finds its best times."""
 
 
 @fragment
@@ -95,34 +102,63 @@ def _load(w: Workspace, plan: Records) -> None:
     w.dials[0].value = _total(w, blend(w)) - w.dials[0].hire * w.dials[0].trucks
 
 
+@inlined
+def _hard_move(w: Workspace, least: float) -> bool:
+    dials = w.dials[0]
+    j, kind = below(dials, len(w.jobs) // 2), uniform(dials)
+    if kind < _RUINS:
+        return ruin_and_recreate(w, j, least)
+    if w.jobs[j].count == 0:
+        return False
+    return retime(w, j) if kind < _RUINS + _RETIMINGS else cross_exchange(w, j)
+
+
+@inlined
+def _soft_move(w: Workspace, least: float) -> tuple[bool, float]:
+    """Make a move, after new prices if a sweep of the members is over. Returns whether it may be
+    kept, and the least that it must gain for that."""
+    dials = w.dials[0]
+    others = _SOFT_RETIMINGS + _LOAD_MOVES + dials.exchanges
+    if dials.moves_left <= 0:
+        reprice(w)
+        dials.moves_left = int(dials.members * (1 + others))
+    dials.moves_left -= 1
+    j = w.lists[MEMBERS, below(dials, dials.members)]
+    if dials.over and uniform(dials) < dials.trouble:
+        j = troubled(w, j)
+    kind = uniform(dials) * (others + w.jobs[j].member)
+    if kind >= others:
+        least -= _LENIENCY * dials.heat
+        return redraw(w, j, least), least
+    if w.jobs[j].count == 0:
+        return False, least
+    if kind < _SOFT_RETIMINGS:
+        return retime(w, j), least
+    if kind < _SOFT_RETIMINGS + _LOAD_MOVES:
+        return move_load(w, any_load(w, j)), least
+    return cross_exchange(w, j), least
+
+
 @fragment
 def _anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
-    dials, jobs = w.dials[0], len(w.jobs) // 2
+    dials = w.dials[0]
     if len(start):
         _load(w, start)
     dials.work, next_look = 0, 0
     while dials.work < work:
-        j, kind = below(dials, jobs), uniform(dials)
         least = dials.heat * log(uniform(dials) + 1e-300)
         dials.work += 3
-        if kind < _RUINS:
-            valid = ruin_and_recreate(w, j, least)
-        elif w.jobs[j].count == 0:
-            continue
-        elif kind < _RUINS + _RETIMINGS:
-            valid = retime(w, j)
-        else:
-            valid = cross_exchange(w, j)
+        valid, least = _soft_move(w, least) if dials.soft else (_hard_move(w, least), least)
         value, penalty = changes(w) if valid else (-UNDRIVABLE, 0.0)
         if not valid or value - penalty < least:
             undo(w)
             continue
         keep(w)
         dials.value += value
-        if dials.value > dials.record and dials.work >= next_look:
+        if dials.value > dials.record and dials.work >= next_look and not dials.over:
             _note_if_best(w, figures, best)
             next_look = dials.work + 30 * max(0, len(best) - 500)
-    if dials.value > dials.record:
+    if dials.value > dials.record and not dials.over:
         _note_if_best(w, figures, best)
 
 

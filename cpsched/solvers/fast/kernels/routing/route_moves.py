@@ -4,8 +4,8 @@ from cpsched.solvers.fast.kernels.compiling import fragment, inlined
 from cpsched.solvers.fast.kernels.routing.driving import below, uniform
 from cpsched.solvers.fast.kernels.routing.journal import (
     blend,
-    changes,
     lift,
+    net_change,
     position,
     review,
     set_count,
@@ -24,12 +24,12 @@ _LONGEST_GIVE = 15
 
 
 @inlined
-def _any_load(w: Workspace, j: int) -> int:
+def any_load(w: Workspace, j: int) -> int:
     return int(w.jobs[j].load + below(w.dials[0], w.jobs[j].count))
 
 
 @inlined
-def _neighbour(w: Workspace, j: int) -> int:
+def neighbour(w: Workspace, j: int) -> int:
     """A job that is near in time and place; more often one of the nearest."""
     return int(w.near_jobs[j, int(uniform(w.dials[0]) ** 2 * w.near_jobs.shape[1])])
 
@@ -42,7 +42,7 @@ def _ruin(w: Workspace, seed: int) -> int:
     touch_job(w, seed)
     along_routes = uniform(dials)
     if w.jobs[seed].count and uniform(dials) < (0.5 if dials.trucks > dials.most_trucks else 0.03):
-        s = w.loads[_any_load(w, seed)].shift
+        s = w.loads[any_load(w, seed)].shift
         for at in range(w.shifts[s].count):
             j = w.loads[w.routes[s, at]].job
             if j >= 0 and not w.jobs[j].touched:
@@ -51,9 +51,9 @@ def _ruin(w: Workspace, seed: int) -> int:
     for _ in range(4 * wanted):
         if count >= wanted:
             break
-        j, other = _neighbour(w, seed), waiting[below(dials, count)]
+        j, other = neighbour(w, seed), waiting[below(dials, count)]
         if w.jobs[other].count and uniform(dials) < along_routes:
-            x = _any_load(w, other)
+            x = any_load(w, other)
             s, at = w.loads[x].shift, position(w, x) + 2 * below(dials, 2) - 1
             j = w.loads[w.routes[s, at]].job if 0 <= at < w.shifts[s].count else -1
         if j >= 0 and w.jobs[j].count and not w.jobs[j].touched:
@@ -77,7 +77,7 @@ def ruin_and_recreate(w: Workspace, seed: int, least: float) -> bool:
     dials, waiting, is_new = w.dials[0], w.lists[WAITING], w.jobs[seed].count == 0
     count = _ruin(w, seed)
     for _ in range(_DRAWS_OF_UNSERVED):
-        j = _neighbour(w, seed)
+        j = neighbour(w, seed)
         if not w.jobs[j].count and not w.jobs[j].touched:
             touch_job(w, j)
             waiting[count], count = j, count + 1
@@ -97,10 +97,8 @@ def ruin_and_recreate(w: Workspace, seed: int, least: float) -> bool:
             give, dials.give = dials.give, 0
             placed, dials.give = insert(w, waiting[n], least_gain), give
         hope -= _most(w, waiting[n])
-        if not placed:
-            value, penalty = changes(w)
-            if value - penalty + hope < least or (is_new and n == 0):
-                return False
+        if not placed and (net_change(w) + hope < least or (is_new and n == 0)):
+            return False
     return True
 
 
@@ -117,7 +115,7 @@ def _fits_type(w: Workspace, x: int, s: int) -> bool:
 
 
 @inlined
-def _trips_before(w: Workspace, s: int, time: int) -> int:
+def trips_before(w: Workspace, s: int, time: int) -> int:
     at = 0
     while at < w.shifts[s].count and w.loads[w.routes[s, at]].since < time:
         at += 1
@@ -126,11 +124,13 @@ def _trips_before(w: Workspace, s: int, time: int) -> int:
 
 @inlined
 def _can_follow(w: Workspace, s: int, gap: int, other: int, at: int) -> bool:
-    """Whether shift s could go from that gap to the trip at that place on the other shift."""
+    """Whether shift s could go from that gap to the trip at that place on the other shift, with no
+    more overlap than is allowed."""
     if gap == 0 or at >= w.shifts[other].count:
         return True
     before, after = w.loads[w.routes[s, gap - 1]], w.loads[w.routes[other, at]]
-    return bool(before.done + w.ways[1, before.site, after.plant].minutes <= after.since)
+    ready = before.done + w.ways[1, before.site, after.plant].minutes
+    return bool(ready <= after.since + w.dials[0].allowed)
 
 
 @inlined
@@ -149,10 +149,10 @@ def _splice(w: Workspace, s: int, a: int, b: int, other: int, c: int, d: int) ->
 def cross_exchange(w: Workspace, j: int) -> bool:
     """Two trucks swap stretches of their days, with every load at its time. The stretches may be
     tails (2-opt*), whole days or single loads, and one may be empty."""
-    dials, x = w.dials[0], _any_load(w, j)
-    one, near, kind = w.loads[x].shift, _neighbour(w, j), uniform(dials)
+    dials, x = w.dials[0], any_load(w, j)
+    one, near, kind = w.loads[x].shift, neighbour(w, j), uniform(dials)
     if w.jobs[near].count and uniform(dials) < 0.7:
-        two = w.loads[_any_load(w, near)].shift
+        two = w.loads[any_load(w, near)].shift
     else:
         two = w.near_shifts[w.loads[x].plant, int(uniform(dials) ** 2 * w.near_shifts.shape[1])]
     dials.work += 4
@@ -160,10 +160,10 @@ def cross_exchange(w: Workspace, j: int) -> bool:
         return False
     a, b, d = position(w, x), w.shifts[one].count, w.shifts[two].count
     since = w.loads[x].since - below(dials, w.loads[x].done - w.loads[x].since + 1) // 2
-    c = _trips_before(w, two, since)
+    c = trips_before(w, two, since)
     if kind < 0.6:
         b = min(b, a + 1 + int(uniform(dials) ** 2 * 3))
-        d = max(c, _trips_before(w, two, w.loads[w.routes[one, b - 1]].done))
+        d = max(c, trips_before(w, two, w.loads[w.routes[one, b - 1]].done))
         if kind < 0.15:
             a = c = 0
     elif kind < 0.7:
@@ -192,9 +192,9 @@ def retime(w: Workspace, j: int) -> bool:
     way, by = 2 * below(dials, 2) - 1, 1 + int(uniform(dials) ** 3 * 15)
     since, until, kind = job.load, job.load + job.count, uniform(dials)
     if kind < 0.25:
-        since = _any_load(w, j)
+        since = any_load(w, j)
     elif kind < 0.5:
-        until = _any_load(w, j) + 1
+        until = any_load(w, j) + 1
     dials.pushed = 0
     for x in range(since, until):
         if not push(w, x, way * by):

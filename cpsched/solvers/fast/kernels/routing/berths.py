@@ -1,0 +1,215 @@
+"""Berths: the places that a soft search may put a load in, and what it costs in each.
+
+A load's cost is what it adds to its route's cost, toll and penalty, and to those of its bay.
+"""
+
+import numpy as np
+
+from cpsched.solvers.fast.kernels.compiling import fragment, inlined
+from cpsched.solvers.fast.kernels.layout import index
+from cpsched.solvers.fast.kernels.routing.driving import (
+    after_break,
+    link_cost,
+    mark,
+    potential,
+    uniform,
+)
+from cpsched.solvers.fast.kernels.routing.journal import blend
+from cpsched.solvers.fast.kernels.routing.openings import (
+    gap_ends,
+    leave_for_break,
+    takes_idle_shift,
+)
+from cpsched.solvers.fast.kernels.routing.records import (
+    BREAK_AFTER,
+    BREAK_BEFORE,
+    CHOSEN_SOURCES,
+    FAR,
+    IDLE_SEEN,
+    NO_BREAK,
+    SHIFTS_WORKED,
+    SHUT,
+    Record,
+    Records,
+    Workspace,
+)
+
+_BUSY_SHIFTS, _IDLE_SHIFTS = 30, 8
+"""How many are looked at for one load. A larger pour gets more."""
+
+
+@inlined
+def _nearest_line(w: Workspace, j: int, shift: Record, site: int, lines: int) -> int:
+    """Of the chosen sources, the one by which a truck at that site gets a load there soonest."""
+    line, least = 0, 1e30
+    for other in range(lines if lines > 1 else 0):
+        source = w.sources[w.lists[CHOSEN_SOURCES, other]]
+        minutes = w.ways[shift.roams, site, source.plant].minutes + source.held
+        minutes += uniform(w.dials[0]) * 2 * source.making
+        if minutes < least:
+            line, least = other, minutes
+    return line
+
+
+@inlined
+def _driving_cost(w: Workspace, j: int, s: int, source: Record, site: int, onto: int) -> float:
+    """Of going from a site to the source, on to job j's site, and on to a plant."""
+    m, roams, transfer = blend(w), w.shifts[s].roams, w.tariffs[blend(w), s].transfer
+    cost = link_cost(w, m, site, w.ways[roams, site, source.plant], transfer)
+    cost += w.terms[m, j].travel * source.driving
+    return float(cost + link_cost(w, m, j, w.ways[roams, j, onto], transfer))
+
+
+@inlined
+def _unlinking(w: Workspace, s: int, gap: int) -> float:
+    """What it costs to part the trips on the two sides of a gap, or to begin a day."""
+    shift, dials, tariff = w.shifts[s], w.dials[0], w.tariffs[blend(w), s]
+    site, _, done, onto, due = gap_ends(w, s, gap)
+    direct, pool, guidance = w.ways[shift.roams, site, onto], shift.pool, dials.guidance
+    first, last = gap == 0 and shift.began == FAR, gap == shift.count
+    if first and last:
+        hire = 0.0 if w.lists[SHIFTS_WORKED, shift.truck] else dials.hire
+        return float((1.0 - guidance) * tariff.fixed + hire)
+    if direct.minutes >= FAR:
+        return 0.0
+    cost = -link_cost(w, blend(w), site, direct, tariff.transfer)
+    minute, ready = (1.0 - guidance) * tariff.minute, done + direct.minutes
+    if first:
+        set_out = due - direct.minutes
+        toll = potential(w, pool, onto, due) - potential(w, pool, shift.home, set_out)
+        return float(cost + minute * set_out + guidance * toll)
+    cost += guidance * potential(w, pool, onto, ready)
+    if last:
+        return float(cost - minute * ready)
+    return cost - max(0.0, mark(w, pool, onto, ready) - mark(w, pool, onto, due))
+
+
+@fragment
+def add_berths(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, high: int) -> None:
+    """Add the berths of one gap, for loads that arrive from `low` to `high`. The only gap with
+    room for the break has three: before the break, after it, and in its place."""
+    job, shift, dials = w.jobs[j], w.shifts[s], w.dials[0]
+    site, idle_from, done, onto, due = gap_ends(w, s, gap)
+    line = _nearest_line(w, j, shift, site, lines)
+    source = w.sources[w.lists[CHOSEN_SOURCES, line]]
+    into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
+    first, last = gap == 0 and shift.began == FAR, gap == shift.count
+    ahead, onward = into.minutes + source.held, job.wash + out.minutes
+    earliest = max(done + ahead - (0 if first else dials.allowed), source.ready, low)
+    leave_by = min(due - onward + (0 if last else dials.allowed), job.finish_by)
+    longest, high = job.shelf_life - source.lead, min(high, source.last)
+    if first and last:
+        longest = min(longest, shift.longest - ahead - onward)
+    elif first:
+        earliest = max(earliest, shift.end - shift.longest + ahead)
+    elif last:
+        leave_by = min(leave_by, shift.begin + shift.longest - onward)
+    dials.work += 2
+    if earliest + job.quickest > leave_by or earliest > high or longest < job.quickest:
+        return
+    if not (first or last) and due - done - ahead - onward - job.quickest < -dials.allowed:
+        return
+
+    pool, minute = shift.pool, (1.0 - dials.guidance) * w.tariffs[blend(w), s].minute
+    ready = done + into.minutes
+    cost = _driving_cost(w, j, s, source, site, onto) + _unlinking(w, s, gap)
+    cost += minute * ahead if first else -dials.guidance * potential(w, pool, source.plant, ready)
+    cost += minute * onward if last else 0.0
+    dials.work += 6
+    owed = shift.pause and (shift.count == 0 or (shift.rest_gap == gap and shift.next_short > 0))
+    for pause in range(BREAK_AFTER + 1 if owed else 1):
+        since, until, ready_by, due_by, extra = earliest, leave_by, ready, due, 0.0
+        if pause == NO_BREAK and owed:
+            if shift.count == 0 or shift.next_short > dials.allowed:
+                continue
+            extra = shift.next_short * (dials.surcharge + shift.overload)
+        elif pause == BREAK_BEFORE and first:
+            since = max(since, shift.earliest + shift.pause + ahead)
+        elif pause == BREAK_BEFORE:
+            ready_by = after_break(shift, into, idle_from, done)
+            since = max(since, ready_by + source.held - dials.allowed)
+        elif pause == BREAK_AFTER and last:
+            until = min(until, shift.latest - onward)
+        elif pause == BREAK_AFTER:
+            due_by = leave_for_break(shift, out, due) + out.minutes
+            until = min(until, due_by - onward + dials.allowed)
+        if since + job.quickest <= until and since <= high and dials.berths < len(w.berths):
+            new = w.berths[dials.berths]
+            dials.berths += 1
+            new.shift, new.after = s, w.routes[s, gap - 1] if gap else -1
+            new.source, new.line = w.lists[CHOSEN_SOURCES, line], line
+            new.carrier = w.carriers[j, shift.type]
+            new.earliest, new.leave_by, new.longest = since, until, longest
+            new.ahead, new.onward = ahead if first else source.held, onward
+            new.in_plant, new.out_plant = shift.home if first else source.plant, onto
+            new.cost = cost + extra
+            new.per_arrival, new.per_leave = -minute if first else 0.0, minute if last else 0.0
+            new.ready_mark = -SHUT if first else mark(w, pool, source.plant, ready_by)
+            new.due_mark = SHUT if last else mark(w, pool, onto, due_by)
+
+
+@fragment
+def gather_berths(w: Workspace, j: int, lines: int, low: int, high: int) -> None:
+    """List the berths for job j's loads, from so many of the chosen sources, on the trucks whose
+    homes are nearest."""
+    job, dials, source = w.jobs[j], w.dials[0], w.sources[w.lists[CHOSEN_SOURCES, 0]]
+    soonest, held = low + job.quickest + job.wash - dials.allowed, source.held
+    for line in range(1, lines):
+        held = min(held, w.sources[w.lists[CHOSEN_SOURCES, line]].held)
+    shortest = held + job.quickest + job.wash - dials.allowed
+    busy, idle = _BUSY_SHIFTS + 3 * job.fewest, _IDLE_SHIFTS + 2 * job.fewest
+    looked, dials.berths = 0, 0
+    for n in range(w.near_shifts.shape[1]):
+        s = w.near_shifts[source.plant, n]
+        if s < 0 or busy == 0:
+            break
+        shift, looked = w.shifts[s], n + 1
+        if w.carriers[j, shift.type] < 0 or shift.ends < soonest or shift.ready > high:
+            continue
+        if shift.count or shift.began < FAR:
+            busy -= 1
+        elif not w.lists[SHIFTS_WORKED, shift.truck]:
+            if idle == 0 or not takes_idle_shift(w, job, shift):
+                continue
+            idle -= 1
+        done = shift.ready
+        for gap in range(shift.count + 1):
+            if done - dials.allowed + held > high:
+                break
+            due = w.loads[w.routes[s, gap]].since if gap < shift.count else shift.ends
+            if due >= soonest and due - done >= shortest:
+                add_berths(w, j, s, gap, lines, low, high)
+            if gap < shift.count:
+                done = w.loads[w.routes[s, gap]].done
+    dials.work += 3 + 2 * looked
+    for n in range(looked):
+        w.lists[IDLE_SEEN, w.shifts[w.near_shifts[source.plant, n]].kind] = 0
+
+
+@inlined
+def lower_to_berth(
+    w: Workspace,
+    berth: Record,
+    unloading: int,
+    low: int,
+    high: int,
+    costs: Records,
+    seconds: Records,
+) -> None:
+    """Lower the `costs` of these arrivals to what a load pays for them in the berth, and keep the
+    second least in `seconds`."""
+    pool, guidance = w.shifts[berth.shift].pool, np.float32(w.dials[0].guidance)
+    worth_in, worth_out = w.potentials[pool, berth.in_plant], w.potentials[pool, berth.out_plant]
+    marks_in = w.surcharges[w.zones[pool, berth.in_plant]]
+    marks_out, making = w.surcharges[w.zones[pool, berth.out_plant]], w.lines[berth.line]
+    slope, zero = np.float32(berth.per_arrival + berth.per_leave), np.float32(0)
+    cost = np.float32(berth.cost + berth.per_leave * (low + unloading) + berth.per_arrival * low)
+    ready, due = np.float32(berth.ready_mark), np.float32(berth.due_mark)
+    at, since, until = index(low), index(low - berth.ahead), index(low + unloading + berth.onward)
+    w.dials[0].work += 1 + (high - low) // 32
+    for i in range(index(high + 1 - low)):
+        paid = cost + slope * np.float32(np.int32(i)) + making[at + i]
+        paid += guidance * (worth_in[since + i] - worth_out[until + i])
+        paid += max(zero, ready - marks_in[since + i]) + max(zero, marks_out[until + i] - due)
+        best = costs[at + i]
+        costs[at + i], seconds[at + i] = min(best, paid), min(seconds[at + i], max(best, paid))
