@@ -31,12 +31,13 @@ _GUIDANCE, _GUIDANCE_WHEN_LARGE, _MANY_LOADS = 0.4, 0.85, 500
 _FIRST_SECONDS_A_LOAD, _GROWTH = 2e-4, 3
 _COOLED, _OVERTIME = 0.94, 1.05
 """A soft cycle has cooled by this share of its length, and may take so much longer to fit."""
-_LEFT_OUT_WHEN_CHOOSING = 0.25
+_LEFT_OUT_WHEN_CHOOSING = 0.12
 """With this share of the loads left out, a day is all a matter of choosing among orders."""
-_ON_WHOLE_PLAN = 0.25
+_ON_WHOLE_PLAN = 0.6
 """Where orders are chosen, a soft cycle gives this share of its length to the whole plan."""
-_REGION, _SECONDS_A_MEMBER = 15, 0.004
+_REGION, _SECONDS_A_MEMBER, _REGIONS_HEAT = 15, 0.004, 0.7
 _JITTER = 0.2
+"""The standard deviation of the logarithm of a random factor on each cooling's scale."""
 
 
 class Annealer:
@@ -102,7 +103,7 @@ class Annealer:
             yield from self._by_regions(soft, start, choosing, clock)
         else:
             w = chain.harden(None)
-            chain.dials["heat"], chain.dials["guidance"] = chain.scale * _COLD, 0
+            chain.dials["heat"], chain.dials["guidance"] = chain.scale * _COLD / 3, 0
             while len(start) or clock.progress < 1:
                 chain.run(w, start, work := clock.step())
                 start = start[:0]
@@ -110,7 +111,7 @@ class Annealer:
         chain.offer()
 
     def _by_regions(self, soft: Softened, plan: Records, choosing: float, clock: Clock) -> Steps:
-        """Anneal a few neighbouring jobs at a time. A result that is no worse is kept."""
+        """Anneal a few neighbouring jobs at a time. Each result is itself a move of a slower annealing."""
         dials, random = self._chain.dials, self._random
         value = -np.inf if dials["over"] else float(dials["value"])
         while clock.progress < 1:
@@ -120,7 +121,8 @@ class Annealer:
                 members = np.arange(len(self.packed.day.jobs))
             part = clock.part(_SECONDS_A_MEMBER * len(members))
             yield from self._cool(soft, plan, members, choosing, part)
-            if not dials["over"] and dials["value"] >= value - 1e-9 * abs(value):
+            heat = _REGIONS_HEAT * self._chain.scale * max(1e-6, 1 - clock.progress)
+            if not dials["over"] and dials["value"] >= value - heat * random.expovariate(1):
                 plan, value = current_plan(soft.w), float(dials["value"])
 
     def _cool(

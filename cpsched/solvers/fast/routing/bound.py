@@ -33,6 +33,8 @@ _DESCENTS, _ROUNDS = 12, 50
 _ENOUGH = 0.15
 """A width is left once a descent gains less than this share of what the smoothing adds."""
 _CUT, _FIRST_PULL, _SLIGHT_PULL, _LEAST_PULL = 4, 0.1, 1e-3, 1e-7
+_REFINING, _REFINING_WIDTH = 4, 0.003
+"""How many times as many knots the last descents have, and their least first width."""
 _FEW_CELLS = 500_000
 _WEIGHTS = 5
 
@@ -62,7 +64,8 @@ class Bound:
     def steps(self) -> Steps:
         """The bound is convex in the floors' weight, which is raised for as long as that helps."""
         if sum(isinstance(measure, Score) for measure in self.state.measures) <= 1:
-            yield from self._solve(1.0)
+            dual = yield from self._solve(1.0)
+            yield from self._refine(dual)
             return
         before = np.inf
         for nth in range(_WEIGHTS):
@@ -81,11 +84,24 @@ class Bound:
             min(0.0, surplus / hire - dual.capacity[-1] + 1e-9) if hire > 1e-9 * self.scale else 0.0
         )
 
-    def _solve(self, ratio: float) -> Steps:
+    def _solve(self, ratio: float) -> Generator[float, None, Dual]:
         self.weights, self._best = weights_of(self.state, self.day, ratio), np.inf
         dual = yield from self.write()
         yield from self._start(dual)
-        self.width, self._pull = _FIRST_WIDTH * self.scale, _FIRST_PULL
+        self.width = _FIRST_WIDTH * self.scale
+        yield from self._narrow(dual)
+        return dual
+
+    def _refine(self, dual: Dual) -> Steps:
+        """Potentials with few knots settle sooner, and those with many then bound more tightly."""
+        if dual.stride > 1 and not self._counts_trucks:
+            dual.refine(max(1, dual.stride // _REFINING))
+            self.width = max(self.width, _REFINING_WIDTH * self.scale)
+            yield from self._narrow(dual)
+
+    def _narrow(self, dual: Dual) -> Steps:
+        """Descend at narrower and narrower widths, for as long as that lowers the bound."""
+        self._pull = _FIRST_PULL
         for _ in range(_WIDTHS):
             before = self._best
             yield from self._descend(dual)

@@ -32,18 +32,31 @@ class Dual:
         most = sum(job.most_loads for job in day.jobs)
         self.capacity = np.append(np.minimum(np.concatenate(free), most), float(self.trucks))
         """Of each resource in each cell, and last of trucks."""
-        self.knots = (cells - 1) // stride + 2
-        self._shape = np.array(
-            [network.base, network.rows, cells, self.knots, stride, network.resources]
-        )
-        self.point = np.zeros(network.rows * self.knots + len(self.capacity))
+        self._shape = np.array([network.base, network.rows, cells, 0, 0, network.resources])
+        self._set_knots(stride)
+
+    @property
+    def stride(self) -> int:
+        return int(self._shape[descent.STRIDE])
+
+    def refine(self, stride: int) -> None:
+        """Go on from about the same multipliers, with knots that are closer together."""
+        split, cells = -len(self.capacity), self.stride * np.arange(self.knots)
+        rows, prices = self.point[:split].reshape(-1, self.knots), self.point[split:]
+        self._set_knots(stride)
+        finer = stride * np.arange(self.knots)
+        self.point = np.concatenate([*(np.interp(finer, cells, row) for row in rows), prices])
+
+    def _set_knots(self, stride: int) -> None:
+        self.knots = (self.network.cells - 1) // stride + 2
+        self._shape[[descent.KNOTS, descent.STRIDE]] = self.knots, stride
+        self.point = np.zeros(self.network.rows * self.knots + len(self.capacity))
         self._vectors = np.zeros((descent.VECTORS, len(self.point)))
-        self._width = 0.0
-        self._status = np.zeros(descent.STATUS)
+        self._width, self._status = 0.0, np.zeros(descent.STATUS)
 
     def start_from(self, rates: Floats) -> None:
         """Let the potentials fall everywhere at these rates, of which each minute has one."""
-        minutes = self.network.step * self._shape[descent.STRIDE] * np.arange(self.knots)
+        minutes = self.network.step * self.stride * np.arange(self.knots)
         fall = np.interp(minutes, np.arange(len(rates)), -np.cumsum(rates))
         self.point[: -len(self.capacity)] = np.tile(fall, self.network.rows)
 
