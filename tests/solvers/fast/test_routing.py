@@ -14,6 +14,7 @@ from cpsched.solvers.fast import jit, kernel_cache
 from cpsched.solvers.fast.routing import pour_graph
 from cpsched.solvers.fast.routing.annealer import Annealer
 from cpsched.solvers.fast.routing.bound import Bound
+from cpsched.solvers.fast.routing.clock import Clock
 from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
@@ -66,6 +67,7 @@ def bound_of(state, resolution=None):
     day = RoutedDay(state.problem)
     bound = Bound(state, day, resolution or resolution_for(day))
     finish(state, bound.steps())
+    finish(state, bound.refining())
     return bound
 
 
@@ -116,6 +118,17 @@ def test_bound_and_search_hold_around_booked_trips():
         search(state, 0.002)
         bound_of(state)
         assert state.value == best <= state.bound < 2**60, seed
+
+
+def test_refining_lowers_a_bound_whose_knots_are_far_apart():
+    state = stage(Compiler(cpsched.generate(20, kind="stations", seed=1)), "value", {})
+    day = RoutedDay(state.problem)
+    bound = Bound(state, day, resolution_for(day)._replace(stride=64))
+    finish(state, bound.steps())
+    coarse = state.bound
+    finish(state, bound.refining())
+    search(state, 0.1)
+    assert state.value <= state.bound < coarse
 
 
 def test_a_pour_with_too_many_states_keeps_a_true_bound(monkeypatch):
@@ -177,7 +190,7 @@ def test_trucks_that_are_not_needed_are_emptied_and_the_rest_are_proved_needed()
     assert state.value == state.bound == -3
 
 
-def test_a_cycle_that_starts_afresh_places_a_long_pour_before_small_orders_crowd_it_out():
+def test_a_soft_cycle_lets_a_long_pour_displace_the_small_orders_that_crowd_it_out():
     """One truck can do twelve loads of an hour: all for the slab, or one for each small order."""
     trip = {"manufacture": 0, "outbound": 25, "unload": 10}
     small = [
@@ -190,5 +203,28 @@ def test_a_cycle_that_starts_afresh_places_a_long_pour_before_small_orders_crowd
     compiler = Compiler(day)
     start = [Decision(x["id"], x["requested"], "north", "north", "north", "1") for x in small]
     state = stage(compiler, "value", compiler.schedule(start))
-    sum(Annealer(state, Packed(RoutedDay(state.problem)), lambda: None, 0).cycle(1, 1e-3, True))
+    sum(Annealer(state, Packed(RoutedDay(state.problem)), lambda: None, 0).soft_cycle(Clock(0.02)))
     assert amount(state.measures[0], state.value) == 1300
+
+
+def test_a_truck_that_stays_home_never_takes_over_a_load_of_another_plant():
+    """Each order is made at one plant, and either plant's truck could reach it and return."""
+    back = {"return": {"north": 10, "south": 10}, "manufacture": 0, "unload": 10, "quantity": 8}
+    orders = [
+        {
+            "id": f"{plant}{n}",
+            "requested": 480 + 60 * n,
+            "outbound": {plant: 10},
+            "value": 9,
+            **back,
+        }
+        for plant in ("north", "south")
+        for n in range(5)
+    ]
+    trucks = [{"count": 1, "size": 8, "cost": 1}]
+    plants = [{"id": plant, "capacity": 1, "vehicles": trucks} for plant in ("north", "south")]
+    compiler = Compiler(cpsched.Scenario.model_validate({"plants": plants, "orders": orders}))
+    state = stage(compiler, "value", {})
+    search(state, 0.05)
+    assert len(state.best) == 10
+    assert what_fits(state.problem, state.best) == state.best

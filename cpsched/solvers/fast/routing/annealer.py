@@ -111,7 +111,7 @@ class Annealer:
         chain.offer()
 
     def _by_regions(self, soft: Softened, plan: Records, choosing: float, clock: Clock) -> Steps:
-        """Anneal a few neighbouring jobs at a time. Each result is itself a move of a slower annealing."""
+        """Anneal a few neighbouring jobs at a time. Each result is a move of a slower annealing."""
         dials, random = self._chain.dials, self._random
         value = -np.inf if dials["over"] else float(dials["value"])
         while clock.progress < 1:

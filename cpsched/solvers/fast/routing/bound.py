@@ -33,8 +33,8 @@ _DESCENTS, _ROUNDS = 12, 50
 _ENOUGH = 0.15
 """A width is left once a descent gains less than this share of what the smoothing adds."""
 _CUT, _FIRST_PULL, _SLIGHT_PULL, _LEAST_PULL = 4, 0.1, 1e-3, 1e-7
-_REFINING, _REFINING_WIDTH = 4, 0.003
-"""How many times as many knots the last descents have, and their least first width."""
+_REFINING, _REFINEMENTS = 4, ((0.005, 0.1), (0.0017, 0.05), (0.0006, 0.03), (0.0002, 0.03))
+"""Refining has so many times as many knots. Each of its widths has its own share that is enough."""
 _FEW_CELLS = 500_000
 _WEIGHTS = 5
 
@@ -60,12 +60,12 @@ class Bound:
         self._counts_trucks = isinstance(state.measures[-1], Fleet)
         self.weights, self.scale, self.width = weights_of(state, day, 1.0), 1.0, 1.0
         self._most, self._pull, self._best = np.zeros(0), 0.0, np.inf
+        self._dual: Dual | None = None
 
     def steps(self) -> Steps:
         """The bound is convex in the floors' weight, which is raised for as long as that helps."""
         if sum(isinstance(measure, Score) for measure in self.state.measures) <= 1:
-            dual = yield from self._solve(1.0)
-            yield from self._refine(dual)
+            self._dual = yield from self._solve(1.0)
             return
         before = np.inf
         for nth in range(_WEIGHTS):
@@ -73,6 +73,16 @@ class Bound:
             if self._best >= before - 0.05:
                 return
             before = self._best
+
+    def refining(self) -> Steps:
+        """After `steps`, the last of the bound, which comes slowly: with more knots, and longer at
+        each width."""
+        if self._dual and not self._counts_trucks:
+            dual, self._dual = self._dual, None
+            dual.refine(max(1, dual.stride // _REFINING))
+            for width, enough in _REFINEMENTS:
+                self.width, self._pull = width * self.scale, _FIRST_PULL
+                yield from self._descend(dual, enough)
 
     def _points(self, dual: Dual, value: float) -> float:
         """The bound on the stage that a value of the dual gives, before it is rounded down."""
@@ -88,23 +98,10 @@ class Bound:
         self.weights, self._best = weights_of(self.state, self.day, ratio), np.inf
         dual = yield from self.write()
         yield from self._start(dual)
-        self.width = _FIRST_WIDTH * self.scale
-        yield from self._narrow(dual)
-        return dual
-
-    def _refine(self, dual: Dual) -> Steps:
-        """Potentials with few knots settle sooner, and those with many then bound more tightly."""
-        if dual.stride > 1 and not self._counts_trucks:
-            dual.refine(max(1, dual.stride // _REFINING))
-            self.width = max(self.width, _REFINING_WIDTH * self.scale)
-            yield from self._narrow(dual)
-
-    def _narrow(self, dual: Dual) -> Steps:
-        """Descend at narrower and narrower widths, for as long as that lowers the bound."""
-        self._pull = _FIRST_PULL
+        self.width, self._pull = _FIRST_WIDTH * self.scale, _FIRST_PULL
         for _ in range(_WIDTHS):
             before = self._best
-            yield from self._descend(dual)
+            yield from self._descend(dual, _ENOUGH)
             gap = self._best - self.state.value
             stalled = before - self._best < 0.02 * gap and self.width < 0.01 * self.scale
             if stalled and not (self._counts_trucks and dual.capacity[-1] > -self.state.bound):
@@ -112,6 +109,7 @@ class Bound:
             self.width /= _NARROWING
             if self._counts_trucks:  # the bound is best from a capacity just at it
                 dual.capacity[-1] = max(-self.state.bound, floor(0.85 * dual.capacity[-1]))
+        return dual
 
     def write(self) -> Generator[float, None, Dual]:
         """The dual for the present weights. Yields the work done while writing it."""
@@ -153,7 +151,7 @@ class Bound:
         dual.start_from(paid + rate * demand)
         self.scale = max((paid + rate) * day.trip, 0.1 * worth)
 
-    def _descend(self, dual: Dual) -> Steps:
+    def _descend(self, dual: Dual, enough: float) -> Steps:
         """Descend at one width. Most paths are far from best, so each descent leaves those out, and
         is held near its start by a pull that grows whenever they turn out to matter."""
         whole, width = dual.program, self.width
@@ -179,7 +177,7 @@ class Bound:
             if self._counts_trucks and dual.capacity[-1] < -self.state.bound:
                 dual.capacity[-1] = -self.state.bound
                 value = dual.value(whole, width)
-            elif gained < _ENOUGH * (value - exact) and not held_back:
+            elif gained < enough * (value - exact) and not held_back:
                 break
 
     def _note(self, dual: Dual, value: float) -> None:

@@ -50,7 +50,7 @@ class Dual:
     def _set_knots(self, stride: int) -> None:
         self.knots = (self.network.cells - 1) // stride + 2
         self._shape[[descent.KNOTS, descent.STRIDE]] = self.knots, stride
-        self.point = np.zeros(self.network.rows * self.knots + len(self.capacity))
+        self.point: Floats = np.zeros(self.network.rows * self.knots + len(self.capacity))
         self._vectors = np.zeros((descent.VECTORS, len(self.point)))
         self._width, self._status = 0.0, np.zeros(descent.STATUS)
 

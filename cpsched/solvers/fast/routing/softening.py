@@ -77,4 +77,5 @@ class Softened:
 
 def _by_minute(by_cell: NDArray[np.float32], step: int, length: int) -> NDArray[np.float32]:
     """Prices of cells of so many minutes, shared out evenly among the minutes."""
-    return np.repeat(np.maximum(by_cell, 0) / np.float32(step), step, -1)[..., :length]
+    shared = (np.maximum(by_cell, 0) / step).astype(np.float32)
+    return np.repeat(shared, step, -1)[..., :length]

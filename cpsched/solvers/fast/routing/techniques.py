@@ -24,6 +24,10 @@ class Techniques:
             self._bound = Bound(self.state, self.day, resolution)
             yield from self._bound.steps()
 
+    def refining(self) -> Steps:
+        if self._bound:
+            yield from self._bound.refining()
+
     def search(self, seed: int) -> Steps:
         yield from Annealer(self.state, self._packed, self._guide, seed).steps()
 

@@ -5,7 +5,7 @@ of its time to CP-SAT if that could prove the stage.
 """
 
 from collections.abc import Callable
-from itertools import islice
+from itertools import chain, islice
 from threading import Lock
 from typing import TYPE_CHECKING
 
@@ -50,7 +50,8 @@ class RoutedStage:
             if state.problem.loads <= _MOST_LOADS_TO_DECOMPOSE_FIRST and pooled.suits(state):
                 yield from islice(exact, 1)
             yield from bound
-        yield from mixed((1, search), (2, bound), (self._exact_share(), later(0.2, exact)))
+        refined = chain(bound, techniques.refining() if techniques else ())
+        yield from mixed((1, search), (3, refined), (self._exact_share(), later(0.2, exact)))
 
     def _shared(self) -> "Techniques | None":
         from cpsched.solvers.fast.routing.techniques import prepare

@@ -46,7 +46,7 @@ def _nearest_line(w: Workspace, j: int, shift: Record, site: int, lines: int) ->
         source = w.sources[w.lists[CHOSEN_SOURCES, other]]
         minutes = w.ways[shift.roams, site, source.plant].minutes + source.held
         minutes += uniform(w.dials[0]) * 2 * source.making
-        if minutes < least:
+        if minutes < least and (shift.roams or source.plant == shift.home):
             line, least = other, minutes
     return line
 
@@ -81,7 +81,7 @@ def _unlinking(w: Workspace, s: int, gap: int) -> float:
     cost += guidance * potential(w, pool, onto, ready)
     if last:
         return float(cost - minute * ready)
-    return cost - max(0.0, mark(w, pool, onto, ready) - mark(w, pool, onto, due))
+    return float(cost - max(0.0, mark(w, pool, onto, ready) - mark(w, pool, onto, due)))
 
 
 @fragment
@@ -151,10 +151,11 @@ def add_berths(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, hig
 @fragment
 def gather_berths(w: Workspace, j: int, lines: int, low: int, high: int) -> None:
     """List the berths for job j's loads, from so many of the chosen sources, on the trucks whose
-    homes are nearest."""
-    job, dials, source = w.jobs[j], w.dials[0], w.sources[w.lists[CHOSEN_SOURCES, 0]]
+    homes are nearest to one of them."""
+    job, dials = w.jobs[j], w.dials[0]
+    source = w.sources[w.lists[CHOSEN_SOURCES, int(uniform(dials) ** 2 * lines)]]
     soonest, held = low + job.quickest + job.wash - dials.allowed, source.held
-    for line in range(1, lines):
+    for line in range(lines):
         held = min(held, w.sources[w.lists[CHOSEN_SOURCES, line]].held)
     shortest = held + job.quickest + job.wash - dials.allowed
     busy, idle = _BUSY_SHIFTS + 3 * job.fewest, _IDLE_SHIFTS + 2 * job.fewest

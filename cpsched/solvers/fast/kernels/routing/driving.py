@@ -97,6 +97,7 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
         load = w.loads[w.routes[s, gap]]
         way = w.ways[shift.roams, site, load.plant]
         ready = done + way.minutes
+        late |= load.plant != shift.home and not shift.roams
         cost += link_cost(w, measure, site, way, tariff.transfer)
         if gap == 0 and shift.began == FAR:
             set_out = shift.begin = load.since - way.minutes
