@@ -22,6 +22,9 @@ class Dual:
     """A network whose terms have been written: first the jobs', then the trucks'. Potentials have
     a knot at every `stride` cells. `point` is the multipliers."""
 
+    point: Floats
+    knots: int
+
     def __init__(self, network: Network, stride: int) -> None:
         self.network, self.trucks = network, len(network.day.problem.shifts)
         self.program, self._memory = network.writer.finish()
@@ -50,7 +53,7 @@ class Dual:
     def _set_knots(self, stride: int) -> None:
         self.knots = (self.network.cells - 1) // stride + 2
         self._shape[[descent.KNOTS, descent.STRIDE]] = self.knots, stride
-        self.point: Floats = np.zeros(self.network.rows * self.knots + len(self.capacity))
+        self.point = np.zeros(self.network.rows * self.knots + len(self.capacity))
         self._vectors = np.zeros((descent.VECTORS, len(self.point)))
         self._width, self._status = 0.0, np.zeros(descent.STATUS)
 
