@@ -1,6 +1,7 @@
 """What each technique of the fast solver gains: generated days with it, and without."""
 
 import argparse
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -22,6 +23,8 @@ class Trial(NamedTuple):
     off: AbstractContextManager[Any]
     objective: str = "value"
     always: AbstractContextManager[Any] = nullcontext()
+    slower: float = 1
+    """A technique that needs longer to show gets so many times the time limit."""
 
 
 def _off(name: str, instead: Any = lambda *_: iter(())) -> AbstractContextManager[Any]:
@@ -45,7 +48,12 @@ def trials() -> Iterator[Trial]:
     single = "single-500", lambda seed: generate(500, seed=seed)
     yield Trial("Lagrangian relaxation", *single, _off("portfolio.run", only_intervals))
     yield Trial("simulated annealing", *single, _off("annealing.annealer.Annealer.steps"))
-    yield Trial("regions", "region-300", region(300), _off("annealing.annealer._ON_WHOLE_PLAN", 1))
+    whole_only = patch.multiple(
+        "cpsched.solvers.fast.annealing.annealer",
+        _ON_WHOLE_PLAN=1,
+        _SECONDS_A_SWEEP_OF_A_LARGE_PLAN=float("inf"),
+    )
+    yield Trial("regions", "region-1000", region(1000), whole_only, slower=2.5)
     hundred = "single-100", lambda seed: generate(100, seed=seed)
     yield Trial("branch and bound", *hundred, _off("lagrangian.branch_and_bound.Tree.steps"))
     scarce = (
@@ -71,7 +79,23 @@ def trials() -> Iterator[Trial]:
     first = "single-500, before compiling", single[1], _off("cpsat.neighbourhoods.steps")
     yield Trial("large neighbourhood search", *first, "value", cold)
     long = "single-1500-x60-ragged", too_large
-    yield Trial("narrowed grid", *long, _off("stages.score.ScoreStage._narrowed"))
+    yield Trial("narrowed grid", *long, _off("stages.score.ScoreStage._narrowed"), slower=4)
+    yield from routed_trials()
+
+
+def routed_trials() -> Iterator[Trial]:
+    def day(kind: str, orders: int) -> tuple[str, Callable[[int], Scenario]]:
+        return f"{kind}-{orders}", lambda seed: generate(orders, seed=seed, kind=kind)
+
+    fleet, stations = day("fleet", 100), day("stations", 50)
+    never = _off("routing.annealer.can_soften", lambda _: False)
+    yield Trial("soft cycles", *fleet, never)
+    yield Trial("soft cycles", *stations, never)
+    yield Trial("adapted truck prices", *stations, _off("routing.softening._MOST_ADAPTED", 0))
+    yield Trial("regions of routes", *stations, _off("routing.annealer._REGION", 10**6))
+    yield Trial("refined bound", *fleet, _off("routing.bound.Bound.refining"), slower=1.5)
+    unsuited = _off("cpsat.pooled.suits", lambda _: False)
+    yield Trial("Benders decomposition", *day("stations", 15), unsuited)
 
 
 def outcome(plans: list[Plan], seconds: float) -> str:
@@ -98,15 +122,17 @@ def main() -> None:
             continue
         days, row = (
             list(map(trial.make, given.seeds)),
-            [trial.technique, trial.day, trial.objective],
+            [trial.technique, trial.day, f"{trial.slower * given.time_limit:g}", trial.objective],
         )
         for setting in (nullcontext(), trial.off):
             began = time.monotonic()
             with trial.always, setting:
-                plans = [solve(day, trial.objective, time_limit=given.time_limit) for day in days]
+                limit = trial.slower * given.time_limit
+                plans = [solve(day, trial.objective, time_limit=limit) for day in days]
             row.append(outcome(plans, time.monotonic() - began))
         rows.append(row)
-    print(markdown(["technique", "day", "objective", "with", "without"], rows))
+        print(*row, sep=" | ", file=sys.stderr)
+    print(markdown(["technique", "day", "limit, s", "objective", "with", "without"], rows))
 
 
 if __name__ == "__main__":

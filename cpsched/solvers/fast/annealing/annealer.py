@@ -45,23 +45,23 @@ _CUTS = (28, 28, 110)
 def cooling(sweeps: int, unit: float) -> Floats:
     """A line of the kernel's settings for each sweep; the last few make capacities hard.
 
-    The figures come from an evolution strategy over generated days of 200 to 1,000 orders. Halving
-    or doubling any one of them changes little.
+    The figures come from an evolution strategy over generated days of single loads and of pours.
+    They matter most in runs of a few hundred sweeps, which is all that a large day gets.
     """
 
     def path(first: float, last: float) -> Floats:
         return np.geomspace(first, last, sweeps)
 
-    hardening = 1000 ** np.clip((np.linspace(0, 1, sweeps) - 0.95) / 0.04, 0, 1.2)
-    surcharge = unit * path(0.008, 1.0) * hardening
+    hardening = 1000 ** np.clip((np.linspace(0, 1, sweeps) - 0.88) / 0.1, 0, 1.2)
+    surcharge = unit * path(0.008, 0.55) * hardening
     settings = {
-        HEAT: unit * path(0.04, 0.02),
-        DISCOUNT_SHARE: path(0.004, 0.7),
+        HEAT: unit * path(0.04, 0.03),
+        DISCOUNT_SHARE: path(0.004, 0.5),
         BASE_SURCHARGE: surcharge,
-        OVERLOAD_RISE: surcharge * path(0.14, 0.7),
-        OVERLOAD_GROWTH: 1 + path(0.033, 0.23),
-        OVERLOAD_KEPT: 1 - path(0.0017, 0.001),
-        PRICE_STEP: unit * path(0.0045, 0.006),
+        OVERLOAD_RISE: surcharge * path(0.35, 0.45),
+        OVERLOAD_GROWTH: 1 + path(0.1, 0.8),
+        OVERLOAD_KEPT: 1 - path(0.0008, 0.001),
+        PRICE_STEP: unit * path(0.02, 0.035),
     }
     return np.column_stack([settings[column] for column in sorted(settings)])
 
