@@ -33,7 +33,7 @@ _CONFIRMED_AHEAD = 45
 """A will-call's customer rings this many minutes before the requested time."""
 _DELAYS = (-2, -1, 0, 0, 0, 0, 1, 1, 2, 7)
 """The minutes by which a drive or an unloading may differ from its plan, each as likely."""
-_PATIENCE = 60
+_PATIENCE, _QUOTES = 60, 3
 
 
 class Player:
@@ -74,7 +74,7 @@ class Player:
 
     def board(self) -> Board:
         """The board, once its plan has caught up or the wait for that is over."""
-        self._call("GET", "/status?wait=10")
+        self._catch_up()
         return Board.model_validate(self._call("GET", "/board"))
 
     def _breakdown(self, board: Board) -> Iterator[Event]:
@@ -96,13 +96,21 @@ class Player:
             }
 
     def _take_call(self) -> None:
-        try:
-            quote = self._call("POST", "/quotes", json.dumps({"order": _PHONED_ORDER}).encode())
-            for offer in [*quote["offers"], *quote["alternatives"]][:1]:
-                self._call("POST", f"/quotes/{offer['id']}/accept", b"")
-        except HTTPError as error:
-            if error.code not in (409, 422):  # a visitor has taken the time, or the order's id
-                raise
+        """Quote the order and accept the first offer. If the plan changes meanwhile, ask again."""
+        asked = json.dumps({"order": _PHONED_ORDER}).encode()
+        for _ in range(_QUOTES):
+            self._catch_up()
+            try:
+                quote = self._call("POST", "/quotes", asked)
+                for offer in [*quote["offers"], *quote["alternatives"]][:1]:
+                    self._call("POST", f"/quotes/{offer['id']}/accept", b"")
+                return
+            except HTTPError as error:
+                if error.code not in (409, 422):  # 422 if a visitor has taken the order's id
+                    raise
+
+    def _catch_up(self) -> None:
+        self._call("GET", "/status?wait=10")
 
     def _tick(self) -> Event:
         return {"id": f"clock-{self.now}", "at": self.now, "kind": "clock"}
