@@ -92,7 +92,6 @@ def routed_trials() -> Iterator[Trial]:
     yield Trial("soft cycles", *fleet, never)
     yield Trial("soft cycles", *stations, never)
     yield Trial("adapted truck prices", *stations, _off("routing.softening._MOST_ADAPTED", 0))
-    yield Trial("regions of routes", *stations, _off("routing.annealer._REGION", 10**6))
     yield Trial("refined bound", *fleet, _off("routing.bound.Bound.refining"), slower=1.5)
     unsuited = _off("cpsat.pooled.suits", lambda _: False)
     yield Trial("Benders decomposition", *day("stations", 15), unsuited)

@@ -39,7 +39,6 @@ def cooled(state, packed, steps):
     start = loads_of(packed, chain.catch_up(False))
     chain.blend(None, None)
     soft = Softened(packed, chain.blank, None, 0)
-    soft.begin(np.arange(len(packed.day.jobs)))
     cooling = Cooling(Units(chain.scale, chain.worth, packed.day.trip), 0.0, soft.adapts)
     for step in range(steps):
         cooling.set(chain.dials, 1.1 * step / steps)
@@ -79,15 +78,6 @@ def test_a_soft_cycle_beats_a_hard_one_of_the_same_length_where_trucks_are_short
             assert what_fits(state.problem, state.best) == state.best
             totals[way] += state.value
     assert totals["soft"] > totals["hard"]
-
-
-def test_a_long_cycle_goes_on_by_regions_and_keeps_a_plan_that_fits(monkeypatch):
-    state, packed = packed_stage(cpsched.generate(30, kind="stations", seed=2))
-    sizes, begin = [], Softened.begin
-    monkeypatch.setattr(Softened, "begin", lambda s, m: (sizes.append(len(m)), begin(s, m)))
-    sum(Annealer(state, packed, lambda: None, 0).soft_cycle(Clock(0.7)))
-    assert sizes[0] == 30 > min(sizes)
-    assert state.best and what_fits(state.problem, state.best) == state.best
 
 
 def test_a_day_too_large_for_the_soft_tables_gets_hard_cycles(monkeypatch):

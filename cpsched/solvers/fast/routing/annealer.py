@@ -8,11 +8,7 @@ from collections.abc import Callable
 from math import exp
 from random import Random
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cpsched.solvers.fast.kernels.routing.records import Records
-from cpsched.solvers.fast.routing import proximity
 from cpsched.solvers.fast.routing.bound import Guide
 from cpsched.solvers.fast.routing.chain import Chain
 from cpsched.solvers.fast.routing.clock import Clock
@@ -33,9 +29,6 @@ _COOLED, _OVERTIME = 0.94, 1.05
 """A soft cycle has cooled by this share of its length, and may take so much longer to fit."""
 _LEFT_OUT_WHEN_CHOOSING = 0.12
 """With this share of the loads left out, a day is all a matter of choosing among orders."""
-_ON_WHOLE_PLAN = 0.6
-"""Where orders are chosen, a soft cycle gives this share of its length to the whole plan."""
-_REGION, _SECONDS_A_MEMBER, _REGIONS_HEAT = 15, 0.004, 0.7
 _JITTER = 0.2
 """The standard deviation of the logarithm of a random factor on each cooling's scale."""
 
@@ -87,61 +80,30 @@ class Annealer:
         chain.offer()
 
     def soft_cycle(self, clock: Clock) -> Steps:
-        """Anneal the whole plan. Where orders are chosen, anneal regions of the result after that;
-        elsewhere, descend from it."""
-        chain, day, start = self._chain, self.packed.day, self._begin(False)
+        """Cool from the best plan until it fits again, and then descend."""
+        chain, dials, start = self._chain, self._chain.dials, self._begin(False)
         guide = chain.blend(self._guide(), self._ratio())
         soft = Softened(self.packed, chain.blank, guide, self._random.getrandbits(32))
-        left_out = sum(job.loads for job in day.jobs if job.key not in self.state.best) / day.loads
-        choosing = min(1.0, left_out / _LEFT_OUT_WHEN_CHOOSING)
-        region_length = _SECONDS_A_MEMBER * _REGION
-        by_regions = soft.adapts and len(day.jobs) > _REGION and clock.length > 10 * region_length
-        whole = clock.part(clock.length * (_ON_WHOLE_PLAN if by_regions else _COOLED))
-        yield from self._cool(soft, start, np.arange(len(day.jobs)), choosing, whole)
-        start = current_plan(soft.w)
-        if by_regions:
-            yield from self._by_regions(soft, start, choosing, clock)
-        else:
-            w = chain.harden(None)
-            chain.dials["heat"], chain.dials["guidance"] = chain.scale * _COLD / 3, 0
-            while len(start) or clock.progress < 1:
-                chain.run(w, start, work := clock.step())
-                start = start[:0]
-                yield work
-        chain.offer()
-
-    def _by_regions(self, soft: Softened, plan: Records, choosing: float, clock: Clock) -> Steps:
-        """Anneal a few neighbouring jobs at a time. Each result is a move of a slower annealing."""
-        dials, random = self._chain.dials, self._random
-        value = -np.inf if dials["over"] else float(dials["value"])
-        while clock.progress < 1:
-            size = int(_REGION * exp(random.uniform(-0.5, 0.5)))
-            members = proximity.region(self.packed.day, self.packed.jobs, size, random)
-            if value == -np.inf:
-                members = np.arange(len(self.packed.day.jobs))
-            part = clock.part(_SECONDS_A_MEMBER * len(members))
-            yield from self._cool(soft, plan, members, choosing, part)
-            heat = _REGIONS_HEAT * self._chain.scale * max(1e-6, 1 - clock.progress)
-            if not dials["over"] and dials["value"] >= value - heat * random.expovariate(1):
-                plan, value = current_plan(soft.w), float(dials["value"])
-
-    def _cool(
-        self,
-        soft: Softened,
-        start: Records,
-        members: NDArray[np.int64],
-        choosing: float,
-        clock: Clock,
-    ) -> Steps:
-        chain, jitter = self._chain, exp(self._random.gauss(0, _JITTER))
-        scale = jitter * chain.scale**0.6 * max(chain.scale, chain.own_worth) ** 0.4
-        cooling = Cooling(Units(scale, chain.worth, self.packed.day.trip), choosing, soft.adapts)
-        soft.begin(members)
-        while len(start) or clock.progress < (_OVERTIME if chain.dials["over"] else 1):
-            cooling.set(chain.dials, clock.progress)
+        cooling = self._cooling(soft.adapts)
+        while len(start) or clock.progress < _COOLED * (_OVERTIME if dials["over"] else 1):
+            cooling.set(dials, clock.progress / _COOLED)
             chain.run(soft.w, start, work := clock.step())
             start = start[:0]
             yield work
+        start, w = current_plan(soft.w), chain.harden(None)
+        dials["heat"], dials["guidance"] = chain.scale * _COLD / 3, 0
+        while len(start) or clock.progress < 1:
+            chain.run(w, start, work := clock.step())
+            start = start[:0]
+            yield work
+        chain.offer()
+
+    def _cooling(self, adapts: bool) -> Cooling:
+        chain, day = self._chain, self.packed.day
+        left_out = sum(job.loads for job in day.jobs if job.key not in self.state.best) / day.loads
+        scale = chain.scale**0.6 * max(chain.scale, chain.own_worth) ** 0.4
+        units = Units(scale * exp(self._random.gauss(0, _JITTER)), chain.worth, day.trip)
+        return Cooling(units, min(1.0, left_out / _LEFT_OUT_WHEN_CHOOSING), adapts)
 
     def _begin(self, descends: bool) -> Records:
         """The best plan, to start a cycle from. Where trucks are the aim, most cycles try for one

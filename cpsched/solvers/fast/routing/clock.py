@@ -10,8 +10,8 @@ _SECONDS_A_STEP, _FEWEST_STEPS = 0.01, 60
 class Clock:
     """For a cycle of that `length`: in real seconds if it is `timed`, and else in nominal ones."""
 
-    def __init__(self, length: float, timed: bool = False, whole: "Clock | None" = None) -> None:
-        self.length, self.timed, self._whole = length, timed, whole
+    def __init__(self, length: float, timed: bool = False) -> None:
+        self._length, self._timed = length, timed
         self._began, self._spent = monotonic(), 0.0
 
     @classmethod
@@ -24,15 +24,10 @@ class Clock:
 
     @property
     def progress(self) -> float:
-        return (monotonic() - self._began if self.timed else self._spent) / self.length
+        return (monotonic() - self._began if self._timed else self._spent) / self._length
 
     def step(self) -> float:
         """The work of the next step, which is counted as done."""
-        work = min(_SECONDS_A_STEP, self.length / _FEWEST_STEPS)
-        for clock in filter(None, (self, self._whole)):
-            clock._spent += work
+        work = min(_SECONDS_A_STEP, self._length / _FEWEST_STEPS)
+        self._spent += work
         return work
-
-    def part(self, seconds: float) -> "Clock":
-        """A clock for the cycle's next so many seconds."""
-        return Clock(seconds, self.timed, self)

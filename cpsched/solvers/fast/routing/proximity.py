@@ -1,9 +1,6 @@
 """What is near what: the ways from sites to plants, and the trucks and jobs around a job."""
 
-from random import Random
-
 import numpy as np
-from numpy.typing import NDArray
 
 from cpsched.solvers.fast.kernels.routing.records import FAR, WAY, Records
 from cpsched.solvers.fast.routing.day import RoutedDay, pour_of
@@ -55,7 +52,7 @@ def near_shifts(day: RoutedDay) -> Records:
 def near_jobs(day: RoutedDay, records: Records) -> Records:
     """For each job, the nearest in time and place, in order. A job on its own has itself."""
     jobs = records[: len(day.jobs)]
-    middle = _middle(jobs)
+    middle = (jobs["earliest"] + jobs["latest"]) // 2 + jobs["fewest"] * jobs["quickest"] // 2
     apart = _WEIGHT_OF_A_DRIVE * np.minimum(day.drives, 60)
     by_time, count = np.argsort(middle, kind="stable"), max(1, min(_NEAR_JOBS, len(jobs) - 1))
     found = np.empty((len(jobs), count), np.int32)
@@ -67,15 +64,3 @@ def near_jobs(day: RoutedDay, records: Records) -> Records:
         distance[block[:, None] == others] = FAR
         found[block] = others[np.argsort(distance, axis=1, kind="stable")[:, :count]]
     return found
-
-
-def region(day: RoutedDay, records: Records, size: int, random: Random) -> NDArray[np.int64]:
-    """So many jobs that are about as early as one drawn at random, with a ragged edge."""
-    middle = _middle(records[: len(day.jobs)])
-    blur = np.array([random.random() for _ in day.jobs]) * day.trip
-    return np.argsort(np.abs(middle - middle[random.randrange(len(middle))]) + blur)[:size]
-
-
-def _middle(jobs: Records) -> Records:
-    """The time that each job's pour is about half done."""
-    return (jobs["earliest"] + jobs["latest"]) // 2 + jobs["fewest"] * jobs["quickest"] // 2

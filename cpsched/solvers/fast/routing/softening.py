@@ -23,6 +23,7 @@ def can_soften(packed: Packed) -> bool:
 
 class Softened:
     """`w` shares its plan with the workspace that it is made from, whose tolls must be none.
+    Making it turns that search soft.
 
     If the search `adapts` the trucks' prices, each pool has a zone of its own at each plant.
     Otherwise all pools share one, and the prices stay the guide's. Trucks that cost money are not
@@ -37,24 +38,24 @@ class Softened:
         pools = np.array(guide.pools) if guide else shifts["type"]
         is_free = not any(blank.tariffs[name][-1].any() for name in ("fixed", "minute"))
         self.adapts = is_free and (pools.max() + 1) * plants * length <= _MOST_ADAPTED
-        self.pools = pools * bool(guide or self.adapts)
-        shape = self.pools.max() + 1, plants, length
+        pools = pools * bool(guide or self.adapts)
+        shape = pools.max() + 1, plants, length
         zones = np.arange(shape[0] * plants).reshape(shape[:2]) % (2**31 if self.adapts else plants)
         lines = resources + zones.max() + 1
         potentials = np.zeros(shape, np.float32)
-        self._rates = np.zeros((lines, length), np.float32)
+        rates = np.zeros((lines, length), np.float32)
         if guide:
             falls = _by_minute(-np.diff(guide.potentials), guide.step, length)
             potentials[:, :, 1:] = -falls[:, :, :-1].cumsum(2)
-            self._rates[:resources] = _by_minute(np.diff(guide.prices), guide.step, length)
+            rates[:resources] = _by_minute(np.diff(guide.prices), guide.step, length)
             if self.adapts:
-                self._rates[resources:] = falls.reshape(-1, length)
+                rates[resources:] = falls.reshape(-1, length)
         carriers, nodes = (int(packed.jobs[name].max()) for name in ("carriers", "nodes"))
         noise = np.random.default_rng(seed).gumbel(size=records.NOISE + length)
         self.w = blank._replace(
             potentials=potentials,
             zones=(resources + zones).astype(np.int32),
-            rates=self._rates.copy(),
+            rates=rates,
             overloads=np.zeros((lines, length), np.float32),
             surcharges=np.zeros((lines, length), np.float32),
             idle=np.zeros((lines, length), np.int32),
@@ -64,15 +65,9 @@ class Softened:
             lines=np.zeros((records.FIRST_CARRIER + 2 * carriers, 2 * length), np.float32),
             noise=noise.astype(np.float32),
         )
-
-    def begin(self, members: NDArray[np.int64]) -> None:
-        """Make the search soft, at the guide's prices, and let it draw these jobs."""
-        w, dials = self.w, self.w.dials[0]
-        w.rates[:], w.overloads[:], w.shifts["overload"], w.jobs["member"] = self._rates, 0, 0, 0
-        w.shifts["pool"][: len(self.pools)] = self.pools
-        w.jobs["member"][members], w.lists[records.MEMBERS, : len(members)] = 1, members
-        dials["soft"], dials["coarseness"], dials["record"] = 1, 0, -np.inf
-        dials["members"], dials["moves_left"] = len(members), 0
+        self.w.shifts["overload"], self.w.shifts["pool"][: len(pools)] = 0, pools
+        dials = self.w.dials[0]
+        dials["soft"], dials["coarseness"], dials["record"], dials["moves_left"] = 1, 0, -np.inf, 0
 
 
 def _by_minute(by_cell: NDArray[np.float32], step: int, length: int) -> NDArray[np.float32]:

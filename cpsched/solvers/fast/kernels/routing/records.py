@@ -34,12 +34,11 @@ def _record(whole: str, real: str = "") -> np.dtype[np.void]:
 JOB = _record(
     "source sources load fewest most arc carriers earliest latest requested max_gap split wash "
     "finish_by shelf_life quickest pump setup teardown pump_since plant count touched holding "
-    "nodes member",
+    "nodes",
     "gain toll",
 )
 """`source`, `load` and `arc` are the job's first of each. `count` is its loads in the plan, and
-`quickest` the least that one unloads. `holding` says whether its bays and pump are booked. A
-soft search draws only the jobs that are a `member` of its region."""
+`quickest` the least that one unloads. `holding` says whether its bays and pump are booked."""
 
 SOURCE = _record("plant held lead driving bay making ready earliest latest last barred barred_end")
 
@@ -100,7 +99,7 @@ DIALS = np.dtype(
     + [(name, "i8") for name in ("most_trucks", "trucks", "trucks_before", "coarseness", "found")]
     + [(name, "i8") for name in ("jobs_touched", "shifts_touched", "openings", "pushed", "give")]
     + [(name, "f8") for name in ("unit", "whole", "pull", "snug", "noise")]
-    + [(name, "i8") for name in ("soft", "over", "berths", "members", "moves_left")]
+    + [(name, "i8") for name in ("soft", "over", "berths", "moves_left")]
     + [(name, "f8") for name in ("penalty", "surcharge", "rise", "discount", "step", "truck_step")]
     + [(name, "f8") for name in ("rival", "more_rivals", "trouble", "exchanges")]
     + [("allowed", "i8")]
@@ -161,7 +160,7 @@ class Workspace(NamedTuple):
 
 
 TOUCHED_JOBS, TOUCHED_SHIFTS, WAITING, PUSHED, PUSHED_BY, SHIFTS_WORKED, IDLE_SEEN = range(7)
-CHOSEN_SOURCES, USABLE_CARRIERS, MEMBERS, LISTS = range(7, 11)
+CHOSEN_SOURCES, USABLE_CARRIERS, LISTS = range(7, 10)
 
 MOST_SOURCES = 4
 SCRATCH, SPARE, FIRST_CARRIER = range(MOST_SOURCES, MOST_SOURCES + 3)

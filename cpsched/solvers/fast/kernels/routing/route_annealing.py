@@ -15,7 +15,7 @@ from cpsched.solvers.fast.kernels.routing.journal import (
     review,
     undo,
 )
-from cpsched.solvers.fast.kernels.routing.records import MEMBERS, UNDRIVABLE, Records, Workspace
+from cpsched.solvers.fast.kernels.routing.records import UNDRIVABLE, Records, Workspace
 from cpsched.solvers.fast.kernels.routing.references import by_reference
 from cpsched.solvers.fast.kernels.routing.repricing import reprice
 from cpsched.solvers.fast.kernels.routing.route_moves import (
@@ -115,18 +115,18 @@ def _hard_move(w: Workspace, least: float) -> bool:
 
 @inlined
 def _soft_move(w: Workspace, least: float) -> tuple[bool, float]:
-    """Make a move, after new prices if a sweep of the members is over. Returns whether it may be
+    """Make a move, after new prices if a sweep of the jobs is over. Returns whether it may be
     kept, and the least that it must gain for that."""
     dials = w.dials[0]
     others = _SOFT_RETIMINGS + _LOAD_MOVES + dials.exchanges
     if dials.moves_left <= 0:
         reprice(w)
-        dials.moves_left = int(dials.members * (1 + others))
+        dials.moves_left = int(len(w.jobs) // 2 * (1 + others))
     dials.moves_left -= 1
-    j = w.lists[MEMBERS, below(dials, dials.members)]
+    j = below(dials, len(w.jobs) // 2)
     if dials.over and uniform(dials) < dials.trouble:
         j = troubled(w, j)
-    kind = uniform(dials) * (others + w.jobs[j].member)
+    kind = uniform(dials) * (others + 1)
     if kind >= others:
         least -= _LENIENCY * dials.heat
         return redraw(w, j, least), least

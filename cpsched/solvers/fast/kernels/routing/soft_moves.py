@@ -36,7 +36,7 @@ def _lift_with_rivals(w: Workspace, j: int) -> int:
     while count < _MOST_REDRAWN and uniform(dials) < chance:
         rival, chance = neighbour(w, j), dials.more_rivals
         job = w.jobs[rival]
-        if job.member and not job.touched and (job.count or uniform(dials) < _UNSERVED_RIVAL):
+        if not job.touched and (job.count or uniform(dials) < _UNSERVED_RIVAL):
             lift(w, rival)
             waiting[count], count = rival, count + 1
     return count
