@@ -16,16 +16,18 @@ from cpsched.solvers.fast.kernels.routing.driving import (
 )
 from cpsched.solvers.fast.kernels.routing.journal import blend
 from cpsched.solvers.fast.kernels.routing.openings import (
+    driving_cost,
+    forget_idle,
     gap_ends,
     leave_for_break,
-    takes_idle_shift,
+    takes_shift,
+    within_the_day,
 )
 from cpsched.solvers.fast.kernels.routing.records import (
     BREAK_AFTER,
     BREAK_BEFORE,
     CHOSEN_SOURCES,
     FAR,
-    IDLE_SEEN,
     NO_BREAK,
     SHIFTS_WORKED,
     SHUT,
@@ -39,7 +41,7 @@ _BUSY_SHIFTS, _IDLE_SHIFTS = 30, 8
 
 
 @inlined
-def _nearest_line(w: Workspace, j: int, shift: Record, site: int, lines: int) -> int:
+def _nearest_line(w: Workspace, shift: Record, site: int, lines: int) -> int:
     """Of the chosen sources, the one by which a truck at that site gets a load there soonest."""
     line, least = 0, 1e30
     for other in range(lines if lines > 1 else 0):
@@ -49,15 +51,6 @@ def _nearest_line(w: Workspace, j: int, shift: Record, site: int, lines: int) ->
         if minutes < least and (shift.roams or source.plant == shift.home):
             line, least = other, minutes
     return line
-
-
-@inlined
-def _driving_cost(w: Workspace, j: int, s: int, source: Record, site: int, onto: int) -> float:
-    """Of going from a site to the source, on to job j's site, and on to a plant."""
-    m, roams, transfer = blend(w), w.shifts[s].roams, w.tariffs[blend(w), s].transfer
-    cost = link_cost(w, m, site, w.ways[roams, site, source.plant], transfer)
-    cost += w.terms[m, j].travel * source.driving
-    return float(cost + link_cost(w, m, j, w.ways[roams, j, onto], transfer))
 
 
 @inlined
@@ -90,7 +83,7 @@ def add_berths(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, hig
     room for the break has three: before the break, after it, and in its place."""
     job, shift, dials = w.jobs[j], w.shifts[s], w.dials[0]
     site, idle_from, done, onto, due = gap_ends(w, s, gap)
-    line = _nearest_line(w, j, shift, site, lines)
+    line = _nearest_line(w, shift, site, lines)
     source = w.sources[w.lists[CHOSEN_SOURCES, line]]
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
@@ -98,12 +91,8 @@ def add_berths(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, hig
     earliest = max(done + ahead - (0 if first else dials.allowed), source.ready, low)
     leave_by = min(due - onward + (0 if last else dials.allowed), job.finish_by)
     longest, high = job.shelf_life - source.lead, min(high, source.last)
-    if first and last:
-        longest = min(longest, shift.longest - ahead - onward)
-    elif first:
-        earliest = max(earliest, shift.end - shift.longest + ahead)
-    elif last:
-        leave_by = min(leave_by, shift.begin + shift.longest - onward)
+    since, until, most = within_the_day(shift, first, last, ahead, onward)
+    earliest, leave_by, longest = max(earliest, since), min(leave_by, until), min(longest, most)
     dials.work += 2
     if earliest + job.quickest > leave_by or earliest > high or longest < job.quickest:
         return
@@ -112,7 +101,7 @@ def add_berths(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, hig
 
     pool, minute = shift.pool, (1.0 - dials.guidance) * w.tariffs[blend(w), s].minute
     ready = done + into.minutes
-    cost = _driving_cost(w, j, s, source, site, onto) + _unlinking(w, s, gap)
+    cost = driving_cost(w, j, s, source, site, onto) + _unlinking(w, s, gap)
     cost += minute * ahead if first else -dials.guidance * potential(w, pool, source.plant, ready)
     cost += minute * onward if last else 0.0
     dials.work += 6
@@ -167,12 +156,9 @@ def gather_berths(w: Workspace, j: int, lines: int, low: int, high: int) -> None
         shift, looked = w.shifts[s], n + 1
         if w.carriers[j, shift.type] < 0 or shift.ends < soonest or shift.ready > high:
             continue
-        if shift.count or shift.began < FAR:
-            busy -= 1
-        elif not w.lists[SHIFTS_WORKED, shift.truck]:
-            if idle == 0 or not takes_idle_shift(w, job, shift):
-                continue
-            idle -= 1
+        taken, busy, idle = takes_shift(w, job, shift, busy, idle)
+        if not taken:
+            continue
         done = shift.ready
         for gap in range(shift.count + 1):
             if done - dials.allowed + held > high:
@@ -183,8 +169,7 @@ def gather_berths(w: Workspace, j: int, lines: int, low: int, high: int) -> None
             if gap < shift.count:
                 done = w.loads[w.routes[s, gap]].done
     dials.work += 3 + 2 * looked
-    for n in range(looked):
-        w.lists[IDLE_SEEN, w.shifts[w.near_shifts[source.plant, n]].kind] = 0
+    forget_idle(w, source.plant, looked)
 
 
 @inlined

@@ -12,6 +12,7 @@ from cpsched.solvers.fast.kernels.routing.journal import (
     lift,
     review,
     set_count,
+    time_trip,
     touch_job,
     touch_shift,
 )
@@ -101,15 +102,14 @@ def draw_load(w: Workspace, x: int, node: int, low: int, high: int, like: int) -
 def put_on(w: Workspace, x: int, node: int, berth: Record) -> int:
     """Put load x, which has its arrival, into the berth. Returns its place on the route, or -1 if
     the route is full. Its bay is not booked."""
-    load, s, source = w.loads[x], berth.shift, w.sources[berth.source]
+    load, s = w.loads[x], berth.shift
     job, shift = w.jobs[load.job], w.shifts[s]
     if shift.count == w.routes.shape[1]:
         return -1
     arc = w.arcs[job.arc + node * job.carriers + berth.carrier]
     load.source, load.shift, load.node = berth.source, s, node
     load.unloading, load.spacing = arc.unloading, arc.spacing
-    load.plant, load.since = source.plant, load.arrival - source.held
-    load.done = load.arrival + arc.unloading + job.wash
+    time_trip(w, load)
     touch_shift(w, s)
     at = shift.count
     while at and w.routes[s, at - 1] != berth.after:

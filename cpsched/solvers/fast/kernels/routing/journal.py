@@ -91,6 +91,14 @@ def lift(w: Workspace, j: int) -> None:
     job.count, job.gain, job.toll = 0, 0.0, 0.0
 
 
+@inlined
+def time_trip(w: Workspace, load: Record) -> None:
+    """Note where and when a load holds its truck, from its source, arrival and unloading."""
+    source = w.sources[load.source]
+    load.plant, load.since = source.plant, load.arrival - source.held
+    load.done = load.arrival + load.unloading + w.jobs[load.job].wash
+
+
 @fragment
 def lay(w: Workspace, j: int, count: int) -> bool:
     """Put the first line of `drafts` on its routes as job j, unless a route would be too long.
@@ -99,13 +107,12 @@ def lay(w: Workspace, j: int, count: int) -> bool:
     touch_job(w, j)
     for i in range(count):
         draft, load = w.drafts[0, i], w.loads[job.load + i]
-        source, shift = w.sources[draft.source], w.shifts[draft.shift]
+        shift = w.shifts[draft.shift]
         if shift.count == w.routes.shape[1]:
             return False
         load.source, load.shift, load.node = draft.source, draft.shift, draft.node
         load.arrival, load.unloading, load.spacing = draft.arrival, draft.unloading, draft.spacing
-        load.plant, load.since = source.plant, draft.arrival - source.held
-        load.done = draft.arrival + draft.unloading + job.wash
+        time_trip(w, load)
         touch_shift(w, draft.shift)
         at = shift.count
         while at and w.loads[w.routes[draft.shift, at - 1]].since > load.since:

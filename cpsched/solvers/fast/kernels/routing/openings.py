@@ -54,6 +54,26 @@ def gap_ends(w: Workspace, s: int, gap: int) -> tuple[int, int, int, int, int]:
     return site, idle_from, done, onto, due
 
 
+@inlined
+def within_the_day(
+    shift: Record, first: bool, last: bool, ahead: int, onward: int
+) -> tuple[int, int, int]:
+    """The earliest arrival, latest leaving and longest unloading that the longest day allows a load
+    in the `first` or the `last` gap. Its truck is out `ahead` minutes before and `onward` after."""
+    since = shift.end - shift.longest + ahead if first and not last else -FAR
+    until = shift.begin + shift.longest - onward if last and not first else FAR
+    return since, until, shift.longest - ahead - onward if first and last else FAR
+
+
+@inlined
+def driving_cost(w: Workspace, j: int, s: int, source: Record, site: int, onto: int) -> float:
+    """Of going from a site to the source, on to job j's site, and on to a plant."""
+    m, roams, transfer = blend(w), w.shifts[s].roams, w.tariffs[blend(w), s].transfer
+    cost = link_cost(w, m, site, w.ways[roams, site, source.plant], transfer)
+    cost += w.terms[m, j].travel * source.driving
+    return float(cost + link_cost(w, m, j, w.ways[roams, j, onto], transfer))
+
+
 @fragment
 def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tuple[float, float]:
     """An opening's `cost` and `again`, for a load that comes at about that time."""
@@ -64,8 +84,7 @@ def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tupl
     ahead, onward = into.minutes + source.held, w.jobs[j].wash + out.minutes
     m, tariff, direct = blend(w), w.tariffs[blend(w), s], w.ways[shift.roams, site, onto]
     loaded, own = w.terms[m, j].travel * source.driving, 1.0 - dials.guidance
-    cost = loaded + link_cost(w, m, j, out, tariff.transfer)
-    cost += link_cost(w, m, site, into, tariff.transfer)
+    cost = driving_cost(w, j, s, source, site, onto)
     if direct.minutes < FAR:
         cost -= link_cost(w, m, site, direct, tariff.transfer)
     minute, toll = own * tariff.minute, 0.0
@@ -102,12 +121,8 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
     earliest = max(done + ahead - sooner, source.ready, job.earliest)
     leave_by = min(due - onward + later, job.finish_by)
     longest = job.shelf_life - source.lead
-    if first and last:
-        longest = min(longest, shift.longest - ahead - onward)
-    elif first:
-        earliest = max(earliest, shift.end - shift.longest + ahead)
-    elif last:
-        leave_by = min(leave_by, shift.begin + shift.longest - onward)
+    since, until, most = within_the_day(shift, first, last, ahead, onward)
+    earliest, leave_by, longest = max(earliest, since), min(leave_by, until), min(longest, most)
     if earliest + job.quickest > leave_by or earliest > source.last or longest < job.quickest:
         return
 
@@ -136,15 +151,28 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
 
 
 @inlined
-def takes_idle_shift(w: Workspace, job: Record, shift: Record) -> bool:
-    """Whether to look at a truck that is not in use. Those of one kind are counted in `IDLE_SEEN`,
-    and only a few of them are taken."""
+def takes_shift(
+    w: Workspace, job: Record, shift: Record, busy: int, idle: int
+) -> tuple[bool, int, int]:
+    """Whether to look at a shift, and how many more `busy` and `idle` ones may follow. Trucks of
+    one kind that are not in use are counted in `IDLE_SEEN`, and only a few of them are taken."""
     dials = w.dials[0]
-    if dials.trucks >= dials.most_trucks or w.lists[IDLE_SEEN, shift.kind] > job.fewest:
-        return False
-    taken = uniform(dials) >= 0.1
-    w.lists[IDLE_SEEN, shift.kind] += taken
-    return taken
+    if shift.count or shift.began < FAR:
+        return True, busy - 1, idle
+    if w.lists[SHIFTS_WORKED, shift.truck]:
+        return True, busy, idle
+    spare = idle > 0 and dials.trucks < dials.most_trucks
+    if not spare or w.lists[IDLE_SEEN, shift.kind] > job.fewest or uniform(dials) < 0.1:
+        return False, busy, idle
+    w.lists[IDLE_SEEN, shift.kind] += 1
+    return True, busy, idle - 1
+
+
+@inlined
+def forget_idle(w: Workspace, plant: int, looked: int) -> None:
+    """Clear `IDLE_SEEN`, after so many of the plant's nearest shifts have been looked at."""
+    for n in range(looked):
+        w.lists[IDLE_SEEN, w.shifts[w.near_shifts[plant, n]].kind] = 0
 
 
 @fragment
@@ -162,12 +190,9 @@ def gather(w: Workspace, j: int, r: int) -> None:
         shift, looked = w.shifts[s], n + 1
         if w.carriers[j, shift.type] < 0 or shift.ends < soonest or shift.ready > source.last:
             continue
-        if shift.count or shift.began < FAR:
-            busy -= 1
-        elif not w.lists[SHIFTS_WORKED, shift.truck]:
-            if idle == 0 or not takes_idle_shift(w, job, shift):
-                continue
-            idle -= 1
+        taken, busy, idle = takes_shift(w, job, shift, busy, idle)
+        if not taken:
+            continue
         done = shift.ready
         for gap in range(shift.count + 1):
             if done - give + source.held > source.last:
@@ -179,5 +204,4 @@ def gather(w: Workspace, j: int, r: int) -> None:
             if gap < shift.count:
                 done = w.loads[w.routes[s, gap]].done
     dials.work += 3 + looked
-    for n in range(looked):
-        w.lists[IDLE_SEEN, w.shifts[w.near_shifts[source.plant, n]].kind] = 0
+    forget_idle(w, source.plant, looked)
