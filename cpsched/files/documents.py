@@ -15,7 +15,6 @@ import yaml
 
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
-from cpsched.files.yaml_loader import LOADER
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault
@@ -159,7 +158,7 @@ class _Builder:
     aliased: int = 0
 
     def build(self, text: str) -> Any:
-        events = yaml.parse(text, Loader=LOADER)
+        events = yaml.parse(text, Loader=yaml.CBaseLoader)
         roots = []
         try:
             for event in events:

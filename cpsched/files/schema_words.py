@@ -69,6 +69,8 @@ BREAK = {
 ORDER = {
     "id": "The order's own name.",
     "label": "Free text shown beside it.",
+    "customer": "Who ordered it.",
+    "mix": "The mix design's name or code.",
     "requested": "When the first load should arrive.",
     "earliest": "The first load arrives no sooner.",
     "latest": "The first load arrives no later.",
@@ -106,7 +108,7 @@ ORDER = {
     "booked": "When the order comes in. Planning does not read it.",
     "notice": "Minutes that an unconfirmed will-call stays ahead of now. Default 60.",
     "plus": "Whether one more load is reserved after the last, as with a quantity of 12+.",
-    "details": "Text by name, such as the mix or a phone number, kept as typed.",
+    "details": "Text by name, such as an address or a phone number, kept as typed.",
     **_PLACE,
     "zone": "Its zone, among the `zones` under `travel`.",
     "plants": "The only plants that may serve it.",

@@ -121,7 +121,7 @@ def as_plan(
         loads=tuple(loads),
         transfers=transfers,
         breaks=breaks,
-        details={order.id: order.details for order in scenario.orders if order.details},
+        details=scenario.details,
         **fields,
     )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -42,6 +42,8 @@ from cpsched.model.validation.faults import Fault, quoted
 
 _KEEP_ONE = "keep one of the two"
 _PLACE = ("lat", "lon", "zone")
+_AS_DETAILS = {"customer": ("customer",), "mix": ("mix", "product")}
+"""The names by which `details` may give these fields."""
 
 
 def _show(minute: int) -> str:
@@ -127,6 +129,8 @@ class Order(Frozen):
 
     id: Name
     label: Text | None = None
+    customer: Text | None = None
+    mix: Text | None = None
     requested: Time
     earliest: Time | None = None
     latest: Time | None = None
@@ -187,6 +191,22 @@ class Order(Frozen):
         if "outbound" not in fields and any(fields.get(key) is not None for key in _PLACE):
             fields["outbound"] = {}
         return fields
+
+    def named(self, field: Literal["customer", "mix"]) -> str:
+        """That field, or else the detail that gives it, or else nothing."""
+        kept = (text for key, text in self.details.items() if key.casefold() in _AS_DETAILS[field])
+        return getattr(self, field) or next(kept, "")
+
+    @property
+    def shown_details(self) -> dict[str, str]:
+        """The details, with the customer and the mix among them once."""
+        if not (self.customer or self.mix):
+            return self.details
+        shown = dict(self.details)
+        for field in _AS_DETAILS:
+            if (text := getattr(self, field)) and text not in self.details.values():
+                shown[next((k for k in shown if k.casefold() == field), field.title())] = text
+        return shown
 
     @property
     def point(self) -> Point | None:

@@ -131,7 +131,7 @@ OrderStatus = Annotated[Literal["firm", "will-call", "hold", "cancelled"], Befor
 
 def _details(given: Any) -> dict[str, str]:
     if not isinstance(given, Mapping):
-        raise Fault(f"{quoted(given)} is not a mapping", "write it as {mix: C30, ...}")
+        raise Fault(f"{quoted(given)} is not a mapping", "write it as {phone: 555 0100, ...}")
     if len(given) > limits.DETAILS:
         raise Fault(f"is past the limit of {limits.DETAILS:,} details", "keep those you need")
     return parse_mapping(given, parse_text)

@@ -146,6 +146,11 @@ class Scenario(Frozen):
                     times[other].setdefault(plant.id, minutes)
         return times
 
+    @property
+    def details(self) -> dict[str, dict[str, str]]:
+        """What is shown beside each order that has anything to show."""
+        return {order.id: shown for order in self.orders if (shown := order.shown_details)}
+
     def transfer_minutes(self, a: str, b: str) -> int | None:
         """Minutes to drive empty from plant a straight to plant b, or None if there is no way.
 

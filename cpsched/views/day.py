@@ -168,7 +168,7 @@ class Day:
     @cached_property
     def details(self) -> dict[str, dict[str, str]]:
         """Each order's details. The plan keeps those of an order that has left the scenario."""
-        own = {order.id: order.details for order in self.scenario.orders if order.details}
+        own = self.scenario.details
         return {name: x for name, x in self.plan.details.items() if name not in self.orders} | own
 
     def details_in_words(self, order: str) -> str:

@@ -41,7 +41,7 @@ def test_check_counts_a_scenario_and_keeps_notes_out_of_its_json(cli, scenarios)
     result = cli("check", scenarios / "spreadsheet" / "plants.yaml", "--json")
     counts = {"orders": 5, "loads": 8, "plants": 2, "vehicles": 5}
     assert json.loads(result.stdout) == {"ok": True} | counts
-    assert "ignored columns: Mix" in result.stderr
+    assert "skipped as totals or remarks: row 9" in result.stderr
 
 
 def test_check_exits_0_1_or_2(cli, tmp_path):

@@ -11,6 +11,7 @@ from cpsched.files.tables.source import Source as Source
 from cpsched.files.tables.time_reader import DateReader, TimeReader
 from cpsched.files.tables.value_readers import (
     CostAMinuteReader,
+    DescriptionReader,
     DurationReader,
     NumberReader,
     PenaltyReader,
@@ -25,6 +26,7 @@ from cpsched.model.validation.faults import Fault
 _READERS: dict[str, type[Reader]] = {
     **dict.fromkeys(("text", "flag"), Reader),
     **dict.fromkeys(TIME_KINDS, TimeReader),
+    "description": DescriptionReader,
     "status": StatusReader,
     "date": DateReader,
     "number": NumberReader,

@@ -103,7 +103,7 @@ def _columns(given: Any, fields: Fields) -> dict[str, Column | None]:
 
 def _column(kind: str, spec: Any) -> Column:
     column = Column.model_validate(spec if isinstance(spec, dict) else {"column": spec})
-    if column.does_sums and kind in ("text", "status", "date", "flag", "point"):
+    if column.does_sums and kind in ("text", "description", "status", "date", "flag", "point"):
         raise Fault("is not a number", "leave out scale, at_least, at_most and missing_above")
     least, most = column.at_least, column.at_most
     if least is not None and most is not None and least > most:

@@ -12,6 +12,12 @@ ORDER_NAMES = {
     "id": "order, order id, order code, order no, order number, order num, order ref, pedido, "
     "n pedido, no pedido, numero de pedido, codigo de pedido, commande, no commande",
     "label": "description, etiqueta, descripcion",
+    "customer": "customer name, client, client name, cliente, nombre del cliente, nom du client, "
+    "kunde, kundenname, account name, account, customer code, customer no, customer id, "
+    "codigo de cliente, code client",
+    "mix": "mix code, mix design, mix id, mix no, product code, product, recipe, mix name, mezcla, "
+    "formula, codigo de producto, producto, receta, formule, melange, code produit, produit, "
+    "recette, betonsorte, sorte, rezept, rezeptur",
     "date": "delivery date, requested date, fecha, fecha de entrega",
     "requested": "requested time, requested at, on job time, delivery time, entrega, "
     "hora de entrega, instante de entrega, hora solicitada, solicitada, solicitado",
@@ -62,6 +68,9 @@ ORDER_NAMES = {
     "plants": "allowed plants",
 }
 """Each field that a table of orders may have, and the other headers known for it."""
+
+DESCRIPTIONS = ("customer", "mix")
+"""The fields that an export often has twice, by code and by name. The earliest header is taken."""
 
 BY_PLANT = ("outbound", "return", "manufacture")
 """The fields that may have a column for each plant."""
@@ -176,6 +185,11 @@ class Vocabulary:
                 if plant := self._plants.get(rest) or self._plants.get(rest.removeprefix("from")):
                     return f"{field}.{plant}", rank
         return None
+
+    def preference(self, header: str) -> int:
+        """The header's place among those known. A field's earlier headers are the better ones."""
+        known, name = [*self._fields], squeezed(header)
+        return known.index(name) if name in known else len(known)
 
     def resembles(self, header: str) -> str | None:
         """The field that an unknown header looks like."""

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from cpsched.files.tables.columns import Column, TableSource
 from cpsched.files.tables.finding import find_table
-from cpsched.files.tables.headers import Match, Vocabulary, split_unit, squeezed
+from cpsched.files.tables.headers import DESCRIPTIONS, Match, Vocabulary, split_unit, squeezed
 from cpsched.files.tables.source import Source
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import Problem
@@ -106,6 +106,9 @@ class MatchedColumns:
                 matches[match.field].append((index, match))
         for field, found in matches.items():
             rank = min(match.rank for _, match in found)
+            if field in DESCRIPTIONS:
+                headers, preference = self.table.headers, self._vocabulary.preference
+                found = [min(found, key=lambda x: (x[1].rank, preference(headers[x[0]])))]
             (index, match), *rivals = [entry for entry in found if entry[1].rank == rank]
             name, source = self.table.column_name, self._source(field, index, match.unit)
             if field in self._optional and field not in self.mapped:

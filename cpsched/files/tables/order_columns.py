@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from cpsched.files.tables.columns import Fields, FilteredSource, as_list
-from cpsched.files.tables.headers import ORDER_NAMES, Vocabulary
+from cpsched.files.tables.headers import DESCRIPTIONS, ORDER_NAMES, Vocabulary
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.source import Source
 from cpsched.files.tables.value_readers import without_hourly
@@ -21,6 +21,7 @@ from cpsched.model.parsing.spelling import Name
 
 _KINDS = {
     **dict.fromkeys(("id", "label", "pin.plant", "needs", "pump", "zone", "plants"), "text"),
+    **dict.fromkeys(DESCRIPTIONS, "description"),
     **dict.fromkeys(("required", "split", "plus"), "flag"),
     **dict.fromkeys((*TIMES, "pin.time"), "time"),
     **dict.fromkeys(("early_penalty", "late_penalty"), "penalty"),
@@ -31,7 +32,7 @@ _KINDS = {
 }
 PLACES = frozenset(("lat", "lon", "coordinates", "zone"))
 _OPTIONAL = {"status", "rate", "min_load", "split", "needs", "pump", "setup", "teardown"}
-_OPTIONAL |= {"notice", "plus", "booked", "plants", *PLACES}
+_OPTIONAL |= {"notice", "plus", "booked", "plants", *PLACES, *DESCRIPTIONS}
 """The fields whose headers an export may use for something else, as `Rate` for a price."""
 _MEASURE = re.compile(r"(?<![a-z])(m\^?3|yds?3?|cy|cbm|t)(?![a-gi-oq-z])")
 _MEASURES = ("m³", "yd³", "t")
@@ -129,7 +130,7 @@ def _is_in_scenario(field: str, columns: MatchedColumns, setting: Setting) -> bo
         return True
     if field == "rate" and not ("unload" in columns.sources or "unload" in setting.defaults):
         return "rate" in setting.defaults or not setting.has_truck_unload
-    return field == "status" or field in setting.defaults
+    return field in ("status", *DESCRIPTIONS) or field in setting.defaults
 
 
 def _is_money(source: Source) -> bool:

@@ -82,7 +82,7 @@ def read_plan_table(
         loads=loads,
         transfers=transfers,
         breaks=breaks,
-        details={order.id: order.details for order in scenario.orders if order.details},
+        details=scenario.details,
     )
     return plan.model_copy(update={"totals": count_totals(scenario, plan)})
 
@@ -123,7 +123,7 @@ def _settings(columns: Mapping[str, Any]) -> _PlanSource:
 
 def _match_columns(path: StrPath, scenario: Scenario, settings: _PlanSource) -> MatchedColumns:
     unread, known = PLAN_NAMES.keys() - _KINDS.keys(), _Headers(scenario)
-    details = {name for order in scenario.orders for name in order.details}
+    details = {name for order in scenario.orders for name in order.shown_details}
     matched = MatchedColumns(path, settings, known, unread)
     headers = matched.table.headers
     lookalikes = {x for x in details.intersection(headers) if known.match(x) and x not in _KINDS}

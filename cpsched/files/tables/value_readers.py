@@ -7,8 +7,8 @@ from typing import Any
 
 from cpsched.files.documents import parse_yaml
 from cpsched.files.tables.columns import Column
-from cpsched.files.tables.grids import Uncalculated
-from cpsched.files.tables.reader import Reader, has_unit
+from cpsched.files.tables.grids import Uncalculated, shown
+from cpsched.files.tables.reader import MEANS_NOTHING, Reader, has_unit
 from cpsched.model.errors import InputError
 from cpsched.model.parsing.clock import read_duration
 from cpsched.model.parsing.defaults import split_share
@@ -25,6 +25,16 @@ def _unambiguous(number: Decimal | int) -> str:
     """The number as text that no decimal mark could change: 1.1250, since 1.125 may be 1125."""
     text = f"{Decimal(number):f}"
     return text + "0" * (len(text.partition(".")[2]) == 3)
+
+
+class DescriptionReader(Reader):
+    """Text as the sheet shows it. `NULL`, or a lookup that found nothing, is no text."""
+
+    def parse(self, cell: str) -> Any:
+        return None if MEANS_NOTHING.fullmatch(cell) else shown(cell)
+
+    def on_formula_fault(self, cell: str, fault: Fault) -> Any:
+        return fault if isinstance(cell, Uncalculated) else None
 
 
 class StatusReader(Reader):

@@ -15,7 +15,7 @@ FORMAT_1_TOP_LEVEL = frozenset(
 )
 NEW_IN_PLANS = frozenset(
     {"manufacture", "rate", "min_load", "split", "needs", "pump", "status", "plus", "details"}
-    | {"lat", "lon", "zone", "plants"}
+    | {"lat", "lon", "zone", "plants", "customer", "mix"}
 )
 """The order fields whose use makes a plan format 2."""
 _FORMAT_1_ORDER = frozenset(

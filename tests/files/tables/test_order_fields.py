@@ -159,3 +159,20 @@ def test_a_row_of_units_does_not_undo_a_headers_own_unit(read):
         assert (order.unit_value, order.unload) == (150, 90)
     (error,) = read.errors(table.format("min"))
     assert "unload (h) (or min)" in error
+
+
+@pytest.mark.parametrize(
+    "headers",
+    ["Mix,Customer", "Mix Design,Client", "Recipe,Account", "Producto,Cliente", "Rezept,Kunde"],
+)
+def test_the_mix_and_the_customer_are_read_from_their_usual_headers(read, headers):
+    first, second = read(f"id,requested,{headers}\nA,7:00,030,Acme\nB,8:00,NULL,\n")
+    assert (first.mix, first.customer, second.mix, second.customer) == ("030", "Acme", None, None)
+    assert first.shown_details == {"Customer": "Acme", "Mix": "030"}
+
+
+def test_of_a_code_and_a_name_the_mix_is_the_code_and_the_customer_is_the_name(read):
+    text = "id,requested,Account,Customer Name,Product,Mix Code\nA,7:00,17,Acme,Floor mix,C30\n"
+    (order,) = read(text, "orders: {keep: [Mix Code]}")
+    assert (order.mix, order.customer) == ("C30", "Acme")
+    assert order.shown_details == {"Mix Code": "C30", "Customer": "Acme"}

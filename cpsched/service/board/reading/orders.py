@@ -40,7 +40,7 @@ def _row(day: Snapshot, order: Order, reason: str | None) -> OrderRow:
         id=order.id,
         label=order.label or "",
         mix=mix_of(order),
-        details={key: text for key, text in order.details.items() if text},
+        details={key: text for key, text in order.shown_details.items() if text},
         state=state,
         status=order.status,
         plants=_plants(day, order, [*made, *coming]),

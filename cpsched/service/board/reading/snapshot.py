@@ -15,8 +15,6 @@ from cpsched.model.trucks.shifts import NEVER
 from cpsched.model.trucks.vehicle import TruckKey
 from cpsched.service.board.reading.shapes import LoadRow, LoadState
 
-_MIX_KEYS = ("mix", "product")
-
 
 class Snapshot:
     """The state's facts at `now`, and what is left of a plan that may be a few events behind."""
@@ -118,7 +116,7 @@ def number(amount: Decimal | None) -> float | None:
 
 
 def mix_of(order: Order) -> str:
-    return next((text for key, text in order.details.items() if key.casefold() in _MIX_KEYS), "")
+    return order.named("mix")
 
 
 def _times(load: Load) -> dict[str, int]:

@@ -1,7 +1,7 @@
 // Take an order by phone: a short form, the times that can be promised, and accepting one.
 
 import { call, dayPath, persistently } from "../core/api.js";
-import { app, change, findOrder, hasPlants, now } from "../core/app.js";
+import { app, change, hasPlants, now } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { say } from "../core/notice.js";
 import { reasonFor, undo } from "../core/outbox.js";
@@ -33,9 +33,7 @@ function request(values) {
   const { id, label, quantity, requested = now(), mix, like, plus, willCall, manufacture, unload } = values;
   const site = siteOf(values);
   if (!site && !like && app.board.needed.includes("outbound")) throw new Mistake("Say where the site is, or name an order at the same site");
-  const known = findOrder(like)?.details ?? {};
-  const mixKey = Object.keys(known).find((key) => /^(mix|product)$/i.test(key)) ?? "Mix";
-  const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { details: { ...known, [mixKey]: mix } }) };
+  const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { mix }) };
   return { like, order: { id, label, quantity, requested, manufacture, unload, ...site, ...terms } };
 }
 
