@@ -34,7 +34,7 @@ from cpsched.dispatch.simulate.world import World
 from cpsched.files.documents import parse_document
 from cpsched.files.plans import json_text, plan_in
 from cpsched.files.scenario_writing import scenario_json
-from cpsched.model.live.events import LiveEvent, Tick
+from cpsched.model.events.base import LiveEvent, Tick
 from cpsched.model.live.orders import like
 from cpsched.service.settings import Settings
 

@@ -24,10 +24,10 @@ _HOMES = {
     "files.starter": ("init",),
     "model.checks.checker": ("Verdict", "Violation", "check"),
     "model.errors": ("CpschedError", "InfeasibleError", "InputError", "LimitError", "SolverError"),
-    "model.live.alert": ("Alert",),
+    "model.alert": ("Alert",),
     "model.live.batching": ("next_batches",),
     "model.live.carried": ("scenario_of",),
-    "model.live.ticket": ("Ticket",),
+    "model.events.ticket": ("Ticket",),
     "model.objective": ("Objective",),
     "model.order": ("Order",),
     "model.plan": ("Load", "Plan"),
@@ -53,6 +53,9 @@ _HOMES = {
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
+    from cpsched.checker.checker import Verdict as Verdict
+    from cpsched.checker.checker import Violation as Violation
+    from cpsched.checker.checker import check as check
     from cpsched.dispatch.explain.api import Explanation as Explanation
     from cpsched.dispatch.explain.api import Overview as Overview
     from cpsched.dispatch.explain.api import explain as explain
@@ -73,18 +76,15 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from cpsched.files.tables.tickets import load_tickets as load_tickets
     from cpsched.fleet_sizing.api import sweep as sweep
     from cpsched.fleet_sizing.results import Sweep as Sweep
-    from cpsched.model.checks.checker import Verdict as Verdict
-    from cpsched.model.checks.checker import Violation as Violation
-    from cpsched.model.checks.checker import check as check
+    from cpsched.model.alert import Alert as Alert
     from cpsched.model.errors import CpschedError as CpschedError
     from cpsched.model.errors import InfeasibleError as InfeasibleError
     from cpsched.model.errors import InputError as InputError
     from cpsched.model.errors import LimitError as LimitError
     from cpsched.model.errors import SolverError as SolverError
-    from cpsched.model.live.alert import Alert as Alert
+    from cpsched.model.events.ticket import Ticket as Ticket
     from cpsched.model.live.batching import next_batches as next_batches
     from cpsched.model.live.carried import scenario_of as scenario_of
-    from cpsched.model.live.ticket import Ticket as Ticket
     from cpsched.model.objective import Objective as Objective
     from cpsched.model.order import Order as Order
     from cpsched.model.plan import Load as Load

@@ -64,7 +64,7 @@ def _describe(path: Path, scenario: "Scenario", as_json: bool) -> None:
 
 
 def _judge(scenario: "Scenario", plan: "Plan", as_json: bool) -> bool:
-    from cpsched.model.checks.checker import check
+    from cpsched.checker.checker import check
     from cpsched.views.day import Day
     from cpsched.views.run_sheets import driver_totals, run_sheets
 

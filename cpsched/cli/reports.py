@@ -13,8 +13,8 @@ from cpsched.cli.pairs import pairs
 from cpsched.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from cpsched.model.live.events import LiveEvent
-    from cpsched.model.live.ticket import Ticket
+    from cpsched.model.events.base import LiveEvent
+    from cpsched.model.events.ticket import Ticket
     from cpsched.model.plan import Plan
     from cpsched.model.scenario import Scenario
 
@@ -110,7 +110,7 @@ def read(
     )
     if any(shorthands):
         from cpsched.cli.shorthands import typed_events
-        from cpsched.model.live.reading import day_at
+        from cpsched.dispatch.reading import day_at
         from cpsched.model.parsing import notes
 
         with notes.noting(None):  # the command reads the day again, and gives its notes then

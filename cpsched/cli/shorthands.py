@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from cpsched.cli.pairs import pairs
-from cpsched.model import underway
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.day import LiveDay
-from cpsched.model.live.events import LiveEvent
-from cpsched.model.live.fleet import find_truck
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.events.times import Dating
 from cpsched.model.live.orders import enlarged, named
+from cpsched.model.live.state import State
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.spelling import parse_duration, parse_size, parse_time
 from cpsched.model.validation.faults import Fault
@@ -18,9 +17,9 @@ from cpsched.model.validation.faults import Fault
 _Events = Iterator[dict[str, Any]]
 
 
-def typed_events(day: LiveDay, typed: Mapping[str, Sequence[str] | None]) -> list[LiveEvent]:
+def typed_events(day: State, typed: Mapping[str, Sequence[str] | None]) -> list[LiveEvent]:
     """An event for each shorthand, at the day's `now`."""
-    state = day.state
+    state = day
     for name, texts in typed.items():
         option = "--" + name.replace("_", "-")
         if texts and day.now is None:
@@ -36,29 +35,25 @@ def typed_events(day: LiveDay, typed: Mapping[str, Sequence[str] | None]) -> lis
             raise InputError(Problem(fault.message, fault.remedy, field=option)) from None
         except InputError as error:
             raise InputError(replace(each, field=option) for each in error.problems) from None
-    return list(state.log[len(day.state.log) :])
+    return list(state.log[len(day.log) :])
 
 
-def _cancel(day: LiveDay, texts: Sequence[str]) -> _Events:
+def _cancel(day: State, texts: Sequence[str]) -> _Events:
     for name in texts:
         yield {"kind": "cancel", "order": name}
 
 
-def _add(day: LiveDay, texts: Sequence[str]) -> _Events:
+def _add(day: State, texts: Sequence[str]) -> _Events:
     for name, amount in pairs(texts, "--add", "an order and a quantity", "slab=4"):
         order = named(day.scenario, name, "--add")
         yield {"kind": "order", "order": enlarged(order, parse_size(amount))}
 
 
-def _eta(day: LiveDay, texts: Sequence[str]) -> _Events:
+def _eta(day: State, texts: Sequence[str]) -> _Events:
     now, scenario = day.now or 0, day.scenario
     for name, text in pairs(texts, "--eta", "a vehicle and a time", "N2=8:00"):
-        truck, time = (
-            underway.truck_of(scenario, *find_truck(day.state.base, name)),
-            parse_time(text),
-        )
-        own = [x for x in day.facts if underway.truck_of(scenario, *x.truck) == truck]
-        last = max(own, key=lambda load: load.start, default=None)
+        time = parse_time(Dating(day.orders).ahead(text, now))
+        last = next(reversed(day.timelines.truck(day.names.find(name)).loads), None)
         if (
             last is None
             or last.back < now
@@ -71,7 +66,7 @@ def _eta(day: LiveDay, texts: Sequence[str]) -> _Events:
         yield {"kind": "eta", "vehicle": name, "time": time}
 
 
-def _plant_down(day: LiveDay, texts: Sequence[str]) -> _Events:
+def _plant_down(day: State, texts: Sequence[str]) -> _Events:
     for text in texts:
         if text in day.scenario.vehicle_names or "=" not in text:
             yield {"kind": "down", "plant": text}
@@ -82,20 +77,20 @@ def _plant_down(day: LiveDay, texts: Sequence[str]) -> _Events:
         yield {"kind": "down", "plant": name, "until": (day.now or 0) + minutes}
 
 
-def _plant_up(day: LiveDay, texts: Sequence[str]) -> _Events:
+def _plant_up(day: State, texts: Sequence[str]) -> _Events:
     for name in texts:
-        is_down = any(x.covers(day.now or 0) for x in day.state.plant_outages().get(name, ()))
+        is_down = any(x.covers(day.now or 0) for x in day.plant_outages(name))
         if name in day.scenario.vehicle_names and not is_down:
             raise Fault(f"plant {name} is not down", "leave it out")
         yield {"kind": "up", "plant": name}
 
 
-def _move(day: LiveDay, texts: Sequence[str]) -> _Events:
+def _move(day: State, texts: Sequence[str]) -> _Events:
     for name, plant in pairs(texts, "--move", "a vehicle and a plant", "S1=North"):
         yield {"kind": "move", "vehicle": name, "plant": plant}
 
 
-_MAKERS: Mapping[str, Callable[[LiveDay, Sequence[str]], _Events]] = {
+_MAKERS: Mapping[str, Callable[[State, Sequence[str]], _Events]] = {
     "cancel": _cancel,
     "add": _add,
     "eta": _eta,

@@ -4,25 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from cpsched.dispatch.state import RunningDay, next_arrival
-from cpsched.model import underway
-from cpsched.model.plan import Breach, Change, Load
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model import rules, underway
+from cpsched.model.plan import Breach, Change
+from cpsched.model.work import Load
 
 
-def breaches(day: RunningDay, coming: Sequence[Load]) -> Iterator[Breach]:
+def breaches(day: RestOfDay, coming: Sequence[Load]) -> Iterator[Breach]:
     """`coming` are the new plan's loads that have not started."""
     rests = defaultdict(list)
     for load in coming:
         if load.order in day.started:
             rests[load.order].append(load)
-    for name, past in day.state.started.items():
-        order, pour = day.orders[name], sorted([*day.live.started[name], *rests[name]], key=_turn)
+    for name, past in day.underway.items():
+        order = day.orders[name]
+        pour = sorted([*day.state.pours[name].made, *rests[name]], key=_turn)
         for before, load in pairwise(pour):
-            if (
-                over := load.deliver - next_arrival(day.scenario, order, before) - order.max_gap
-            ) > 0:
+            if (over := load.deliver - rules.next_arrival(order, before) - order.max_gap) > 0:
                 yield Breach(order=name, load=load.load, minutes=over)
-        if past.due and underway.still_due(order, pour):
+        if order.wanted and past.due and underway.still_due(order, pour):
             numbers = (*(slot.number for slot in day.slots(name)), *range(1, len(pour) + 2))
             taken = {load.load for load in pour}
             first = next(number for number in numbers if number not in taken)
@@ -33,8 +33,9 @@ def _turn(load: Load) -> tuple[int, int]:
     return load.begins, load.load
 
 
-def changes(day: RunningDay, coming: Sequence[Load]) -> list[Change]:
-    old = {(load.order, load.load): load for each in day.live.waiting.values() for load in each}
+def changes(day: RestOfDay, coming: Sequence[Load]) -> list[Change]:
+    """Each load is listed once. One that is written off and made again is listed as written off."""
+    old = {(load.order, load.load): load for load in day.state.timelines.coming}
     timed, served = [], {load.order for load in coming}
     for load in coming:
         was = old.pop((load.order, load.load), None)
@@ -44,12 +45,17 @@ def changes(day: RunningDay, coming: Sequence[Load]) -> list[Change]:
     for (name, number), was in old.items():
         wanted = name in day.orders and day.orders[name].wanted
         wanted = wanted and any(slot.number == number for slot in day.slots(name))
-        if wanted and day.compiler.roster and name in served:  # larger trucks may have taken it
-            made = [*day.live.started.get(name, ()), *(x for x in coming if x.order == name)]
+        if (
+            wanted and day.scenario.fleet_features and name in served
+        ):  # larger trucks may have taken it
+            made = [*day.state.pours[name].made, *(x for x in coming if x.order == name)]
             wanted = bool(underway.still_due(day.orders[name], made))
         gone = Change(kind="dropped" if wanted else "cancelled", order=name, load=number, was=was)
         timed.append((was.deliver, gone))
-    return [*day.live.retired, *(change for _, change in sorted(timed, key=lambda pair: pair[0]))]
+    lost = day.state.timelines.written_off
+    told = {(change.order, change.load) for change in lost}
+    rest = (change for _, change in sorted(timed, key=lambda pair: pair[0]))
+    return [*lost, *(change for change in rest if (change.order, change.load) not in told)]
 
 
 def _difference(was: Load, load: Load) -> str | None:

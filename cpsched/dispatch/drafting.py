@@ -7,17 +7,19 @@ from time import monotonic
 from typing import NamedTuple
 
 from cpsched.dispatch.changes import breaches, changes
-from cpsched.dispatch.fleet_state import Unit
 from cpsched.dispatch.reassigning import Named, reassign
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import Timed, timed
-from cpsched.model.naming import Naming
-from cpsched.model.plan import Load, Plan, Totals
+from cpsched.model.live.carried import plan_of
+from cpsched.model.naming import Naming, Unit
+from cpsched.model.plan import Plan, Totals
+from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.work import Load
 from cpsched.solvers.assembly import checked
 from cpsched.solvers.problem.jobs import Schedule
-from cpsched.solvers.problem.spans import Span, levels, peak
+from cpsched.solvers.problem.spans import levels, peak
 
 
 class NoVehicleError(SolverError):
@@ -44,7 +46,7 @@ class _Coming(NamedTuple):
 
 
 def draft(
-    day: RunningDay,
+    day: RestOfDay,
     schedule: Schedule,
     *,
     seconds: float = 0,
@@ -67,56 +69,51 @@ def draft(
             continue
         for each in _coming(day, name, pour):
             coming[each.row.decision.plant].append(each)
-    settled, deadline = not day.compiler.roster, monotonic() + seconds
+    settled, deadline = True, monotonic() + seconds
     for plant, rows in coming.items():
-        if day.compiler.roster:
-            trucks = [each.row.decision.vehicle or "" for each in rows]
-        elif named := _on_trucks(day, plant, rows, fewest, frozen_until, deadline):
-            trucks, settled = named.names, settled and named.proved
-        else:
+        named = _on_trucks(day, plant, rows, fewest, frozen_until, deadline)
+        if named is None:
             raise NoVehicleError(f"the loads of {plant} could not be shared among its vehicles")
+        settled &= named.proved
         bays = reassign(_bays(day, plant, rows), deadline - monotonic())
         numbers = iter(bays.names if bays else ())
-        for (row, _), truck in zip(rows, trucks, strict=True):
-            bay = int(next(numbers, 0)) if row.trip.depart > row.trip.start else None
+        for (row, _), truck in zip(rows, named.names, strict=True):
+            bay = next(numbers, 0) if row.trip.depart > row.trip.start else None
             loads.append(row.load(bay, truck))
-    plan = checked(day.scenario, _plan(day, loads))
+    news = {"breaches": tuple(breaches(day, loads)), "changes": tuple(changes(day, loads))}
+    plan = checked(day.state, plan_of(day.state, loads, **news))
     assert plan.totals is not None
     return Draft(plan, plan.totals, schedule, future, settled)
 
 
-def _plan(day: RunningDay, coming: Sequence[Load]) -> Plan:
-    news = {"breaches": tuple(breaches(day, coming)), "changes": tuple(changes(day, coming))}
-    return day.live.plan(coming, **news)
-
-
 def _on_trucks(
-    day: RunningDay,
+    day: RestOfDay,
     plant: str,
     rows: Sequence[_Coming],
     fewest: bool,
     frozen_until: int | None,
     deadline: float,
-) -> Named | None:
-    """A truck for each load: for those assigned or frozen, their own if there is any way."""
-    assigned: dict[int, str] = {}
-    for name, wish in day.live.assigns.items():
-        own = [index for index, each in enumerate(rows) if each.row.decision.order == name]
-        if own and wish.truck and wish.truck[0] == plant:
-            assigned[own[0]] = wish.truck[1]
-    naming = _trucks(day, plant, rows, fewest and not assigned)
+) -> Named[TruckKey] | None:
+    """A truck for each load: the one that the search gave it, or else one of the plant's like
+    trucks. Those assigned or frozen get their own if there is any way."""
+    decided = [each.row.decision for each in rows]
+    if all(each.vehicle for each in decided):
+        return Named([(each.home, each.vehicle or "") for each in decided], False)
+    naming = _trucks(day, plant, rows)
+    firsts = {each.order: index for index, each in reversed(list(enumerate(decided)))}
+    wishes = ((firsts.get(name), wish.truck) for name, wish in day.assigns.items())
+    assigned = {
+        index: key for index, key in wishes if index is not None and key and key in naming.units
+    }
+    naming = _with_fewest(naming) if fewest and not assigned else naming
     soon = (i for i in naming.granted() if frozen_until and rows[i].row.trip.start < frozen_until)
     frozen, diaries = {index: naming.wishes[index] for index in soon}, naming.diaries()
-    assigned = {
-        index: name
-        for index, name in assigned.items()
-        if name in naming.units and diaries[name].is_free(naming.spans[index])
-    }
+    assigned = {i: key for i, key in assigned.items() if diaries[key].is_free(naming.spans[i])}
     tries = [frozen | assigned] * bool(frozen) + [assigned] + [{}] * bool(day.cautious and assigned)
     return next(filter(None, (reassign(naming, deadline - monotonic(), x) for x in tries)), None)
 
 
-def _coming(day: RunningDay, name: str, pour: Sequence[Decision]) -> Iterator[_Coming]:
+def _coming(day: RestOfDay, name: str, pour: Sequence[Decision]) -> Iterator[_Coming]:
     slots = day.slots(name)
     was = {slot.number: slot.was for slot in slots}
     due = [(slot.number, slot.quantity) for slot in slots] if name in day.started else None
@@ -124,13 +121,9 @@ def _coming(day: RunningDay, name: str, pour: Sequence[Decision]) -> Iterator[_C
         yield _Coming(row, was.get(row.number))
 
 
-def _naming(
-    day: RunningDay,
-    units: Sequence[Unit],
-    rows: Sequence[_Coming],
-    spans: Sequence[Span],
-    unit_of: Callable[[Load], str],
-) -> Naming:
+def _wishes(
+    rows: Sequence[_Coming], unit_of: Callable[[Load], Unit]
+) -> tuple[dict[int, Unit], dict[int, Unit]]:
     """A load that keeps its time wishes for the unit that it had, and one that moves likes it."""
     wishes, likes = {}, {}
     for index, (row, was) in enumerate(rows):
@@ -138,27 +131,27 @@ def _naming(
             likes[index] = unit_of(was)
             if was.deliver == row.decision.arrival:
                 wishes[index] = likes[index]
-    busy = {unit.name: day.fleet.busy[unit] for unit in units if unit in day.fleet.busy}
-    return Naming([unit.name for unit in units], spans, busy, (), wishes, likes)
+    return wishes, likes
 
 
-def _trucks(day: RunningDay, plant: str, rows: Sequence[_Coming], fewest: bool) -> Naming:
-    spans = [each.row.on_truck(day.scenario) for each in rows]
-    trucks = [Unit(plant, "vehicle", name) for name in day.fleet.fleets[plant]]
-    naming = _naming(day, trucks, rows, spans, lambda load: load.vehicle)
-    units, busy = naming.units, naming.busy
-    used = {unit for unit in units if (plant, unit) in day.fleet.named}
-    if fewest:
-        wished = Counter(naming.wishes.values())
-        taken = [*spans, *(span for each in busy.values() for span in each)]
-        needed = max(len(used | busy.keys()), peak(levels((*span, 1) for span in taken)), 1)
-        units = sorted(units, key=lambda u: (u not in used, u not in busy, -wished[u]))[:needed]
-    return replace(naming, units=units, used=used)
+def _trucks(day: RestOfDay, plant: str, rows: Sequence[_Coming]) -> Naming[TruckKey]:
+    units, spans = day.fleets[plant], [each.row.on_truck(day.scenario) for each in rows]
+    busy = {key: day.busy_trucks[key] for key in units if key in day.busy_trucks}
+    used = day.trips.keys() & units
+    return Naming(units, spans, busy, used, *_wishes(rows, lambda load: load.truck))
 
 
-def _bays(day: RunningDay, plant: str, rows: Sequence[_Coming]) -> Naming:
+def _with_fewest(naming: Naming[TruckKey]) -> Naming[TruckKey]:
+    """The naming with no more trucks than are ever out at once, or have been used."""
+    wished, used, busy = Counter(naming.wishes.values()), naming.used, naming.busy
+    taken = [*naming.spans, *(span for each in busy.values() for span in each)]
+    needed = max(len({*used, *busy}), peak(levels((*span, 1) for span in taken)), 1)
+    units = sorted(naming.units, key=lambda key: (key not in used, key not in busy, -wished[key]))
+    return replace(naming, units=units[:needed])
+
+
+def _bays(day: RestOfDay, plant: str, rows: Sequence[_Coming]) -> Naming[int]:
     made = [each for each in rows if each.row.trip.depart > each.row.trip.start]
-    bays = [Unit(plant, "bay", str(bay + 1)) for bay in range(day.plants[plant].capacity)]
-    spans = [each.row.in_bay for each in made]
-    naming = _naming(day, bays, made, spans, lambda load: str(load.bay))
-    return replace(naming, used=set(naming.units))
+    bays, spans = range(1, day.plants[plant].capacity + 1), [each.row.in_bay for each in made]
+    wishes = _wishes(made, lambda load: load.bay or 0)
+    return Naming(bays, spans, day.busy_bays.get(plant, {}), bays, *wishes)

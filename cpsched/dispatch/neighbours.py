@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.sources import plain_source, too_old
 
@@ -11,7 +11,7 @@ _PUMP_WEIGHT = 4
 
 
 def neighbours(
-    day: RunningDay, key: int, time: int, others: Schedule, candidates: Sequence[int], reach: int
+    day: RestOfDay, key: int, time: int, others: Schedule, candidates: Sequence[int], reach: int
 ) -> list[int]:
     """The candidates, or those with up to `reach` loads that are most likely to make room for the
     order to arrive at `time`: they take or free a truck, or its pump, about when it would."""

@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.events.times import Dating
 from cpsched.model.live import orders
 from cpsched.model.order import Order
+from cpsched.model.parsing.conventions import following
 
 _SOONEST = ("now", "asap")
 
 
 def new_order_for(
-    day: RunningDay, given: Order | Mapping[str, Any] | str, like: str | None
+    day: RestOfDay, given: Order | Mapping[str, Any] | str, like: str | None
 ) -> Order:
     """The order with the fields of the one that it is `like`, and with the scenario's defaults."""
     from cpsched.files.plans import json_text
@@ -22,7 +24,10 @@ def new_order_for(
     given = json_text(dict(given)) if isinstance(given, Mapping) else given
     fields = orders.fields_of(given) if isinstance(given, Order) else _fields_in(given)
     is_at_once = str(fields.get("requested")).strip().lower() in _SOONEST
-    if is_at_once or like is not None:
+    with following(scenario.conventions):
+        dated = Dating(day.orders).event({"order": fields}, (), day.now)["order"]
+    if is_at_once or like is not None or dated != fields:
+        fields = dated
         fields |= {"requested": _now(day)} if is_at_once else {}
         if like is not None:
             fields = orders.like(orders.named(scenario, like, "like"), fields)
@@ -45,14 +50,14 @@ def _fields_in(text: str) -> dict[str, Any]:
     return dict(data) if isinstance(data, Mapping) else {}
 
 
-def _now(day: RunningDay) -> int:
+def _now(day: RestOfDay) -> int:
     if day.now is None:
         message = "is `now`, but the time is not known"
         raise InputError(Problem(message, "give now, or a time of day", field="requested"))
     return day.now
 
 
-def _at_once(day: RunningDay, order: Order) -> Order:
+def _at_once(day: RestOfDay, order: Order) -> Order:
     """The order, asked for when a load that is batched now at its nearest plant would arrive."""
     ways = ((order.making(plant), order.travel(plant)) for plant in day.plants)
     lead = min(((make or 0) + way[0] for make, way in ways if way), default=0)
@@ -61,7 +66,7 @@ def _at_once(day: RunningDay, order: Order) -> Order:
     return order.model_copy(update={"requested": requested, "latest": latest})
 
 
-def _refuse_faults(day: RunningDay, order: Order) -> None:
+def _refuse_faults(day: RestOfDay, order: Order) -> None:
     named = [*order.outbound] if isinstance(order.outbound, dict) else []
     if order.id in day.orders:
         message = f"the scenario already has an order {order.id}"

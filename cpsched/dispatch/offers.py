@@ -5,21 +5,23 @@ from typing import Any
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.asking import control_for, objectives_of, time_of
+from cpsched.dispatch.arguments import control_for, objectives_of
+from cpsched.dispatch.claims import finished
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.moves import Move
-from cpsched.dispatch.present import present
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.state import RunningDay
-from cpsched.dispatch.trials import FEWEST_MOVES, Trial
+from cpsched.dispatch.reading import day_at
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.dispatch.up_to_date import up_to_date
+from cpsched.dispatch.what_if import FEWEST_MOVES, Trial
 from cpsched.model.base import Frozen
 from cpsched.model.decisions import Decision
 from cpsched.model.errors import InfeasibleError, InputError, Problem
-from cpsched.model.live.events import GivenEvent, OrderEvent, Promise
+from cpsched.model.events.kinds import GivenEvent
+from cpsched.model.events.orders import OrderEvent, Promise
+from cpsched.model.events.reading import GivenTicket
 from cpsched.model.live.orders import fields_of
-from cpsched.model.live.reading import day_at
-from cpsched.model.live.state import unfolded
-from cpsched.model.live.ticket_rows import GivenTicket
+from cpsched.model.live.state import State
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
@@ -69,7 +71,7 @@ class Offer(Frozen):
 
     def accept(
         self,
-        scenario: Scenario | None = None,
+        scenario: Scenario | State | None = None,
         plan: Plan | None = None,
         *,
         now: int | str | None = None,
@@ -89,17 +91,16 @@ class Offer(Frozen):
             raise InputError(Problem(message, "call accept(scenario, plan)", field="offer"))
         order, (day, made) = self._whole_order(), self._added(scenario, plan, now, events, tickets)
         if made is None:
-            when = scenario.show_time(self.time)
+            when = day.scenario.show_time(self.time)
             message = f"order {order.id} no longer fits at {when}; quote it again"
             raise InfeasibleError(message, [order.id])
-        ranking, base = Ranking(objectives_of(plan)), unfolded(scenario)
-        bounds = ranking.trivial_bounds(day)
-        accepted = ranking.finished(day, made, [None] * len(bounds), bounds)
+        ranking, base = Ranking(objectives_of(plan)), day.state.base
+        accepted = finished(day, ranking, made, {}, ranking.trivial_bounds(day))
         return base.model_copy(update={"orders": (*base.orders, order)}), accepted
 
     def fits(
         self,
-        scenario: Scenario,
+        scenario: Scenario | State,
         plan: Plan,
         *,
         now: int | str | None = None,
@@ -124,29 +125,31 @@ class Offer(Frozen):
 
     def _added(
         self,
-        scenario: Scenario,
+        scenario: Scenario | State,
         plan: Plan,
         now: int | str | None,
         events: Iterable[GivenEvent],
         tickets: Iterable[GivenTicket] | None,
-    ) -> tuple[RunningDay, Draft | None]:
+    ) -> tuple[RestOfDay, Draft | None]:
         """The day with the order in it, and the plan that serves it at the offer's time, if any.
 
         The loads that were offered are tried first, then any others that move nobody. Other orders
         are moved afresh only if the offer moved some.
         """
         name, control, news = self._whole_order().id, control_for(_SECONDS, None), list(events)
-        minute = None if now is None else time_of(now, scenario, "now")
-        if minute is None and self.now is not None:
+        if now is None and self.now is not None:
             latest = day_at(scenario, plan, events=news, tickets=tickets).now
-            minute = self.now if latest is None else max(latest, self.now)
-        before = present(scenario, plan, minute, news, tickets, control).day
+            now = self.now if latest is None else max(latest, self.now)
+        before = up_to_date(scenario, plan, now, news, tickets, control).day
         if name in before.orders:
             message = f"the scenario already has an order {name}"
             raise InputError(Problem(message, "accept an offer only once", field="offer"))
-        live = day_at(scenario, before.running, before.now, events=self.events(before.now))
-        day, window = RunningDay.as_it_stands(live, before.running), (self.time, self.time)
-        trial = Trial(day, name, control, LOADS_THAT_MAY_MOVE)
-        made = trial.as_decided([Decision(**dict(load)) for load in self.loads])
-        made = made or trial.free(window, 1)
+        state = before.state.after(self.events(before.now)).at(before.now, before.running)
+        day, window = RestOfDay.as_it_stands(state), (self.time, self.time)
+        days = [day, day.what_if(state.scenario, [name])] if day.orders[name].plus else [day]
+        for day in days:
+            trial = Trial(day, name, control, LOADS_THAT_MAY_MOVE)
+            made = trial.as_decided([Decision(**dict(load)) for load in self.loads])
+            if made := made or trial.free(window, 1):
+                break
         return day, made or (trial.fit(window, FEWEST_MOVES, 0.8).made if self.moves else None)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cpsched.dispatch import pace
 from cpsched.dispatch.neighbours import neighbours
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job, Schedule
 from cpsched.solvers.problem.spans import Window
@@ -26,7 +26,7 @@ class Question(NamedTuple):
 class Questions(NamedTuple):
     """About the order with that `key`. At most `reach` loads of the `others` may move."""
 
-    day: RunningDay
+    day: RestOfDay
     key: int
     others: Schedule
     reach: int
@@ -43,8 +43,8 @@ class Questions(NamedTuple):
         jobs.append(compiler.arriving(self.key, window)._replace(required=may_drop))
         jobs.sort(key=lambda job: job.key)
         whole = len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
-        whole &= not (day.live.assigns or day.fixed or compiler.short_of_a_pump)
-        whole &= bool(compiler.roster) or not day.may_mix_plants
+        whole &= not (day.assigns or day.fixed or compiler.short_of_a_pump)
+        whole &= not day.is_narrowed
         return Question(compiler.problem(jobs).around(jobs, start), start, whole)
 
     def candidates(self, may_drop: bool) -> list[int]:
@@ -54,7 +54,7 @@ class Questions(NamedTuple):
         return [
             key
             for key, name in names
-            if key != self.key and name not in day.live.assigns
+            if key != self.key and name not in day.assigns
             if key in self.others or (may_drop and name not in day.started)
         ]
 
@@ -62,10 +62,11 @@ class Questions(NamedTuple):
         """Another order's job. A started pour may go on no worse than it is planned to, and a
         promised order comes no later."""
         job = self.day.compiler.job(key)
-        promise = self.day.live.promises.get(self.day.scenario.orders[key].id)
+        promise = self.day.promises.get(self.day.scenario.orders[key].id)
         if promise is not None and key in self.others:
             first = self.others[key].arrivals[0]
-            return self.day.compiler.arriving(key, (min(promise, first), first))._replace(
+            opens, _ = self.day.compiler.window(self.day.scenario.orders[key])
+            return self.day.compiler.arriving(key, (min(opens, first), first))._replace(
                 required=True
             )
         if job.started is None:
@@ -79,7 +80,7 @@ class Questions(NamedTuple):
 
         If not, another way for the pours to go on might suit the order better.
         """
-        past, key = self.day.state.started[name], self.day.compiler.keys[name]
+        past, key = self.day.underway[name], self.day.compiler.keys[name]
         if not past.due and not past.reserve:
             return True
         job, placed = self.day.compiler.job(key), self.others.get(key)

@@ -6,23 +6,28 @@ from decimal import Decimal
 from threading import Event
 from typing import Any
 
-from cpsched.dispatch.asking import control_for, time_of
+from cpsched.dispatch.arguments import control_for
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.new_orders import new_order_for
 from cpsched.dispatch.offers import LOADS_THAT_MAY_MOVE, Offer, OfferedLoad
 from cpsched.dispatch.openings import beyond
-from cpsched.dispatch.present import present
-from cpsched.dispatch.trials import Trial
+from cpsched.dispatch.reading import clock_at
+from cpsched.dispatch.up_to_date import up_to_date
+from cpsched.dispatch.what_if import Trial
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.events import GivenEvent
-from cpsched.model.live.ticket_rows import GivenTicket
+from cpsched.model.events.kinds import GivenEvent
+from cpsched.model.events.reading import GivenTicket
+from cpsched.model.events.times import working_span
+from cpsched.model.live.state import State
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.spans import Window
 
+_SOON = 3 * 60
+"""An order for so soon belongs to the day in hand, even past midnight."""
 MINUTES_APART = 15
 """Further times on the same side are at least this far apart, so that each is a real choice."""
 
@@ -44,7 +49,7 @@ class Quote(Frozen):
 
 
 def quote(
-    scenario: Scenario,
+    scenario: Scenario | State,
     plan: Plan,
     order: Order | Mapping[str, Any] | str,
     *,
@@ -69,19 +74,32 @@ def quote(
     control = control_for(time_limit, workers, stop=stop)
     if count < 1:
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
-    day, value = present(scenario, plan, now, events, tickets, control)
+    day, value = up_to_date(scenario, plan, now, events, tickets, control)
     new = new_order_for(day, order, like)
-    grown = day.scenario.model_copy(update={"orders": (*day.scenario.orders, new)})
+    grown = day.scenario.model_copy(update={"orders": (*day.state.orders.values(), new)})
     if not grown.fleet_features:
         # The interval model suits so few loads, and the other techniques take too long to import.
         control = replace(control, technique="intervals")
     trial = Trial(day.what_if(grown), new.id, control, LOADS_THAT_MAY_MOVE)
-    desk = _Desk(trial, value, scenario)
+    if new.plus and not trial.openings.nearest(trial.window, 1):
+        trial = Trial(day.what_if(grown, [new.id]), new.id, control, LOADS_THAT_MAY_MOVE)
+    desk = _Desk(trial, value, day.state.base, known_until(day.state))
     window = trial.window
     if at is not None:
-        time = time_of(at, scenario, "at")
+        time = clock_at(day.state, at, day.now, "at")
         trial = trial if window[0] <= time <= window[1] else desk.asked_for(time)
         window = time, time
+    if window[0] > desk.limit:
+        why = f"the orders after {day.scenario.show_time(desk.limit)} are not known"
+        return Quote(
+            order=new.id,
+            requested=new.requested,
+            now=day.now,
+            offers=(),
+            alternatives=(),
+            reason=why,
+            proved=True,
+        )
     target = min(max(new.requested, window[0]), window[1])
     sides = {1: (target, window[1]), -1: (window[0], target - 1)}
     first = trial.openings.nearest(sides[1], 1)
@@ -104,15 +122,23 @@ def quote(
     )
 
 
+def known_until(state: State) -> int:
+    """The end of the last day that has orders, or of a night's work that runs on past it."""
+    day, _ = state.base.clock_at(max((x.requested for x in state.first_orders.values()), default=0))
+    midnight = state.base.minute_at(max(day, 0) + 1, 0)
+    return max(midnight - 1, working_span(state.orders.values())[1], (state.now or 0) + _SOON)
+
+
 def _nearest(offer: Offer) -> tuple[int, Decimal]:
     return abs(offer.minutes_late), -offer.gain
 
 
 class _Desk:
-    """Turns trials of one order into offers. The plan is worth `value` without it."""
+    """Turns trials of one order into offers. The plan is worth `value` without it, and no other
+    time is offered that is past the `limit`."""
 
-    def __init__(self, trial: Trial, value: Decimal, scenario: Scenario) -> None:
-        self.trial, self.value, self.scenario = trial, value, scenario
+    def __init__(self, trial: Trial, value: Decimal, scenario: Scenario, limit: int) -> None:
+        self.trial, self.value, self.scenario, self.limit = trial, value, scenario, limit
 
     def asked_for(self, time: int) -> Trial:
         """The trial if the customer agrees to that time: the request and its window move there."""
@@ -159,7 +185,7 @@ class _Desk:
 
     def outside(self, window: Window) -> Iterator[Offer]:
         for side in (1, -1):
-            if served := self.trial.elsewhere(beyond(window, side), side):
+            if served := self.trial.elsewhere(beyond(window, side, self.limit), side):
                 time = served.arrivals[0]
                 trial = self.asked_for(time)
                 if made := trial.free((time, time), 1):

@@ -1,24 +1,28 @@
-"""What a re-planned day is judged by: the objectives, with promises ahead and changes behind."""
+"""What a re-planned day is judged by. Each rank is a measure of the search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
-from cpsched.dispatch.drafting import Draft
-from cpsched.dispatch.state import RunningDay
+from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
-from cpsched.model.plan import Plan, Priority, Stage
-from cpsched.solvers import reasons
-from cpsched.solvers.interface import Control
+from cpsched.model.plan import PriorityName
 from cpsched.solvers.problem.data import CompiledProblem
-from cpsched.solvers.problem.objectives import Measure, Terms, amount, by_job, counting
+from cpsched.solvers.problem.jobs import Job
+from cpsched.solvers.problem.objectives import (
+    Measure,
+    Score,
+    Terms,
+    amount,
+    assigned_trucks,
+    by_job,
+    counting,
+)
 from cpsched.solvers.problem.scoring import measure_of, value_score
 
-Rank = Objective | Literal["broken-promises", "net-value", "changes"]
-
-_GRACE_FOR_REASONS = 0.5
+Rank = Objective | PriorityName | Literal["required", "promised", "new-orders", "unmoved"]
 
 
 @dataclass(frozen=True)
@@ -30,10 +34,12 @@ class Ranking:
 
     @classmethod
     def around(
-        cls, objectives: Sequence[Objective], keep_promises: bool, penalty: Decimal = Decimal(0)
+        cls, objectives: Sequence[Objective], keep_booked: bool, penalty: Decimal = Decimal(0)
     ) -> "Ranking":
         """A last `vehicles` yields to changes: saving a truck is no reason to ring a customer."""
-        ranks: list[Rank] = ["broken-promises"] if keep_promises else []
+        ranks: list[Rank] = ["required", "promised", "broken-promises", "late-promises"]
+        if not keep_booked:
+            ranks.remove("broken-promises")
         for objective in objectives:
             ranks += ["net-value"] if penalty and objective is Objective.VALUE else []
             ranks.append(objective)
@@ -42,8 +48,14 @@ class Ranking:
         return cls(tuple(ranks), penalty)
 
     def for_a_first_plan(self) -> "Ranking":
-        """The objectives alone, for a day with no running plan to keep to."""
-        return Ranking(tuple(rank for rank in self.ranks if isinstance(rank, Objective)))
+        """Less the ranks that keep to a running plan."""
+        of_a_plan = ("broken-promises", "net-value", "changes")
+        return Ranking(tuple(rank for rank in self.ranks if rank not in of_a_plan))
+
+    def for_a_repair(self) -> "Ranking":
+        """New orders get in, and the fewest loads move, ahead of the objectives."""
+        ranks, place = self.ranks, self.ranks.index("late-promises") + 1
+        return replace(self, ranks=(*ranks[:place], "new-orders", "unmoved", *ranks[place:]))
 
     @property
     def fewest_vehicles(self) -> bool:
@@ -55,70 +67,73 @@ class Ranking:
         """Whether the last rank is the fewest vehicles, and comes after the fewest changes."""
         return self.ranks[-2:] == ("changes", Objective.VEHICLES)
 
-    def measures(self, day: RunningDay, problem: CompiledProblem) -> list[Measure]:
+    def measures(self, day: RestOfDay, problem: CompiledProblem) -> list[Measure]:
         """A measure for each rank, whose figures are those of the whole day."""
         return [self._measure(rank, day, problem) for rank in self.ranks]
 
-    def trivial_bounds(self, day: RunningDay) -> list[Decimal]:
+    def trivial_bounds(self, day: RestOfDay) -> dict[Rank, Decimal]:
         """Bounds that need no search, and that hold however the started pours go on."""
         problem = day.compiler.problem()
-        return [amount(each, each.ceiling(problem)) for each in self.measures(day, problem)]
+        measures = zip(self.ranks, self.measures(day, problem), strict=True)
+        return {rank: amount(each, each.ceiling(problem)) for rank, each in measures}
 
-    def finished(
-        self,
-        day: RunningDay,
-        made: Draft,
-        figures: Sequence[Decimal | None],
-        bounds: Sequence[Decimal],
-        first: Sequence[Priority] = (),
-        control: Control | None = None,
-    ) -> Plan:
-        """The draft with its reasons, and a stage or a priority for each rank after those `first`.
-
-        An objective's figure is the checker's, and any other rank's is in `figures`.
-        """
-        objectives = [rank for rank in self.ranks if isinstance(rank, Objective)]
-        stages: list[Stage] = []
-        priorities = [each.model_copy(update={"before": objectives[0]}) for each in first]
-        for rank, figure, bound in zip(self.ranks, figures, bounds, strict=True):
-            if isinstance(rank, Objective):
-                value = made.totals.of(rank)
-                bound = (
-                    max(bound, Decimal(len(day.fleet.named)))
-                    if rank is Objective.VEHICLES
-                    else bound
-                )
-                status = "optimal" if value == bound else "feasible"
-                stages.append(Stage(objective=rank, value=value, bound=bound, status=status))
-            else:
-                assert figure is not None
-                before = next(iter(objectives[len(stages) :]), None)
-                priorities.append(Priority(name=rank, before=before, value=figure, bound=bound))
-        proved = all(x.value == x.bound for x in stages) and all(
-            x.value == x.bound for x in priorities
-        )
-        hurry = control.overdue(_GRACE_FOR_REASONS) if control else bool
-        fields = {
-            "status": "optimal" if proved else "feasible",
-            "stages": tuple(stages),
-            "priorities": tuple(priorities),
-            "unserved": reasons.unserved(day.compiler, made.schedule, hurry=hurry),
-        }
-        return made.plan.model_copy(update=fields)
-
-    def _measure(self, rank: Rank, day: RunningDay, problem: CompiledProblem) -> Measure:
-        compiler, fewer = day.compiler, Decimal(-1)
-        if isinstance(rank, Objective):
-            return measure_of(rank, compiler, problem)
-        if rank == "broken-promises":
-            kept = counting(problem, rank, (compiler.keys[name] for name in day.promised))
-            return replace(kept, unit=fewer, offset=Decimal(len(day.promised)))
+    def _measure(self, rank: Rank, day: RestOfDay, problem: CompiledProblem) -> Measure:
+        compiler, keys, fewer = day.compiler, day.compiler.keys, Decimal(-1)
         planned = sum(was is not None for loads in compiler.planned.values() for was in loads)
-        if rank == "changes":
-            terms = Terms(kept=1, added=1)
-            return replace(
-                by_job(problem, rank, lambda _: terms), unit=fewer, offset=Decimal(planned)
-            )
+        match rank:
+            case Objective():
+                return measure_of(rank, compiler, problem)
+            case "required":
+                required = (job.key for job in problem.jobs if job.required and not job.started)
+                return counting(problem, rank, required)
+            case "promised":
+                return counting(problem, rank, map(keys.__getitem__, day.promises))
+            case "broken-promises":
+                kept = counting(problem, rank, map(keys.__getitem__, day.booked))
+                return replace(kept, unit=fewer, offset=Decimal(len(day.booked)))
+            case "late-promises":
+                given = {keys[name]: time for name, time in day.promises.items()}
+                late = by_job(problem, rank, lambda job: _late_for(job, given.get(job.key)))
+                return replace(late, unit=fewer)
+            case "new-orders":
+                value, new = value_score(compiler, problem), new_orders(day)
+                worthwhile = (j.key for j in problem.jobs if j.key in new and value.most(j) > 0)
+                return counting(problem, rank, worthwhile)
+            case "unmoved":
+                return by_job(problem, rank, lambda _: Terms(kept=1))
+            case "changes":
+                return _changes(problem, planned)
         score = value_score(compiler, problem, self.penalty)
         with exactly():
             return replace(score, name=rank, offset=score.offset - self.penalty * planned)
+
+
+def new_orders(day: RestOfDay) -> set[int]:
+    """The orders that the running plan did not know, or that have had an event since."""
+    plan, keys = day.running, day.compiler.keys
+    known = {*(load.order for load in plan.loads), *(each.order for each in plan.unserved)}
+    changed = {
+        name
+        for kind, name in (x.subject for x in day.state.log[len(plan.log) :])
+        if kind == "order"
+    }
+    names = (keys.keys() - known) | (changed & keys.keys())
+    return {keys[name] for name in names - day.started.keys() - day.booked}
+
+
+def _late_for(job: Job, promise: int | None) -> Terms:
+    """A point for each minute after the promised time. No first load comes before that."""
+    if promise is None:
+        return Terms()
+    if promise >= job.requested:
+        return Terms(late=((promise - job.requested, 1),))
+    return Terms(promise - job.requested, early=((0, -1),), late=((0, 1),))
+
+
+def _changes(problem: CompiledProblem, planned: int) -> Score:
+    """The loads moved, added or dropped and, as a fraction, those that leave their truck."""
+    trucks = sum(map(assigned_trucks, problem.jobs))
+    each = 10 ** len(str(trucks)) if trucks else 1
+    terms = Terms(kept=each, added=each, stays=int(bool(trucks)))
+    score = by_job(problem, "changes", lambda _: terms)
+    return replace(score, unit=Decimal(-1) / each, offset=planned + Decimal(trucks) / each)

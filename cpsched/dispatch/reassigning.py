@@ -1,24 +1,24 @@
 """Naming a plant's like bays or trucks anew, leaving as many loads as possible where they were."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
-from cpsched.model.naming import Naming
+from cpsched.model.naming import Naming, Unit
 
 _LARGEST_MODEL = 3000
 _LARGEST_IF_NEEDED, _SECONDS_IF_NEEDED = 20_000, 1.0
 
 
-class Named(NamedTuple):
+class Named(NamedTuple, Generic[Unit]):
     """`proved` is whether no naming grants more wishes or, with as many, uses fewer units."""
 
-    names: list[str]
+    names: list[Unit]
     proved: bool
 
 
 def reassign(
-    naming: Naming, seconds: float, forced: Mapping[int, str] | None = None
-) -> Named | None:
+    naming: Naming[Unit], seconds: float, forced: Mapping[int, Unit] | None = None
+) -> Named[Unit] | None:
     """A unit for each span, or None if no way was found. `seconds` may go on improving it.
 
     The spans whose indices are in `forced` get those units.
@@ -35,7 +35,7 @@ def reassign(
     return improved or Named(names, False)
 
 
-def _around(naming: Naming, seconds: float, forced: Mapping[int, str]) -> Named | None:
+def _around(naming: Naming[Unit], seconds: float, forced: Mapping[int, Unit]) -> Named[Unit] | None:
     busy, diaries = {unit: list(spans) for unit, spans in naming.busy.items()}, naming.diaries()
     for index, unit in forced.items():
         if not diaries[unit].is_free(naming.spans[index]):
@@ -54,12 +54,12 @@ def _around(naming: Naming, seconds: float, forced: Mapping[int, str]) -> Named 
     return Named([names[index] for index in range(len(naming.spans))], rest.proved)
 
 
-def _merit(naming: Naming, names: Sequence[str]) -> tuple[int, int]:
+def _merit(naming: Naming[Unit], names: Sequence[Unit]) -> tuple[int, int]:
     kept = sum(names[index] == wish for index, wish in naming.wishes.items())
     return kept, -len({*naming.used, *names})
 
 
-def _solve(naming: Naming, hint: list[str] | None, seconds: float) -> Named | None:
+def _solve(naming: Naming[Unit], hint: list[Unit] | None, seconds: float) -> Named[Unit] | None:
     """The assignment problem in CP-SAT: a flag for each span and each unit that is free for it."""
     from ortools.sat.python import cp_model
 

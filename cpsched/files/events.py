@@ -11,8 +11,10 @@ from cpsched.files.roads.osrm import OsrmRouter
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath, write_atomically
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.events import LiveEvent, OrderEvent, order_of, read_events
-from cpsched.model.live.orders import PLACE, fields_of, fold_order
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.events.orders import PLACE, OrderEvent
+from cpsched.model.events.reading import read_events
+from cpsched.model.live.orders import fields_of, fold_order
 from cpsched.model.parsing.notes import noting
 from cpsched.model.places.roads import routing_with
 from cpsched.model.scenario import Scenario
@@ -66,7 +68,7 @@ def with_road_times(scenario: Scenario, events: Iterable[LiveEvent]) -> list[Liv
         for index, event in enumerate(events):
             if not isinstance(event, OrderEvent) or PLACE.isdisjoint(event.order):
                 continue
-            if order := fold_order(scenario, orders.get(order_of(event)), [event]).order:
+            if order := fold_order(scenario, orders.get(event.order_id), [event])[0]:
                 orders[order.id] = order
                 fields = event.order | fields_of(order, ("outbound", "return"))
                 events[index] = event.model_copy(update={"order": fields}).read_from(event.origin)

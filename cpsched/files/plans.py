@@ -16,18 +16,19 @@ from cpsched.files.documents import Document, read_document
 from cpsched.files.tables.grids import is_table
 from cpsched.files.tables.plans import read_plan_table
 from cpsched.files.writing import StrPath
+from cpsched.model.alert import Alert
+from cpsched.model.base import Sparse
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.money import plain
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import Daily, parse_format
-from cpsched.model.plan import Alert, Load, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault, Steps, collected
-from cpsched.model.versioned import Versioned
+from cpsched.model.work import Load
 
-_REPLAN_KEYS = ("now", "events", "history", "breaches", "changes", "priorities")
 _FARTHEST = 8 * limits.MINUTES
 """No load of a readable scenario lies this far out; much farther, and no calendar could show it."""
 
@@ -124,11 +125,10 @@ def json_text(data: Any) -> str:
 
     The text has no final line end. Each innermost object or list takes one line.
     """
-    return _json(data, "\n", None)
+    return _json(data, "\n")
 
 
-def _json(data: Any, indent: str, format: int | None) -> str:
-    """`format` is that of the plan that the data is part of, if any."""
+def _json(data: Any, indent: str) -> str:
     if type(data) is int:
         return str(data)
     if data is None or isinstance(data, str | int):
@@ -140,16 +140,14 @@ def _json(data: Any, indent: str, format: int | None) -> str:
     if isinstance(data, Integral):
         return str(int(data))
     inner = indent + "  "
-    if isinstance(data, Plan):
-        format = data.format
-    elif isinstance(data, set | frozenset):
+    if isinstance(data, set | frozenset):
         data = sorted(data)
-    members = _members(data, format)
+    members = _members(data)
     if members is None:
-        brackets, parts = "[]", [_json(item, inner, format) for item in data]
+        brackets, parts = "[]", [_json(item, inner) for item in data]
         nested = any(part[0] in "[{" for part in parts)
     else:
-        values = [_json(value, inner, format) for value in members.values()]
+        values = [_json(value, inner) for value in members.values()]
         nested = any(value[0] in "[{" and len(value) > 2 for value in values)
         nested = nested and not isinstance(data, Load | Alert)
         brackets = "{}"
@@ -162,17 +160,14 @@ def _number(number: Decimal) -> str:
     return plain(number or 0).replace(",", "") if number.is_finite() else "null"
 
 
-def _members(data: Any, format: int | None) -> Mapping[Any, Any] | None:
+def _members(data: Any) -> Mapping[Any, Any] | None:
     if isinstance(data, BaseModel):
         model = type(data)
-        left_out = _REPLAN_KEYS if isinstance(data, Plan) and data.now is None else ()
-        unwritten = data.unwritten(format) if isinstance(data, Versioned) else ()
+        unwritten = data.unwritten() if isinstance(data, Sparse) else ()
         return {
             about.alias or name: getattr(data, name)
             for name, about in model.model_fields.items()
-            if not about.exclude
-            and name not in unwritten
-            and (name not in left_out or getattr(data, name))
+            if not about.exclude and name not in unwritten
         } | {name: getattr(data, name) for name in model.model_computed_fields}
     if is_dataclass(data):
         return {about.name: getattr(data, about.name) for about in fields(data)}

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 
+from cpsched.checker.checker import check
 from cpsched.fleet_sizing.fleets import Basing
 from cpsched.fleet_sizing.results import Point, SmallestFleet
 from cpsched.fleet_sizing.tasks import Answer, Task
-from cpsched.model.checks.checker import check
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import as_plan, lay_out
 from cpsched.model.money import exactly

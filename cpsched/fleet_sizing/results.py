@@ -5,27 +5,17 @@ second case `based` gives the trucks that a plan needs at each plant; over sever
 that each plant needs on any of them.
 """
 
-from collections.abc import Collection
 from typing import Literal
 
-from cpsched.model.base import Frozen
+from cpsched.model.base import Frozen, Sparse
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Unserved
-from cpsched.model.versioned import Versioned
 
 PointStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
 """`infeasible`: the required orders are proved not to fit. `unknown`: no plan, and no proof."""
 
 
-class _Growing(Versioned):
-    """Leaves out each of the fields that format 1 first lacked, unless it has something to say."""
-
-    def unwritten(self, format: int | None = None) -> Collection[str]:
-        added = type(self).model_fields.keys() & {"based", "at_fault", "size"}
-        return [name for name in added if not getattr(self, name)]
-
-
-class Point(_Growing):
+class Point(Sparse):
     """The most valuable plan found at one size, for one day or, with no `scenario`, for all.
 
     `extra` is what each truck added since the next smaller fleet swept is worth. Whatever better
@@ -51,8 +41,10 @@ class Point(_Growing):
     searched: bool = True
     based: dict[str, int] | None = None
 
+    OPTIONAL = ("based",)
 
-class SmallestFleet(_Growing):
+
+class SmallestFleet(Sparse):
     """The fewest trucks found to serve every order, whether or not that size was swept.
 
     No fleet under `bound` does. `vehicles` is None if none was found, and with `proved` none
@@ -68,6 +60,8 @@ class SmallestFleet(_Growing):
     most_served: int | None = None
     based: dict[str, int] | None = None
     at_fault: tuple[Unserved, ...] = ()
+
+    OPTIONAL = ("based", "at_fault")
 
 
 class BestFleet(Frozen):
@@ -91,7 +85,7 @@ class Failure(Frozen):
     kind: Literal["input", "search"]
 
 
-class Sweep(_Growing):
+class Sweep(Sparse):
     """`points` has each day at each size, and `totals` each size over all the days in `points`.
 
     `smallest` has each day's fleet and then, with no `scenario`, the one for all of them. A sweep
@@ -108,6 +102,8 @@ class Sweep(_Growing):
     smallest: tuple[SmallestFleet, ...]
     failures: tuple[Failure, ...]
     size: Amount | None = None
+
+    OPTIONAL = ("size",)
 
     @property
     def days(self) -> list[str]:

@@ -1,11 +1,19 @@
 """The base of every stored model."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sized
 from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self, cast
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
 
 from cpsched.model.validation.faults import Fault, faults_of, nearest, rejection, unknown_key
 
@@ -105,3 +113,26 @@ def read_field(model: type[BaseModel], key: str, given: Any) -> Any:
 def _adapter(model: type[BaseModel], key: str) -> TypeAdapter[Any]:
     about = model.model_fields[keys_of(model)[key]]
     return TypeAdapter(Annotated[about.annotation, None, *about.metadata])  # type: ignore[arg-type]
+
+
+class Sparse(Frozen):
+    """A model that is written without those of its `OPTIONAL` fields that say nothing."""
+
+    OPTIONAL: ClassVar[Collection[str]] = ()
+
+    def unwritten(self) -> Collection[str]:
+        fields = self.__dict__
+        return [name for name in self.OPTIONAL if _is_blank(fields[name])]
+
+    @model_serializer(mode="wrap")
+    def _dump(self, handler: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # With a return type, pydantic would describe the model by that type in JSON Schemas.
+        dump = handler(self)
+        for name in self.unwritten():
+            dump.pop(name, None)
+        return dump
+
+
+def _is_blank(value: object) -> bool:
+    """A number is never blank, not even 0."""
+    return value is None or value is False or (isinstance(value, Sized) and not len(value))

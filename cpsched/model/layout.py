@@ -10,11 +10,13 @@ from cpsched.model import rules
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.naming import Naming, Span
 from cpsched.model.order import Order
-from cpsched.model.plan import Load, Plan, Transfer
+from cpsched.model.plan import Plan
 from cpsched.model.quantities import still_due
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.days import complete_days
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.trucks.names import fleets
+from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.work import Load, Transfer
 
 
 class Timed(NamedTuple):
@@ -33,14 +35,14 @@ class Timed(NamedTuple):
     def on_truck(self, scenario: Scenario) -> Span:
         return rules.vehicle_held_from(scenario, *self.in_bay), self.trip.back
 
-    def load(self, bay: int | None, vehicle: str) -> Load:
+    def load(self, bay: int | None, truck: TruckKey) -> Load:
         return Load(
             order=self.decision.order,
             load=self.number,
             plant=self.decision.plant,
             bay=bay,
-            home=self.decision.home,
-            vehicle=vehicle,
+            home=truck[0],
+            vehicle=truck[1],
             to=self.decision.to,
             reserved=self.reserved,
             quantity=self.quantity,
@@ -111,10 +113,9 @@ def as_plan(
         [*loads, *fields.get("history", ())],
         now=fields.get("now"),
         transfers=past_transfers,
-        events=fields.get("events", ()),
+        absences=fields.get("events", ()),
     )
     return Plan(
-        format=scenario.plan_format,
         name=scenario.name,
         date=scenario.date,
         timezone=scenario.timezone,
@@ -137,27 +138,27 @@ def _bays(rows: Sequence[Timed]) -> dict[int, int]:
             made[row.decision.plant].append(index)
     bays: dict[int, int] = {}
     for indices in made.values():
-        units = [str(number + 1) for number in range(len(indices))]
+        units = range(1, len(indices) + 1)
         names = Naming(units, [rows[index].in_bay for index in indices]).names() or ()
-        bays.update(zip(indices, map(int, names), strict=True))
+        bays.update(zip(indices, names, strict=True))
     return bays
 
 
-def _vehicles(scenario: Scenario, rows: Sequence[Timed]) -> dict[int, str]:
-    vehicles: dict[int, str] = {}
+def _vehicles(scenario: Scenario, rows: Sequence[Timed]) -> dict[int, TruckKey]:
+    vehicles: dict[int, TruckKey] = {}
     unnamed = defaultdict(list)
-    busy: dict[str, dict[str, list[Span]]] = defaultdict(lambda: defaultdict(list))
+    busy: dict[TruckKey, list[Span]] = defaultdict(list)
     for index, row in enumerate(rows):
         if (name := row.decision.vehicle) is None:
             unnamed[row.decision.home].append(index)
         else:
-            vehicles[index] = name
-            busy[row.decision.home][name].append(row.on_truck(scenario))
-    for plant in scenario.plants:
-        if indices := unnamed.get(plant.id):
-            own, named = plant.vehicle_names, busy[plant.id]
-            extra = (f"extra {len(own) + number + 1}" for number in range(len(indices)))
+            vehicles[index] = row.decision.home, name
+            busy[vehicles[index]].append(row.on_truck(scenario))
+    for plant, own in fleets(scenario).items():
+        if indices := unnamed.get(plant):
+            extra = ((plant, f"extra {len(own) + number + 1}") for number in range(len(indices)))
             spans = [rows[index].on_truck(scenario) for index in indices]
+            named = {truck: busy[truck] for truck in own if truck in busy}
             names = Naming([*dict.fromkeys([*own, *extra])], spans, named, named.keys()).names()
             vehicles.update(zip(indices, names or (), strict=True))
     return vehicles

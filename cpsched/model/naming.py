@@ -10,9 +10,12 @@ from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import islice
 from math import inf
+from typing import Generic, TypeVar
 
 Span = tuple[int, int]
 
+Unit = TypeVar("Unit", bound=int | tuple[str, str])
+"""A bay's number, or a truck's key."""
 _UNITS_COMPARED = 64
 
 
@@ -36,24 +39,24 @@ class Diary:
 
 
 @dataclass(frozen=True)
-class Naming:
+class Naming(Generic[Unit]):
     """Each of `spans` needs one of `units`. `busy` is when each unit is taken already.
 
     A span should keep the unit that `wishes` gives for its index, and gets the one in `likes` if
     that costs nothing. Using a unit that is not in `used` is a last resort.
     """
 
-    units: Sequence[str]
+    units: Sequence[Unit]
     spans: Sequence[Span]
-    busy: Mapping[str, Sequence[Span]] = field(default_factory=dict)
-    used: Collection[str] = ()
-    wishes: Mapping[int, str] = field(default_factory=dict)
-    likes: Mapping[int, str] = field(default_factory=dict)
+    busy: Mapping[Unit, Sequence[Span]] = field(default_factory=dict)
+    used: Collection[Unit] = ()
+    wishes: Mapping[int, Unit] = field(default_factory=dict)
+    likes: Mapping[int, Unit] = field(default_factory=dict)
 
-    def diaries(self) -> dict[str, Diary]:
+    def diaries(self) -> dict[Unit, Diary]:
         return defaultdict(Diary, {unit: Diary(spans) for unit, spans in self.busy.items()})
 
-    def granted(self) -> dict[int, str]:
+    def granted(self) -> dict[int, Unit]:
         """The wishes that clash neither with `busy` nor with an earlier span's wish."""
         diaries, units, granted = self.diaries(), set(self.units), {}
         for index in sorted(self.wishes, key=self.spans.__getitem__):
@@ -62,17 +65,19 @@ class Naming:
                 granted[index] = unit
         return granted
 
-    def names(self) -> list[str] | None:
+    def names(self) -> list[Unit] | None:
         """A unit for each span, or None if one was reached for which no unit was free."""
-        granted, taken, claimed = self.granted(), self.diaries(), self.diaries()
+        granted: dict[int, Unit] = self.granted()
+        taken, claimed = self.diaries(), self.diaries()
         for index, unit in granted.items():
             claimed[unit].book(self.spans[index])
         used = {*self.used, *granted.values()}
         # The unit to be preferred is last in `idle`, where a list is quickest to change.
         place = {unit: -index for index, unit in enumerate(self.units)}
         idle = sorted((unit in used, index, unit) for unit, index in place.items())
-        out: list[tuple[int, int, str]] = []
-        chosen, unconstrained = [""] * len(self.spans), not (self.wishes or self.busy or self.likes)
+        out: list[tuple[int, int, Unit]] = []
+        chosen: dict[int, Unit] = {}
+        unconstrained = not (self.wishes or self.busy or self.likes)
         for index in sorted(range(len(self.spans)), key=self.spans.__getitem__):
             span = self.spans[index]
             while out and out[0][0] <= span[0]:
@@ -90,15 +95,15 @@ class Naming:
             heappush(out, (span[1], place[name], name))
             used.add(name)
             chosen[index] = name
-        return chosen
+        return [chosen[index] for index in range(len(self.spans))]
 
     def _choose(
         self,
         index: int,
-        idle: Sequence[tuple[bool, int, str]],
-        taken: Mapping[str, Diary],
-        claimed: Mapping[str, Diary],
-    ) -> str | None:
+        idle: Sequence[tuple[bool, int, Unit]],
+        taken: Mapping[Unit, Diary],
+        claimed: Mapping[Unit, Diary],
+    ) -> Unit | None:
         """The unit with the tightest gap for the span, or else the one that is wished for last."""
         span, liked = self.spans[index], self.likes.get(index)
         free = (entry for entry in reversed(idle) if claimed[entry[2]].is_free(span))

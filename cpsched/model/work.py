@@ -1,18 +1,17 @@
 """What a plan has its trucks do: loads, transfers and breaks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field
 
-from cpsched.model.base import Frozen
+from cpsched.model.base import Frozen, Sparse
 from cpsched.model.parsing.spelling import Amount
-from cpsched.model.versioned import Versioned
 
 Reported = Literal["start", "depart", "deliver", "pour", "leave", "back", "eta"]
 
 
-class Load(Versioned):
+class Load(Sparse):
     """One truckload. `load` and `bay` count from 1; `bay` is None when nothing is made.
 
     It is made at `plant`, on the truck `vehicle` of plant `home`, and ends at plant `to`. Left
@@ -42,6 +41,8 @@ class Load(Versioned):
     reported: tuple[Reported, ...] = ()
     status: Literal["rejected", "void"] | None = None
 
+    OPTIONAL = ("reserved", "ticket", "pour", "reported", "status")
+
     def model_post_init(self, context: Any, /) -> None:
         fields = self.__dict__
         fields["home"] = fields["home"] or fields.get("plant", "")
@@ -55,7 +56,7 @@ class Load(Versioned):
 
     @property
     def truck(self) -> tuple[str, str]:
-        """What names its truck: `home` and `vehicle`."""
+        """Its truck's key, which stays the same wherever the truck is moved."""
         return self.home, self.vehicle
 
     @property
@@ -73,14 +74,8 @@ class Load(Versioned):
         """Whether its times come from reports or from a queue, and not from a plan alone."""
         return self.ticket is not None or self.pour is not None or bool(self.reported)
 
-    def unwritten(self, format: int | None = None) -> Collection[str]:
-        places = ("home", "to") if format != 2 and self.is_round_trip else ()
-        fields = self.__dict__
-        unset = [name for name in ("reserved", "ticket", "reported", "status") if not fields[name]]
-        return (*places, *unset, "pour") if self.pour is None else (*places, *unset)
 
-
-class Transfer(Versioned):
+class Transfer(Sparse):
     """An empty drive between two plants by the truck `vehicle` of plant `home`.
 
     One that is `ordered` comes from a `move` event, and is a fact even before it starts.
@@ -96,12 +91,11 @@ class Transfer(Versioned):
     end: int
     ordered: bool = False
 
+    OPTIONAL = ("ordered",)
+
     @property
     def truck(self) -> tuple[str, str]:
         return self.home, self.vehicle
-
-    def unwritten(self, format: int | None = None) -> Collection[str]:
-        return () if self.ordered else ("ordered",)
 
 
 class Break(Frozen):
@@ -115,3 +109,31 @@ class Break(Frozen):
     @property
     def truck(self) -> tuple[str, str]:
         return self.home, self.vehicle
+
+
+class Absence(Frozen):
+    """A truck that is down from `since`, or was then reported `minutes` late.
+
+    `plant` and `vehicle` are the truck's key. It takes no new work before `until`, or with None,
+    until further notice.
+    """
+
+    kind: Literal["down", "late"]
+    plant: str
+    vehicle: str
+    since: int
+    minutes: int | None = None
+    until: int | None = None
+
+    @property
+    def truck(self) -> tuple[str, str]:
+        return self.plant, self.vehicle
+
+
+def is_fact(work: Load | Transfer, now: int | None) -> bool:
+    """Whether it has started, has a ticket or has been ordered. A reserved load never has."""
+    if now is None:
+        return False
+    if isinstance(work, Transfer):
+        return work.start < now or work.ordered
+    return not work.reserved and (work.start < now or work.ticket is not None)

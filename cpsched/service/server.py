@@ -15,7 +15,7 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.service.app import application
 from cpsched.service.service import Service
 from cpsched.service.settings import Settings
-from cpsched.service.tasks.scenarios import own_routing_server
+from cpsched.service.tasks.scenarios import with_own_scenario
 
 _SECONDS_TO_FINISH_REQUESTS = 3
 _KEEP_ALIVE_SECONDS = 75
@@ -37,7 +37,7 @@ def serve(
     if problems := list(settings.problems()):
         raise InputError(problems)
     settings = replace(settings, scenario=settings.scenario and settings.scenario.absolute())
-    settings = replace(settings, osrm=own_routing_server(settings))
+    settings = with_own_scenario(settings)
     with _listening(settings) as listener:
         settings = replace(settings, port=listener.getsockname()[1])
         with closing(Service(settings)) as service, _responsive():

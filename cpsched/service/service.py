@@ -30,7 +30,7 @@ class Service:
             self.pools = stack.enter_context(closing(Pools(settings)))
             self.close = stack.pop_all().close
         self.days = Days(self.store, self.pools.planning, settings, self.metrics)
-        self.quotes = Quotes(self.pools.quoting)
+        self.quotes = Quotes(self.pools.quoting, self.days)
         self.solves = Solves(self.pools, settings)
         self._chores: list[asyncio.Task[None]] = []
 

@@ -51,6 +51,8 @@ class Settings:
     change_penalty: float = 0
     """The money that a replan must gain for each load that it moves."""
     limits: Limits = Limits()
+    timezone: str | None = None
+    """The one in which the server says what `today` is. A scenario's own takes its place."""
 
     def problems(self) -> Iterator[Problem]:
         for name, token in (("token", self.token), ("view token", self.view_token)):

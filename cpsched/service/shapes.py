@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 from cpsched.files.text import decode
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.reports import OrderFields, located
+from cpsched.model.events.report import OrderFields, located
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import faults_of
 

@@ -2,18 +2,20 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from threading import Event
 
+from cpsched.model import plus
 from cpsched.model.decisions import decisions_of
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective, parse_objectives
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.assembly import assemble
+from cpsched.solvers.assembly import assemble, checked
 from cpsched.solvers.cores import available_cores
 from cpsched.solvers.interface import Control, Outcome, Progress
+from cpsched.solvers.plus_loads import with_plus_loads
 
 SOLVERS = ("cpsat", "graph", "ilp")
 SEEDS = 2**31
@@ -68,7 +70,21 @@ def solve(
         stop=stop or Event(),
         on_progress=on_progress,
     )
-    return assemble(scenario, aims, search(scenario, aims, control), control)
+
+    def planned(unheld: frozenset[str], control: Control, last: Plan | None) -> Plan:
+        day = plus.without_plus(scenario, unheld)
+        again = _search_of(solver, _firm(last, unheld), max_states) if last else search
+        plan = assemble(day, aims, again(day, aims, control), control)
+        return checked(scenario, plan) if unheld else plan
+
+    return with_plus_loads(scenario, plus.needless(scenario), control, planned)
+
+
+def _firm(plan: Plan, orders: Collection[str]) -> Plan:
+    """The plan less the plus loads of these orders."""
+    last = (loads[-1] for name, loads in plan.loads_by_order().items() if name in orders)
+    spare = {id(load) for load in last if load.reserved and load.quantity is None}
+    return plan.model_copy(update={"loads": tuple(x for x in plan.loads if id(x) not in spare)})
 
 
 def setting_problems(

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
-from cpsched.model.checks.checker import check, count_totals
+from cpsched.checker.checker import check, count_totals
 from cpsched.model.errors import SolverError
 from cpsched.model.layout import as_plan, lay_out
+from cpsched.model.live.state import State
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan, Stage
 from cpsched.model.scenario import Scenario
 from cpsched.solvers import reasons
 from cpsched.solvers.interface import Control, Outcome
+from cpsched.solvers.problem.hurry import never
 
 _VIOLATIONS_SHOWN = 10
 _GRACE_FOR_REASONS = 0.7
@@ -37,12 +39,12 @@ def assemble(
     plan = checked(scenario, plan.model_copy(update={"status": status, "stages": stages}))
     if totals.count == len(scenario.orders):
         return plan
-    hurry = control.overdue(_GRACE_FOR_REASONS) if control else bool
+    hurry = control.overdue(_GRACE_FOR_REASONS) if control else never
     unserved = reasons.left_out_of(scenario, outcome.decisions, hurry)
     return plan.model_copy(update={"unserved": unserved})
 
 
-def checked(scenario: Scenario, plan: Plan) -> Plan:
+def checked(scenario: Scenario | State, plan: Plan) -> Plan:
     """The plan with the checker's totals. Raises SolverError if it breaks a rule."""
     verdict = check(scenario, plan)
     if verdict.violations:

@@ -28,7 +28,6 @@ _MODULES = {
 
 WITNESSES = (*SOLVERS, *(f"cpsat:{technique}" for technique in TECHNIQUES))
 
-_ALIASES = {"cpsat:trimmed": "cpsat:intervals"}
 """Released names of techniques that are gone, each with the nearest technique that remains."""
 
 RunStatus = Literal["optimal", "infeasible", "unproved", "out of time", "skipped", "failed"]
@@ -44,7 +43,7 @@ class Witness(NamedTuple):
     @classmethod
     def named(cls, name: str) -> "Witness | None":
         found = re.fullmatch(r"([^+]+)(?:\+([0-9]{1,9}))?", name)
-        if not found or (known := _ALIASES.get(found[1], found[1])) not in WITNESSES:
+        if not found or (known := found[1]) not in WITNESSES:
             return None
         method, _, technique = known.partition(":")
         return cls(method, technique or None, int(found[2] or 0))

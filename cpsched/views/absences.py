@@ -3,9 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cpsched.model import underway
-from cpsched.model.plan import Load, Plan, Transfer
-from cpsched.model.scenario import Scenario
+from cpsched.model.live.state import State
 
 
 class Away(NamedTuple):
@@ -20,19 +18,18 @@ class Away(NamedTuple):
     """Such as `down since 8:05`."""
 
 
-def spells_away(scenario: Scenario, plan: Plan) -> list[Away]:
-    spells, show = [], scenario.show_time
-    work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
-    for event, until in underway.absences(plan.events, work, scenario):
-        since = event.since
+def spells_away(state: State) -> list[Away]:
+    spells, show = [], state.base.show_time
+    for each in state.timelines.absences if state.fleet.trucks else ():
+        since, until = each.since, each.until
         if until is None:
             words = f"down since {show(since)}"
-        elif event.kind == "down":
+        elif each.kind == "down":
             words = f"down from {show(since)} to {show(until)}"
         else:
-            since = until - (event.minutes or 0)
-            words = f"{event.minutes} min late, back at {show(until)}"
-        spells.append(Away(event.kind, event.plant, event.vehicle, since, until, words))
+            since = until - (each.minutes or 0)
+            words = f"{each.minutes} min late, back at {show(until)}"
+        spells.append(Away(each.kind, *each.truck, since, until, words))
     return spells
 
 

@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from cpsched.dispatch.explain.api import Explanation, Overview
+from cpsched.dispatch.explain.api import Overview
+from cpsched.dispatch.explain.explanations import Explanation
 from cpsched.dispatch.explain.remedies import Remedy
 from cpsched.dispatch.explain.shortages import Shortage
 from cpsched.dispatch.moves import Move
 from cpsched.dispatch.offers import Offer
 from cpsched.dispatch.quote import Quote
-from cpsched.model import underway
 from cpsched.model.money import plain
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.views.terminal import aligned
+from cpsched.views.columns import aligned
 from cpsched.views.text import counted, safe
 
 _MOST_NAMED = 6
@@ -25,6 +25,7 @@ _PRIORITIES = {
     "unmade": "loads of pours under way that are not made",
     "breach": "minutes over max_gap",
     "broken-promises": "promised orders dropped",
+    "late-promises": "minutes after promised times",
     "net-value": "value less the change penalty",
     "changes": "loads moved, added or dropped",
 }
@@ -160,12 +161,12 @@ def _offer(scenario: Scenario, offer: Offer) -> tuple[str, ...]:
 def replan_in_words(scenario: Scenario, plan: Plan) -> list[str]:
     """What follows a new plan: who is away, what is unproved, and how much changed."""
     show, lines = scenario.show_time, []
-    for event, until in underway.absences(plan.events, (*plan.loads, *plan.history)):
+    for event, until in ((each, each.until) for each in plan.events):
         name = f"{event.plant}/{event.vehicle}" if len(scenario.plants) > 1 else event.vehicle
         if until is None:
             lines.append(f"Vehicle {name} is down since {show(event.since)}.")
         elif plan.now is not None and until > plan.now:
-            lines.append(f"Vehicle {name} is late, and expected back at {show(until)}.")
+            lines.append(f"Vehicle {name} is {event.kind}, and expected back at {show(until)}.")
     for each in plan.priorities:
         if each.value != each.bound:
             figures = f"{plain(each.value)}, and {plain(each.bound)} may be possible"

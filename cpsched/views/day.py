@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from cpsched.model import rules, underway
-from cpsched.model.checks.checker import count_totals, worths
+from cpsched.checker.checker import count_totals, worths
+from cpsched.model import rules
 from cpsched.model.decisions import decisions_of
 from cpsched.model.live.batching import Batch, next_batches
-from cpsched.model.live.carried import scenario_of
+from cpsched.model.live.carried import state_of
+from cpsched.model.live.state import State
 from cpsched.model.order import Order
-from cpsched.model.plan import Breach, Load, Plan, Totals, Transfer
+from cpsched.model.plan import Breach, Plan, Totals
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.work import Load, Transfer
 from cpsched.views.absences import Away, spells_away
 
 SERVES_NO_ORDER = "cancelled or voided"
@@ -27,13 +29,22 @@ class Day:
     scenario: Scenario
     plan: Plan
     checked_totals: Totals | None = None
+    folded: State | None = None
+    """The state, if the caller has it already."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "scenario", scenario_of(self.scenario, self.plan))
+        state = state_of(self.folded or self.scenario, self.plan)
+        for name, value in (("folded", state), ("scenario", state.scenario), ("plan", state.plan)):
+            object.__setattr__(self, name, value)
+
+    @property
+    def state(self) -> State:
+        assert self.folded is not None
+        return self.folded
 
     @cached_property
     def totals(self) -> Totals:
-        return self.checked_totals or self.plan.totals or count_totals(self.scenario, self.plan)
+        return self.checked_totals or self.plan.totals or count_totals(self.state, self.plan)
 
     @cached_property
     def is_real_fleet(self) -> bool:
@@ -73,7 +84,7 @@ class Day:
 
     @cached_property
     def worths(self) -> dict[str, Decimal]:
-        return worths(self.scenario, self.plan)
+        return worths(self.state, self.plan)
 
     @cached_property
     def trips(self) -> list[tuple[Load, bool]]:
@@ -91,7 +102,7 @@ class Day:
 
     @cached_property
     def away(self) -> list[Away]:
-        return spells_away(self.scenario, self.plan)
+        return spells_away(self.state)
 
     @cached_property
     def next_batches(self) -> list[Batch]:
@@ -148,8 +159,7 @@ class Day:
 
     def truck_of(self, work: Load | Transfer) -> Truck:
         """The truck that does a load or a transfer. One that has left the fleet is a plain one."""
-        key = underway.truck_for(self.scenario, work, self.plan.now)
-        return self.scenario.trucks_by_key.get(key) or Truck(*key)
+        return self.scenario.trucks_by_key.get(work.truck) or Truck(*work.truck)
 
     def truck_name(self, truck: TruckKey) -> str:
         return "/".join(truck) if len(self.scenario.plants) > 1 else truck[1]

@@ -10,10 +10,10 @@ from rich.console import Console
 from rich.text import Text
 
 from cpsched.model import rules
-from cpsched.model.plan import Load, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.vehicle import TruckKey
-from cpsched.model.underway import truck_for
+from cpsched.model.work import Load
 from cpsched.views.day import SERVES_NO_ORDER
 from cpsched.views.text import safe
 
@@ -101,9 +101,9 @@ def _stretches(scenario: Scenario, plan: Plan) -> dict[TruckKey, list[_Stretch]]
         edges = phase_edges(scenario, load, washes.get(load.order, 0))
         whole = SERVES_NO_ORDER if index >= len(plan.loads) else "reserved" * load.reserved
         kinds = [whole or phase for phase in PHASES]
-        rows[truck_for(scenario, load, plan.now)] += zip(kinds, edges, edges[1:], strict=False)
+        rows[load.truck] += zip(kinds, edges, edges[1:], strict=False)
     for drive in plan.transfers:
-        rows[truck_for(scenario, drive, plan.now)].append(("transfer", drive.start, drive.end))
+        rows[drive.truck].append(("transfer", drive.start, drive.end))
     for rest in plan.breaks:
         rows[rest.truck].append(("break", rest.start, rest.end))
     return rows

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from rich.console import Console
 
 from cpsched.model.money import plain
-from cpsched.model.plan import Change, Load, Plan
+from cpsched.model.plan import Change, Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.work import Load
 from cpsched.views.columns import Columns, print_section, print_table
 from cpsched.views.day import Day
 from cpsched.views.text import breach_in_words, route_in_words, shift_in_words, wait_in_words
@@ -40,18 +41,21 @@ def _next_batches(day: Day) -> Columns:
 def _changes(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
     loads = {(load.order, load.load): load for load in plan.loads}
     for change in plan.changes:
-        what = _change(scenario, change, loads.get((change.order, change.load)))
+        what = _change(scenario, plan, change, loads.get((change.order, change.load)))
         yield change.order, f"load {change.load}", change.kind, what
 
 
-def _change(scenario: Scenario, change: Change, load: Load | None) -> str:
+def _change(scenario: Scenario, plan: Plan, change: Change, load: Load | None) -> str:
     def where(load: Load) -> str:
         vehicle = "/".join(load.truck) if len(scenario.plants) > 1 else load.vehicle
         return f"{scenario.show_time(load.deliver)} on vehicle {vehicle}{route_in_words(load)}"
 
     was = change.was
-    if load is None or change.kind == "voided":
+    if load is None:
         return f"was {where(was)}" if was else ""
+    if was and change.kind in ("voided", "cancelled"):
+        again = "" if plan.has_started(load) else f"; made again, it arrives {where(load)}"
+        return f"was {where(was)}{again}"
     if was is None:
         return f"arrives {where(load)}"
     if change.kind == "resized":

@@ -6,13 +6,13 @@ from itertools import accumulate, pairwise, product
 from random import Random
 from typing import NamedTuple
 
+from cpsched.checker.checker import count_totals
 from cpsched.model import rules
-from cpsched.model.checks.checker import count_totals
 from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment, Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.problem.state import Hold
+from cpsched.solvers.problem.past import Hold
 from tests.support.enumeration import fits, use_of, ways
 from tests.support.tiny import tiny_fields
 

@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from cpsched import InputError, check, explain, quote, replan, solve
+from cpsched.dispatch.reading import day_at
 from cpsched.files.plans import json_text
-from cpsched.model.live.reading import day_at
 from cpsched.model.plan import Plan
 from tests.dispatch.days import crowded_scenario
 from tests.dispatch.reports import any_event, odd_ticket, tickets_for

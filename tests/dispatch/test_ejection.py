@@ -3,7 +3,7 @@
 import pytest
 
 from cpsched import Order, Plant, Scenario
-from cpsched.dispatch.replan.ejection import with_ejections
+from cpsched.dispatch.replan.warm_start import with_ejections
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.greedy import first_plan, what_fits
 from cpsched.solvers.problem.objectives import counting

@@ -93,7 +93,7 @@ def test_an_order_can_be_named_by_its_label_or_a_part_of_it():
 
 
 def test_with_no_time_left_the_reason_is_given_and_nothing_is_ruled_out(monkeypatch):
-    monkeypatch.setattr("cpsched.dispatch.trials._GRACE", 0)
+    monkeypatch.setattr("cpsched.dispatch.what_if._GRACE", 0)
     answer = ask("out", time_limit=1e-9)
     assert "no truck is free" in answer.reason and answer.shortages
     assert (answer.cost_to_serve, answer.proved, answer.remedies) == (None, False, ())

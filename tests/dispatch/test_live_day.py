@@ -125,7 +125,7 @@ def test_a_pour_goes_back_to_its_own_plant_when_that_works_again(read):
 
 
 def test_on_a_large_day_of_like_trucks_one_plant_finishes_the_pour(monkeypatch):
-    monkeypatch.setattr("cpsched.dispatch.state._FEW_LOADS", 0)
+    monkeypatch.setattr("cpsched.dispatch.rest_of_day._FEW_LOADS", 0)
     down = {"kind": "down", "at": "7:10", "plant": "North", "until": "7:40"}
     plan = after(load(CASES / "day.yaml"), None, down)
     assert [load.plant for load in coming(plan)] == ["North"] * 3

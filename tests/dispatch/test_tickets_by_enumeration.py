@@ -12,8 +12,8 @@ from random import Random
 import pytest
 
 from cpsched import check, replan
+from cpsched.dispatch.reading import day_at
 from cpsched.model import rules, underway
-from cpsched.model.live.reading import day_at
 from cpsched.model.plan import Assignment
 from tests.dispatch.days import crowded_scenario, laid_out
 from tests.dispatch.reports import tickets_for

@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 from cpsched import Load, Plan, Scenario, check, load, load_plan
-from cpsched.model.plan import Breach, Break, Event, Transfer
+from cpsched.model.plan import Breach, Break, Transfer
 from cpsched.model.trucks.days import complete_days, shifts_worked
 from cpsched.model.underway import truck_of
+from cpsched.service.board.demo.player import Event
 
 SAMPLES = Path(__file__).parents[1] / "files" / "format2"
 DAY = load(SAMPLES / "scenario.yaml")

@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from cpsched import check
-from cpsched.model.plan import Breach, Event, Priority
+from cpsched.model.plan import Breach, Priority
+from cpsched.service.board.demo.player import Event
 from tests.dispatch.days import altered, planned, with_orders, yard
 
 POUR = {"id": "pour", "requested": 100, "quantity": 20, "load_size": 8, "spacing": 40, "max_gap": 5}

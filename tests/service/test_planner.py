@@ -11,7 +11,8 @@ import pytest
 
 import cpsched
 from cpsched import LimitError
-from cpsched.service.days import clock, planner, registry
+from cpsched.cli.common import clock
+from cpsched.service.days import planner, registry
 from cpsched.service.metrics import Metrics
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Limits, Settings

@@ -14,7 +14,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.attempts import Attempt
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.insertion import Occupancy
-from cpsched.solvers.problem.state import DayState, Hold
+from cpsched.solvers.problem.past import Hold, Past
 from cpsched.solvers.reasons import left_out_of, unserved
 from tests.support.enumeration import fits, use_of, ways
 from tests.support.tiny import tiny_scenario
@@ -33,7 +33,7 @@ def some_plan(scenario, random):
 
 
 def compiled(scenario, chosen, holds):
-    compiler = Compiler(scenario, DayState(holds=holds))
+    compiler = Compiler(scenario, Past(holds=holds))
     return compiler, compiler.schedule(per_load(chosen))
 
 

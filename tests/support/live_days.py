@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cpsched import Scenario, load, load_plan
-from cpsched.model.live.reading import day_at
+from cpsched.dispatch.reading import day_at
 
 CASES = Path(__file__).parents[1] / "dispatch" / "live_day"
 DAY = load(CASES / "day.yaml")

@@ -1,10 +1,11 @@
 """Days laid out by hand, so that what a page must show is known without a solver."""
 
+from cpsched.dispatch.reading import day_at
 from cpsched.model.decisions import Decision, per_load
 from cpsched.model.layout import as_plan, lay_out
-from cpsched.model.live.reading import day_at
-from cpsched.model.plan import Assignment, Change, Event, Plan, Unserved
+from cpsched.model.plan import Assignment, Change, Plan, Unserved
 from cpsched.model.scenario import Scenario
+from cpsched.service.board.demo.player import Event
 from cpsched.solvers.assembly import checked
 
 MARKUP = "</script><b>x"

@@ -5,17 +5,18 @@ from difflib import get_close_matches
 from threading import Event
 from typing import overload
 
-from cpsched.dispatch.asking import control_for
+from cpsched.dispatch.arguments import control_for
 from cpsched.dispatch.explain.bottlenecks import Period, periods
 from cpsched.dispatch.explain.explanations import Case
 from cpsched.dispatch.explain.explanations import Explanation as Explanation
-from cpsched.dispatch.present import present
-from cpsched.dispatch.state import RunningDay
-from cpsched.dispatch.trials import Trial
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.dispatch.up_to_date import up_to_date
+from cpsched.dispatch.what_if import Trial
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.events import GivenEvent
-from cpsched.model.live.ticket_rows import GivenTicket
+from cpsched.model.events.kinds import GivenEvent
+from cpsched.model.events.reading import GivenTicket
+from cpsched.model.live.state import State
 from cpsched.model.plan import Plan, Unserved
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.reasons import unserved
@@ -33,7 +34,7 @@ class Overview(Frozen):
 
 @overload
 def explain(
-    scenario: Scenario,
+    scenario: Scenario | State,
     plan: Plan,
     order: str,
     *,
@@ -46,7 +47,7 @@ def explain(
 ) -> Explanation: ...
 @overload
 def explain(
-    scenario: Scenario,
+    scenario: Scenario | State,
     plan: Plan,
     order: None = ...,
     *,
@@ -58,7 +59,7 @@ def explain(
     stop: Event | None = ...,
 ) -> Overview: ...
 def explain(
-    scenario: Scenario,
+    scenario: Scenario | State,
     plan: Plan,
     order: str | None = None,
     *,
@@ -75,7 +76,7 @@ def explain(
     `events` and `tickets` are as for `replan`; the plan is first repaired if they upset it.
     """
     control = control_for(time_limit, workers, stop=stop)
-    day, value = present(scenario, plan, now, events, tickets, control)
+    day, value = up_to_date(scenario, plan, now, events, tickets, control)
     if order is None:
         running, hurry = day.as_planned(), control.overdue(_GRACE)
         left_out = unserved(day.compiler, running, hurry=hurry)
@@ -90,7 +91,7 @@ def explain(
     return case.served() if order in day.started or order in day.waiting else case.left_out()
 
 
-def _named(day: RunningDay, given: str) -> str:
+def _named(day: RestOfDay, given: str) -> str:
     """The id of the order that has this id, or else this label in any case."""
     if given in day.orders:
         return given

@@ -1,15 +1,16 @@
 """How full each plant's bays and trucks are, hour by hour."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from cpsched.dispatch.explain.shortages import Resource, lacking, lacking_on_a_real_fleet
 from cpsched.dispatch.openings import in_reach
-from cpsched.dispatch.state import RunningDay
-from cpsched.model import rules, underway
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model import rules
 from cpsched.model.base import Frozen
+from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.pour_fitting import PourFitting
 from cpsched.solvers.problem.spans import Level, clipped, levels, merged
@@ -39,7 +40,7 @@ class Period(Frozen):
 
 
 def periods(
-    day: RunningDay, running: Schedule, unserved: Sequence[str], hurry: Callable[[], bool]
+    day: RestOfDay, running: Schedule, unserved: Sequence[str], hurry: Hurry
 ) -> Iterator[Period]:
     """Each plant's periods in which something is made, driven or wanted."""
     wanted = _wanted(day, running, unserved, hurry)
@@ -85,7 +86,7 @@ class _Wanted(NamedTuple):
 
 
 def _wanted(
-    day: RunningDay, running: Schedule, unserved: Sequence[str], hurry: Callable[[], bool]
+    day: RestOfDay, running: Schedule, unserved: Sequence[str], hurry: Hurry
 ) -> dict[str, list[_Wanted]]:
     """The orders left out, by their nearest plant. Past the deadline, not what they lack."""
     compiler = day.compiler
@@ -104,7 +105,7 @@ def _wanted(
     return wanted
 
 
-def _taken(day: RunningDay, end: int) -> dict[tuple[str, Resource], tuple[Level, ...]]:
+def _taken(day: RestOfDay, end: int) -> dict[tuple[str, Resource], tuple[Level, ...]]:
     """When each plant's bays and trucks are taken, over the whole day."""
     plan = day.running
     loads = (*plan.loads, *plan.history)
@@ -116,10 +117,11 @@ def _taken(day: RunningDay, end: int) -> dict[tuple[str, Resource], tuple[Level,
         away[load.truck].append((held, load.back))
     for each in plan.transfers:
         away[each.truck].append((each.start, each.end))
-    for event, until in underway.absences(plan.events, (*loads, *plan.transfers)):
-        until = max(event.since, end) if until is None else until
-        away[event.plant, event.vehicle].append((event.since, until))
-    for (home, _), spans in away.items():
+    for gone in day.state.timelines.absences:
+        until = max(gone.since, end) if gone.until is None else gone.until
+        away[gone.truck].append((gone.since, until))
+    for key, spans in away.items():
+        home = day.state.timelines.truck(key).truck.home
         holds[home, "vehicle"] += [(*span, 1) for span in merged(spans)]
     return defaultdict(tuple, {key: levels(each) for key, each in holds.items()})
 

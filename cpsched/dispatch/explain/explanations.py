@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.asking import objectives_of
+from cpsched.dispatch.arguments import objectives_of
 from cpsched.dispatch.explain.fleet_remedies import FleetRemedies
 from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
 from cpsched.dispatch.explain.shortages import Shortage, shortages
 from cpsched.dispatch.moves import Move
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.trials import MOST_VALUE, Finding, Trial
+from cpsched.dispatch.what_if import MOST_VALUE, Finding, Trial
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.money import exactly, plain
@@ -104,7 +104,7 @@ class Case:
             )
         if order.id in self.day.started:
             return Explanation(order=order.id, reason=f"it started at {show(first.start)}", **known)
-        if self.day.live.promises.get(order.id) == first.deliver:
+        if self.day.promises.get(order.id) == first.deliver:
             reason = f"it is promised for {show(first.deliver)}"
             return Explanation(order=order.id, reason=reason, **known)
         if order.pin and order.pin.time is not None:

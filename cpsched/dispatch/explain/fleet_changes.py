@@ -6,9 +6,11 @@ from itertools import count, islice
 from typing import Any
 
 from cpsched.model.order import Order
-from cpsched.model.parsing.spelling import DAY, Daily
+from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.spelling import Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.names import one_by_one
 from cpsched.model.trucks.vehicle import Truck, TruckKey, Vehicle
 
 Alteration = Callable[[Truck], dict[str, Any]]
@@ -38,7 +40,10 @@ def with_more_trucks(scenario: Scenario, plant: Plant, extra: int, order: Order)
     names = list(islice(free, extra))
     if scenario.fleet_features:
         terms = _pattern_for(scenario, plant, order)
-        vehicles = (*_one_by_one(plant), *(Vehicle.model_construct(id=n, **terms) for n in names))
+        vehicles = (
+            *one_by_one(plant).values(),
+            *(Vehicle.model_construct(id=n, **terms) for n in names),
+        )
     elif isinstance(plant.vehicles, int):
         vehicles = plant.vehicles + extra
     else:
@@ -48,43 +53,31 @@ def with_more_trucks(scenario: Scenario, plant: Plant, extra: int, order: Order)
 
 def _pattern_for(scenario: Scenario, plant: Plant, order: Order) -> dict[str, Any]:
     """The terms of the largest truck that has the order's tags: the plant's own, if it has one."""
-    kinds = [(each.id, item) for each in scenario.plants for item in _one_by_one(each)]
+    items = (item for each in scenario.plants for item in one_by_one(each).values())
+    kinds = list(zip(scenario.trucks, items, strict=True))
 
-    def merit(kind: tuple[str, Vehicle]) -> tuple[bool, bool, Decimal]:
-        truck = scenario.trucks_by_key[kind[0], kind[1].id or ""]
-        return order.needs <= truck.tags, kind[0] == plant.id, truck.size or Decimal("Infinity")
+    def merit(kind: tuple[Truck, Vehicle]) -> tuple[bool, bool, Decimal]:
+        truck = kind[0]
+        return order.needs <= truck.tags, truck.home == plant.id, truck.size or Decimal("Infinity")
 
     if not kinds:
         return {"tags": order.needs}
     best = max(kinds, key=merit)
-    return best[1].terms() | ({} if merit(best)[0] else {"tags": order.needs})
+    return best[1].terms() | {"lent_by": None} | ({} if merit(best)[0] else {"tags": order.needs})
 
 
 def with_trucks_altered(
     scenario: Scenario, keys: Collection[TruckKey], alter: Alteration
 ) -> Scenario:
     def items(plant: Plant) -> Iterator[Vehicle]:
-        for item in _one_by_one(plant):
-            truck = scenario.trucks_by_key[plant.id, item.id or ""]
+        for item in one_by_one(plant).values():
+            truck = listed[plant.id, item.id or ""]
             yield item.model_copy(update=alter(truck)) if truck.key in keys else item
 
-    homes = {home for home, _ in keys}
+    listed = {(truck.home, truck.name): truck for truck in scenario.trucks}
+    homes = {scenario.trucks_by_key[key].home for key in keys}
     plants = (plant for plant in scenario.plants if plant.id in homes)
     return with_plants(scenario, *(p.model_copy(update={"vehicles": (*items(p),)}) for p in plants))
-
-
-def with_truck_lent(scenario: Scenario, key: TruckKey, to: Plant) -> Scenario:
-    """The truck is based at that plant for the day. It is renamed if its name is taken there."""
-    home = next(plant for plant in scenario.plants if plant.id == key[0])
-    stay = [item for item in _one_by_one(home) if item.id != key[1]]
-    (lent,) = (item for item in _one_by_one(home) if item.id == key[1])
-    if lent.id in to.vehicle_names:
-        lent = lent.model_copy(update={"id": " ".join(key)})
-    return with_plants(
-        scenario,
-        home.model_copy(update={"vehicles": tuple(stay) or 0}),
-        to.model_copy(update={"vehicles": (*_one_by_one(to), lent)}),
-    )
 
 
 def resized(size: Decimal) -> Alteration:
@@ -115,10 +108,3 @@ def _moved(time: int | Daily | None, minutes: int) -> int | Daily | None:
     if isinstance(time, Daily):
         return Daily((time.minute + minutes) % DAY)
     return None if time is None else time + minutes
-
-
-def _one_by_one(plant: Plant) -> Iterator[Vehicle]:
-    """An item for each of the plant's trucks, with its name as its id."""
-    for item, names in plant.named_items():
-        terms = {} if isinstance(item, str) else item.terms()
-        yield from (Vehicle.model_construct(id=name, **terms) for name in names)

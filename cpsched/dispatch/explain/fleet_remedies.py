@@ -7,14 +7,15 @@ taken back from each truck that the new plan does not need it on.
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from cpsched.checker.checker import check
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.explain import fleet_changes
 from cpsched.dispatch.explain.fleet_changes import Alteration
 from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
-from cpsched.dispatch.trials import Finding
+from cpsched.dispatch.what_if import Finding
 from cpsched.model import rules
-from cpsched.model.checks.checker import check
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.names import with_truck_at
 from cpsched.model.trucks.vehicle import Truck, TruckKey
 from cpsched.solvers.problem.spans import Window
 
@@ -29,7 +30,7 @@ class FleetRemedies:
         self.remedies, self.window, self.trial = remedies, window, remedies.trial
         day, self.order = self.trial.day, self.trial.order
         self.scenario, self.plan = day.scenario, day.running
-        in_service = (truck for truck in day.scenario.trucks if truck.key not in day.state.gone)
+        in_service = (truck for truck in day.scenario.trucks if truck.key not in day.gone)
         self.able = [truck for truck in in_service if self.order.needs <= truck.tags]
 
     def larger_truck(self, share: float) -> Iterator[Remedy]:
@@ -70,7 +71,7 @@ class FleetRemedies:
             return
         for truck in self._idle(away) if self.scenario.fleet_features else ():
             plant = next(plant for plant in near if plant.id != truck.home)
-            lent = fleet_changes.with_truck_lent(self.scenario, truck.key, plant)
+            lent = with_truck_at(self.scenario, truck.key, plant.id)
             trial, found = self.remedies.tried(lent, self.window, share / 2 / _TRUCKS_TO_LEND)
             if found.made:
                 remedy = self.remedies.remedy("borrow", 1, trial, found.made, proved=True)
@@ -90,9 +91,7 @@ class FleetRemedies:
     def _idle(self, trucks: Sequence[Truck]) -> list[Truck]:
         """One of each kind of those that have no work all day, the largest first."""
         used = {load.truck for load in self.plan.loads}
-        used |= {
-            (event.plant, event.vehicle) for event in self.plan.events
-        } | self.trial.day.fleet.named
+        used |= {each.truck for each in self.plan.events} | self.trial.day.trips.keys()
         kinds = {(x.size, x.starts, x.ends): x for x in reversed(trucks) if x.key not in used}
         return sorted(kinds.values(), key=lambda truck: -(truck.size or 0))[:_TRUCKS_TO_LEND]
 

@@ -6,12 +6,12 @@ from typing import Literal
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.asking import at_time
+from cpsched.dispatch.arguments import at_time
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.explain import fleet_changes
 from cpsched.dispatch.moves import Move, moves_between
 from cpsched.dispatch.openings import beyond
-from cpsched.dispatch.trials import FEWEST_MOVES, Finding, Trial
+from cpsched.dispatch.what_if import FEWEST_MOVES, Finding, Trial
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.model.money import exactly
@@ -135,7 +135,7 @@ class Remedies:
         if self.trial.out_of_time():
             return self.trial, Finding(None, False)
         trial = self.trial.variant(scenario=scenario)
-        if trial.day.compiler.roster and not trial.keeps(self.trial.others):
+        if trial.day.scenario.fleet_features and not trial.keeps(self.trial.others):
             return trial, Finding(None, False)
         free = _free_near_request(trial, window)
         return trial, Finding(free, True) if free else trial.fit(window, FEWEST_MOVES, share)
@@ -189,7 +189,7 @@ class Remedies:
         self, kind: Kind, amount: Decimal | int, trial: Trial, made: Draft, proved: bool
     ) -> Remedy:
         # It is checked again, against exactly this remedy.
-        plan = checked(trial.day.scenario, made.plan.model_copy(update={"totals": None}))
+        plan = checked(trial.day.state, made.plan.model_copy(update={"totals": None}))
         assert plan.totals is not None
         first = made.future[trial.name][0]
         with exactly():
@@ -203,7 +203,7 @@ class Remedies:
             moves=moves_between(trial.day.scenario, self.trial.others, made.schedule),
             proved=proved,
         )
-        remedy._evidence = trial.day.scenario, plan
+        remedy._evidence = trial.day.state.scenario, plan
         return remedy
 
 

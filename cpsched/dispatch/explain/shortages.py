@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from cpsched.dispatch.trials import Trial
+from cpsched.dispatch.what_if import Trial
 from cpsched.model import rules
 from cpsched.model.base import Frozen
 from cpsched.solvers.problem import first_loads
@@ -67,7 +67,10 @@ def lacking_on_a_real_fleet(fitting: PourFitting, source: Source) -> list[Resour
 
 def _on_a_real_fleet(trial: Trial, window: Window) -> Iterator[Shortage]:
     """The stretches in which the first load would need what it lacks."""
-    fitting, plants = trial.openings.fitting(window), trial.day.scenario.plants
+    fitting, plants = (
+        PourFitting(trial.openings.free, trial.openings.job(window)),
+        trial.day.scenario.plants,
+    )
     sources = (each for each in fitting.job.sources if each.earliest <= each.latest)
     for source in sorted(sources, key=lambda each: each.outbound):
         plant, first, last = plants[source.plant].id, source.earliest, source.latest
@@ -134,7 +137,11 @@ def _users(trial: Trial, plant: str, kind: Resource, span: Span) -> tuple[str, .
         if kind == "vehicle":
             since, until = rules.vehicle_held_from(scenario, load.start, load.depart), load.back
             truck = scenario.trucks_by_key.get(load.truck) if needs else None
-            places |= {load.home, load.to, plant if truck and truck.roams else load.plant}
+            places |= {
+                truck.home if truck else load.home,
+                load.to,
+                plant if truck and truck.roams else load.plant,
+            }
             places = set() if truck and not needs <= truck.tags else places
         if (
             plant in places

@@ -6,22 +6,23 @@ from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from threading import Event
 
-from cpsched.dispatch.asking import control_for, objectives_of, time_of
+from cpsched.checker.past import impossible_facts
+from cpsched.dispatch.arguments import control_for, objectives_of
 from cpsched.dispatch.drafting import NoVehicleError
 from cpsched.dispatch.ranking import Ranking
-from cpsched.dispatch.replan.planning import Replanning, Request
-from cpsched.dispatch.state import RunningDay
-from cpsched.model.checks import events as event_rules
+from cpsched.dispatch.reading import day_at
+from cpsched.dispatch.replan.search import Request, searched
+from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.errors import InfeasibleError, InputError, LimitError, Problem
-from cpsched.model.live.day import LiveDay
-from cpsched.model.live.events import GivenEvent
-from cpsched.model.live.reading import day_at
-from cpsched.model.live.ticket_rows import GivenTicket
+from cpsched.model.events.kinds import GivenEvent
+from cpsched.model.events.reading import GivenTicket
+from cpsched.model.live.state import State
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.conflicts import worded
 from cpsched.solvers.interface import ConflictError, Control, Progress
+from cpsched.solvers.plus_loads import with_plus_loads
 
 MOST_LOADS_TO_RESHUFFLE = 400
 """A real fleet's running plan with more loads than this is only repaired, unless asked."""
@@ -30,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 
 def replan(
-    scenario: Scenario,
+    scenario: Scenario | State,
     plan: Plan | None,
     now: int | str | None = None,
     *,
@@ -73,45 +74,45 @@ def replan(
     if not isinstance(freeze, int) or freeze < 0:
         message = f"{freeze} is not a number of minutes"
         raise InputError(Problem(message, "give whole minutes, 0 or more", field="freeze"))
-    minute = None if now is None else time_of(now, scenario, "now")
     rows = [] if tickets is None and ticketed else tickets
-    live = day_at(scenario, plan, minute, events=events, tickets=rows, down=down, late=late, up=up)
-    if live.now is None and live.events:
-        message = "is needed to say that a vehicle is down, late or up"
-        raise InputError(Problem(message, "give the time", field="now"))
+    state = day_at(scenario, plan, now, events=events, tickets=rows, down=down, late=late, up=up)
     if reshuffle is None:
-        reshuffle = (
-            not live.scenario.fleet_features or len(running.loads) <= MOST_LOADS_TO_RESHUFFLE
-        )
-    return replanned(live, running, Request(ranking, freeze, reshuffle), control)
+        is_large = len(running.loads) > MOST_LOADS_TO_RESHUFFLE
+        reshuffle = not (is_large and state.scenario.fleet_features)
+    return replanned(state, Request(ranking, freeze, reshuffle), control)
 
 
-def replanned(live: LiveDay, running: Plan, request: Request, control: Control) -> Plan:
+def replanned(state: State, request: Request, control: Control) -> Plan:
     """`replan`, for a day that has been read already."""
-    if problems := list(_problems(live, running)):
+    if problems := list(_problems(state)):
         raise InputError(problems)
-    day = RunningDay(live, running)
-    if not (running.loads or running.unserved):
+    if not (state.plan.loads or state.plan.unserved):
         request = Request(request.ranking.for_a_first_plan())
+    day = RestOfDay.of(state)
+
+    def planned(no_plus: frozenset[str], control: Control, _: Plan | None) -> Plan:
+        rest = replace(day, no_plus=no_plus.difference(day.started))
+        return _with_room_for_the_required(rest, request, control)
+
+    return with_plus_loads(state.scenario, day.no_plus.union(day.started), control, planned)
+
+
+def _with_room_for_the_required(day: RestOfDay, request: Request, control: Control) -> Plan:
     try:
-        return _attempt(day, request, control)
+        try:
+            return searched(day, request, control)
+        except NoVehicleError:
+            _log.info("the loads could not be shared among the trucks; trying again with more care")
+            return searched(replace(day, cautious=True), request, control)
     except (ConflictError, LimitError) as error:
         if request.freeze or not request.reshuffle:
             _log.info("the required orders do not fit around those held still; letting all move")
-            return replanned(live, running, Request(request.ranking), control)
+            return _with_room_for_the_required(day, Request(request.ranking), control)
         if isinstance(error, LimitError):
             raise
         conflict, now = worded(error, day.compiler), day.scenario.show_time(day.now or 0)
         message = f"around what started before {now}, {conflict}"
         raise InfeasibleError(message, conflict.orders) from None
-
-
-def _attempt(day: RunningDay, request: Request, control: Control) -> Plan:
-    try:
-        return Replanning(day, request, control).plan()
-    except NoVehicleError:
-        _log.info("the loads could not be shared among the trucks; trying again with more care")
-        return Replanning(replace(day, cautious=True), request, control).plan()
 
 
 def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]) -> Decimal:
@@ -128,20 +129,16 @@ def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]
     raise InputError(Problem(message, remedy, field="change penalty"))
 
 
-def _problems(live: LiveDay, plan: Plan) -> Iterator[Problem]:
+def _problems(state: State) -> Iterator[Problem]:
     """What cannot be so in a plan that is taken to have been followed."""
-    if live.state.has_tickets:
+    if state.has_tickets:
         return
-    for name, loads in live.started.items():
-        for plant in dict.fromkeys(load.plant for load in loads):
-            if plant not in live.scenario.vehicle_names or not live.state.orders[name].travel(
-                plant
-            ):
+    for name, pour in state.pours.items():
+        for plant in dict.fromkeys(load.plant for load in pour.made):
+            if plant not in state.scenario.vehicle_names or not pour.order.travel(plant):
                 message = f"order {name} has started from plant {plant}, which may not serve it"
                 remedy = "keep that plant in the scenario and in the order's outbound"
                 yield Problem(message, remedy, field="plan")
-    if not live.carries_state:
-        running = plan.model_copy(update={"now": live.now})
-        past = running.model_copy(update={"loads": tuple(filter(running.has_started, plan.loads))})
-        for violation in event_rules.violations(live.scenario, past):
-            yield Problem(violation.message, "correct the plan", field="plan")
+    running = state.plan.model_copy(update={"now": state.now})
+    for violation in impossible_facts(state.scenario, running):
+        yield Problem(violation.message, "correct the plan", field="plan")

@@ -6,7 +6,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from cpsched.dispatch import pace
-from cpsched.dispatch.replan.mending import refitted
+from cpsched.dispatch.replan.warm_start import refitted
 from cpsched.solvers.fast.decomposition import split
 from cpsched.solvers.fast.search import optimise
 from cpsched.solvers.interface import Control

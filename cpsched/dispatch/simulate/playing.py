@@ -6,20 +6,21 @@ from itertools import pairwise
 from threading import Event
 from typing import NamedTuple
 
+from cpsched.checker.checker import count_totals, worths
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.policies import MorningSequence, Replanning
 from cpsched.dispatch.simulate.results import PolicyName, Run
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.world import Policy, World
 from cpsched.model import rules, underway
-from cpsched.model.checks.checker import count_totals, worths
-from cpsched.model.live.day import day_of
-from cpsched.model.live.events import LiveEvent
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.live.carried import plan_of
 from cpsched.model.live.state import State
 from cpsched.model.order import Order
-from cpsched.model.plan import Load, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.worked_shifts import shifts_worked
+from cpsched.model.work import Load
 
 _LATE_AFTER = 10
 """An order counts as late in a run if it is this many minutes late, or past `on_time_within`."""
@@ -61,14 +62,14 @@ def play(task: Task, stop: Event | None = None) -> Played:
         policy = MorningSequence(task.morning)
     while not world.is_over and not stop.is_set():
         world.play(policy, world.now + _MINUTES_BETWEEN_STOPS)
-    scenario, plan = as_it_went(world)
-    pours, worth = plan.loads_by_order(), worths(scenario, plan)
+    state, plan = as_it_went(world)
+    scenario, pours, worth = state.scenario, plan.loads_by_order(), worths(state, plan)
     orders = [order for order in scenario.orders if order.wanted]
     served = [(order, pours[order.id]) for order in orders if order.id in pours]
     run = Run(
         policy=task.policy,
         run=task.draws.run,
-        value=count_totals(scenario, plan).value,
+        value=count_totals(state, plan).value,
         served=sum(not underway.still_due(order, loads) for order, loads in served),
         late_minutes=sum(max(0, loads[0].deliver - order.requested) for order, loads in served),
         gaps=sum(wait > order.max_gap for order, loads in served for wait in _waits(order, loads)),
@@ -84,11 +85,11 @@ def play(task: Task, stop: Event | None = None) -> Played:
     return Played(run, outcomes, world.yard.events if task.keeps_events else ())
 
 
-def as_it_went(world: World) -> tuple[Scenario, Plan]:
+def as_it_went(world: World) -> tuple[State, Plan]:
     """The day so far, read from its events alone, as a plan of facts."""
     state = State(world.opening, ticketed=True).after(world.yard.events)
-    day = day_of(state, world.as_driven(Plan(loads=())), world.now + 1)
-    return day.scenario, day.plan(())
+    state = state.at(world.now + 1, world.as_driven(Plan(loads=())))
+    return state, plan_of(state, ())
 
 
 def _waits(order: Order, loads: Sequence[Load]) -> list[int]:

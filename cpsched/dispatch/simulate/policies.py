@@ -7,7 +7,7 @@ from cpsched.dispatch.replan.api import replan
 from cpsched.dispatch.simulate.following import Follower
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.yard import Command, Yard
-from cpsched.model.live.events import TicketEvent
+from cpsched.model.events.tickets import TicketEvent
 from cpsched.model.plan import Plan
 from cpsched.model.trucks.shifts import NEVER
 

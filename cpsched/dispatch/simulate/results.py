@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from pydantic import Field
 
 from cpsched.model.base import Frozen
-from cpsched.model.live.events import AnyEvent
+from cpsched.model.events.kinds import AnyEvent
 from cpsched.model.parsing.spelling import Amount
 
 PolicyName = Literal["replan", "sequence", "rule"]

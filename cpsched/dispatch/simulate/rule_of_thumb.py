@@ -7,9 +7,9 @@ from decimal import Decimal
 from cpsched.dispatch.simulate.yard import Command, TruckStatus, Yard, lead_time
 from cpsched.model import rules
 from cpsched.model.order import Order
-from cpsched.model.plan import Load
 from cpsched.model.trucks.shifts import NEVER
 from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.work import Load
 
 
 class RuleOfThumb:

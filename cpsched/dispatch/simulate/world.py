@@ -9,13 +9,15 @@ from typing import Any, Protocol
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.yard import Command, Drive, TruckStatus, Yard, lead_time
 from cpsched.model import rules
-from cpsched.model.live.events import KINDS, LiveEvent
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.events.kinds import KINDS
 from cpsched.model.live.orders import fields_of
 from cpsched.model.order import Order
-from cpsched.model.plan import Load, Plan, Transfer
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.shifts import NEVER
 from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.work import Load, Transfer
 
 _Process = Iterator[int]
 """It runs until it yields a minute, and goes on at that minute."""

@@ -10,6 +10,7 @@ from dataclasses import replace
 from math import ceil
 from typing import Any
 
+from cpsched.checker.checker import count_totals
 from cpsched.files.tables.cells import Source, on_date, read_columns
 from cpsched.files.tables.columns import Fields, TableSource
 from cpsched.files.tables.finding import Table
@@ -18,7 +19,6 @@ from cpsched.files.tables.load_rows import Names, on_its_day
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.plan_loads import Entry, HandMadePlan
 from cpsched.files.writing import StrPath
-from cpsched.model.checks.checker import count_totals
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
@@ -75,7 +75,6 @@ def read_plan_table(
     _note_dropped(matched, made.entries, loads, scenario)
     transfers, breaks = complete_days(scenario, loads)
     plan = Plan(
-        format=scenario.plan_format,
         name=scenario.name,
         date=scenario.date,
         timezone=scenario.timezone,

@@ -9,7 +9,7 @@ from cpsched.files.tables.cells import on_date
 from cpsched.files.tables.load_rows import on_its_day
 from cpsched.files.tables.reader import has_unit
 from cpsched.files.tables.source import Source
-from cpsched.model.live.ticket import STEPS
+from cpsched.model.events.ticket import STEPS
 from cpsched.model.parsing.clock import Moment, clock_or_minutes
 from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import DAY

@@ -12,7 +12,7 @@ from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.ticket_times import TIMES, TicketTimes, refuse_bare_numbers
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.ticket import STEPS, Ticket
+from cpsched.model.events.ticket import STEPS, Ticket
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.scenario import Scenario

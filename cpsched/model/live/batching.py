@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from cpsched.model.plan import Load, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.work import Load
 
 
 class Batch(NamedTuple):

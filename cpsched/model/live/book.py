@@ -5,14 +5,12 @@ any earlier event. A field that has not changed leaves the events as they are, s
 has not caught up undoes nothing.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from cpsched.model.base import keys_of
-from cpsched.model.live.events import Cancel, OrderEvent
+from cpsched.model.events.orders import Cancel, OrderEvent
 from cpsched.model.live.orders import fields_of, fold_order
-from cpsched.model.live.sorting import is_finished, sort_out
 from cpsched.model.live.state import State
-from cpsched.model.live.ticketed import ticketed_trips
 from cpsched.model.order import Order
 from cpsched.model.parsing.defaults import TWO_SPELLINGS
 from cpsched.model.scenario import Scenario
@@ -33,10 +31,10 @@ def book_events(state: State, newer: Scenario, at: int) -> list[OrderEvent | Can
     for name, order in listed.items():
         events += change(state, _last_exported(state, name), order, at)
     gone = [name for name in state.orders if name not in listed]
-    is_done = _finished(state, at) if gone else bool
+    pours = state.at(at).pours if gone else {}
     for name in gone:
         last = _last_exported(state, name)
-        if last and last.status != "cancelled" and not is_done(name):
+        if last and last.status != "cancelled" and not pours[name].is_finished(at):
             events.append(cancellation(state, name, at))
     return events
 
@@ -71,10 +69,5 @@ def _new_id(state: State, name: str) -> str:
 
 
 def _last_exported(state: State, name: str) -> Order | None:
-    events = [x for x in state.records.about_order(name) if getattr(x, "source", None) == "book"]
-    return fold_order(state.base, state.first_orders.get(name), events).order
-
-
-def _finished(state: State, at: int) -> Callable[[str], bool]:
-    started = sort_out(state, ticketed_trips(state, None), at).started
-    return lambda name: is_finished(state.orders[name], started.get(name, ()), at)
+    events = [x for x in state.about(("order", name)) if getattr(x, "source", None) == "book"]
+    return fold_order(state.base, state.first_orders.get(name), events)[0]

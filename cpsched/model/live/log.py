@@ -1,22 +1,13 @@
 """An append-only log of events: which are in force, and which concern each order and ticket."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from copy import copy
 from typing import Any
 
 from cpsched.model.errors import InputError
-from cpsched.model.live.events import (
-    AboutFleet,
-    AboutOrder,
-    LiveEvent,
-    TicketEvent,
-    Undo,
-    order_of,
-)
+from cpsched.model.events.base import LiveEvent, Subject, Undo
+from cpsched.model.events.tickets import TicketEvent
 from cpsched.model.validation.faults import Fault, quoted
-
-_Subject = tuple[str, str]
-_FLEET = ("fleet", "")
 
 
 class ConflictingEvent(InputError):
@@ -31,7 +22,7 @@ class Log:
         self.void: frozenset[str] = frozenset()
         self.latest: int | None = None
         self.positions: dict[str, int] = {}
-        self._by_subject: dict[_Subject, tuple[LiveEvent, ...]] = {}
+        self._by_subject: dict[Subject, tuple[LiveEvent, ...]] = {}
 
     def extended(self, events: Iterable[LiveEvent]) -> "tuple[Log, list[LiveEvent]]":
         """The longer log, and the events that are new or that an undo has voided or restored."""
@@ -41,35 +32,32 @@ class Log:
         log.events = (*self.events, *new)
         log.positions = self.positions | {x.id: i for i, x in enumerate(new, len(self.events))}
         log._by_subject = dict(self._by_subject)
-        added: dict[_Subject, list[LiveEvent]] = {}
+        added: dict[Subject, list[LiveEvent]] = {}
         for event in new:
-            added.setdefault(_subject(event), []).append(event)
+            added.setdefault(event.subject, []).append(event)
         for subject, own in added.items():
             log._by_subject[subject] = (*self._by_subject.get(subject, ()), *own)
-        if ("undo", "") not in added:
-            times = [x.at for x in new] + ([] if self.latest is None else [self.latest])
-            log.latest = max(times)
+        if ("undo", "") not in added and not any(self._has_void(each) for each in added):
+            times = [x.at for x in new if x.tells_the_time]
+            log.latest = max(times if self.latest is None else (*times, self.latest), default=None)
             return log, new
         log.void = log._voided()
-        log.latest = max(event.at for event in log.events if event.id not in log.void)
+        log.void |= set(log._orphans())
+        log.latest = log._clock()
         flipped = sorted(log.positions[name] for name in log.void ^ self.void)
         return log, [*(log.events[i] for i in flipped if i < len(self.events)), *new]
 
-    def about_order(self, name: str) -> Sequence[AboutOrder]:
-        return self._in_force(("order", name))
-
-    def about_ticket(self, number: str) -> Sequence[TicketEvent]:
-        return self._in_force(("ticket", number))
-
-    def about_fleet(self) -> Sequence[AboutFleet]:
-        return self._in_force(_FLEET)
+    def count(self, subject: Subject) -> int:
+        """How many events it has had, the void ones too."""
+        return len(self._by_subject.get(subject, ()))
 
     def orders_touched(self) -> list[str]:
         """The ids of the orders that have an event in force."""
-        return [x for kind, x in self._by_subject if kind == "order" and self.about_order(x)]
+        return [x for kind, x in self._by_subject if kind == "order" and self.about((kind, x))]
 
-    def _in_force(self, subject: _Subject) -> list[Any]:
-        """By `at`. Events of the same minute stay in the order in which they came."""
+    def about(self, subject: Subject) -> list[Any]:
+        """Its events in force, by `at`. Events of the same minute stay in the order in which they
+        came."""
         own = (event for event in self._by_subject.get(subject, ()) if event.id not in self.void)
         return sorted(own, key=lambda event: event.at)
 
@@ -86,6 +74,29 @@ class Log:
         if problems:
             raise ConflictingEvent(problems)
         return list(new.values())
+
+    def _has_void(self, subject: Subject) -> bool:
+        own = self._by_subject.get(subject, ()) if self.void and subject[0] == "ticket" else ()
+        return any(event.id in self.void for event in own)
+
+    def _clock(self) -> int | None:
+        """An undo that bears the time of a void event was stamped by the clock that this had
+        set."""
+        mistaken = {self.events[self.positions[name]].at for name in self.void}
+        in_force = (x for x in self.events if x.id not in self.void and x.tells_the_time)
+        return max(
+            (x.at for x in in_force if not (isinstance(x, Undo) and x.at in mistaken)), default=None
+        )
+
+    def _orphans(self) -> Iterator[str]:
+        """When the event that opened a ticket is undone, its reports until then go with it."""
+        for undo in self.about(("undo", "")):
+            first = self.events[self.positions[undo.event]]
+            if isinstance(first, TicketEvent) and first.opens:
+                turn = undo.at, self.positions[undo.id]
+                own = [x for x in self.about(first.subject) if (x.at, self.positions[x.id]) < turn]
+                if not any(isinstance(x, TicketEvent) and x.opens for x in own):
+                    yield from (event.id for event in own)
 
     def _voided(self) -> frozenset[str]:
         """An undo counts unless one that counts undoes it, so the last of a chain is read first."""
@@ -111,11 +122,3 @@ class Log:
             fault = Fault("leads back to this undo itself", "name an earlier event", ("event",))
             raise InputError(undo.problem(fault) for undo in undos.values())
         return frozenset(void)
-
-
-def _subject(event: LiveEvent) -> _Subject:
-    if isinstance(event, TicketEvent):
-        return "ticket", event.ticket
-    if isinstance(event, AboutOrder):
-        return "order", order_of(event)
-    return _FLEET if isinstance(event, AboutFleet) else (event.kind, "")

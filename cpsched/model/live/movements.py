@@ -1,56 +1,58 @@
-"""What the fleet's events mean for a plan: trucks away, empty drives made, and fixed loads."""
+"""What the fleet's events mean beside the loads that have started: trucks away, empty drives made,
+and loads that the dispatcher has fixed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
-from cpsched.model import underway
-from cpsched.model.live import fleet
-from cpsched.model.live.events import Assign, Late
-from cpsched.model.live.state import State
-from cpsched.model.plan import Event, Load, Plan, Transfer
+from cpsched.model.events.fleet import Assign, Outage, ServiceReport, outages
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.shifts import NEVER, shift_at
 from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.work import Absence, Load, Transfer
 
-ByTruck = Mapping[TruckKey, Sequence[Load]]
+if TYPE_CHECKING:
+    from cpsched.model.live.state import State
 
-
-class Assigned(NamedTuple):
-    """What the dispatcher has fixed of an order's next load. None is left to the planner."""
-
-    truck: TruckKey | None
-    start: int | None
+_Work = TypeVar("_Work", Load, Transfer)
 
 
-def by_truck(state: State, facts: Iterable[Load]) -> ByTruck:
-    """The started loads in order of start, by their trucks as they are named now."""
-    found = defaultdict(list)
-    for load in sorted(facts, key=lambda load: load.start):
-        found[underway.truck_of(state.scenario, *load.truck)].append(load)
-    return dict(found)
+def breakdowns(state: "State", facts: Iterable[Load]) -> dict[TruckKey, list[Outage]]:
+    """When each truck is out of service. A later ticket shows that it is back."""
+    reports = {key: x.service for key, x in state.fleet.trucks.items() if x.service}
+    working = _by_truck(load for load in facts if load.ticket and load.truck in reports)
+    return {
+        key: outages([*(ServiceReport(load.start, False) for load in working[key]), *own])
+        for key, own in reports.items()
+    }
 
 
-def absences(state: State, facts: ByTruck, now: int | None) -> tuple[Event, ...]:
-    """The trucks that are or were down or late. A later ticket shows that a truck is back.
+def absences(
+    state: "State", facts: Sequence[Load], driven: Sequence[Transfer], now: int | None
+) -> tuple[Absence, ...]:
+    """A late truck is free that much after it was due back, or after the report if it was idle.
 
-    A day on the clock may have reports from after `now`. Those wait until their time has come.
+    A day on the clock may have reports from just after `now`. Those wait until their time has come.
     """
-    found = []
-    for key, outages in state.truck_outages().items():
-        home, name = truck = underway.truck_of(state.scenario, *key)
-        for since, until in outages:
-            later = (x.start for x in facts.get(truck, ()) if x.ticket and x.start > since)
-            end = min((*later, NEVER if until is None else until))
-            back = None if end == NEVER else end
-            found.append(Event(kind="down", plant=home, vehicle=name, since=since, until=back))
-    for event in state.of_kind(Late):
-        home, name = truck = underway.truck_of(state.scenario, *state.truck(event))
-        if event.minutes and not any(_is_news(load, event.at) for load in facts.get(truck, ())):
-            late = {"since": event.at, "minutes": event.minutes}
-            found.append(Event(kind="late", plant=home, vehicle=name, **late))
-    found = [event for event in found if now is None or event.since <= now]
-    return tuple(sorted(found, key=lambda event: (event.since, event.plant, event.vehicle)))
+    if not state.fleet.trucks:
+        return ()
+    loads, drives = _by_truck(facts), _by_truck(driven)
+    found = [
+        Absence(kind="down", plant=home, vehicle=name, since=since, until=until)
+        for (home, name), own in breakdowns(state, facts).items()
+        for since, until in own
+    ]
+    for (home, name), record in state.fleet.trucks.items():
+        own, until = loads[home, name], -NEVER
+        out = [*((x.start, x.back) for x in own), *((x.start, x.end) for x in drives[home, name])]
+        for event in record.delays:
+            if event.minutes and not any(_is_news(load, event.at) for load in own):
+                due = max(event.at, until, *(back for start, back in out if start < event.at))
+                until = due + event.minutes
+                late = {"since": event.at, "minutes": event.minutes, "until": until}
+                found.append(Absence(kind="late", plant=home, vehicle=name, **late))
+    found = [each for each in found if now is None or each.since <= now]
+    return tuple(sorted(found, key=lambda each: (each.since, each.truck)))
 
 
 def _is_news(load: Load, since: int) -> bool:
@@ -60,27 +62,31 @@ def _is_news(load: Load, since: int) -> bool:
     )
 
 
-def transfers(state: State, plan: Plan, facts: ByTruck, now: int) -> list[Transfer]:
+def transfers(state: "State", facts: Sequence[Load], now: int) -> list[Transfer]:
     """The plan's transfers that have been driven, and those that `move` events have ordered."""
-    scenario = state.scenario
+    loads, down = _by_truck(facts), breakdowns(state, facts)
     driven: dict[TruckKey, list[Transfer]] = defaultdict(list)
-    down = {underway.truck_of(scenario, *key): x for key, x in state.truck_outages().items()}
-    for each in sorted(plan.transfers, key=lambda each: each.start):
-        truck = underway.truck_of(scenario, *each.truck)
+    for each in sorted(state.plan.transfers, key=lambda each: each.start):
+        truck, own = each.truck, driven[each.truck]
         if (
             each.ordered
             or each.start >= now
             or any(x.covers(each.start) for x in down.get(truck, ()))
         ):
             continue
-        loads = facts.get(truck, ())
-        is_as_planned = not state.log and not state.ticketed
-        if is_as_planned or _could_drive(each, truck, loads, driven[truck]):
-            driven[truck].append(each)
-    for key in state.moves():
-        truck = underway.truck_of(scenario, *key)
-        driven[truck] += _ordered(state, key, facts.get(truck, ()), driven[truck])
+        moved = _ordered(state, truck, loads[truck], own, each.start)
+        if not state.has_reports or _could_drive(
+            each, _home(state, truck), loads[truck], own + moved
+        ):
+            own.append(each)
+    for truck in state.fleet.trucks:
+        driven[truck] += _ordered(state, truck, loads[truck], driven[truck], NEVER)
     return sorted((x for own in driven.values() for x in own), key=lambda x: (x.start, x.truck))
+
+
+def _home(state: "State", key: TruckKey) -> str:
+    truck = state.base.trucks_by_key.get(key)
+    return truck.home if truck else key[0]
 
 
 def _where(home: str, work: Iterable[Load | Transfer]) -> tuple[int, str]:
@@ -90,62 +96,63 @@ def _where(home: str, work: Iterable[Load | Transfer]) -> tuple[int, str]:
 
 
 def _could_drive(
-    transfer: Transfer, truck: TruckKey, loads: Sequence[Load], driven: Sequence[Transfer]
+    transfer: Transfer, home: str, loads: Sequence[Load], driven: Sequence[Transfer]
 ) -> bool:
     """Whether the truck was free at the transfer's plant by then, and no later ticket belies it."""
     earlier = [load for load in loads if load.start < transfer.end]
-    free, place = _where(transfer.home, [*earlier, *driven])
+    free, place = _where(home, [*earlier, *driven])
     following = loads[len(earlier) : len(earlier) + 1]
     stayed = any(load.ticket and load.plant == transfer.from_ for load in following)
     return free <= transfer.start and place == transfer.from_ and not stayed
 
 
 def _ordered(
-    state: State, key: TruckKey, loads: Sequence[Load], driven: Sequence[Transfer]
+    state: "State", key: TruckKey, loads: Sequence[Load], driven: Sequence[Transfer], until: int
 ) -> list[Transfer]:
     """With no `travel` between the two plants, the truck is taken to be there once it is free."""
-    base, routes = state.base, EmptyDrives(state.base)
+    base, record, truck = state.base, state.fleet.trucks.get(key), state.base.trucks_by_key.get(key)
+    if record is None or truck is None:
+        return []
     made: list[Transfer] = []
     work: list[Load | Transfer] = [*loads, *driven]
-    home = key[0]
-    for move in state.moves()[key] if key in base.trucks_by_key else ():
-        free, place = _where(home, [*(x for x in work if x.start <= move.at), *made])
+    for move in (each for each in record.moves if each.at <= until):
+        free, place = _where(truck.home, [*(x for x in work if x.start <= move.at), *made])
         start = max(free, move.at)
-        start = max(start, shift_at(base, base.trucks_by_key[key], start).since)
-        route, home = routes.between(place, move.plant), move.plant
-        name = fleet.working_at(base, key, home)[1]
-        for plant in route.plants if route else [home]:
+        start = max(start, shift_at(base, truck, start).since)
+        route = EmptyDrives(base).between(place, move.plant)
+        for plant in route.plants if route else [move.plant]:
             end = start + (base.transfer_minutes(place, plant) or 0)
-            made.append(
-                Transfer(
-                    home=home,
-                    vehicle=name,
-                    from_=place,
-                    to=plant,
-                    start=start,
-                    end=end,
-                    ordered=True,
-                )
-            )
+            way = {"from": place, "to": plant, "start": start, "end": end, "ordered": True}
+            made.append(Transfer.model_validate({"home": key[0], "vehicle": key[1], **way}))
             place, start = plant, end
     return made
 
 
-def assigns(state: State, facts: Iterable[Load], now: int) -> Iterator[tuple[str, Assigned]]:
-    """An order's last `assign` holds until a load of it starts. A start that is past lapses."""
-    latest = {event.order: event for event in state.of_kind(Assign)}
+def assigns(
+    state: "State", facts: Iterable[Load], now: int
+) -> Iterator[tuple[str, TruckKey | None, int | None]]:
+    """Each order with its truck and start. An `assign` holds until a load of its order starts, and
+    a start that is past lapses."""
+    latest = dict(state.fleet.assigns)
     for load in facts if latest else ():
         if (event := latest.get(load.order)) and _came_after(state, load, event):
             del latest[load.order]
     for name, event in latest.items():
-        truck = underway.truck_of(state.scenario, *state.truck(event)) if event.vehicle else None
+        truck = event.truck(state.names) if event.vehicle else None
         start = event.time if event.time is not None and event.time >= now else None
         if name in state.orders and state.orders[name].wanted and (truck or start is not None):
-            yield name, Assigned(truck, start)
+            yield name, truck, start
 
 
-def _came_after(state: State, load: Load, event: Assign) -> bool:
+def _came_after(state: "State", load: Load, event: Assign) -> bool:
     if load.ticket not in state.tickets or load.start != event.at:
         return load.start >= event.at
     places = state.records.positions
-    return places[state.records.about_ticket(load.ticket or "")[0].id] > places[event.id]
+    return places[state.about(("ticket", load.ticket or ""))[0].id] > places[event.id]
+
+
+def _by_truck(work: Iterable[_Work]) -> dict[TruckKey, list[_Work]]:
+    found = defaultdict(list)
+    for each in sorted(work, key=lambda each: each.start):
+        found[each.truck].append(each)
+    return found

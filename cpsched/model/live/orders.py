@@ -2,32 +2,28 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.events import AboutOrder, Cancel, Confirm, OrderEvent, Promise
-from cpsched.model.live.reports import plain_data
+from cpsched.model.events.base import unknown_order
+from cpsched.model.events.orders import (
+    AboutOrder,
+    OrderEvent,
+    OrderRecord,
+)
+from cpsched.model.events.report import plain_data
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import following
-from cpsched.model.parsing.defaults import own_fields, with_defaults
-from cpsched.model.parsing.spelling import parse_time
+from cpsched.model.parsing.defaults import with_defaults
 from cpsched.model.quantities import quantities
 from cpsched.model.scenario import Scenario, one_more_order
-from cpsched.model.validation.faults import Fault, collected, did_you_mean, quoted
+from cpsched.model.validation.faults import Fault, collected
 
-_SHAREPLACES = 6
+_SHARE_PLACES = 6
 _OF_ONE_POUR = ("id", "earliest", "latest", "release", "finish_by", "pin", "booked")
-PLACE = frozenset(("lat", "lon", "zone", "plants"))
 _OF_ITS_STATE = ("status", "plus", "required", "value", "loads")
-
-
-class Folded(NamedTuple):
-    """An order, or None if nothing has made it, and the time that its customer was given."""
-
-    order: Order | None
-    promise: int | None = None
 
 
 def fields_of(order: Order, keys: Iterable[str] | None = None) -> dict[str, Any]:
@@ -37,66 +33,27 @@ def fields_of(order: Order, keys: Iterable[str] | None = None) -> dict[str, Any]
     return fields
 
 
-def fold_order(scenario: Scenario, first: Order | None, events: Iterable[AboutOrder]) -> Folded:
-    """`first` is the order before any event. The events are in order of time."""
-    fields = fields_of(first) if first else {}
-    promise: int | None = None
+def fold_order(
+    scenario: Scenario, first: Order | None, events: Iterable[AboutOrder]
+) -> tuple[Order | None, OrderRecord]:
+    """The order after its events, in order of time, or None if nothing has made it."""
+    record = OrderRecord(fields_of(first) if first else {})
+    before, order = record.fields, first
     blamed: AboutOrder | None = None
     faults: list[Fault] = []
     with following(scenario.conventions):
         for event in events:
-            if isinstance(event, Promise):
-                promise = event.time
-                continue
-            if blamed is None or isinstance(event, OrderEvent):
-                blamed = event
             with collected(faults):
-                requested, fields = fields.get("requested"), _changed(fields, event)
-                if requested is not None and fields.get("requested") != requested:
-                    promise = None
+                event.apply(record)
+            if blamed is None or faults or isinstance(event, OrderEvent):
+                blamed = event
             if faults:
                 break
-    order = first
-    if blamed and "id" in fields and not faults:
-        order, faults = one_more_order(scenario, fields)
+    if record.fields is not before and "id" in record.fields and not faults:
+        order, faults = one_more_order(scenario, record.fields)
     if blamed and faults:
         raise InputError(blamed.problem(fault.under("order")) for fault in faults)
-    return Folded(order and _open_at(order, promise), promise)
-
-
-def _changed(fields: dict[str, Any], event: OrderEvent | Cancel | Confirm) -> dict[str, Any]:
-    if isinstance(event, Cancel):
-        return fields | {"status": "cancelled"}
-    if isinstance(event, Confirm):
-        news = own_fields({"status": "firm", "requested": event.time})
-    elif event.source == "book":
-        return fields | event.order
-    else:
-        news = own_fields(event.order)
-    if news.keys() & PLACE:
-        fields = {key: fields[key] for key in fields if key not in ("outbound", "return")}
-    changed = with_defaults(news, fields)
-    if "quantity" in news and fields.get("quantity") is not None:
-        changed["plus"] = news.get("plus", False)
-        if changed.get("unit_value") is not None and "value" not in news:
-            changed.pop("value", None)
-        if changed.get("load_size") is not None and "loads" not in news:
-            changed.pop("loads", None)
-    if "requested" in news and isinstance(before := fields.get("requested"), int):
-        changed["requested"] = after = _minute(news["requested"])
-        for key in ("earliest", "latest"):
-            if key not in news and isinstance(changed.get(key), int):
-                changed[key] += after - before
-    elif "requested" in news:
-        changed["requested"] = _minute(news["requested"])
-    return changed
-
-
-def _minute(requested: Any) -> int:
-    try:
-        return parse_time(requested)
-    except Fault as fault:
-        raise fault.under("requested") from None
+    return order and _open_at(order, record.promise), record
 
 
 def _open_at(order: Order, promise: int | None) -> Order:
@@ -108,16 +65,10 @@ def _open_at(order: Order, promise: int | None) -> Order:
     return order.model_copy(update=window | {"max_early": None, "max_late": None})
 
 
-def unknown_order(name: str, known: Iterable[str]) -> Fault:
-    remedy = did_you_mean(name, tuple(known), "check its id, or add it with an `order` event")
-    return Fault(f"there is no order {quoted(name)}", remedy, ("order",))
-
-
 def named(scenario: Scenario, name: str, field: str) -> Order:
     """The scenario's order of that id. `field` is the option that named it."""
     orders = {order.id: order for order in scenario.orders}
-    if name not in orders:
-        fault = unknown_order(name, orders)
+    for fault in unknown_order(name, orders):
         raise InputError(Problem(fault.message, fault.remedy, field=field))
     return orders[name]
 
@@ -142,7 +93,9 @@ def enlarged(order: Order, by: Decimal) -> dict[str, Any]:
     with exactly():
         fields: dict[str, Any] = {"id": order.id, "quantity": order.quantity + by}
         if order.value is not None and order.unit_value is None:
-            fields["value"] = round(order.value * fields["quantity"] / order.quantity, _SHAREPLACES)
+            fields["value"] = round(
+                order.value * fields["quantity"] / order.quantity, _SHARE_PLACES
+            )
     if order.loads is not None and order.load_size is None:
         fields["load_size"] = _largest_load(order)
     return fields
@@ -151,7 +104,7 @@ def enlarged(order: Order, by: Decimal) -> dict[str, Any]:
 def _price(order: Order, value: Decimal) -> dict[str, Decimal]:
     if order.quantity is None:
         return {"value": value}
-    return {"unit_value": round(value / order.quantity, _SHAREPLACES)}
+    return {"unit_value": round(value / order.quantity, _SHARE_PLACES)}
 
 
 def _largest_load(order: Order) -> Decimal:

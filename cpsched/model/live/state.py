@@ -1,75 +1,60 @@
-"""The state of a day: its scenario and its events, folded in order of time."""
+"""The state of a day: its scenario and its events folded in order of time, and its timelines."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from typing import Any, TypeVar
+from typing import Any
 
-from cpsched.model import memo
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.live import fleet, tickets
-from cpsched.model.live.events import (
-    AboutFleet,
-    AboutOrder,
-    Assign,
-    Down,
-    GivenEvent,
-    LiveEvent,
-    Move,
-    TicketEvent,
-    Undo,
-    Up,
-    order_of,
-    read_events,
-)
-from cpsched.model.live.fleet import Outage
-from cpsched.model.live.log import ConflictingEvent as ConflictingEvent
+from cpsched.model.events.base import LiveEvent, Subject, Undo
+from cpsched.model.events.fleet import FleetRecord, Outage, outages
+from cpsched.model.events.kinds import GivenEvent
+from cpsched.model.events.orders import OrderRecord
+from cpsched.model.events.reading import read_events
+from cpsched.model.events.ticket import Ticket, times_in_order
+from cpsched.model.events.tickets import TicketEvent, TicketRecord
+from cpsched.model.events.times import DRIFT
 from cpsched.model.live.log import Log
-from cpsched.model.live.orders import fold_order, unknown_order
-from cpsched.model.live.ticket import Ticket, times_in_order
+from cpsched.model.live.orders import fold_order
+from cpsched.model.live.timelines import OrderTimeline, Timelines, TruckTimeline
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.notes import note
+from cpsched.model.plan import Plan
+from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.names import TruckNames, with_truck_at
 from cpsched.model.trucks.vehicle import TruckKey
-from cpsched.model.validation.faults import Fault, collected
+from cpsched.model.validation import limits
+from cpsched.model.validation.faults import Fault
 
-_Kind = TypeVar("_Kind", bound=LiveEvent)
-
-
-@memo.once
-def remembered(scenario: Scenario) -> dict[str, Any]:
-    """What is known of this very object: the `base` that it was folded from, and its last fold."""
-    return {}
-
-
-def unfolded(scenario: Scenario) -> Scenario:
-    """The user's own scenario, given that or one that events have been folded into."""
-    base: Scenario = remembered(scenario).get("base", scenario)
-    return base
+_NO_PLAN = Plan(loads=())
 
 
 class State:
     """It never changes: `after` gives the next state, and refolds only what the events concern.
 
     `ticketed` says that tickets are the whole past even while there are none. `departed` are
-    orders that have left the scenario, and that the day still needs.
-    Trucks are keyed by their home in `base`, wherever they have been moved.
+    orders that have left the scenario, and that the day still needs. `plan` is the one that is
+    being followed, and `trucks` and `pours` are the timelines: see `at`.
     """
 
     def __init__(
         self, scenario: Scenario, ticketed: bool = False, departed: Sequence[Order] = ()
     ) -> None:
-        scenario = unfolded(scenario)
-        self.base, self.ticketed = scenario, ticketed
-        self.departed = tuple(departed)
+        self.base, self.ticketed, self.departed = scenario, ticketed, tuple(departed)
+        self.names = TruckNames(scenario)
         self.first_orders = {order.id: order for order in (*scenario.orders, *departed)}
         self.orders = self.first_orders
-        self.promises: dict[str, int] = {}
         self.tickets: dict[str, Ticket] = {}
-        self.trucks_of_tickets: dict[str, TruckKey] = {}
         self.records = Log()
-        self.is_supposed = False
+        self.order_records: dict[str, OrderRecord] = {}
+        self.ticket_records: dict[str, TicketRecord] = {}
+        self.fleet = FleetRecord(self.names)
+        self.now: int | None = None
+        """The latest `at` of the events in force, or the minute that it is read `at`."""
+        self.plan = _NO_PLAN
         self._scenario = None if departed else scenario
+        self._timelines: Timelines | None = None
 
     @property
     def log(self) -> tuple[LiveEvent, ...]:
@@ -82,159 +67,193 @@ class State:
         return self.records.void
 
     @property
-    def now(self) -> int | None:
-        """The latest `at` of the events in force."""
-        return self.records.latest
-
-    @property
     def has_tickets(self) -> bool:
         """Whether a load has started only if it has a ticket."""
         return self.ticketed or bool(self.tickets)
 
     @property
+    def has_reports(self) -> bool:
+        """Whether there is more to the day than its scenario and its plan."""
+        return bool(self.log or self.ticketed or self.departed)
+
+    @property
     def scenario(self) -> Scenario:
         """The scenario with its orders as they now stand, plants down closed, and trucks moved."""
         if self._scenario is None:
-            plants = fleet.plants_now(self.base, self.moves(), self.plant_outages())
+            scenario = self.base
+            for key, record in sorted(self.fleet.trucks.items()):
+                if record.moves:
+                    scenario = with_truck_at(scenario, key, record.moves[-1].plant)
+            plants = tuple(_closed(x, self.plant_outages(x.id)) for x in scenario.plants)
             parts = {"orders": tuple(self.orders.values()), "plants": plants}
-            changed = {key: x for key, x in parts.items() if x != getattr(self.base, key)}
-            self._scenario = self.base.model_copy(update=changed) if changed else self.base
-            if changed:
-                remembered(self._scenario)["base"] = self.base
+            changed = {key: x for key, x in parts.items() if x != getattr(scenario, key)}
+            self._scenario = scenario.model_copy(update=changed) if changed else scenario
         return self._scenario
 
-    def after(self, events: Iterable[GivenEvent], *, trusted: bool = False) -> "State":
+    @property
+    def timelines(self) -> Timelines:
+        if self._timelines is None:
+            self._timelines = Timelines(self)
+        return self._timelines
+
+    @property
+    def trucks(self) -> Mapping[TruckKey, TruckTimeline]:
+        return self.timelines.trucks
+
+    @property
+    def pours(self) -> Mapping[str, OrderTimeline]:
+        return self.timelines.pours
+
+    def after(
+        self, events: Iterable[GivenEvent], *, now: int | None = None, trusted: bool = False
+    ) -> "State":
         """The state with these events too. They are taken whole, or else raise InputError.
 
-        `trusted` events were accepted before, and stand even if the scenario has since changed.
+        `now` is what the clock says, if there is one. `trusted` events were accepted before, and
+        stand even if the scenario has since changed.
         """
-        records, touched = self.records.extended(read_events(self.base, events))
+        given = read_events(self.base, events, day=self, now=self.now if now is None else now)
+        records, touched = self.records.extended(given)
         if records is self.records:
             return self
         state = copy(self)
-        state.records = records
-        state._fold_orders({order_of(x): None for x in touched if isinstance(x, AboutOrder)})
-        state._fold_tickets({x.ticket: None for x in touched if isinstance(x, TicketEvent)})
-        if any(isinstance(x, AboutOrder | Move | Down | Up) for x in touched):
-            state._scenario = None
+        state.records, state.now, state._timelines = records, records.latest, None
+        subjects = dict.fromkeys(event.subject for event in touched)
+        state._fold_orders([name for kind, name in subjects if kind == "order"])
+        state._fold_tickets([name for kind, name in subjects if kind == "ticket"])
+        if ("fleet", "") in subjects:
+            state.fleet, state._scenario = FleetRecord(self.names), None
+            for event in records.about(("fleet", "")):
+                event.apply(state.fleet)
         if not trusted:
             with following(self.base.conventions):
-                if problems := list(dict.fromkeys(state._problems(touched, self))):
+                if problems := list(dict.fromkeys(state._problems(touched, self, now))):
                     raise InputError(problems)
+        return state
+
+    def at(self, now: int | None, plan: Plan | None = None) -> "State":
+        """The state read at that minute, beside the plan that is being followed.
+
+        With no `now`, nothing has started.
+        """
+        state = copy(self)
+        state._scenario = self.scenario
+        state.now, state.plan, state._timelines = now, self.rekeyed(plan or _NO_PLAN), None
         return state
 
     def with_tickets(self) -> "State":
         state = copy(self)
-        state.ticketed = True
+        state.ticketed, state._timelines = True, None
         return state
 
     def supposing(self, scenario: Scenario) -> "State":
-        """The same state, as if its events had folded to this scenario. It takes no more events."""
+        """The same past, as if the events had folded to this scenario. It takes no more events."""
         state = copy(self)
         state.orders = {order.id: order for order in scenario.orders}
-        state._scenario, state.is_supposed = scenario, True
+        state._scenario, state._timelines = scenario, self.timelines.supposing(state.orders)
         return state
 
-    def of_kind(self, kind: type[_Kind]) -> list[_Kind]:
-        """The events in force of one of the kinds about the fleet, in order of time."""
-        return [event for event in self.records.about_fleet() if isinstance(event, kind)]
+    def rekeyed(self, plan: Plan) -> Plan:
+        """The plan with each truck by its key, though the scenario has listed it elsewhere
+        since."""
+        parts = {name: getattr(plan, name) for name in ("loads", "history", "transfers", "breaks")}
+        strange = {x.truck for own in parts.values() for x in own} - self.base.trucks_by_key.keys()
+        keys = {old: new for old in strange if (new := self.names.stored(old)) != old}
+        for name, own in parts.items() if keys else ():
+            parts[name] = tuple(
+                x.model_copy(update=dict(zip(("home", "vehicle"), keys[x.truck], strict=True)))
+                if x.truck in keys
+                else x
+                for x in own
+            )
+        return plan.model_copy(update=parts) if keys else plan
 
-    def truck(self, report: AboutFleet | Ticket) -> TruckKey:
-        return fleet.truck_meant(self.base, report)
+    def has(self, event: LiveEvent) -> bool:
+        """Whether the log has this very event."""
+        place = self.records.positions.get(event.id)
+        return place is not None and self.log[place].__dict__ == event.__dict__
 
-    def moves(self) -> dict[TruckKey, list[Move]]:
-        found = defaultdict(list)
-        for event in self.of_kind(Move):
-            found[self.truck(event)].append(event)
-        return dict(found)
+    def event(self, name: str) -> LiveEvent:
+        return self.log[self.records.positions[name]]
 
-    def plant_outages(self) -> dict[str, list[Outage]]:
-        return self._outages(of_trucks=False)
+    def about(self, subject: Subject) -> Sequence[Any]:
+        return self.records.about(subject)
 
-    def truck_outages(self) -> dict[TruckKey, list[Outage]]:
-        return self._outages(of_trucks=True)
+    def record(self, order: str) -> OrderRecord:
+        return self.order_records.get(order) or OrderRecord({})
 
-    def _outages(self, of_trucks: bool) -> dict[Any, list[Outage]]:
-        found = defaultdict(list)
-        for event in self.records.about_fleet():
-            if isinstance(event, Down | Up) and bool(event.vehicle) == of_trucks:
-                found[self.truck(event) if of_trucks else event.plant].append(event)
-        return {key: fleet.outages(events) for key, events in found.items()}
+    def plant_outages(self, plant: str) -> list[Outage]:
+        return outages(self.fleet.plants.get(plant, ()))
 
-    def _fold_orders(self, names: Mapping[str, None]) -> None:
+    def truck_of(self, ticket: Ticket) -> TruckKey:
+        return self.names.key(ticket.vehicle or "", ticket.home, ticket.plant)
+
+    def _fold_orders(self, names: Sequence[str]) -> None:
         if not names:
             return
         orders: dict[str, Order | None] = dict(self.orders)
-        self.promises = {name: x for name, x in self.promises.items() if name not in names}
+        self.order_records, self._scenario = dict(self.order_records), None
         problems: list[Problem] = []
         for name in names:
-            events = self.records.about_order(name)
+            first, events = self.first_orders.get(name), self.about(("order", name))
             try:
-                orders[name], promise = fold_order(self.base, self.first_orders.get(name), events)
+                orders[name], self.order_records[name] = fold_order(self.base, first, events)
             except InputError as error:
                 problems += error.problems
-                continue
-            if promise is not None:
-                self.promises[name] = promise
         if problems:
             raise InputError(problems)
         added = sorted(orders.keys() - self.first_orders.keys(), key=self._when_added)
         self.orders = {name: x for name in (*self.first_orders, *added) if (x := orders[name])}
 
     def _when_added(self, name: str) -> tuple[int, str]:
-        return min((event.at for event in self.records.about_order(name)), default=0), name
+        return min((event.at for event in self.about(("order", name))), default=0), name
 
-    def _fold_tickets(self, numbers: Mapping[str, None]) -> None:
-        if not numbers:
-            return
-        self.tickets, self.trucks_of_tickets = dict(self.tickets), dict(self.trucks_of_tickets)
+    def _fold_tickets(self, numbers: Sequence[str]) -> None:
+        if numbers:
+            self.tickets, self.ticket_records = dict(self.tickets), dict(self.ticket_records)
         for number in numbers:
-            self.tickets.pop(number, None)
-            self.trucks_of_tickets.pop(number, None)
-            if reports := self.records.about_ticket(number):
-                self.tickets[number] = ticket = tickets.merged(reports)
-                if ticket.is_whole:
-                    self.trucks_of_tickets[number] = self.truck(ticket)
+            record = self.ticket_records[number] = TicketRecord()
+            for event in self.about(("ticket", number)):
+                event.apply(record)
+            if record.fields:
+                self.tickets[number] = record.ticket()
+            else:
+                self.tickets.pop(number, None)
 
-    def _problems(self, touched: Sequence[LiveEvent], before: "State") -> Iterator[Problem]:
-        blamed: dict[str, TicketEvent] = {}
-        for event in touched:
-            if isinstance(event, TicketEvent):
-                blamed[event.ticket] = event
-            elif event.id not in self.void:
-                yield from map(event.problem, self._unknown_names(event))
-        for number in blamed.keys() & self.tickets.keys():
-            ticket = self.tickets[number]
-            faults = (*self._unknown_names(ticket), *times_in_order(ticket))
-            yield from map(blamed[number].problem, faults)
-        yield from self._clashes(blamed)
+    def _problems(
+        self, touched: Sequence[LiveEvent], before: "State", now: int | None
+    ) -> Iterator[Problem]:
+        """An event that is taken and changes nothing is told of in a note."""
+        clock, show = (
+            max((x for x in (now, self.now) if x is not None), default=0),
+            self.base.show_time,
+        )
+        for event in (each for each in touched if each.id not in self.void):
+            kind, name = event.subject
+            yield from map(event.problem, event.faults(self))
+            if kind == "order" and (why := self.record(name).passed_over.get(event.id)):
+                note(why)
+            if kind == "ticket" and (fault := self.ticket_records[name].refused.get(event.id)):
+                yield event.problem(fault)
+            for step, time in (event.times() if isinstance(event, TicketEvent) else {}).items():
+                if time > clock + DRIFT:
+                    message = f"{show(time)} is still to come: it is {show(clock)}"
+                    yield event.problem(Fault(message, "report it when it happens", (step,)))
+        undone = {x.id for x in touched if x.id in self.void}
+        for number in {
+            name for kind, name in (self.event(x).subject for x in undone) if kind == "ticket"
+        }:
+            undo = next((event for event in touched if isinstance(event, Undo)), None)
+            if undo and number in self.tickets:
+                yield from map(undo.problem, times_in_order(self.tickets[number]))
         for name in before.orders.keys() - self.orders.keys():
             if own := [n for n, x in self.tickets.items() if x.order == name]:
                 undo = next(event for event in touched if isinstance(event, Undo))
                 message = f"order {name} would be gone, but ticket {own[0]} is for it"
                 yield undo.problem(Fault(message, "cancel the order, or undo the ticket too"))
 
-    def _unknown_names(self, report: LiveEvent | Ticket) -> list[Fault]:
-        faults: list[Fault] = []
-        if isinstance(report, AboutOrder | Assign | Ticket):
-            name = order_of(report) if isinstance(report, AboutOrder) else report.order
-            if name is not None and name not in self.orders:
-                faults.append(unknown_order(name, self.orders))
-        if isinstance(report, AboutFleet | Ticket):
-            faults += fleet.unknown_plants(self.base, report)
-            if report.vehicle:
-                with collected(faults):
-                    fleet.truck_named(self.base, report)
-        return faults
 
-    def _clashes(self, blamed: Mapping[str, TicketEvent]) -> Iterator[Problem]:
-        trucks = self.trucks_of_tickets
-        by_truck: dict[TruckKey, list[Ticket]] = {trucks[n]: [] for n in blamed if n in trucks}
-        for number, truck in trucks.items() if by_truck else ():
-            if truck in by_truck:
-                by_truck[truck].append(self.tickets[number])
-        for own in by_truck.values():
-            for pair in tickets.clashes(self.base, own):
-                other, ticket = pair if pair[1].ticket in blamed else reversed(pair)
-                if event := blamed.get(ticket.ticket or ""):
-                    yield event.problem(tickets.clash_fault(self.base, ticket, other))
+def _closed(plant: Plant, down: Sequence[Outage]) -> Plant:
+    spans = ((since, limits.MINUTES if until is None else until) for since, until in down)
+    closed = (*plant.closed, *(span for span in spans if span[0] < span[1]))
+    return plant.model_copy(update={"closed": closed}) if down else plant

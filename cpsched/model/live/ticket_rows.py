@@ -3,37 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from cpsched.model.errors import InputError, Problem
-from cpsched.model.live.events import TicketEvent
-from cpsched.model.live.reports import located
+from cpsched.model.errors import InputError
+from cpsched.model.events.ticket import Ticket
+from cpsched.model.events.tickets import TicketEvent
 from cpsched.model.live.state import State
-from cpsched.model.live.ticket import Ticket
-from cpsched.model.live.tickets import first_time
-from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.notes import note
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import MISSING, Fault, collected
-
-GivenTicket = Ticket | Mapping[str, Any]
+from cpsched.model.validation.faults import MISSING, Fault
 
 _CORRECTED_WITHIN = 30
 """A row with no number whose first time has moved by no more minutes is still the same ticket."""
-
-
-def read_tickets(scenario: Scenario, given: Iterable[GivenTicket]) -> list[Ticket]:
-    """Tickets from mappings, whose times are spelt as in the scenario."""
-    tickets: list[Ticket] = []
-    problems: list[Problem] = []
-    with following(scenario.conventions):
-        for index, entry in enumerate(given):
-            faults: list[Fault] = []
-            with collected(faults):
-                is_read = isinstance(entry, Ticket)
-                tickets.append(Ticket.model_validate(entry if is_read else dict(entry)))
-            problems += (located(x, (None, None), f"ticket {index + 1}") for x in faults)
-    if problems:
-        raise InputError(problems)
-    return tickets
 
 
 def latest_time(rows: Iterable[Ticket]) -> int | None:
@@ -70,7 +49,7 @@ def reports_of(state: State, rows: Sequence[Ticket], now: int) -> list[TicketEve
 
 def _said_before(state: State, number: str) -> dict[str, Any]:
     """A cell that has not changed since the last table does not override a later event."""
-    reports = state.records.about_ticket(number)
+    reports = [x for x in state.about(("ticket", number)) if isinstance(x, TicketEvent)]
     said = [x.given() for x in (*reports, *(x for x in reports if x.source))]
     statuses = [x.status for x in reports if x.source and x.status]
     return {key: x for each in said for key, x in each.items()} | {"status": ["ok", *statuses][-1]}
@@ -99,7 +78,7 @@ def _by_now(scenario: Scenario, row: Ticket, now: int) -> dict[str, Any]:
 def _numbers(scenario: Scenario, known: Mapping[str, Ticket], rows: Sequence[Ticket]) -> list[str]:
     """Each row's number. A row with none is named by its order, truck and first time."""
     names = [
-        row.ticket or f"{row.order}/{row.vehicle}/{scenario.show_time(first_time(row))}"
+        row.ticket or f"{row.order}/{row.vehicle}/{scenario.show_time(row.first_time)}"
         for row in rows
     ]
     unclaimed = {name: known[name] for name in known.keys() - set(names) if known[name].is_whole}
@@ -120,4 +99,4 @@ def _numbers(scenario: Scenario, known: Mapping[str, Ticket], rows: Sequence[Tic
 def _minutes_apart(ticket: Ticket, row: Ticket) -> int:
     ours, theirs = ticket.times(), row.times()
     shared = (abs(ours[step] - theirs[step]) for step in ours.keys() & theirs.keys())
-    return min(shared, default=abs(first_time(ticket) - first_time(row)))
+    return min(shared, default=abs(ticket.first_time - row.first_time))

@@ -1,13 +1,14 @@
 """A started load's times: those that are known, and the others projected from them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from cpsched.model import rules
+from cpsched.model.events.ticket import STEPS
 from cpsched.model.order import Order
-from cpsched.model.plan import Load
 from cpsched.model.trucks.shifts import NEVER
+from cpsched.model.work import Load
 
 _LATER = {
     "depart": ("deliver", "pour", "leave", "back"),
@@ -33,21 +34,44 @@ class Trip:
     is_tracked: bool = False
     eta: int | None = None
     ends_by: int | None = None
+    is_written_off: bool = False
+    """Whether the running plan has it in its history."""
     held_until: int = -NEVER
     """The site does not want it unloaded before this."""
     _arrival: dict[str, int] = field(default_factory=dict)
 
     @property
-    def has_ticket(self) -> bool:
-        return self.load.ticket is not None
+    def reported(self) -> Collection[str]:
+        """The steps that somebody has reported. A plan that was followed reports none."""
+        return self.known.keys() if self.load.ticket is not None else ()
 
     @property
     def has_reached_site(self) -> bool:
-        return self.has_ticket and not self.known.keys() <= {"start", "depart"}
+        return any(step in self.reported for step in STEPS[2:])
 
     @property
     def has_poured(self) -> bool:
-        return self.has_ticket and not self.known.keys() <= {"start", "depart", "deliver"}
+        return any(step in self.reported for step in STEPS[3:])
+
+    def had_begun(self, minute: int, now: int) -> bool:
+        """Whether it is reported to have unloaded, or else was unloading by that minute."""
+        if "pour" in self.reported or ("deliver" in self.reported and "leave" in self.reported):
+            return True
+        is_awaited = self.is_tracked and not self.has_poured and self.ends_by is None
+        return not (is_awaited or self.is_written_off) and self.begins(now) <= minute
+
+    def could_end_by(self, minute: int) -> bool:
+        """Whether its truck could be back by then, at twice its usual speed and unloading at
+        once."""
+        if self.load.status or self.has_reached_site:
+            return True
+        return minute - self.load.depart >= self.minutes["deliver"]
+
+    def begins(self, now: int) -> int:
+        """When it unloads if it need not queue."""
+        if self.load.ticket is None:
+            return max(self.load.begins, self.arrival(now)["deliver"])
+        return self.known.get("pour", self.arrival(now)["deliver"])
 
     def arrival(self, now: int) -> dict[str, int]:
         """Its `start`, `depart` and `deliver`."""
@@ -73,7 +97,7 @@ class Trip:
         pour = self.known.get("pour", pour)
         times["leave"] = leave = self._step("leave", pour, pour + self.minutes["leave"], now)
         times["back"] = self._step("back", leave, leave + self.minutes["back"], now)
-        reported = [*self.known] if self.has_ticket else []
+        reported = [*self.reported]
         times["pour"] = pour if pour > deliver or "pour" in reported else None
         if self.eta == deliver and not self.has_reached_site:
             reported.append("eta")

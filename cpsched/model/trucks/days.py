@@ -5,8 +5,6 @@ from decimal import Decimal
 from itertools import product
 from typing import NamedTuple
 
-from cpsched.model import underway
-from cpsched.model.plan import Break, Event, Load, Transfer
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.crossings import Crossing, Gap, crossings, straight
 from cpsched.model.trucks.duties import Duty, duties_by_truck, free_from
@@ -14,6 +12,7 @@ from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.shifts import NEVER, OwedBreak, break_start, breaks_owed
 from cpsched.model.trucks.worked_shifts import shift_cost
 from cpsched.model.trucks.worked_shifts import shifts_worked as shifts_worked
+from cpsched.model.work import Absence, Break, Load, Transfer, is_fact
 
 
 def complete_days(
@@ -22,7 +21,7 @@ def complete_days(
     *,
     now: int | None = None,
     transfers: Iterable[Transfer] = (),
-    events: Iterable[Event] = (),
+    absences: Iterable[Absence] = (),
 ) -> tuple[tuple[Transfer, ...], tuple[Break, ...]]:
     """The cheapest transfers that join up these loads on their trucks, and the breaks.
 
@@ -33,18 +32,19 @@ def complete_days(
     On a re-planned day `loads` includes the history. Those of `transfers` that started before
     `now` are facts, and are returned with the new ones; the others are dropped.
     """
-    facts = [each for each in transfers if underway.is_fact(each, now)]
+    facts = [each for each in transfers if is_fact(each, now)]
     if not any(scenario.transfer_times.values()) and "break" not in scenario.fleet_features:
         return tuple(facts), ()
     work: list[Load | Transfer] = [*loads, *facts]
     routes = EmptyDrives(scenario)
-    free, down = free_from(scenario, work, now, events)
+    free, down = free_from(absences, now)
     found: list[Transfer] = []
     breaks: list[Break] = []
     for key, duties in duties_by_truck(scenario, work, now, routes).items():
         if key not in scenario.trucks_by_key:
             continue
-        place, ready = key[0], max(free.get(key, -NEVER), -NEVER if now is None else now)
+        home = scenario.trucks_by_key[key].home
+        place, ready = home, max(free.get(key, -NEVER), -NEVER if now is None else now)
         for duty in duties:
             stays = key in down and duty is duties[-1] and duty.is_settled
             planner = _DayPlanner(scenario, routes, duty, place, NEVER if stays else ready)
@@ -52,7 +52,7 @@ def complete_days(
             new = list(planner.transfers(day))
             found += new
             breaks += planner.breaks(day)
-            place = key[0] if day.crossings[-1] else duty.activities[-1].destination
+            place = home if day.crossings[-1] else duty.activities[-1].destination
             ready = max(ready, day.end)
     return (
         tuple(sorted((*facts, *found), key=lambda each: (each.start, each.truck))),

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from cpsched.model import rules, underway
-from cpsched.model.plan import Event, Load, Transfer
+from cpsched.model import rules
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.shifts import NEVER, Shift, shift_at
 from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.work import Absence, Load, Transfer, is_fact
 
 
 class Activity(NamedTuple):
@@ -63,7 +63,7 @@ def duties_by_truck(
     """Each truck's duties, in order of time. One that the scenario lacks is a plain truck."""
     by_truck = defaultdict(list)
     for each in work:
-        by_truck[underway.truck_for(scenario, each, now)].append(each)
+        by_truck[each.truck].append(each)
     duties = {}
     for key, own in by_truck.items():
         truck = scenario.trucks_by_key.get(key) or Truck(*key)
@@ -73,34 +73,34 @@ def duties_by_truck(
 
 
 def free_from(
-    scenario: Scenario, work: Iterable[Load | Transfer], now: int | None, events: Iterable[Event]
+    absences: Iterable[Absence], now: int | None
 ) -> tuple[dict[TruckKey, int], set[TruckKey]]:
-    """When each truck with an event may next drive, NEVER included; and those that are down now."""
+    """When each truck that is away may next drive, NEVER included; and those that are down now."""
     free: dict[TruckKey, int] = {}
     down = set()
-    for event, until in underway.absences(tuple(events), work, scenario):
-        key, back = (event.plant, event.vehicle), NEVER if until is None else until
-        free[key] = max(back, free.get(key, back))
-        if event.kind == "down" and (now is None or back > now):
-            down.add(key)
+    for away in absences:
+        back = NEVER if away.until is None else away.until
+        free[away.truck] = max(back, free.get(away.truck, back))
+        if away.kind == "down" and (now is None or back > now):
+            down.add(away.truck)
     return free, down
 
 
 def _activity(
     scenario: Scenario, truck: Truck, work: Load | Transfer, now: int | None, routes: EmptyDrives
 ) -> Activity:
-    is_fact = underway.is_fact(work, now)
+    has_begun = is_fact(work, now)
     if isinstance(work, Transfer):
-        return Activity(work.start, work.end, work.from_, work.to, is_fact, work)
+        return Activity(work.start, work.end, work.from_, work.to, has_begun, work)
     origin, destination = work.plant, work.to
     if not truck.roams:
         # A new load away from home is refused as such, and not again for where it leaves the
         # truck. A started one is driven home from if the scenario says how long that takes.
         origin = truck.home
-        if not is_fact or routes.between(destination, truck.home) is None:
+        if not has_begun or routes.between(destination, truck.home) is None:
             destination = truck.home
     begin = rules.vehicle_held_from(scenario, work.start, work.depart)
-    return Activity(begin, work.back, origin, destination, is_fact, work)
+    return Activity(begin, work.back, origin, destination, has_begun, work)
 
 
 def _in_order(place: str, activities: list[Activity]) -> Iterator[Activity]:

@@ -1,6 +1,7 @@
 """A scenario's trucks, and which of the fields that format 2 added it uses."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 from pydantic import BaseModel
@@ -42,13 +43,13 @@ def truck_kinds(plants: Iterable[Plant], defaults: Vehicle) -> tuple[Truck, ...]
         items = ("" if isinstance(item, str) else item for item in plant.vehicle_items)
         for item in dict.fromkeys(items):
             if isinstance(item, str) or item.how_many:
-                kinds[Truck(plant.id, "", **terms_of(item, defaults))] = None
+                kinds[replace(Truck(plant.id, "", **terms_of(item, defaults)), lent_by=None)] = None
     return tuple(kinds)
 
 
 def truck_fields_used(kinds: Iterable[Truck]) -> set[str]:
     """The fields in which some truck differs from one that gives none, as files spell them."""
-    names = [name for name in Vehicle.model_fields if name not in ("id", "count")]
+    names = [name for name in Vehicle.model_fields if name not in ("id", "count", "lent_by")]
     return {
         name.removesuffix("_")
         for truck in kinds

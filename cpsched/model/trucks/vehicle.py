@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from cpsched.model.base import Frozen, keys_of
+from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.spelling import (
-    DAY,
     Cost,
     Daily,
     Duration,
@@ -28,7 +28,7 @@ from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault
 
 TruckKey = tuple[str, str]
-"""What names a truck: its home, and its name there."""
+"""What names a truck all day: the plant that it belongs to, and its name there."""
 
 _LONGEST_BREAK_WINDOW = DAY // 2
 
@@ -108,6 +108,7 @@ class Vehicle(Frozen):
     cost: Cost | None = None
     time_cost: _CostAMinute | None = None
     transfer_cost: _CostAMinute | None = None
+    lent_by: Name | None = None
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -127,7 +128,11 @@ class Vehicle(Frozen):
 
 @dataclass(frozen=True, slots=True)
 class Truck:
-    """One real truck, with `vehicle_defaults` applied. None means that there is no such limit."""
+    """One real truck, with `vehicle_defaults` applied. None means that there is no such limit.
+
+    It works from `home`, where it is listed as `name`. One that is `lent_by` another plant keeps
+    the key that it has there.
+    """
 
     home: str
     name: str
@@ -142,10 +147,13 @@ class Truck:
     cost: Decimal = Decimal(0)
     time_cost: Decimal = Decimal(0)
     transfer_cost: Decimal = Decimal(0)
+    lent_by: str | None = None
 
     @property
     def key(self) -> TruckKey:
-        return self.home, self.name
+        if self.lent_by is None:
+            return self.home, self.name
+        return self.lent_by, self.name.removeprefix(f"{self.lent_by}/")
 
 
 def terms_of(item: str | Vehicle, defaults: Vehicle) -> dict[str, Any]:

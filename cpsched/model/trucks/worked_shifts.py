@@ -4,13 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from cpsched.model import underway
 from cpsched.model.money import exactly
-from cpsched.model.plan import Break, Load, Plan, Transfer
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.duties import duties_by_truck
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.work import Break, Load, Transfer
 
 
 def shift_cost(truck: Truck, paid_minutes: int, transfer_minutes: int) -> Decimal:
@@ -54,7 +54,7 @@ def shifts_worked(scenario: Scenario, plan: Plan) -> list[WorkedShift]:
     """Every shift in which a truck works, history included, in order of start: the call-in list."""
     listed = defaultdict(list)
     for each in sorted(plan.breaks, key=lambda each: each.start):
-        listed[underway.truck_of(scenario, *each.truck)].append(each)
+        listed[each.truck].append(each)
     work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
     worked = []
     for key, duties in duties_by_truck(scenario, work, plan.now, EmptyDrives(scenario)).items():

@@ -3,17 +3,23 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from cpsched.files.events import events_text, with_road_times
 from cpsched.files.scenario_writing import scenario_json
-from cpsched.model.live.events import GivenEvent, LiveEvent, read_events
+from cpsched.model.errors import InputError, Problem
+from cpsched.model.events.base import LiveEvent, Undo
+from cpsched.model.events.kinds import KINDS, GivenEvent
+from cpsched.model.events.orders import AboutOrder
+from cpsched.model.events.reading import read_events
+from cpsched.model.events.times import DRIFT
 from cpsched.model.live.state import State
 from cpsched.model.order import Order
 from cpsched.model.parsing.notes import noting
-from cpsched.service.days import clock
+from cpsched.model.validation.faults import Fault
+from cpsched.service import clock
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Settings
 from cpsched.service.shapes import Status
@@ -22,7 +28,6 @@ from cpsched.service.store.store import Store
 from cpsched.service.tasks.snapshot import Snapshot, first_state, parsed
 
 _SECONDS_FOR_A_FIRST_PLAN = 15
-_MINUTES_OF_DRIFT = 5
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +52,7 @@ class Day:
         self.id, self.name, self.created = saved.id, saved.day, saved.created
         self.saved, self.log = saved.saved, saved.log
         self.state = first_state(self.saved, settings.osrm).after(parsed(self.log), trusted=True)
+        self._end_of_work = clock.end_of_work(self.state)
         self.plan = self.basis = saved.plan
         self._accepted_at = 0
         self.plan_number = saved.plan_number
@@ -74,14 +80,20 @@ class Day:
     @property
     def clock(self) -> float | None:
         base = self.state.base
-        return clock.seconds_into(base.date, base.timezone, self.state.orders.values())
+        return clock.seconds_into(base.date, base.timezone, self._end_of_work)
 
     @property
     def now(self) -> int | None:
         return self._minute(self.clock)
 
     def _minute(self, seconds: float | None) -> int | None:
-        return self.state.now if seconds is None else int(seconds // 60)
+        if seconds is not None:
+            return int(seconds // 60)
+        return (
+            min(self.state.now, 0)
+            if self.state.now and clock.is_to_come(self.state)
+            else self.state.now
+        )
 
     def status(self) -> Status:
         seconds, saved = self.clock, self.saved
@@ -127,7 +139,8 @@ class Day:
             self._check_open()
             notes: list[str] = []
             with noting(notes.append):
-                state, events = await asyncio.to_thread(_folded, self.state, given, self.now or 0)
+                folding = self.state, given, self.now, self.clock is not None
+                state, events, end_of_work = await asyncio.to_thread(_folded, *folding)
             if lines := [events[event.id] for event in state.log[self.revision :]]:
                 if require:
                     require()
@@ -137,19 +150,10 @@ class Day:
                 if basis:
                     self._accepted_at = self.revision + len(lines)
                     self.basis = basis
-                notes += self._ahead_of_the_clock(state.log[self.revision :])
-                self.state = state
+                self.state, self._end_of_work = state, end_of_work
                 self.log += lines
                 self._notify()
             return Appended(self.revision, list(events), len(lines), notes)
-
-    def _ahead_of_the_clock(self, events: Sequence[LiveEvent]) -> list[str]:
-        """Such an event is kept, but its sender's clock or time zone is probably wrong."""
-        latest, seconds = max(event.at for event in events), self.clock
-        if seconds is None or latest <= seconds / 60 + _MINUTES_OF_DRIFT:
-            return []
-        show = self.state.base.show_time
-        return [f"{show(latest)} is still to come: the day's clock says {show(int(seconds // 60))}"]
 
     async def publish(self, plan: PackedPlan) -> None:
         """A plan for an older revision than the present plan's is dropped.
@@ -208,22 +212,52 @@ class Day:
         self._changed = asyncio.Event()
 
 
-def _folded(state: State, given: Sequence[GivenEvent], now: int) -> tuple[State, dict[str, str]]:
-    """The next state, and each event's line of JSON by its id.
+def _folded(
+    state: State, given: Sequence[GivenEvent], now: int | None, is_on_the_clock: bool
+) -> tuple[State, dict[str, str], int]:
+    """The next state, each event's line of JSON by its id, and the day's end of work.
 
     It is the lines that are folded, so that the state after a restart is this very one.
     """
-    events = read_events(state.base, [_timed(state, event, now) for event in given])
+    timed = [_timed(state, event, now or 0) for event in given]
+    events = read_events(state.base, timed, day=state, now=now)
+    if is_on_the_clock and (problems := list(_ahead_of_the_clock(state, events, now or 0))):
+        raise InputError(problems)
     if state.base.travel and state.base.travel.osrm:
         events = with_road_times(state.scenario, events)
     lines = events_text(events).splitlines()
-    stored: list[LiveEvent] = read_events(state.base, parsed(lines))
-    return state.after(stored), {x.id: line for x, line in zip(stored, lines, strict=True)}
+    stored = read_events(state.base, parsed(lines), day=state)
+    state = state.after(stored, now=now)
+    return (
+        state,
+        {x.id: line for x, line in zip(stored, lines, strict=True)},
+        clock.end_of_work(state),
+    )
+
+
+def _ahead_of_the_clock(state: State, events: Sequence[LiveEvent], now: int) -> Iterator[Problem]:
+    show = state.base.show_time
+    for event in events:
+        if event.at > now + DRIFT and not state.has(event):
+            message = f"{show(event.at)} is still to come: it is {show(now)}"
+            remedy = "check the sender's clock and time zone, or send `now`"
+            yield event.problem(Fault(message, remedy, ("at",)))
 
 
 def _timed(state: State, event: GivenEvent, now: int) -> GivenEvent:
-    """`"at": "now"` is the day's time or, so that a repeat stays one, that of the first sending."""
-    if not isinstance(event, Mapping) or event.get("at") != "now":
+    """`"at": "now"` is the day's time or, so that a repeat stays one, that of the first sending.
+
+    What is said of the orders of a day that is still to come is said before that day's minute 0.
+    """
+    if not isinstance(event, Mapping) or event.get("at") is None:
         return event
     place = state.records.positions.get(str(event.get("id")).strip())
-    return {**event, "at": now if place is None else state.log[place].at}
+    first = None if place is None else state.log[place].at
+    model = KINDS.get(str(event.get("kind")))
+    if (
+        model
+        and issubclass(model, AboutOrder | Undo)
+        and (first == 0 or (first is None and clock.is_to_come(state)))
+    ):
+        return {**event, "at": 0}
+    return {**event, "at": now if first is None else first} if event["at"] == "now" else event

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 
-from cpsched.service.days import clock
+from cpsched.model.parsing.dates import DAY
+from cpsched.service import clock
 from cpsched.service.days.day import Day
 from cpsched.service.days.planner import Planner
 from cpsched.service.metrics import Metrics
@@ -48,6 +49,11 @@ class Days:
             return day
         raise _no_such_day(name)
 
+    async def dated(self, date: str) -> Day | None:
+        """The day of that date, unless there are several."""
+        names = [listed.day for listed in await self._store.days() if listed.date == date]
+        return await self.find(names[0]) if len(names) == 1 else None
+
     async def statuses(self) -> list[Status]:
         listed = await self._store.days()
         return [self.open[x.day].status() if x.day in self.open else _status(x) for x in listed]
@@ -70,7 +76,8 @@ class Days:
             with _logged("the days cannot be listed"):
                 for listed in await self._store.days():
                     is_behind = minute == 0 and listed.planned != listed.revision
-                    if listed.day not in self.open and (is_behind or _seconds(listed) is not None):
+                    may_run = _seconds(listed, 2 * DAY if minute == 0 else 0) is not None
+                    if listed.day not in self.open and (is_behind or may_run):
                         with _logged(f"day {listed.day} cannot be opened"):
                             await self.find(listed.day)
             await self.close_unused()
@@ -114,9 +121,9 @@ def _no_such_day(name: str) -> Refusal:
     return Refusal(404, f"there is no day {name}", "GET /v1/days lists them")
 
 
-def _seconds(listed: Listed) -> float | None:
+def _seconds(listed: Listed, until: int = 0) -> float | None:
     date = dt.date.fromisoformat(listed.date) if listed.date else None
-    return clock.seconds_into(date, listed.timezone)
+    return clock.seconds_into(date, listed.timezone, until)
 
 
 def _status(listed: Listed) -> Status:

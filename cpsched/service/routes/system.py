@@ -4,7 +4,7 @@ from fastapi import Request, Response
 from prometheus_client import generate_latest
 
 from cpsched import __version__
-from cpsched.service.days.clock import today
+from cpsched.service.clock import today
 from cpsched.service.routes.common import TheService, json_response, new_router
 from cpsched.service.tasks.schemas import component_schemas
 from cpsched.service.web.describing import TEXT, described, ref
@@ -30,7 +30,7 @@ async def about(request: Request, service: TheService) -> Response:
             "role": request.scope["role"],
             "needs_token": settings.token is not None,
             "has_scenario": settings.scenario is not None,
-            "today": today(),
+            "today": today(settings.timezone),
             "limits": settings.limits,
         }
     )

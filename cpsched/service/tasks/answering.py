@@ -1,12 +1,14 @@
 """The dispatcher's questions: quotes, whether an offer still fits, and explanations."""
 
+import datetime as dt
 import pickle
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cpsched.files.plans import json_text
 from cpsched.model.errors import InfeasibleError
-from cpsched.model.live.events import LiveEvent
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.live.orders import fields_of, like
 from cpsched.model.parsing.notes import noting
 from cpsched.service.shapes import Question
 from cpsched.service.store.records import PackedPlan
@@ -22,6 +24,16 @@ class Quoted(NamedTuple):
 
     text: str
     offers: list[bytes]
+    later: "Referral | None"
+
+
+class Referral(NamedTuple):
+    """A question for the day of that date, which begins so many `minutes` after the day asked."""
+
+    date: str
+    minutes: int
+    was_asked_for: bool
+    question: Question
 
 
 class Accepted(NamedTuple):
@@ -31,27 +43,23 @@ class Accepted(NamedTuple):
     plan: PackedPlan
 
 
-def _as_of(view: DayView) -> dict[str, Any]:
-    """With `tickets`, even none, a plan that is behind its events is repaired first."""
-    return {"now": view.now, "tickets": [] if view.planned != view.revision else None}
-
-
 def quoted(view: DayView, name: str, question: Question, due: float) -> Quoted:
     """`due` is on the `time.time` clock, so that any wait for this worker counts."""
     from cpsched.dispatch.offers import Offer
     from cpsched.dispatch.quote import quote
 
+    assert view.plan
     notes: list[str] = []
     with noting(notes.append), without_lines(None):
         answer = quote(
-            view.state.base,
-            view.running(),
+            view.state,
+            view.plan,
             question.order,
+            now=view.now,
             like=question.like,
             at=question.at,
             count=question.count,
             time_limit=max(_LEAST_SECONDS, due - time.time()),
-            **_as_of(view),
         )
     offers = [Offer.model_construct(**dict(x)) for x in (*answer.offers, *answer.alternatives)]
     named = [{"id": f"{name}-{number}", **dict(x)} for number, x in enumerate(offers, 1)]
@@ -60,14 +68,35 @@ def quoted(view: DayView, name: str, question: Question, due: float) -> Quoted:
     inside = len(answer.offers)
     fields = {"id": name, "revision": view.revision, **dict(answer), "notes": notes}
     text = json_text(fields | {"offers": named[:inside], "alternatives": named[inside:]})
-    return Quoted(text, [pickle.dumps(offer) for offer in offers])
+    is_met = any(offer.minutes_late >= 0 for offer in answer.alternatives) or answer.offers
+    later = None if is_met else _on_a_later_day(view, question)
+    return Quoted(text, [pickle.dumps(offer) for offer in offers], later)
+
+
+def _on_a_later_day(view: DayView, question: Question) -> Referral | None:
+    """The question for the day that it asks about, or else for the same time tomorrow."""
+    from cpsched.dispatch.new_orders import new_order_for
+    from cpsched.dispatch.rest_of_day import RestOfDay
+
+    base = view.state.base
+    if base.date is None:
+        return None
+    order = new_order_for(RestOfDay(view.state.at(view.now)), question.order, question.like)
+    day, clock = base.clock_at(order.requested)
+    own = {
+        key: x for key, x in fields_of(order).items() if key in ("id", "status", "plus", "value")
+    }
+    fields = like(order, own | {"requested": f"{clock // 60}:{clock % 60:02}"})
+    asked = Question(order=fields, count=question.count)
+    days = max(1, day)
+    return Referral(str(base.date + dt.timedelta(days)), base.minute_at(days, 0), day > 0, asked)
 
 
 def accepted(view: DayView, pickled: bytes) -> Accepted | None:
     """None if the offer no longer fits."""
     offer = pickle.loads(pickled)
     try:
-        _, plan = offer.accept(view.state.base, view.running(), **_as_of(view))
+        _, plan = offer.accept(view.state, view.plan, now=view.now)
     except InfeasibleError:
         return None
     return Accepted([*offer.events(view.now)], packed(plan, view.revision))
@@ -77,7 +106,7 @@ def explained(view: DayView, order: str) -> bytes:
     from cpsched.dispatch.explain.api import explain
     from cpsched.views.answers import explanation_lines
 
-    base, plan = view.state.base, view.running()
-    answer = explain(base, plan, order, time_limit=_EXPLAIN_SECONDS, **_as_of(view))
+    assert view.plan
+    answer = explain(view.state, view.plan, order, now=view.now, time_limit=_EXPLAIN_SECONDS)
     lines = explanation_lines(view.state.scenario, answer)
     return json_text({**dict(answer), "text": lines}).encode()

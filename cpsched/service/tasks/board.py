@@ -28,7 +28,7 @@ def chart_json(view: DayView, morning: bytes | None) -> bytes:
     from cpsched.views.page.charts import chart_data
 
     planned = unpacked(morning).loads if morning else ()
-    day = view.plan and Day(view.planned_scenario, view.plan)
+    day = view.plan and Day(view.state.base, view.plan, folded=view.planned_state)
     return json_text(day and chart_data(day, planned)).encode()
 
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from cpsched.files.plans import json_text
 from cpsched.files.posted import read_posted
 from cpsched.model.errors import InputError
+from cpsched.model.events.base import LiveEvent
 from cpsched.model.live.book import book_events
-from cpsched.model.live.events import LiveEvent, order_of
 from cpsched.model.live.orders import fields_of
 from cpsched.model.order import Order
 from cpsched.service.settings import Settings
@@ -61,7 +61,7 @@ def newer_book(view: DayView, upload: Upload, saved: SavedScenario, settings: Se
     check_size(newer, settings.limits)
     events: list[LiveEvent] = [*book_events(view.state, newer, view.now or 0)]
     before, after = view.state.orders, view.state.after(events).orders
-    names = dict.fromkeys(order_of(event) for event in events)  # type: ignore[arg-type]
+    names = dict.fromkeys(event.subject[1] for event in events)
     changes = [_change(before.get(name), after[name]) for name in names]
     changes = [change for change in changes if change["fields"]]
     report = {"orders": len(newer.orders), "events": events, "changes": changes, "notes": notes}

@@ -13,5 +13,5 @@ def plan_file(view: DayView, suffix: str) -> bytes:
     assert view.plan
     with TemporaryDirectory(prefix="cpsched-") as folder:
         path = Path(folder, f"plan.{suffix}")
-        save_plan(view.planned_scenario, view.plan, path)
+        save_plan(view.state.base, view.plan, path)
         return path.read_bytes()

@@ -3,10 +3,12 @@
 import datetime as dt
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cpsched.checker.checker import check
 from cpsched.files.documents import Document, parse_document, read_document
 from cpsched.files.plans import json_text, plan_in
 from cpsched.files.posted import load_posted, read_posted
@@ -15,11 +17,13 @@ from cpsched.files.scenarios import EMPTY, as_scenario, assemble
 from cpsched.files.table_names import as_mapping
 from cpsched.files.tables.order_columns import OrderSource
 from cpsched.model.base import keys_of
-from cpsched.model.checks.checker import check
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import parse_objectives
+from cpsched.model.parsing.dates import parse_timezone
 from cpsched.model.scenario import Scenario
+from cpsched.model.validation.faults import Fault
 from cpsched.service import shapes
+from cpsched.service.clock import today
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Limits, Settings
 from cpsched.service.store.records import SavedScenario
@@ -53,7 +57,7 @@ def from_own_scenario(
         document.data["orders"] = []
     if settings.osrm and isinstance(travel := document.data.get("travel"), dict):
         travel["osrm"] = settings.osrm
-    scenario = assemble(document, orders, date, on_note)
+    scenario = assemble(document, orders, date or _undated(document, orders), on_note)
     return scenario, as_saved(scenario, book, settings.limits)
 
 
@@ -62,12 +66,27 @@ def blank_day(settings: Settings, date: str | None) -> NewDay:
     return NewDay(from_own_scenario(settings, None, date, notes.append)[1], notes)
 
 
-def own_routing_server(settings: Settings) -> str | None:
-    """The OSRM address of the settings or of their scenario. Raises if that cannot be read."""
+def _undated(document: Document, orders: str | None) -> str | None:
+    """Today, for a scenario that has a time zone, and gets no date from itself or its orders."""
+    if "timezone" not in document.data or "date" in document.data:
+        return None
+    try:
+        assemble(deepcopy(document), orders, None, None)
+    except InputError as error:
+        if any(problem.field == "timezone" for problem in error.problems):
+            with suppress(Fault):
+                return str(today(parse_timezone(document.data["timezone"])))
+    return None
+
+
+def with_own_scenario(settings: Settings) -> Settings:
+    """The settings with their scenario's time zone and OSRM address. Raises if it cannot be
+    read."""
     if settings.scenario is None:
-        return settings.osrm
+        return settings
     scenario, _ = from_own_scenario(settings, None, str(dt.date.today()), None)
-    return scenario.travel.osrm if scenario.travel and scenario.travel.osrm else settings.osrm
+    osrm = scenario.travel.osrm if scenario.travel and scenario.travel.osrm else settings.osrm
+    return replace(settings, osrm=osrm, timezone=scenario.timezone or settings.timezone)
 
 
 def as_saved(scenario: Scenario, book: dict[str, Any], limits: Limits) -> SavedScenario:

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from cpsched.files.schemas import loosened, schema
 from cpsched.model.errors import Problem
-from cpsched.model.live.events import AnyEvent
+from cpsched.model.events.kinds import AnyEvent
 from cpsched.service import shapes
 from cpsched.service.board.reading.shapes import Board, LogPage
 from cpsched.service.settings import Limits
@@ -21,9 +21,9 @@ _NUMBER, _FLAG = {"type": "number"}, {"type": "boolean"}
 
 def component_schemas() -> dict[str, Schema]:
     """Those of the models, which need the solvers imported, and those of the service's answers."""
-    from cpsched.dispatch.explain.api import Explanation
+    from cpsched.checker.checker import Verdict
+    from cpsched.dispatch.explain.explanations import Explanation
     from cpsched.dispatch.quote import Quote
-    from cpsched.model.checks.checker import Verdict
 
     found: dict[str, Schema] = {}
     for shape in (shapes.SolveRequest, shapes.CheckRequest, shapes.Question, shapes.Choice):
@@ -41,6 +41,7 @@ def component_schemas() -> dict[str, Schema]:
     _link_to_files(found)
     _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE, notes=_list(_TEXT))
     _extend(found["DayQuote.Offer"], id=_TEXT, order=_ref("Scenario.order"))
+    found["DayQuote.Offer"]["properties"]["day"] = _TEXT
     _extend(found["DayExplanation"], text=_list(_TEXT))
     _extend(found["Checked"], ok=_FLAG)
     return _in_use(found | _answers())
@@ -102,7 +103,7 @@ def _answers() -> dict[str, Schema]:
             ]
         },
         "Appended": _object(revision=_WHOLE, ids=_list(_TEXT), notes=_list(_TEXT)),
-        "Promised": _object(revision=_WHOLE, order=_TEXT, time=_WHOLE),
+        "Promised": _object(revision=_WHOLE, order=_TEXT, time=_WHOLE, day=_TEXT),
         "BookReport": _object(
             revision=_WHOLE,
             created=_FLAG,

@@ -17,11 +17,8 @@ from cpsched.files.documents import Document, parse_document
 from cpsched.files.plans import json_text
 from cpsched.files.posted import read_posted
 from cpsched.files.scenarios import EMPTY
-from cpsched.model.live import carried
-from cpsched.model.live.day import LiveDay
 from cpsched.model.live.state import State
 from cpsched.model.plan import Plan
-from cpsched.model.scenario import Scenario
 from cpsched.service.store.records import PackedPlan, SavedScenario
 
 _DAYS_REMEMBERED = 4
@@ -106,42 +103,14 @@ class DayView:
         self.now, self.revision = snapshot.now, len(snapshot.log)
         self.planned = snapshot.plan.revision if snapshot.plan else None
         self.plan_number = snapshot.plan_number
-        self._planned_state = folds.at(snapshot.log[: self.planned])
+        self.planned_state = folds.at(snapshot.log[: self.planned])
         self.state = folds.at(snapshot.log)
-
-    @property
-    def planned_scenario(self) -> Scenario:
-        """The scenario that `plan` answers, with its events folded in."""
-        return self._planned_state.scenario
 
     @cached_property
     def plan(self) -> Plan | None:
         if self._snapshot.plan is None:
             return None
-        state = self._planned_state
-        plan = unpacked(self._snapshot.plan.body).model_copy(update={"log": state.log})
-        carried.remember(state, plan.log, plan.book)
-        return plan
-
-    @property
-    def is_behind(self) -> bool:
-        return self.plan is None or (self.planned, self.plan.now) != (self.revision, self.now)
-
-    @cached_property
-    def live(self) -> LiveDay:
-        """What has happened by now, and what the plan still intends."""
-        return LiveDay(self.state, self.plan or Plan(loads=()), self.now)
-
-    def running(self) -> Plan:
-        """The plan's loads with the latest state, as `replan` and `quote` take them."""
-        plan = self.plan or Plan(loads=())
-        if not self.is_behind:
-            return plan
-        # The day's time goes back when a late event is undone, or when it leaves the clock.
-        now = None if plan.now is None or self.now is None else min(plan.now, self.now)
-        plan = plan.model_copy(update={"now": now, **carried.keys_for(self.state, ())})
-        carried.remember(self.state, plan.log, plan.book)
-        return plan
+        return unpacked(self._snapshot.plan.body).model_copy(update={"log": self.planned_state.log})
 
 
 def with_view(function: Callable[..., Any], snapshot: Snapshot, *arguments: object) -> Any:

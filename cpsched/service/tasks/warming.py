@@ -15,7 +15,7 @@ orders: [{id: a}, {id: b}]
 
 
 def warm_for_reading() -> None:
-    for name in ("files.posted", "files.events", "model.checks.checker", "model.live.day"):
+    for name in ("files.posted", "files.events", "checker.checker"):
         import_module(f"cpsched.{name}")
     _settle()
 

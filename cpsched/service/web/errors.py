@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 
 from cpsched.files.plans import json_text
 from cpsched.model.errors import CpschedError, InputError, Problem, SolverError
-from cpsched.model.live.state import ConflictingEvent
+from cpsched.model.live.log import ConflictingEvent
 from cpsched.service.refusals import Refusal
 from cpsched.solvers.parallel.worker import WorkerDied
 

@@ -13,13 +13,13 @@ from cpsched.solvers.problem.fleet import Roster
 from cpsched.solvers.problem.horizon import horizon
 from cpsched.solvers.problem.hours import Hours
 from cpsched.solvers.problem.jobs import Job, Placement, Pour, Pump, Schedule, Source, Started
+from cpsched.solvers.problem.past import Past, Underway
 from cpsched.solvers.problem.plant_limits import best_first, most_plants
 from cpsched.solvers.problem.pours import for_any_trucks, portions_of, spacing_range
 from cpsched.solvers.problem.resources import Resources
 from cpsched.solvers.problem.routes import Shift
 from cpsched.solvers.problem.sources import Site, first_window, plain_source, tightened, too_old
 from cpsched.solvers.problem.spans import NEVER, Span, Window
-from cpsched.solvers.problem.state import DayState, Underway
 
 MOST_SOURCES = 150_000
 """Past this many pairs of an order and a plant, each order keeps only some of its plants."""
@@ -34,13 +34,13 @@ class Compiler:
     def __init__(
         self,
         scenario: Scenario,
-        state: DayState | None = None,
+        state: Past | None = None,
         planned: Planned | None = None,
         start: Sequence[Decision] = (),
     ) -> None:
         """The plants that `planned` and `start` use are kept even where others are left out."""
         self._start = by_order(start)
-        self.scenario, self.state, self.planned = scenario, state or DayState(), planned or {}
+        self.scenario, self.state, self.planned = scenario, state or Past(), planned or {}
         self.keys = {order.id: key for key, order in enumerate(scenario.orders)}
         is_routed = bool(scenario.fleet_features) or self.state.routed
         self.roster = Roster(scenario, self.state) if is_routed else None
@@ -116,7 +116,7 @@ class Compiler:
         figures = soonest, order.least_step, order.max_gap, not started.may_stop and short < loads
         planned = self._planned(order)[: None if self.roster else loads - short]
         job = Job(key, loads - short, *figures, (), planned, started)
-        window = max(soonest, order.window[0]), soonest + order.max_gap + breach
+        window = max(soonest, past.not_before), soonest + order.max_gap + breach
         return self._sourced(job, order, window, past)
 
     def plants_for_the_rest(self, order: Order) -> list[Site]:
@@ -189,7 +189,7 @@ class Compiler:
             pour = self._pour(order, window, past)
             spacing = spacing_range(pour.portions)[0]
             loads = pour.portions.fewest_loads(pour.portions.first)
-            job = job._replace(loads=loads, spacing=spacing, pour=pour)
+            job = job._replace(loads=loads, spacing=spacing, pour=pour, trucks=self._trucks(order))
         sites = self.plants_for_the_rest(order) if past else self.plants_of(order)
         if self._most_plants is not None and len(sites) >= self._most_plants:
             had = self.planned.get(order.id) or self._start.get(order.id, ())
@@ -243,6 +243,15 @@ class Compiler:
             was and (self.sites[was.plant].number if was.plant in self.sites else -1, was.arrival)
             for was in self.planned.get(order.id, ())
         )
+
+    def _trucks(self, order: Order) -> tuple[int | None, ...]:
+        keys = (was and (was.home, was.vehicle or "") for was in self.planned.get(order.id, ()))
+        return tuple(self._in_service.get(key) if key else None for key in keys)
+
+    @cached_property
+    def _in_service(self) -> Mapping[tuple[str, str], int]:
+        keys = (truck.key for truck in self.scenario.trucks)
+        return {key: number for number, key in enumerate(keys) if key not in self.state.gone}
 
     def _shift_of(self, decision: Decision, since: int) -> int | None:
         shifts = self._shifts[0]

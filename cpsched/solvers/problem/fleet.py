@@ -6,12 +6,13 @@ from functools import cache, cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple, overload
 
-from cpsched.model.parsing.spelling import DAY, Daily
+from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.spelling import Daily
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.vehicle import Truck
+from cpsched.solvers.problem.past import Past
 from cpsched.solvers.problem.routes import Pause, Roads, Shift, Trip
 from cpsched.solvers.problem.spans import NEVER, Span, merged
-from cpsched.solvers.problem.state import DayState
 
 MOST_SHIFTS = 100_000
 
@@ -43,7 +44,7 @@ def costs_of(truck: Truck) -> Costs:
 class Roster:
     """A scenario's trucks, where each has a route. A `Shift` refers to these lists by position."""
 
-    def __init__(self, scenario: Scenario, state: DayState) -> None:
+    def __init__(self, scenario: Scenario, state: Past) -> None:
         self.scenario, self.state, self.trucks = scenario, state, scenario.trucks
         self.types = list(dict.fromkeys(map(type_of, scenario.truck_kinds)))
         self.costs = list(dict.fromkeys(map(costs_of, scenario.truck_kinds)))

@@ -4,10 +4,11 @@ This is plain Python on step functions, so it needs no compiling, and its cost d
 the width of a window or the length of the horizon.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.feasibility import obeys
+from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
 from cpsched.solvers.problem.objectives import Score
@@ -55,13 +56,13 @@ class Builder:
         self.routes.take(was)
         return False
 
-    def insert(self, job: Job, score: Score, hurry: Callable[[], bool] = bool) -> None:
+    def insert(self, job: Job, score: Score, hurry: Hurry = never) -> None:
         """Add the job at the best place found, if it must be served or gains something."""
         least = -NEVER if job.required or job.started else 0
         if job.pour:
             best = self.routes.best(job, score, least, hurry)
         elif job.elastic:
-            best = self._resumed(job)
+            best = resumed(self.problem, self.occupancy, job)
         else:
             best = self._best(job, score, least)
         if best:
@@ -109,27 +110,31 @@ class Builder:
                 return Placement.at(source, arrivals)
         return None
 
-    def _resumed(self, job: Job) -> Placement | None:
-        """The rest of a started pour, from the plant that makes most of it and ends it soonest."""
-        found = filter(None, (self._resumed_from(job, source) for source in job.sources))
-        return min(found, key=lambda x: (-len(x.arrivals), x.arrivals[-1]), default=None)
 
-    def _resumed_from(self, job: Job, source: Source) -> Placement | None:
-        """At its pace if that fits, or else each load as soon as it can come, for as many loads as
-        the job's rules allow."""
-        in_pace = source._replace(slack=job.spacing + job.max_gap - source.step)
-        next_load = job.requested, job.requested + job.max_gap
-        if in_pace.slack >= 0 and (found := self.occupancy.earliest(in_pace, job.loads, next_load)):
-            return Placement.at(source, found)
-        fit, too_many, best = 0, job.loads + 1, None
-        while too_many - fit > 1:
-            loads = job.loads if too_many > job.loads else (fit + too_many) // 2
-            found = self.occupancy.earliest(source, loads, (source.earliest, source.latest))
-            if found and obeys(self.problem, job, Placement.at(source, found)):
-                fit, best = loads, Placement.at(source, found)
-            else:
-                too_many = loads
-        return best
+def resumed(problem: CompiledProblem, occupancy: Occupancy, job: Job) -> Placement | None:
+    """The rest of a started pour, from the plant that makes most of it and ends it soonest."""
+    found = filter(None, (_resumed_from(problem, occupancy, job, source) for source in job.sources))
+    return min(found, key=lambda x: (-len(x.arrivals), x.arrivals[-1]), default=None)
+
+
+def _resumed_from(
+    problem: CompiledProblem, occupancy: Occupancy, job: Job, source: Source
+) -> Placement | None:
+    """At its pace if that fits, or else each load as soon as it can come, for as many loads as
+    the job's rules allow."""
+    in_pace = source._replace(slack=job.spacing + job.max_gap - source.step)
+    next_load = job.requested, job.requested + job.max_gap
+    if in_pace.slack >= 0 and (found := occupancy.earliest(in_pace, job.loads, next_load)):
+        return Placement.at(source, found)
+    fit, too_many, best = 0, job.loads + 1, None
+    while too_many - fit > 1:
+        loads = job.loads if too_many > job.loads else (fit + too_many) // 2
+        found = occupancy.earliest(source, loads, (source.earliest, source.latest))
+        if found and obeys(problem, job, Placement.at(source, found)):
+            fit, best = loads, Placement.at(source, found)
+        else:
+            too_many = loads
+    return best
 
 
 def by_priority(jobs: Iterable[Job]) -> list[Job]:
@@ -143,9 +148,7 @@ def what_fits(problem: CompiledProblem, start: Schedule) -> Schedule:
     return builder.schedule
 
 
-def first_plan(
-    problem: CompiledProblem, score: Score, start: Schedule, hurry: Callable[[], bool]
-) -> Schedule:
+def first_plan(problem: CompiledProblem, score: Score, start: Schedule, hurry: Hurry) -> Schedule:
     """What fits of `start`, then required jobs, then the most points for each truck-minute.
 
     Once `hurry` says so, no more jobs are added.

@@ -1,13 +1,13 @@
 """How late the rest of a started pour could ever need to be."""
 
-from cpsched.model.parsing.spelling import DAY
+from cpsched.model.parsing.dates import DAY
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks import shifts
 from cpsched.model.validation import limits
-from cpsched.solvers.problem.state import DayState
+from cpsched.solvers.problem.past import Past
 
 
-def horizon(scenario: Scenario, state: DayState) -> int:
+def horizon(scenario: Scenario, state: Past) -> int:
     """Late enough for every load of the started pours to go alone, one after another, after
     everything that could hold it up. A pour is not held over for the drivers' next day."""
     now, length = state.now or 0, 0

@@ -34,6 +34,7 @@ class Mode(NamedTuple):
     driving: int
     spacing: int
     shift: int | None = None
+    truck: int | None = None
 
     def trip(self, arrival: int) -> Trip:
         return Trip(arrival - self.held, arrival + self.back, self.plant, self.to)
@@ -116,7 +117,7 @@ class Pour(NamedTuple):
         plain, home = source.mode, self.returns[to]
         back = portion.unloading + home + self.wash
         figures = plain.held, portion.unloading, back, plain.driving + home, portion.spacing
-        return Mode(plain.plant, to, plain.uses, *figures, number)
+        return Mode(plain.plant, to, plain.uses, *figures, number, shift.truck)
 
 
 class Started(NamedTuple):
@@ -152,6 +153,8 @@ class Job(NamedTuple):
     planned: tuple[tuple[int, int] | None, ...] = ()
     started: Started | None = None
     pour: Pour | None = None
+    trucks: tuple[int | None, ...] = ()
+    """Where trucks have routes, the one that the running plan gives each load."""
 
     @property
     def elastic(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from operator import eq
 from typing import NamedTuple
 
 from cpsched.model.money import exactly
@@ -35,6 +36,8 @@ class Terms(NamedTuple):
     """The cost of each minute that a step is over `max_gap`."""
     unfinished: Mapping[int, int] | None = None
     """The cost of stopping short, for each `Job.left` that has one."""
+    stays: int = 0
+    """Gained for each load that is on the truck that `Job.trucks` gives it."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,8 @@ class Score:
         if terms.kept:
             loads = zip(placed.loads(), job.planned, strict=False)
             points += terms.kept * sum((mode.plant, at) == was for (at, mode), was in loads)
+        if terms.stays:
+            points += terms.stays * sum(map(eq, (mode.truck for mode in modes), job.trucks))
         if terms.added:
             points -= terms.added * unplanned(job, len(arrivals))
         if terms.breach:
@@ -97,6 +102,9 @@ class Score:
         """No placement whose first load is from this source scores more."""
         terms = self.terms[job.key]
         points = self.of_first(job, min(max(job.requested, source.earliest), source.latest))
+        if terms.early and terms.early[0][1] < 0:
+            points = max(points, self.of_first(job, source.earliest))
+        points += terms.stays * assigned_trucks(job)
         if job.started and job.started.may_stop:
             points -= min([0, *(terms.unfinished or {}).values()])  # its loads may cost nothing
         elif job.pour:
@@ -131,7 +139,7 @@ class Score:
         if job.started:
             return self.most(job)
         terms = self.terms[job.key]
-        return max(0, terms.base + terms.on_time + terms.kept * len(job.planned))
+        return max(0, terms.base + terms.on_time + (terms.kept + terms.stays) * len(job.planned))
 
 
 @dataclass(frozen=True)
@@ -167,6 +175,18 @@ def penalty(hinges: Hinges, minutes: int) -> int:
 def unplanned(job: Job, loads: int) -> int:
     """How many of the job's first `loads` the running plan does not have."""
     return loads - sum(was is not None for was in job.planned[:loads])
+
+
+def assigned_trucks(job: Job) -> int:
+    """How many of the job's loads have a truck to stay on."""
+    return sum(truck is not None for truck in job.trucks)
+
+
+def trucks_to_keep(problem: CompiledProblem, measures: Iterable[Measure]) -> set[int]:
+    """The trucks that some measure tells from others like them."""
+    scores = [measure for measure in measures if isinstance(measure, Score)]
+    jobs = (job for job in problem.jobs if any(score.terms[job.key].stays for score in scores))
+    return {truck for job in jobs for truck in job.trucks if truck is not None}
 
 
 def amount(measure: Measure, points: int) -> Decimal:

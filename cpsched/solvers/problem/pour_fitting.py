@@ -12,6 +12,7 @@ from heapq import merge
 from typing import NamedTuple
 
 from cpsched.solvers.problem.feasibility import obeys
+from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.jobs import Job, Mode, Placement, Source
 from cpsched.solvers.problem.portions import FINISHED, Portion
 from cpsched.solvers.problem.spans import NEVER, Window
@@ -45,11 +46,13 @@ class PourFitting:
     With `first_on`, the first load goes on one of those shifts; with `only_on`, every load does.
     """
 
+    is_exact = False
+
     def __init__(
         self,
         vacancies: Vacancies,
         job: Job,
-        hurry: Callable[[], bool] = bool,
+        hurry: Hurry = never,
         first_on: Container[int] | None = None,
         only_on: Collection[int] | None = None,
     ) -> None:

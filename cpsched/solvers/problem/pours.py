@@ -9,8 +9,8 @@ from cpsched.model.order import Order
 from cpsched.solvers.problem.data import Resource
 from cpsched.solvers.problem.fleet import TruckType
 from cpsched.solvers.problem.jobs import Job, Pour, Source
+from cpsched.solvers.problem.past import Underway
 from cpsched.solvers.problem.portions import RESERVE_DUE, Carrier, Portions
-from cpsched.solvers.problem.state import Underway
 
 
 def portions_of(

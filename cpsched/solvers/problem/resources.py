@@ -6,8 +6,8 @@ from cpsched.model.order import Order
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import Resource, ResourceKind
 from cpsched.solvers.problem.jobs import Pump
+from cpsched.solvers.problem.past import Past, Underway
 from cpsched.solvers.problem.spans import NEVER, Level, levels
-from cpsched.solvers.problem.state import DayState, Underway
 
 
 class Resources:
@@ -17,11 +17,11 @@ class Resources:
     then waits for another, and other orders wait until each one's `leave_by`.
     """
 
-    def __init__(self, scenario: Scenario, state: DayState, like_trucks: bool) -> None:
+    def __init__(self, scenario: Scenario, state: Past, like_trucks: bool) -> None:
         self._state = state
         self.short_of_a_pump = _short_of_a_pump(scenario, state)
         capacities: dict[tuple[ResourceKind, str], int] = {}
-        gone = Counter(home for home, _ in state.gone)
+        gone = Counter(scenario.trucks_by_key[key].home for key in state.gone)
         for plant in scenario.plants:
             capacities["bay", plant.id] = plant.capacity
             if like_trucks:
@@ -56,7 +56,7 @@ class Resources:
         return Pump(self._numbers["pump", order.pump], order.setup, order.teardown, since)
 
 
-def _short_of_a_pump(scenario: Scenario, state: DayState) -> set[str]:
+def _short_of_a_pump(scenario: Scenario, state: Past) -> set[str]:
     """The unfinished pours on each pump that the started pours could want too many of."""
     pours = defaultdict(list)
     for order in scenario.orders if scenario.pumps and state.started else ():

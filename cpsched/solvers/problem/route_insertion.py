@@ -1,11 +1,12 @@
 """Where one more job fits beside those already placed, when each truck has a route."""
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.feasibility import obeys
+from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Mode, Placement, Pour, Source
 from cpsched.solvers.problem.objectives import Score
@@ -51,9 +52,7 @@ class Routes:
             self.give_back(placed)
         return False
 
-    def best(
-        self, job: Job, score: Score, least: int, hurry: Callable[[], bool]
-    ) -> Placement | None:
+    def best(self, job: Job, score: Score, least: int, hurry: Hurry) -> Placement | None:
         """The first placement found that scores over `least`, with the trucks' costs. Each load
         goes as soon as it can, on the truck that it suits best. Failure proves nothing."""
         assert job.pour is not None
@@ -75,7 +74,7 @@ class Routes:
         source: Source,
         first: int,
         score: Score,
-        hurry: Callable[[], bool],
+        hurry: Hurry,
     ) -> tuple[Placement | None, int]:
         """The loads placed one after another, and what they add to the trucks' costs."""
         others = sorted(job.sources, key=lambda s: (s is not source, s.outbound))[:_SOURCES_TRIED]

@@ -15,8 +15,8 @@ from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.fleet import Costs, costs_of
 from cpsched.solvers.problem.jobs import Job
 from cpsched.solvers.problem.objectives import Fleet, Hinges, Measure, Score, Terms
+from cpsched.solvers.problem.past import Underway
 from cpsched.solvers.problem.routes import Tariff
-from cpsched.solvers.problem.state import Underway
 
 LARGEST_SUM = 2**50
 """Sums of scores stay below this, so that floating point holds them exactly."""

@@ -3,8 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+from cpsched.checker.checker import check
 from cpsched.files.writing import write_atomically
-from cpsched.model.checks.checker import check
 from cpsched.model.errors import CpschedError
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario

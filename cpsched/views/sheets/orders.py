@@ -22,7 +22,7 @@ def summary(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
         "orders served": totals.count,
         "orders on time": totals.on_time,
         "orders held or cancelled": len(day.set_aside) or None,
-        "quantity served": (totals.quantity or None) if plan.format == 2 else None,
+        "quantity served": totals.quantity or None,
         "loads": len(plan.loads),
         "loads reserved": sum(load.reserved for load in plan.loads) or None,
         "vehicles": totals.vehicles,

@@ -6,12 +6,12 @@ from threading import Event
 import pytest
 
 from cpsched import Scenario, check, generate, solve
+from cpsched.checker.checker import count_totals
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.playing import as_it_went
 from cpsched.dispatch.simulate.policies import MorningSequence, Replanning
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.world import World
-from cpsched.model.checks.checker import count_totals
 from cpsched.verify.random_fleets import random_fleet
 from tests.support.live_days import DAY, MORNING, changed
 

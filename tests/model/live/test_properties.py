@@ -6,12 +6,12 @@ from random import Random
 import pytest
 
 from cpsched import Plan, generate
+from cpsched.dispatch.reading import day_at
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.world import World
-from cpsched.model.live.day import day_of
-from cpsched.model.live.events import read_events
-from cpsched.model.live.reading import day_at
+from cpsched.files.tables.days import day_of
+from cpsched.model.events.reading import read_events
 from cpsched.model.live.state import State
 from cpsched.verify.random_fleets import random_fleet
 

@@ -6,8 +6,9 @@ import pytest
 
 from cpsched import InputError, Scenario
 from cpsched.model.live.book import book_events
+from cpsched.model.live.log import ConflictingEvent
 from cpsched.model.live.orders import enlarged, like
-from cpsched.model.live.state import ConflictingEvent, State
+from cpsched.model.live.state import State
 from tests.support.live_days import DAY, changed, event, ticket
 
 START = State(DAY)

@@ -1,4 +1,4 @@
-from cpsched.model.live.events import KINDS
+from cpsched.model.events.kinds import KINDS
 from cpsched.service.board.reading.log import read_log
 from tests.service.board.days import state_after, ticket
 

@@ -1,6 +1,6 @@
 import pytest
 
-from cpsched.model.live.state import ConflictingEvent
+from cpsched.model.live.log import ConflictingEvent
 from cpsched.model.plan import Break, Transfer
 from tests.service.board.days import board_at, minute, pressed, row, scenario, state_after, ticket
 

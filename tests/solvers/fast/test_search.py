@@ -17,8 +17,8 @@ from cpsched.solvers.fast.search import optimise, search
 from cpsched.solvers.fast.stages import score as score_stage
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.past import Hold, Past
 from cpsched.solvers.problem.scoring import measure_of
-from cpsched.solvers.problem.state import DayState, Hold
 from cpsched.solvers.problem.ticks import Ticks
 
 
@@ -108,7 +108,7 @@ def test_what_no_longer_fits_of_a_starting_plan_is_dropped():
 
 def test_a_held_truck_delays_a_load_and_counts_as_in_use():
     day = one_truck({"requested": 100, "max_late": 60, "value": 100, "late_penalty": 1})
-    compiler = Compiler(day, DayState(holds=[Hold("plant", "vehicle", 0, 117)]))
+    compiler = Compiler(day, Past(holds=[Hold("plant", "vehicle", 0, 117)]))
     problem = compiler.problem()
     measures = [measure_of(each, compiler, problem) for each in parse_objectives("value,vehicles")]
     found = optimise(problem, measures, Control(time.monotonic() + 60), {})

@@ -4,8 +4,9 @@ import re
 import pytest
 
 from cpsched import CpschedError, check, report
-from cpsched.model.plan import Event, Plan, Stage
+from cpsched.model.plan import Plan, Stage
 from cpsched.model.plant import Plant
+from cpsched.service.board.demo.player import Event
 from cpsched.views.day import Day
 from cpsched.views.page.charts import chart_data, clock_shifts, shut_spans
 from cpsched.views.page.headline import headline

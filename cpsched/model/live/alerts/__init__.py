@@ -1,12 +1,12 @@
-"""What the dispatcher should act on, worked out from a scenario and a re-planned day."""
+"""What the dispatcher should act on, worked out from the state and its new plan."""
 
 from typing import get_args
 
-from cpsched.model.live.alert import Alert, AlertKind
-from cpsched.model.live.alerts import drivers, orders, pours, wet
+from cpsched.model.alert import Alert, AlertKind
+from cpsched.model.live.alerts import drivers, orders, pours, tickets, wet
 from cpsched.model.live.alerts.watch import Watch
+from cpsched.model.live.state import State
 from cpsched.model.plan import Plan
-from cpsched.model.scenario import Scenario
 
 _FINDERS = (
     pours.too_old,
@@ -14,21 +14,26 @@ _FINDERS = (
     pours.gaps,
     pours.other_plant,
     wet.wet_loads,
-    wet.early_loads,
+    wet.waiting_loads,
+    wet.stranded_loads,
+    wet.too_much,
     drivers.overdue,
     drivers.shifts,
-    drivers.unplaced_tickets,
+    tickets.unplaced,
+    tickets.doubtful,
+    tickets.clashes,
     orders.required,
     orders.promises,
     orders.assigns,
     orders.unconfirmed,
+    orders.passed_over,
 )
 
 
-def alerts(scenario: Scenario, plan: Plan) -> tuple[Alert, ...]:
+def alerts(state: State, plan: Plan) -> tuple[Alert, ...]:
     """The most urgent kinds come first. A plan with no `now` has none."""
     if plan.now is None:
         return ()
-    watch, rank = Watch(scenario, plan, plan.now), get_args(AlertKind).index
+    watch, rank = Watch(state, plan, plan.now), get_args(AlertKind).index
     found = (alert for finder in _FINDERS for alert in finder(watch))
     return tuple(sorted(found, key=lambda alert: rank(alert.kind)))

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 
-from cpsched.model.live import movements
-from cpsched.model.live.alert import Alert
+from cpsched.model.alert import Alert
 from cpsched.model.live.alerts.watch import Watch, about
+from cpsched.model.work import Load
 
 _ASK_AHEAD = 15
 """Minutes before a reserved load would have to be batched, from which to ask about it."""
 
 
 def promises(watch: Watch) -> Iterator[Alert]:
-    for name, time in watch.state.promises.items():
-        if name not in watch.orders or not watch.orders[name].wanted:
+    for name, record in watch.state.order_records.items():
+        time = record.promise
+        if time is None or name not in watch.orders or not watch.orders[name].wanted:
             continue
         promised = f"{name} was promised for {watch.show(time)}"
         if name not in watch.pours:
@@ -32,8 +33,9 @@ def required(watch: Watch) -> Iterator[Alert]:
 
 def assigns(watch: Watch) -> Iterator[Alert]:
     plan = watch.plan
-    facts = filter(plan.has_started, (*plan.loads, *plan.history))
-    for name, (truck, start) in movements.assigns(watch.state, facts, watch.now):
+    for name, (truck, start) in (
+        (k, x.assigned) for k, x in watch.past.pours.items() if x.assigned
+    ):
         coming = [load for load in watch.pours.get(name, ()) if not plan.has_started(load)]
         load = min(coming, key=lambda load: load.start, default=None)
         if load and truck in (None, load.truck) and start in (None, load.start):
@@ -54,7 +56,14 @@ def unconfirmed(watch: Watch) -> Iterator[Alert]:
         reserved = [load for load in watch.pours.get(name, ()) if load.reserved]
         soonest, (_, closes) = watch.now + order.notice, order.window
         if order.status != "will-call":
-            if reserved and reserved[0].start <= watch.now + _ASK_AHEAD:
+            coming = [x for x in watch.pours.get(name, ()) if not watch.plan.has_started(x)]
+            if order.plus and not reserved and len(coming) == 1 and _is_soon(watch, coming[0]):
+                message = (
+                    f"{name} may want more than it ordered, and no other truck is held for it; ask "
+                    f"before its last load is batched at {show(coming[0].start)}"
+                )
+                yield about("unconfirmed", coming[0], message)
+            elif reserved and _is_soon(watch, reserved[0]):
                 message = (
                     f"{name} has not said what its last load should be; it is reserved on "
                     f"{watch.truck(reserved[0].truck)} from {show(reserved[0].start)}"
@@ -72,3 +81,16 @@ def unconfirmed(watch: Watch) -> Iterator[Alert]:
                 "time, so nothing is reserved for it"
             )
             yield Alert(kind="unconfirmed", message=message, order=name)
+
+
+def _is_soon(watch: Watch, load: Load) -> bool:
+    return load.start <= watch.now + _ASK_AHEAD
+
+
+def passed_over(watch: Watch) -> Iterator[Alert]:
+    """For as long as the customer may be waiting."""
+    for name, record in watch.state.order_records.items():
+        order = watch.orders.get(name)
+        if order and not order.wanted and watch.now <= order.window[1]:
+            for why in dict.fromkeys(record.passed_over.values()):
+                yield Alert(kind="unconfirmed", message=why, order=name)

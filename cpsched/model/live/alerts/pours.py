@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from cpsched.model import rules, underway
-from cpsched.model.live.alert import Alert
+from cpsched.model.alert import Alert
 from cpsched.model.live.alerts.watch import Watch, about
 from cpsched.model.quantities import delivered
 

@@ -3,25 +3,20 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from cpsched.model import underway
-from cpsched.model.live.alert import Alert, AlertKind
-from cpsched.model.live.carried import state_of
-from cpsched.model.live.fleet import short_name
+from cpsched.model.alert import Alert, AlertKind
 from cpsched.model.live.state import State
 from cpsched.model.money import plain
 from cpsched.model.order import Order
-from cpsched.model.plan import Load, Plan
-from cpsched.model.scenario import Scenario
+from cpsched.model.plan import Plan
 from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.work import Load
 
 
 class Watch:
-    def __init__(self, scenario: Scenario, plan: Plan, now: int) -> None:
-        self.state = state_of(scenario, plan) if plan.carries_state else State(scenario)
-        self.scenario = self.state.scenario if plan.carries_state else scenario
-        self.plan, self.now, self.show = plan, now, scenario.show_time
-        self.orders = {order.id: order for order in self.scenario.orders}
-        self.pours = plan.loads_by_order()
+    def __init__(self, state: State, plan: Plan, now: int) -> None:
+        self.state, self.scenario, self.past = state, state.scenario, state.timelines
+        self.plan, self.now, self.show = plan, now, state.base.show_time
+        self.orders, self.pours = state.orders, plan.loads_by_order()
 
     def under_way(self) -> Iterator[tuple[Order, Sequence[Load]]]:
         """The pours that have a started load, and a load that is not yet back."""
@@ -32,7 +27,7 @@ class Watch:
 
     def truck(self, key: TruckKey) -> str:
         """`N1`, or `truck 3` where a bare number would be unclear."""
-        name = short_name(self.scenario, underway.truck_of(self.scenario, *key))
+        name = self.state.names.id(key)
         return f"truck {name}" if name.isdecimal() else name
 
     def amount(self, order: str, quantity: Decimal) -> str:

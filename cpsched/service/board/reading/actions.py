@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
-from cpsched.model.plan import Load
+from cpsched.model.live.state import State
+from cpsched.model.work import Load
+from cpsched.service.board.reading.loads import is_wasted, number
 from cpsched.service.board.reading.shapes import Action, TruckStatus
-from cpsched.service.board.reading.snapshot import Snapshot, number
 
 _LONGEST_ORDER_IN_NUMBER = 60
 _NEXT_STEPS: dict[TruckStatus, tuple[str, str]] = {
@@ -18,16 +19,16 @@ _NEXT_STEPS: dict[TruckStatus, tuple[str, str]] = {
 }
 
 
-def free_numbers(day: Snapshot, order: str) -> Iterator[str]:
+def free_numbers(day: State, order: str) -> Iterator[str]:
     """Numbers for the order's next tickets. One that was used and undone is not used again."""
     numbers = (f"{order[:_LONGEST_ORDER_IN_NUMBER]}-{n}" for n in count(1))
-    return (each for each in numbers if each not in day.reports)
+    return (each for each in numbers if not day.records.count(("ticket", each)))
 
 
-def ticketing(day: Snapshot, load: Load, ticket: str) -> Action:
+def ticketing(day: State, load: Load, ticket: str) -> Action:
     fields = {
         "order": load.order,
-        "vehicle": day.truck_id(load.truck),
+        "vehicle": day.names.id(load.truck),
         "plant": load.plant,
         "quantity": number(load.quantity),
     }
@@ -35,10 +36,10 @@ def ticketing(day: Snapshot, load: Load, ticket: str) -> Action:
     return Action(label="Ticket", event=_report(day, ticket) | given, stamps=["start"])
 
 
-def moving_on(day: Snapshot, load: Load, status: TruckStatus) -> Action:
+def moving_on(day: State, load: Load, status: TruckStatus) -> Action:
     """Reports the load's next step. One that is no longer wanted is voided, and turns back."""
     event = _report(day, load.ticket or "")
-    if day.is_wasted(load) and status in ("loading", "to-job", "on-job"):
+    if is_wasted(day, load) and status in ("loading", "to-job", "on-job"):
         event |= {"status": load.status or "void"}
         if status == "loading" and load.status != "rejected":
             return Action(label="Void", event=event, stamps=[])
@@ -47,11 +48,15 @@ def moving_on(day: Snapshot, load: Load, status: TruckStatus) -> Action:
     return Action(label=label, event=event, stamps=[step])
 
 
-def repairing(day: Snapshot, truck: str) -> Action:
-    made = len(day.state.records.about_fleet()) + len(day.state.void)
+def repairing(day: State, truck: str) -> Action:
+    made = len(day.about(("fleet", ""))) + len(day.void)
     event = {"id": f"board:up:{truck}:{made}", "kind": "up", "vehicle": truck}
     return Action(label="Back up", event=event, stamps=[])
 
 
-def _report(day: Snapshot, ticket: str) -> dict[str, Any]:
-    return {"id": f"board:{ticket}:{day.reports[ticket]}", "kind": "ticket", "ticket": ticket}
+def _report(day: State, ticket: str) -> dict[str, Any]:
+    return {
+        "id": f"board:{ticket}:{day.records.count(('ticket', ticket))}",
+        "kind": "ticket",
+        "ticket": ticket,
+    }

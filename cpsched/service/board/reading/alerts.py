@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from cpsched.model.plan import Alert
+from cpsched.model.alert import Alert
+from cpsched.model.live.state import State
+from cpsched.service.board.reading.loads import is_wasted, minute
 from cpsched.service.board.reading.shapes import AlertRow, Choice, OrderRow, PlantRow
-from cpsched.service.board.reading.snapshot import Snapshot
 
 _TAKERS_OFFERED = 2
 _URGENT = ("too-old", "wet", "short", "gap")
@@ -18,7 +19,7 @@ _TITLES = {
 
 
 def alert_rows(
-    day: Snapshot, plants: Sequence[PlantRow], orders: Mapping[str, OrderRow]
+    day: State, plants: Sequence[PlantRow], orders: Mapping[str, OrderRow]
 ) -> list[AlertRow]:
     """The urgent ones come first."""
     rows = [_row(day, alert, orders) for alert in day.plan.alerts]
@@ -26,8 +27,8 @@ def alert_rows(
     return sorted(rows, key=lambda row: not row.is_urgent)
 
 
-def _row(day: Snapshot, alert: Alert, orders: Mapping[str, OrderRow]) -> AlertRow:
-    truck = day.truck_id((alert.home, alert.vehicle)) if alert.home and alert.vehicle else None
+def _row(day: State, alert: Alert, orders: Mapping[str, OrderRow]) -> AlertRow:
+    truck = day.names.id((alert.home, alert.vehicle)) if alert.home and alert.vehicle else None
     order = orders.get(alert.order or "")
     return AlertRow(
         kind=alert.kind,
@@ -37,26 +38,27 @@ def _row(day: Snapshot, alert: Alert, orders: Mapping[str, OrderRow]) -> AlertRo
         order=order.id if order else None,
         truck=truck,
         plants=list(dict.fromkeys(filter(None, (alert.home, *(order.plants if order else ()))))),
-        choices=list(_choices(day, alert, truck, order)),
+        choices=list(_choices(day, alert, order)),
     )
 
 
-def _choices(
-    day: Snapshot, alert: Alert, truck: str | None, order: OrderRow | None
-) -> Iterator[Choice]:
+def _choices(day: State, alert: Alert, order: OrderRow | None) -> Iterator[Choice]:
     if alert.kind == "unconfirmed" and order and order.status == "will-call":
         yield Choice(label="Confirm", event={"kind": "confirm", "order": order.id})
-    on_board = [
-        load.ticket
-        for load in day.live.history
-        if load.order == alert.order and day.truck_id(load.truck) == truck
-    ]
-    for taker in alert.takers[:_TAKERS_OFFERED] if on_board else ():
-        event = {"kind": "ticket", "ticket": on_board[-1], "order": taker, "status": "ok"}
+    own = day.trucks.get((alert.home or "", alert.vehicle or ""))
+    load = own.loads[-1] if own and own.loads and alert.kind == "wet" else None
+    if own is None or load is None or load.order != alert.order:
+        return
+    for taker in alert.takers[:_TAKERS_OFFERED]:
+        event = {"kind": "divert", "ticket": load.ticket, "order": taker}
         yield Choice(label=f"Send to {taker}", event=event)
+    if own.breakdown(minute(day)) and not is_wasted(day, load):
+        report = {"kind": "ticket", "ticket": load.ticket}
+        yield Choice(label="It is pouring", event=report | {"pour": minute(day)})
+        yield Choice(label="Replace the load", event=report | {"status": "void"})
 
 
-def _plants_down(day: Snapshot, plants: Sequence[PlantRow]) -> Iterator[AlertRow]:
+def _plants_down(day: State, plants: Sequence[PlantRow]) -> Iterator[AlertRow]:
     for plant in (plant for plant in plants if plant.is_down):
         back = plant.down_until
         until = "further notice" if back is None else day.scenario.show_time(back)
@@ -70,13 +72,13 @@ def _plants_down(day: Snapshot, plants: Sequence[PlantRow]) -> Iterator[AlertRow
         )
 
 
-def _left_out(day: Snapshot, orders: Mapping[str, OrderRow]) -> Iterator[AlertRow]:
+def _left_out(day: State, orders: Mapping[str, OrderRow]) -> Iterator[AlertRow]:
     """Those whose customers are still expecting them."""
     told = {alert.order for alert in day.plan.alerts}
     waiting = [
         order
         for order in orders.values()
-        if order.state == "left-out" and order.window[1] >= day.minute and order.id not in told
+        if order.state == "left-out" and order.window[1] >= minute(day) and order.id not in told
     ]
     for order in waiting:
         name = f"{order.id} ({order.label})" if order.label else order.id

@@ -1,24 +1,28 @@
 """The whole board, and the parts of it that one batcher or one driver needs."""
 
+from itertools import chain
+
 from cpsched.model.live.state import State
-from cpsched.model.parsing.spelling import DAY
+from cpsched.model.parsing.dates import DAY
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.service.board.reading.alerts import alert_rows
+from cpsched.service.board.reading.loads import load_row, still_needed
 from cpsched.service.board.reading.orders import order_rows
 from cpsched.service.board.reading.plants import plant_rows
 from cpsched.service.board.reading.shapes import Board
-from cpsched.service.board.reading.snapshot import Snapshot
 from cpsched.service.board.reading.trucks import truck_rows
 from cpsched.views.page.charts import clock_shifts
 
 
 def read_board(state: State, plan: Plan | None, now: int | None, planned: int | None) -> Board:
     """`planned` is how many of the state's events the plan reflects."""
-    day, scenario = Snapshot(state, plan, now), state.scenario
-    trucks, orders = truck_rows(day), order_rows(day)
-    plants = plant_rows(day, {truck.id: truck for truck in trucks})
-    loads = sorted((*day.live.facts, *day.coming_by_start), key=lambda load: load.start)
+    day, scenario = state.at(now, plan), state.scenario
+    coming = {name: still_needed(pour) for name, pour in day.pours.items()}
+    by_start = sorted(chain(*coming.values()), key=lambda x: (x.start, x.bay or 0, x.order))
+    trucks, orders = truck_rows(day, by_start), order_rows(day, coming)
+    plants = plant_rows(day, coming, by_start, {truck.id: truck for truck in trucks})
+    loads = sorted((*day.timelines.facts, *by_start), key=lambda load: load.start)
     return Board(
         name=scenario.name,
         date=scenario.date and scenario.date.isoformat(),
@@ -34,7 +38,7 @@ def read_board(state: State, plan: Plan | None, now: int | None, planned: int | 
         plants=plants,
         trucks=trucks,
         orders=orders,
-        loads=list(map(day.load_row, loads)),
+        loads=[load_row(day, load) for load in loads],
     )
 
 

@@ -1,52 +1,53 @@
 """Each order's progress: what is delivered, on the road and still due, and what comes next."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import get_args
 
 from cpsched.model import rules
 from cpsched.model.live.orders import like
+from cpsched.model.live.state import State
+from cpsched.model.live.timelines import OrderTimeline
 from cpsched.model.order import Order
-from cpsched.model.plan import Load
+from cpsched.model.work import Load
+from cpsched.service.board.reading.loads import minute, number
 from cpsched.service.board.reading.shapes import OrderRow, OrderState
-from cpsched.service.board.reading.snapshot import Snapshot, mix_of, number
 
 _RANKS = {state: rank for rank, state in enumerate(get_args(OrderState))}
 _RANKS |= dict.fromkeys(("new", "will-call"), _RANKS["planned"])
 
 
-def order_rows(day: Snapshot) -> list[OrderRow]:
+def order_rows(day: State, coming: Mapping[str, list[Load]]) -> list[OrderRow]:
     """Those left out come first until their window has gone, then those under way."""
     reasons = {entry.order: entry.reason for entry in day.plan.unserved}
-    rows = [_row(day, order, reasons.get(order.id)) for order in day.scenario.orders]
+    rows = [_row(day, pour, coming[name], reasons.get(name)) for name, pour in day.pours.items()]
 
     def turn(row: OrderRow) -> tuple[int, int]:
-        is_missed = row.state == "left-out" and row.window[1] < day.minute
+        is_missed = row.state == "left-out" and row.window[1] < minute(day)
         return _RANKS["hold" if is_missed else row.state], row.promised or row.requested
 
     return sorted(rows, key=turn)
 
 
-def _row(day: Snapshot, order: Order, reason: str | None) -> OrderRow:
-    made, coming = day.live.started.get(order.id, []), day.coming.get(order.id, [])
-    poured = [x for x in day.live.history if x.order == order.id and not day.is_wasted(x)]
-    done = [load for load in made if day.has_done(load, "leave")]
-    delivered, batched = _amount(order, [*done, *poured]), _amount(order, [*made, *poured])
+def _row(day: State, pour: OrderTimeline, coming: list[Load], reason: str | None) -> OrderRow:
+    order, made = pour.order, pour.made
+    done = [load for load in made if day.timelines.has_done(load, "leave")]
+    delivered, batched = _amount(order, done), _amount(order, made)
     whole = Decimal(order.load_count - order.plus) if order.quantity is None else order.quantity
     due = Decimal(0) if order.status == "cancelled" else max(whole - batched, Decimal(0))
     state = _state(order, made, coming, bool(due) or len(done) < len(made), reason)
-    awaited = [x.deliver for x in (*made, *coming) if not day.has_done(x, "deliver")]
+    awaited = [x.deliver for x in (*made, *coming) if not day.timelines.has_done(x, "deliver")]
     return OrderRow(
         id=order.id,
         label=order.label or "",
-        mix=mix_of(order),
+        mix=order.named("mix"),
         details={key: text for key, text in order.shown_details.items() if text},
         state=state,
         status=order.status,
         plants=_plants(day, order, [*made, *coming]),
         requested=order.requested,
         window=order.window,
-        promised=day.state.promises.get(order.id),
+        promised=day.record(order.id).promise,
         quantity=number(order.quantity),
         plus=order.plus,
         delivered=float(delivered),
@@ -77,18 +78,18 @@ def _state(
     return "new" if reason is None else "left-out"
 
 
-def _plants(day: Snapshot, order: Order, loads: Sequence[Load]) -> list[str]:
+def _plants(day: State, order: Order, loads: Sequence[Load]) -> list[str]:
     """Those that make its loads or, if it has none, those that could."""
     possible = (plant.id for plant in day.scenario.plants if order.travel(plant.id))
     return list(dict.fromkeys(load.plant for load in loads)) or list(possible)
 
 
-def _minutes_late(day: Snapshot, order: Order, loads: Sequence[Load]) -> int:
+def _minutes_late(day: State, order: Order, loads: Sequence[Load]) -> int:
     """Counted from the promised time, if the customer was given one."""
     if not loads:
         return 0
     first = min(load.deliver for load in loads)
-    if (promised := day.state.promises.get(order.id)) is not None:
+    if (promised := day.record(order.id).promise) is not None:
         return first - promised if first - promised > day.scenario.on_time_within else 0
     return 0 if rules.on_time(day.scenario, order, first) else max(first - order.requested, 0)
 

@@ -1,12 +1,13 @@
 """What each plant should batch next, and whether the planned truck can take it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from cpsched.model.plan import Load
+from cpsched.model.live.state import State
+from cpsched.model.work import Load
 from cpsched.service.board.reading import actions
+from cpsched.service.board.reading.loads import load_row, minute
 from cpsched.service.board.reading.shapes import BatchRow, PlantRow, TruckRow
-from cpsched.service.board.reading.snapshot import Snapshot, mix_of
 
 BATCHES_SHOWN = 8
 _ONE_CLICK_AHEAD = 30
@@ -21,19 +22,26 @@ _BUSY = {
 }
 
 
-def plant_rows(day: Snapshot, trucks: Mapping[str, TruckRow]) -> list[PlantRow]:
+def plant_rows(
+    day: State,
+    coming: Mapping[str, list[Load]],
+    by_start: Sequence[Load],
+    trucks: Mapping[str, TruckRow],
+) -> list[PlantRow]:
     """A plant that is down until further notice has nothing to batch, whatever the plan says."""
     queues: dict[str, list[Load]] = defaultdict(list)
-    for load in day.coming_by_start:
+    for load in by_start:
         if not load.reserved:
             queues[load.plant].append(load)
-    tickets = _ticket_numbers(day)
-    outages, rows = day.state.plant_outages(), []
+    tickets, rows = _ticket_numbers(day, coming), []
     for plant in day.scenario.plants:
-        own = outages.get(plant.id, ())
-        down = next((x for x in own if x.covers(day.minute)), None)
+        own = day.plant_outages(plant.id)
+        down = next((x for x in own if x.covers(minute(day))), None)
         loads = [x for x in queues[plant.id] if not any(out.covers(x.start) for out in own)]
-        batches = [_batch(day, x, tickets[id(x)], trucks) for x in loads[:BATCHES_SHOWN]]
+        batches = [
+            _batch(day, x, coming[x.order][-1].load, tickets[id(x)], trucks)
+            for x in loads[:BATCHES_SHOWN]
+        ]
         rows.append(
             PlantRow(
                 id=plant.id,
@@ -46,29 +54,31 @@ def plant_rows(day: Snapshot, trucks: Mapping[str, TruckRow]) -> list[PlantRow]:
     return rows
 
 
-def _ticket_numbers(day: Snapshot) -> dict[int, str]:
+def _ticket_numbers(day: State, coming: Mapping[str, list[Load]]) -> dict[int, str]:
     """The number that each coming load would get, by the load's identity."""
     return {
         id(load): ticket
-        for name, loads in day.coming.items()
+        for name, loads in coming.items()
         for load, ticket in zip(loads, actions.free_numbers(day, name), strict=False)
     }
 
 
-def _batch(day: Snapshot, load: Load, ticket: str, trucks: Mapping[str, TruckRow]) -> BatchRow:
-    order, truck = day.state.orders[load.order], trucks.get(day.truck_id(load.truck))
+def _batch(
+    day: State, load: Load, of: int, ticket: str, trucks: Mapping[str, TruckRow]
+) -> BatchRow:
+    order, truck = day.orders[load.order], trucks.get(day.names.id(load.truck))
     return BatchRow(
-        load=day.load_row(load),
-        of=day.coming[order.id][-1].load,
+        load=load_row(day, load),
+        of=of,
         label=order.label or "",
-        mix=mix_of(order),
+        mix=order.named("mix"),
         note=_whereabouts(day, truck, load.plant) if truck else "",
         hindrance=_hindrance(day, truck, load),
         action=actions.ticketing(day, load, ticket),
     )
 
 
-def _whereabouts(day: Snapshot, truck: TruckRow, plant: str) -> str:
+def _whereabouts(day: State, truck: TruckRow, plant: str) -> str:
     """Empty if the truck is standing at the plant."""
     show = day.scenario.show_time
     if truck.status == "down":
@@ -81,7 +91,7 @@ def _whereabouts(day: Snapshot, truck: TruckRow, plant: str) -> str:
     return "" if back is None else f"back {show(back)}"
 
 
-def _hindrance(day: Snapshot, truck: TruckRow | None, load: Load) -> str | None:
+def _hindrance(day: State, truck: TruckRow | None, load: Load) -> str | None:
     """A new ticket ends the truck's last load, which is safe only once that has left its site."""
     if day.now is not None and load.start - day.now > _ONE_CLICK_AHEAD:
         return f"It is not due until {day.scenario.show_time(load.start)}"

@@ -18,7 +18,7 @@ from cpsched.solvers.fast.cpsat.running import Values, maximise
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Schedule
-from cpsched.solvers.problem.objectives import Fleet, Measure, Score
+from cpsched.solvers.problem.objectives import Fleet, Measure, Score, trucks_to_keep
 from cpsched.solvers.problem.spans import NEVER, overlapping
 
 
@@ -115,7 +115,7 @@ class RoutedModel(IntervalModel):
         super().__init__(problem)
         numbers = range(len(problem.shifts)) if shifts is None else shifts
         by_truck = any(isinstance(measure, Fleet) for measure in measures)
-        network = Network(problem, numbers, by_truck, deadline)
+        network = Network(problem, numbers, by_truck, trucks_to_keep(problem, measures), deadline)
         pours = {}
         for job in deadline.each(problem.jobs):
             if layers := network.layers.get(job.key):

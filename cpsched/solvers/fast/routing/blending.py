@@ -38,7 +38,15 @@ def tables(day: RoutedDay, measures: Sequence[Measure]) -> tuple[Records, Record
 
 def _rates(terms: Terms) -> tuple[float, ...]:
     base = terms.base - (terms.unfinished or {}).get(FINISHED, 0)
-    return base, terms.on_time, terms.gap, terms.travel / terms.per, terms.kept, terms.added
+    return (
+        base,
+        terms.on_time,
+        terms.gap,
+        terms.travel / terms.per,
+        terms.kept,
+        terms.added,
+        terms.stays,
+    )
 
 
 def _tariff(day: RoutedDay, s: int, score: Score) -> tuple[float, ...]:
@@ -51,7 +59,7 @@ def _tariff(day: RoutedDay, s: int, score: Score) -> tuple[float, ...]:
 def blend(w: Workspace, weights: Sequence[float]) -> None:
     """Make the last line of the workspace's terms and tariffs the sum with these weights."""
     by = np.array(weights)
-    for name in ("base", "on_time", "gap", "travel", "kept", "added"):
+    for name in ("base", "on_time", "gap", "travel", "kept", "added", "stays"):
         w.terms[name][-1] = by @ w.terms[name][:-1]
     for name in ("fixed", "minute", "transfer", "unused"):
         w.tariffs[name][-1] = by @ w.tariffs[name][:-1]

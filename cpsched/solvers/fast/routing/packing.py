@@ -14,6 +14,7 @@ from cpsched.solvers.problem.portions import FINISHED
 
 _MOST_OPENINGS = 400
 _MOST_TRIPS = 250
+_PLANNED, _UNPLANNED = ("planned_plant", "planned_at", "planned_shift"), (-1, FAR, -1)
 _NO_SOFT_ARRAYS = {
     **dict.fromkeys(("zones", "idle", "nodes"), np.zeros((1, 1), np.int32)),
     **dict.fromkeys(("rates", "overloads", "surcharges", "lines"), np.zeros((1, 1), np.float32)),
@@ -36,6 +37,9 @@ class Packed:
     def __init__(self, day: RoutedDay) -> None:
         self.day, self.origin = day, day.origin - day.margin
         self.length = day.horizon + 2 * day.margin + 1
+        self._shifts_of: dict[int | None, list[int]] = {}
+        for s, shift in enumerate(day.problem.shifts):
+            self._shifts_of.setdefault(shift.truck, []).append(s)
         self.sources: list[Source] = []
         self._arcs: list[tuple[float, float, int, int, int, int]] = []
         self._loads: list[dict[str, int]] = []
@@ -135,8 +139,14 @@ class Packed:
         self._add_arcs(j)
         for nth in range(most):
             was = job.planned[nth] if nth < len(job.planned) else None
-            self._add_load(j, j, planned=(was[0], self.at(was[1])) if was else (-1, FAR))
+            shift = self._shift_near(job.trucks[nth], was[1]) if was and job.trucks else -1
+            self._add_load(j, j, planned=(was[0], self.at(was[1]), shift) if was else _UNPLANNED)
         return record
+
+    def _shift_near(self, truck: int | None, minute: int) -> int:
+        """The truck's last shift that starts by then, or its first, or -1 if it has none."""
+        shifts, own = self.day.problem.shifts, self._shifts_of.get(truck, ())
+        return max((s for s in own if shifts[s].starts <= minute), default=min(own, default=-1))
 
     def _add_arcs(self, j: int) -> None:
         portions, graph = pour_of(self.day.jobs[j]).portions, self.day.graphs[j]
@@ -159,9 +169,9 @@ class Packed:
         site: int,
         shift: int = -1,
         trip: tuple[int, int, int] = (0, 0, 0),
-        planned: tuple[int, int] = (-1, FAR),
+        planned: tuple[int, int, int] = _UNPLANNED,
     ) -> None:
-        names = "job", "site", "shift", "plant", "since", "done", "planned_plant", "planned_at"
+        names = "job", "site", "shift", "plant", "since", "done", *_PLANNED
         self._loads.append(dict(zip(names, (job, site, shift, *trip, *planned), strict=True)))
 
     def _source(self, source: Source) -> dict[str, int]:
@@ -186,6 +196,7 @@ class Packed:
     def _shifts(self) -> Iterator[dict[str, int]]:
         day, sites = self.day, len(self.day.jobs)
         kinds: dict[object, int] = {}
+        planned = {truck for job in day.jobs for truck in job.trucks}
         for s, (shift, outset) in enumerate(zip(day.problem.shifts, day.outsets, strict=True)):
             self._trips.append(range(len(self._loads), len(self._loads) + len(outset.ahead)))
             for trip in outset.ahead:
@@ -197,7 +208,7 @@ class Packed:
             broken = bool(past) and (so_far is None or so_far.begin < shift.starts)
             yield {
                 "truck": shift.truck,
-                "kind": kinds.setdefault(shift[1:], len(kinds)),
+                "kind": kinds.setdefault(shift[shift.truck not in planned :], len(kinds)),
                 "type": shift.type,
                 "home": shift.home,
                 "roams": shift.roams,

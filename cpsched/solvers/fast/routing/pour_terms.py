@@ -17,7 +17,7 @@ from cpsched.solvers.fast.routing.day import pour_of
 from cpsched.solvers.fast.routing.network import Network
 from cpsched.solvers.fast.routing.program import Row
 from cpsched.solvers.problem.jobs import Source
-from cpsched.solvers.problem.objectives import Score
+from cpsched.solvers.problem.objectives import Score, assigned_trucks
 from cpsched.solvers.problem.portions import FINISHED
 from cpsched.solvers.problem.pours import spacing_range
 
@@ -126,6 +126,9 @@ class PourTerm:
         for weight, score in self.blend:
             terms = score.terms[job.key]
             gains += weight * (terms.base - (terms.unfinished or {}).get(FINISHED, 0))
+            gains += (
+                weight * terms.stays * assigned_trucks(job)
+            )  # a pool cannot tell its trucks apart
             gains += weight * terms.on_time * (abs(late) <= score.within)
             for side, hinges in ((-1, terms.early), (1, terms.late)):
                 for after, slope in hinges:

@@ -41,7 +41,10 @@ class ElasticStage:
         if not isinstance(measure, Score) or measure.tariffs:
             return False
         others = (measure.terms[job.key] for job in self.state.problem.jobs if not job.started)
-        return not any(terms.base or terms.on_time or terms.kept or terms.added for terms in others)
+        return not any(
+            terms.base or terms.on_time or terms.kept or terms.added or terms.stays
+            for terms in others
+        )
 
     def _restricted(self, nth: int) -> Steps:
         """Search with the elastic pours held still, for longer each time."""

@@ -11,7 +11,7 @@ from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job
-from cpsched.solvers.problem.objectives import Score
+from cpsched.solvers.problem.objectives import Score, trucks_to_keep
 
 MOST_HAULS = 2000
 """A haul is a way to carry one load. With more of them, the master proves nothing in time."""
@@ -26,6 +26,8 @@ def suits(state: SearchState) -> bool:
     problem = state.problem
     costs = any(isinstance(measure, Score) and measure.tariffs for measure in state.measures)
     if not problem.roads or costs or any(shift.booked for shift in problem.shifts):
+        return False
+    if trucks_to_keep(problem, state.measures):
         return False
     if problem.loads > _MOST_LOADS or len(problem.roads.minutes) > _MOST_PLANTS:
         return False

@@ -5,7 +5,7 @@ never tries the same routes on other trucks.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -70,14 +70,20 @@ class Node:
 
 class Network:
     """Only the shifts with these `numbers` take loads. With `by_truck`, shifts are alike only if
-    their trucks' other shifts are too, so that the trucks in use can be counted."""
+    their trucks' other shifts are too, so that the trucks in use can be counted. The trucks that
+    loads are to be `kept` on are like no other."""
 
     def __init__(
-        self, problem: CompiledProblem, numbers: Iterable[int], by_truck: bool, deadline: Deadline
+        self,
+        problem: CompiledProblem,
+        numbers: Iterable[int],
+        by_truck: bool,
+        kept: Collection[int],
+        deadline: Deadline,
     ) -> None:
         self.deadline = deadline
         self.problem, self.roads = problem, problem.roads or Roads(())
-        self.classes = classes_of(problem.shifts, numbers, by_truck)
+        self.classes = classes_of(problem.shifts, numbers, by_truck, kept)
         types = sorted({each.shift.type for each in self.classes})
         jobs = [job for job in problem.jobs if job.sources]
         self.layers = {job.key: layers_of(job, types, deadline) for job in jobs}
@@ -164,14 +170,18 @@ class Network:
         return 0 if origin == to else self.roads.minutes[origin][to]
 
 
-def classes_of(shifts: Sequence[Shift], numbers: Iterable[int], by_truck: bool) -> list[ShiftClass]:
+def classes_of(
+    shifts: Sequence[Shift], numbers: Iterable[int], by_truck: bool, kept: Collection[int] = ()
+) -> list[ShiftClass]:
     weeks: dict[int, list[Shift]] = defaultdict(list)
     for shift in shifts if by_truck else ():
         weeks[shift.truck].append(_anonymous(shift))
     alike = defaultdict(list)
     for number in sorted(numbers, key=lambda number: shifts[number].truck):
         shift = shifts[number]
-        alike[_anonymous(shift), *weeks[shift.truck]].append(number)
+        alike[shift if shift.truck in kept else _anonymous(shift), *weeks[shift.truck]].append(
+            number
+        )
     return [ShiftClass(shifts[members[0]], tuple(members)) for members in alike.values()]
 
 

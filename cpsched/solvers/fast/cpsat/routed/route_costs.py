@@ -30,7 +30,7 @@ class RouteCosts:
         self.routes, self.model, self.network = routes, routes.model, routes.network
 
     def points(self, score: Score) -> LinearExpr:
-        points = weighted_sum(self._ways_back(score))
+        points = weighted_sum([*self._ways_back(score), *self._staying(score)])
         return points - self._shifts(score) if score.tariffs else points
 
     def trucks(self) -> LinearExpr | int:
@@ -53,6 +53,16 @@ class RouteCosts:
             terms, returns = score.terms[node.job.key], node.job.pour.returns
             for way, flag in self.routes.trips[node].exit.flags.items() if terms.travel else ():
                 points.append((flag, terms.travel * (-returns[way.to] // terms.per)))
+        return points
+
+    def _staying(self, score: Score) -> Weighted:
+        points: Weighted = []
+        for node in self.network.loads:
+            assert node.job is not None
+            stays, had = score.terms[node.job.key].stays, node.job.trucks[node.place :][:1]
+            for number, flag in self.routes.trips[node].shift_class.flags.items() if stays else ():
+                if self.network.classes[number].shift.truck in had:
+                    points.append((flag, stays))
         return points
 
     def _shifts(self, score: Score) -> LinearExpr:

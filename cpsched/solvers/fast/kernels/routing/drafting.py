@@ -13,6 +13,7 @@ from cpsched.solvers.fast.kernels.routing.driving import (
     is_barred,
     potential,
     price,
+    staying_gain,
     uniform,
 )
 from cpsched.solvers.fast.kernels.routing.journal import blend
@@ -73,6 +74,7 @@ def _load_cost(w: Workspace, j: int, i: int, opening: Record, arrival: int, leav
         toll += price(w, source.bay, arrival - source.lead, arrival - source.lead + source.making)
     cost = w.dials[0].guidance * toll + opening.per_arrival * arrival + opening.per_leave * leave
     cost -= change_gain(terms, w.loads[w.jobs[j].load + i], source.plant, arrival)
+    cost -= staying_gain(w, blend(w), w.loads[w.jobs[j].load + i], opening.shift)
     pushes = max(0, opening.clear_from - arrival) + max(0, leave - opening.clear_until)
     cost += pushes * w.dials[0].minute
     return float(cost - first_gain(w, blend(w), j, arrival) if i == 0 else cost)

@@ -54,6 +54,14 @@ def link_cost(w: Workspace, measure: int, site: int, way: Record, transfer: floa
 
 
 @inlined
+def staying_gain(w: Workspace, measure: int, load: Record, s: int) -> float:
+    """What a load gains on shift s for being on the truck that the running plan gives it."""
+    if load.planned_shift < 0 or w.shifts[load.planned_shift].truck != w.shifts[s].truck:
+        return 0.0
+    return float(w.terms[measure, load.job].stays)
+
+
+@inlined
 def mark(w: Workspace, pool: int, plant: int, time: int) -> float:
     """The sum of the surcharges on a pool's trucks at a plant, before that time."""
     return float(w.surcharges[w.zones[pool, plant], min(max(time, 0), w.surcharges.shape[1] - 1)])
@@ -99,6 +107,7 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
         ready = done + way.minutes
         late |= load.plant != shift.home and not shift.roams
         cost += link_cost(w, measure, site, way, tariff.transfer)
+        cost -= staying_gain(w, measure, load, s)
         if gap == 0 and shift.began == FAR:
             set_out = shift.begin = load.since - way.minutes
             late |= ready > load.since

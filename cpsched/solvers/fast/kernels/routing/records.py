@@ -47,7 +47,8 @@ ARC = _record("to unloading spacing lasts", "loads_left share_left")
 of the largest loads, and as a fraction. From its arrival the pour `lasts` at least so long."""
 
 LOAD = _record(
-    "job site source shift node arrival unloading spacing plant since done planned_plant planned_at"
+    "job site source shift node arrival unloading spacing plant since done "
+    "planned_plant planned_at planned_shift"
 )
 """The truck is busy from `since`, and can leave the site at `done`. A booked trip has no job."""
 
@@ -67,7 +68,7 @@ a short break costs beyond the surcharge."""
 WAY = _record("minutes back to")
 """The quickest way from a site to a plant: `back` minutes to plant `to`, and then transfers."""
 
-TERMS = _record("hinge late_hinge hinge_end within", "base on_time gap travel kept added")
+TERMS = _record("hinge late_hinge hinge_end within", "base on_time gap travel kept added stays")
 HINGE = _record("after measure", "slope")
 TARIFF = _record("", "fixed minute transfer unused")
 """`unused` is the shift's cost with no trips but its booked ones."""

@@ -67,7 +67,7 @@ def _ruin(w: Workspace, seed: int) -> int:
 @inlined
 def _most(w: Workspace, j: int) -> float:
     terms = w.terms[blend(w), j]
-    return float(max(0.0, terms.base + terms.on_time + terms.kept * w.jobs[j].most))
+    return float(max(0.0, terms.base + terms.on_time + (terms.kept + terms.stays) * w.jobs[j].most))
 
 
 @fragment
@@ -151,7 +151,10 @@ def cross_exchange(w: Workspace, j: int) -> bool:
     tails (2-opt*), whole days or single loads, and one may be empty."""
     dials, x = w.dials[0], any_load(w, j)
     one, near, kind = w.loads[x].shift, neighbour(w, j), uniform(dials)
-    if w.jobs[near].count and uniform(dials) < 0.7:
+    was = w.loads[x].planned_shift
+    if was >= 0 and was != one and w.terms[blend(w), j].stays > 0 and uniform(dials) < 0.6:
+        two = was
+    elif w.jobs[near].count and uniform(dials) < 0.7:
         two = w.loads[any_load(w, near)].shift
     else:
         two = w.near_shifts[w.loads[x].plant, int(uniform(dials) ** 2 * w.near_shifts.shape[1])]

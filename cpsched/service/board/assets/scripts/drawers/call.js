@@ -59,10 +59,11 @@ export function openCall(like) {
     if (desk.isAccepting) return;
     desk.isAccepting = true;
     try {
-      const { order, time, revision } = await call("POST", dayPath(`/quotes/${encodeURIComponent(offer.id)}/accept`));
+      const { order, time, revision, day } = await call("POST", dayPath(`/quotes/${encodeURIComponent(offer.id)}/accept`));
       closeDrawer();
       const words = `Booked order ${order} for ${clock(time)}`;
-      say(words, { undo: () => unbook(order, revision, words) });
+      if (offer.day) say(`${words}, on day ${day}`);
+      else say(words, { undo: () => unbook(order, revision, words) });
     } catch (error) {
       const fresh = error.body?.quote;
       if (fresh) show({ quote: fresh, warning: `${clock(offer.time)} has just gone. These times can still be promised.` });

@@ -54,7 +54,7 @@ function buttons(order) {
   const become = (label, words, wanted) => eventButton(label, `Order ${id} ${words}`, [{ kind: "order", order: { id, status: wanted } }]);
   const isOpen = state !== "done" && status !== "cancelled";
   return mayWrite() && h("div.buttons", null,
-    status === "hold" && become("Release", "is released", "firm"),
+    status === "hold" && eventButton("Release", `Order ${id} is released`, [{ kind: "confirm", order: id }]),
     status === "cancelled" && become("Reinstate", "is reinstated", "firm"),
     isOpen && status !== "hold" && become("Hold", "is on hold", "hold"),
     ["planned", "left-out"].includes(state) && status === "firm" && become("Make will-call", "is a will-call", "will-call"),

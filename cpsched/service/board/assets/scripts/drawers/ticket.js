@@ -3,7 +3,7 @@
 import { app, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { STEPS, clock, figure, joined } from "../core/words.js";
-import { checkPast } from "./batch.js";
+import { checkPast, truckOptions } from "./batch.js";
 import { openDrawer } from "./drawer.js";
 import { Mistake, eventForm, fieldRow, numberField, selectField, timeField } from "./forms.js";
 
@@ -22,12 +22,14 @@ export function ticketForm(load) {
     timeField(step, label, load.reported.includes(step) ? load.times[shown] : null, { placeholder: clock(load.times[shown]) });
   const steps = Object.entries(STEPS).map(([step, label]) => time(step, label));
   const isOnItsWay = load.reported.every((step) => ["start", "depart", "eta"].includes(step));
+  const trucks = [...new Map([[load.truck, load.truck], ...truckOptions(load.plant)])];
   return eventForm({ key: `${load.ticket}`, button: "Save ticket", make: (_, changed) => correction(load, changed) },
     fieldRow(steps.slice(0, 3)), fieldRow(steps.slice(3)),
     fieldRow(
       isOnItsWay && time("eta", "Expected on job", "deliver"),
       load.quantity !== null && numberField("quantity", `Quantity, ${app.board.unit}`, load.quantity),
-      selectField("status", "Load", STATUSES, load.status ?? "ok")));
+      selectField("status", "Load", STATUSES, load.status ?? "ok")),
+    fieldRow(selectField("vehicle", "On truck", trucks, load.truck)));
 }
 
 function openTicket(load) {

@@ -1,0 +1,123 @@
+"""The facts and the dispatcher's instructions, as constraints on the rest of the day.
+
+1. Loads are sent ahead of delayed ones, and are then as good as started.
+2. Orders that are assigned or frozen are held where they are.
+3. The rest of each started pour must be made, at the best pace that there is.
+"""
+
+from dataclasses import replace
+from time import monotonic
+
+from cpsched.dispatch import pace
+from cpsched.dispatch.moves import stops
+from cpsched.dispatch.neighbours import neighbours
+from cpsched.dispatch.ranking import new_orders
+from cpsched.dispatch.replan.assigned import assigned, standing_by
+from cpsched.dispatch.replan.gap_filling import gaps_ahead, with_gaps_filled
+from cpsched.dispatch.replan.started_pours import Settling
+from cpsched.dispatch.replan.warm_start import with_delays
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.greedy import what_fits
+from cpsched.solvers.problem.jobs import Schedule
+
+_NEIGHBOURING_LOADS, _FEWEST_FOR_ONE = 40, 6
+_GRACE = 0.7
+
+
+class Constraints:
+    """`problem` is what is left to decide of the `whole`, around the orders that are `held`.
+
+    `running` is the running plan, with small delays passed on. Unless `is_exact`, something was
+    decided by rule, so that a search of the problem proves nothing of the day.
+    """
+
+    def __init__(self, day: RestOfDay, freeze: int, reshuffle: bool, control: Control) -> None:
+        self._control, hurry = control, control.overdue(_GRACE)
+        self.day = self._with_pumps_shared(with_gaps_filled(day))
+        compiler, planned = self.day.compiler, self.day.as_planned()
+        self.held = assigned(self.day, planned, hurry)
+        self.is_exact = reshuffle and not (self.held or _has_choices(day))
+        self.held |= self._frozen(planned, freeze)
+        waits = standing_by(self.day, self.held) if day.cautious else ()
+        taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
+        self.running = planned
+        if reshuffle and any(truck.cost or truck.time_cost for truck in day.scenario.truck_kinds):
+            self.running = with_delays(compiler, self._around(taken), planned, hurry)
+        self.pours = Settling(compiler, self.running, taken, control, reshuffle).settle()
+        jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
+        self.whole = compiler.problem(jobs)
+        free = (pace.rigid_if_it_can_be(compiler, j) for j in self.whole.jobs if j.key not in taken)
+        self.problem = self.whole.around(list(free), taken)
+
+    def hold_the_undisturbed(self, start: Schedule) -> None:
+        """For a repair: every order is held but those that the news has disturbed."""
+        keys = disturbed(self.day, self.problem, start, self.day.as_planned())
+        self.held = {key: placed for key, placed in start.items() if key not in keys} | self.held
+        self.problem = self.problem.around([j for j in self.problem.jobs if j.key in keys], start)
+
+    def _around(self, held: Schedule) -> CompiledProblem:
+        compiler = self.day.compiler
+        jobs = [compiler.job(key) for key in compiler.open_keys() if key not in held]
+        return compiler.problem(jobs).around(jobs, held)
+
+    def _with_pumps_shared(self, day: RestOfDay) -> RestOfDay:
+        """Pours that are short of a pump go on as if each had one, and end when that lets them."""
+        if not day.compiler.short_of_a_pump:
+            return day
+        ends = {name: max(load.leave for load in made) for name, made in day.started.items()}
+        soon = replace(self._control, deadline=monotonic() + self._control.remaining / 2, gap=0)
+        pours = Settling(day.compiler, day.as_planned(), {}, soon).settle()
+        for key, placed in pours.schedule.items():
+            leaves = (arrival + mode.unloading for arrival, mode in placed.loads())
+            ends[day.scenario.orders[key].id] = max(leaves)
+        return replace(day, leave_by=ends)
+
+    def _frozen(self, planned: Schedule, minutes: int) -> Schedule:
+        """The orders that start a load soon, of those that still fit as they are planned."""
+        if not minutes:
+            return {}
+        day, fits = self.day, what_fits(self._around(self.held), planned)
+        until, waiting = (day.now or 0) + minutes, day.waiting.items()
+        soon = {
+            name for name, own in waiting if any(x.start < until and not x.reserved for x in own)
+        }
+        return {key: x for key, x in fits.items() if day.scenario.orders[key].id in soon}
+
+
+def _has_choices(day: RestOfDay) -> bool:
+    """On like trucks of one plant there is just one way to fill a gap as soon as possible."""
+    has_gaps = any(any(gaps_ahead(day, name)) for name in day.started)
+    many_ways = bool(day.scenario.fleet_features) or day.may_mix_plants or day.routed
+    return day.is_narrowed or bool(day.compiler.short_of_a_pump) or (has_gaps and many_ways)
+
+
+def disturbed(
+    day: RestOfDay, problem: CompiledProblem, start: Schedule, running: Schedule
+) -> set[int]:
+    """The jobs that are new or off their planned or promised times, and those nearest to them.
+
+    A new order that has found room needs nobody to move.
+    """
+    orders, new, found = day.scenario.orders, new_orders(day), {}
+    promised = {day.compiler.keys[name] for name in day.promises}
+    for job in (job for job in problem.jobs if job.sources):
+        name, was, placed = orders[job.key].id, running.get(job.key), start.get(job.key)
+        promise = day.promises.get(name)
+        is_wanted = bool(job.started or job.required or promise) or name in day.booked
+        if not (was and placed):
+            is_off = is_wanted or job.key in new
+        else:
+            is_off = stops(was) != stops(placed) or promise not in (None, placed.arrivals[0])
+        if is_off:
+            found[job.key] = promise or (was.arrivals[0] if was else job.requested)
+    keys, share = set(found), _NEIGHBOURING_LOADS // max(1, len(found))
+    pressed = (key for key in found if key not in start or key in running or key in promised)
+    worst = sorted(pressed, key=lambda key: key in start)[: _NEIGHBOURING_LOADS // _FEWEST_FOR_ONE]
+    for key in worst:
+        candidates = [job.key for job in problem.jobs if job.key in running and job.key not in keys]
+        keys.update(
+            neighbours(day, key, found[key], running, candidates, max(share, _FEWEST_FOR_ONE))
+        )
+    return keys

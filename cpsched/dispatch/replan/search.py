@@ -1,0 +1,205 @@
+"""A replan: constraints, ranked measures, one warm start and one search."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from time import monotonic
+
+from cpsched.dispatch import pace
+from cpsched.dispatch.claims import finished
+from cpsched.dispatch.drafting import Draft, draft
+from cpsched.dispatch.ranking import Rank, Ranking
+from cpsched.dispatch.replan.constraints import Constraints
+from cpsched.dispatch.replan.gap_filling import most_gained
+from cpsched.dispatch.replan.warm_start import warm_start
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model.errors import SolverError
+from cpsched.model.money import exactly, plain
+from cpsched.model.objective import Objective
+from cpsched.model.plan import Plan
+from cpsched.solvers.fast.search import optimise
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.greedy import first_plan
+from cpsched.solvers.problem.hurry import Hurry
+from cpsched.solvers.problem.jobs import Job, Schedule
+from cpsched.solvers.problem.objectives import Measure, Score, Terms, amount
+
+_SECONDS_TO_REASSIGN = 0.4
+_SECONDS_A_LOAD_TO_FINISH = 1e-4
+_FINISHING_TO_COMPILING = 4
+"""Checking a real fleet's plan and finding its reasons take about this many times as long as
+compiling its problem."""
+_FEW_LOADS = 30
+_GRACE = 0.7
+_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "new-orders")
+"""The ranks that only say which orders are served, and when they begin."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """Orders with a load that starts within `freeze` minutes stay as they are. Unless it may
+    `reshuffle`, so does every order that the news has not disturbed: that is a repair."""
+
+    ranking: Ranking
+    freeze: int = 0
+    reshuffle: bool = True
+
+
+def searched(day: RestOfDay, request: Request, control: Control) -> Plan:
+    """Raises ConflictError, LimitError or NoVehicleError if it gets no plan."""
+    ranking = request.ranking if request.reshuffle else request.ranking.for_a_repair()
+    to_reassign = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
+    sooner = replace(control, deadline=control.deadline - to_reassign - _seconds_to_finish(day))
+
+    limits = Constraints(day, request.freeze, request.reshuffle, sooner)
+    measures = dict(zip(ranking.ranks, ranking.measures(limits.day, limits.whole), strict=True))
+    first = next(n for n, rank in enumerate(measures) if isinstance(rank, Objective))
+    filling = list(measures.values())[: first + request.reshuffle]
+    start = warm_start(
+        limits.day, limits.problem, limits.running, limits.pours.schedule, filling, sooner
+    )
+    if not request.reshuffle:
+        limits.hold_the_undisturbed(start)
+
+    schedule, gaps = _search(limits, ranking, measures, start, sooner)
+    if not request.reshuffle:
+        schedule |= _let_in(limits, schedule, measures, sooner.overdue(_GRACE))
+
+    frozen = (day.now or 0) + request.freeze if request.freeze else None
+    made = draft(
+        limits.day,
+        schedule,
+        seconds=to_reassign,
+        fewest=ranking.fewest_vehicles,
+        frozen_until=frozen,
+    )
+    figures = _pace(limits, schedule)
+    figures |= {rank: amount(x, x.of(limits.whole, schedule)) for rank, x in measures.items()}
+    if control.strict:
+        _confirm(made, measures, figures)
+    return finished(
+        limits.day, ranking, made, figures, _bounds(day, limits, ranking, figures, gaps), control
+    )
+
+
+def _seconds_to_finish(day: RestOfDay) -> float:
+    began = monotonic()
+    day.compiler.problem(())
+    compiling = monotonic() - began
+    return max(
+        _SECONDS_A_LOAD_TO_FINISH * len(day.running.loads), _FINISHING_TO_COMPILING * compiling
+    )
+
+
+def _search(
+    limits: Constraints,
+    ranking: Ranking,
+    measures: Mapping[Rank, Measure],
+    start: Schedule,
+    control: Control,
+) -> tuple[Schedule, dict[Rank, Decimal]]:
+    """The best schedule found, and how far each rank that was searched may be from its best."""
+    day, problem = limits.day, limits.problem
+    start = {job.key: start[job.key] for job in problem.jobs if job.key in start}
+    if day.state.has_reports:  # they may rule out a required order, and the day must be planned
+        problem = problem.only(j if j.started else j._replace(required=False) for j in problem.jobs)
+    problem, settled = _presolved(day, problem, measures, start)
+    ranks = [rank for rank in measures if rank not in settled]
+    if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
+        ranks.pop()  # with every load held to its truck, there is next to nothing to gain
+    gaps = dict.fromkeys(settled if problem.loads else measures, Decimal(0))
+    if problem.loads:
+        scores = [measures[rank] for rank in ranks]
+        start, figures, bounds = optimise(
+            problem, scores, control, start, pace.pace_floors(problem)
+        )
+        with exactly():
+            gaps |= {rank: b - a for rank, a, b in zip(ranks, figures, bounds, strict=True)}
+    return start | limits.held, gaps
+
+
+def _presolved(
+    day: RestOfDay, problem: CompiledProblem, measures: Mapping[Rank, Measure], start: Schedule
+) -> tuple[CompiledProblem, list[Rank]]:
+    """The leading ranks in which the start cannot be bettered, and the problem with those as
+    constraints. It has the same best plans, and is quicker to search and to bound."""
+    settled: list[Rank] = []
+    is_leading = all(job.key in start for job in problem.jobs if job.required)
+    for rank, measure in measures.items():
+        if rank not in _OF_ORDERS or not isinstance(measure, Score):
+            break
+        counted = {j.key for j in problem.jobs if j.sources and measure.terms[j.key] != Terms()}
+        is_leading = is_leading and measure.of(problem, start) == measure.ceiling(problem)
+        if is_leading and counted:
+            problem = problem.only(
+                _kept(day, job, rank, start) if job.key in counted else job for job in problem.jobs
+            )
+        if is_leading or not counted:
+            settled.append(rank)
+    return problem, settled
+
+
+def _kept(day: RestOfDay, job: Job, rank: Rank, start: Schedule) -> Job:
+    if rank == "late-promises":
+        job = day.compiler.arriving(job.key, (start[job.key].arrivals[0],) * 2)
+    return job._replace(required=True)
+
+
+def _let_in(
+    limits: Constraints, schedule: Schedule, measures: Mapping[Rank, Measure], hurry: Hurry
+) -> Schedule:
+    """After a repair, the orders that were left out get in where they move nobody."""
+    jobs = [job for job in limits.whole.jobs if job.key not in schedule and not job.started]
+    scores = (
+        x for rank, x in measures.items() if isinstance(rank, Objective) and isinstance(x, Score)
+    )
+    if not jobs or hurry() or limits.day.cautious or (score := next(scores, None)) is None:
+        return {}
+    return first_plan(limits.whole.around(jobs, schedule), score, {}, hurry)
+
+
+def _pace(limits: Constraints, schedule: Schedule) -> dict[Rank, Decimal]:
+    rests = [(job, schedule.get(key)) for key, job in limits.pours.jobs.items()]
+    unmade, breach = (sum(of(*rest) for rest in rests) for of in (pace.unmade, pace.breach))
+    return {"unmade": Decimal(unmade), "breach": Decimal(breach)}
+
+
+def _confirm(
+    made: Draft, measures: Mapping[Rank, Measure], figures: Mapping[Rank, Decimal]
+) -> None:
+    """The search and the checker must give the plan one value, or the bound would mean nothing."""
+    value = measures.get(Objective.VALUE)
+    if value and value.exact and figures[Objective.VALUE] != made.totals.value:
+        ours, theirs = plain(figures[Objective.VALUE]), plain(made.totals.value)
+        raise SolverError(f"the search values its plan at {ours}, and the checker at {theirs}")
+
+
+def _bounds(
+    day: RestOfDay,
+    limits: Constraints,
+    ranking: Ranking,
+    figures: Mapping[Rank, Decimal],
+    gaps: Mapping[Rank, Decimal],
+) -> dict[Rank, Decimal]:
+    """`day` is as it was before any choice was made. A rank that was not searched on the whole of
+    it has the bound that needs no search."""
+    bounds: dict[Rank, Decimal] = {"unmade": Decimal(0), "breach": Decimal(0)}
+    with exactly():
+        if limits.is_exact:
+            bounds = {
+                "unmade": Decimal(limits.pours.unmade),
+                "breach": Decimal(limits.pours.breach),
+            }
+            bounds |= {rank: figures[rank] + gap for rank, gap in gaps.items()}
+        if rest := tuple(rank for rank in ranking.ranks if rank not in bounds):
+            day = (
+                replace(day, cautious=False, routed=day.may_mix_plants) if day.is_narrowed else day
+            )
+            for rank, bound in replace(ranking, ranks=rest).trivial_bounds(day).items():
+                objective = Objective.VALUE if rank == "net-value" else rank
+                is_objective = isinstance(objective, Objective)
+                bounds[rank] = bound + (
+                    most_gained(day, Objective(objective)) if is_objective else 0
+                )
+    return bounds

@@ -1,0 +1,173 @@
+"""The plan that a replan searches from: the running one, with what no longer fits put back."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import takewhile
+from time import monotonic
+
+from cpsched.dispatch import pace
+from cpsched.dispatch.replan.right_shift import right_shifted
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.data import CompiledProblem
+from cpsched.solvers.problem.fitting import fitting
+from cpsched.solvers.problem.greedy import by_priority, first_plan, what_fits
+from cpsched.solvers.problem.hurry import Hurry
+from cpsched.solvers.problem.jobs import Job, Placement, Schedule
+from cpsched.solvers.problem.objectives import Measure, Score, counting
+from cpsched.solvers.problem.pour_fitting import PourFitting
+from cpsched.solvers.problem.scoring import value_score
+from cpsched.solvers.problem.vacancies import Vacancies
+
+_LONGEST_DELAYS = (10, 30, 3, 0)
+_LARGEST_EJECTED = (1, 3, 10**9)
+"""The most loads of an order that may be ejected, at each try."""
+_SHARE_FOR_EJECTIONS = 0.4
+_GRACE = 0.7
+
+
+def refitted(
+    compiler: Compiler,
+    problem: CompiledProblem,
+    keys: Collection[int],
+    taken: Schedule,
+    running: Schedule,
+    hurry: Hurry,
+) -> Schedule:
+    """Those of these jobs that fit beside what is `taken`, each as near as may be
+    to where the running plan has it. If that calls in another truck, waiting for one that is at
+    work is tried too."""
+    jobs = [job for job in problem.jobs if job.key in keys and job.sources]
+    if not jobs:
+        return {}
+    free, found = Vacancies(problem.around((), taken)), Schedule()
+    score = value_score(compiler, problem.only(jobs))
+    for job in takewhile(
+        lambda _: not hurry(), by_priority(sorted(jobs, key=lambda j: j.requested))
+    ):
+        was = running.get(job.key)
+        ways = [fitting(free, job, hurry).nearest_to(was)]
+        if score.tariffs and ways[0]:
+            own = {mode.shift for mode in was.modes} if was else set()
+            at_work = {n for n, trips in enumerate(free.trips) if trips or n in own}
+            if any(mode.shift not in at_work for mode in ways[0].modes):
+                ways.append(PourFitting(free, job, hurry, only_on=at_work).nearest_to(was))
+        if placed := max(filter(None, ways), key=partial(_merit, free, score, job), default=None):
+            free.take(placed)
+            found[job.key] = placed
+    return found
+
+
+def _merit(free: Vacancies, score: Score, job: Job, placed: Placement) -> tuple[int, int]:
+    """The least breach, and then the most points."""
+    return -pace.breach(job, placed), score.of_job(job, placed) - free.cost_of(
+        placed, score.tariffs
+    )
+
+
+def mended(
+    compiler: Compiler,
+    problem: CompiledProblem,
+    start: Schedule,
+    running: Schedule,
+    hurry: Hurry,
+) -> Schedule:
+    """What fits of `start`, and the running plan's other pours where they fit."""
+    kept = what_fits(problem, start)
+    return kept | refitted(compiler, problem, running.keys() - kept.keys(), kept, running, hurry)
+
+
+def with_delays(
+    compiler: Compiler, problem: CompiledProblem, running: Schedule, hurry: Hurry
+) -> Schedule:
+    """The best of a few right shifts of the running schedule, each judged once it is mended."""
+    tried: list[Schedule] = []
+    for longest in _LONGEST_DELAYS:
+        if (shifted := right_shifted(problem, running, longest)) not in tried:
+            tried.append(shifted)
+    if len(tried) == 1:
+        return tried[0]
+    served = counting(problem, "served")
+    scores = [*pace.pace_scores(problem), served, value_score(compiler, problem)]
+    ways = [mended(compiler, problem, tried[0], tried[0], hurry)]
+    ways += (mended(compiler, problem, each, each, hurry) for each in tried[1:] if not hurry())
+    return running | max(ways, key=lambda way: [score.of(problem, way) for score in scores])
+
+
+def warm_start(
+    day: RestOfDay,
+    problem: CompiledProblem,
+    running: Schedule,
+    pours: Schedule,
+    scores: Sequence[Measure],
+    control: Control,
+) -> Schedule:
+    """The started `pours`; what fits of the running plan around them; the rest of it, as near as
+    may be to where it was; and then whatever gains something by each of the `scores` in turn."""
+    compiler, hurry = day.compiler, control.overdue(_GRACE)
+    fresh = {key: x for key, x in running.items() if not compiler.job(key).started}
+    start = mended(compiler, problem, fresh | pours, running, hurry)
+    soon = replace(control, deadline=monotonic() + _SHARE_FOR_EJECTIONS * control.remaining)
+    promised = {compiler.keys[name] for name in day.promises}
+    start = with_ejections(compiler, problem, start, running, promised, soon.overdue(0))
+    for score in scores if running else ():
+        missing = [job for job in problem.jobs if job.key not in start and job.sources]
+        if isinstance(score, Score) and any(score.most(job) > 0 for job in missing):
+            start = first_plan(problem, score, start, hurry)
+    return start
+
+
+def with_ejections(
+    compiler: Compiler,
+    problem: CompiledProblem,
+    start: Schedule,
+    running: Schedule,
+    promised: Collection[int],
+    hurry: Hurry,
+) -> Schedule:
+    """Ejection chains: a pour that has lost a truck takes one from a smaller order, which then
+    looks for another. A search that places whole pours seldom finds its way back to a long one.
+
+    No order is ejected that has started, is required or has a `promised` time.
+    """
+    movable = [j.key for j in problem.jobs if not (j.started or j.required or j.key in promised)]
+    planned = [job for job in problem.jobs if job.key in running and job.pour and job.sources]
+    tried: set[int] = set()
+
+    def lost(schedule: Schedule) -> dict[int, int]:
+        return {j.key: len(running[j.key].arrivals) for j in planned if j.key not in schedule}
+
+    before = lost(start)
+    while not hurry() and (waiting := before.keys() - tried):
+        tried.add(key := max(sorted(waiting), key=before.__getitem__))
+        for most in sorted({min(most, before[key] - 1) for most in _LARGEST_EJECTED} - {0}):
+            small = {k for k in movable if k in start and len(start[k].arrivals) <= most}
+            found = _instead_of(compiler, problem, key, small, start, running, hurry)
+            if found is not None and sum((after := lost(found)).values()) < sum(before.values()):
+                start, before = found, after
+                break
+    return start
+
+
+def _instead_of(
+    compiler: Compiler,
+    problem: CompiledProblem,
+    key: int,
+    small: set[int],
+    start: Schedule,
+    running: Schedule,
+    hurry: Hurry,
+) -> Schedule | None:
+    """The job placed as if the `small` ones were not there, and then those where they fit."""
+    if not small or hurry():
+        return None
+    firm = {other: placed for other, placed in start.items() if other not in small}
+    if not (placed := refitted(compiler, problem, {key}, firm, running, hurry)):
+        return None
+    small_last = problem.only(sorted(problem.jobs, key=lambda job: job.key in small))
+    kept = what_fits(small_last, start | placed)
+    if not kept.keys() >= firm.keys():
+        return None
+    return kept | refitted(compiler, problem, small - kept.keys(), kept, running, hurry)

@@ -1,0 +1,288 @@
+"""The state of a day, compiled for the solver: what the past takes, and what is left to decide."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
+from itertools import count
+from typing import NamedTuple
+
+from cpsched.model import plus, rules, underway
+from cpsched.model.decisions import decision_of
+from cpsched.model.layout import in_order
+from cpsched.model.live.state import State
+from cpsched.model.money import exactly
+from cpsched.model.naming import Span
+from cpsched.model.quantities import still_due
+from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.names import fleets
+from cpsched.model.trucks.shifts import NEVER
+from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.work import Load
+from cpsched.solvers.problem.compile import Compiler, Planned
+from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.past import Hold, Past, PastTrip, Underway
+from cpsched.solvers.problem.spans import merged
+
+_FEW_LOADS, _FEW_TRUCKS = 30, 300
+
+
+class Slot(NamedTuple):
+    """A load that is yet to start, and the running plan's version of it, if it has one."""
+
+    number: int
+    quantity: Decimal | None
+    was: Load | None
+
+
+@dataclass
+class RestOfDay:
+    """`fixed` loads belong to started pours. They have not started, but hold their bay and truck as
+    if they had. `leave_by` is for the pours that are short of a pump: see `Past`. The orders in
+    `no_plus` get no plus load.
+
+    A load being made may have a truck that is not needed yet. If `cautious`, that truck takes no
+    trip in between: then any times that fit can be shared out among the trucks. On like trucks, the
+    rest of a pour whose plant has stopped comes from one plant, unless the day is small or
+    `routed`.
+    """
+
+    state: State
+    fixed: Sequence[Load] = ()
+    leave_by: Mapping[str, int] = field(default_factory=dict)
+    no_plus: frozenset[str] = frozenset()
+    cautious: bool = False
+    routed: bool = False
+
+    def __post_init__(self) -> None:
+        state, pours = self.state, self.state.pours
+        self.now, self.running = state.now, state.plan
+        self.scenario = plus.without_plus(state.scenario, self.no_plus)
+        self.orders = {order.id: order for order in self.scenario.orders}
+        self.plants = {plant.id: plant for plant in self.scenario.plants}
+        self.started = {name: pour.made for name, pour in pours.items() if pour.made}
+        self.waiting = {name: pour.coming for name, pour in pours.items() if pour.coming}
+        self.promises = {name: x.promise for name, x in pours.items() if x.promise is not None}
+        self.assigns = {name: pour.assigned for name, pour in pours.items() if pour.assigned}
+        for load in self.fixed:
+            pour = [*self.started[load.order], load]
+            self.started[load.order] = sorted(pour, key=lambda each: (each.begins, each.load))
+            rest = self.waiting.get(load.order, ())
+            self.waiting[load.order] = [each for each in rest if each.load != load.load]
+        planned = {load.order for load in self.running.loads} - self.started.keys()
+        self.booked = {x for x in planned if x in self.orders and self.orders[x].wanted}
+        """The orders that the running plan serves, and that have not started."""
+        self._slots: dict[str, list[Slot]] = {}
+
+    @classmethod
+    def of(cls, state: State) -> "RestOfDay":
+        """An order that the running plan serves with no plus load gets none, unless it has news."""
+        news = {event.subject[1] for event in state.log[len(state.plan.log) :]}
+        unheld = {
+            name
+            for name, pour in state.pours.items()
+            if pour.order.plus and pour.coming and not pour.made
+            if not (pour.coming[-1].reserved and pour.coming[-1].quantity is None)
+            if name not in news
+        }
+        return cls(state, no_plus=frozenset(unheld | plus.needless(state.scenario)))
+
+    @classmethod
+    def as_it_stands(cls, state: State) -> "RestOfDay":
+        """The day with the choices that `replan` made before its search, read from its plan."""
+        ahead, leave_by, is_mixed = [], {}, False
+        for name, pour in state.pours.items():
+            if pour.made:
+                ahead += [load for load in pour.coming if load.deliver < pour.made[-1].deliver]
+                leave_by[name] = max(load.leave for load in (*pour.made, *pour.coming))
+                is_mixed |= len({load.plant for load in pour.coming}) > 1
+        day = replace(cls.of(state), fixed=in_order(ahead), leave_by=leave_by, routed=is_mixed)
+        day.running = state.plan.model_copy(update={"now": state.now})
+        return day
+
+    def what_if(self, scenario: Scenario, no_plus: Iterable[str] = ()) -> "RestOfDay":
+        """The same day with other plants, trucks or pumps, or other terms for an order to come."""
+        unheld = self.no_plus.union(no_plus, plus.needless(scenario))
+        day = replace(self, state=self.state.supposing(scenario), no_plus=unheld)
+        day.running = self.running
+        return day
+
+    @cached_property
+    def gone(self) -> frozenset[TruckKey]:
+        """The trucks that are down until further notice."""
+        trucks = self.state.trucks.items()
+        return frozenset(key for key, x in trucks if x.in_fleet and x.away_until == NEVER)
+
+    @cached_property
+    def away(self) -> dict[TruckKey, int]:
+        """When each truck that is down or late for a while is back."""
+        ends = ((key, x.away_until) for key, x in self.state.trucks.items() if x.in_fleet)
+        return {key: until for key, until in ends if (self.now or 0) < until < NEVER}
+
+    @cached_property
+    def fleets(self) -> dict[str, list[TruckKey]]:
+        """The trucks in service that work from each plant."""
+        own = fleets(self.scenario).items()
+        return {plant: [key for key in keys if key not in self.gone] for plant, keys in own}
+
+    @cached_property
+    def trips(self) -> dict[TruckKey, list[PastTrip]]:
+        """What each truck that has worked has done, or must do whatever is decided."""
+        scenario, trips = self.scenario, defaultdict(list)
+        for load in (*self.state.timelines.facts, *self.fixed):
+            held = rules.vehicle_held_from(scenario, load.start, load.depart)
+            trips[load.truck].append(PastTrip(held, load.back, load.plant, load.to, empty=False))
+        for each in self.state.timelines.transfers:
+            trips[each.truck].append(
+                PastTrip(each.start, each.end, each.from_, each.to, empty=True)
+            )
+        for key, own in trips.items():
+            own.sort()
+            own += list(self._drive_home(key, own))
+        return dict(trips)
+
+    @cached_property
+    def busy_trucks(self) -> dict[TruckKey, list[Span]]:
+        """When, from now on, each truck in service is taken."""
+        now, busy = self.now, {}
+        for key in () if now is None else (self.trips.keys() | self.away.keys()) - self.gone:
+            if now is not None and (truck := self.scenario.trucks_by_key.get(key)):
+                own = [(now, self.away.get(key, now))]
+                for trip in self.trips.get(key, ()):
+                    is_bound = self.cautious or trip.empty or trip.origin != truck.home
+                    own.append((now if is_bound else max(now, trip.since), trip.until))
+                busy[key] = merged(span for span in own if span[0] < span[1])
+        return {key: spans for key, spans in sorted(busy.items()) if spans}
+
+    @cached_property
+    def busy_bays(self) -> dict[str, dict[int, list[Span]]]:
+        """The same for each plant's bays, by their numbers."""
+        now, busy = self.now or 0, dict[str, dict[int, list[Span]]]()
+        for load in (*self.state.timelines.facts, *self.fixed):
+            plant, since = (
+                self.plants.get(load.plant),
+                now if self.cautious else max(now, load.start),
+            )
+            if plant and load.bay and 0 < load.bay <= plant.capacity and since < load.depart:
+                own = busy.setdefault(plant.id, {})
+                own[load.bay] = merged([*own.get(load.bay, ()), (since, load.depart)])
+        return busy
+
+    @cached_property
+    def may_mix_plants(self) -> bool:
+        """Whether the trucks are alike, and the rest of some pour may come from several plants."""
+        return not self.scenario.fleet_features and any(
+            past.any_plant
+            and len(past.due) + past.reserve > 1
+            and sum(bool(self.orders[name].travel(plant)) for plant in self.plants) > 1
+            for name, past in self.underway.items()
+        )
+
+    @property
+    def is_narrowed(self) -> bool:
+        """Whether the compiled problem lacks some of the ways in which the day could go on."""
+        return self.cautious or (self.may_mix_plants and not self.compiler.roster)
+
+    @cached_property
+    def underway(self) -> dict[str, Underway]:
+        return {name: self._rest_of(name) for name in self.started}
+
+    @cached_property
+    def compiler(self) -> Compiler:
+        routed = self.routed or (self.may_mix_plants and self._is_small())
+        trucks = list(self._holds()), self.trips, self.away, self.gone
+        past = Past(self.now, self.underway, *trucks, self.leave_by, self.promises, routed)
+        return Compiler(self.scenario, past, self._planned)
+
+    def as_planned(self) -> Schedule:
+        """The loads still to start as the running plan has them. They may no longer fit."""
+        waiting = (was for loads in self._planned.values() for was in loads if was)
+        return self.compiler.schedule(waiting)
+
+    def slots(self, name: str) -> list[Slot]:
+        """The loads that the order still needs, in the order in which they will arrive.
+
+        Where the trucks decide how many that is, they are the loads of the running plan.
+        """
+        if name not in self._slots:
+            waiting, made = self.waiting.get(name, ()), self.started.get(name, ())
+            due, reserves = still_due(self.orders[name], made), self.state.pours[name].holds_plus
+            if self.scenario.fleet_features:
+                due = {load.load: load.quantity for load in waiting if due or reserves}
+                if waiting and not (reserves if made else self.orders[name].plus):
+                    due = {
+                        n: x for n, x in due.items() if x is not None or not self._is_plus(name, n)
+                    }
+            was = {load.load: load for load in waiting}
+            # In a pour under way a load made again goes last, so that the others keep their places.
+            numbers = [*dict.fromkeys([*(n for n in was if n in due), *due] if made else due)]
+            if reserves and not self.scenario.fleet_features:
+                taken = {*numbers, *(load.load for load in made)}
+                numbers.append(next(number for number in count(1) if number not in taken))
+            self._slots[name] = [Slot(n, due.get(n), was.get(n)) for n in numbers]
+        return self._slots[name]
+
+    def _is_plus(self, name: str, number: int) -> bool:
+        """Whether the running plan's load with that number is a plus load."""
+        last = self.waiting[name][-1]
+        return last.load == number and last.reserved and self.orders[name].quantity is not None
+
+    @cached_property
+    def _planned(self) -> Planned:
+        return {
+            name: [decision_of(slot.was) if slot.was else None for slot in self.slots(name)]
+            for name in self.waiting
+            if self.orders[name].wanted
+        }
+
+    def _drive_home(self, key: TruckKey, trips: Sequence[PastTrip]) -> Iterator[PastTrip]:
+        """A truck that does not roam drives home from where its last trip leaves it."""
+        truck, place = self.scenario.trucks_by_key.get(key), trips[-1].to
+        if truck is None or truck.roams or place == truck.home or key in self.gone:
+            return
+        if route := EmptyDrives(self.scenario).between(place, truck.home):
+            since = max(self.now or 0, self.away.get(key, 0), *(x.until for x in trips))
+            yield PastTrip(since, since + route.minutes, place, truck.home, empty=True)
+
+    def _holds(self) -> Iterator[Hold]:
+        """Each truck used so far has one in the past too, so that its fleet's peak counts it."""
+        trucks, now = self.scenario.trucks_by_key, self.now
+        for plant, bays in self.busy_bays.items():
+            yield from (Hold(plant, "bay", *span) for own in bays.values() for span in own)
+        for key, own in self.busy_trucks.items():
+            yield from (Hold(trucks[key].home, "vehicle", *span) for span in own)
+        if now is not None and self.trips:
+            since = min(now - 1, *(own[0].since for own in self.trips.values()))
+            used = (key for key in sorted(self.trips.keys() - self.gone) if key in trucks)
+            yield from (Hold(trucks[key].home, "vehicle", since, now) for key in used)
+
+    def _is_small(self) -> bool:
+        fresh = (x for x in self.orders.values() if x.wanted and x.id not in self.started)
+        loads = sum(order.load_count for order in fresh if order.window[1] >= (self.now or 0))
+        loads += sum(len(past.due) for past in self.underway.values())
+        return (
+            loads <= _FEW_LOADS and sum(x.fleet_size for x in self.plants.values()) <= _FEW_TRUCKS
+        )
+
+    def _rest_of(self, name: str) -> Underway:
+        scenario, order, made = self.scenario, self.orders[name], self.started[name]
+        pour = self.state.pours[name]
+        if scenario.fleet_features:
+            due = list(still_due(order, made).values())
+        else:
+            due = [slot.quantity for slot in self.slots(name)[: -1 if pour.holds_plus else None]]
+        is_open = order.wanted and bool(due or pour.holds_plus)
+        with exactly():
+            cost = order.full_value - rules.worth_of(order, made)
+        return Underway(
+            made,
+            due,
+            pour.holds_plus,
+            due_at=rules.next_arrival(order, made[-1]),
+            cost=cost,
+            not_before=pour.not_before,
+            any_plant=is_open
+            and underway.may_change_plant(scenario, order, pour.made, self.now or 0),
+        )

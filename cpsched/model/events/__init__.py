@@ -1,0 +1,1 @@
+"""The events of a day. Each kind is one class, which applies and describes itself."""

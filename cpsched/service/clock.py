@@ -1,0 +1,41 @@
+"""Whether a day runs on the clock, and what the clock says."""
+
+import datetime as dt
+import time
+from zoneinfo import ZoneInfo
+
+from cpsched.model.events.times import working_span
+from cpsched.model.live.state import State
+
+_MINUTES_TO_FINISH = 180
+
+
+def today(timezone: str | None = None) -> dt.date:
+    return dt.datetime.fromtimestamp(time.time(), ZoneInfo(timezone) if timezone else None).date()
+
+
+def seconds_into(date: dt.date | None, timezone: str | None, until: int = 0) -> float | None:
+    """Seconds since the day's minute 0, or None if it does not run on the clock.
+
+    A day that is today does, and it stays on the clock after midnight `until` that minute.
+    """
+    if date is None or date > (current := today(timezone)):
+        return None
+    if timezone:
+        seconds = time.time() - dt.datetime.combine(date, dt.time(), ZoneInfo(timezone)).timestamp()
+    else:
+        local = dt.datetime.fromtimestamp(time.time())
+        seconds = (local - dt.datetime.combine(date, dt.time())).total_seconds()
+    return seconds if date == current or seconds < 60 * until else None
+
+
+def end_of_work(state: State) -> int:
+    """The minute until which loads may be due or out: the orders say, and so does each report."""
+    _, last = working_span(state.orders.values())
+    return max(last, (state.now or 0) + _MINUTES_TO_FINISH)
+
+
+def is_to_come(state: State) -> bool:
+    """Whether the day is a later one, which no ticket and no `clock` event has begun to replay."""
+    date, has_begun = state.base.date, state.tickets or state.about(("clock", ""))
+    return date is not None and date > today(state.base.timezone) and not has_begun
