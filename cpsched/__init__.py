@@ -22,7 +22,7 @@ _HOMES = {
     "files.scenarios": ("load", "load_days", "new_order", "save_scenario"),
     "files.schemas": ("schema",),
     "files.starter": ("init",),
-    "model.checks.checker": ("Verdict", "Violation", "check"),
+    "checker.checker": ("Verdict", "Violation", "check"),
     "model.errors": ("CpschedError", "InfeasibleError", "InputError", "LimitError", "SolverError"),
     "model.alert": ("Alert",),
     "model.live.batching": ("next_batches",),

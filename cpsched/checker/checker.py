@@ -15,7 +15,6 @@ from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan, Totals
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.duties import free_from
 from cpsched.model.trucks.worked_shifts import shifts_worked
 from cpsched.model.work import is_fact
 
@@ -51,7 +50,7 @@ def check(scenario: Scenario | State, plan: Plan) -> Verdict:
         *orders.violations(scenario, plan, pours),
         *resources.violations(scenario, plan),
         *pumps.violations(scenario, pours),
-        *trucks.violations(scenario, plan, free_from(absences, plan.now)[1]),
+        *trucks.violations(scenario, plan, {x.truck for x in absences if x.until is None}),
         *past.violations(scenario, plan, absences),
         *tickets.violations(state, facts, pours, absences),
         *instructions.violations(state, facts, pours),

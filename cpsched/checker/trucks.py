@@ -15,7 +15,7 @@ from cpsched.model.work import Break, Load, Transfer
 
 
 def violations(scenario: Scenario, plan: Plan, down: set[TruckKey]) -> Iterator[Violation]:
-    """`down` is the trucks that are out of service, and so need not drive home."""
+    """`down` is the trucks that are down until further notice, and so need not drive home."""
     routes = EmptyDrives(scenario)
     work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
     duties = duties_by_truck(scenario, work, plan.now, routes)

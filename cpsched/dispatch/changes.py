@@ -34,7 +34,8 @@ def _turn(load: Load) -> tuple[int, int]:
 
 
 def changes(day: RestOfDay, coming: Sequence[Load]) -> list[Change]:
-    """Each load is listed once. One that is written off and made again is listed as written off."""
+    """Each load is listed once. A ticket that is written off stands for the load that replaces
+    it."""
     old = {(load.order, load.load): load for load in day.state.timelines.coming}
     timed, served = [], {load.order for load in coming}
     for load in coming:
@@ -53,7 +54,7 @@ def changes(day: RestOfDay, coming: Sequence[Load]) -> list[Change]:
         gone = Change(kind="dropped" if wanted else "cancelled", order=name, load=number, was=was)
         timed.append((was.deliver, gone))
     lost = day.state.timelines.written_off
-    told = {(change.order, change.load) for change in lost}
+    told = {(change.order, change.load) for change in lost if change.was and change.was.ticket}
     rest = (change for _, change in sorted(timed, key=lambda pair: pair[0]))
     return [*lost, *(change for change in rest if (change.order, change.load) not in told)]
 

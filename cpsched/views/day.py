@@ -115,7 +115,9 @@ class Day:
         """The breaches that no alert tells of, as in a plan that was stored without alerts."""
         told = {(alert.kind, alert.order) for alert in self.plan.alerts}
         kinds = {"gap": "gap", "unfinished": "short"}
-        return [x for x in self.plan.breaches if (kinds[x.kind], x.order) not in told]
+        reserved = {(load.order, load.load) for load in self.plan.loads if load.reserved}
+        untold = (x for x in self.plan.breaches if (kinds[x.kind], x.order) not in told)
+        return [x for x in untold if x.kind != "gap" or (x.order, x.load) not in reserved]
 
     @cached_property
     def has_reports(self) -> bool:
@@ -199,7 +201,7 @@ class Day:
     @cached_property
     def load_counts(self) -> dict[str, int]:
         """The loads of each order. Small trucks or a resize make more than it would suggest."""
-        counts = {order.id: order.load_count for order in self.scenario.orders}
+        counts = {order.id: order.load_count - order.plus for order in self.scenario.orders}
         for load in self.plan.loads:
             counts[load.order] = max(counts.get(load.order, 0), load.load)
         return counts

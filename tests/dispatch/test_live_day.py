@@ -134,7 +134,8 @@ def test_on_a_large_day_of_like_trucks_one_plant_finishes_the_pour(monkeypatch):
 
 def test_the_batched_loads_of_a_cancelled_order_stay_in_the_plan(read):
     plan = after(read("cancelled.yaml"), "7:08")
-    assert [load.vehicle for load in plan.history] == ["N1", "N2"] and not coming(plan)
+    assert [load.vehicle for load in plan.history] == ["N2"] and not coming(plan)
+    assert [load.vehicle for load in plan.loads_by_order()["slab"]] == ["N1"]  # it is pouring
     assert "N2" in [alert.vehicle for alert in alerts(plan, "wet")]
 
 
@@ -273,7 +274,9 @@ def test_a_plus_load_is_reserved_until_its_quantity_is_given_or_its_time_has_gon
     more = {"kind": "order", "at": "7:00", "order": {"id": "wall", "quantity": 9}}
     firm = after(day, None, more, plan=plan)
     assert [(x.reserved, x.quantity) for x in coming(firm, "wall")] == [(False, 3)]
-    assert not coming(after(day, "7:30", plan=plan), "wall")
+    left = {"kind": "ticket", "at": "7:20", "ticket": plan.loads_by_order()["wall"][0].ticket}
+    done = after(day, None, left | {"leave": "7:20"}, plan=plan)
+    assert coming(done, "wall") and not coming(after(day, "7:40", plan=done), "wall")
 
 
 def test_a_required_order_that_the_facts_rule_out_is_left_out(read):

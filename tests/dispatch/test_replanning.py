@@ -166,8 +166,10 @@ def test_a_trip_is_not_split_between_two_trucks_that_are_each_free_for_part_of_i
 
 def test_a_required_order_that_can_no_longer_be_served_is_named():
     day = yard({"id": "a", "requested": 100, "required": True})
+    plan = replan(day, planned(day, a=100), 90, down=["1"], workers=1)
+    assert ("short", "a") in [(alert.kind, alert.order) for alert in plan.alerts]
     with pytest.raises(InfeasibleError) as raised:
-        replan(day, planned(day, a=100), 90, down=["1"], workers=1)
+        replan(day, planned(day), 90, workers=1)
     assert raised.value.orders == ("a",)
 
 

@@ -1,5 +1,6 @@
 """Re-planning finds the best of all the ways to finish a tiny day."""
 
+from contextlib import nullcontext
 from decimal import Decimal
 from random import Random
 
@@ -26,8 +27,8 @@ def upset_day(seed):
     orders = list(whole.orders)
     if random.random() < 0.25:
         gone = random.randrange(len(orders))
-        ends = [load.leave for load in plan.loads if load.order == orders[gone].id]
-        if max(ends, default=now + 1) > now:  # a finished order would count as complete
+        begins = [load.deliver for load in plan.loads if load.order == orders[gone].id]
+        if min(begins, default=now + 1) > now:  # what has been poured would stay delivered
             orders.pop(gone)
     vehicles = [(load.plant, load.vehicle) for load in plan.loads]
     down, late = random.choice(vehicles), (random.choice(vehicles), random.randint(1, 5))
@@ -80,8 +81,8 @@ def test_the_new_plan_is_the_best_ending_and_its_bounds_are_true(seed):
 
     listed = endings(scenario, plan, now, down, late)
     if not listed:
-        with pytest.raises(InfeasibleError):
-            ask()
+        with nullcontext() if down or late else pytest.raises(InfeasibleError):
+            assert "short" in [alert.kind for alert in ask().alerts]
         return
     new = ask()
     assert check(scenario, new).ok

@@ -36,15 +36,15 @@ def ticketed_day(seed):
             down = {"kind": "down", "at": now, "plant": plan.loads[0].plant}
             reports["events"] = [down | ({"until": now + 4} if seed % 2 else {})]
         day = day_at(scenario, plan, now, **reports)
-        due = [underway.still_due(day.state.orders[name], x) for name, x in day.started.items()]
-        moves = any(day.may_change_plant(x) and len(scenario.plants) > 1 for x in day.started)
+        due = [underway.still_due(day.orders[name], x) for name, x in started(day).items()]
+        moves = any(may_change_plant(day, x) and len(scenario.plants) > 1 for x in started(day))
         if any(due) and max(map(len, due)) <= 2 and (moves or seed % 3):
             return scenario, plan, now, reports, day
 
 
 def taken_by_the_past(day):
     minutes = set()
-    for load in day.facts:
+    for load in day.timelines.facts:
         held = rules.vehicle_held_from(day.scenario, load.start, load.depart)
         minutes |= {(load.home, "vehicle", t, load.vehicle) for t in range(held, load.back)}
         minutes |= {(load.plant, "bay", t, load.bay) for t in range(load.start, load.depart)}
@@ -56,7 +56,7 @@ def continuations(day, order, made):
     due, step = list(underway.still_due(order, made).values()), order.least_step
     first, worth = rules.next_arrival(order, made[-1]), rules.worth_of(order, made)
     plants = [x for x in day.scenario.plants if order.travel(x.id)]
-    plants = [x for x in plants if x.id == made[0].plant or day.may_change_plant(order.id)]
+    plants = [x for x in plants if x.id == made[0].plant or may_change_plant(day, order.id)]
     for more in range(len(due) + 1):
         whole = order.quantity or order.load_count
         missing = sum(each or 1 for each in due[more:]) * order.full_value / whole
@@ -88,8 +88,8 @@ def _may_run(day, order, plant, trip):
 
 def best_ending(day, planned):
     scenario, states = day.scenario, [((0, 0, 0, Decimal(0)), taken_by_the_past(day))]
-    for order in sorted(scenario.orders, key=lambda each: each.id not in day.started):
-        if made := day.started.get(order.id):
+    for order in sorted(scenario.orders, key=lambda each: each.id not in started(day)):
+        if made := started(day).get(order.id):
             choices = list(continuations(day, order, made))
         else:
             best = max(figures[:2] for figures, _ in states)
@@ -114,6 +114,14 @@ def test_the_new_plan_is_the_best_ending(seed):
     new = replan(scenario, plan, now, objectives="value", workers=1, time_limit=60, **reports)
     lost = {each.name: -each.value for each in new.priorities}
     *ranks, value = best_ending(day, plan.loads_by_order())
-    assert check(scenario, new).ok and set(day.facts) <= {*new.loads, *new.history}
+    assert check(scenario, new).ok and set(day.timelines.facts) <= {*new.loads, *new.history}
     assert [lost.get(name, 0) for name in ("unmade", "breach", "broken-promises")] == ranks
     assert round(new.totals.value, 4) == round(value, 4) and new.status == "optimal"
+
+
+def started(day):
+    return {name: pour.made for name, pour in day.pours.items() if pour.made}
+
+
+def may_change_plant(day, name):
+    return underway.may_change_plant(day.scenario, day.orders[name], day.pours[name].made, day.now)

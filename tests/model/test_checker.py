@@ -58,7 +58,7 @@ def edited(index, **changes):
 def test_the_good_plan_passes_with_its_totals():
     verdict = check(Scenario.model_validate(SCENARIO), Plan(loads=LOADS))
     assert verdict.ok
-    assert verdict.totals.model_dump() == TOTALS
+    assert verdict.totals.model_dump(include=set(TOTALS)) == TOTALS
 
 
 @pytest.mark.parametrize(

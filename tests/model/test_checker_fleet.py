@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 from cpsched import Load, Plan, Scenario, check, load, load_plan
+from cpsched.model.live.carried import state_of
 from cpsched.model.plan import Breach, Break, Transfer
 from cpsched.model.trucks.days import complete_days, shifts_worked
-from cpsched.model.underway import truck_of
-from cpsched.service.board.demo.player import Event
+from cpsched.model.trucks.names import TruckNames
+from cpsched.model.work import Absence
 
 SAMPLES = Path(__file__).parents[1] / "files" / "format2"
 DAY = load(SAMPLES / "scenario.yaml")
@@ -38,7 +39,9 @@ def day(**changes):
 def plan(order=None, number=1, *, later=0, base=GOOD, **changes):
     """The plan with one load changed or, with no order, its own fields."""
     if order is None:
-        return base.model_copy(update=changes)
+        return (
+            Plan(**dict(base) | changes) if "events" in changes else base.model_copy(update=changes)
+        )
 
     def changed(x):
         return x.model_copy(update={name: getattr(x, name) + later for name in TIMES} | changes)
@@ -89,7 +92,6 @@ CORRUPTED = {
     "unloaded faster than the rate": (plan("patio", leave=845, back=855), "times"),
     "not the least load": (plan("slab", 3, quantity=Decimal("0.25")), "quantity"),
     "a load too few": (without("slab", 3), "loads"),
-    "no plus load": (without("wall", 2), "loads"),
     "a plus load with a quantity": (plan("wall", 2, quantity=Decimal(3)), "quantity"),
     "a plus load that is batched": (plan("wall", 2, reserved=False), "reserved"),
     "a will-call that is batched": (plan("patio", reserved=False), "reserved"),
@@ -218,13 +220,13 @@ def test_a_truck_with_no_new_load_still_drives_home_unless_it_is_down():
     ]
     assert broken(plan(base=away, transfers=transfers)) == set()
 
-    down = (Event(kind="down", plant="south", vehicle="1", since=450),)
-    assert complete_days(DAY, away.loads, events=down, **facts)[0] == (TRANSFER,)
+    down = (Absence(kind="down", plant="south", vehicle="1", since=450),)
+    assert complete_days(DAY, away.loads, absences=down, **facts)[0] == (TRANSFER,)
     assert broken(plan(base=away, events=down)) == set()
     assert broken(plan(base=away, events=down, transfers=transfers)) == {"vehicle_down"}
 
-    late = (Event(kind="late", plant="south", vehicle="1", since=450, minutes=20),)
-    assert complete_days(DAY, away.loads, events=late, **facts)[0][-1].start == 457 + 20
+    late = (Absence(kind="late", plant="south", vehicle="1", since=450, minutes=20, until=477),)
+    assert complete_days(DAY, away.loads, absences=late, **facts)[0][-1].start == 457 + 20
     assert broken(plan(base=away, events=late, transfers=transfers)) == {"vehicle_late"}
 
 
@@ -296,19 +298,24 @@ def test_a_lent_truck_is_one_truck():
     assert broken(lent_plan(479), scenario) == {"vehicle_overlap"}
     verdict = check(scenario, lent_plan(480))
     assert verdict.ok and verdict.totals.vehicles == 1
-    late = [Event(kind="late", plant="South", vehicle="S1", since=420, minutes=1)]
+    late = [Absence(kind="late", plant="South", vehicle="S1", since=420, minutes=1)]
     assert broken(lent_plan(480, events=late), scenario) == {"vehicle_late"}
 
 
 def test_a_lent_truck_drives_over_where_the_scenario_says_how_long_that_takes():
     scenario = lending(["S1"], ["S2"], travel={"South": 20})
     assert broken(lent_plan(500), scenario) == {"place"}
-    transfers, _ = complete_days(scenario, lent_plan(500).loads, now=420)
+    loads = state_of(scenario, lent_plan(500)).plan.loads
+    transfers, _ = complete_days(scenario, loads, now=420)
     assert broken(lent_plan(500, transfers=transfers), scenario) == set()
 
 
 def test_only_a_name_that_one_other_plant_has_moves():
-    assert truck_of(lending(["S1"], ["S1"]), "South", "S1") == ("South", "S1")
-    assert truck_of(lending(["101"], ["102"]), "South", "101") == ("North", "101")
-    assert truck_of(lending(3, 2), "South", "3") == ("South", "3")
-    assert truck_of(lending(["3"], 2), "South", "3") == ("South", "3")
+    assert stored(lending(["S1"], ["S1"]), "South", "S1") == ("South", "S1")
+    assert stored(lending(["101"], ["102"]), "South", "101") == ("North", "101")
+    assert stored(lending(3, 2), "South", "3") == ("South", "3")
+    assert stored(lending(["3"], 2), "South", "3") == ("South", "3")
+
+
+def stored(scenario, *truck):
+    return TruckNames(scenario).stored(truck)

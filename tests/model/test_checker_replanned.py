@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from cpsched import check
+from cpsched import Plan, check
 from cpsched.model.plan import Breach, Priority
-from cpsched.service.board.demo.player import Event
+from cpsched.model.work import Absence
 from tests.dispatch.days import altered, planned, with_orders, yard
 
 POUR = {"id": "pour", "requested": 100, "quantity": 20, "load_size": 8, "spacing": 40, "max_gap": 5}
@@ -16,7 +16,7 @@ DAY = yard(POUR | {"gap_penalty": 2}, {"id": "shed", "requested": 300}, vehicles
 def replanned(pour=(100, 140, 180), now=85, **fields):
     """The pour's first load is made from 80, and is back at 120. Every load is on vehicle 1."""
     plan = planned(DAY, pour=pour, shed=300)
-    return plan.model_copy(update={"now": now, "totals": None, **fields})
+    return Plan(**dict(plan) | {"now": now, "totals": None, **fields})
 
 
 def broken(plan, scenario=DAY):
@@ -24,11 +24,11 @@ def broken(plan, scenario=DAY):
 
 
 def event(kind, since=85, **fields):
-    return (Event(kind=kind, plant="plant", vehicle="1", since=since, **fields),)
+    return (Absence(kind=kind, plant="plant", vehicle="1", since=since, **fields),)
 
 
 def test_a_started_load_is_a_fact_whatever_the_order_now_says():
-    moved = altered(DAY, "pour", requested=400)
+    moved = altered(DAY, "pour", requested=130)
     assert broken(replanned(), moved) == set()
     assert broken(replanned(now=80), moved) == {"window"}
 

@@ -5,7 +5,7 @@ from cpsched.model.decisions import Decision, per_load
 from cpsched.model.layout import as_plan, lay_out
 from cpsched.model.plan import Assignment, Change, Plan, Unserved
 from cpsched.model.scenario import Scenario
-from cpsched.service.board.demo.player import Event
+from cpsched.model.work import Absence
 from cpsched.solvers.assembly import checked
 
 MARKUP = "</script><b>x"
@@ -46,7 +46,7 @@ def replanned():
         loads=lay_out(scenario, per_load([Assignment("shed", "South", (540,))])),
         unserved=plan.unserved,
         now=485,
-        events=(Event(kind="down", plant="North", vehicle="2", since=485),),
+        events=(Absence(kind="down", plant="North", vehicle="2", since=485),),
         history=(first, second),
         changes=(
             Change(kind="cancelled", order="slab", load=3, was=third),
@@ -90,8 +90,8 @@ def handed_over():
         loads=(load.model_copy(update={"vehicle": "Idle"}),),
         now=360,
         events=(
-            Event(kind="down", plant="North", vehicle="2", since=360),
-            Event(kind="late", plant="South", vehicle="Idle", since=360, minutes=30),
+            Absence(kind="down", plant="North", vehicle="2", since=360),
+            Absence(kind="late", plant="South", vehicle="Idle", since=360, minutes=30),
         ),
         changes=(
             Change(

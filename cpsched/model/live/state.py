@@ -26,6 +26,7 @@ from cpsched.model.trucks.names import TruckNames, with_truck_at
 from cpsched.model.trucks.vehicle import TruckKey
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault
+from cpsched.model.work import Absence, Break, Load, Transfer, is_fact
 
 _NO_PLAN = Plan(loads=())
 
@@ -138,7 +139,8 @@ class State:
         """
         state = copy(self)
         state._scenario = self.scenario
-        state.now, state.plan, state._timelines = now, self.rekeyed(plan or _NO_PLAN), None
+        state.now, state._timelines = now, None
+        state.plan = state._rekeyed(plan or _NO_PLAN)
         return state
 
     def with_tickets(self) -> "State":
@@ -153,20 +155,28 @@ class State:
         state._scenario, state._timelines = scenario, self.timelines.supposing(state.orders)
         return state
 
-    def rekeyed(self, plan: Plan) -> Plan:
-        """The plan with each truck by its key, though the scenario has listed it elsewhere
-        since."""
-        parts = {name: getattr(plan, name) for name in ("loads", "history", "transfers", "breaks")}
+    def _rekeyed(self, plan: Plan) -> Plan:
+        """The plan with each truck by its key, where it names one by another plant.
+
+        The scenario may list the truck elsewhere by now, which only the past may do. And a stored
+        plan may call a truck by the plant that it was moved to.
+        """
+        names = ("loads", "history", "transfers", "breaks", "events")
+        parts = {name: getattr(plan, name) for name in names}
         strange = {x.truck for own in parts.values() for x in own} - self.base.trucks_by_key.keys()
         keys = {old: new for old in strange if (new := self.names.stored(old)) != old}
-        for name, own in parts.items() if keys else ():
-            parts[name] = tuple(
-                x.model_copy(update=dict(zip(("home", "vehicle"), keys[x.truck], strict=True)))
-                if x.truck in keys
-                else x
-                for x in own
-            )
-        return plan.model_copy(update=parts) if keys else plan
+        moved = {key for key, record in self.fleet.trucks.items() if record.moves}
+
+        def rekeyed(part: Load | Transfer | Break | Absence) -> Load | Transfer | Break | Absence:
+            key = keys.get(part.truck)
+            is_to_come = isinstance(part, Load | Transfer) and not is_fact(part, self.now)
+            if key is None or (is_to_come and key not in moved):
+                return part
+            owner = "plant" if isinstance(part, Absence) else "home"
+            return part.model_copy(update={owner: key[0], "vehicle": key[1]})
+
+        update = {name: tuple(map(rekeyed, own)) for name, own in parts.items() if keys}
+        return plan.model_copy(update=update) if keys else plan
 
     def has(self, event: LiveEvent) -> bool:
         """Whether the log has this very event."""

@@ -37,7 +37,7 @@ def complete_days(
         return tuple(facts), ()
     work: list[Load | Transfer] = [*loads, *facts]
     routes = EmptyDrives(scenario)
-    free, down = free_from(absences, now)
+    free = free_from(absences)
     found: list[Transfer] = []
     breaks: list[Break] = []
     for key, duties in duties_by_truck(scenario, work, now, routes).items():
@@ -46,8 +46,7 @@ def complete_days(
         home = scenario.trucks_by_key[key].home
         place, ready = home, max(free.get(key, -NEVER), -NEVER if now is None else now)
         for duty in duties:
-            stays = key in down and duty is duties[-1] and duty.is_settled
-            planner = _DayPlanner(scenario, routes, duty, place, NEVER if stays else ready)
+            planner = _DayPlanner(scenario, routes, duty, place, ready)
             day = planner.cheapest()
             new = list(planner.transfers(day))
             found += new

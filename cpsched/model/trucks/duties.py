@@ -72,18 +72,13 @@ def duties_by_truck(
     return duties
 
 
-def free_from(
-    absences: Iterable[Absence], now: int | None
-) -> tuple[dict[TruckKey, int], set[TruckKey]]:
-    """When each truck that is away may next drive, NEVER included; and those that are down now."""
+def free_from(absences: Iterable[Absence]) -> dict[TruckKey, int]:
+    """When each truck that is away may next drive: NEVER if it is down until further notice."""
     free: dict[TruckKey, int] = {}
-    down = set()
     for away in absences:
         back = NEVER if away.until is None else away.until
         free[away.truck] = max(back, free.get(away.truck, back))
-        if away.kind == "down" and (now is None or back > now):
-            down.add(away.truck)
-    return free, down
+    return free
 
 
 def _activity(

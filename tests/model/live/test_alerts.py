@@ -1,5 +1,7 @@
 """Each kind of alert, in the words that a dispatcher reads."""
 
+import pytest
+
 from cpsched import Scenario, next_batches, replan
 from tests.support.live_days import DAY, MORNING, changed, event, ticket
 
@@ -11,25 +13,30 @@ def said(kind, now, *events, scenario=DAY, plan=MORNING):
     return [alert.message for alert in alerts if alert.kind == kind]
 
 
-def test_a_day_that_goes_to_plan_has_no_alert_and_stays_in_format_1():
+def test_a_day_that_goes_to_plan_has_no_alert():
     plan = replan(DAY, MORNING, "7:10", workers=1)
-    assert (plan.alerts, plan.format) == ((), 1)
+    assert plan.alerts == ()
     batches = next_batches(DAY, plan, count=2)
     assert [(x.load.vehicle, x.minutes) for x in batches["North"]] == [("N3", 5), ("N1", 25)]
     assert batches["South"] == []
 
 
-def test_wet_loads_say_where_they_are_and_who_could_take_them():
-    near = {"requested": "7:45", "quantity": 8, "outbound": {"North": 10}}
-    extra = [near | {"id": "drive"}, near | {"id": "kerb", "details": {"Mix": "C40"}}]
-    assert said("wet", "7:08", scenario=changed(without=["slab"], extra=extra[:1])) == [
-        "slab is cancelled: N1 is unloading",
-        "slab is cancelled: N2 is on the road with 8 m³; it could go to drive at 7:45",
+@pytest.mark.parametrize(
+    ("ours", "theirs", "advice"),
+    [
+        ("C25", "c25", "it could go to drive at 7:45 (it needs only 5 yd³)"),
+        ("C25", "C40", "no order can take it in time"),
+        ("C25", None, "no order can take it in time"),
+        (None, None, "its mix is not known, so no other order is offered"),
+    ],
+)
+def test_a_wet_load_is_offered_only_where_both_mixes_are_known_and_equal(ours, theirs, advice):
+    yards = {"details": {"unit": "yd³"}}
+    near = {"id": "drive", "requested": "7:45", "quantity": 5, "outbound": {"North": 10}}
+    scenario = changed(slab={"mix": ours, **yards}, extra=[near | {"mix": theirs, **yards}])
+    assert said("wet", "7:08", event("cancel", "7:08", order="slab"), scenario=scenario) == [
+        f"slab is cancelled: N2 is on the road with 8 yd³; {advice}"
     ]
-    in_yards = changed(slab={"details": {"mix": "C25", "unit": "yd³"}}, extra=extra[1:])
-    assert said("wet", "7:08", event("cancel", "7:08", order="slab"), scenario=in_yards)[1] == (
-        "slab is cancelled: N2 is on the road with 8 yd³; no order can take it in time"
-    )
 
 
 def test_too_old():

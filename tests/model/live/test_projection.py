@@ -11,19 +11,19 @@ SECOND = ticket("2", "7:09", "slab", "N2", quantity=8, start="6:58", depart="7:0
 
 
 def slab(live):
-    return [clocks(load) for load in live.started.get("slab", ())]
+    return [clocks(load) for load in live.pours["slab"].made]
 
 
 def test_a_truck_queues_behind_the_one_that_is_unloading():
     live = day("7:10", FIRST, SECOND)
     assert slab(live) == ["6:38 6:49 7:09 7:09 7:29 7:44", "6:58 7:07 7:22 7:29 7:49 8:04"]
-    assert live.earliest("slab") == minute("7:49")
+    assert live.pours["slab"].next_arrival == minute("7:49")
 
 
 def test_trucks_unload_side_by_side_where_spacing_is_less_than_unloading():
     live = day("7:10", FIRST, SECOND, scenario=changed(slab={"spacing": 15}))
     assert slab(live)[1] == "6:58 7:07 7:22 7:24 7:44 7:59"
-    assert live.earliest("slab") == minute("7:39")
+    assert live.pours["slab"].next_arrival == minute("7:39")
 
 
 def test_a_step_that_is_not_reported_is_never_before_now():
@@ -54,13 +54,13 @@ def test_the_later_estimate_stands_until_the_truck_arrives():
     said = [SECOND | {"eta": "7:50"}, event("eta", "7:10", vehicle="N2", time="8:00")]
     assert slab(day("7:10", *said)) == ["6:58 7:07 8:00 8:00 8:20 8:35"]
     arrived = day("7:45", *said, ticket("2", "7:45", deliver="7:44"))
-    assert arrived.started["slab"][0].reported == ("start", "depart", "deliver")
+    assert arrived.pours["slab"].made[0].reported == ("start", "depart", "deliver")
 
 
 def test_a_rejected_load_holds_its_truck_and_a_void_one_that_never_left_does_not():
     void = ticket("2", "7:09", "slab", "N2", start="6:58", status="void")
     live = day("7:10", FIRST | {"status": "rejected"}, void)
-    assert not live.started and [clocks(x) for x in live.history] == [
+    assert not slab(live) and [clocks(x) for x in live.timelines.history] == [
         "6:38 6:49 7:09 7:09 7:10 7:25"
     ]
 
@@ -68,34 +68,36 @@ def test_a_rejected_load_holds_its_truck_and_a_void_one_that_never_left_does_not
 def test_a_short_load_leaves_more_due_even_where_the_loads_are_counted():
     scenario = changed(slab={"quantity": 16, "load_size": None, "loads": 2})
     live = day("7:10", FIRST | {"quantity": 5}, SECOND, scenario=scenario)
-    assert still_due(scenario.orders[0], live.started["slab"]) == {3: 3}
+    assert still_due(scenario.orders[0], live.pours["slab"].made) == {3: 3}
 
 
 def test_a_load_is_lost_only_if_its_truck_broke_down_before_the_site():
     live = day("7:30", FIRST, SECOND, *(event("down", "7:25", vehicle=x) for x in ("N1", "N2")))
-    assert [x.vehicle for x in live.started["slab"]] == ["N1"]
-    assert [(x.kind, x.was.vehicle) for x in live.retired] == [("voided", "N2")]
+    assert [x.vehicle for x in live.pours["slab"].made] == ["N1"]
+    assert [(x.kind, x.was.vehicle) for x in live.timelines.written_off] == [("voided", "N2")]
 
 
 def test_a_truck_that_lost_its_load_is_free_once_it_is_repaired():
     events = [SECOND, event("down", "7:10", vehicle="N2"), event("up", "9:00", vehicle="N2")]
     plan = replan(DAY, MORNING, events=events, workers=1)
-    assert plan.history[0].back <= minute("9:00") and plan.alerts == ()
+    assert plan.history[0].back <= minute("9:00")
+    assert [alert.kind for alert in plan.alerts] == ["wet"]
+    assert replan(DAY, plan, workers=1).alerts == ()
 
 
 def test_a_later_ticket_shows_that_a_truck_is_repaired():
     live = day("8:00", event("down", "6:00", vehicle="N1"), FIRST)
-    assert [(x.since, x.until) for x in live.events] == [(360, 398)]
+    assert [(x.since, x.until) for x in live.timelines.absences] == [(360, 398)]
 
 
 def test_a_load_waits_for_an_order_that_is_put_off_a_little():
     live = day("6:37", scenario=changed(slab={"requested": "7:30"}))
-    assert slab(live) == ["6:35 6:45 7:00 7:30 7:50 8:05"] and not live.history
+    assert slab(live) == ["6:35 6:45 7:00 7:30 7:50 8:05"] and not live.timelines.history
 
 
 def test_a_plan_is_not_taken_to_have_been_followed_after_its_plant_went_down():
     live = day("7:50", event("down", "7:10", plant="North"))
-    assert [load.vehicle for load in live.started["slab"]] == ["N1", "N2"]
+    assert [load.vehicle for load in live.pours["slab"].made] == ["N1", "N2"]
 
 
 @pytest.mark.parametrize(
@@ -113,17 +115,18 @@ def test_a_plan_is_not_taken_to_have_been_followed_after_its_plant_went_down():
 def test_an_undo_restores_the_facts_that_an_earlier_replan_changed(mistake):
     wrong = replan(DAY, MORNING, events=[mistake | {"id": "a"}], workers=1)
     undone = day("7:00", event("undo", event="a"), plan=wrong)
-    assert (undone.history, undone.events, undone.transfers) == ([], (), [])
+    past = undone.timelines
+    assert (past.history, past.absences, past.transfers) == ([], (), [])
     if mistake["kind"] != "ticket":  # that made the plan forget the loads that it had started
-        assert undone.started == day("7:00").started
-    assert not undone.state.has_tickets
+        assert past.facts == day("7:00").timelines.facts
+    assert not undone.has_tickets
 
 
 def test_a_moved_truck_drives_over_once_it_is_free():
     data = DAY.model_dump(by_alias=True, exclude_unset=True)
     data["plants"][0]["travel"] = {"South": 25}
     live = day("7:00", event("move", vehicle="S1", plant="North"), scenario=Scenario(**data))
-    assert [(x.from_, x.to, x.start, x.end) for x in live.transfers] == [
+    assert [(x.from_, x.to, x.start, x.end) for x in live.timelines.transfers] == [
         ("South", "North", 450, 475)
     ]
 
@@ -166,4 +169,4 @@ def test_a_table_that_has_not_changed_undoes_no_correction():
     plan = replan(DAY, MORNING, "6:40", tickets=rows, workers=1)
     plan = replan(DAY, plan, events=[ticket("slab/N1/6:38", "6:41", quantity=7)], workers=1)
     live = day("6:45", plan=plan, tickets=[rows[0] | {"start": "6:39"}])
-    assert [(x.start, x.quantity) for x in live.facts] == [(399, 7)]
+    assert [(x.start, x.quantity) for x in live.timelines.facts] == [(399, 7)]

@@ -10,8 +10,8 @@ from cpsched.dispatch.reading import day_at
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.world import World
-from cpsched.files.tables.days import day_of
 from cpsched.model.events.reading import read_events
+from cpsched.model.live.carried import plan_of
 from cpsched.model.live.state import State
 from cpsched.verify.random_fleets import random_fleet
 
@@ -56,12 +56,10 @@ def facts(live):
     return (
         live.now,
         live.scenario,
-        live.started,
-        live.history,
-        live.events,
-        live.transfers,
-        live.promises,
-        live.assigns,
+        live.pours,
+        live.timelines.history,
+        live.timelines.absences,
+        live.timelines.transfers,
     )
 
 
@@ -69,7 +67,7 @@ def folded(scenario, *batches):
     state = State(scenario, ticketed=True)
     for batch in batches:
         state = state.after(batch)
-    return facts(day_of(state, None))
+    return facts(state)
 
 
 def test_the_days_have_much_to_fold():
@@ -88,13 +86,13 @@ def test_a_plan_carries_the_state_through_json_and_no_reported_fact_changes(seed
     (scenario, events), plan, reported = a_day(seed), None, {}
     for end in range(0, len(events) + 9, 10):
         live = day_at(scenario, plan, events=events[max(0, end - 10) : end], tickets=[])
-        plan = Plan.model_validate_json(live.plan(()).model_dump_json())
+        plan = Plan.model_validate_json(plan_of(live, ()).model_dump_json())
         now = {
             (x.ticket, step): (x.order, x.truck, x.quantity, getattr(x, step))
             for x in (*plan.loads, *plan.history)
             for step in set(x.reported) - {"eta"}
         }
-        void = {number for number, ticket in live.state.tickets.items() if ticket.status}
+        void = {number for number, ticket in live.tickets.items() if ticket.status}
         assert all(now[key] == fact for key, fact in reported.items() if key[0] not in void)
         reported = now
     assert facts(day_at(scenario, plan, events=events))[1:] == folded(scenario, events)[1:]

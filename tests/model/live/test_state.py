@@ -35,9 +35,9 @@ def test_times_are_spelt_as_the_scenario_says():
 def test_a_new_request_takes_its_window_along_and_ends_a_promise():
     state = State(changed(patio={"earliest": "10:00"}))
     state = state.after([event("promise", order="patio", time="12:00")])
-    assert state.orders["patio"].window == (600, 720) and state.promises == {"patio": 720}
+    assert state.orders["patio"].window == (600, 720) and state.pours["patio"].promise == 720
     state = state.after([event("confirm", "7:05", order="patio", time="13:00")])
-    assert state.orders["patio"].window == (750, 840) and not state.promises
+    assert state.orders["patio"].window == (750, 840) and state.pours["patio"].promise is None
 
 
 def test_giving_the_quantity_ends_plus():
@@ -102,8 +102,9 @@ def test_a_known_id_is_a_repeat_or_a_conflict():
         (order(id="slab", quantiti=4), "did you mean 'quantity'?"),
         (order(id="slab", requested="late"), "order.requested: 'late' is not a time"),
         (ticket("1", "7:00", depart="6:30"), "ticket 1, depart: 6:30 is before start, 6:38"),
-        (ticket("2", "7:00", "wall", "N1", start="6:38"), "N1 cannot have two loads at once"),
-        (ticket("2", "7:00", "wall", "N1", start="6:00", back="6:50"), "ticket 1 has it at 6:38"),
+        (ticket("2", "7:00", "wall", "N2", start="20:10"), "start: 20:10 is still to come"),
+        (event("divert", ticket="9", order="wall"), "is not a load that has been batched"),
+        (event("divert", ticket="1", order="wal"), "did you mean 'wall'?"),
     ],
 )
 def test_what_cannot_be_true_is_refused_with_the_events_beside_it(bad, said):
@@ -138,7 +139,7 @@ def test_a_counted_truck_that_moves_renumbers_no_other():
     state = state.after([event("move", vehicle="North/1", plant="South")])
     assert [x.vehicle_names for x in state.scenario.plants] == [("2",), ("1", "2", "North/1")]
     back = state.after([event("move", "8:00", vehicle="North/1", plant="North")])
-    assert back.scenario.plants == state.base.plants
+    assert back.scenario.trucks_by_key == state.base.trucks_by_key
 
 
 def exported(state, scenario, at=600):

@@ -6,7 +6,7 @@ import pytest
 from cpsched import CpschedError, check, report
 from cpsched.model.plan import Plan, Stage
 from cpsched.model.plant import Plant
-from cpsched.service.board.demo.player import Event
+from cpsched.model.work import Absence
 from cpsched.views.day import Day
 from cpsched.views.page.charts import chart_data, clock_shifts, shut_spans
 from cpsched.views.page.headline import headline
@@ -68,7 +68,7 @@ def test_a_truck_that_goes_down_leaves_the_fleet_and_is_no_longer_in_use():
 
 def test_a_late_truck_stays_in_use_and_its_last_return_moves():
     scenario, plan = replanned()
-    late = Event(kind="late", plant="North", vehicle="1", since=485, minutes=30)
+    late = Absence(kind="late", plant="North", vehicle="1", since=485, minutes=30)
     day = day_of(scenario, plan.model_copy(update={"events": (*plan.events, late)}))
     assert chart_data(day)["plants"][0]["usage"]["trucks"]["used"][-1] == (550, 0)
     assert run_sheets(day)[0].last_back == 550
