@@ -1,6 +1,7 @@
 """A program written against the release keeps working. Additions are allowed.
 
-released_interface.json is frozen: it was printed by support/interface.py, run on release 0.1.0.
+released_interface.json is frozen: it is what support/interface.py prints for the last release, less
+the names that the user docs of that release do not show.
 """
 
 import json

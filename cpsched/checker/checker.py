@@ -20,8 +20,6 @@ from cpsched.model.work import is_fact
 
 __all__ = ["Verdict", "Violation", "check", "count_totals", "worths"]
 
-_TRUCK_COSTS = frozenset(("cost", "time_cost", "transfer_cost"))
-
 
 class Verdict(Frozen):
     """Every rule that a plan breaks, and its totals as the checker counts them."""
@@ -78,7 +76,8 @@ def _counts(pour: Pour) -> bool:
 
 def _totals(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Totals:
     served = list(filter(_counts, pours))
-    worked = shifts_worked(scenario, plan) if scenario.fleet_features & _TRUCK_COSTS else ()
+    has_costs = any(x.cost or x.time_cost or x.transfer_cost for x in scenario.truck_kinds)
+    worked = shifts_worked(scenario, plan) if has_costs else ()
     with exactly():
         vehicle_cost = sum((shift.cost for shift in worked), Decimal(0))
         return Totals(

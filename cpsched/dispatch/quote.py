@@ -11,7 +11,7 @@ from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.new_orders import new_order_for
 from cpsched.dispatch.offers import LOADS_THAT_MAY_MOVE, Offer, OfferedLoad
 from cpsched.dispatch.openings import beyond
-from cpsched.dispatch.reading import clock_at
+from cpsched.dispatch.reading import time_asked
 from cpsched.dispatch.up_to_date import up_to_date
 from cpsched.dispatch.what_if import Trial
 from cpsched.model.base import Frozen
@@ -86,7 +86,7 @@ def quote(
     desk = _Desk(trial, value, day.state.base, known_until(day.state))
     window = trial.window
     if at is not None:
-        time = clock_at(day.state, at, day.now, "at")
+        time = time_asked(day.state, at, "at")
         trial = trial if window[0] <= time <= window[1] else desk.asked_for(time)
         window = time, time
     if window[0] > desk.limit:

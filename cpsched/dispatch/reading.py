@@ -10,13 +10,14 @@ from cpsched.model.events.base import LiveEvent
 from cpsched.model.events.kinds import GivenEvent
 from cpsched.model.events.orders import OrderEvent
 from cpsched.model.events.reading import GivenTicket, read_events, read_tickets
+from cpsched.model.events.ticket import Ticket
 from cpsched.model.events.times import Dating
 from cpsched.model.live import carried, shorthands
 from cpsched.model.live.state import State
 from cpsched.model.live.ticket_rows import latest_time, reports_of
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import following
-from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.notes import note, noting
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 
@@ -42,10 +43,11 @@ def day_at(
     departed = [] if isinstance(day, State) else _departed(day, running)
     first = day if isinstance(day, State) else carried.refolded(day, running, departed)
     base = first.base
-    minute = None if now is None else clock_at(first, now, running.now)
-    news = read_events(base, events, day=first, now=running.now if minute is None else minute)
-    news = _by_then(base, news, minute)
+    given = [events] if isinstance(events, Mapping | LiveEvent) else list(events)
     rows = None if tickets is None else read_tickets(base, tickets, first.orders)
+    minute = None if now is None else time_now(first, running, now, given, rows or ())
+    news = read_events(base, given, day=first, now=running.now if minute is None else minute)
+    news = _by_then(base, news, minute)
     down, up = ([names] if isinstance(names, str) else list(names) for names in (down, up))
 
     def with_news(before: State) -> State:
@@ -75,21 +77,33 @@ def day_at(
     return state
 
 
-def clock_at(state: State, given: int | str, before: int | None, field: str = "now") -> int:
-    """The minute of a time that was given for that field, when the clock last said `before`."""
+def time_asked(state: State, given: int | str, field: str) -> int:
+    """The minute of a time that looks ahead."""
     if isinstance(given, int):
         return given
     with following(state.base.conventions):
-        dating = Dating(state.orders)
-        return read_time(
-            str(
-                dating.reported(given, None)
-                if before is None
-                else dating.ahead(given, before, before)
-            ),
-            state.base,
-            field,
-        )
+        dated = given if state.now is None else Dating(state.orders).ahead(given, state.now)
+    return read_time(str(dated), state.base, field)
+
+
+def time_now(
+    day: Scenario | State,
+    plan: Plan,
+    given: int | str,
+    events: Sequence[GivenEvent],
+    rows: Iterable[Ticket],
+    field: str = "now",
+) -> int:
+    """A bare clock time is the one nearest to the plan's time, or else to the latest report."""
+    if isinstance(given, int):
+        return given
+    state, latest = day if isinstance(day, State) else State(day), plan.now
+    with following(state.base.conventions), noting(None):
+        if latest is None:
+            times = [*(x.at for x in read_events(state.base, events)), latest_time(rows)]
+            latest = max((time for time in times if time is not None), default=None)
+        dated = given if latest is None else Dating(state.orders).reported(given, latest)
+    return read_time(str(dated), state.base, field)
 
 
 def _note_unticketed(state: State) -> None:

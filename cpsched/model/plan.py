@@ -148,7 +148,8 @@ class Plan(Sparse):
         return bool(self.log or self.book or self.ticketed)
 
     def unwritten(self) -> Collection[str]:
-        empty = (name for name in _OF_A_REPLAN if self.now is None and not getattr(self, name))
+        is_live = self.now is not None or self.carries_state
+        empty = (name for name in _OF_A_REPLAN if not is_live and not getattr(self, name))
         return (*super().unwritten(), *empty)
 
     def has_started(self, load: Load) -> bool:

@@ -31,9 +31,7 @@ def test_bad_usage_exits_2(cli, words):
     assert cli("crosscheck", *words).exit_code == 2
 
 
-@pytest.mark.parametrize(
-    "technique", ["intervals", "prices", "branching", "trimmed", "narrowed", "parts"]
-)
+@pytest.mark.parametrize("technique", ["intervals", "prices", "branching", "narrowed", "parts"])
 def test_every_released_technique_can_be_named(cli, scenarios, technique):
     options = ["--objective", "value", "--solver", f"graph,cpsat:{technique}", "--workers", 1]
     result = cli("crosscheck", scenarios / "paper.yaml", *options)

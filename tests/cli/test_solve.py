@@ -19,7 +19,10 @@ def test_json_is_alone_on_standard_output_and_is_what_is_saved(cli, paper, tmp_p
     result = cli("solve", paper, "--json", "--output", saved, "-o", tmp_path / "plan.csv")
     plan = json.loads(result.stdout)
     assert plan == json.loads(saved.read_text())
-    assert plan["totals"] == {"value": 17, "count": 3, "on_time": 2, "vehicles": 2}
+    assert plan["totals"] == {"value": 17, "count": 3, "on_time": 2, "vehicles": 2} | {
+        "quantity": 0,
+        "vehicle_cost": 0,
+    }
     assert plan["stages"][0] == {
         "objective": "value",
         "value": 17,

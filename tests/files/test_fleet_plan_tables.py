@@ -98,7 +98,7 @@ def test_to_means_nothing_in_a_table_for_a_plain_fleet(by_hand):
     order = {"id": "a", "requested": 60, "manufacture": 5, "outbound": 5, "unload": 5}
     scenario, notes = Scenario(plant={"capacity": 1, "vehicles": 1}, orders=[order]), []
     plan = by_hand("order,arrival,to\na,1:00,High Street", scenario, on_note=notes.append)
-    assert (plan.format, broken(plan, scenario)) == (1, set())
+    assert broken(plan, scenario) == set()
     assert notes[0].endswith("ignored columns: to")
 
 

@@ -70,13 +70,13 @@ def test_details_are_kept_as_typed():
     assert DAY.orders[0].details == PLAN.details["slab"] == {"mix": "030", "phone": "555 0100"}
 
 
-def test_format_1_is_written_with_no_new_key():
-    scenario, plan = load(FORMAT_1 / "scenario.yaml"), load_plan(FORMAT_1 / "plan.json")
-    verdict = check(scenario, plan)
-    plan = plan.model_copy(update={"totals": verdict.totals})
-    assert json.loads(json_text(plan)) == json.loads((FORMAT_1 / "plan.json").read_text())
-    written = json_text(verdict) + verdict.model_dump_json() + plan.model_dump_json()
-    assert not [key for key in ("home", "to", "vehicle_cost", "breaks") if f'"{key}"' in written]
+def test_a_format_1_breakdown_or_delay_becomes_an_event():
+    stored, plan = (
+        json.loads((FORMAT_1 / "replanned.json").read_text()),
+        load_plan(FORMAT_1 / "replanned.json"),
+    )
+    logged = [(x.kind, x.vehicle, x.at) for x in plan.log if x.kind != "up"]
+    assert logged and logged == [(x["kind"], x["vehicle"], x["since"]) for x in stored["events"]]
 
 
 def test_a_plan_with_a_quantity_stage_is_format_2():

@@ -140,17 +140,42 @@ def where_it_is_about_noon():
     return ZoneInfo(f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 12:+}")
 
 
-def test_an_event_from_ahead_of_the_clock_gets_a_note_and_upsets_nothing(
-    shared_server, api, make_day
-):
+@pytest.mark.parametrize(
+    "ahead",
+    [
+        {"at": "18:00", "kind": "down", "vehicle": "N1"},
+        {"at": "now", "kind": "ticket", "ticket": "1", "order": "slab", "vehicle": "N1"}
+        | {"start": "20:10"},
+    ],
+)
+def test_a_report_from_ahead_of_the_clock_is_refused(api, make_day, ahead):
     zone = where_it_is_about_noon()
-    today = f"date: {dt.datetime.now(zone).date()}\ntimezone: {zone}\n"
-    name = make_day(today + LIVE_DAY.replace("10:30", "15:00"))
-    down = {"at": "18:00", "kind": "down", "vehicle": "N1"}
-    (note,) = api.post(f"/v1/days/{name}/events", json=down).json()["notes"]
-    assert note.startswith("18:00 is still to come")
+    name = make_day(f"date: {dt.datetime.now(zone).date()}\ntimezone: {zone}\n{LIVE_DAY}")
+    answer = api.post(f"/v1/days/{name}/events", json=ahead)
+    assert answer.status_code == 422 and "is still to come" in answer.text
+    assert api.get(f"/v1/days/{name}/events").json() == []
+
+
+def test_an_order_change_on_tomorrows_day_starts_no_clock(shared_server, api, make_day):
+    name = make_day(f"date: {dt.date.today() + dt.timedelta(2)}\n{LIVE_DAY}")
+    change = {"id": "c", "at": "14:00", "kind": "order", "order": {"id": "wall", "quantity": 5}}
+    for status in (201, 200):
+        assert api.post(f"/v1/days/{name}/events", json=change).status_code == status
     day = shared_server.settled(name)
-    assert day["now"] < 14 * 60 and served(day) == {"patio"}
+    assert day["now"] is None and served(day) == {"slab", "wall", "patio"}
+
+
+def test_undoing_a_mistyped_ticket_puts_the_clock_back(shared_server, api, make_day):
+    name = make_day()
+    wrong = {"id": "t", "at": "20:10", "kind": "ticket", "ticket": "1", "order": "slab"}
+    for event in (
+        tick("a", "6:00"),
+        wrong | {"vehicle": "N1"},
+        {"at": "now", "kind": "undo", "event": "t"},
+    ):
+        assert api.post(f"/v1/days/{name}/events", json=event).status_code == 201
+    day = shared_server.settled(name)
+    assert day["now"] == 6 * 60 and served(day) == {"slab", "wall", "patio"}
 
 
 def test_a_day_that_is_today_runs_on_the_clock_of_its_zone(shared_server, api, make_day):

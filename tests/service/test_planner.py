@@ -11,7 +11,8 @@ import pytest
 
 import cpsched
 from cpsched import LimitError
-from cpsched.cli.common import clock
+from cpsched.model.live.state import State
+from cpsched.service import clock
 from cpsched.service.days import planner, registry
 from cpsched.service.metrics import Metrics
 from cpsched.service.refusals import Refusal
@@ -303,5 +304,15 @@ def test_when_a_day_is_on_the_clock(monkeypatch, instant, requested, minutes):
     monkeypatch.setattr(time, "time", dt.datetime.fromisoformat(instant).timestamp)
     fields = {"manufacture": 5, "outbound": 5, "unload": 5, "value": 1, "max_late": 0}
     orders = [cpsched.Order(id="a", requested=requested, **fields)]
-    seconds = clock.seconds_into(dt.date(2026, 3, 29), "Europe/Madrid", orders)
+    state = State(cpsched.Scenario(plant={"capacity": 1, "vehicles": 1}, orders=orders))
+    seconds = clock.seconds_into(dt.date(2026, 3, 29), "Europe/Madrid", clock.end_of_work(state))
     assert seconds == (None if minutes is None else 60 * minutes)
+
+
+def test_a_night_pour_keeps_its_day_on_the_clock_while_loads_are_due_or_out():
+    pour = {"id": "deck", "requested": "20:00", "quantity": 240, "rate": 30, "load_size": 8}
+    order = pour | {"manufacture": 5, "outbound": 20}
+    state = State(cpsched.Scenario(plant={"capacity": 1, "vehicles": 4}, orders=[order]))
+    assert clock.end_of_work(state) > 28 * 60  # it should end at 4:00
+    slow = {"at": "9:00+1d", "kind": "ticket", "ticket": "30", "order": "deck", "vehicle": "1"}
+    assert clock.end_of_work(state) < 33 * 60 < clock.end_of_work(state.after([slow]))

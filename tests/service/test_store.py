@@ -44,14 +44,14 @@ def test_a_store_of_any_version_opens_and_its_day_goes_on(path, tmp_path):
         day = Day(await store.day("2026-04-10"), store, Settings())
         assert (day.revision, day.planned, day.now) == (7, 7, 7 * 60 + 5)
         assert day.state.orders["patio"].wanted  # it was cancelled, and that was undone
-        assert day.state.promises == {"call-1": 9 * 60}
+        assert day.state.record("call-1").promise == 9 * 60
         assert len(json.loads(day.plan.as_json(day.log))["log"]) == 7
         await day.append([{"at": "7:21", "kind": "ticket", "ticket": "1", "leave": "7:21"}])
         return DayView(day.snapshot(day.plan))
 
     with closing(Store(Path(shutil.copy(path, tmp_path)), ROOM)) as store:
         view = asyncio.run(follow(store))
-    assert cpsched.check(view.planned_scenario, view.plan).ok
+    assert cpsched.check(view.planned_state.scenario, view.plan).ok
     plan = cpsched.replan(view.state.base, view.running(), view.now)
     assert [(x.vehicle, x.deliver, x.leave) for x in plan.loads if x.ticket] == [("N1", 422, 441)]
 

@@ -18,8 +18,14 @@ import typer.main
 
 import cpsched
 from cpsched.cli import app
+from cpsched.dispatch.simulate.draws import Draws
+from cpsched.dispatch.simulate.following import Follower
+from cpsched.dispatch.simulate.world import World
+from cpsched.model.live.state import State
 from cpsched.solvers.fast.jit import warm_up
 
+DEEP = (State, Draws, Follower, World)
+"""The classes that the docs import from inside the package."""
 REQUIRED = "(required)"
 POSITIONAL = ("positional_only", "positional_or_keyword", "argument")
 
@@ -28,7 +34,7 @@ def describe():
     """Each public thing by name, with its kind and, if it can be called, its parameters."""
     exported = {name: getattr(cpsched, name) for name in cpsched.__all__}
     things = {"solvers.fast.jit.warm_up": _function(warm_up), **_commands()}
-    waiting = []
+    waiting = list(DEEP)
     for name, thing in exported.items():
         things[f"cpsched.{name}"] = {"kind": "class"} if _is_ours(thing) else _function(thing)
         waiting += [thing] if _is_ours(thing) else _classes_returned(thing)
@@ -36,7 +42,7 @@ def describe():
     while waiting:
         if (cls := waiting.pop()) not in seen:
             seen.add(cls)
-            things |= _class(cls, is_exported=cls in exported.values())
+            things |= _class(cls, is_exported=cls in (*exported.values(), *DEEP))
             waiting += _classes_reached(cls)
     return dict(sorted(things.items()))
 
@@ -120,7 +126,10 @@ def _class(cls, is_exported):
         things |= {f"{name}.{x.name}": {"kind": "member", "value": x.value} for x in cls}
     elif issubclass(cls, Exception):
         things[name]["bases"] = [base.__name__ for base in cls.__mro__[1:]]
-        things[f"{name}.exit_code"] = {"kind": "attribute", "value": cls.exit_code}
+        things[f"{name}.exit_code"] = {
+            "kind": "attribute",
+            "value": getattr(cls, "exit_code", None),
+        }
     has_own_constructor = bool(_fields(cls)) and not issubclass(cls, enum.Enum)
     if has_own_constructor and (is_exported or issubclass(cls, pydantic.BaseModel | tuple)):
         things[name]["parameters"] = _function(cls)["parameters"]

@@ -3,6 +3,7 @@
 from cpsched.dispatch.reading import day_at
 from cpsched.model.decisions import Decision, per_load
 from cpsched.model.layout import as_plan, lay_out
+from cpsched.model.live.carried import plan_of
 from cpsched.model.plan import Assignment, Change, Plan, Unserved
 from cpsched.model.scenario import Scenario
 from cpsched.model.work import Absence
@@ -149,6 +150,6 @@ def ticketed():
     ]
     day = day_at(scenario, plan, 485, events=events)
     new = Decision("kerb", 560, "North", "North", "North", "2")
-    coming = [*day.waiting["shed"], *lay_out(day.scenario, [new])]
+    coming = [*day.pours["shed"].coming, *lay_out(day.scenario, [new])]
     changes = (Change(kind="added", order="kerb", load=1),)
-    return scenario, checked(day.scenario, day.plan(coming, changes=changes))
+    return scenario, checked(day.scenario, plan_of(day, coming, changes=changes))

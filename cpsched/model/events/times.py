@@ -53,7 +53,7 @@ class Dating:
             return given
         first, last = self._span
         if now is None:
-            return _on_day(given, int(clock < first and clock + DAY <= last))
+            return _on_day(given, int(clock < first and clock + DAY <= last - _JUST_PAST))
         days = _days_to(clock, now + self._reach - DAY)
         time = clock + days * DAY
         is_near = abs(time - now) <= (_NEAR if days < 0 else _JUST_PAST)

@@ -100,8 +100,8 @@ def _activity(
 
 def _in_order(place: str, activities: list[Activity]) -> Iterator[Activity]:
     """By time. Transfers of no minutes can tie, and then follow on from one another."""
-    activities.sort(key=lambda activity: activity[:2])
-    for _, group in groupby(activities, key=lambda activity: activity[:2]):
+    activities.sort(key=lambda activity: (*activity[:2], not activity.is_fact))
+    for _, group in groupby(activities, key=lambda activity: (*activity[:2], not activity.is_fact)):
         tied = list(group)
         while tied:
             onward = (index for index, each in enumerate(tied) if each.origin == place)

@@ -77,11 +77,12 @@ class Quotes:
         quote = self._open.get(offer.partition("-")[0])
         asked, day = day, await self._days.get(quote.name) if quote and quote.day == day.id else day
         async with day.booking:
+            where = {} if day is asked else {"day": day.name}
             if promised := _promised(day, offer):
-                return promised, False
+                return promised | where, False
             question, pickled = self._offer(asked, offer)
             if await self._booked(day, offer, question, pickled):
-                return _promised(day, offer), True
+                return _promised(day, offer) | where, True
         fresh = read_json((await self.ask(day, question, None if day is asked else asked)).encode())
         members = {"offers": fresh["offers"], "alternatives": fresh["alternatives"], "quote": fresh}
         raise Refusal(409, "the offer no longer fits", "choose a fresh one", members=members)
@@ -147,4 +148,4 @@ def _promised(day: Day, offer: str) -> dict[str, Any]:
     place = day.state.records.positions.get(f"{offer}-promise")
     if place is None or not isinstance(promise := day.state.log[place], Promise):
         return {}
-    return {"revision": day.revision, "order": promise.order, "time": promise.time, "day": day.name}
+    return {"revision": day.revision, "order": promise.order, "time": promise.time}

@@ -57,7 +57,10 @@ def from_own_scenario(
         document.data["orders"] = []
     if settings.osrm and isinstance(travel := document.data.get("travel"), dict):
         travel["osrm"] = settings.osrm
-    scenario = assemble(document, orders, date or _undated(document, orders), on_note)
+    if "timezone" in document.data and "date" not in document.data:
+        if date := date or _today_if_undated(document, orders):
+            document.data["date"] = date
+    scenario = assemble(document, orders, date, on_note)
     return scenario, as_saved(scenario, book, settings.limits)
 
 
@@ -66,10 +69,8 @@ def blank_day(settings: Settings, date: str | None) -> NewDay:
     return NewDay(from_own_scenario(settings, None, date, notes.append)[1], notes)
 
 
-def _undated(document: Document, orders: str | None) -> str | None:
+def _today_if_undated(document: Document, orders: str | None) -> str | None:
     """Today, for a scenario that has a time zone, and gets no date from itself or its orders."""
-    if "timezone" not in document.data or "date" in document.data:
-        return None
     try:
         assemble(deepcopy(document), orders, None, None)
     except InputError as error:

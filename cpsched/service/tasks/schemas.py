@@ -44,7 +44,9 @@ def component_schemas() -> dict[str, Schema]:
     found["DayQuote.Offer"]["properties"]["day"] = _TEXT
     _extend(found["DayExplanation"], text=_list(_TEXT))
     _extend(found["Checked"], ok=_FLAG)
-    return _in_use(found | _answers())
+    found |= _answers()
+    found["Promised"]["properties"]["day"] = _TEXT
+    return _in_use(found)
 
 
 def _add(found: dict[str, Schema], name: str, whole: Schema) -> None:
@@ -103,7 +105,7 @@ def _answers() -> dict[str, Schema]:
             ]
         },
         "Appended": _object(revision=_WHOLE, ids=_list(_TEXT), notes=_list(_TEXT)),
-        "Promised": _object(revision=_WHOLE, order=_TEXT, time=_WHOLE, day=_TEXT),
+        "Promised": _object(revision=_WHOLE, order=_TEXT, time=_WHOLE),
         "BookReport": _object(
             revision=_WHOLE,
             created=_FLAG,

@@ -158,12 +158,12 @@ def _cost_of_the_past(compiler: Compiler) -> Decimal:
     """The trucks' costs that no shift of the problem counts: past transfers, and the days of
     trucks that are out of service."""
     roster, state, cost = compiler.roster, compiler.state, _ZERO
-    for key, trips in state.trips.items() if roster else ():
-        if roster and (truck := compiler.scenario.trucks_by_key.get(key)):
+    for key, trips in state.trips.items():
+        if truck := compiler.scenario.trucks_by_key.get(key):
             fixed, minute, transfer = costs_of(truck)
             cost += transfer * sum(trip.until - trip.since for trip in trips if trip.empty)
-            for _, booked in roster.days(truck, ()) if key in state.gone else ():
-                cost += fixed + minute * (booked[-1].until - booked[0].since)
+            for _, booked in roster.days(truck, ()) if roster and key in state.gone else ():
+                cost += fixed + minute * (max(x.until for x in booked) - booked[0].since)
     return cost
 
 

@@ -31,9 +31,9 @@ _FINDERS = (
 
 
 def alerts(state: State, plan: Plan) -> tuple[Alert, ...]:
-    """The most urgent kinds come first. A plan with no `now` has none."""
-    if plan.now is None:
+    """The most urgent kinds come first. A day with no `now` and no reports has none."""
+    if plan.now is None and not state.has_reports:
         return ()
-    watch, rank = Watch(state, plan, plan.now), get_args(AlertKind).index
+    watch, rank = Watch(state, plan, state.timelines.now), get_args(AlertKind).index
     found = (alert for finder in _FINDERS for alert in finder(watch))
     return tuple(sorted(found, key=lambda alert: rank(alert.kind)))
