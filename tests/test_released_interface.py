@@ -15,11 +15,12 @@ from tests.support.interface import REQUIRED, breaks, describe
 HERE = Path(__file__).parent
 BY_PLACE, BY_NAME = "positional_or_keyword", "keyword_only"
 DAY, LIMIT = {"day": [BY_PLACE, REQUIRED]}, {"limit": [BY_PLACE, "60"]}
+IN_THE_CHANGELOG = ["Plan: format was ['keyword_only', '1'] and is ['keyword_only', '2']"]
 
 
 def test_nothing_released_is_removed_or_changed():
     released = json.loads((HERE / "released_interface.json").read_text(encoding="utf-8"))
-    assert list(breaks(released, describe())) == []
+    assert list(breaks(released, describe())) == IN_THE_CHANGELOG
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_a_store_of_any_version_opens_and_its_day_goes_on(path, tmp_path):
     with closing(Store(Path(shutil.copy(path, tmp_path)), ROOM)) as store:
         view = asyncio.run(follow(store))
     assert cpsched.check(view.planned_state.scenario, view.plan).ok
-    plan = cpsched.replan(view.state.base, view.running(), view.now)
+    plan = cpsched.replan(view.state, view.plan, view.now)
     assert [(x.vehicle, x.deliver, x.leave) for x in plan.loads if x.ticket] == [("N1", 422, 441)]
 
 

@@ -89,6 +89,8 @@ def _function(function):
     def default(parameter):
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             return "(any)"
+        if isinstance(parameter.default, pydantic.BaseModel):
+            return repr(parameter.default.model_dump(exclude_defaults=True))
         return REQUIRED if parameter.default is parameter.empty else repr(parameter.default)
 
     parameters = inspect.signature(function).parameters.items()

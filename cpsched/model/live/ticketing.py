@@ -81,12 +81,14 @@ class Ticketing:
         to, quantity = ticket.to or plant, ticket.quantity
         if order:
             to = ticket.to or _destination(order, truck, home, plant, was, following)
-            quantity = quantity or self._usual_quantity(order, truck)
+        turn = self.state.ticket_records[number].diversion
+        if batched_for := (turn and self.state.orders.get(turn.order)) or order:
+            quantity = quantity or self._usual_quantity(batched_for, truck)
         minutes = durations(order or self._typical_order, truck, plant, to, quantity)
         if ticket.status in ("rejected", "void"):
             minutes["leave"] = 0
         times = _by_durations(known, minutes)
-        if (turn := self.state.ticket_records[number].diversion) and "deliver" not in known:
+        if turn and "deliver" not in known:
             out = durations(self.state.orders.get(turn.order), truck, plant, to, None)["deliver"]
             away = out if turn.has_arrived else min(out, max(0, turn.at - times["depart"]))
             minutes["deliver"] += max(0, turn.at + away - times["depart"])

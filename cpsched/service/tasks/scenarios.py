@@ -57,9 +57,9 @@ def from_own_scenario(
         document.data["orders"] = []
     if settings.osrm and isinstance(travel := document.data.get("travel"), dict):
         travel["osrm"] = settings.osrm
-    if "timezone" in document.data and "date" not in document.data:
-        if date := date or _today_if_undated(document, orders):
-            document.data["date"] = date
+    needs_a_date = "timezone" in document.data and "date" not in document.data
+    if needs_a_date and (date := date or _today_if_undated(document, orders)):
+        document.data["date"] = date
     scenario = assemble(document, orders, date, on_note)
     return scenario, as_saved(scenario, book, settings.limits)
 

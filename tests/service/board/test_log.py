@@ -23,6 +23,8 @@ WORDS = {
     "Truck N1 expected on job at 7:20": {"kind": "eta", "vehicle": "N1", "time": "7:20"},
     "Truck N3 sent to South": {"kind": "move", "vehicle": "N3", "plant": "South"},
     "Undid: Truck N2 back up": {"kind": "undo", "event": "up"},
+    "Ticket T1 sent on to shed": {"kind": "divert", "ticket": "T1", "order": "shed"},
+    "Order slab put off by the order book": {"kind": "put-off", "order": "slab"},
     "Time passed": {"kind": "clock"},
 }
 EVENTS = [{"at": "6:50"} | event for event in WORDS.values()]

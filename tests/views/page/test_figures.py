@@ -69,7 +69,7 @@ def test_a_truck_that_goes_down_leaves_the_fleet_and_is_no_longer_in_use():
 def test_a_late_truck_stays_in_use_and_its_last_return_moves():
     scenario, plan = replanned()
     late = Absence(kind="late", plant="North", vehicle="1", since=485, minutes=30)
-    day = day_of(scenario, plan.model_copy(update={"events": (*plan.events, late)}))
+    day = day_of(scenario, Plan(**dict(plan) | {"events": (*plan.events, late), "log": ()}))
     assert chart_data(day)["plants"][0]["usage"]["trucks"]["used"][-1] == (550, 0)
     assert run_sheets(day)[0].last_back == 550
     assert chart_data(day)["plants"][0]["usage"]["trucks"]["away"] == [(485, 1), (520, 2), (550, 1)]
