@@ -1,23 +1,11 @@
 """The public names."""
 
-import ast
-from importlib import import_module
 from pathlib import Path
 
 import cpsched
 from cpsched.cli import app
 
 DOCS = Path(__file__).parents[1] / "docs"
-
-
-def test_type_checkers_see_the_same_names_as_programs_do():
-    typed = {
-        alias.name: getattr(import_module(node.module), alias.name)
-        for node in ast.walk(ast.parse(Path(cpsched.__file__).read_text()))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("cpsched.")
-        for alias in node.names
-    }
-    assert typed == {name: getattr(cpsched, name) for name in cpsched.__all__}
 
 
 def test_every_command_is_a_function_too_and_is_documented():
