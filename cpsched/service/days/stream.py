@@ -6,15 +6,18 @@ no queue, and one that reconnects catches up in the same way.
 
 from collections.abc import AsyncGenerator
 
+from fastapi.sse import ServerSentEvent
+
 from cpsched.service.days.day import Day
 from cpsched.service.shapes import Status
 
 HEARTBEAT_SECONDS = 15
+"""A status is sent this often, since a browser's script is not told of the framework's pings."""
 _RETRY_MILLISECONDS = 1000
 _EVENTS_AT_ONCE = 200
 
 
-async def messages(day: Day, after: int | None) -> AsyncGenerator[str]:
+async def messages(day: Day, after: int | None) -> AsyncGenerator[ServerSentEvent]:
     """Each message has the day's status. With `after`, the events since then are sent too."""
     seen = day.revision if after is None else min(after, day.revision)
     told = day.status()
@@ -22,16 +25,16 @@ async def messages(day: Day, after: int | None) -> AsyncGenerator[str]:
     def has_news() -> bool:
         return (day.revision, day.plan_number, day.error) != (seen, told.plan_number, told.error)
 
-    yield f"retry: {_RETRY_MILLISECONDS}\n" + _message("status", seen, told)
+    yield _message("status", seen, told).model_copy(update={"retry": _RETRY_MILLISECONDS})
     while True:
         await day.until(has_news, HEARTBEAT_SECONDS)
         status = day.status()
         if day.is_closed:
             break
         if lines := day.log[seen : seen + _EVENTS_AT_ONCE]:
-            revisions = list(enumerate(lines, seen + 1))
-            seen += len(lines)
-            yield "".join(_message("revision", n, status, line) for n, line in revisions)
+            for line in lines:
+                seen += 1
+                yield _message("revision", seen, status, line)
         else:
             kind = "status" if status.plan_number == told.plan_number else "plan"
             told = status
@@ -40,10 +43,10 @@ async def messages(day: Day, after: int | None) -> AsyncGenerator[str]:
         yield _message("deleted", seen, status)
 
 
-def _message(kind: str, revision: int, status: Status, event: str | None = None) -> str:
+def _message(kind: str, revision: int, status: Status, event: str | None = None) -> ServerSentEvent:
     if event is None:
         data = status.model_dump_json()
     else:
         data = status.model_copy(update={"revision": revision}).model_dump_json()
         data = f'{data[:-1]},"event":{event}}}'
-    return f"event: {kind}\nid: {revision}\ndata: {data}\n\n"
+    return ServerSentEvent(event=kind, id=str(revision), raw_data=data)

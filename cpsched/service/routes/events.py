@@ -1,10 +1,11 @@
 """A day's events: adding them, reading the log, and following it."""
 
 import asyncio
+from collections.abc import AsyncIterator
 from typing import Annotated
 
-from fastapi import Header, Query, Response
-from starlette.types import Receive, Scope, Send
+from fastapi import Depends, Header, Query, Response
+from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from cpsched.service.days.day import Day
 from cpsched.service.days.stream import messages
@@ -20,7 +21,6 @@ from cpsched.service.routes.common import (
     precondition,
     tagged,
 )
-from cpsched.service.service import Service
 from cpsched.service.shapes import read_json
 from cpsched.service.web.describing import TEXT, described, listed, ref
 
@@ -68,50 +68,30 @@ async def export_events(day: TheDay) -> Response:
     return Response("\n".join([*day.log, ""]), 200, tagged(day.revision), "application/jsonl")
 
 
-@router.get("/stream", **described({200: TEXT}, 404, 429, gives="text/event-stream"))
+async def _followed(day: TheDay, service: TheService) -> AsyncIterator[Day]:
+    """The day, with a place among the open streams until the client has gone."""
+    if service.streams >= (most := service.settings.limits.streams):
+        raise too_busy(f"{most} streams are open already")
+    day.streams += 1
+    try:
+        yield day
+    finally:
+        day.streams -= 1
+
+
+@router.get(
+    "/stream",
+    response_class=EventSourceResponse,
+    **described({200: TEXT}, 404, 429, gives="text/event-stream"),
+)
 async def stream(
-    day: TheDay,
-    service: TheService,
+    day: Annotated[Day, Depends(_followed)],
     after: Annotated[int | None, Query(ge=0, description="Catch up from this revision.")] = None,
     last_event_id: Annotated[int | None, Header(ge=0, description="As `after`.")] = None,
-) -> Response:
+) -> AsyncIterator[ServerSentEvent]:
     """Server-sent events: `revision` for each event, `plan` for each plan, `status`, `deleted`.
 
     The data of each is the day's status. That of a `revision` also has the `event`.
     """
-    return _Stream(service, day, after if last_event_id is None else last_event_id)
-
-
-class _Stream(Response):
-    """It gives up its place among the open streams as soon as the client has gone."""
-
-    def __init__(self, service: Service, day: Day, after: int | None) -> None:
-        super().__init__()
-        self.service, self.day, self.after = service, day, after
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self.service.streams >= (most := self.service.settings.limits.streams):
-            raise too_busy(f"{most} streams are open already")
-        self.day.streams += 1
-        tasks = [asyncio.create_task(x) for x in (self._send(send), _until_gone(receive))]
-        try:
-            for task in (await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED))[0]:
-                task.result()
-        finally:
-            self.day.streams -= 1
-            for task in tasks:
-                task.cancel()
-
-    async def _send(self, send: Send) -> None:
-        # The second header keeps nginx from holding messages back.
-        headers = [(b"content-type", b"text/event-stream"), (b"x-accel-buffering", b"no")]
-        await send({"type": "http.response.start", "status": 200, "headers": headers})
-        async for text in messages(self.day, self.after):
-            await send({"type": "http.response.body", "body": text.encode(), "more_body": True})
-            await asyncio.sleep(0)  # a long catch-up must not hold up other requests
-        await send({"type": "http.response.body"})
-
-
-async def _until_gone(receive: Receive) -> None:
-    while (await receive())["type"] != "http.disconnect":
-        pass
+    async for message in messages(day, after if last_event_id is None else last_event_id):
+        yield message

@@ -26,5 +26,8 @@ def description(app: FastAPI, schemas: dict[str, Schema], settings: Settings) ->
             statuses += [413] if "requestBody" in operation else []
             statuses += [422] if operation.keys() & {"parameters", "requestBody"} else []
             responses = operation["responses"] | {str(each): error(each) for each in statuses}
+            # FastAPI describes a stream's items by a key that OpenAPI 3.1 does not have.
+            stream = responses.get("200", {}).get("content", {}).get("text/event-stream", {})
+            stream.pop("itemSchema", None)
             operation["responses"] = dict(sorted(responses.items()))
     return json.dumps(document).encode()
