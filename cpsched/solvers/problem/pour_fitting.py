@@ -17,6 +17,8 @@ from cpsched.solvers.problem.portions import FINISHED, Portion
 from cpsched.solvers.problem.spans import NEVER, Window
 from cpsched.solvers.problem.vacancies import Vacancies, Vacancy
 
+PLANTS_IN_A_HURRY = 8
+"""So many plants are tried for an order even when time is up."""
 _TRIES, _TRIES_A_LOAD = 60, 10
 _TRIES_AT_EACH_STRIDE = 20
 """After so many tries, a load that must wait is held back by twice as many minutes at the least."""
@@ -72,7 +74,9 @@ class PourFitting:
         nearest = sorted(self.job.sources, key=lambda source: source.outbound)
         groups = [nearest] if self.pour.split else [[source] for source in nearest]
         for prefer in _PREFERENCES:
-            for sources in groups:
+            for tried, sources in enumerate(groups):
+                if tried >= PLANTS_IN_A_HURRY and self.hurry():
+                    break
                 if low <= high and (placed := self._pour(sources, (low, high), prefer)):
                     best, high = placed, placed.arrivals[0] - 1
             if self.job.most_loads == 1 or self.hurry():

@@ -42,6 +42,9 @@ class Vacancies:
         self.occupancy = Occupancy(problem.resources)
         self.trips = [list(shift.booked) for shift in problem.shifts]
         self._gaps: dict[int, list[Gap]] = {}
+        self._pour: Pour | None = None
+        self._ends: dict[tuple[int, bool], tuple[int, int]] = {}
+        """The ways back for the pour last asked about. They are the same from all its sources."""
 
     def take(self, placed: Placement) -> None:
         self.occupancy.take(placed)
@@ -83,7 +86,9 @@ class Vacancies:
         shifts, carriers, held = self.problem.shifts, pour.portions.carriers, source.mode.held
         first, plant, found = max(pour.earliest, source.ready), source.plant, []
         shortest = held + min(pour.returns.values(), default=0) + pour.wash
-        ends: dict[tuple[int, bool], tuple[int, int]] = {}
+        if pour is not self._pour:
+            self._pour, self._ends = pour, {}
+        ends = self._ends
         for number in range(len(shifts)) if numbers is None else numbers:
             shift = shifts[number]
             if shift.type not in carriers or not (shift.roams or shift.home == plant):

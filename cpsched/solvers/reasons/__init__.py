@@ -16,8 +16,8 @@ from cpsched.solvers.problem.sources import first_window
 from cpsched.solvers.problem.spans import Window
 from cpsched.solvers.reasons.like_trucks import LikeTruckReasons
 from cpsched.solvers.reasons.routed import RoutedReasons
+from cpsched.solvers.reasons.wording import NO_TIME as NO_TIME
 
-NO_TIME = "there was no time left to find the reason; ask explain, or allow more time"
 _STATUSES = {"hold": "it is on hold", "cancelled": "it is cancelled"}
 
 

@@ -15,8 +15,9 @@ from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import ResourceKind
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.pour_fitting import PLANTS_IN_A_HURRY
 from cpsched.solvers.problem.spans import Window
-from cpsched.solvers.reasons.wording import although_it_fits, arrive, grouped, listed
+from cpsched.solvers.reasons.wording import NO_TIME, although_it_fits, arrive, grouped, listed
 
 Fit = tuple[str, tuple[int, ...]]
 """A plant, and arrivals that it has room for."""
@@ -26,7 +27,7 @@ class LikeTruckReasons:
     """What the schedule leaves free, which every unserved order is held against."""
 
     def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Callable[[], bool]) -> None:
-        self.compiler, self._schedule = compiler, schedule
+        self.compiler, self._schedule, self.hurry = compiler, schedule, hurry
         self.show: Callable[[int], str] = cache(compiler.scenario.show_time)
         self.idle = Occupancy([each._replace(taken=()) for each in compiler.resources])
 
@@ -67,10 +68,12 @@ class _Case:
             return "no plant may serve it"
         if fits := self._fits(self.window, self.order.max_gap):
             return self._although_it_fits(fits)
-        by_plant = {
-            each.site.id: self._never(each) or self._own_times(each) or self._crowded(each)
-            for each in self.attempts
-        }
+        by_plant = {}
+        for tried, each in enumerate(self.attempts):
+            if tried >= PLANTS_IN_A_HURRY and self.day.hurry():
+                return NO_TIME
+            cause = self._never(each) or self._own_times(each) or self._crowded(each)
+            by_plant[each.site.id] = cause
         causes = grouped(by_plant, self.several_plants)
         if not self.order.must_serve and self._best_worth(self.order.requested) < 0:
             causes.append("nor is it worth its cost")

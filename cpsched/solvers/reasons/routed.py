@@ -9,12 +9,19 @@ from cpsched.model.order import Order
 from cpsched.solvers.problem import first_loads
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.jobs import Placement, Schedule, Source
-from cpsched.solvers.problem.pour_fitting import PourFitting
+from cpsched.solvers.problem.pour_fitting import PLANTS_IN_A_HURRY, PourFitting
 from cpsched.solvers.problem.scoring import value_score
 from cpsched.solvers.problem.sources import Site, plain_source
 from cpsched.solvers.problem.spans import Span, Window
 from cpsched.solvers.problem.vacancies import Vacancies
-from cpsched.solvers.reasons.wording import although_it_fits, arrive, grouped, listed, literally
+from cpsched.solvers.reasons.wording import (
+    NO_TIME,
+    although_it_fits,
+    arrive,
+    grouped,
+    listed,
+    literally,
+)
 
 _HOLDERS_NAMED = 3
 
@@ -63,7 +70,11 @@ class _Case:
             return "no plant may serve it"
         if cause := self._no_such_truck() or self._no_pump():
             return cause
-        causes = {site.id: self._never(site) or self._crowded(site) for site in sites}
+        causes = {}
+        for tried, site in enumerate(sites):
+            if tried >= PLANTS_IN_A_HURRY and self.day.hurry():
+                return NO_TIME
+            causes[site.id] = self._never(site) or self._crowded(site)
         if not all(causes.values()) and (placed := self._fit()):
             return self._although_it_fits(placed)
         needs = "trucks, bays and pumps" if self.pour.pump else "trucks and bays"

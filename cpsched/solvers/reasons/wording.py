@@ -9,6 +9,8 @@ from cpsched.solvers.problem.spans import Window
 
 _PLANTS_NAMED = 4
 
+NO_TIME = "there was no time left to find the reason; ask explain, or allow more time"
+
 
 def grouped(causes: Mapping[str, str], several_plants: bool) -> list[str]:
     """Each plant's cause, said once for all the plants that share it.
