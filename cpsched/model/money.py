@@ -16,6 +16,19 @@ def plain(amount: Decimal | int) -> str:
     return f"{Decimal(amount).normalize(_WIDE):,f}"
 
 
+def is_rounding(rest: Decimal | int, load: Decimal | int) -> bool:
+    """Whether what a load leaves of an order is under 1% of that load, so that no truck goes."""
+    with exactly():
+        return 100 * rest < load
+
+
+def loads_for(quantity: Decimal | int, size: Decimal | int) -> int:
+    """The loads of that size that the quantity needs, with none for what is rounding."""
+    count = divide_up(quantity, size)
+    with exactly():
+        return count - (count > 1 and is_rounding(quantity - (count - 1) * size, size))
+
+
 def divide_up(amount: Decimal | int, divisor: Decimal | int) -> int:
     """Amount ÷ divisor, rounded up exactly."""
     top, bottom = amount.as_integer_ratio()

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from cpsched.model.base import Frozen
-from cpsched.model.money import divide_up, exactly, plain
+from cpsched.model.money import divide_up, exactly, loads_for, plain
 from cpsched.model.order_terms import (
     NO_PLANT,
     Details,
@@ -67,11 +67,11 @@ def _one_value(order: "Order") -> Iterator[Fault]:
 def _one_load_count(order: "Order") -> Iterator[Fault]:
     if order.quantity is None or order.load_size is None:
         return
-    count = divide_up(order.quantity, order.load_size)
+    count = loads_for(order.quantity, order.load_size)
     if count > limits.LOADS_IN_ORDER:
         message = f"makes {count:,} loads, past the limit of {limits.LOADS_IN_ORDER:,} in an order"
         yield Fault(message, "check that load_size is in the same unit", ("quantity",))
-    elif order.loads not in (None, count):
+    elif order.loads not in (None, count, divide_up(order.quantity, order.load_size)):
         message = f"is {order.loads}, but quantity ÷ load_size makes {count}"
         yield Fault(message, _KEEP_ONE, ("loads",))
 
@@ -239,7 +239,7 @@ class Order(Frozen):
             return self.loads + self.plus
         if self.quantity is None or self.load_size is None:
             return 1 + self.plus
-        return divide_up(self.quantity, self.load_size) + self.plus
+        return loads_for(self.quantity, self.load_size) + self.plus
 
     @property
     def least_step(self) -> int:

@@ -5,7 +5,7 @@ from decimal import ROUND_DOWN, Decimal
 from itertools import count, islice
 from typing import NamedTuple
 
-from cpsched.model.money import divide_up, exactly
+from cpsched.model.money import divide_up, exactly, is_rounding, loads_for
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
 from cpsched.model.trucks.vehicle import Truck
@@ -27,7 +27,8 @@ def fill(order: Order, trucks: Sequence[Truck], made: Sequence[Load] = ()) -> Fi
     """Fill the trucks in their order of arrival, after the started loads in `made`.
 
     Each carries the least of what is still due, its size and `load_size`, or less so as to leave
-    `min_load`. With `loads`, or with no quantity, the trucks have no say: see `suits`.
+    `min_load`. A remainder under 1% of the load before it is not sent. With `loads`, or with no
+    quantity, the trucks have no say: see `suits`.
     """
     if order.quantity is None or order.loads is not None:
         due = list(_firm_loads_due(order, made).values())
@@ -39,7 +40,7 @@ def fill(order: Order, trucks: Sequence[Truck], made: Sequence[Load] = ()) -> Fi
             for truck in trucks:
                 if rest > 0:
                     amounts.append(amount := _next_load(order, rest, truck.size))
-                    rest -= amount
+                    rest = Decimal(0) if is_rounding(rest - amount, amount) else rest - amount
         is_complete = rest <= 0
     return Filling(amounts + [None] * (len(trucks) - len(amounts)), len(amounts), is_complete)
 
@@ -97,18 +98,25 @@ def still_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | None]:
 
 
 def delivered(order: Order, loads: Sequence[Load]) -> Decimal:
-    """What the loads carry in all. One that does not say carries what is usual for its number."""
+    """What the loads carry in all. One that does not say carries what is usual for its number.
+
+    If the last leaves only rounding, they count as carrying the whole order.
+    """
     amounts = [load.quantity for load in loads]
     if None in amounts:
         usual = dict(enumerate(_firm_quantities(order), 1))
         amounts = [usual.get(x.load) if x.quantity is None else x.quantity for x in loads]
     with exactly():
-        return sum(filter(None, amounts), Decimal(0))
+        known = [*filter(None, amounts)]
+        total = sum(known, Decimal(0))
+        if order.quantity and known and is_rounding(order.quantity - total, known[-1]):
+            return max(total, order.quantity)
+    return total
 
 
 def _next_load(order: Order, due: Decimal, size: Decimal | None) -> Decimal:
     amount = min(filter(None, (due, size, order.load_size)))
-    leaves_too_little = 0 < due - amount < order.min_load
+    leaves_too_little = due - amount < order.min_load and not is_rounding(due - amount, amount)
     if leaves_too_little and due - order.min_load >= order.min_load and order.loads is None:
         return due - order.min_load
     return amount
@@ -125,10 +133,11 @@ def _firm_quantities(order: Order) -> list[Decimal | None]:
             even = order.quantity / loads
             each = even.quantize(Decimal(10) ** min(-3, even.adjusted() - 3), ROUND_DOWN)
         if loads == 1:
-            return [order.quantity]
+            return [min(order.quantity, each) if order.load_size else order.quantity]
         last_two = order.quantity - each * (loads - 2)
         last_but_one = _next_load(order, last_two, each)
-        return [*[each] * (loads - 2), last_but_one, last_two - last_but_one]
+        last = last_two - last_but_one
+        return [*[each] * (loads - 2), last_but_one, min(last, order.load_size or last)]
 
 
 def _firm_loads_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | None]:
@@ -143,11 +152,11 @@ def _firm_loads_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | N
     with exactly():
         rest = order.quantity - delivered(order, made)
     if order.load_size is not None:
-        left = divide_up(rest, order.load_size)
+        left = loads_for(rest, order.load_size)
     elif order.loads is None:
         left = 1
     elif rest > 0 and any(load.ticket for load in made):
-        left = max(left, divide_up(rest, max(filter(None, planned.values()))))
+        left = max(left, loads_for(rest, max(filter(None, planned.values()))))
     if rest <= 0 or left <= 0:
         return {}
     remainder = order.model_copy(update={"quantity": rest, "loads": order.loads and left})

@@ -59,6 +59,6 @@ def _least_length(job: Job, pour: Pour) -> int:
     own = [each.unload for each in portions.carriers.values() if each.unload is not None]
     length = (job.loads - 1) * job.spacing + min([portions.unload, *own])
     if portions.spacing is None and not own:
-        placing = ceil(portions.pace * portions.quantity_left(portions.first))
+        placing = ceil(portions.pace * portions.least_carried(portions.first))
         length = max(length, job.loads * portions.unload + placing)
     return max(length, min(unloading_times(pour), default=0))

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from heapq import heappop, heappush
 from math import ceil
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from typing import NamedTuple
 FINISHED = 0
 RESERVE_DUE = -1
 """The state in which only the reserved load of a `plus` order is left."""
+_LARGEST_STATE = 2**40
 
 
 class Carrier(NamedTuple):
@@ -81,7 +83,16 @@ class Portions:
         """The loads still due, if the largest truck took them all."""
         if state <= FINISHED:
             return int(state == RESERVE_DUE)
-        return self._loads(state, max(map(self._holds, self.carriers.values()), default=state))
+        each = max(map(self._holds, self.carriers.values()), default=state)
+        return self._loads(state if self.shares else self.least_carried(state), each)
+
+    def least_carried(self, state: int) -> int:
+        """The quantity left, less the most that could be dropped as rounding."""
+        left = self.quantity_left(state)
+        if self.shares is not None or not left:
+            return left
+        largest = max(map(self._holds, self.carriers.values()), default=left)
+        return left - (min(left, largest) - 1) // 100
 
     def most_loads(self) -> int:
         """No pour from the first state has more loads."""
@@ -98,6 +109,14 @@ class Portions:
             return 0
         return state if self.shares is None else sum(self.shares[-state:])
 
+    def number(self, state: int) -> int:
+        """The state, or its rank where quantities have too many digits for a solver's integers."""
+        return state if self.first < _LARGEST_STATE or state <= FINISHED else self._ranks[state]
+
+    @cached_property
+    def _ranks(self) -> dict[int, int]:
+        return {state: rank for rank, state in enumerate(sorted(self.states()), 1)}
+
     def _holds(self, carrier: Carrier) -> int:
         return min(filter(None, (carrier.size, self.load_size)), default=self.first)
 
@@ -111,9 +130,11 @@ class Portions:
                 return None
         else:
             quantity = min(state, self._holds(carrier))
-            if 0 < state - quantity < self.min_load <= state - self.min_load:
-                quantity = state - self.min_load
             left = state - quantity
+            if 100 * left < quantity:  # it is rounding
+                left = FINISHED
+            elif left < self.min_load <= state - self.min_load:
+                quantity, left = state - self.min_load, self.min_load
         return self._timed(carrier, quantity, left or self._after_the_last)
 
     @property

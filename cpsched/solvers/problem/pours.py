@@ -55,7 +55,8 @@ def _first_split(order: Order) -> list[Decimal]:
         return [Decimal(0)] * count
     even = order.quantity / count
     each = order.load_size or even.quantize(Decimal(10) ** min(-3, even.adjusted() - 3), ROUND_DOWN)
-    return [*[each] * (count - 1), order.quantity - each * (count - 1)]
+    last = order.quantity - each * (count - 1)
+    return [*[each] * (count - 1), min(last, each) if order.loads and order.load_size else last]
 
 
 def spacing_range(portions: Portions) -> tuple[int, int]:

@@ -15,6 +15,8 @@ class Move(NamedTuple):
     """A load on a truck of one of these `types`, which lowers the pour's state by `drop`."""
 
     drop: int
+    fall: int
+    """The same in the states' numbers: see `Portions.number`."""
     unloading: int
     spacing: int
     finishes: bool
@@ -95,13 +97,21 @@ class _Graph:
         return seen
 
     def _moves(self, state: int) -> list[Move]:
+        number = self.pour.portions.number
         """Types that would carry the same portion share a move."""
         types: dict[Portion, list[int]] = defaultdict(list)
         for truck_type in self.types:
             if portion := self.pour.portions.portion(state, truck_type):
                 types[portion].append(truck_type)
         return [
-            Move(state - p.left, p.unloading, p.spacing, p.left == FINISHED, frozenset(able))
+            Move(
+                state - p.left,
+                number(state) - number(p.left),
+                p.unloading,
+                p.spacing,
+                p.left == FINISHED,
+                frozenset(able),
+            )
             for p, able in types.items()
         ]
 

@@ -34,8 +34,8 @@ class PourVariables(JobVariables):
         self.plants: list[Numbered] = []
         self.leaves: list[IntVar] = []
         """When each load leaves the site."""
-        self.state: LinearExpr | int = self.pour.portions.first
-        """The pour's state after the loads that are made."""
+        self.state: LinearExpr | int = self.pour.portions.number(self.pour.portions.first)
+        """The number of the pour's state after the loads that are made."""
         for load in range(len(layers)):
             self._add_load(load)
         self._serve_or_rest()
@@ -91,12 +91,13 @@ class PourVariables(JobVariables):
 
     def _follow_the_states(self, load: int) -> None:
         """A move is made only from a state that has it, and leads to the next state."""
-        model, moves = self.model, self.moves[load]
+        model, moves, number = self.model, self.moves[load], self.pour.portions.number
         for move, states in self.layers[load].moves.items() if load else ():
-            allowed = model.add_linear_expression_in_domain(self.state, Domain.from_values(states))
+            numbers = Domain.from_values([*map(number, states)])
+            allowed = model.add_linear_expression_in_domain(self.state, numbers)
             allowed.only_enforce_if(moves.flags[move])
-        after = model.new_int_var(-1, max(0, self.pour.portions.first), "")
-        model.add(after == self.state - moves.total(lambda move: move.drop))
+        after = model.new_int_var(-1, max(0, number(self.pour.portions.first)), "")
+        model.add(after == self.state - moves.total(lambda move: move.fall))
         self.state = after
 
     def _go_on_until_finished(self, load: int) -> None:
@@ -185,7 +186,7 @@ class PourVariables(JobVariables):
             states += (state - move.drop for move, each in layer.moves.items() for state in each)
         last = Choice.among(self.model, states, self.served)
         for state, flag in last.flags.items():
-            self.model.add(self.state == state).only_enforce_if(flag)
+            self.model.add(self.state == self.pour.portions.number(state)).only_enforce_if(flag)
         return last
 
     def _made_at(self, load: int, plant: int) -> IntVar | None:
