@@ -12,6 +12,7 @@ from cpsched.cli import failures
 from cpsched.cli.streams import console as console
 from cpsched.cli.streams import note as note
 from cpsched.cli.streams import say as say
+from cpsched.files.time_limit import within
 from cpsched.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -19,6 +20,13 @@ if TYPE_CHECKING:
     from cpsched.model.scenario import Scenario
 
 DEFAULT_OBJECTIVE = "value,vehicles"
+
+
+def _limit_reading(context: typer.Context, seconds: float) -> float:
+    if seconds > 0:  # any other is refused with the search's other settings
+        context.with_resource(within(seconds, clock.left(seconds)))
+    return seconds
+
 
 ScenarioArgument = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="The scenario: a YAML or JSON file.")
@@ -53,7 +61,10 @@ ObjectiveOption = Annotated[
 TimeLimitOption = Annotated[
     float,
     typer.Option(
-        "--time-limit", metavar="SECONDS", help="The most that the whole command may take."
+        "--time-limit",
+        metavar="SECONDS",
+        help="The most that the whole command may take.",
+        callback=_limit_reading,
     ),
 ]
 GapOption = Annotated[

@@ -14,7 +14,9 @@ from cpsched.files.tables.order_columns import OrderSource, Setting
 from cpsched.files.tables.orders import OrderBook, is_unplanned, note_left_out
 from cpsched.files.tables.records import Record
 from cpsched.files.tables.roster import Roster, RosterSource, vehicle_item
+from cpsched.files.tables.ticket_columns import TicketSource
 from cpsched.files.tables.zones import ZoneSource, read_zones
+from cpsched.files.time_limit import check_size
 from cpsched.files.writing import StrPath
 from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
@@ -43,6 +45,7 @@ class Assembly:
         self._document, self._top = document, dict(document.data)
         self.conventions = conventions_in(self._top)
         self._problems: list[Problem] = []
+        self._books: list[OrderBook] = []
         self._trucks: dict[Steps, Record] = {}
         """Each of the roster's trucks, by its place in the scenario."""
         self._has_all_trucks = True
@@ -56,6 +59,9 @@ class Assembly:
             self._plants = {(key, at): x for at, x in enumerate(plants) if isinstance(x, dict)}
         if names_roster(self._top.get("vehicles")):
             self._add_roster(self._top.pop("vehicles"))
+        if tickets := self._top.get("tickets"):
+            with self.gathering("tickets"):
+                TicketSource.model_validate(tickets)
         self._has_all_zones = True
         if names_zone_table(zones := as_mapping(self._top.get("travel")).get("zones")):
             self._add_zones(zones)
@@ -142,20 +148,26 @@ class Assembly:
                 raise Fault("names no file", "add `file`, or give one with --orders")
             path = self._path(source.file)
         book = OrderBook(path, source, self.conventions, self._setting())
-        self._problems += book.table.problems
+        self._books.append(book)
         return book
 
     def build(self, orders: list[Record] | None, /, **changes: Any) -> Scenario:
         """The scenario with those orders, or with its own. Raises every problem found so far."""
         if not self._has_all_zones:  # every order with a zone would be blamed too
             raise InputError(self.in_order(self._problems))
+        while self._books:
+            self._problems += self._books.pop().table.problems
         top = self._top | changes
+        if self.conventions.units and not top.get("unit"):
+            top["unit"] = self.conventions.units[0]
         while True:
             if orders is not None:
                 top["orders"] = [order.fields for order in orders]
                 if not top.get("date") and (self._problems or not _all_readable(orders)):
                     # The date was to come from the table, so its lack is no second fault.
                     top.pop("timezone", None)
+            if isinstance(top.get("orders"), list):
+                check_size(len(top["orders"]), "orders", self._document.file)
             faults: list[Fault] = []
             with collected(faults), routing_with(self._router):
                 scenario = Scenario.model_validate(top)
@@ -169,6 +181,7 @@ class Assembly:
         problems = [*self._problems, *self._located(others), *self._in_rows(orders, by_order)]
         if problems or faults:
             raise InputError(self.in_order(problems))
+        check_size(sum(x.load_count for x in scenario.orders), "loads", self._document.file)
         return scenario
 
     def _located(self, faults: list[Fault]) -> Iterator[Problem]:

@@ -1,5 +1,6 @@
 """Writing a scenario so that it reads back the same."""
 
+import json
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -71,7 +72,7 @@ _Dumper.add_representer(Decimal, _Dumper.decimal)
 
 def _data(scenario: Scenario) -> dict[str, Any]:
     data = {"format": None} | _set_fields(scenario) | {"format": scenario.file_format}
-    for key in ("plants", "vehicle_defaults", "pumps", "travel", "defaults", "orders"):
+    for key in ("plants", "vehicle_defaults", "pumps", "travel", "defaults", "orders", "tickets"):
         data.pop(key, None)
     data["plants"] = [_plant(scenario, plant) for plant in scenario.plants]
     if scenario.vehicle_defaults.terms():
@@ -84,6 +85,8 @@ def _data(scenario: Scenario) -> dict[str, Any]:
         defaults = scenario.defaults.items()
         data["defaults"] = _Line({key: _default(scenario, key, x) for key, x in defaults})
     data["orders"] = [_order(scenario, order) for order in scenario.orders]
+    if scenario.tickets:  # as plain dicts and lists, without the lines that they were read from
+        data["tickets"] = json.loads(json_text(scenario.tickets))
     return data
 
 

@@ -9,6 +9,7 @@ SCENARIO = {
     "times": "How to read a time typed 0730, 7.30 or 28800: hhmm, minutes or seconds.",
     "dates": "How to read 03/04/2026: dmy or mdy.",
     "decimal": "The decimal mark, for a number such as 1,200: point or comma.",
+    "unit": "The unit of every quantity, such as m³. Default the first that is given.",
     "plant": "The one plant.",
     "plants": "Several plants.",
     "vehicles": "A table that holds the trucks, with a column for each one's plant.",
@@ -19,6 +20,7 @@ SCENARIO = {
     "on_time_within": "Minutes from `requested` within which an order is on time. Default 0.",
     "defaults": "Order fields, for the orders that leave them out.",
     "orders": "A list of orders, or the table that holds them.",
+    "tickets": "How to read a table of tickets.",
 }
 _PLACE = {
     "lat": "Degrees north, as 40.4168. South is negative.",
@@ -34,6 +36,7 @@ TRAVEL = {
     "scale": "Multiplies each worked-out time. Default 1.",
     "extra": "Minutes added to each, after scale. Default 0.",
     "nearest": "How many of its nearest plants may serve an order, or `all`. Default 4.",
+    "farthest": "The most km in a straight line from a plant to a site. Default 100.",
     "zones": "{zone: {plant: minutes}}, or the table that holds them.",
 }
 PLANT = {
@@ -122,10 +125,17 @@ PIN = {"time": "The first arrival.", "plant": "The plant that serves it."}
 TABLE = {
     "file": "A CSV, TSV, xlsx, xls or ods file, relative to the scenario.",
     "sheet": "The sheet, where several could hold the table.",
+    "encoding": "A text file's encoding, such as windows-1250. Default UTF-8, else Windows-1252.",
     "columns": "For each field, its column's header, or `none` to take no column for it.",
     "where": "For a column, the values of the rows to keep.",
 }
-ORDER_TABLE = TABLE | {"keep": "The columns that become each order's details."}
+ORDER_TABLE = TABLE | {
+    "statuses": "For each of your own statuses: firm, will-call, hold or cancelled.",
+    "keep": "The columns that become each order's details.",
+}
+TICKET_TABLE = {key: text for key, text in TABLE.items() if key != "file"} | {
+    "statuses": "For each of your own statuses: ok, rejected or void."
+}
 COLUMN = {
     "column": "The column's header.",
     "missing": "Cells that mean `not given`.",

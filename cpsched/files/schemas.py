@@ -11,6 +11,7 @@ from cpsched.files import schema_words as said
 from cpsched.files.tables.columns import Fields
 from cpsched.files.tables.order_columns import OrderSource
 from cpsched.files.tables.roster import RosterSource
+from cpsched.files.tables.ticket_columns import TicketSource
 from cpsched.files.tables.zones import ZoneSource
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.plan import Plan
@@ -80,6 +81,8 @@ def _scenario() -> Schema:
         "capacity",
     )
     table = {"where": {"type": ["object", "null"], "additionalProperties": words}, "keep": words}
+    table["statuses"] = {"type": ["object", "null"], "additionalProperties": _SCALAR}
+    tickets = _mapping(said.TICKET_TABLE, table | {"columns": _columns(TicketSource.FIELDS)})
     roster = _mapping(said.TABLE, table | {"columns": _columns(RosterSource.FIELDS)})
     plants = _any(_ref("plant"), _list(_ref("plant")), {"type": "null"})
     orders = _any(
@@ -90,6 +93,7 @@ def _scenario() -> Schema:
     defaults = _any(_ref("order"), {"type": "null"})
     shapes = {"plant": plants, "plants": plants, "defaults": defaults, "orders": orders}
     shapes |= {"vehicle_defaults": _any(_ref("vehicle"), {"type": "null"}), "pumps": travel}
+    shapes["tickets"] = _any(tickets, {"type": "null"})
     shapes["vehicles"] = _any(roster, {"type": ["string", "null"]})
     zones = {"type": "object", "additionalProperties": travel}
     zone_table = _mapping(said.TABLE, table | {"columns": _columns(ZoneSource.FIELDS)}, "file")
@@ -116,7 +120,7 @@ def _columns(fields: Fields) -> Schema:
     return {
         "type": ["object", "null"],
         "properties": dict.fromkeys(keys, column) | dict.fromkeys(nested, by_part),
-        "patternProperties": {rf"^({'|'.join(nested)})\.": column},
+        "patternProperties": {rf"^({'|'.join(nested)})\.": column} if nested else {},
         "additionalProperties": False,
     }
 

@@ -1,21 +1,13 @@
-"""From a path to bytes, and from bytes to text in whatever encoding they were saved."""
+"""From a path to bytes, and from bytes to text."""
 
-import codecs
 import re
 from pathlib import Path
+
+from bs4.dammit import UnicodeDammit
 
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.validation import limits
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -35,33 +27,18 @@ def read_bytes(path: StrPath) -> bytes:
     raise InputError(Problem(*fault, file=str(path)))
 
 
-def decode(data: bytes, file: str) -> str:
-    """The text, with `\\n` for every kind of line end."""
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        message = "is not text in UTF-8, UTF-16 or Windows-1252, or mixes them"
-        raise InputError(Problem(message, "save it as UTF-8", file, line)) from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old Windows programs end a file with Ctrl-Z
+def decode(data: bytes, file: str, encoding: str | None = None) -> str:
+    """The text, with `\\n` for every kind of line end. A byte order mark beats `encoding`."""
+    likely = [encoding] if encoding else ["utf-8", "cp1252"]
+    read = UnicodeDammit(data, user_encodings=likely)
+    text = (read.unicode_markup or "").rstrip("\x1a\0")  # old programs end a file with Ctrl-Z
+    is_guess = read.original_encoding not in (*likely, read.detector.sniffed_encoding)
+    if text and (is_guess or read.contains_replacement_characters):
+        message = f"is not text in {encoding or 'UTF-8, Windows-1252 or Unicode Text'}"
+        remedy = "save it as UTF-8, or give a table its `encoding`, such as windows-1250"
+        raise InputError(Problem(message, remedy, file))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        remedy = "check that it is the right file, or retype the line"
+        remedy = "retype the line, or give a table its `encoding`, such as utf-16-le"
         raise InputError(Problem("holds a NUL character, which is not text", remedy, file, line))
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:200]
-    if head.count(0) * 3 > len(head):
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        # Read as Windows-1252, a file that is partly UTF-8 would have its names garbled.
-        return "utf-8" if _UTF8_LETTER.search(data) else "cp1252"
-    return "utf-8"

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
@@ -49,7 +51,13 @@ def _steps(given: Any) -> Any:
     if isinstance(given, dict | Step):
         return (given,)
     rate, share = split_share(given)
-    return (Step(rate=parse_cost(rate), share=share),)
+    return _one_step(str(parse_cost(rate)), share)
+
+
+@lru_cache(maxsize=1024)
+def _one_step(rate: str, share: bool) -> tuple[Step]:
+    """A large day has few different rates, and building a step is slow."""
+    return (Step(rate=Decimal(rate), share=share),)
 
 
 def _rising(steps: tuple[Step, ...]) -> tuple[Step, ...]:

@@ -25,6 +25,7 @@ from cpsched.model.parsing.spelling import (
     one_of,
     parse_flag,
     parse_format,
+    parse_unit,
 )
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
@@ -52,7 +53,7 @@ class Scenario(Frozen):
     """A problem to solve. `defaults` are already applied to `orders`, and kept for new ones.
 
     `times`, `dates` and `decimal` say how text was spelt. A dump leaves them out, because its
-    times are minutes whatever they say.
+    times are minutes whatever they say. `tickets` says how to read a table of them, as typed.
     """
 
     __slots__ = (memo.SLOT,)
@@ -64,6 +65,7 @@ class Scenario(Frozen):
     times: _Times | None = Field(None, exclude=True, repr=False)
     dates: _Dates | None = Field(None, exclude=True, repr=False)
     decimal: _Decimal | None = Field(None, exclude=True, repr=False)
+    unit: Annotated[str, BeforeValidator(parse_unit)] | None = None
     plants: tuple[Plant, ...]
     vehicle_defaults: Vehicle = Vehicle()
     pumps: dict[str, int] = Field(default_factory=dict)
@@ -72,6 +74,7 @@ class Scenario(Frozen):
     on_time_within: Duration = 0
     defaults: dict[str, Any] = Field(default_factory=dict)
     orders: tuple[Order, ...]
+    tickets: dict[str, Any] = Field(default_factory=dict)
 
     @classmethod
     def _build(cls, given: dict[str, Any], handler: Callable[[Any], Self]) -> Self:
@@ -94,6 +97,8 @@ class Scenario(Frozen):
             fields.update(plants=parts.plants, defaults=parts.defaults, orders=parts.orders)
             fields.update(vehicle_defaults=parts.fleet.defaults, pumps=parts.fleet.pumps)
             fields.update({"travel": parts.travel.settings} if "travel" in top else {})
+            if conventions.units:
+                fields.setdefault("unit", conventions.units[0])
             with collected(faults):
                 scenario = handler(fields)
         if faults or parts.faults:
@@ -193,7 +198,10 @@ class Scenario(Frozen):
     @property
     def conventions(self) -> Conventions:
         """How to read a time or an order that is given later, as if it were in this scenario."""
-        return Conventions(self.date, self.timezone, self.times, self.dates, self.decimal)
+        units = [self.unit] if self.unit else []
+        return Conventions(
+            self.date, self.timezone, self.times, self.dates, self.decimal, units=units
+        )
 
     def minute_at(self, day: int, clock: int) -> int:
         """Minutes from minute 0 to a clock time, `day` days on. Clock changes count truly."""
@@ -231,6 +239,8 @@ def conventions_in(top: Mapping[str, Any]) -> Conventions:
         if top.get(key):
             with suppress(ValidationError), following(conventions):
                 conventions = replace(conventions, **{key: read_field(Scenario, key, top[key])})
+    with suppress(Fault):
+        conventions.units.append(parse_unit(top.get("unit")))
     return conventions
 
 

@@ -92,3 +92,14 @@ def test_the_plan_schema_accepts_saved_plans(cli, name):
     validator.validate(plan)
     del plan["loads"][0]["deliver"]
     assert not validator.is_valid(plan)
+
+
+@pytest.mark.parametrize(("count", "loads", "what"), [(30_001, 1, "orders"), (16, 2000, "loads")])
+def test_a_day_far_too_large_for_the_time_limit_is_refused(cli, tmp_path, count, loads, what):
+    trip = {"requested": 480, "manufacture": 5, "outbound": 5, "unload": 5, "loads": loads}
+    orders = [{"id": number} for number in range(count)]
+    day = {"plant": {"capacity": 1, "vehicles": 1}, "defaults": trip, "orders": orders}
+    (path := tmp_path / "large.json").write_text(json.dumps(day))
+    result = cli("solve", path, "--time-limit", "3")
+    assert result.exit_code == 2
+    assert f"{what}, and a time limit of 3 s allows 30,000; give --time-limit 16" in result.stderr

@@ -48,7 +48,7 @@ def test_anchors_and_merges_work(read):
     assert (second.id, second.requested, second.wash) == ("b", 2, 7)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("end", ["\r\n", "\r"])
 def test_any_encoding_and_line_end(read, encoding, end):
     assert read(DAY.replace("\n", end).encode(encoding)).orders[0].id == "Café"

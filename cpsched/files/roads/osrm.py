@@ -1,6 +1,7 @@
 """Road times between plants and sites, from the cache or else from OSRM's table service."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from cpsched.files.roads.legs import Leg, Pair
@@ -48,7 +49,7 @@ def _look_up(settings: TravelSettings, pairs: list[Pair]) -> dict[Pair, Leg]:
     from cpsched.files.roads.server import OsrmServer
 
     server = OsrmServer(settings.osrm or "", float(settings.timeout))
-    with RoadCache(server.address, settings.cache_days) as cache:
+    with closing(server), RoadCache(server.address, settings.cache_days) as cache:
         legs = cache.read(pairs)
         for answered in _ask(server, [pair for pair in pairs if pair not in legs]):
             legs |= answered

@@ -3,38 +3,37 @@
 import json
 import re
 import time
-from http.client import HTTPException
 from typing import Any
-from urllib.error import HTTPError, URLError
 from urllib.parse import urlsplit
-from urllib.request import HTTPRedirectHandler, ProxyHandler, build_opener
+
+import httpx
 
 from cpsched.files.roads.legs import Leg, Pair
+from cpsched.files.time_limit import seconds_left
 from cpsched.model.parsing.degrees import Point
 from cpsched.model.validation.faults import Fault
 
 PAUSES = (0.5, 2.0)
 """The seconds to wait before each retry."""
 _MAY_PASS = (408, 429, 500, 502, 503, 504)
+_LEAST_SECONDS = 1.0
+"""A slow start must still leave time to ask."""
 _MOST_BYTES = 20_000_000
 _LOOPBACK = re.compile(r"localhost|127\.[0-9.]+|::1")
 _CHECK_THE_ADDRESS = "check that it is the address of osrm-routed, as http://localhost:5000"
 
 
-class _NoRedirects(HTTPRedirectHandler):
-    """Sites' coordinates go only to the address that was given."""
-
-    def redirect_request(self, *_: Any) -> None:
-        return None
-
-
 class OsrmServer:
-    """Every failure is raised as a Fault."""
+    """Every failure is raised as a Fault. Redirects are not followed, since sites are private."""
 
     def __init__(self, address: str, timeout: float) -> None:
         self.address, self._timeout = address, timeout
+        self._deadline = time.monotonic() + max(seconds_left(), _LEAST_SECONDS)
         is_local = _LOOPBACK.fullmatch(urlsplit(address).hostname or "")
-        self._opener = build_opener(_NoRedirects, ProxyHandler({} if is_local else None))
+        self._client = httpx.Client(trust_env=not is_local)  # no proxy stands for this machine
+
+    def close(self) -> None:
+        self._client.close()
 
     def legs(self, plants: list[Point], sites: list[Point]) -> dict[Pair, Leg] | None:
         """Both ways between each plant and each site, or None if the server takes fewer at once."""
@@ -72,14 +71,16 @@ class OsrmServer:
 
     def _get(self, url: str) -> tuple[int, bytes]:
         for pause in (0, *PAUSES):
+            if (left := self._deadline - time.monotonic() - pause) <= 0:
+                message = f"{self.address} had not given every road time within the time limit"
+                raise Fault(message, "check that the server is running, or raise --time-limit")
             time.sleep(pause)
             try:
-                status, body = self._get_once(url)
-            except (OSError, HTTPException, ValueError) as error:
-                cause = error.reason if isinstance(error, URLError) else error
-                why = f"{getattr(cause, 'strerror', None) or cause!s:.100}"
-                if isinstance(cause, TimeoutError):
-                    why = f"no answer in {self._timeout:g} s"
+                status, body = self._get_once(url, min(left, self._timeout))
+            except httpx.TimeoutException:
+                why = f"no answer in {min(left, self._timeout):.3g} s"
+            except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+                why = f"{error!s:.100}"
             else:
                 if status not in _MAY_PASS:
                     return status, body
@@ -87,20 +88,17 @@ class OsrmServer:
         message = f"{self.address} could not be reached in {len(PAUSES) + 1} tries ({why})"
         raise Fault(message, "start the server, or take `osrm` out to use straight lines")
 
-    def _get_once(self, url: str) -> tuple[int, bytes]:
-        deadline, body = time.monotonic() + self._timeout, bytearray()
-        try:
-            response = self._opener.open(url, timeout=self._timeout)
-        except HTTPError as error:  # OSRM gives its reason in the body
-            response = error
-        with response:
-            while len(body) < _MOST_BYTES and (part := response.read1(1 << 16)):
+    def _get_once(self, url: str, seconds: float) -> tuple[int, bytes]:
+        """The client's time-out is for each read, so the whole answer is timed here."""
+        deadline, body = time.monotonic() + seconds, bytearray()
+        with self._client.stream("GET", url, timeout=seconds) as response:
+            for part in response.iter_bytes():
                 body += part
                 if time.monotonic() > deadline:
-                    raise TimeoutError
-            if len(body) < _MOST_BYTES and response.length:
-                raise ConnectionError("the answer was cut short")
-            return response.status, bytes(body)
+                    raise httpx.ReadTimeout("")
+                if len(body) > _MOST_BYTES:
+                    break
+            return response.status_code, bytes(body)
 
 
 def _read_table(

@@ -17,6 +17,8 @@ from cpsched.files.tables.value_readers import (
     PenaltyReader,
     RateReader,
     StatusReader,
+    TickReader,
+    WorkingDayReader,
 )
 from cpsched.files.tables.windows import Window
 from cpsched.model.parsing.clock import Moment
@@ -28,9 +30,11 @@ _READERS: dict[str, type[Reader]] = {
     **dict.fromkeys(TIME_KINDS, TimeReader),
     "description": DescriptionReader,
     "status": StatusReader,
+    "tick": TickReader,
     "date": DateReader,
     "number": NumberReader,
     "duration": DurationReader,
+    "working day": WorkingDayReader,
     "penalty": PenaltyReader,
     "rate": RateReader,
     "cost a minute": CostAMinuteReader,
@@ -49,16 +53,18 @@ def read_columns(
 ) -> list[list[Any]]:
     """For each column, each row's value: None if it is not given, or its Fault.
 
-    `others` are not read, but help to settle the decimal mark and the order of a date's parts.
+    `others` are not read, but help to settle how numbers, dates and times are spelt.
     """
     sources = list(sources)
     evidence = [*sources, *others]
     mark = _agreed(mark for source in evidence for mark in source.marks)
     order = _agreed(order for source in evidence for order in source.date_orders)
     conventions = replace(conventions, dates=conventions.dates or order)
+    minutes = any(source.shows_minutes for source in evidence)
+    marks = (conventions.mark or _agreed(source.marks) or mark for source in sources)
     return [
-        _READERS[s.kind](s, conventions, conventions.mark or _agreed(s.marks) or mark).read()
-        for s in sources
+        _READERS[source.kind](source, conventions, own, minutes).read()
+        for source, own in zip(sources, marks, strict=True)
     ]
 
 

@@ -1,4 +1,4 @@
-"""What a scenario says about a table: `{file, sheet, columns, where}`."""
+"""What a scenario says about a table: `{file, sheet, encoding, columns, where}`."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, field_validator
 
 from cpsched.files.tables.headers import BY_PLANT
 from cpsched.model.base import Frozen
-from cpsched.model.parsing.spelling import Money, Name, Text, given_only, parse_size
+from cpsched.model.parsing.spelling import Money, Name, Text, given_only, parse_name, parse_size
 from cpsched.model.validation.faults import Fault, collected, quoted, rejection, unknown_key
 
 
@@ -103,12 +103,30 @@ def _columns(given: Any, fields: Fields) -> dict[str, Column | None]:
 
 def _column(kind: str, spec: Any) -> Column:
     column = Column.model_validate(spec if isinstance(spec, dict) else {"column": spec})
-    if column.does_sums and kind in ("text", "description", "status", "date", "flag", "point"):
+    if column.does_sums and kind in (
+        "text",
+        "description",
+        "status",
+        "date",
+        "flag",
+        "tick",
+        "point",
+    ):
         raise Fault("is not a number", "leave out scale, at_least, at_most and missing_above")
     least, most = column.at_least, column.at_most
     if least is not None and most is not None and least > most:
         raise Fault("is above at_most", "correct one of the two", ("at_least",))
     return column
+
+
+def _encoding(given: Any) -> str:
+    name = parse_name(given).lower()
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        remedy = "give one such as windows-1250, iso-8859-2 or utf-16-le"
+        raise Fault(f"{quoted(given)} is not a known encoding", remedy) from None
+    return name
 
 
 class TableSource(Frozen):
@@ -118,6 +136,7 @@ class TableSource(Frozen):
 
     file: Name | None = None
     sheet: Text | None = None
+    encoding: Annotated[str, BeforeValidator(_encoding)] | None = None
     columns: dict[str, Column | None] = Field(default_factory=dict)
 
     @field_validator("columns", mode="before")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from itertools import islice, zip_longest
 
+from cpsched.files.tables.columns import TableSource
 from cpsched.files.tables.grids import Grid, Row
 from cpsched.files.tables.headers import split_unit, squeezed, unit_named
 from cpsched.files.tables.opening import read_grids
@@ -23,9 +24,10 @@ Recogniser = Callable[[str], str | None]
 _HEADER_WITHIN = 100
 
 
-def find_table(path: StrPath, recognise: Recogniser, sheet: str | None, usual_sheet: str) -> Table:
+def find_table(path: StrPath, recognise: Recogniser, settings: TableSource) -> Table:
     """The table whose header names the most fields. Its rows are not yet read."""
-    file, grids, recognise = str(path), read_grids(path), cache(recognise)
+    file, grids, recognise = str(path), read_grids(path, settings.encoding), cache(recognise)
+    sheet, usual_sheet = settings.sheet, settings.FIELDS.key
     names = [grid.sheet for grid in grids if grid.sheet is not None]
     if sheet is not None and names:
         grids = [g for g in grids if g.sheet == sheet] or [
@@ -62,10 +64,11 @@ def _choose(tables: list[Table], usual_sheet: str) -> Table:
     for table in alike:
         if squeezed(table.grid.sheet or "") == usual_sheet:
             return table
-    rivals = [quoted(table.grid.sheet) for table in alike if table.score == best.score]
+    least = min(best.score, max(3, best.score // 2 + 1))  # a sheet of lookups has fewer
+    rivals = [quoted(table.grid.sheet) for table in alike if table.score >= least]
     if rivals[1:]:
         message = f"has several sheets that could hold the {usual_sheet}: {', '.join(rivals[:9])}"
-        setting = ", or set `sheet` under `orders`" if usual_sheet == "orders" else ""
+        setting = f", or set `sheet` under `{usual_sheet}`" * (usual_sheet != "loads")
         raise InputError(Problem(message, f"name one {usual_sheet.title()}{setting}", best.file))
     note(f"{best.file}: read the sheet {quoted(best.grid.sheet)}, which has the most known columns")
     return best

@@ -18,7 +18,9 @@ ORDER_NAMES = {
     "mix": "mix code, mix design, mix id, mix no, product code, product, recipe, mix name, mezcla, "
     "formula, codigo de producto, producto, receta, formule, melange, code produit, produit, "
     "recette, betonsorte, sorte, rezept, rezeptur",
-    "date": "delivery date, requested date, fecha, fecha de entrega",
+    "date": "delivery date, requested date, pour date, ship date, job date, fecha, "
+    "fecha de entrega, fecha entrega, date de livraison, date livraison, data, data de entrega, "
+    "data di consegna, data consegna, datum, lieferdatum, liefertag, leverdatum",
     "requested": "requested time, requested at, on job time, delivery time, entrega, "
     "hora de entrega, instante de entrega, hora solicitada, solicitada, solicitado",
     "earliest": "earliest time, window start, inicio de ventana",
@@ -48,7 +50,12 @@ ORDER_NAMES = {
     "travel_cost": "",
     "pin.time": "pin, pinned time",
     "pin.plant": "pinned plant",
-    "status": "order status, estado, statut",
+    "status": "order status, estado, estatus, statut, etat",
+    "cancelled": "canceled, cancel, is cancelled, is canceled, cxl, void, voided, deleted, "
+    "annule, annulee, anulado, cancelado, storniert, storno",
+    "hold": "on hold, held, credit hold, en espera, en attente, gesperrt",
+    "will_call": "wc, on call, sur appel, auf abruf",
+    "confirmed": "confirmado, confirme, bestatigt",
     "rate": "pour rate, placing rate, delivery rate, unload rate, m3/h, m3/hr, yd3/h, yd3/hr, "
     "cy/h, cy/hr, ritmo",
     "min_load": "minimum load",

@@ -1,7 +1,7 @@
 """Which of a table's columns holds each field: by the scenario's `columns`, or by its header."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from cpsched.files.tables.columns import Column, TableSource
 from cpsched.files.tables.finding import find_table
@@ -30,7 +30,7 @@ class MatchedColumns:
         self.fields, self.mapped = settings.FIELDS, settings.columns
         self._vocabulary, self._optional = vocabulary, optional
         self._named = {squeezed(c.column): f for f, c in self.mapped.items() if c and c.column}
-        self.table = find_table(path, self._recognise, settings.sheet, self.fields.key)
+        self.table = find_table(path, self._recognise, settings)
         self.sources: dict[str, Source] = {}
         self.offered: dict[str, Source] = {}
         self.problems: list[Problem] = []
@@ -86,6 +86,11 @@ class MatchedColumns:
         self._also_used.update(() if index is None else (index,))
         return index
 
+    def filters(self, where: Mapping[str, Sequence[str]]) -> dict[int, Sequence[str]]:
+        """A scenario's `where`, by the index of each column that it names."""
+        found = ((self.use(name, "`where` names"), words) for name, words in where.items())
+        return {index: words for index, words in found if index is not None}
+
     def _take_mapped(self) -> None:
         for field, spec in self.mapped.items():
             if spec is None or spec.column is None:
@@ -132,7 +137,17 @@ class MatchedColumns:
         is_limit = self.fields.kind_of(match.field) == "time"
         return bool(self._named) and is_limit and match.has_bare_unit and whole not in self.mapped
 
+    def map_or_set_aside(self, field: str, header: str) -> str:
+        """The remedy for a column that may or may not hold the field."""
+        return (
+            f"under `{self.fields.key}` in the scenario, add columns: "
+            f"{{{field}: {quoted(header or 'HEADER')}}} to read it, "
+            f"or columns: {{{field}: none}} to set it aside"
+        )
+
     def note_ignored(self) -> None:
+        """A header that looks like a misspelling of a field that has no column is a problem."""
+        has_problems = bool(self.problems)
         table = self.table
         used = {source.index for source in self.sources.values()} | self._also_used
         ignored = [header for i, header in enumerate(table.headers) if header and i not in used]
@@ -143,7 +158,14 @@ class MatchedColumns:
         for header in ignored:
             match = self._vocabulary.match(header)
             field = match.field if match else self._vocabulary.resembles(header)
-            if field and field not in self.sources and field not in self.mapped:
+            if not field or field in self.sources or field in self.mapped:
+                continue
+            has_parts = any(name.startswith(f"{field}.") for name in self.sources)
+            if not (match or has_parts or has_problems or field in self._optional):
+                where = table.column_name(table.headers.index(header))
+                message = f"is not used, but looks like {field}"
+                self.refuse(message, self.map_or_set_aside(field, header), where)
+            else:
                 advice = "rename it or map it under `columns`"
                 if field in self._optional:
                     advice = f"map it under `columns`, as {field}: {quoted(header)}"

@@ -10,11 +10,11 @@ from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
 
 
-def read_grids(path: StrPath) -> list[Grid]:
+def read_grids(path: StrPath, encoding: str | None) -> list[Grid]:
     file, data = str(path), read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return sheets_of(data, file)
-    text = decode(data, file)
+    text = decode(data, file, encoding)
     if re.match(r"\s*(<[?!a-zA-Z]|%PDF|\{|\[\s*\{)", text) or file.endswith((".yaml", ".yml")):
         remedy = "save it from a spreadsheet as .xlsx or .csv"
         raise InputError(Problem("is not a CSV, TSV, xlsx, xls or ods table", remedy, file))

@@ -5,24 +5,30 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from cpsched.files.tables.columns import Fields, FilteredSource, as_list
 from cpsched.files.tables.headers import DESCRIPTIONS, ORDER_NAMES, Vocabulary
 from cpsched.files.tables.matching import MatchedColumns
-from cpsched.files.tables.source import Source
-from cpsched.files.tables.value_readers import without_hourly
+from cpsched.files.tables.source import Source, without_hourly
 from cpsched.files.writing import StrPath
-from cpsched.model.parsing.dates import folded
+from cpsched.model.order_terms import OrderStatus
 from cpsched.model.parsing.defaults import TIMES
 from cpsched.model.parsing.notes import note
-from cpsched.model.parsing.numerals import unit_of
 from cpsched.model.parsing.spelling import Name
 
+STATUS_FLAGS = {
+    "cancelled": ((True,), "cancelled"),
+    "hold": ((True,), "hold"),
+    "will_call": ((True,), "will-call"),
+    "confirmed": ((False, None), "will-call"),
+}
+"""Each column of yes or no that gives a status, with the answers that do and the status."""
 _KINDS = {
     **dict.fromkeys(("id", "label", "pin.plant", "needs", "pump", "zone", "plants"), "text"),
     **dict.fromkeys(DESCRIPTIONS, "description"),
     **dict.fromkeys(("required", "split", "plus"), "flag"),
+    **dict.fromkeys(STATUS_FLAGS, "tick"),
     **dict.fromkeys((*TIMES, "pin.time"), "time"),
     **dict.fromkeys(("early_penalty", "late_penalty"), "penalty"),
     **dict.fromkeys(("value", "unit_value", "gap_penalty", "travel_cost"), "number"),
@@ -34,16 +40,15 @@ PLACES = frozenset(("lat", "lon", "coordinates", "zone"))
 _OPTIONAL = {"status", "rate", "min_load", "split", "needs", "pump", "setup", "teardown"}
 _OPTIONAL |= {"notice", "plus", "booked", "plants", *PLACES, *DESCRIPTIONS}
 """The fields whose headers an export may use for something else, as `Rate` for a price."""
-_MEASURE = re.compile(r"(?<![a-z])(m\^?3|yds?3?|cy|cbm|t)(?![a-gi-oq-z])")
-_MEASURES = ("m³", "yd³", "t")
 
 
 class OrderSource(FilteredSource):
-    """`orders: {file, sheet, columns, where, keep}`."""
+    """`orders: {file, sheet, encoding, columns, where, statuses, keep}`."""
 
     FIELDS = Fields("orders", ORDER_NAMES, _KINDS)
 
     keep: Annotated[tuple[Name, ...], BeforeValidator(as_list)] = ()
+    statuses: dict[str, OrderStatus] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,7 @@ def _take_places(columns: MatchedColumns, setting: Setting) -> None:
 def take_optional(columns: MatchedColumns, setting: Setting) -> set[str]:
     """Take the offered columns whose meaning is not in doubt. The table's rows must be read.
 
-    Gives the fields that only their unit vouches for. A bad cell in one must not stop the table.
+    Gives the fields that only their unit vouches for.
     """
     by_unit = set()
     for field, source in columns.offered.items():
@@ -111,14 +116,6 @@ def take_optional(columns: MatchedColumns, setting: Setting) -> set[str]:
         elif _has_sure_unit(field, source, columns):
             columns.take(field, source)
             by_unit.add(field)
-    rate, quantity = (measure_of(columns.sources.get(field)) for field in ("rate", "quantity"))
-    if rate and quantity and rate != quantity and not columns.sources["rate"].spec.scale:
-        if "rate" in by_unit:
-            del columns.sources["rate"]
-        else:
-            where = columns.table.column_name(columns.sources["rate"].index)
-            message = f"is in {rate} an hour, but quantities are in {quantity}"
-            columns.refuse(message, "convert it with a `scale` under `columns`", where)
     return by_unit & columns.sources.keys()
 
 
@@ -140,18 +137,9 @@ def _is_money(source: Source) -> bool:
 def _has_sure_unit(field: str, source: Source, columns: MatchedColumns) -> bool:
     if field == "notice":
         return source.unit != "plain" and "status" in columns.sources | columns.offered
-    if "quantity" not in columns.sources or not measure_of(source) or _is_money(source):
+    if "quantity" not in columns.sources or not source.measures or _is_money(source):
         return False
     if field == "rate":
         in_header = source.unit == "quantity per hour" or re.search(r"/ ?hr?$", source.header, re.I)
         return bool(in_header) or any(without_hourly(cell) != cell for cell in source.distinct)
     return field == "min_load"
-
-
-def measure_of(source: Source | None) -> str | None:
-    """m³, yd³ or t, if the column's header or its first cells give one of them."""
-    if source is None:
-        return None
-    in_header = (f"1 {found}" for found in _MEASURE.findall(folded(source.header)))
-    units = map(unit_of, (*in_header, *map(without_hourly, source.distinct[:20])))
-    return next((unit for unit in units if unit in _MEASURES), None)

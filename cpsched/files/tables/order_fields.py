@@ -1,4 +1,4 @@
-"""Turning a row's values into an order's fields, and noting what may surprise in them."""
+"""Turning a row's values into an order's fields, and refusing what is in doubt in them."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -12,8 +12,7 @@ from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.windows import Window
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.defaults import TWO_SPELLINGS
-from cpsched.model.parsing.notes import note
-from cpsched.model.parsing.spelling import parse_flag
+from cpsched.model.parsing.spelling import flag_in
 from cpsched.model.validation.faults import Fault
 
 _OWN_DEFAULTS = {"max_early", "max_late", "return", "wash", "spacing", "max_gap", "travel_cost"}
@@ -53,10 +52,7 @@ def spread_window(order: dict[str, Any]) -> Fault | None:
 
 
 def _flag(cell: str) -> bool | None:
-    try:
-        return False if MEANS_NOTHING.fullmatch(cell) else parse_flag(cell)
-    except Fault:
-        return None
+    return False if MEANS_NOTHING.fullmatch(cell) else flag_in(cell)
 
 
 def _spelt_as(name: str, known: Collection[str]) -> str:
@@ -104,20 +100,25 @@ def complete(records: list[Record], columns: Collection[str], setting: Setting) 
             order["manufacture"] = minutes[setting.plants[0]] if is_only_plant else minutes
 
 
-def note_night(book: RecordTable, orders: list[Record]) -> None:
+def refuse_night(book: RecordTable, orders: list[Record]) -> None:
     """Orders late and early with none by day are probably one night's, typed without dates."""
-    times = {order.fields.get("requested") for order in orders}
-    hours = {time.clock // 60 for time in times if isinstance(time, Moment) and time.is_bare}
-    if hours and min(hours) < 5 and 19 < max(hours) < 24 and hours.isdisjoint(range(9, 16)):
-        text = "early times were read as the morning before the late ones"
-        note(f"{book.table.file}: {text}; for one night, add a date column or write 0:30+1d")
+    times = {order.row: order.fields.get("requested") for order in orders}
+    hours = {r: x.clock // 60 for r, x in times.items() if isinstance(x, Moment) and x.is_bare}
+    if 19 < max(hours.values(), default=0) < 24 and all(not 9 <= x < 16 for x in hours.values()):
+        for row in (row for row, hour in hours.items() if hour < 5):
+            message = f"{times[row]} could be before or after the evening's orders"
+            remedy = f"add a date column, or write {times[row]}+1d or {times[row]}+0d"
+            book.faults[row]["requested"] = Fault(message, remedy)
 
 
-def note_worthless(book: RecordTable, orders: list[Record], defaults: Mapping[str, Any]) -> None:
-    """Among priced orders, one with an empty cell would quietly be the first to be dropped."""
-    prices = {"value", "unit_value"}
-    if prices.isdisjoint(defaults) and not prices.isdisjoint(book.sources):
-        for order in orders:
-            if prices.isdisjoint(order.fields):
-                text = "with no value given, an order is worth its quantity, or else 1"
-                note(f"{book.table.file}: {text}", f"row {book.line(order.row)}")
+def refuse_gaps(book: RecordTable, orders: list[Record], defaults: Mapping[str, Any]) -> None:
+    """With no price an order would be the first to be dropped, and with no size it is one load."""
+    for what, fields in (("price", ("value", "unit_value")), ("size", ("quantity", "loads"))):
+        lacking = [order for order in orders if order.fields.keys().isdisjoint(fields)]
+        field = next(filter(book.sources.__contains__, fields), None)
+        if field is None or field == "loads" or defaults.keys() & fields:
+            continue
+        remedy = f"fill it in, or give `{field}` under `defaults`"
+        fault = Fault(f"is empty, among orders with a {what}", remedy)
+        for order in lacking if len(lacking) < len(orders) else ():
+            book.faults[order.row][field] = fault

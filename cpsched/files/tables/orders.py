@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +13,7 @@ from cpsched.files.tables.grids import Uncalculated, shown
 from cpsched.files.tables.headers import squeezed
 from cpsched.files.tables.order_columns import (
     PLACES,
+    STATUS_FLAGS,
     OrderSource,
     Setting,
     order_columns,
@@ -21,19 +22,20 @@ from cpsched.files.tables.order_columns import (
 from cpsched.files.tables.order_fields import (
     complete,
     has_default,
-    note_night,
-    note_worthless,
+    refuse_gaps,
+    refuse_night,
     split_points,
     spread_window,
 )
 from cpsched.files.tables.reader import formula_fault
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.source import Source
-from cpsched.files.tables.statuses import MAY_BE_MARKED, status_named, unmarked
+from cpsched.files.tables.statuses import MAY_BE_MARKED, ORDER_WORDS, Statuses, unmarked
+from cpsched.files.tables.unused import unused_problems
 from cpsched.files.tables.where import dates_in, matching_rows
 from cpsched.files.tables.windows import Window
 from cpsched.files.writing import StrPath
-from cpsched.model.errors import InputError
+from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import Conventions
 from cpsched.model.parsing.dates import parse_date
@@ -84,11 +86,22 @@ class OrderBook(RecordTable):
         if "rate" in columns.offered and "rate" not in self.sources:
             columns.require(self._needed(self.sources), _MAY_DEFAULT)
         self.note_unread()
-        if columns.problems:
-            raise InputError(columns.problems)
+        self.check_units()
         if not self.table.rows and not self.table.problems:
             note(f"{self.table.file}: there are no orders under the header")
         self.rows = matching_rows(self, where)
+        self._words = Statuses(ORDER_WORDS, source.statuses)
+        if problems := [*unused_problems(self, self.rows, self._words), *self._unused_times()]:
+            raise InputError(problems)
+
+    def _unused_times(self) -> Iterator[Problem]:
+        """Times of day beside the dates would give way to the default `requested`."""
+        source = self.sources.get("date")
+        is_settled = "requested" in self.sources or "requested" in self.columns.mapped
+        if source and not is_settled and any(map(_CLOCK_TIME.search, source.distinct)):
+            remedy = self.columns.map_or_set_aside("requested", source.header)
+            fault = Fault("has times of day, which are not used", remedy)
+            yield self.table.problem(fault, self.table.line, self.table.column_name(source.index))
 
     def _needed(self, found: Collection[str]) -> list[str]:
         defaults = self._setting.defaults
@@ -114,7 +127,7 @@ class OrderBook(RecordTable):
         """The rows of each day that is wanted: `date`, or those of `where`, or else all."""
         with noting(None):
             statuses = self._statuses(
-                self.rows, self.values(self.rows, {"status"} & {*self.sources})
+                self.rows, self.values(self.rows, {"status", *STATUS_FLAGS} & {*self.sources})
             )
         unplanned = {r for r, s in zip(self.rows, statuses, strict=True) if s in _FIRMNESS[:2]}
         days = rows_by_day(self, self.rows, unplanned)
@@ -141,15 +154,18 @@ class OrderBook(RecordTable):
         """An order for each of the rows, but for those that could never be planned."""
         values = self.values(rows)
         self._forgive_bad_cells(rows, values)
-        if "status" in values or self._marks:
+        if values.keys() & {"status", *STATUS_FLAGS} or self._marks:
+            self._words.refuse_unknown(self, rows, values.get("status", []))
             values["status"] = self._statuses(rows, values)
         self._date_times(values)
         if "coordinates" in values:
             split_points(self, values)
         records = self.records(rows, values)
         has_windows = any(isinstance(time, Window) for time in values.get("requested", ()))
+        beside = values.keys() & {"date", *STATUS_FLAGS}
         for record in records:
-            record.fields.pop("date", None)
+            for field in beside:
+                record.fields.pop(field, None)
             if record.row in self._plus:
                 record.fields["plus"] = True
             if has_windows and (fault := spread_window(record.fields)):
@@ -162,32 +178,35 @@ class OrderBook(RecordTable):
         rows = [record.row for record in planned]
         self.note_rewritten("id", rows)
         self.note_defaults(rows, has_default(self._setting))
-        note_worthless(self, planned, self._setting.defaults)
-        note_night(self, planned)
+        refuse_gaps(self, planned, self._setting.defaults)
+        refuse_night(self, planned)
         return records
 
     def _forgive_bad_cells(self, rows: list[int], values: dict[str, list[Any]]) -> None:
+        """In a column that was taken for its unit alone, 0 or a word is not given."""
         for field in self._by_unit:
             source, column = self.sources[field], values[field]
             for at, value in enumerate(column):
-                if value is not None and (isinstance(value, Fault) or value <= 0):
+                has_figure = re.search("[1-9]", source.cells[rows[at]])
+                if value is not None and not has_figure:
                     column[at] = None
                     text = "has cells that were taken as not given"
                     note(f"{source.name} {text}", quoted(source.cells[rows[at]]))
 
     def _statuses(self, rows: list[int], values: dict[str, list[Any]]) -> list[Any]:
-        """Each row's status, from its column and its marks. None stands for the default."""
-        statuses = []
+        """Each row's status, from its columns and its marks. None stands for the default."""
         has_default = "status" in self._setting.defaults
-        for row, cell in zip(rows, values.get("status") or [None] * len(rows), strict=True):
-            status = cell
-            if isinstance(cell, str) and (status := status_named(cell)) is None:
-                text = "has statuses that are not known, and count as firm"
-                note(f"{self.sources['status'].name} {text}", quoted(cell))
-                status = "firm"
-            if row in self._marks and not isinstance(status, Fault):
-                status = min(self._marks[row], status or "firm", key=_FIRMNESS.index)
-            statuses.append(None if status == "firm" and not has_default else status)
+        filled = (x for x in STATUS_FLAGS if x in values and self.sources[x].distinct)
+        flags = [(values[field], *STATUS_FLAGS[field]) for field in filled]
+        statuses: list[str | Fault | None] = []
+        for at, cell in enumerate(values.get("status") or [None] * len(rows)):
+            said = [self._marks.get(rows[at]), self._words.of(cell) if type(cell) is str else None]
+            said += [status for ticks, answer, status in flags if ticks[at] in answer]
+            status = min(filter(None, said), key=_FIRMNESS.index, default=None)
+            if isinstance(cell, Fault):
+                statuses.append(cell)
+            else:
+                statuses.append(None if status == "firm" and not has_default else status)
         return statuses
 
     def _date_times(self, values: dict[str, list[Any]]) -> None:
@@ -205,10 +224,6 @@ class OrderBook(RecordTable):
             for time, date in zip(times, dates, strict=True)
         ]
         values["requested"] = times
-        source = self.sources["date"]
-        if "requested" not in self.sources and any(map(_CLOCK_TIME.search, source.distinct)):
-            text = "has times of day, which are not used; to use them, map it as requested"
-            note(f"{source.name} {text}")
         if (days := len({date for date in dates if isinstance(date, dt.date)})) > 1:
             note(
                 f"{self.table.file}: has {days} days, read together; `where: {{date: …}}` picks one"

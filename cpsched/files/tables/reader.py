@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from cpsched.files.tables.grids import ErrorValue, Formatted, Numeral, Uncalculated, Verbatim
-from cpsched.files.tables.source import UNITS_OF, Source
+from cpsched.files.tables.source import DURATION_KINDS, UNITS_OF, Source
 from cpsched.files.writing import ERROR_VALUE
 from cpsched.model.money import exactly
 from cpsched.model.parsing.clock import read_duration
@@ -29,7 +29,7 @@ def formula_fault(cell: str, source: Source) -> Fault | None:
         formula = "a formula" if "…" in cell or cell == "=" else f"the formula {quoted(cell)}"
         remedy = (
             "open the file, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) "
-            "and save it"
+            "and save it; if it is still 0 or empty, put that value in the formula's place"
         )
         return Fault(f"is {formula}, which was never calculated", remedy)
     # A CSV file cannot tell an error from text that looks like one, except by a guard.
@@ -47,6 +47,8 @@ class Reader:
     source: Source
     conventions: Conventions
     mark: str | None
+    shows_minutes: bool
+    """Whether the table shows that its bare times are minutes from midnight."""
 
     def read(self) -> list[Any]:
         known: dict[tuple[type, str], Any] = {}
@@ -91,7 +93,7 @@ class Reader:
                 return True
             if self.source.kind in UNITS_OF:
                 with suppress(Fault):
-                    read = read_duration if self.source.kind == "duration" else parse_number
+                    read = read_duration if self.source.kind in DURATION_KINDS else parse_number
                     if parse_number(word) == read(cell, *self.marks(cell)):
                         return True
         return False

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from cpsched.files.tables.cells import read_columns
 from cpsched.files.tables.headers import squeezed
 from cpsched.files.tables.matching import MatchedColumns
+from cpsched.files.tables.source import Source
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.conventions import Conventions
 from cpsched.model.parsing.notes import note, noting
@@ -21,6 +22,8 @@ from cpsched.model.validation.faults import MISSING, Fault
 UNREADABLE = object()
 """Stands in for a cell at fault: the model refuses it, and checks the rest of the row."""
 
+_MEASURED = ("quantity", "size", "load_size", "min_load", "rate", "unit_value")
+_SCALES = {("yd³", "m³"): "0.7646", ("m³", "yd³"): "1.308"}
 _REWRITTEN = re.compile(r"^(?:[0-9]+\.0+|[0-9][.,][0-9]+E\+[0-9]+)$", re.MULTILINE)
 
 
@@ -58,10 +61,35 @@ class RecordTable:
         """For a field that has no column of its own, the field from whose column it was read."""
 
     def note_unread(self) -> None:
-        """Note the columns that were ignored, and then the rows that were skipped."""
+        """Note the columns that were ignored, and then the rows that were skipped.
+
+        Raises InputError if the header has problems by now.
+        """
         self.columns.note_ignored()
         for text in self._on_rows:
             note(text)
+        if self.columns.problems:
+            raise InputError(self.columns.problems)
+
+    def check_units(self) -> None:
+        """Raises InputError for the columns whose unit is not that of the other quantities."""
+        problems = []
+        for field in filter(self.sources.__contains__, _MEASURED):
+            source = self.sources[field]
+            try:
+                for unit in source.measures if source.spec.scale is None else ():
+                    self.conventions.meet_unit(unit, self._conversion(field, unit))
+            except Fault as fault:
+                where = self.table.column_name(source.index)
+                problems.append(self.table.problem(fault, self.table.line, where))
+        if problems:
+            raise InputError(problems)
+
+    def _conversion(self, field: str, unit: str) -> str:
+        units = [unit, *self.conventions.units][:: -1 if field == "unit_value" else 1]
+        scale = _SCALES.get((units[0], units[-1]), "FACTOR")
+        where = f"under `{self.columns.fields.key}` in the scenario"
+        return f"convert it {where}, with columns: {{{field}: {{scale: {scale}}}}}"
 
     def line(self, row: int) -> int:
         return self.table.rows[row][0]
@@ -81,6 +109,8 @@ class RecordTable:
             for (_, row, fields), value in zip(records, column, strict=True):
                 if value is None:
                     continue
+                if key == "outbound" and value == 0:
+                    value = _no_drive(self.sources[field], row) or value
                 if isinstance(value, Fault):
                     self.faults[row][field], value = value, UNREADABLE
                 if part:
@@ -129,3 +159,14 @@ class RecordTable:
                 fault = Fault("is empty", remedy)
             if field not in own:
                 yield self.at_cell(fault, row, field)
+
+
+def _no_drive(source: Source, row: int) -> Fault | None:
+    """An export, or a lookup that finds an empty cell, gives 0 for a drive that is not known."""
+    if source.spec.at_least is not None or "min" in source.cells[row]:
+        return None
+    remedy = (
+        "under `columns`, give its column `missing: [0]` if 0 stands for not given, "
+        "or `at_least: 0` if the site is at the plant"
+    )
+    return Fault("is a drive of 0 minutes", remedy)

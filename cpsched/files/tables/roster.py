@@ -47,7 +47,7 @@ _KINDS = {
     **dict.fromkeys(("count", "size", "cost"), "number"),
     **dict.fromkeys(("starts", "ends", "break.earliest", "break.latest"), "time"),
     **dict.fromkeys(("time_cost", "transfer_cost"), "cost a minute"),
-    **{"roams": "flag", "shift": "window"},
+    **{"roams": "flag", "shift": "window", "longest_day": "working day"},
 }
 _MAY_BE_NONE = ("size", "unload", "starts", "ends", "longest_day", "break.minutes")
 _LONGEST_IN_HOURS = 24
@@ -84,10 +84,7 @@ class Roster(RecordTable):
         defaults: Mapping[str, Any],
     ) -> None:
         columns = MatchedColumns(path, source, _RosterVocabulary(ROSTER_NAMES), ["shift"])
-        found = (
-            (columns.use(name, "`where` names"), words) for name, words in source.where.items()
-        )
-        where = {index: words for index, words in found if index is not None}
+        where = columns.filters(source.where)
         if not columns.problems:
             needed = ["plant"] * (len(plants) > 1) + ["id"] * ("count" not in columns.sources)
             columns.require(needed)
@@ -95,6 +92,7 @@ class Roster(RecordTable):
         super().__init__(columns, conventions, name, next(iter(others), None), limits.ORDERS)
         self._take_shift()
         self.note_unread()
+        self.check_units()
         rows = matching_rows(self, where)
         if not rows and not self.table.problems:
             note(f"{self.table.file}: there are no trucks under the header")

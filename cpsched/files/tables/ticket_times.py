@@ -1,4 +1,4 @@
-"""The minute that each time in a table of tickets is: its day, and whether it is a clock time."""
+"""The minute that each time in a table of tickets is, and the day that it is on."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -7,11 +7,9 @@ from typing import Any
 
 from cpsched.files.tables.cells import on_date
 from cpsched.files.tables.load_rows import on_its_day
-from cpsched.files.tables.reader import has_unit
-from cpsched.files.tables.source import Source
 from cpsched.model.live.ticket import STEPS
-from cpsched.model.parsing.clock import Moment, clock_or_minutes
-from cpsched.model.parsing.conventions import Conventions, following
+from cpsched.model.parsing.clock import Moment
+from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
@@ -25,23 +23,6 @@ _FAR_TOO_EARLY = 6 * 60
 """A ticket this long before its order may be an afternoon's, written without `pm`."""
 
 
-def refuse_bare_numbers(
-    sources: Mapping[str, Source], values: dict[str, list[Any]], conventions: Conventions
-) -> None:
-    """638 may be 6:38 or minute 638. It is minutes if the table shows that, as 675 would."""
-    bare = [
-        (field, row, source.cells[row])
-        for field, source in sources.items()
-        if field in TIMES and source.unit == "plain" and not source.spec.scale
-        for row, value in enumerate(values[field])
-        if not isinstance(value, Moment | Fault | None) and not has_unit(source.cells[row])
-    ]
-    has_clocks = any(isinstance(x, Moment) for field in TIMES for x in values.get(field, ()))
-    are_minutes = not has_clocks and any(values[field][row] % 100 >= 60 for field, row, _ in bare)
-    for field, row, cell in () if conventions.times or are_minutes else bare:
-        values[field][row] = clock_or_minutes(cell)
-
-
 class TicketTimes:
     """Where the scenario has no date, the table's first day is taken for it."""
 
@@ -53,8 +34,11 @@ class TicketTimes:
             self.conventions = replace(self.conventions, date=self._days[0])
             note(f"the scenario has no `date`, so {file} is taken to begin on its day")
 
-    def settle(self, row: dict[str, Any], faults: list[Fault]) -> bool:
-        """Turn the row's times into minutes. False is a row of another day, to be left out."""
+    def settle(self, row: dict[str, Any], faults: list[Fault], is_in_doubt: bool) -> bool:
+        """Turn the row's times into minutes. False is a row of another day, to be left out.
+
+        The times are `is_in_doubt` if they could be an afternoon's, written without `pm`.
+        """
         day, date, order = (
             _day_of(row),
             row.pop("date", None),
@@ -87,10 +71,18 @@ class TicketTimes:
                 return True
             note(f"{self.file}: tickets of other days were left out", str(day))
             return False
-        if order and order.window[0] - first > _FAR_TOO_EARLY:
-            text = "are hours before their order; write an afternoon as 13:05 or 1:05 pm"
-            note(f"{self.file}: these tickets {text}", self.scenario.show_time(first))
+        if order and is_in_doubt and self._is_afternoon(first, order.window[0]):
+            clock = Moment(self.scenario.clock_at(first)[1])
+            message = f"{clock} is far from its order's time"
+            remedy = "write an afternoon as 13:05 or 1:05 pm, and any other time as 01:05"
+            faults.append(Fault(message, remedy, (next(x for x in STEPS if x in row),)))
         return True
+
+    def _is_afternoon(self, minute: int, wanted: int) -> bool:
+        """Whether it is far too early, or was put on the next day though `pm` would fit better."""
+        is_next_day = self.scenario.clock_at(minute)[0] > self.scenario.clock_at(wanted)[0]
+        fits_as_pm = is_next_day and minute - _HALF_A_DAY >= wanted - _FAR_TOO_EARLY // 2
+        return fits_as_pm or wanted - minute > _FAR_TOO_EARLY
 
 
 def _day_of(row: Mapping[str, Any]) -> dt.date | None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from cpsched.files.tables.grids import Numeral
 from cpsched.files.tables.reader import Reader, has_unit
+from cpsched.files.tables.source import may_be_clock
 from cpsched.files.tables.windows import BETWEEN, Window, read_window
 from cpsched.model.parsing.clock import (
     Moment,
@@ -24,7 +25,7 @@ from cpsched.model.validation.faults import Fault, quoted
 
 _SERIAL_DAYS = range(36_526, 73_051)
 """The years 2000 to 2099, as a spreadsheet counts days."""
-_SERIAL = re.compile(r"([0-9]{5})(?:[.,]([0-9]{1,20}))?")
+SERIAL = re.compile(r"([0-9]{5})(?:[.,]([0-9]{1,20}))?")
 _PART_OF_DAY = re.compile(r"0[.,]([0-9]{1,20})")
 _LIKE_SECONDS = range(7 * DAY, 2 * 86_400)
 """As minutes, these are a week or more away. As seconds, they are from 2:48 to the next night."""
@@ -47,7 +48,7 @@ def _clock_of(cell: str, digits: str) -> Decimal:
 
 class DateReader(Reader):
     def parse(self, cell: str) -> Any:
-        if (serial := _SERIAL.fullmatch(cell)) and int(serial[1]) in _SERIAL_DAYS:
+        if (serial := SERIAL.fullmatch(cell)) and int(serial[1]) in _SERIAL_DAYS:
             day = _serial_day(self, int(serial[1]))
             note("a spreadsheet's day numbers were read as dates", f"{cell} as {day}")
             return day
@@ -94,7 +95,7 @@ class TimeReader(Reader):
         """A time that lost its format: 45866.3125, or 0.3125, is 7:30."""
         if self._times not in (None, "hhmm") or self.source.unit == "hours":
             return None
-        serial, part = _SERIAL.fullmatch(cell), _PART_OF_DAY.fullmatch(cell)
+        serial, part = SERIAL.fullmatch(cell), _PART_OF_DAY.fullmatch(cell)
         if serial and int(serial[1]) in _SERIAL_DAYS and self._has_serial_times:
             moment = Moment(_clock_of(cell, serial[2] or "0"), _serial_day(self, int(serial[1])))
         elif part and self._has_parts_of_days:
@@ -106,7 +107,7 @@ class TimeReader(Reader):
 
     @cached_property
     def _has_serial_times(self) -> bool:
-        serials = filter(None, map(_SERIAL.fullmatch, self.source.distinct))
+        serials = filter(None, map(SERIAL.fullmatch, self.source.distinct))
         return any(int(found[1]) in _SERIAL_DAYS and int(found[2] or 0) for found in serials)
 
     @cached_property
@@ -182,44 +183,25 @@ class TimeReader(Reader):
             raise Fault(message, f"{_seconds_or_minutes(number)}; if it is {day}, add a time to it")
 
     def review(self, values: list[Any]) -> None:
-        if self._times is None:
-            cells = self.source.cells
-            bare = [r for r, c in enumerate(cells) if type(values[r]) is int and not has_unit(c)]
-            self._doubt_hours([values[row] for row in bare])
-            self._doubt_seconds(values, bare)
-            self._doubt_clock_times(values, [row for row in bare if type(values[row]) is int])
-
-    def _doubt_hours(self, numbers: list[int]) -> None:
-        if numbers and all(4 <= number <= 24 for number in numbers):
-            first = numbers[0]
-            text = f"was read as minutes from midnight, so {first} is {Moment(first)}"
-            note(f"{self.source.name} {text}; if it is {first}:00, give it `scale: 60`")
-
-    def _doubt_seconds(self, values: list[Any], bare: list[int]) -> None:
-        """28800 is 8:00 in seconds, and in minutes it is 20 days away."""
-        far = [row for row in bare if values[row] in _LIKE_SECONDS]
-        if far and len(far) == len(bare):
-            for row in far:
-                message = f"{quoted(self.source.cells[row])} could be seconds or minutes"
-                values[row] = Fault(message, _seconds_or_minutes(values[row]))
-        elif far:
-            text = "was read as minutes from midnight; if it is in seconds, set `times: seconds`"
-            note(f"{self.source.name} {text}")
-
-    def _doubt_clock_times(self, values: list[Any], bare: list[int]) -> None:
-        """A spreadsheet drops the zero of 0730, and 730 is also 12:10 in minutes."""
-        like_clocks = [r for r in bare if values[r] % 100 in (0, 15, 30, 45) and values[r] >= 400]
-        doubtful = [row for row in like_clocks if values[row] % 15 and values[row] < 2400]
-        if any(isinstance(value, Moment | Window) for value in values):
-            for row in doubtful:
-                values[row] = clock_or_minutes(self.source.cells[row])
-        elif doubtful and all(values[row] % 100 < 60 for row in bare):
-            first = values[doubtful[0]]
-            note(
-                f"{self.source.name} was read as minutes from midnight, "
-                f"so {first} is {Moment(first)}; "
-                f"if it is {first // 100}:{first % 100:02}, set `times: hhmm`"
-            )
+        """Refuse the bare numbers that could be seconds, hours or clock times."""
+        if self._times is not None:
+            return
+        has_clocks = any(isinstance(value, Moment | Window) for value in values)
+        are_minutes = self.shows_minutes and not has_clocks
+        for row, (cell, number) in enumerate(zip(self.source.cells, values, strict=True)):
+            if type(number) is not int or has_unit(cell):
+                continue
+            if number in _LIKE_SECONDS:
+                message = f"{quoted(cell)} could be seconds or minutes"
+                values[row] = Fault(message, _seconds_or_minutes(number))
+            elif are_minutes:
+                continue
+            elif 0 < number <= 24:
+                message = f"{quoted(cell)} could be {number}:00 or {Moment(number)}"
+                remedy = "write it with a colon, or give its column `scale: 60` for hours"
+                values[row] = Fault(message, f"{remedy}, or set `times: minutes` in the scenario")
+            elif number >= 100 and may_be_clock(number):
+                values[row] = clock_or_minutes(cell)
 
 
 def _seconds_or_minutes(number: Decimal | int) -> str:

@@ -8,15 +8,19 @@ from typing import Any
 from cpsched.files.documents import parse_yaml
 from cpsched.files.tables.columns import Column
 from cpsched.files.tables.grids import Uncalculated, shown
+from cpsched.files.tables.headers import squeezed
 from cpsched.files.tables.reader import MEANS_NOTHING, Reader, has_unit
+from cpsched.files.tables.source import without_hourly
 from cpsched.model.errors import InputError
+from cpsched.model.money import plain
 from cpsched.model.parsing.clock import read_duration
+from cpsched.model.parsing.dates import day_in
 from cpsched.model.parsing.defaults import split_share
 from cpsched.model.parsing.notes import note
-from cpsched.model.parsing.numerals import parse_number, tidy, unit_of
+from cpsched.model.parsing.numerals import parse_number, unit_of
+from cpsched.model.parsing.spelling import flag_in
 from cpsched.model.validation.faults import Fault, quoted
 
-_HOURLY = re.compile(r"(.+?) ?(?:/|per ) ?(?:h|hrs?|hour|heure|hora|std)\.?", re.IGNORECASE)
 _LONG = 5 * 60
 """A duration typed with a colon and as long as this may well be a time of day."""
 
@@ -31,7 +35,7 @@ class DescriptionReader(Reader):
     """Text as the sheet shows it. `NULL`, or a lookup that found nothing, is no text."""
 
     def parse(self, cell: str) -> Any:
-        return None if MEANS_NOTHING.fullmatch(cell) else shown(cell)
+        return None if MEANS_NOTHING.fullmatch(cell) else " ".join(shown(cell).split())
 
     def on_formula_fault(self, cell: str, fault: Fault) -> Any:
         return fault if isinstance(cell, Uncalculated) else None
@@ -41,6 +45,18 @@ class StatusReader(Reader):
     def on_formula_fault(self, cell: str, fault: Fault) -> Any:
         """An error cell is one more status that is not known."""
         return fault if isinstance(cell, Uncalculated) else str(cell)
+
+
+class TickReader(Reader):
+    """Yes or no. A date says when it became so, and the header's own word says yes too."""
+
+    def parse(self, cell: str) -> Any:
+        if (flag := False if MEANS_NOTHING.fullmatch(cell) else flag_in(cell)) is not None:
+            return flag
+        if squeezed(cell[:100]) == squeezed(self.source.header) or day_in(cell):
+            return True
+        remedy = "write Y or N, or set the column aside with `none` under `columns`"
+        raise Fault(f"{quoted(cell)} is neither yes nor no", remedy)
 
 
 class NumberReader(Reader):
@@ -67,12 +83,6 @@ class NumberReader(Reader):
                 values[row] = Fault(message, "convert the numbers to one unit")
 
 
-def without_hourly(cell: str) -> str:
-    """`40 m3` for `40 m3/h`."""
-    found = _HOURLY.fullmatch(tidy(cell[:100]))
-    return type(cell)(found[1]) if found else cell
-
-
 class RateReader(NumberReader):
     def parse(self, cell: str) -> Any:
         if re.search(r"(/|per) ?min", cell, re.IGNORECASE) and self.source.spec.scale is None:
@@ -94,6 +104,8 @@ class CostAMinuteReader(NumberReader):
 
 
 class DurationReader(Reader):
+    may_be_long = False
+
     def parse(self, cell: str) -> Any:
         if cell.startswith("{"):
             return _structure(cell, self.source.spec)
@@ -107,13 +119,19 @@ class DurationReader(Reader):
         elif unit == "plain" and 0 < minutes < 1 and len(cell) > 5 and not has_unit(cell):
             remedy = "format the cell as a time, or give its column `scale: 1440` if all are so"
             raise Fault(f"{quoted(cell)} looks like part of a day", remedy)
-        elif minutes >= _LONG and ":" in cell:
-            note(f"{self.source.name} was read as a duration in hours and minutes", cell)
+        elif minutes >= _LONG and ":" in cell and unit == "plain" and not self.may_be_long:
+            message = f"{quoted(cell)} could be a time of day, or minutes and seconds"
+            remedy = f"if it is {float(minutes):g} minutes, write that, or end the header with (h)"
+            raise Fault(message, remedy)
         elif len(cell) > 6 and minutes < 10**9:  # as 0.666666666666667 h
             minutes = round(minutes, 2) if has_unit(cell) else minutes
         # Under a header such as `(mm:ss)`, a typed 25:00 is not the hours that it seems to be.
         is_in_doubt = self.source.unit == "foreign" and ":" in cell and type(cell) is str
         return self.adjusted(minutes, has_unit(cell) and not is_in_doubt)
+
+
+class WorkingDayReader(DurationReader):
+    may_be_long = True
 
 
 class PenaltyReader(Reader):
@@ -129,13 +147,15 @@ class PenaltyReader(Reader):
     def review(self, values: list[Any]) -> None:
         """A percent cell that loses its format, or is retyped, turns from 1.5% into 0.015."""
         has_shares = any(isinstance(value, str) for value in values)
-        for cell, value in dict(zip(self.source.cells, values, strict=True)).items():
-            if isinstance(value, Decimal) and not has_unit(cell):
-                if has_shares and 0 < value < 1:
-                    note("among percentages, these penalties were read as money", cell)
-                elif 0 < value < Decimal("0.1"):
-                    text = "was read as money a minute; for a share of the value, write 1.5%"
-                    note(f"{self.source.name} {text}, not 0.015", cell)
+        if not has_shares and re.search(r"[$€£¥]|eur|usd|gbp", self.source.header, re.IGNORECASE):
+            return
+        least = 1 if has_shares else Decimal("0.1")
+        for row, (cell, value) in enumerate(zip(self.source.cells, values, strict=True)):
+            is_bare = isinstance(value, Decimal) and not has_unit(cell)
+            if is_bare and 0 < value < least and self.source.spec.scale is None:
+                message = f"{quoted(cell)} could be money or a share of the value"
+                remedy = f"write {plain(value * 100)}%, or for money give its column `scale: 1`"
+                values[row] = Fault(message, remedy)
 
 
 def _structure(cell: str, spec: Column) -> Any:

@@ -17,7 +17,9 @@ from cpsched.model.parsing.numerals import tidy
 from cpsched.model.validation.faults import Fault, quoted
 
 
-def matching_rows(records: RecordTable, where: Mapping[int, Sequence[str]]) -> list[int]:
+def matching_rows(
+    records: RecordTable, where: Mapping[int, Sequence[str]], may_be_none: bool = False
+) -> list[int]:
     """The rows that have, in each of the columns, one of the values given for it."""
     table = records.table
     rows = list(range(len(table.rows)))
@@ -26,7 +28,7 @@ def matching_rows(records: RecordTable, where: Mapping[int, Sequence[str]]) -> l
         source = Source(table, index, "text")
         verdicts = _verdicts(records, source, wanted)
         kept = [row for row in rows if verdicts[row]]
-        if rows and not kept:
+        if rows and not kept and not may_be_none:
             values = listed(quoted(shown(source.cells[row])) for row in rows)
             message = f"has no row with {listed(map(quoted, wanted), 'or')}, which `where` asks for"
             fault = Fault(message, f"it has {values}")

@@ -68,8 +68,7 @@ class _ZoneTable(RecordTable):
         self, path: StrPath, source: ZoneSource, conventions: Conventions, plants: list[str]
     ) -> None:
         columns = MatchedColumns(path, source, _ZoneVocabulary(plants))
-        found = ((columns.use(name, "`where` names"), x) for name, x in source.where.items())
-        where = {index: words for index, words in found if index is not None}
+        where = columns.filters(source.where)
         self._timed = [field for field in columns.sources if field.startswith("outbound")]
         if not columns.problems:
             _require_columns(columns, self._timed, plants)
@@ -121,9 +120,6 @@ class _ZoneTable(RecordTable):
                 if zone.setdefault(plant, minutes := parse_duration(given)) != minutes:
                     message = f"is {minutes}, but an earlier row has {zone[plant]} for this zone"
                     raise Fault(message, "keep one of the two")
-                if not minutes:
-                    text = "0 was read as no drive; where a plant does not serve, empty the cell"
-                    note(f"{self.table.file}: {text}", f"row {self.line(record.row)}")
         except Fault as fault:
             self.faults[record.row][field] = fault
 

@@ -19,6 +19,7 @@ from cpsched.model.parsing.dates import DAY, minute_at
 from cpsched.model.parsing.notes import note
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault, quoted
+from cpsched.model.validation.stored import is_stored
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -32,6 +33,15 @@ class Conventions:
     decimal: str | None = None
     offsets: set[int] = field(default_factory=set)
     """The offsets from UTC met so far."""
+    units: list[str] = field(default_factory=list)
+    """The unit of all quantities, once one has been stated or met."""
+
+    def meet_unit(self, unit: str, remedy: str = "convert it") -> None:
+        if not self.units:
+            self.units.append(unit)
+        elif unit != self.units[0] and not is_stored():
+            message = f"is in {unit}, but the scenario's other quantities are in {self.units[0]}"
+            raise Fault(message, remedy)
 
     @property
     def mark(self) -> str | None:

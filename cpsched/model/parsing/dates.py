@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -71,6 +72,14 @@ def split_date(text: str, order: str | None) -> tuple[dt.date | None, str]:
         read_as = f" when read as {order}" if order and "a" in parts else ""
         raise Fault(f"{quoted(text)} is not a day of the calendar{read_as}", "correct it")
     return dt.date(year, month, day), text[found.end() :]
+
+
+def day_in(text: str) -> dt.date | None:
+    """The date that the text begins with, in the first order in which its parts can be read."""
+    for order in ("dmy", "mdy"):
+        with suppress(Fault):
+            return split_date(tidy(text[:100]), order)[0]
+    return None
 
 
 def date_order(text: str) -> str | None:

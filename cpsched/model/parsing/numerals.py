@@ -124,7 +124,16 @@ def unit_of(text: str) -> str:
     return unit
 
 
+def measure_in(text: str) -> str | None:
+    """The unit of volume or weight in an amount such as `8 m3`, or in a price such as `€90/m3`."""
+    parts, _ = _undress(text)
+    per = re.sub(r"^ ?(/|per )", "", (parts and parts["per"]) or "", flags=re.IGNORECASE)
+    return next((x for x in (unit_of(text), unit_of(f"1 {per}")) if x in MEASURES), None)
+
+
+MEASURES = ("m³", "yd³", "ft³", "l", "t", "kg", "lb")
 _SAME_UNITS = {
+    "ft³": "ft[3³]",
     "m³": "m[3³]|㎥|cbm|cum",
     "yd³": "yds?[3³]?|cy|cuyd|yard",
     "t": "t|ton|tonne",

@@ -16,11 +16,12 @@ from cpsched.model.parsing.conventions import current, in_scenario, whole_minute
 from cpsched.model.parsing.dates import DAY as DAY
 from cpsched.model.parsing.dates import folded
 from cpsched.model.parsing.notes import note
-from cpsched.model.parsing.numerals import parse_number, tidy
+from cpsched.model.parsing.numerals import MEASURES, measure_in, parse_number, tidy
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import Fault, did_you_mean, quoted, rejection
 
 _Value = TypeVar("_Value")
+_LETTER = re.compile(r"[a-zA-Z㎥]")
 _HOURLY = re.compile(r"(.+?) ?(?:/|per |an? ) ?(?:h|hrs?|hour|heure|hora|std)\.?", re.IGNORECASE)
 
 
@@ -84,7 +85,15 @@ def parse_figure(given: Any, digits: int = 100, places: int = 150) -> Decimal:
 
 
 def parse_amount(given: Any) -> Decimal:
+    if isinstance(given, str) and _LETTER.search(given) and (unit := measure_in(given)):
+        current().meet_unit(unit)
     return parse_figure(given, limits.AMOUNT_DIGITS, limits.DECIMAL_PLACES)
+
+
+def parse_unit(given: Any) -> str:
+    if unit := measure_in(f"1 {parse_text(given)}"):
+        return unit
+    raise Fault(f"{quoted(given)} is not a known unit", f"use one of {', '.join(MEASURES)}")
 
 
 def parse_cost(given: Any) -> Decimal:
@@ -141,9 +150,12 @@ _NO = "false no n off 0 0.0 f non faux falso nein falsch"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
+def flag_in(given: Any) -> bool | None:
+    return _FLAGS.get(folded(str(given)[:20]).strip().removesuffix("."))
+
+
 def parse_flag(given: Any) -> bool:
-    flag = _FLAGS.get(folded(str(given)[:20]).strip().removesuffix("."))
-    if flag is None:
+    if (flag := flag_in(given)) is None:
         raise Fault(f"{quoted(given)} is neither true nor false", "write true or false")
     return flag
 

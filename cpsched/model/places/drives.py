@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from cpsched.model.parsing.degrees import Point
@@ -17,10 +17,14 @@ _SHORTLIST_FACTOR, _SHORTEST_SHORTLIST = 3, 12
 
 
 class Search(NamedTuple):
-    """Of those plants, the `most` that are nearest to the site are wanted."""
+    """Of those plants, the `most` that are nearest to the site are wanted.
+
+    All but the very nearest must lie `within` so many km of it.
+    """
 
     plants: tuple[str, ...]
     most: int
+    within: float = inf
 
 
 class Drives(NamedTuple):
@@ -56,7 +60,12 @@ class Measurer:
     def _nearest(
         self, search: Search, sites: Sequence[Point]
     ) -> tuple[list[list[int]], list[list[float]]]:
-        return nearest(sites, [self._plants[name] for name in search.plants], search.most)
+        plants = [self._plants[name] for name in search.plants]
+        indices, distances = nearest(sites, plants, search.most)
+        for own, kms in zip(indices, distances, strict=True):
+            while len(kms) > 1 and kms[-1] > search.within:
+                del own[-1], kms[-1]
+        return indices, distances
 
     def _whole(self, minutes: float) -> int:
         # Less a trifle, so that 10 × 1.1, which is a little over 11 in binary, stays 11.
@@ -71,7 +80,7 @@ class Measurer:
         wanted: dict[Point, set[Point]] = defaultdict(set)
         for search, points in sites.items():
             count = max(search.most * _SHORTLIST_FACTOR, _SHORTEST_SHORTLIST)
-            indices, _ = self._nearest(Search(search.plants, count), points)
+            indices, _ = self._nearest(search._replace(most=count), points)
             shortlists[search] = [[search.plants[index] for index in row] for row in indices]
             for site, names in zip(points, shortlists[search], strict=True):
                 wanted[site].update(self._plants[name] for name in names)

@@ -100,11 +100,12 @@ def _zones(given: Any) -> dict[str, ZoneMinutes]:
 
 _Speed = Annotated[Decimal, _measured(_SPEEDS, 1000, "give km/h, or write 25 mph"), _AS_NUMBER]
 _Distance = Annotated[Decimal, _measured(_DISTANCES, 1000, "give km, or write 500 m"), _AS_NUMBER]
+_Reach = Annotated[Decimal, _measured(_DISTANCES, 21_000, "give km, or write 80 mi"), _AS_NUMBER]
 _Seconds = Annotated[Decimal, _measured(_SECONDS, 3600, "give seconds"), _AS_NUMBER]
 
 
 class TravelSettings(Frozen):
-    """`speed` is in km/h, `off_road` in km and `timeout` in seconds."""
+    """`speed` is in km/h, `off_road` and `farthest` in km, and `timeout` in seconds."""
 
     speed: _Speed = Decimal(40)
     detour: Annotated[Decimal, BeforeValidator(_detour), _AS_NUMBER] = Decimal("1.3")
@@ -115,6 +116,7 @@ class TravelSettings(Frozen):
     scale: Size = Decimal(1)
     extra: Duration = 0
     nearest: Annotated[int, BeforeValidator(_nearest)] = 4
+    farthest: _Reach = Decimal(100)
     zones: Annotated[dict[str, ZoneMinutes], BeforeValidator(_zones)] = Field(default_factory=dict)
 
     @classmethod

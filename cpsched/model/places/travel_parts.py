@@ -9,6 +9,7 @@ from cpsched.model.parsing.defaults import own_fields
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
 from cpsched.model.validation.faults import MISSING, Fault, collected, did_you_mean, quoted
+from cpsched.model.validation.stored import is_stored
 
 
 @dataclass
@@ -80,11 +81,12 @@ def _work_out(
 
     plants = worked.plants
     points = {plant.id: plant.point for plant in plants if plant.point}
-    sites = {order.id: order.point for order in orders.values() if order.point and order.wanted}
-    if points:
-        doubts.note_far_sites(sites, [*points.values()])
-    if whole:
-        doubts.note_far_plants(points, [*sites.values()])
+    far_plants = {}
+    has_work = any(map(lacks_minutes, orders.values()))
+    has_work |= any(x.point and "travel" not in x.model_fields_set for x in plants)
+    if whole and has_work and not is_stored():
+        sites = [order.point for order in orders.values() if order.point and order.wanted]
+        far_plants = dict(doubts.far_plants(points, sites, float(settings.farthest)))
     measurer = drives.Measurer(settings, points)
     of_orders = trips.Trips(settings, plants, measurer)
     for index, result in of_orders.complete({i: x for i, x in orders.items() if lacks_minutes(x)}):
@@ -99,7 +101,9 @@ def _work_out(
             message = "has no lat and lon, from which to work out its minutes to the orders"
             remedy = "add them, or name the plants that may serve an order in its `plants`"
             worked.plant_faults[index] = Fault(message, remedy)
-        elif fault := plant.point and measurer.off_road_fault(plant.point):
+        elif fault := far_plants.get(plant.id) or (
+            plant.point and measurer.off_road_fault(plant.point)
+        ):
             worked.plant_faults[index] = fault
 
 

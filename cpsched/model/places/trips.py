@@ -7,11 +7,13 @@ from typing import Any
 from cpsched.model.order import Order
 from cpsched.model.parsing.degrees import Point
 from cpsched.model.parsing.notes import note
+from cpsched.model.places.doubts import far_sites
 from cpsched.model.places.drives import Drives, Measurer, Search
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.places.zones import ZoneNames
 from cpsched.model.plant import Plant
 from cpsched.model.validation.faults import MISSING, Fault, did_you_mean, quoted
+from cpsched.model.validation.stored import is_stored
 
 _ZONES_TO_SUGGEST = 2_000
 
@@ -23,9 +25,10 @@ class Trips:
         self, settings: TravelSettings, plants: Sequence[Plant], measurer: Measurer
     ) -> None:
         self._settings, self._measurer = settings, measurer
+        self._farthest = float(settings.farthest)
         self._zones = ZoneNames(settings.zones)
         self._all = tuple(plant.id for plant in plants)
-        self._points = {plant.id for plant in plants if plant.point}
+        self._points = {plant.id: plant.point for plant in plants if plant.point}
         self._bays = {plant.id for plant in plants if plant.capacity} or {*self._all}
         self._yards = tuple(x for x in self._all if x in self._points and x not in self._bays)
         self._searches: dict[Any, tuple[Search, ...]] = {}
@@ -35,7 +38,7 @@ class Trips:
     def complete(self, orders: Mapping[int, Order]) -> Iterator[tuple[int, Order | Fault]]:
         """Each of the orders with its minutes, or its fault. Raises a Fault of `travel` itself."""
         searches: dict[int, tuple[Search, ...]] = {}
-        sites: dict[Search, list[Point]] = defaultdict(list)
+        points: dict[int, Point] = {}
         for index, order in orders.items():
             if zone := order.zone and self._zones.find(order.zone):
                 yield index, self._from_zone(order, zone) if order.awaits_outbound else order
@@ -43,12 +46,20 @@ class Trips:
                 if order.zone and self._settings.zones:
                     note("these zones are not in `zones`, so coordinates were used", order.zone)
                 searches[index] = self._searches_for(order)
-                for search in searches[index]:
-                    sites[search].append(order.point)
+                points[index] = order.point
             else:
                 yield index, self._no_place(order) if order.awaits_outbound else order
         if self.unplaced:
             return
+        if self._points and not is_stored():
+            live = {i: point for i, point in points.items() if orders[i].status != "cancelled"}
+            for index, fault in far_sites(live, [*self._points.values()], self._farthest):
+                del searches[index]
+                yield index, fault
+        sites: dict[Search, list[Point]] = defaultdict(list)
+        for index, own in searches.items():
+            for search in own:
+                sites[search].append(points[index])
         found = {search: iter(each) for search, each in self._measurer.drives(sites).items()}
         for index, own in searches.items():
             yield index, self._from_drives(orders[index], [next(found[search]) for search in own])
@@ -72,12 +83,14 @@ class Trips:
         able = [
             name for name, x in makers if x == 0 or (x and (order.plants or name in self._bays))
         ]
-        return Search(tuple(able), len(able) if order.plants else self._settings.nearest)
+        if order.plants:
+            return Search(tuple(able), len(able))
+        return Search(tuple(able), self._settings.nearest, self._farthest)
 
     def _from_zone(self, order: Order, zone: str) -> Order:
         key = zone, _what_decides_the_plants(order)
         if key not in self._by_zone:
-            given, (able, count) = self._settings.zones[zone], self._may_serve(order)
+            given, (able, count, _) = self._settings.zones[zone], self._may_serve(order)
             if isinstance(given, int):
                 given, count = dict.fromkeys(able, given), len(able)
             serving = sorted(filter(given.__contains__, able), key=given.__getitem__)
@@ -93,16 +106,16 @@ class Trips:
         named = (*order.outbound,) if isinstance(order.outbound, dict) else None
         key = named, _what_decides_the_plants(order)
         if key not in self._searches:
-            able, count = Search(named, len(named)) if named else self._may_serve(order)
+            able, count, within = Search(named, len(named)) if named else self._may_serve(order)
             pinned = tuple(name for name in able if name == _pinned(order))
             if order.awaits_outbound:
                 self.unplaced.update(name for name in able if name not in self._points)
             searches = [
-                Search(tuple(name for name in names if name in self._points), most)
-                for names, most in (
-                    (able, count),
-                    (pinned, 1),
-                    (self._yards, self._settings.nearest),
+                search._replace(plants=tuple(x for x in search.plants if x in self._points))
+                for search in (
+                    Search(able, count, within),
+                    Search(pinned, 1),
+                    Search(self._yards, self._settings.nearest),
                 )
             ]
             self._searches[key] = (*(x for x in searches[:-1] if x.plants), searches[-1])

@@ -13,6 +13,7 @@ from cpsched.model.trucks.fleet import truck_kinds
 from cpsched.model.trucks.vehicle import BreakRule, Truck, Vehicle, terms_of
 from cpsched.model.validation import limits
 from cpsched.model.validation.faults import MISSING, Fault, collected, did_you_mean, quoted
+from cpsched.model.validation.stored import is_stored
 
 
 @dataclass
@@ -102,6 +103,19 @@ class FleetParts:
                     f"past the limit of {limits.LOADS_IN_ORDER:,} in an order"
                 )
                 yield Fault(message, "check that size is in the same unit", ("quantity",))
+
+    def ends_in_time(self, order: Order) -> Iterator[Fault]:
+        if order.status == "cancelled" or is_stored():
+            return
+        placing = divide_up(60 * order.quantity, order.rate) if order.quantity and order.rate else 0
+        key = "spacing" if (order.spacing or 0) > order.unload else "unload"
+        steps = (self.most_loads(order) - 1) * getattr(order, key)
+        if placing + steps > limits.MINUTES:
+            message = f"makes the pour last past the limit of {limits.HORIZON_DAYS} days"
+            if placing > steps:
+                yield Fault(message, "give the quantity placed in an hour", ("rate",))
+            else:
+                yield Fault(message, "check that it is in minutes", (key,))
 
     def most_loads(self, order: Order) -> int:
         """The order's loads if they all went on the smallest truck."""

@@ -187,6 +187,7 @@ class Parts:
             rules = (
                 self.fleet.says_how_long_to_unload,
                 self.fleet.says_how_many_loads,
+                self.fleet.ends_in_time,
                 self._own_id,
                 self._trip_faults,
                 self.travel.has_outbound,

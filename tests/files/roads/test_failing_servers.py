@@ -12,7 +12,9 @@ import pytest
 from cpsched import InputError, Scenario
 from cpsched.files.posted import load_posted
 from cpsched.files.roads import cache
+from cpsched.files.roads import server as asking
 from cpsched.files.roads.osrm import batches
+from cpsched.files.time_limit import within
 
 PLACES = [(40, -3)], [(40.1, -3)]
 NEAR = [{"distance": 5}]
@@ -141,3 +143,11 @@ def test_a_posted_scenario_may_name_no_file(tmp_path, key):
         changes = {"travel": {key: given}} if key == "zones" else {key: given}
         with pytest.raises(InputError, match=f"{key}: names a file, which is not allowed"):
             load_posted(json.dumps(posted(**changes)))
+
+
+def test_a_silent_server_is_given_up_when_the_time_limit_ends(mock, day, monkeypatch):
+    monkeypatch.setattr(asking, "_LEAST_SECONDS", 0.1)
+    mock.answers = [(None, "")] * 3
+    with within(1, 0), pytest.raises(InputError, match="within the time limit"):
+        day(mock.address, *PLACES, "timeout: 3600")
+    assert mock.asked <= 1

@@ -62,7 +62,7 @@ def test_the_cache_answers_once_the_server_is_gone(town, day):
 
 
 @pytest.mark.parametrize(
-    ("site", "words"), [(corner(2, 4)[::-1], "are swapped"), (corner(2, 8), "3.3 km from")]
+    ("site", "words"), [(corner(2, 4)[::-1], "look swapped"), (corner(2, 8), "3.3 km from")]
 )
 def test_a_site_far_from_any_road_is_refused(osrm, day, site, words):
     with pytest.raises(InputError, match=rf"day.yaml:7: orders\[o1\].lat: .*{words}"):

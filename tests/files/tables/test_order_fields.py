@@ -1,4 +1,4 @@
-"""Statuses, kept columns, ids and the fields of real fleets, in an order book."""
+"""Marks, kept columns, ids and the fields of real fleets, in an order book."""
 
 from decimal import Decimal
 
@@ -11,27 +11,6 @@ FLEET = """\
 plant: {capacity: 1, vehicles: [{count: 2, tags: [conveyor, 6x6]}]}
 pumps: {boom 32: 1}
 """
-
-
-@pytest.mark.parametrize(
-    ("status", "cells"),
-    [
-        ("cancelled", ["Cancelled", "CANCELED", "cxl", "Cancelled by customer", "Void", "Annulé"]),
-        ("hold", ["Hold", "on hold", "ON_HOLD", "Credit hold", "Firm - on hold", "Postponed"]),
-        ("will-call", ["Will call", "will-call", "W/C", "WC", "Unconfirmed", "not confirmed"]),
-        ("firm", ["Go", "Firm", "Confirmed", "", "Hold released", "Will call confirmed"]),
-    ],
-)
-def test_a_status_column_is_understood(read, status, cells):
-    rows = "".join(f"{at},7:00,{cell}\n" for at, cell in enumerate(cells))
-    assert [x.status for x in read(f"order,requested,Status\n{rows}")] == [status] * len(cells)
-    assert read.notes == []
-
-
-def test_an_unknown_status_counts_as_firm_with_a_note(read):
-    scenario = read.scenario("id,requested,status\nA,7:00,Z9\nB,7:00,#N/A\nC,7:00,not cancelled")
-    assert ({x.status for x in scenario.orders}, scenario.file_format) == ({"firm"}, 1)
-    assert read.noted("count as firm: 'Z9', '#N/A', 'not cancelled'")
 
 
 def test_marks_in_a_time_or_a_quantity_mean_what_they_do_to_a_dispatcher(read):
@@ -66,9 +45,9 @@ def test_a_header_that_may_mean_something_else_is_only_pointed_out(read):
     plain = read.scenario("id,requested,quantity\nA,7:00,16")
     assert read.scenario(f"{header}\nA,7:00,16,142.50,ACME,60/40,fibre,x,24 h,?,4") == plain
     assert read.noted("the column 'Rate' looks like rate; to use it, map it under `columns`")
-    for rate in ("Rate ($/m3)", "Rate ($/h)", "Rate (km/h)", "Rate,rate", "Rate (yd3/h)"):
+    for rate in ("Rate ($/m3)", "Rate ($/h)", "Rate (km/h)", "Rate,rate"):
         cells = ",40" * len(rate.split(","))
-        assert read.scenario(f"id,requested,quantity (m3),{rate}\nA,7:00,16{cells}") == plain
+        assert read(f"id,requested,quantity (m3),{rate}\nA,7:00,16{cells}") == plain.orders
 
 
 @pytest.mark.parametrize(
@@ -85,11 +64,12 @@ def test_a_rate_is_taken_if_it_is_mapped_or_beyond_doubt(read, header, cell, set
     assert read(f"id,requested,quantity,{header}\nA,7:00,16,{cell}", settings)[0].rate == 40
 
 
-def test_a_bad_rate_stops_the_table_only_if_the_scenario_asks_for_rates(read):
-    rows = "id,requested,quantity,Rate (m3/h)\nA,7:00,16,0\nB,7:00,16,slow\nC,7:00,16,2 m3/min"
-    assert [x.rate for x in read(rows)] == [None] * 3
-    assert read.noted("taken as not given: '0', 'slow', '2 m3/min'")
-    assert len(read.errors(rows, "orders: {columns: {rate: Rate}}")) == 3
+def test_a_rate_with_no_figure_stops_the_table_only_if_the_scenario_asks_for_rates(read):
+    rows = "id,requested,quantity,Rate (m3/h)\nA,7:00,16,0\nB,7:00,16,slow"
+    assert [x.rate for x in read(rows)] == [None] * 2
+    assert read.noted("taken as not given: '0', 'slow'")
+    assert len(read.errors(rows, "orders: {columns: {rate: Rate}}")) == 2
+    assert "is by the minute" in read.errors(f"{rows}\nC,7:00,16,2 m3/min")[0]
 
 
 def test_pumps_and_needs_are_taken_where_the_scenario_has_pumps_and_tags(read):
@@ -105,20 +85,22 @@ def test_pumps_and_needs_are_taken_where_the_scenario_has_pumps_and_tags(read):
 
 
 def test_manufacture_may_have_a_column_for_each_plant(read):
-    first, second = read("id,requested,manufacture North,manufacture S\nA,1,6,7\nB,1,,8")
+    first, second = read("id,requested,manufacture North,manufacture S\nA,7:00,6,7\nB,7:00,,8")
     assert (first.manufacture, second.manufacture) == ({"North": 6, "S": 7}, {"North": 10, "S": 8})
-    assert read("id,requested,manufacture,manufacture S\nA,1,6,7")[0].manufacture == 6
+    assert read("id,requested,manufacture,manufacture S\nA,7:00,6,7")[0].manufacture == 6
 
 
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
         (
-            "id,requested\n1001.0,1\n1.2E+11,1",
+            "id,requested\n1001.0,7:00\n1.2E+11,7:00",
             "rewritten as numbers; they are kept so: 1001.0, 1.2",
         ),
-        ("id,requested,unload,wash\nA,1,,\nB,1,,5", "took the default: 2 in unload, 1 in wash"),
-        ("id,requested,late_penalty\nA,1,0.015", "write 1.5%, not 0.015"),
+        (
+            "id,requested,unload,wash\nA,7:00,,\nB,7:00,,5",
+            "took the default: 2 in unload, 1 in wash",
+        ),
     ],
 )
 def test_what_may_be_a_slip_in_the_export_is_noted(read, rows, words):
@@ -127,7 +109,7 @@ def test_what_may_be_a_slip_in_the_export_is_noted(read, rows, words):
 
 
 def test_a_share_with_three_places_is_not_taken_for_thousands(read):
-    (order,) = read("id;requested;late_penalty\nA;1;1,125%", "decimal: comma")
+    (order,) = read("id;requested;late_penalty\nA;7:00;1,125%", "decimal: comma")
     assert order.late_penalty[0].rate == Decimal("1.125")
 
 

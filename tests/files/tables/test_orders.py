@@ -95,10 +95,9 @@ def test_none_keeps_a_column_from_being_taken(read):
     assert read(PLAIN, "orders: {columns: {value: none}}")[0].value is None
 
 
-def test_ignored_and_misspelt_columns_are_pointed_out(read):
-    assert read("id,requested,driver,unlod\nA,7:30,Kim,99")[0].unload == 15
-    assert read.noted("ignored columns: driver, unlod")
-    assert read.noted("'unlod' looks like unload")
+def test_ignored_columns_are_pointed_out(read):
+    assert read("id,requested,driver,gate\nA,7:30,Kim,99")[0].unload == 15
+    assert read.noted("ignored columns: driver, gate")
 
 
 def test_an_order_called_total_is_an_order(read):
@@ -135,14 +134,9 @@ def test_what_the_file_leaves_in_doubt_names_its_setting(read, cells, setting, f
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("id,requested\nA,730\nB,1015", "730 is 12:10; if it is 7:30, set `times: hhmm`"),
         ("id,date,requested\nA,46085,7:30", "46085 as 2026-03-04"),
-        ("id,requested,late_penalty\nA,1,2%\nB,1,0.02", "read as money: 0.02"),
-        ("id,requested,value\nA,1,900\nB,1,", "no value given"),
-        ("id,requested,wash\nA,1,5\nB,1", "taken as empty: row 3"),
+        ("id,requested,wash\nA,7:00,5\nB,7:00", "taken as empty: row 3"),
         ("id,requested\n", "no orders"),
-        ("id,requested\nA,23:00\nB,0:30", "for one night, add a date column"),
-        ("id,requested,return\nA,8:00,9:30", "read as a duration in hours and minutes: 9:30"),
         ("id;requested;value;quantity\nA;8:00;1.200;7.5", "from other columns: 1.200 is 1.2"),
     ],
 )
@@ -155,24 +149,29 @@ def test_a_reading_that_may_surprise_is_noted(read, table, words):
     ("table", "words"),
     [
         ("", "is empty"),
-        ("id,requestd\nA,1", "is 'requestd' meant?"),
-        ("id,requested,wash,Wash\nA,1,2,3", "could both be wash"),
-        ("id,requested,outbound (km)\nA,1,2", "not in a unit"),
-        ("id,requested,late_penalty ($/h)\nA,1,2", "not in a unit"),
-        ("id,requested,unload (mm:ss)\nA,1,25:00", "not in a unit"),
-        ("id,requested,value (in thousands of euros)\nA,1,2", "not in a unit"),
-        ("id,requested,unload\nA,1,0.0104166666666667", "part of a day"),
+        ("id,requestd\nA,7:00", "is 'requestd' meant?"),
+        ("id,requested,wash,Wash\nA,7:00,2,3", "could both be wash"),
+        ("id,requested,outbound (km)\nA,7:00,2", "not in a unit"),
+        ("id,requested,late_penalty ($/h)\nA,7:00,2", "not in a unit"),
+        ("id,requested,unload (mm:ss)\nA,7:00,25:00", "not in a unit"),
+        ("id,requested,value (in thousands of euros)\nA,7:00,2", "not in a unit"),
+        ("id,requested,unload\nA,7:00,0.0104166666666667", "part of a day"),
         ("label,id,requested\nTotal Energies,A,\nx,B,9:00", "row 2, column C (requested)"),
-        ("id,requested,outbound,outbound S\nA,1,2,3", "for every plant"),
-        ("id,requested,quantity\nA,1,7,5", "row 2: has 4 cells, but the header has 3"),
-        ("id,requested,quantity,label\nA,1,7,\nB,1,7,\nC,1,7,5,", "row 4: has 5 cells"),
-        ('id,requested\n"A,1\nB,2', "csv:2: has a quotation mark that is not closed"),
-        ("id,requested,quantity\nA,1,7 m3\nB,1,7 yd3", "is in yd³, but a cell above is in m³"),
-        ("id,requested,wash\nA,1,n/a", "missing: ['n/a']"),
-        ("id,requested\nA,1\nB", "row 3, column B (requested): is empty"),
-        ("id,date,requested\nA,2026-03-04,1\nB,,1\nC,2026-03-05,1", "row 3, column B (date)"),
+        ("id,requested,outbound,outbound S\nA,7:00,2,3", "for every plant"),
+        ("id,requested,quantity\nA,7:00,7,5", "row 2: has 4 cells, but the header has 3"),
+        ("id,requested,quantity,label\nA,7:00,7,\nB,7:00,7,\nC,7:00,7,5,", "row 4: has 5 cells"),
+        ('id,requested\n"A,7:00\nB,2', "csv:2: has a quotation mark that is not closed"),
+        (
+            "id,requested,quantity\nA,7:00,7 m3\nB,7:00,7 yd3",
+            "is in yd³, but a cell above is in m³",
+        ),
+        ("id,requested,wash\nA,7:00,n/a", "missing: ['n/a']"),
+        ("id,requested\nA,7:00\nB", "row 3, column B (requested): is empty"),
+        (
+            "id,date,requested\nA,2026-03-04,7:00\nB,,7:00\nC,2026-03-05,7:00",
+            "row 3, column B (date)",
+        ),
         ("id,requested,finish_by\nA,x,2026-03-04 9:00", "'x' is not a time"),
-        ("id,requested\nCafé,1\n".encode() + "Né,2".encode("cp1252"), "mixes them"),
         ("<html><table>", "is not a CSV"),
         (b"PK\x03\x04 cut short", "damaged"),
         ("id,requested" + ",x" * 2000, "limit of 2,000 columns"),
@@ -192,7 +191,7 @@ def test_a_bad_mapping_is_located_in_the_scenario(read):
 
 
 def test_errors_name_sheet_row_and_column_all_at_once(read):
-    rows = [["Tuesday"], ["id", "Requested", "unld_time"], ["A", "soon", -5], [], ["A", 450, 5]]
+    rows = [["Tuesday"], ["id", "Requested", "unld_time"], ["A", "soon", -5], [], ["A", 480, 5]]
     assert [error.split(": ")[1] for error in read.errors(workbook(Day=rows))] == [
         "sheet Day, row 3, column B (Requested)",
         "sheet Day, row 3, column C (unld_time) for unload",
@@ -222,7 +221,7 @@ def test_an_error_cell_does_not_take_the_default(read, suffix):
 
 
 def test_a_formula_that_was_never_calculated_does_not_take_the_default(read):
-    (error,) = read.errors(workbook(Day=[["id", "requested", "unload"], ["A", 450, "=5+5"]]))
+    (error,) = read.errors(workbook(Day=[["id", "requested", "unload"], ["A", 480, "=5+5"]]))
     assert "never calculated" in error
 
 
@@ -234,7 +233,7 @@ def test_number_cells_are_never_ambiguous_and_shed_float_noise(read):
 
 
 def test_the_sheet_is_found_unless_several_could_be_it(read):
-    monday, tuesday = ([["id", "requested"], [day, 450]] for day in ("mon", "tue"))
+    monday, tuesday = ([["id", "requested"], [day, 480]] for day in ("mon", "tue"))
     assert read(workbook(Notes=[["hello"]], Mon=monday))[0].id == "mon"
     assert "'Mon', 'Tue'" in read.errors(workbook(Mon=monday, Tue=tuesday))[0]
     assert read(workbook(Mon=monday, Tue=tuesday), "orders: {sheet: tue}")[0].id == "tue"

@@ -105,9 +105,11 @@ def test_a_table_of_zones_takes_columns_and_where_and_is_an_input(zoned, read):
 
 
 def test_doubtful_zones_are_pointed_out(zoned, read):
-    zoned("Zone,Nort,S\n01,12,n/a\nHill top,5,0")
+    zoned("Zone,Nort,S\n01,12,n/a\nHill top,5,8")
     assert read.noted("does not serve the zone: 'n/a'")
-    assert read.noted("serve no zone: North") and read.noted("0 was read as no drive")
+    assert read.noted("serve no zone: North")
+    with pytest.raises(InputError, match="is a drive of 0 minutes"):
+        zoned("Zone,North,S\nHill top,5,0")
 
 
 def test_more_zones_than_a_mapping_may_have_are_saved(zoned, read):

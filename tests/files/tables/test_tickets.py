@@ -2,10 +2,12 @@
 
 import datetime as dt
 
+import jsonschema
 import pytest
 import xlsxwriter
+import yaml
 
-from cpsched import InputError, load_plan, load_tickets, replan
+from cpsched import InputError, load, load_plan, load_tickets, replan, save_scenario, schema
 from tests.support.live_days import CASES, DAY, MORNING, changed
 
 TIMES = {"start": 398, "depart": 409, "deliver": 429, "pour": 432, "leave": 464, "back": 481}
@@ -63,7 +65,11 @@ def test_other_days_and_rows_not_yet_batched_are_left_out_with_a_note(read):
     assert [x.start for x in read("\n".join(["order,truck,start,date", *rows]), dated)] == [398]
     notes = " ".join(read.notes)
     assert "other days were left out: 2026-04-12" in notes and "having no time: row 4" in notes
-    assert "--untracked" in notes
+
+
+def test_with_no_time_after_start_the_steps_are_not_awaited(read):
+    assert read("order,truck,start\nslab,N1,6:38")[0].tracked is False
+    assert read(f"{SHORT}slab,N1,6:38,")[0].tracked is None
 
 
 def test_statuses(read):
@@ -72,14 +78,70 @@ def test_statuses(read):
     assert [ticket.status for ticket in tickets] == ["ok", "ok", "void", "rejected"]
 
 
+def test_tickets_have_the_words_of_an_order_book(read):
+    rows = "1,Cancelado,8,slab,N1,7:30:13 AM\n2,Terminado,8,slab,N2,7:42:13 AM"
+    tickets = read(f"Remisión,Estatus,Volumen,Pedido,Camion,Hora Carga\n{rows}")
+    assert [(x.ticket, x.status) for x in tickets] == [("1", "void"), ("2", "ok")]
+    tickets = read("order,truck,start,Void\nslab,N1,6:38,Y\nslab,N2,6:58,")
+    assert [x.status for x in tickets] == ["void", "ok"]
+
+
+def test_null_is_a_step_that_is_still_to_come(read):
+    (ticket,) = read(f"{USUAL}\n1,slab,N1,8,6:38,6:49,NULL,NULL,NULL,NULL")
+    assert ticket.times() == {"start": 398, "depart": 409}
+
+
+SETTINGS = """\
+plant: {capacity: 1, vehicles: [N1, Č2]}
+orders: [{id: slab, requested: "13:00", manufacture: 10, outbound: 20, unload: 15}]
+unit: m3
+tickets:
+  encoding: windows-1250
+  columns: {start: Made, quantity: {missing: [NULL], scale: 0.5}}
+  where: {Depot: North}
+  statuses: {Zrušeno: void}
+"""
+
+
+def test_the_scenario_says_how_to_read_tickets_and_keeps_that_when_saved(tmp_path):
+    (path := tmp_path / "day.yaml").write_text(SETTINGS, "utf-8")
+    jsonschema.validate(yaml.safe_load(SETTINGS), schema("scenario"))
+    rows = ["slab,Č2,12:30,16,North,", "slab,N1,12:40,NULL,North,Zrušeno", "x,y,z,?,South,?"]
+    text = "\n".join(["order,truck,Made,Qty (yd3),Depot,Status", *rows])
+    (tmp_path / "t.csv").write_text(text, "cp1250")
+    for name in ("saved.yaml", "saved.json"):
+        save_scenario(load(path), tmp_path / name)
+        tickets = load_tickets(tmp_path / "t.csv", load(tmp_path / name))
+        found = [(x.vehicle, x.start, x.quantity, x.status) for x in tickets]
+        assert found == [("Č2", 750, 8, "ok"), ("N1", 760, None, "void")]
+
+
+def test_a_mistake_under_tickets_is_found_with_the_scenario(tmp_path):
+    (path := tmp_path / "day.yaml").write_text(SETTINGS.replace("void", "viod"), "utf-8")
+    with pytest.raises(InputError, match=r"yaml:8: tickets.statuses.Zrušeno.*did you mean 'void'"):
+        load(path)
+
+
+def test_tickets_in_another_unit_than_the_orders_are_refused(read):
+    with pytest.raises(InputError, match=r"is in yd³, .* under `tickets` .*scale: 0.7646"):
+        read("order,truck,start,Qty (yd3)\nslab,N1,6:38,10", DAY.model_copy(update={"unit": "m³"}))
+
+
+def test_an_afternoon_without_pm_is_refused(read):
+    afternoon = changed(slab={"requested": "13:30"})
+    with pytest.raises(InputError, match="1:05 is far from its order"):
+        read(f"{SHORT}slab,N1,1:05,1:15", afternoon)
+    assert read(f"{SHORT}slab,N1,1:05 pm,1:15 pm", afternoon)[0].start == 785
+
+
 @pytest.mark.parametrize(
     ("text", "said"),
     [
         (f"{SHORT}slab,N1,638,649", "2: row 2, column C (start): '638' is ambiguous"),
-        (f"{SHORT}slab,N1,10,6:49", "column C (start): '10' is ambiguous"),
+        (f"{SHORT}slab,N1,10,6:49", "column C (start): '10' could be 10:00 or 0:10"),
         (f"{SHORT}slab,N1,12:55,1:05", "column D (depart): 1:05 is before start, 12:55"),
         ("order,truck,start,status\nslab,N1,6:38,held", "'held' is not a known status"),
-        ("order,start\nslab,6:38", "no column for vehicle among order, start; rename one"),
+        ("order,start\nslab,6:38", "no column for vehicle among order, start; name one"),
         ("order,truck\nslab,N1", "no column for start"),
         (f"{SHORT}slab,,6:38,", "t.csv:2: vehicle: is missing"),
         (

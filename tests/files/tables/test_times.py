@@ -106,9 +106,9 @@ def test_seconds_from_midnight_are_read_once_they_are_named(read, header, settin
     assert [(x.requested, x.unload) for x in orders] == [(480, 20), (780, 20)]
 
 
-def test_a_few_far_times_among_minutes_are_noted(read):
-    assert [x.requested for x in read(table(480, 28800))] == [480, 28800]
-    assert read.noted("`times: seconds`")
+def test_a_few_far_times_among_minutes_are_refused(read):
+    (error,) = read.errors(table(480, 28800))
+    assert "'28800' could be seconds or minutes" in error
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_each_setting_that_a_remedy_offers_gives_the_time_that_it_promises(read,
 
 
 def test_a_scale_that_turns_hours_into_minutes_spares_a_cell_with_its_own_unit(read):
-    rows = "id,requested,unload\nA,1,1.5 h\nB,1,1.5\nC,1,0.6667"
+    rows = "id,requested,unload\nA,7:00,1.5 h\nB,7:00,1.5\nC,7:00,0.6667"
     assert [x.unload for x in read(rows, "orders: {columns: {unload: {scale: 60}}}")] == [
         90,
         90,
@@ -148,19 +148,15 @@ def test_a_scale_that_turns_hours_into_minutes_spares_a_cell_with_its_own_unit(r
 
 
 def test_minutes_and_seconds_are_read_with_the_scale_that_the_remedy_asks_for(read):
-    rows = "id,requested,unload (mm:ss)\nA,1,25:00"
+    rows = "id,requested,unload (mm:ss)\nA,7:00,25:00"
     assert read(rows, "orders: {columns: {unload: {scale: 1/60}}}")[0].unload == 25
 
 
-def test_a_date_column_holds_one_date_and_any_time_in_it_is_pointed_out(read):
+def test_a_date_column_holds_one_date_and_any_time_in_it_is_mapped_or_set_aside(read):
     defaults = 'defaults: {manufacture: 10, outbound: 20, unload: 15, requested: "7:00"}'
     assert "is not a date" in read.errors("id,date\nA,2026-04-03 - 2026-04-05", defaults)[0]
     read("id,date\nA,2026-04-03 00:00:00", defaults)
-    assert not read.noted("has times of day")
-    read("id,date\nA,2026-04-03 09:30", defaults)
-    assert read.noted("has times of day")
-
-
-def test_bare_numbers_that_could_all_be_hours_are_noted(read):
-    read(table(7, 13))
-    assert read.noted("7 is 0:07; if it is 7:00, give it `scale: 60`")
+    assert "has times of day" in read.errors("id,date\nA,2026-04-03 09:30", defaults)[0]
+    for mapped, minute in (("date", 570), ("none", 420)):
+        settings = f"{defaults}\norders: {{columns: {{requested: {mapped}}}}}"
+        assert read("id,date\nA,2026-04-03 09:30", settings)[0].requested == minute

@@ -30,7 +30,13 @@ def test_where_keeps_the_rows_that_match_and_counts_the_rest(read, key):
 
 
 def test_where_matches_numbers_and_empty_cells_however_they_are_stored(read):
-    rows = [["id", "requested", "Depot"], ["A", 1, 1], ["B", 1, "01"], ["C", 1, 2], ["D", 1, None]]
+    rows = [
+        ["id", "requested (min)", "Depot"],
+        ["A", 1, 1],
+        ["B", 1, "01"],
+        ["C", 1, 2],
+        ["D", 1, None],
+    ]
     orders = read(workbook(Day=rows), "orders: {where: {depot: ['01', null]}}")
     assert [x.id for x in orders] == ["A", "B", "D"]
 
@@ -91,7 +97,7 @@ def test_a_date_picks_from_a_scenarios_own_orders_too(tmp_path):
 def test_load_days_gives_a_scenario_for_each_day_of_all_the_tables(tmp_path):
     files = {
         "plants.yaml": f"{PLANTS}{DEFAULTS}orders: {{file: month.csv}}",
-        "month.csv": MONTH.replace("eight", "8"),
+        "month.csv": MONTH.replace("eight", "8").replace("Quote", "Hold"),
         "more.csv": "id,requested\nD,2026-04-13 11:00\nA,2026-04-01 6:00",
         "undated.csv": "id,requested\nA,7:00",
         "bad.csv": "id,requested\nA,2026-04-13 11:00",

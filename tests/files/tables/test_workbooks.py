@@ -11,7 +11,9 @@ import xlsxwriter
 from openpyxl.worksheet.formula import ArrayFormula
 
 from tests.files.samples import shown
-from tests.support.books import SAMPLES, Reader, workbook
+from tests.support.books import DEFAULTS, SAMPLES, Reader, workbook
+
+PRICED = DEFAULTS.replace("}", ", value: 1, quantity: 1}")
 
 
 @pytest.fixture(params=["XlsxWriter", "xlsx", "xls", "ods"])
@@ -39,7 +41,7 @@ def rewritten(source, target, *changes):
 
 
 def test_the_units_signs_and_separators_of_a_number_format_count(read, sample):
-    orders = read(sample("shown"), "orders: {sheet: Formats}")
+    orders = read(sample("shown"), f"{PRICED}orders: {{sheet: Formats}}")
     meant = [
         (case[2], getattr(x, case[0])) for x, case in zip(orders, shown.FORMATTED, strict=True)
     ]
@@ -48,7 +50,7 @@ def test_the_units_signs_and_separators_of_a_number_format_count(read, sample):
 
 
 def test_a_kept_cell_is_the_text_that_the_sheet_shows(read, sample):
-    orders = read(sample("shown"), f"orders: {{sheet: Formats, keep: {shown.FIELDS}}}")
+    orders = read(sample("shown"), f"{PRICED}orders: {{sheet: Formats, keep: {shown.FIELDS}}}")
     for order, (field, _, _, _, text) in zip(orders, shown.FORMATTED, strict=True):
         assert text in (order.details[field], None)
 
@@ -110,6 +112,7 @@ CELLS = {
     "an empty text": '<c r="C2" t="str"><f>MAX(1,2)</f><v></v></c>',
     "a false 0": '<c r="C2"><f>B2/10</f><v>0</v></c>',
     "a false 0 of a function": '<c r="C2"><f>ROUND(SUM(B2:B2,1)/10,0)</f><v>0</v></c>',
+    "a lookup that stores 0": '<c r="C2"><f>VLOOKUP(A2,Km!A:B,2,FALSE)</f><v>0</v></c>',
     "shared": '<c r="D2"><f t="shared" si="0" ref="C2:D2">MAX(1,2)</f></c>'
     '<c r="C2"><f t="shared" si="0"/></c>',
 }
@@ -117,7 +120,7 @@ CELLS = {
 
 def with_cell(tmp_path, cell):
     """A workbook that is not marked for recalculation, with that XML for its unload."""
-    book = workbook(Day=[["id", "requested", "unload"], ["A", 450, 77]])
+    book = workbook(Day=[["id", "requested (min)", "unload"], ["A", 450, 77]])
     book.calculation.fullCalcOnLoad = False
     book.save(tmp_path / "plain.xlsx")
     change = '<c r="C2".*?</c>', cell
@@ -131,7 +134,7 @@ def test_a_formula_with_no_true_result_is_refused_however_it_is_stored(read, tmp
 
 
 def test_every_cell_of_an_array_formula_that_was_never_calculated_is_refused(read):
-    rows = [["id", "requested", "unload"], ["A", 450, ArrayFormula("C2:C3", "=B2:B3")], ["B", 9]]
+    rows = [["id", "requested", "unload"], ["A", 480, ArrayFormula("C2:C3", "=B2:B3")], ["B", 9]]
     assert ["'=B2:B3'" in error for error in read.errors(workbook(Day=rows))] == [True, True]
 
 

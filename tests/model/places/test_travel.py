@@ -122,19 +122,27 @@ def test_an_order_that_no_plant_reaches_is_left_unserved(day, notes):
         ("lat: 40.1, lon: 3", "sign of lon"),
         ("lat: -40.1, lon: -3", "sign of lat"),
         ("lat: 0, lon: 0", "not found"),
-        ("lat: 42, lon: -3", "check their coordinates: x (189 km)"),
+        ("lat: 42, lon: -3", "42, -3 is 189 km from the nearest plant; correct"),
     ],
 )
-def test_a_far_site_is_pointed_out(day, notes, place, words):
-    day(place)
-    (note,) = notes
-    assert "far from every plant" in note and words in note
+def test_a_far_site_is_refused_with_its_likely_slip(day, place, words):
+    with pytest.raises(InputError, match=rf"day.yaml:7: orders\[x\].lat: .*{words}"):
+        day(place)
+    with pytest.raises(InputError, match=words):
+        new_order(day(), f"id: y, {place}")
 
 
-def test_a_far_plant_is_pointed_out(day, notes):
-    day(plants=PLANTS.replace("lat: 40.3, lon: -3", "lat: -3, lon: 40.3"))
-    (note,) = notes
-    assert "these plants" in note and "swapped: B" in note
+def test_a_far_site_is_taken_if_it_is_within_farthest_or_its_minutes_are_given(day):
+    assert day("lat: 42, lon: -3", "{farthest: 200}").orders[0].outbound == {"B": 369}
+    assert day("lat: 42, lon: -3, outbound: 150, return: 140").orders[0].return_ == 140
+
+
+def test_a_far_plant_is_refused_if_a_slip_explains_it_and_else_serves_no_far_site(day, notes):
+    with pytest.raises(InputError, match=r"plants\[B\].lat: .* look swapped"):
+        day(plants=PLANTS.replace("lat: 40.3, lon: -3", "lat: -3, lon: 40.3"))
+    remote = day(plants=PLANTS.replace("lat: 40.3", "lat: 49.3"))
+    assert remote.orders[0].outbound == {"A": 22}
+    assert "these plants lie far" in notes[0]
 
 
 @pytest.mark.parametrize(

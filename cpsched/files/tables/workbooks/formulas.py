@@ -74,14 +74,10 @@ def without_true_result(
     )
     for at, formula in blank.items():
         cell = cells(*at)
-        cannot_be_empty = not cell and not has_true_results and '""' not in formula.text
-        if is_uncalculated or not formula.has_result or cannot_be_empty:
+        # With no true result beside it, only what can be worked out here is known to be right.
+        is_shown_true = _result(formula, cells) is not None if cell else '""' in formula.text
+        if is_uncalculated or not formula.has_result or not (has_true_results or is_shown_true):
             yield at, Uncalculated(f"={formula.text}")
-        elif isinstance(cell, Formatted) and not has_true_results:
-            copy = type(cell)(cell)
-            copy.number, copy.display = cell.number, cell.display
-            copy.doubt = "has formulas that all store 0; if that is wrong, recalculate the workbook"
-            yield at, copy
 
 
 def _is_placeholder(cell: str) -> bool:
@@ -90,16 +86,25 @@ def _is_placeholder(cell: str) -> bool:
 
 def _is_false(formula: Formula, stored: str, cells: Cells) -> bool:
     """Whether the formula is plain arithmetic whose result is not the stored 0 or empty text."""
-    text = _RANGE.sub(_cells_in, formula.text[:300].replace("$", "").replace(";", ",").strip())
-    if formula.is_copy or not formula.has_result or not _ARITHMETIC.fullmatch(text):
-        return False
+    text = _arithmetic(formula)
     if not stored and _REFERENCE.fullmatch(text):  # it may copy an empty text
         return bool(_referred_to(text, cells))
+    result = _result(formula, cells)
+    return result is not None and (not stored or abs(result) > _ROUNDING_ERROR)
+
+
+def _arithmetic(formula: Formula) -> str:
+    """The formula as Python would parse it, or nothing unless it is plain arithmetic."""
+    text = _RANGE.sub(_cells_in, formula.text[:300].replace("$", "").replace(";", ",").strip())
+    is_plain = formula.has_result and not formula.is_copy and _ARITHMETIC.fullmatch(text)
+    return text if is_plain else ""
+
+
+def _result(formula: Formula, cells: Cells) -> float | None:
     try:
-        result = _evaluate(ast.parse(text, mode="eval").body, cells)
+        return _evaluate(ast.parse(_arithmetic(formula), mode="eval").body, cells)
     except (ArithmeticError, SyntaxError, ValueError):
-        return False
-    return not stored or abs(result) > _ROUNDING_ERROR
+        return None
 
 
 def _cells_in(block: re.Match[str]) -> str:
