@@ -1,11 +1,17 @@
 """Order books, quotes and explanations, through a real server."""
 
 import io
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import openpyxl
 import pytest
 
+from cpsched import InputError, Settings
+from cpsched.files.posted import load_posted
+from cpsched.service.store.records import SavedScenario
+from cpsched.service.tasks.books import Upload, first_book, newer_book
+from cpsched.service.tasks.snapshot import DayView, Snapshot, first_state
 from tests.support.serving import refused
 
 MAPPED = """
@@ -161,3 +167,25 @@ def test_an_order_that_is_left_out_is_explained(api, make_day):
     assert (answer["served"], answer["cost_to_serve"]) == (False, 25)
     assert "a/b" in answer["text"][0]
     refused(api.get(f"{orders}/nobody/explanation"), 404)
+
+
+def test_a_status_that_first_appears_in_a_newer_book_is_mapped_in_the_servers_scenario(tmp_path):
+    (path := tmp_path / "plant.yaml").write_text(MAPPED)
+    settings, book = Settings(scenario=path), b"Ref,When,Cubes,Status\nA,7:00,8,Firm\n"
+    saved = first_book(Upload("book.csv", book), settings, None).saved
+    view = DayView(Snapshot("day", saved, None, (), None, None, 0))
+    newer = Upload("book.csv", book.replace(b"Firm", b"Credit stop"))
+    with pytest.raises(InputError, match="is not a known status"):
+        newer_book(view, newer, saved, settings)
+    path.write_text(MAPPED.replace("{columns", "{statuses: {Credit stop: hold}, columns"))
+    events = newer_book(view, newer, saved, settings).events
+    assert view.state.after(events).orders["A"].status == "hold"
+
+
+def test_a_stored_day_opens_with_an_order_that_would_now_be_refused():
+    order = {"id": "a", "requested": 480, "manufacture": 5, "outbound": 5, "load_size": 8}
+    orders = [order | {"quantity": 30, "rate": "0.000000001"}]
+    text = json.dumps({"plant": {"capacity": 1, "vehicles": 1}, "orders": orders})
+    with pytest.raises(InputError, match="rate"):
+        load_posted(text)
+    assert [*first_state(SavedScenario(None, None, None, text, "{}"), None).orders] == ["a"]

@@ -8,8 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
+from cpsched.files.documents import read_document
 from cpsched.files.plans import json_text
 from cpsched.files.posted import read_posted
+from cpsched.files.scenarios import EMPTY
+from cpsched.files.table_names import as_mapping
 from cpsched.model.errors import InputError
 from cpsched.model.live.book import book_events
 from cpsched.model.live.events import LiveEvent, order_of
@@ -53,7 +56,10 @@ def first_book(upload: Upload, settings: Settings, date: str | None) -> Reading:
 def newer_book(view: DayView, upload: Upload, saved: SavedScenario, settings: Settings) -> Reading:
     """The book is read with the day's own plants, defaults and columns."""
     document = saved_document(saved)
-    document.data["orders"] = json.loads(saved.book)
+    document.data["orders"] = book = json.loads(saved.book)
+    if settings.scenario:  # a status may first appear, and be mapped, in the middle of a day
+        own = as_mapping(as_mapping(read_document(settings.scenario, EMPTY).data).get("orders"))
+        book["statuses"] = as_mapping(own.get("statuses")) | as_mapping(book.get("statuses"))
     with _on_disk(upload) as (path, notes):
         newer = read_posted(
             document, osrm=settings.osrm, orders=path, date=saved.date, on_note=notes.append

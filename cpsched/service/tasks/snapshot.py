@@ -22,6 +22,7 @@ from cpsched.model.live.day import LiveDay
 from cpsched.model.live.state import State
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.validation.stored import as_stored
 from cpsched.service.store.records import PackedPlan, SavedScenario
 
 _DAYS_REMEMBERED = 4
@@ -50,7 +51,8 @@ def saved_document(saved: SavedScenario) -> Document:
 
 def first_state(saved: SavedScenario, osrm: str | None) -> State:
     """The day before any event. In the service, only a load with a ticket has started."""
-    return State(read_posted(saved_document(saved), osrm=osrm), ticketed=True)
+    with as_stored():
+        return State(read_posted(saved_document(saved), osrm=osrm), ticketed=True)
 
 
 def parsed(lines: Sequence[str]) -> list[dict[str, Any]]:
