@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.tables import markdown
 from cpsched import Scenario, generate, load, load_plan, save_scenario
+from cpsched.files.time_limit import LOADS_IN_ANY_LIMIT
 from cpsched.solvers.fast.jit import warm_up
 
 
@@ -34,6 +35,20 @@ def many_plants(orders: int = 1500, plants: int = 1000) -> Scenario:
     )
 
 
+def chain_of_plants(count: int = 500) -> Scenario:
+    """Roaming trucks, and one order that cannot be served, whose reason is sought at each plant."""
+    trip = {"manufacture": 10, "outbound": 20, "unload": 15, "quantity": 16, "requested": 480}
+    plants = [
+        {"id": f"P{n}", "capacity": 1, "vehicles": 1, "travel": {f"P{n - 1}": 5} if n else {}}
+        for n in range(count)
+    ]
+    orders = [*({"id": n} for n in range(4)), {"id": "rush", "quantity": 80, "spacing": 1}]
+    trucks = {"roams": True, "size": 8}
+    return Scenario.model_validate(
+        {"plants": plants, "vehicle_defaults": trucks, "defaults": trip, "orders": orders}
+    )
+
+
 def timed(name: str, limit: float, *words: object) -> tuple[list[str], dict]:
     command = [sys.executable, "-m", "cpsched", *map(str, words), "--time-limit", str(limit)]
     began = time.monotonic()
@@ -52,6 +67,7 @@ def rows(folder: Path, orders: int) -> Iterator[list[str]]:
     for name, limit, scenario in (
         ("a pour of 2,000 loads", 3, long_pour()),
         ("1,500 orders, each for any of 1,000 plants", 8, many_plants()),
+        ("5 orders, 500 plants in a chain", 3, chain_of_plants()),
         ("6,000 orders of pours", 10, generate(6000, plants=240, pours=True)),
     ):
         save_scenario(scenario, day)
@@ -65,12 +81,12 @@ def rows(folder: Path, orders: int) -> Iterator[list[str]]:
     call = "{id: new, requested: 8:00, quantity: 20, outbound: {P1: 15, P2: 25}}"
     row, answer = timed("quote on that day", 4, "quote", day, plan, "--order", call)
     yield [*row, f"{len(answer['offers']) + len(answer['alternatives'])} times"]
-    for count in (orders // 10, orders):
+    for count, limit in ((orders // 10, 3), (LOADS_IN_ANY_LIMIT, 3), (orders, 60)):
         save_scenario(generate(count), day)
         began = time.monotonic()
         load(day)
         reading = time.monotonic() - began
-        row, answer = timed(f"solve: {count:,} orders", 3, "solve", day)
+        row, answer = timed(f"solve: {count:,} orders", limit, "solve", day)
         yield [*row, f"{served(answer)}; reading alone takes {reading:.1f} s"]
 
 
