@@ -23,12 +23,14 @@ class Filling(NamedTuple):
     is_complete: bool
 
 
-def fill(order: Order, trucks: Sequence[Truck], made: Sequence[Load] = ()) -> Filling:
+def fill(
+    order: Order, trucks: Sequence[Truck], made: Sequence[Load] = (), rounds: bool = True
+) -> Filling:
     """Fill the trucks in their order of arrival, after the started loads in `made`.
 
     Each carries the least of what is still due, its size and `load_size`, or less so as to leave
-    `min_load`. A remainder under 1% of the load before it is not sent. With `loads`, or with no
-    quantity, the trucks have no say: see `suits`.
+    `min_load`. Unless `rounds` is false, a remainder under 1% of the load before it is not sent.
+    With `loads`, or with no quantity, the trucks have no say: see `suits`.
     """
     if order.quantity is None or order.loads is not None:
         due = list(_firm_loads_due(order, made).values())
@@ -36,11 +38,11 @@ def fill(order: Order, trucks: Sequence[Truck], made: Sequence[Load] = ()) -> Fi
     else:
         amounts = []
         with exactly():
-            rest = order.quantity - delivered(order, made)
+            rest = order.quantity - delivered(order, made, rounds)
             for truck in trucks:
                 if rest > 0:
-                    amounts.append(amount := _next_load(order, rest, truck.size))
-                    rest = Decimal(0) if is_rounding(rest - amount, amount) else rest - amount
+                    amounts.append(amount := _next_load(order, rest, truck.size, rounds))
+                    rest -= rest if rounds and is_rounding(rest - amount, amount) else amount
         is_complete = rest <= 0
     return Filling(amounts + [None] * (len(trucks) - len(amounts)), len(amounts), is_complete)
 
@@ -97,7 +99,7 @@ def still_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | None]:
     return _firm_loads_due(order, made) if made else dict(enumerate(quantities(order), 1))
 
 
-def delivered(order: Order, loads: Sequence[Load]) -> Decimal:
+def delivered(order: Order, loads: Sequence[Load], rounds: bool = True) -> Decimal:
     """What the loads carry in all. One that does not say carries what is usual for its number.
 
     If the last leaves only rounding, they count as carrying the whole order.
@@ -109,14 +111,16 @@ def delivered(order: Order, loads: Sequence[Load]) -> Decimal:
     with exactly():
         known = [*filter(None, amounts)]
         total = sum(known, Decimal(0))
-        if order.quantity and known and is_rounding(order.quantity - total, known[-1]):
+        if rounds and order.quantity and known and is_rounding(order.quantity - total, known[-1]):
             return max(total, order.quantity)
     return total
 
 
-def _next_load(order: Order, due: Decimal, size: Decimal | None) -> Decimal:
+def _next_load(order: Order, due: Decimal, size: Decimal | None, rounds: bool = True) -> Decimal:
     amount = min(filter(None, (due, size, order.load_size)))
-    leaves_too_little = due - amount < order.min_load and not is_rounding(due - amount, amount)
+    if rounds and is_rounding(due - amount, amount):
+        return amount
+    leaves_too_little = 0 < due - amount < order.min_load
     if leaves_too_little and due - order.min_load >= order.min_load and order.loads is None:
         return due - order.min_load
     return amount

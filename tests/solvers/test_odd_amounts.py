@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from cpsched import Order, Scenario, replan, solve
-from cpsched.model.quantities import quantities, still_due
+from cpsched.model.quantities import fill, quantities, still_due
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.reasons import NO_TIME, Reasons
 
@@ -45,6 +45,13 @@ def test_the_truck_that_carries_the_last_load_decides_what_is_rounding(solver):
     plan = solve(scenario, "value", solver=solver, workers=1)
     assert [(x.vehicle, x.quantity) for x in plan.loads] == [("small", 4), ("large", 10)]
     assert (plan.totals.value, plan.status) == (1405, "optimal")
+
+
+def test_a_plan_that_does_send_the_remainder_can_be_filled():
+    scenario = day([{"count": 3, "size": 8}], quantity="16.01", min_load=2)
+    assert fill(scenario.orders[0], scenario.trucks).amounts == [8, 8, None]
+    amounts = fill(scenario.orders[0], scenario.trucks, rounds=False).amounts
+    assert amounts == [8, Decimal("6.01"), 2]
 
 
 def test_a_ticket_that_is_a_trifle_short_sends_no_further_truck():
