@@ -14,8 +14,8 @@ from benchmarks.records import Record, middle
 from benchmarks.session import Session, options
 from benchmarks.tables import amount, markdown, share, troubles
 from cpsched import Order, Plant, Scenario, load, load_plan
-from cpsched.model.trucks.vehicle import Vehicle
 from cpsched.model.trucks.worked_shifts import shifts_worked
+from cpsched.model.vehicle import Vehicle
 
 
 class Outcome(NamedTuple):

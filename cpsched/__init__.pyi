@@ -4,6 +4,9 @@ __version__: str
 
 # Under this guard mypy reads these modules last, though some of them import the version.
 if typing.TYPE_CHECKING:
+    from .checker.checker import Verdict as Verdict
+    from .checker.checker import Violation as Violation
+    from .checker.checker import check as check
     from .dispatch.explain.api import Explanation as Explanation
     from .dispatch.explain.api import Overview as Overview
     from .dispatch.explain.api import explain as explain
@@ -24,25 +27,22 @@ if typing.TYPE_CHECKING:
     from .files.tables.tickets import load_tickets as load_tickets
     from .fleet_sizing.api import sweep as sweep
     from .fleet_sizing.results import Sweep as Sweep
-    from .checker.checker import Verdict as Verdict
-    from .checker.checker import Violation as Violation
-    from .checker.checker import check as check
+    from .model.alert import Alert as Alert
     from .model.errors import CpschedError as CpschedError
     from .model.errors import InfeasibleError as InfeasibleError
     from .model.errors import InputError as InputError
     from .model.errors import LimitError as LimitError
     from .model.errors import SolverError as SolverError
-    from .model.alert import Alert as Alert
+    from .model.events.ticket import Ticket as Ticket
     from .model.live.batching import next_batches as next_batches
     from .model.live.carried import scenario_of as scenario_of
-    from .model.events.ticket import Ticket as Ticket
     from .model.objective import Objective as Objective
     from .model.order import Order as Order
     from .model.plan import Load as Load
     from .model.plan import Plan as Plan
     from .model.plant import Plant as Plant
     from .model.scenario import Scenario as Scenario
-    from .model.trucks.vehicle import Vehicle as Vehicle
+    from .model.vehicle import Vehicle as Vehicle
     from .service.server import serve as serve
     from .service.settings import Limits as Limits
     from .service.settings import Settings as Settings

@@ -16,7 +16,7 @@ from benchmarks.peers.fleet_loads import Day, LoadSlot, add_order, minute
 from benchmarks.peers.sat import maximise
 from cpsched.model.decisions import Decision
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 
 
 def run(scenario: Scenario, settings: Settings) -> None:

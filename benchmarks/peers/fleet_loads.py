@@ -12,7 +12,7 @@ from cpsched.model import rules
 from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 
 _NO_WAY = 10 * DAY
 """The minutes between plants that have no road: more than any transfer variable may take."""

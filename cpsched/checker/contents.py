@@ -23,7 +23,8 @@ def violations(pour: Pour, stops_short: bool) -> Iterator[Violation]:
         yield from _trucks_suit(pour)
     elif found := list(_by_number(pour, stops_short)):
         # Like trucks may make up a pour under way in either way.
-        yield from found if not pour.started or any(_by_arrival(pour, stops_short)) else ()
+        may_differ = pour.started or pour.filling.needed > pour.order.load_count
+        yield from found if not may_differ or any(_by_arrival(pour, stops_short)) else ()
     if order.plus or order.status != "firm" or any(load.reserved for load in pour.waiting):
         yield from _reservations(pour)
 

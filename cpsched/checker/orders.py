@@ -151,7 +151,7 @@ def _loads(pour: Pour, plants: Mapping[str, Plant]) -> Iterator[Violation]:
             yield from _load(pour, plants[load.plant], load, trip)
 
 
-def _load(pour: Pour, plant: Plant, load: Load, trip: rules.Trip) -> Iterator[Violation]:
+def _load(pour: Pour, plant: Plant, load: Load, trip: rules.TripTimes) -> Iterator[Violation]:
     scenario, order, show = pour.scenario, pour.order, pour.scenario.show_time
     if trip != (load.start, load.depart, load.deliver, load.leave, load.back):
         for name, due in trip._asdict().items():

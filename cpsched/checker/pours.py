@@ -13,7 +13,7 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import Filling, delivered
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.model.work import Load
 
 _PLAIN_TRUCK = Truck("", "")
@@ -44,8 +44,13 @@ class Pour:
 
     @cached_property
     def filling(self) -> Filling:
-        """What the waiting loads should carry."""
-        return rules.fill(self.order, self._trucks(self.waiting), self.started)
+        """What the waiting loads should carry. A plan may send a remainder that is rounding."""
+        trucks = self._trucks(self.waiting)
+        rounded = rules.fill(self.order, trucks, self.started)
+        if len(trucks) - rounded.needed <= self.order.plus:
+            return rounded
+        exact = rules.fill(self.order, trucks, self.started, rounds=False)
+        return exact if exact.is_complete else rounded
 
     def unloadings(self) -> Iterator[int]:
         """The minutes that each waiting load should spend at the site."""

@@ -12,7 +12,7 @@ from cpsched.model.live.state import State
 from cpsched.model.live.ticketing import in_turn
 from cpsched.model.money import plain
 from cpsched.model.plan import Plan
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.model.work import Absence, Load
 
 

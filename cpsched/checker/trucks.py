@@ -10,7 +10,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.duties import Activity, Duty, duties_by_truck
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.shifts import OwedBreak, break_start, breaks_owed, shift_at
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Break, Load, Transfer
 
 

@@ -99,7 +99,7 @@ OutputsOption = Annotated[
 ]
 
 
-class Clock:
+class Stopwatch:
     """Counts a time limit from the start of the command."""
 
     _LEAST_SECONDS = 0.5  # a slow start must still leave time to find some plan
@@ -135,7 +135,7 @@ class Clock:
         return self.left(time_limit, reserve)
 
 
-clock = Clock()
+clock = Stopwatch()
 
 
 def parse_gap(text: str) -> float:

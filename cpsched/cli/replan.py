@@ -135,8 +135,8 @@ def command(
 
 
 def _delays(typed: Sequence[str]) -> dict[str, int]:
+    from cpsched.model.parsing.faults import Fault
     from cpsched.model.parsing.spelling import parse_duration
-    from cpsched.model.validation.faults import Fault
 
     delays: dict[str, int] = {}
     what, example = "a vehicle and its delay", "3=20 or P2/3=20"

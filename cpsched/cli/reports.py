@@ -96,21 +96,22 @@ def read(
     untracked: bool,
     shorthands: Shorthands,
 ) -> Reports:
+    from cpsched.dispatch.reading import day_at, time_now
     from cpsched.files.events import load_events
-    from cpsched.files.scenarios import read_time
 
     if not tickets and (ticket_columns or untracked):
         message = "there is no table of tickets for it to apply to"
         field = "--untracked" if untracked else "--ticket-column"
         raise InputError(Problem(message, "give one with --tickets", field=field))
     reports = Reports(
-        None if now is None else read_time(now, scenario, "--now"),
+        None,
         load_events(events, scenario, on_note=common.remark) if events else [],
         _tickets(tickets, scenario, plan, ticket_columns or (), untracked) if tickets else None,
     )
+    if now is not None:
+        reports.now = time_now(scenario, plan, now, reports.events, reports.tickets or (), "--now")
     if any(shorthands):
         from cpsched.cli.shorthands import typed_events
-        from cpsched.dispatch.reading import day_at
         from cpsched.model.parsing import notes
 
         with notes.noting(None):  # the command reads the day again, and gives its notes then

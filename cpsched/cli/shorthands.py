@@ -11,8 +11,8 @@ from cpsched.model.events.times import Dating
 from cpsched.model.live.orders import enlarged, named
 from cpsched.model.live.state import State
 from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import parse_duration, parse_size, parse_time
-from cpsched.model.validation.faults import Fault
 
 _Events = Iterator[dict[str, Any]]
 

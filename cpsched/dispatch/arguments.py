@@ -10,9 +10,8 @@ from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan, Totals
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.api import setting_problems
 from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import Control, setting_problems
 
 _MOST_SECONDS = 7 * 24 * 3600.0
 _VIOLATIONS_SHOWN = 5

@@ -15,7 +15,7 @@ from cpsched.model.layout import Timed, timed
 from cpsched.model.live.carried import plan_of
 from cpsched.model.naming import Naming, Unit
 from cpsched.model.plan import Plan, Totals
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 from cpsched.solvers.assembly import checked
 from cpsched.solvers.problem.jobs import Schedule

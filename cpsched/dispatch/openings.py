@@ -10,7 +10,7 @@ from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Placement
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 from cpsched.solvers.problem.vacancies import Vacancies
 
 _HOURS_BACK = 4 * 60  # for a night shift, where midnight is no limit
@@ -22,7 +22,7 @@ def in_reach(compiler: Compiler, occupancy: Occupancy, order: Order) -> list[Att
     return sorted(near, key=lambda each: (each.source.outbound, each.site.number))
 
 
-def beyond(window: Window, side: int, limit: int = NEVER) -> Window:
+def beyond(window: Window, side: int, limit: int = UNBOUNDED) -> Window:
     """Where else a customer might agree to: up to a day later (+1), or earlier that day (-1)."""
     low, high = window
     if side > 0:

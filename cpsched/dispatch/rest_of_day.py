@@ -14,12 +14,12 @@ from cpsched.model.layout import in_order
 from cpsched.model.live.state import State
 from cpsched.model.money import exactly
 from cpsched.model.naming import Span
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.quantities import still_due
 from cpsched.model.scenario import Scenario
+from cpsched.model.truck_names import fleets
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.names import fleets
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 from cpsched.solvers.problem.compile import Compiler, Planned
 from cpsched.solvers.problem.jobs import Schedule

@@ -93,6 +93,10 @@ class Trial:
         soonest = monotonic() + 2 * self._seconds_to_draft
         return self.control.stop.is_set() or soonest > self.control.deadline + _GRACE
 
+    def _out_of_words(self) -> bool:
+        """A reason is sought for a little longer than a plan is."""
+        return monotonic() > self.control.deadline + 2 * _GRACE
+
     @property
     def window(self) -> Window:
         return self.day.compiler.window(self.order)
@@ -110,7 +114,7 @@ class Trial:
 
     def reason(self, window: Window | None = None) -> str:
         """What keeps the order out of its own window, or of this one."""
-        return Reasons(self.day.compiler, self.others).of(self.order, window)
+        return Reasons(self.day.compiler, self.others, self._out_of_words).of(self.order, window)
 
     def free(self, window: Window, side: int) -> Draft | None:
         """The soonest (side +1) or latest (-1) arrival in the window that moves nobody."""

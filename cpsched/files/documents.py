@@ -16,8 +16,8 @@ import yaml
 from cpsched.files.text import decode, read_bytes
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import Fault
 
 _NULLS = frozenset(("", "~", "null"))
 _PLAIN_TAGS = {"!"} | {

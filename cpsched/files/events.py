@@ -15,10 +15,10 @@ from cpsched.model.events.base import LiveEvent
 from cpsched.model.events.orders import PLACE, OrderEvent
 from cpsched.model.events.reading import read_events
 from cpsched.model.live.orders import fields_of, fold_order
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.notes import noting
 from cpsched.model.places.roads import routing_with
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation import limits
 
 _REMEDY = "write one JSON object on each line, with double quotes around keys and text"
 _BETWEEN_ITEMS = re.compile(r"[\s,]*")

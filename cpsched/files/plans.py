@@ -20,13 +20,13 @@ from cpsched.model.alert import Alert
 from cpsched.model.base import Sparse
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.money import plain
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.faults import Fault, Steps, collected
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import Daily, parse_format
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, Steps, collected
 from cpsched.model.work import Load
 
 _FARTHEST = 8 * limits.MINUTES

@@ -7,8 +7,8 @@ from cpsched.files.documents import Document, parse_document
 from cpsched.files.scenarios import EMPTY, as_scenario, assemble
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import Fault
 
 
 def load_posted(

@@ -21,11 +21,11 @@ from cpsched.files.writing import StrPath
 from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import Fault, Steps, collected
 from cpsched.model.parsing.spelling import parse_name, parse_tags
 from cpsched.model.places.roads import routing_with
 from cpsched.model.scenario import Scenario, conventions_in
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, Steps, collected
 
 
 def _plant_id(plant: dict[str, Any]) -> str:

@@ -11,16 +11,16 @@ from pydantic import BaseModel
 from cpsched.files.plans import json_text
 from cpsched.files.writing import StrPath, write_atomically
 from cpsched.model.base import keys_of
+from cpsched.model.fleet import changed_fields
 from cpsched.model.order import Order, Pin, Step
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.defaults import TIMES, TWO_SPELLINGS
 from cpsched.model.parsing.spelling import Daily
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.fleet import changed_fields
-from cpsched.model.trucks.vehicle import BreakRule, Vehicle
-from cpsched.model.validation import limits
+from cpsched.model.vehicle import BreakRule, Vehicle
 
 _OTHER_SPELLING = dict(TWO_SPELLINGS) | {second: first for first, second in TWO_SPELLINGS}
 

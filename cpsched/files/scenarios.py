@@ -24,11 +24,11 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.places.roads import routing_with
 from cpsched.model.scenario import Scenario, one_more_order
-from cpsched.model.validation.faults import Fault
 
 EMPTY = ""
 """What a null stands for in a scenario: the field is not given, and takes its default."""

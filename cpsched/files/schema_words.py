@@ -55,6 +55,7 @@ VEHICLE = {
     "size": "The most that it carries. Default no limit.",
     "unload": "Its minutes at any site, in place of the order's unload and rate.",
     "tags": "What it has. An order's needs must all be among them.",
+    "lent_by": "The plant that it belongs to, if it works from this one for the day.",
     "roams": "Whether it may load at other plants. Default false.",
     "starts": "Its day begins no sooner. A clock time repeats daily.",
     "ends": "Its day ends no later. A clock time repeats daily.",

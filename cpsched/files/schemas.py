@@ -14,8 +14,8 @@ from cpsched.files.tables.roster import RosterSource
 from cpsched.files.tables.ticket_columns import TicketSource
 from cpsched.files.tables.zones import ZoneSource
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing.faults import did_you_mean, quoted
 from cpsched.model.plan import Plan
-from cpsched.model.validation.faults import did_you_mean, quoted
 
 Schema = dict[str, Any]
 

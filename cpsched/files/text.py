@@ -7,7 +7,7 @@ from bs4.dammit import UnicodeDammit
 
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 
 
 def read_bytes(path: StrPath) -> bytes:

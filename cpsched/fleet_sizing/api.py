@@ -20,9 +20,9 @@ from cpsched.fleet_sizing.store import Store
 from cpsched.fleet_sizing.tasks import Answer, Settings, Task
 from cpsched.model.errors import CpschedError, InputError, LimitError, SolverError
 from cpsched.model.money import exactly, plain
-from cpsched.model.trucks.vehicle import terms_of
-from cpsched.solvers.api import setting_problems
+from cpsched.model.vehicle import terms_of
 from cpsched.solvers.cores import available_cores
+from cpsched.solvers.interface import setting_problems
 from cpsched.solvers.parallel import pools
 from cpsched.solvers.parallel.worker import WorkerDied
 

@@ -18,8 +18,8 @@ from cpsched.fleet_sizing.tasks import Task
 from cpsched.model.decisions import Decision, decisions_of
 from cpsched.model.errors import InfeasibleError, LimitError
 from cpsched.model.layout import as_plan, lay_out
+from cpsched.model.parsing import limits
 from cpsched.model.plan import Plan
-from cpsched.model.validation import limits
 from cpsched.solvers.api import solve
 
 SEARCHES = 4

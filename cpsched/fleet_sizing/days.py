@@ -11,9 +11,9 @@ from cpsched.files.writing import StrPath
 from cpsched.fleet_sizing.results import Failure
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import Fault
 
 Source = Scenario | StrPath
 

@@ -12,10 +12,10 @@ from decimal import Decimal
 from cpsched.model.decisions import Decision
 from cpsched.model.money import divide_up
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck, TruckKey, Vehicle, terms_of
-from cpsched.model.validation import limits
+from cpsched.model.vehicle import Truck, TruckKey, Vehicle, terms_of
 
 Basing = dict[str, int]
 """How many trucks each of the plants that vary has."""

@@ -7,9 +7,9 @@ from itertools import islice
 
 from cpsched.fleet_sizing.days import SweptDay
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import parse_size
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
 
 Sizes = str | int | Iterable[int]
 

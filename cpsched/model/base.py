@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from cpsched.model.validation.faults import Fault, faults_of, nearest, rejection, unknown_key
+from cpsched.model.parsing.faults import Fault, faults_of, nearest, rejection, unknown_key
 
 
 class Frozen(BaseModel):

@@ -13,9 +13,9 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import still_due
 from cpsched.model.scenario import Scenario
+from cpsched.model.truck_names import fleets
 from cpsched.model.trucks.days import complete_days
-from cpsched.model.trucks.names import fleets
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 
 
@@ -25,7 +25,7 @@ class Timed(NamedTuple):
     decision: Decision
     number: int
     quantity: Decimal | None
-    trip: rules.Trip
+    trip: rules.TripTimes
     reserved: bool
 
     @property

@@ -20,10 +20,12 @@ from cpsched.model.order_terms import (
 )
 from cpsched.model.order_terms import Pin as Pin
 from cpsched.model.order_terms import Step as Step
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import current
 from cpsched.model.parsing.dates import show_time
 from cpsched.model.parsing.defaults import on_the_requested_day, own_fields
 from cpsched.model.parsing.degrees import Latitude, Longitude, Point, both_or_neither
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.spelling import (
     Cost,
     Duration,
@@ -37,8 +39,6 @@ from cpsched.model.parsing.spelling import (
     Time,
     count_between,
 )
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, quoted
 
 _KEEP_ONE = "keep one of the two"
 _PLACE = ("lat", "lon", "zone")

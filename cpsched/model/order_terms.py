@@ -10,7 +10,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from cpsched.model.base import Frozen
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.defaults import split_share
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.spelling import (
     Cost,
     Duration,
@@ -27,8 +29,6 @@ from cpsched.model.parsing.spelling import (
     parse_text,
     parse_time,
 )
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, quoted
 
 
 class Step(Frozen):

@@ -9,7 +9,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from cpsched.model.base import Frozen
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.degrees import Latitude, Longitude, Point, both_or_neither
+from cpsched.model.parsing.faults import Fault, collected, quoted, rejection
 from cpsched.model.parsing.spelling import (
     Daily,
     Name,
@@ -19,9 +21,7 @@ from cpsched.model.parsing.spelling import (
     parse_minutes_by_plant,
     parse_name,
 )
-from cpsched.model.trucks.vehicle import Vehicle
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, collected, quoted, rejection
+from cpsched.model.vehicle import Vehicle
 
 _count = count_between(0, limits.FLEET)
 

@@ -12,7 +12,7 @@ from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import fill
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.model.work import Load
 
 _ANY_TRUCK = Truck("", "")

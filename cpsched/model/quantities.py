@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from cpsched.model.money import divide_up, exactly, is_rounding, loads_for
 from cpsched.model.order import Order
-from cpsched.model.plan import Load
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
+from cpsched.model.work import Load
 
 
 class Filling(NamedTuple):

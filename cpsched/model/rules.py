@@ -12,7 +12,6 @@ from typing import NamedTuple
 from cpsched.model.money import exactly
 from cpsched.model.order import Order, Step
 from cpsched.model.parsing.spelling import DAY, Daily
-from cpsched.model.plan import Load
 from cpsched.model.plant import Plant
 from cpsched.model.quantities import carried as carried
 from cpsched.model.quantities import fill as fill
@@ -24,12 +23,13 @@ from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.shifts import break_start as break_start
 from cpsched.model.trucks.shifts import breaks_owed as breaks_owed
 from cpsched.model.trucks.shifts import shift_at as shift_at
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
+from cpsched.model.work import Load
 
 _ANY_TRUCK = Truck("", "")
 
 
-class Trip(NamedTuple):
+class TripTimes(NamedTuple):
     """One load's five times."""
 
     start: int
@@ -41,7 +41,7 @@ class Trip(NamedTuple):
 
 def trip(
     order: Order, plant: str, deliver: int, *, to: str | None = None, unloading: int | None = None
-) -> Trip:
+) -> TripTimes:
     """The times of a load that arrives at `deliver` from a plant that may serve the order.
 
     It ends at plant `to`, or else where it was made. It unloads for `unloading` minutes, or else
@@ -50,7 +50,7 @@ def trip(
     out, back = _travel(order, plant, to)
     depart, leave = deliver - out, deliver + (order.unload if unloading is None else unloading)
     start = depart - (order.making(plant) or 0)
-    return Trip(start, depart, deliver, leave, leave + back + order.wash)
+    return TripTimes(start, depart, deliver, leave, leave + back + order.wash)
 
 
 def least_step(order: Order, unloading: int) -> int:
@@ -87,7 +87,7 @@ def is_reserved(order: Order, *, is_last: bool) -> bool:
     return order.status == "will-call" or (order.plus and is_last)
 
 
-def pump_held(order: Order, loads: Sequence[Load | Trip]) -> tuple[int, int]:
+def pump_held(order: Order, loads: Sequence[Load | TripTimes]) -> tuple[int, int]:
     """The [since, until) in which a pour of these loads holds its pump."""
     first, last = min(load.deliver for load in loads), max(load.leave for load in loads)
     return first - order.setup, last + order.teardown

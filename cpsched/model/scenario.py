@@ -8,12 +8,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from cpsched.model import memo
+from cpsched.model import fleet, memo
 from cpsched.model.base import Frozen, keys_of, read_field
 from cpsched.model.order import Order
 from cpsched.model.parsing import dates as calendar
 from cpsched.model.parsing.conventions import Conventions, current, following
 from cpsched.model.parsing.defaults import with_defaults as with_defaults
+from cpsched.model.parsing.faults import (
+    MISSING,
+    Fault,
+    collected,
+    nearest,
+    rejection,
+    unknown_key,
+)
 from cpsched.model.parsing.first_date import first_date
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import (
@@ -29,17 +37,8 @@ from cpsched.model.parsing.spelling import (
 )
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
-from cpsched.model.trucks import fleet
-from cpsched.model.trucks.vehicle import Truck, TruckKey, Vehicle
-from cpsched.model.validation.faults import (
-    MISSING,
-    Fault,
-    collected,
-    nearest,
-    rejection,
-    unknown_key,
-)
 from cpsched.model.validation.scenario_parts import Parts
+from cpsched.model.vehicle import Truck, TruckKey, Vehicle
 
 _Date = Annotated[dt.date, BeforeValidator(lambda day: calendar.parse_date(day, current().dates))]
 _Times = Annotated[
@@ -178,11 +177,10 @@ class Scenario(Frozen):
         return fleet.features(self.plants, *self._new_fields())
 
     @property
-    def plan_format(self) -> Literal[1, 2]:
-        """The format of this scenario's plans: 1 unless something new bears on them."""
-        of_trucks, of_orders = self._new_fields()
-        is_new = of_trucks or of_orders & fleet.NEW_IN_PLANS or self.pumps or self.travel
-        return 2 if is_new or any(plant.travel or plant.point for plant in self.plants) else 1
+    def trucks_may_be_away(self) -> bool:
+        """Whether a load may be made, or end, at a plant that is not its truck's home."""
+        linked = any(plant.travel or plant.point for plant in self.plants)
+        return bool(self.fleet_features or self.travel or linked)
 
     @property
     def file_format(self) -> Literal[1, 2]:

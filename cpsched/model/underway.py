@@ -7,10 +7,10 @@ from fractions import Fraction
 from cpsched.model import rules
 from cpsched.model.money import divide_up, exactly
 from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.quantities import delivered
 from cpsched.model.quantities import still_due as still_due
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.shifts import NEVER
 from cpsched.model.work import Load
 
 _SHARE_PLACES = 6

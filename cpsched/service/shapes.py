@@ -10,8 +10,8 @@ from cpsched.files.text import decode
 from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.report import OrderFields, located
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import faults_of
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import faults_of
 
 _Shape = TypeVar("_Shape", bound=BaseModel)
 

@@ -1,6 +1,5 @@
 """`solve`: a scenario in, a checked plan out."""
 
-import math
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
@@ -14,11 +13,10 @@ from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.assembly import assemble, checked
 from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import Control, Outcome, Progress
+from cpsched.solvers.interface import Control, Outcome, Progress, setting_problems
 from cpsched.solvers.plus_loads import with_plus_loads
 
 SOLVERS = ("cpsat", "graph", "ilp")
-SEEDS = 2**31
 
 _SECONDS_A_LOAD_TO_ASSEMBLE = 1e-4
 _LEAST_SEARCH_SECONDS = 0.5
@@ -85,20 +83,6 @@ def _firm(plan: Plan, orders: Collection[str]) -> Plan:
     last = (loads[-1] for name, loads in plan.loads_by_order().items() if name in orders)
     spare = {id(load) for load in last if load.reserved and load.quantity is None}
     return plan.model_copy(update={"loads": tuple(x for x in plan.loads if id(x) not in spare)})
-
-
-def setting_problems(
-    *, time_limit: float, gap: float = 0, workers: int | None = None, seed: int = 0
-) -> Iterator[Problem]:
-    """What is wrong with the settings that every search takes."""
-    if math.isnan(time_limit) or time_limit <= 0:
-        yield Problem(f"{time_limit:g} is no time", "give seconds above 0", field="time limit")
-    if not 0 <= gap <= 1:
-        yield Problem(f"{gap:g} is not a gap", "give a fraction from 0 to 1", field="gap")
-    if workers is not None and not 1 <= workers <= 1024:
-        yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
-    if not 0 <= seed < SEEDS:
-        yield Problem(f"{seed} is out of range", f"give 0 to {SEEDS - 1:,}", field="seed")
 
 
 def _solver_problems(solver: str, start: Plan | None, max_states: int | None) -> Iterator[Problem]:

@@ -1,16 +1,19 @@
 """What every solver takes and gives back."""
 
+import math
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from threading import Event
 
 from cpsched.model.decisions import Decision
+from cpsched.model.errors import Problem
 from cpsched.model.plan import relative_gap
 from cpsched.solvers.cores import available_cores
 
+SEEDS = 2**31
 TECHNIQUES = ("intervals", "prices", "branching", "narrowed", "parts", "benders")
 """The fast solver's techniques that the cross-check forces one at a time."""
 
@@ -70,3 +73,17 @@ class ConflictError(Exception):
     def __init__(self, keys: Sequence[int], scarce: Sequence[str] = ()) -> None:
         super().__init__(keys, scarce)
         self.keys, self.scarce = keys, scarce
+
+
+def setting_problems(
+    *, time_limit: float, gap: float = 0, workers: int | None = None, seed: int = 0
+) -> Iterator[Problem]:
+    """What is wrong with the settings that every search takes."""
+    if math.isnan(time_limit) or time_limit <= 0:
+        yield Problem(f"{time_limit:g} is no time", "give seconds above 0", field="time limit")
+    if not 0 <= gap <= 1:
+        yield Problem(f"{gap:g} is not a gap", "give a fraction from 0 to 1", field="gap")
+    if workers is not None and not 1 <= workers <= 1024:
+        yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
+    if not 0 <= seed < SEEDS:
+        yield Problem(f"{seed} is out of range", f"give 0 to {SEEDS - 1:,}", field="seed")

@@ -12,7 +12,7 @@ from cpsched.model.objective import Objective
 from cpsched.model.order import Order
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Vehicle
+from cpsched.model.vehicle import Vehicle
 from cpsched.solvers.interface import Control, Outcome
 from cpsched.solvers.reasons import left_out_of
 
@@ -54,7 +54,7 @@ def may_come_from(order: Order, plant: str) -> bool:
     return order.wanted and order.travel(plant) is not None and not is_pinned_elsewhere
 
 
-def may_be_made(scenario: Scenario, order: Order, plant: Plant, trip: rules.Trip) -> bool:
+def may_be_made(scenario: Scenario, order: Order, plant: Plant, trip: rules.TripTimes) -> bool:
     """Whether one load keeps the order's limits on time, and the plant's hours."""
     return (
         (order.release is None or trip.start >= order.release)

@@ -15,9 +15,9 @@ from cpsched.model.money import plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Stage
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.api import SEEDS, SOLVERS
+from cpsched.solvers.api import SOLVERS
 from cpsched.solvers.assembly import assemble
-from cpsched.solvers.interface import TECHNIQUES, Control
+from cpsched.solvers.interface import SEEDS, TECHNIQUES, Control
 from cpsched.solvers.reference import UnsupportedError
 
 _MODULES = {

@@ -17,9 +17,8 @@ from cpsched.model.base import Frozen
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.api import setting_problems
 from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import Control, setting_problems
 from cpsched.verify.comparing import WITNESSES, Comparison, Witness, compare
 from cpsched.verify.mid_size import mid_size_scenario
 from cpsched.verify.minimising import shrink

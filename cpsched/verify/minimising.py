@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from cpsched.model.base import Frozen
+from cpsched.model.fleet import changed_fields
 from cpsched.model.order import Order
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.fleet import changed_fields
-from cpsched.model.trucks.vehicle import Vehicle
+from cpsched.model.vehicle import Vehicle
 
 Model = TypeVar("Model", bound=Frozen)
 

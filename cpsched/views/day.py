@@ -13,7 +13,7 @@ from cpsched.model.live.state import State
 from cpsched.model.order import Order
 from cpsched.model.plan import Breach, Plan, Totals
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 from cpsched.views.absences import Away, spells_away
 

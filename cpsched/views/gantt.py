@@ -12,7 +12,7 @@ from rich.text import Text
 from cpsched.model import rules
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 from cpsched.views.day import SERVES_NO_ORDER
 from cpsched.views.text import safe

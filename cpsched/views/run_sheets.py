@@ -8,8 +8,8 @@ from cpsched.model import rules
 from cpsched.model.money import exactly, plain
 from cpsched.model.plan import Break, Load, Transfer
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
 from cpsched.model.trucks.worked_shifts import WorkedShift, shifts_worked
+from cpsched.model.vehicle import Truck
 from cpsched.views.absences import notes_by_truck
 from cpsched.views.day import Day
 from cpsched.views.text import hours

@@ -76,7 +76,7 @@ def test_a_verbose_sweep_names_each_search_as_it_ends(cli, scenarios):
 
 @pytest.mark.parametrize(("limit", "is_noted"), [(3, True), (60, False)])
 def test_a_note_says_when_reading_took_the_time_limit(limit, is_noted, cli, scenarios, monkeypatch):
-    monkeypatch.setattr(common.Clock, "elapsed", 4.25)
+    monkeypatch.setattr(common.Stopwatch, "elapsed", 4.25)
     result = cli("solve", scenarios / "paper.yaml", "--time-limit", limit)
     assert result.exit_code == 0
     assert ("took 4.2 s, which is all of the time limit of 3 s" in result.stderr) == is_noted

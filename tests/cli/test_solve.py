@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import cpsched
-from cpsched.cli.common import Clock, parse_gap
+from cpsched.cli.common import Stopwatch, parse_gap
 
 
 @pytest.fixture
@@ -106,6 +106,6 @@ def test_a_gap_is_a_percentage_or_a_fraction():
 
 
 def test_time_already_spent_comes_off_the_limit(monkeypatch):
-    monkeypatch.setattr(Clock, "elapsed", 3)
-    assert Clock().left(20, reserve=2) == 15
-    assert Clock().left(2) > 0
+    monkeypatch.setattr(Stopwatch, "elapsed", 3)
+    assert Stopwatch().left(20, reserve=2) == 15
+    assert Stopwatch().left(2) > 0

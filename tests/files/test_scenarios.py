@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from cpsched import InputError, Scenario, check, load, load_plan, save_scenario
 from cpsched.files.plans import json_text
 from cpsched.files.scenarios import read_order, read_time, source_files
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 from tests.support.tiny import tiny_scenario
 
 FORMAT_1 = Path(__file__).with_name("format1")

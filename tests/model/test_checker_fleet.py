@@ -11,8 +11,8 @@ import pytest
 from cpsched import Load, Plan, Scenario, check, load, load_plan
 from cpsched.model.live.carried import state_of
 from cpsched.model.plan import Breach, Break, Transfer
+from cpsched.model.truck_names import TruckNames
 from cpsched.model.trucks.days import complete_days, shifts_worked
-from cpsched.model.trucks.names import TruckNames
 from cpsched.model.work import Absence
 
 SAMPLES = Path(__file__).parents[1] / "files" / "format2"

@@ -7,9 +7,9 @@ import pytest
 from pydantic import ValidationError
 
 from cpsched import Order, Plant, Scenario, Vehicle
+from cpsched.model.parsing.faults import faults_of
 from cpsched.model.parsing.notes import noting
 from cpsched.model.scenario import one_more_order
-from cpsched.model.validation.faults import faults_of
 
 ORDER = {"id": "a", "requested": 480, "manufacture": 5, "outbound": 20, "unload": 10}
 
@@ -59,22 +59,22 @@ def test_travel_given_one_way_holds_both_ways():
 
 
 @pytest.mark.parametrize(
-    ("fields", "features", "plan_format"),
+    ("fields", "features"),
     [
-        ({"format": 2}, set(), 1),
-        ({"vehicles": [{"count": 2}], "vehicle_defaults": {"cost": 0}}, set(), 1),
-        ({"order": {"split": False, "status": "firm"}}, set(), 1),
-        ({"order": {"status": "Will call", "details": {"mix": "C30"}}}, set(), 2),
-        ({"order": {"quantity": "8+", "load_size": 8}}, set(), 2),
-        (truck(tags=["belt"]), set(), 2),
-        (truck(tags=["belt"]) | {"order": {"needs": "belt"}}, {"tags", "needs"}, 2),
-        ({"vehicle_defaults": pause(30, 600, 700) | {"roams": True}}, {"break", "roams"}, 2),
-        ({"order": {"manufacture": {"north": 5}}}, {"manufacture"}, 2),
+        ({"format": 2}, set()),
+        ({"vehicles": [{"count": 2}], "vehicle_defaults": {"cost": 0}}, set()),
+        ({"order": {"split": False, "status": "firm"}}, set()),
+        ({"order": {"status": "Will call", "details": {"mix": "C30"}}}, set()),
+        ({"order": {"quantity": "8+", "load_size": 8}}, set()),
+        (truck(tags=["belt"]), set()),
+        (truck(tags=["belt"]) | {"order": {"needs": "belt"}}, {"tags", "needs"}),
+        ({"vehicle_defaults": pause(30, 600, 700) | {"roams": True}}, {"break", "roams"}),
+        ({"order": {"manufacture": {"north": 5}}}, {"manufacture"}),
     ],
 )
-def test_only_what_is_in_use_counts(fields, features, plan_format):
+def test_only_what_is_in_use_counts(fields, features):
     scenario = build(**fields)
-    assert (scenario.fleet_features, scenario.plan_format) == (features, plan_format)
+    assert scenario.fleet_features == features
 
 
 def test_a_plant_that_makes_nothing_for_an_order_cannot_serve_it():

@@ -6,7 +6,7 @@ import pytest
 
 from cpsched import Load, Order
 from cpsched.model import rules, underway
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 
 
 def order(**fields):
@@ -18,7 +18,7 @@ def trucks(*sizes):
 
 
 def made(*amounts):
-    times = dict.fromkeys(rules.Trip._fields, 0)
+    times = dict.fromkeys(rules.TripTimes._fields, 0)
     same = {"order": "a", "plant": "plant", "bay": 1, "vehicle": "1"} | times
     return [Load(load=n, quantity=amount, **same) for n, amount in enumerate(amounts, 1)]
 

@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from cpsched import Order, Plant, Scenario
 from cpsched.model.order import Pin, Step
+from cpsched.model.parsing.faults import faults_of
 from cpsched.model.parsing.spelling import Daily
-from cpsched.model.validation.faults import faults_of
 
 ORDER = {"id": "a", "requested": "8:30", "manufacture": 10, "outbound": 20, "unload": 15}
 PLANT = {"id": "North", "capacity": 1, "vehicles": 2}

@@ -3,7 +3,8 @@
 import pytest
 
 from cpsched import Scenario
-from cpsched.model.trucks.shifts import NEVER, breaks_owed, shift_at
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.trucks.shifts import breaks_owed, shift_at
 
 LUNCH = {"minutes": 30, "earliest": "10:30", "latest": "13:00"}
 

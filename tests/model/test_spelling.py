@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from cpsched.model.parsing.conventions import Conventions, following
 from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import (
     parse_amount,
@@ -17,7 +18,6 @@ from cpsched.model.parsing.spelling import (
     parse_plant_time,
     parse_time,
 )
-from cpsched.model.validation.faults import Fault
 
 MARCH_4 = dt.date(2026, 3, 4)
 

@@ -6,8 +6,8 @@ from itertools import permutations
 import pytest
 
 from cpsched import InfeasibleError, Objective, Order, Plant, solve
+from cpsched.model.fleet import is_new_default
 from cpsched.model.objective import parse_objectives
-from cpsched.model.trucks.fleet import is_new_default
 from cpsched.solvers.assembly import assemble
 from cpsched.solvers.fast.search import search
 from cpsched.solvers.interface import TECHNIQUES, Control

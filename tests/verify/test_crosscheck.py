@@ -4,7 +4,7 @@ from importlib import import_module
 import pytest
 
 import cpsched
-from cpsched.model.trucks.vehicle import Vehicle
+from cpsched.model.vehicle import Vehicle
 from cpsched.solvers.interface import TECHNIQUES, Outcome
 from cpsched.solvers.reference import serving_nothing
 from cpsched.verify.random_days import random_scenario

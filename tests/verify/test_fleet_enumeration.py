@@ -4,7 +4,7 @@ from random import Random
 
 import cpsched
 from cpsched import Objective, Order, Vehicle
-from cpsched.model.trucks.fleet import is_new_default
+from cpsched.model.fleet import is_new_default
 from tests.support.enumeration import best_figures
 from tests.support.fleet_enumeration import all_fleet_plans, as_checked_plan, best_fleet_figures
 from tests.support.tiny import tiny_scenario

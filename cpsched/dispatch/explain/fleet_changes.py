@@ -10,8 +10,8 @@ from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.spelling import Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.names import one_by_one
-from cpsched.model.trucks.vehicle import Truck, TruckKey, Vehicle
+from cpsched.model.truck_names import one_by_one
+from cpsched.model.vehicle import Truck, TruckKey, Vehicle
 
 Alteration = Callable[[Truck], dict[str, Any]]
 """The fields of a truck that change."""

@@ -15,8 +15,8 @@ from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
 from cpsched.dispatch.what_if import Finding
 from cpsched.model import rules
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.names import with_truck_at
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.truck_names import with_truck_at
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.solvers.problem.spans import Window
 
 LONGEST_OVERTIME = 240

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.live.timelines import Assigned
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import Builder, what_fits
 from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source, Use
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 from cpsched.solvers.problem.vacancies import Vacancies
 
 
@@ -65,7 +65,7 @@ def _narrowed(day: RestOfDay, key: int, wish: Assigned) -> Job:
             low, high = max(low, wish.start + source.lead), min(high, wish.start + source.lead)
         if wish.truck and not job.pour:
             is_home = wish.truck in day.fleets[day.scenario.plants[source.plant].id]
-            low = max(low, _free_from(day, wish.truck) + source.mode.held) if is_home else NEVER
+            low = max(low, _free_from(day, wish.truck) + source.mode.held) if is_home else UNBOUNDED
         usable = low <= high or (job.pour and job.pour.split)
         return source._replace(earliest=low, latest=high) if usable else None
 
@@ -74,7 +74,7 @@ def _narrowed(day: RestOfDay, key: int, wish: Assigned) -> Job:
 
 def _free_from(day: RestOfDay, truck: TruckKey) -> int:
     if truck in day.gone or truck not in day.scenario.trucks_by_key:
-        return NEVER
+        return UNBOUNDED
     return busy[-1][1] if (busy := day.busy_trucks.get(truck)) else day.now or 0
 
 

@@ -21,11 +21,12 @@ from cpsched.dispatch.simulate.results import (
 )
 from cpsched.dispatch.simulate.world import opening_of
 from cpsched.model.errors import CpschedError, InputError, LimitError, Problem, SolverError
+from cpsched.model.parsing.faults import did_you_mean, quoted
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import did_you_mean, quoted
-from cpsched.solvers.api import setting_problems, solve
+from cpsched.solvers.api import solve
 from cpsched.solvers.cores import available_cores
+from cpsched.solvers.interface import setting_problems
 from cpsched.solvers.parallel import pools
 
 _MOST_RUNS = 10_000

@@ -9,7 +9,7 @@ from math import log, sqrt
 from random import Random
 
 from cpsched.model.order import Order
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 
 _CANCELLED_WITHIN = 180
 """An order is cancelled up to this many minutes before its window opens."""

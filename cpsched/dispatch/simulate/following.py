@@ -4,9 +4,9 @@ from collections import defaultdict, deque
 from collections.abc import Generator, Iterator
 
 from cpsched.dispatch.simulate.yard import Command, Drive, TruckStatus, Yard
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.plan import Plan
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Break, Load, Transfer
 
 _Step = Load | Transfer | Break

@@ -8,8 +8,8 @@ from cpsched.dispatch.simulate.following import Follower
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.yard import Command, Yard
 from cpsched.model.events.tickets import TicketEvent
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.plan import Plan
-from cpsched.model.trucks.shifts import NEVER
 
 _PATIENCE = 3
 """A load that is held up for this many minutes calls for a new plan."""

@@ -7,8 +7,8 @@ from decimal import Decimal
 from cpsched.dispatch.simulate.yard import Command, TruckStatus, Yard, lead_time
 from cpsched.model import rules
 from cpsched.model.order import Order
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 
 

@@ -13,10 +13,10 @@ from cpsched.model.events.base import LiveEvent
 from cpsched.model.events.kinds import KINDS
 from cpsched.model.live.orders import fields_of
 from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load, Transfer
 
 _Process = Iterator[int]

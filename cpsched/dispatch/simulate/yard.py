@@ -7,10 +7,11 @@ from typing import Literal, NamedTuple
 from cpsched.model import rules
 from cpsched.model.events.base import LiveEvent
 from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import NEVER, break_start, breaks_owed, shift_at
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.trucks.shifts import break_start, breaks_owed, shift_at
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 
 _MOST_LOADS = 200

@@ -11,7 +11,7 @@ import httpx
 from cpsched.files.roads.legs import Leg, Pair
 from cpsched.files.time_limit import seconds_left
 from cpsched.model.parsing.degrees import Point
-from cpsched.model.validation.faults import Fault
+from cpsched.model.parsing.faults import Fault
 
 PAUSES = (0.5, 2.0)
 """The seconds to wait before each retry."""

@@ -23,7 +23,7 @@ from cpsched.files.tables.value_readers import (
 from cpsched.files.tables.windows import Window
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import Conventions
-from cpsched.model.validation.faults import Fault
+from cpsched.model.parsing.faults import Fault
 
 _READERS: dict[str, type[Reader]] = {
     **dict.fromkeys(("text", "flag"), Reader),

@@ -10,8 +10,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, field_validator
 
 from cpsched.files.tables.headers import BY_PLANT
 from cpsched.model.base import Frozen
+from cpsched.model.parsing.faults import Fault, collected, quoted, rejection, unknown_key
 from cpsched.model.parsing.spelling import Money, Name, Text, given_only, parse_name, parse_size
-from cpsched.model.validation.faults import Fault, collected, quoted, rejection, unknown_key
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import Conventions
 from cpsched.model.parsing.dates import split_date
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.numerals import tidy
-from cpsched.model.validation.faults import Fault
 
 NO_DATE = Fault("is empty, in a table of several days", "fill it in")
 

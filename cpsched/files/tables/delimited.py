@@ -9,7 +9,7 @@ from functools import partial
 from cpsched.files.tables.grids import Grid, Row, Verbatim
 from cpsched.files.writing import unguarded
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 
 
 def delimited_grids(text: str, file: str) -> list[Grid]:

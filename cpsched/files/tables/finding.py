@@ -13,10 +13,10 @@ from cpsched.files.tables.table import RULE
 from cpsched.files.tables.table import Table as Table
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import folded
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.notes import note
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
 
 Recogniser = Callable[[str], str | None]
 """Gives the field that a header names, if any."""

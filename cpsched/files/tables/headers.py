@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from cpsched.model.parsing.dates import folded
-from cpsched.model.validation.faults import nearest
+from cpsched.model.parsing.faults import nearest
 
 ORDER_NAMES = {
     "id": "order, order id, order code, order no, order number, order num, order ref, pedido, "

@@ -11,9 +11,9 @@ from cpsched.files.writing import printable
 from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.dates import DAY, folded
+from cpsched.model.parsing.faults import quoted
 from cpsched.model.parsing.notes import note
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import quoted
 
 
 class Names:

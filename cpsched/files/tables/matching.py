@@ -9,8 +9,8 @@ from cpsched.files.tables.headers import DESCRIPTIONS, Match, Vocabulary, split_
 from cpsched.files.tables.source import Source
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import Problem
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.notes import note
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
 
 
 class MatchedColumns:

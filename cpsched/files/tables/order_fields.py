@@ -12,8 +12,8 @@ from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.windows import Window
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.defaults import TWO_SPELLINGS
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import flag_in
-from cpsched.model.validation.faults import Fault
 
 _OWN_DEFAULTS = {"max_early", "max_late", "return", "wash", "spacing", "max_gap", "travel_cost"}
 _OWN_DEFAULTS |= {"early_penalty", "late_penalty", "gap_penalty"}

@@ -36,12 +36,12 @@ from cpsched.files.tables.where import dates_in, matching_rows
 from cpsched.files.tables.windows import Window
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import Conventions
 from cpsched.model.parsing.dates import parse_date
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.notes import note, noting
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, quoted
 
 _MAY_DEFAULT = ("manufacture", "outbound", "unload")
 _CLOCK_TIME = re.compile(r"[ T](?!0?0:00|12:00(:00)? ?[aA])[0-9]{1,2}:[0-9]{2}")

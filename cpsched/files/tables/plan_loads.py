@@ -8,10 +8,10 @@ from cpsched.model import rules
 from cpsched.model.decisions import Decision
 from cpsched.model.layout import lay_out
 from cpsched.model.order import Order
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.plan import Load
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
-from cpsched.model.validation.faults import Fault, quoted
+from cpsched.model.vehicle import Truck
 
 
 @dataclass
@@ -66,7 +66,7 @@ class HandMadePlan:
         """A truck that one plant has, or that is written `north/3`, tells its home."""
         if entry.vehicle is not None and entry.home is None:
             home, _, name = entry.vehicle.rpartition("/")
-            owners, may_be_away = self._owners(entry), self.scenario.plan_format == 2
+            owners, may_be_away = self._owners(entry), self.scenario.trucks_may_be_away
             if not owners and home in self.fleets and (may_be_away or entry.plant in (None, home)):
                 entry.home, entry.vehicle = home, name
             elif len(owners) == 1 and (may_be_away or entry.plant is None):
@@ -165,7 +165,7 @@ class HandMadePlan:
         given = {"order": entry.order, "load": number, "bay": None, "vehicle": vehicle}
         plants = {"plant": entry.plant, "home": entry.home, "to": entry.to}
         return Load.model_validate(
-            given | plants | dict.fromkeys(rules.Trip._fields, entry.deliver)
+            given | plants | dict.fromkeys(rules.TripTimes._fields, entry.deliver)
         )
 
     def _as_given(

@@ -20,16 +20,16 @@ from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.plan_loads import Entry, HandMadePlan
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.faults import Fault, collected
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.parsing.spelling import parse_flag, parse_time
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.days import complete_days
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, collected
 
 _KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys(
     ("order", "plant", "vehicle", "home", "to"), "text"
@@ -53,7 +53,9 @@ class _Headers(Vocabulary):
     """A plan's headers, apart from those that are known to hold the orders' details."""
 
     def __init__(self, scenario: Scenario, details: Collection[str] = ()) -> None:
-        super().__init__({**PLAN_NAMES, **(_FLEET_NAMES if scenario.plan_format == 2 else {})})
+        reserves = any(order.plus or order.status != "firm" for order in scenario.orders)
+        fleet = _FLEET_NAMES if scenario.trucks_may_be_away or reserves else {}
+        super().__init__({**PLAN_NAMES, **fleet})
         self._details = details
 
     def match(self, header: str) -> Match | None:

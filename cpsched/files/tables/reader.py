@@ -13,9 +13,9 @@ from cpsched.files.writing import ERROR_VALUE
 from cpsched.model.money import exactly
 from cpsched.model.parsing.clock import read_duration
 from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import parse_number
-from cpsched.model.validation.faults import Fault, quoted
 
 MEANS_NOTHING = re.compile(r"null|none|nil|nan|#?n/?a|n\.a\.|tbd|[-–—?]+|\\n", re.IGNORECASE)
 _TO_MINUTES = (Fraction(1, 60), 60, 1440)

@@ -16,8 +16,8 @@ from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.source import Source
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.faults import MISSING, Fault
 from cpsched.model.parsing.notes import note, noting
-from cpsched.model.validation.faults import MISSING, Fault
 
 UNREADABLE = object()
 """Stands in for a cell at fault: the model refuses it, and checks the rest of the row."""

@@ -14,10 +14,10 @@ from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.where import matching_rows
 from cpsched.files.tables.windows import Window
 from cpsched.files.writing import StrPath
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.notes import note
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
 
 ROSTER_NAMES = {
     "plant": "home, home plant, plant id, plant code, base, depot, planta, usine",

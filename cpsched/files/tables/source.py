@@ -9,8 +9,8 @@ from typing import Self
 from cpsched.files.tables.columns import Column
 from cpsched.files.tables.table import Table
 from cpsched.model.parsing.dates import date_order, folded
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.numerals import decimal_mark, measure_in, tidy
-from cpsched.model.validation.faults import Fault
 
 TIME_KINDS = ("time", "window")
 """A `window` column holds times too, but a cell may give two: `7:00-9:00`."""

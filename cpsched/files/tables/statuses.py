@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from cpsched.files.tables.headers import squeezed
 from cpsched.files.tables.records import RecordTable
 from cpsched.files.tables.where import listed
-from cpsched.model.validation.faults import Fault, quoted
+from cpsched.model.parsing.faults import Fault, quoted
 
 _CANCELLED = (
     "cancelled, canceled, cancel, cancellation, cancelled by customer, canceled by customer, "

@@ -9,11 +9,11 @@ from itertools import islice
 
 from cpsched.files.tables.grids import Grid, Row
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import folded
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import parse_number
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
 
 _TOTAL = re.compile(
     r"\W*(grand |sub[- ]?|sous[- ]|gesamt)?(totals?|totale?s?|totaux|sum|suma|summe|somme|gesamt)\b"

@@ -11,8 +11,8 @@ from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.statuses import TICKET_WORDS
 from cpsched.files.tables.ticket_times import TIMES
 from cpsched.files.writing import StrPath
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import one_of
-from cpsched.model.validation.faults import Fault
 
 TICKET_NAMES = {
     "ticket": "ticket no, ticket number, ticket num, ticket id, ticket code, tkt, tkt code, "

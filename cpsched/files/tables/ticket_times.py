@@ -8,13 +8,14 @@ from typing import Any
 from cpsched.files.tables.cells import on_date
 from cpsched.files.tables.load_rows import on_its_day
 from cpsched.model.events.ticket import STEPS
+from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.faults import Fault, collected
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import Fault, collected
 
 TIMES = (*STEPS, "eta")
 
@@ -49,6 +50,8 @@ class TicketTimes:
             for step in filter(row.__contains__, TIMES):
                 is_bare = isinstance(row[step], Moment) and row[step].is_bare
                 time = on_date(row[step], date or day) if is_bare else row[step]
+                if before is None and is_bare and date and order:
+                    time = self._on_the_business_day(order, row[step], date) or time
                 if before is None:
                     time = on_its_day(self.scenario, order, time, "tickets")
                 with collected(faults, step):
@@ -77,6 +80,14 @@ class TicketTimes:
             remedy = "write an afternoon as 13:05 or 1:05 pm, and any other time as 01:05"
             faults.append(Fault(message, remedy, (next(x for x in STEPS if x in row),)))
         return True
+
+    def _on_the_business_day(self, order: Order, time: Moment, date: dt.date) -> Moment | None:
+        """An export may date every load of a night pour by the day that the pour began on."""
+        if self.conventions.date is None:
+            return None
+        began = self.conventions.date + dt.timedelta(self.scenario.clock_at(order.requested)[0])
+        is_next = self.scenario.clock_at(order.requested)[1] - time.clock > _HALF_A_DAY
+        return on_date(time, date + dt.timedelta(1)) if date == began and is_next else None
 
     def _is_afternoon(self, minute: int, wanted: int) -> bool:
         """Whether it is far too early, or was put on the next day though `pm` would fit better."""

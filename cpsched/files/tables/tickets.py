@@ -14,11 +14,11 @@ from cpsched.files.tables.where import matching_rows
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.ticket import STEPS, Ticket
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.faults import Fault, collected
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, collected
 
 _NOT_YET = re.compile(r"null|none|nil|n/a|[-–—]+|\\n", re.IGNORECASE)
 _HALF_IS_CLEAR = re.compile(

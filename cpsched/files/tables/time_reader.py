@@ -19,9 +19,9 @@ from cpsched.model.parsing.clock import (
     window_or_offset,
 )
 from cpsched.model.parsing.dates import DAY, parse_date, split_date
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import tidy
-from cpsched.model.validation.faults import Fault, quoted
 
 _SERIAL_DAYS = range(36_526, 73_051)
 """The years 2000 to 2099, as a spreadsheet counts days."""

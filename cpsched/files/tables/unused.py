@@ -13,8 +13,8 @@ from cpsched.files.tables.statuses import Statuses
 from cpsched.files.tables.time_reader import SERIAL
 from cpsched.model.errors import Problem
 from cpsched.model.parsing.dates import day_in
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.spelling import flag_in
-from cpsched.model.validation.faults import Fault, quoted
 
 _SAMPLE = 50
 """A column of dates shows that in so many of its distinct cells."""

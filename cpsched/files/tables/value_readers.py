@@ -16,10 +16,10 @@ from cpsched.model.money import plain
 from cpsched.model.parsing.clock import read_duration
 from cpsched.model.parsing.dates import day_in
 from cpsched.model.parsing.defaults import split_share
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import parse_number, unit_of
 from cpsched.model.parsing.spelling import flag_in
-from cpsched.model.validation.faults import Fault, quoted
 
 _LONG = 5 * 60
 """A duration typed with a colon and as long as this may well be a time of day."""

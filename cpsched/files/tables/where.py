@@ -12,9 +12,9 @@ from cpsched.files.tables.reader import formula_fault
 from cpsched.files.tables.records import RecordTable
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.parsing.dates import folded, parse_date
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import tidy
-from cpsched.model.validation.faults import Fault, quoted
 
 
 def matching_rows(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from cpsched.model.parsing.clock import Moment, read_moment
 from cpsched.model.parsing.dates import DAY, split_date
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.numerals import tidy
-from cpsched.model.validation.faults import Fault, quoted
 
 BETWEEN = re.compile(r" ?[-—~] ?| (?:to|until|till|à|a|bis) ", re.IGNORECASE)
 _HALF = re.compile(r"[ap]\.? ?m?\.?$", re.IGNORECASE)

@@ -11,13 +11,13 @@ from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.where import matching_rows
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import Conventions
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_duration, parse_name
 from cpsched.model.places.settings import ZoneMinutes
 from cpsched.model.places.zones import loosely
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
 
 ZONE_NAMES = {
     "zone": "zone id, zone code, zone no, delivery zone, zona, area, postcode, zip, zip code",

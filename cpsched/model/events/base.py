@@ -10,10 +10,10 @@ from cpsched.model.base import Sparse
 from cpsched.model.events.report import Report
 from cpsched.model.events.ticket import Ticket
 from cpsched.model.order import Order
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.spelling import Name, Time
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.names import TruckNames
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
+from cpsched.model.truck_names import TruckNames
 
 Subject = tuple[str, str]
 """What events are folded by: an order or a ticket with its name, or else the fleet or the log."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from cpsched.model.events.base import Known, LiveEvent, Subject, unknown_order, unknown_plants
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import Duration, Name, Time
-from cpsched.model.trucks.names import TruckNames
-from cpsched.model.trucks.vehicle import TruckKey
-from cpsched.model.validation.faults import Fault
+from cpsched.model.truck_names import TruckNames
+from cpsched.model.vehicle import TruckKey
 
 
 class Outage(NamedTuple):
@@ -48,7 +48,7 @@ class TruckRecord:
     service: list[ServiceReport] = field(default_factory=list)
     delays: list["Late"] = field(default_factory=list)
     estimates: list["Eta"] = field(default_factory=list)
-    moves: list["Move"] = field(default_factory=list)
+    moves: list["MoveTruck"] = field(default_factory=list)
 
 
 class FleetRecord:
@@ -179,7 +179,7 @@ class Eta(AboutFleet):
         return f"Truck {self.vehicle} expected on job at {day.base.show_time(self.time)}"
 
 
-class Move(AboutFleet):
+class MoveTruck(AboutFleet):
     """When next free the truck drives to the plant, and works from there."""
 
     kind: Literal["move"] = "move"

@@ -12,11 +12,11 @@ from cpsched.model.events.base import Known, LiveEvent, Subject, unknown_order
 from cpsched.model.events.report import OrderFields
 from cpsched.model.money import plain
 from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.parsing.defaults import TIMES, own_fields, with_defaults
+from cpsched.model.parsing.faults import MISSING, Fault, faults_of
 from cpsched.model.parsing.spelling import Name, Time, parse_name
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.validation.faults import MISSING, Fault, faults_of
 
 PLACE = frozenset(("lat", "lon", "zone", "plants"))
 _MAIN_FIELDS = ("label", "requested", "quantity", "status")

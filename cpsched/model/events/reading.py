@@ -14,12 +14,12 @@ from cpsched.model.events.ticket import Ticket
 from cpsched.model.events.tickets import TicketEvent
 from cpsched.model.events.times import Dating, minute_of
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.faults import MISSING, Fault, collected, did_you_mean, quoted
 from cpsched.model.parsing.notes import noting
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import MISSING, Fault, collected, did_you_mean, quoted
 
 GivenTicket = Ticket | Mapping[str, Any]
 

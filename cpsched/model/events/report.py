@@ -10,9 +10,9 @@ from pydantic import BeforeValidator, PlainSerializer
 
 from cpsched.model.base import Frozen
 from cpsched.model.errors import Problem
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.spelling import given_only, json_number
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, quoted
 
 Origin = tuple[str | None, int | None]
 """A file and a line."""

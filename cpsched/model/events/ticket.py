@@ -9,8 +9,8 @@ from pydantic import BeforeValidator
 from cpsched.model.events.report import Report
 from cpsched.model.parsing.conventions import current
 from cpsched.model.parsing.dates import show_time
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import Flag, Name, Size, Time, one_of
-from cpsched.model.validation.faults import Fault
 
 STEPS = ("start", "depart", "deliver", "pour", "leave", "back")
 """The times that a ticket may report, in the order in which they happen."""

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 from cpsched.model.events.base import Known, LiveEvent, Subject, unknown_order, unknown_plants
 from cpsched.model.events.ticket import STEPS, Ticket, times_in_order
 from cpsched.model.money import plain
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import Name
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.validation.faults import Fault
 
 _AT_A_SITE = ("deliver", "pour", "leave", "back", "eta", "status", "to")
 _STEP_WORDS = {

@@ -12,9 +12,9 @@ from cpsched.model.events.ticket import STEPS
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.defaults import clock_time
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import noting
 from cpsched.model.parsing.spelling import parse_time
-from cpsched.model.validation.faults import Fault
 
 DRIFT = 5
 """The minutes by which a sender's clock may be ahead."""

@@ -21,9 +21,9 @@ from cpsched.model.live.alerts import alerts
 from cpsched.model.live.orders import fields_of, fold_order
 from cpsched.model.live.state import State
 from cpsched.model.order import Order
+from cpsched.model.parsing.faults import faults_of
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import faults_of
 from cpsched.model.work import Load
 
 

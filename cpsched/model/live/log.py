@@ -7,7 +7,7 @@ from typing import Any
 from cpsched.model.errors import InputError
 from cpsched.model.events.base import LiveEvent, Subject, Undo
 from cpsched.model.events.tickets import TicketEvent
-from cpsched.model.validation.faults import Fault, quoted
+from cpsched.model.parsing.faults import Fault, quoted
 
 
 class ConflictingEvent(InputError):

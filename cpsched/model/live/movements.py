@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from cpsched.model.events.fleet import Assign, Outage, ServiceReport, outages
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import NEVER, shift_at
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.trucks.shifts import shift_at
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Absence, Load, Transfer
 
 if TYPE_CHECKING:

@@ -17,9 +17,9 @@ from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.defaults import with_defaults
+from cpsched.model.parsing.faults import Fault, collected
 from cpsched.model.quantities import quantities
 from cpsched.model.scenario import Scenario, one_more_order
-from cpsched.model.validation.faults import Fault, collected
 
 _SHARE_PLACES = 6
 _OF_ONE_POUR = ("id", "earliest", "latest", "release", "finish_by", "pin", "booked")

@@ -6,9 +6,9 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.base import LiveEvent
 from cpsched.model.events.fleet import Down, Late, Up
 from cpsched.model.live.state import State
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.plan import Plan
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
 
 
 def named_events(

@@ -17,15 +17,16 @@ from cpsched.model.live.log import Log
 from cpsched.model.live.orders import fold_order
 from cpsched.model.live.timelines import OrderTimeline, Timelines, TruckTimeline
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.stored import as_stored, is_stored
 from cpsched.model.plan import Plan
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.names import TruckNames, with_truck_at
-from cpsched.model.trucks.vehicle import TruckKey
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
+from cpsched.model.truck_names import TruckNames, with_truck_at
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Absence, Break, Load, Transfer, is_fact
 
 _NO_PLAN = Plan(loads=())
@@ -120,7 +121,8 @@ class State:
         state = copy(self)
         state.records, state.now, state._timelines = records, records.latest, None
         subjects = dict.fromkeys(event.subject for event in touched)
-        state._fold_orders([name for kind, name in subjects if kind == "order"])
+        with as_stored(trusted or is_stored()):
+            state._fold_orders([name for kind, name in subjects if kind == "order"])
         state._fold_tickets([name for kind, name in subjects if kind == "ticket"])
         if ("fleet", "") in subjects:
             state.fleet, state._scenario = FleetRecord(self.names), None

@@ -7,9 +7,9 @@ from cpsched.model.errors import InputError
 from cpsched.model.events.ticket import Ticket
 from cpsched.model.events.tickets import TicketEvent
 from cpsched.model.live.state import State
+from cpsched.model.parsing.faults import MISSING, Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import MISSING, Fault
 
 _CORRECTED_WITHIN = 30
 """A row with no number whose first time has moved by no more minutes is still the same ticket."""

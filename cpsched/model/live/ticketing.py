@@ -16,10 +16,10 @@ from cpsched.model import rules
 from cpsched.model.events.fleet import Down, outages
 from cpsched.model.events.orders import AboutOrder
 from cpsched.model.events.ticket import Ticket
-from cpsched.model.live.trips import Trip
+from cpsched.model.live.trips import StartedTrip
 from cpsched.model.order import Order
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, is_fact
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Ticketing:
         self.trips = self._ticketed() if state.has_tickets else self._followed()
         self.coming = [load for own in self._waiting.values() for load in own]
 
-    def _ticketed(self) -> list[Trip]:
+    def _ticketed(self) -> list[StartedTrip]:
         """A void ticket that never left its plant has no trip."""
         state, plan = self.state, self.plan
         self._before = {x.ticket: x for x in (*plan.loads, *plan.history) if x.ticket}
@@ -73,7 +73,7 @@ class Ticketing:
                 trip.is_tracked = False
         return trips
 
-    def _of_ticket(self, ticket: Ticket, key: TruckKey, following: Ticket | None) -> Trip:
+    def _of_ticket(self, ticket: Ticket, key: TruckKey, following: Ticket | None) -> StartedTrip:
         name, number, known = ticket.order or "", ticket.ticket or "", ticket.times()
         order, truck = self.state.orders.get(name), self._truck(key)
         was, home = self._planned(ticket, key), self._home(key, ticket.first_time)
@@ -109,11 +109,11 @@ class Ticketing:
         if load.status is None:
             self._made[name].append(load)
         eta = self._eta(ticket, key, turn.at if turn else ticket.first_time, following)
-        trip = Trip(load, known, minutes, ticket.tracked is not False, eta)
+        trip = StartedTrip(load, known, minutes, ticket.tracked is not False, eta)
         trip.is_written_off = number in self._written_off and bool(was and was.order == name)
         return trip
 
-    def _followed(self) -> list[Trip]:
+    def _followed(self) -> list[StartedTrip]:
         orders, trucks = self._undone()
         started: list[Load] = []
         for load in (x for x in self.plan.history if x.ticket is None):
@@ -154,7 +154,7 @@ class Ticketing:
         is_stopped = stopped is not None and stopped <= load.start
         return not is_stopped and not any(outage.covers(load.start) for outage in down)
 
-    def _of_load(self, load: Load, eta: int | None, has_news: bool) -> Trip:
+    def _of_load(self, load: Load, eta: int | None, has_news: bool) -> StartedTrip:
         """A load that is not back yet unloads for longer if its order now says so."""
         known = {"start": load.start, "depart": load.depart}
         minutes = {
@@ -169,10 +169,10 @@ class Ticketing:
         is_as_before = load.deliver == (load.depart + minutes["deliver"] if eta is None else eta)
         if order is None or (load.back <= self.now and is_as_before):
             known |= {"deliver": load.deliver, "pour": load.begins, "leave": load.leave}
-            return Trip(load, known | {"back": load.back}, minutes, eta=eta)
+            return StartedTrip(load, known | {"back": load.back}, minutes, eta=eta)
         usual = rules.unloading(order, self._truck(load.truck), load.quantity)
         minutes["leave"] = usual if has_news else max(usual, minutes["leave"])
-        return Trip(load, known, minutes, eta=eta)
+        return StartedTrip(load, known, minutes, eta=eta)
 
     def _truck(self, key: TruckKey) -> Truck:
         return self.scenario.trucks_by_key.get(key) or Truck(*key)

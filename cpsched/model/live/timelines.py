@@ -12,12 +12,12 @@ from cpsched.model.events.fleet import Outage
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.live import movements
 from cpsched.model.live.ticketing import Ticketing
-from cpsched.model.live.trips import Trip, queued
+from cpsched.model.live.trips import StartedTrip, queued
 from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.plan import Change
 from cpsched.model.quantities import still_due
-from cpsched.model.trucks.shifts import NEVER
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Absence, Load, Transfer, is_fact
 
 if TYPE_CHECKING:
@@ -195,13 +195,13 @@ class Timelines:
                 ):
                     yield first, second
 
-    def _sort_out(self, trips: Sequence[Trip]) -> None:
+    def _sort_out(self, trips: Sequence[StartedTrip]) -> None:
         """Which started loads deliver. Only a report or a changed order writes one off.
 
         Tickets are numbered from 1 in each order. One that must be made again passes its number on.
         """
         state, now = self._state, self.now
-        kept: dict[str, list[Trip]] = defaultdict(list)
+        kept: dict[str, list[StartedTrip]] = defaultdict(list)
         down = movements.breakdowns(state, [trip.load for trip in trips])
         for trip in trips:
             name = trip.load.order
@@ -231,13 +231,13 @@ class Timelines:
             if load.order in self.pours:
                 self.pours[load.order].wasted.append(load)
 
-    def _write_off(self, trip: Trip, why: Literal["cancelled", "voided"]) -> None:
+    def _write_off(self, trip: StartedTrip, why: Literal["cancelled", "voided"]) -> None:
         self.history.append(load := trip.projected(self.now))
         known = (x for x in self._state.plan.history if x.ticket == load.ticket)
         if not any((x.truck, x.start) == (load.truck, load.start) for x in known):
             self.written_off.append(Change(kind=why, order=load.order, load=load.load, was=load))
 
-    def _is_unwanted(self, order: Order, trip: Trip, before: Sequence[Trip]) -> bool:
+    def _is_unwanted(self, order: Order, trip: StartedTrip, before: Sequence[StartedTrip]) -> bool:
         """Whether its order was cancelled before it poured, or needed nothing more."""
         if order.status == "cancelled":
             stopped = self._state.record(order.id).stopped_at
@@ -246,7 +246,9 @@ class Timelines:
             return False
         return not (trip.reported and (order.plus or trip.had_begun(self.now, self.now)))
 
-    def _is_far_too_early(self, order: Order, trip: Trip, before: Sequence[Trip]) -> bool:
+    def _is_far_too_early(
+        self, order: Order, trip: StartedTrip, before: Sequence[StartedTrip]
+    ) -> bool:
         """Whether its order has been put off for longer than it can wait. If it can, it is held.
 
         A crew that has not put its order off may take a load early.
@@ -297,7 +299,7 @@ class Timelines:
         return self.now <= max(load.leave for load in made) + max(order.max_gap, _TIME_TO_RING)
 
 
-def _is_lost(trip: Trip, since: int) -> bool:
+def _is_lost(trip: StartedTrip, since: int) -> bool:
     """Whether its truck broke down before it reached the site."""
     if trip.has_reached_site or (trip.ends_by is not None and trip.ends_by <= since):
         return False

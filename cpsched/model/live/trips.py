@@ -7,7 +7,7 @@ from typing import Any
 from cpsched.model import rules
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.order import Order
-from cpsched.model.trucks.shifts import NEVER
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.work import Load
 
 _LATER = {
@@ -20,7 +20,7 @@ _LATER = {
 
 
 @dataclass
-class Trip:
+class StartedTrip:
     """`load` has all but its times right. Its times are as they would be by the durations alone.
 
     `known` are the times that stand, `pour` among them. `ends_by` is when the truck's next load
@@ -118,12 +118,12 @@ class Trip:
         return next((self.known[name] for name in later if name in self.known), self.ends_by)
 
 
-def queued(order: Order, trips: Sequence[Trip], now: int) -> Iterator[Load]:
+def queued(order: Order, trips: Sequence[StartedTrip], now: int) -> Iterator[Load]:
     """One pour's loads, in the order in which they unload: first come, first served.
 
     A truck that has not begun stays behind those that came before it, however long they waited.
     """
-    turns: list[tuple[int, int, int, Trip]] = []
+    turns: list[tuple[int, int, int, StartedTrip]] = []
     last_begun = -NEVER
     for trip in sorted(trips, key=lambda trip: (trip.arrival(now)["deliver"], trip.load.load)):
         deliver = trip.arrival(now)["deliver"]

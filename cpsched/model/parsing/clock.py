@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cpsched.model.parsing.dates import DAY, split_date
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.numerals import parse_number, tidy
-from cpsched.model.validation.faults import Fault, quoted
 
 
 class Moment(NamedTuple):

@@ -14,12 +14,12 @@ from math import ceil
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.clock import Moment, read_moment, window_or_offset
 from cpsched.model.parsing.dates import DAY, minute_at
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.notes import note
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, quoted
-from cpsched.model.validation.stored import is_stored
+from cpsched.model.parsing.stored import is_stored
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

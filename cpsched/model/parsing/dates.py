@@ -7,10 +7,12 @@ from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.parsing.numerals import tidy
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
 
 DAY = 1440
+NEVER = 10**9
+"""A minute that is later than any in a plan."""
 
 _MONTHS = (  # English, French, Spanish and German, without accents
     "january janvier enero januar",

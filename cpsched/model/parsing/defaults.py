@@ -7,9 +7,9 @@ from typing import Any
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import current
 from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import tidy
-from cpsched.model.validation.faults import Fault
 
 TWO_SPELLINGS = (
     ("value", "unit_value"),

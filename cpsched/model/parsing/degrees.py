@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
+from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.parsing.numerals import parse_number, tidy
-from cpsched.model.validation.faults import Fault, quoted
 
 Axis = Literal["latitude", "longitude"]
 Point = tuple[float, float]

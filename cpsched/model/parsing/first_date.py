@@ -6,7 +6,7 @@ from typing import Any
 
 from cpsched.model.parsing.conventions import Conventions, current, following
 from cpsched.model.parsing.defaults import TIMES, clock_time
-from cpsched.model.validation.faults import Fault
+from cpsched.model.parsing.faults import Fault
 
 
 def first_date(orders: Any, conventions: Conventions) -> dt.date | None:

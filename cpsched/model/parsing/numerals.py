@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
-from cpsched.model.validation.faults import Fault, quoted
+from cpsched.model.parsing.faults import Fault, quoted
 
 _LONGEST = 400
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")

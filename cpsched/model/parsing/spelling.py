@@ -11,14 +11,14 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, PlainSerializer, PlainValidator
 
 from cpsched.model.money import exactly, plain
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.clock import Moment, read_duration
 from cpsched.model.parsing.conventions import current, in_scenario, whole_minutes
 from cpsched.model.parsing.dates import DAY as DAY
 from cpsched.model.parsing.dates import folded
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted, rejection
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.numerals import MEASURES, measure_in, parse_number, tidy
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted, rejection
 
 _Value = TypeVar("_Value")
 _LETTER = re.compile(r"[a-zA-Z㎥]")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from cpsched.model.parsing.degrees import Point
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.places.great_circles import nearest
-from cpsched.model.validation.faults import Fault
 
 _REMOTE = 5
 """A plant may serve a region of its own, up to this many times `farthest` from the rest."""

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from math import ceil, inf
 from typing import NamedTuple
 
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.degrees import Point
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.places.great_circles import nearest
 from cpsched.model.places.roads import road_times
 from cpsched.model.places.settings import TravelSettings
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
 
 _SHORTLIST_FACTOR, _SHORTEST_SHORTLIST = 3, 12
 """The nearest plants by road are sought among this many times as many by straight line."""

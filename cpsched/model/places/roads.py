@@ -10,8 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from cpsched.model.parsing.degrees import Point
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.places.settings import TravelSettings
-from cpsched.model.validation.faults import Fault
 
 Seconds = tuple[float | None, float | None]
 """From a plant to a site, and back. None where there is no route."""

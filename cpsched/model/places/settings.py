@@ -10,6 +10,8 @@ from urllib.parse import urlsplit
 from pydantic import BeforeValidator, Field, PlainSerializer
 
 from cpsched.model.base import Frozen
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import Fault, collected, quoted, rejection
 from cpsched.model.parsing.numerals import tidy
 from cpsched.model.parsing.spelling import (
     Duration,
@@ -22,8 +24,6 @@ from cpsched.model.parsing.spelling import (
     parse_name,
     parse_size,
 )
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault, collected, quoted, rejection
 
 ZoneMinutes = int | dict[str, int]
 """Minutes from every plant, or from each of those that serve the zone."""

@@ -6,10 +6,10 @@ from typing import Any
 
 from cpsched.model.order import Order
 from cpsched.model.parsing.defaults import own_fields
+from cpsched.model.parsing.faults import MISSING, Fault, collected, did_you_mean, quoted
+from cpsched.model.parsing.stored import is_stored
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
-from cpsched.model.validation.faults import MISSING, Fault, collected, did_you_mean, quoted
-from cpsched.model.validation.stored import is_stored
 
 
 @dataclass

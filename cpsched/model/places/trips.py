@@ -6,14 +6,14 @@ from typing import Any
 
 from cpsched.model.order import Order
 from cpsched.model.parsing.degrees import Point
+from cpsched.model.parsing.faults import MISSING, Fault, did_you_mean, quoted
 from cpsched.model.parsing.notes import note
+from cpsched.model.parsing.stored import is_stored
 from cpsched.model.places.doubts import far_sites
 from cpsched.model.places.drives import Drives, Measurer, Search
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.places.zones import ZoneNames
 from cpsched.model.plant import Plant
-from cpsched.model.validation.faults import MISSING, Fault, did_you_mean, quoted
-from cpsched.model.validation.stored import is_stored
 
 _ZONES_TO_SUGGEST = 2_000
 

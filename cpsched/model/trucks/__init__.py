@@ -1,1 +1,1 @@
-"""Trucks: what they are, when they may work, and their days of loads, transfers and breaks."""
+"""Trucks' days: when they may work, and their loads, transfers and breaks."""

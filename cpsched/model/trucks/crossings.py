@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.trucks.empty_drives import EmptyDrives, Route
-from cpsched.model.trucks.shifts import NEVER, OwedBreak
+from cpsched.model.trucks.shifts import OwedBreak
 
 
 class Drive(NamedTuple):

@@ -5,11 +5,12 @@ from decimal import Decimal
 from itertools import product
 from typing import NamedTuple
 
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.crossings import Crossing, Gap, crossings, straight
 from cpsched.model.trucks.duties import Duty, duties_by_truck, free_from
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import NEVER, OwedBreak, break_start, breaks_owed
+from cpsched.model.trucks.shifts import OwedBreak, break_start, breaks_owed
 from cpsched.model.trucks.worked_shifts import shift_cost
 from cpsched.model.trucks.worked_shifts import shifts_worked as shifts_worked
 from cpsched.model.work import Absence, Break, Load, Transfer, is_fact

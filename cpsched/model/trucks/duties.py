@@ -7,10 +7,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from cpsched.model import rules
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import NEVER, Shift, shift_at
-from cpsched.model.trucks.vehicle import Truck, TruckKey
+from cpsched.model.trucks.shifts import Shift, shift_at
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Absence, Load, Transfer, is_fact
 
 

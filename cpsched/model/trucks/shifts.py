@@ -17,12 +17,10 @@ A `starts` or `ends` that happens once then cuts every shift short.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
-
-NEVER = 10**9
-"""A minute that is later than any in a plan."""
+from cpsched.model.vehicle import Truck
 
 
 class Shift(NamedTuple):

@@ -9,7 +9,7 @@ from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.duties import duties_by_truck
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.model.work import Break, Load, Transfer
 
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from cpsched.model.fleet import truck_kinds
 from cpsched.model.money import divide_up, plain
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.faults import MISSING, Fault, collected, did_you_mean, quoted
 from cpsched.model.parsing.spelling import DAY, Daily, count_between, parse_mapping
+from cpsched.model.parsing.stored import is_stored
 from cpsched.model.plant import Plant
-from cpsched.model.trucks.fleet import truck_kinds
-from cpsched.model.trucks.vehicle import BreakRule, Truck, Vehicle, terms_of
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import MISSING, Fault, collected, did_you_mean, quoted
-from cpsched.model.validation.stored import is_stored
+from cpsched.model.vehicle import BreakRule, Truck, Vehicle, terms_of
 
 
 @dataclass

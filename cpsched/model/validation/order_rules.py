@@ -5,7 +5,7 @@ from typing import Any
 
 from cpsched.model.base import keys_of
 from cpsched.model.order import Order, Pin
-from cpsched.model.validation.faults import Fault, did_you_mean, quoted
+from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
 from cpsched.model.validation.fleet_parts import FleetParts
 
 NAMING_PLANTS = {

@@ -13,12 +13,9 @@ from pydantic import ValidationError
 from cpsched.model.base import broken_rules, keys_of, read_field
 from cpsched.model.order import Order
 from cpsched.model.order_terms import NO_PLANT
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.defaults import TIMES, clock_time, own_fields, with_defaults
-from cpsched.model.parsing.spelling import Clock
-from cpsched.model.places.travel_parts import TravelParts
-from cpsched.model.plant import Plant
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import (
+from cpsched.model.parsing.faults import (
     MISSING,
     Fault,
     Steps,
@@ -27,6 +24,9 @@ from cpsched.model.validation.faults import (
     quoted,
     unknown_key,
 )
+from cpsched.model.parsing.spelling import Clock
+from cpsched.model.places.travel_parts import TravelParts
+from cpsched.model.plant import Plant
 from cpsched.model.validation.fleet_parts import FleetParts
 from cpsched.model.validation.order_rules import (
     NAMING_PLANTS,

@@ -17,8 +17,8 @@ from cpsched.model.events.reading import read_events
 from cpsched.model.events.times import DRIFT
 from cpsched.model.live.state import State
 from cpsched.model.order import Order
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import noting
-from cpsched.model.validation.faults import Fault
 from cpsched.service import clock
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Settings

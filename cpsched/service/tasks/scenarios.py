@@ -20,8 +20,8 @@ from cpsched.model.base import keys_of
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import parse_objectives
 from cpsched.model.parsing.dates import parse_timezone
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation.faults import Fault
 from cpsched.service import shapes
 from cpsched.service.clock import today
 from cpsched.service.refusals import Refusal

@@ -18,8 +18,8 @@ from cpsched.files.plans import json_text
 from cpsched.files.posted import read_posted
 from cpsched.files.scenarios import EMPTY
 from cpsched.model.live.state import State
+from cpsched.model.parsing.stored import as_stored
 from cpsched.model.plan import Plan
-from cpsched.model.validation.stored import as_stored
 from cpsched.service.store.records import PackedPlan, SavedScenario
 
 _DAYS_REMEMBERED = 4

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from time import monotonic
 
-from cpsched.solvers.fast.stages.required import serve_required
+from cpsched.solvers.fast.required import serve_required
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan, what_fits

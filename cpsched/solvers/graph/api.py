@@ -7,16 +7,15 @@ from cpsched.model.errors import InputError, LimitError, Problem
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.api import setting_problems
 from cpsched.solvers.assembly import assemble
 from cpsched.solvers.graph.budget import Budget
-from cpsched.solvers.graph.diagram import Diagram, Network, Size
+from cpsched.solvers.graph.diagram import Diagram, PathNetwork, Size
 from cpsched.solvers.graph.layers import Layer, Step, grow
 from cpsched.solvers.graph.ledger import Ledger
 from cpsched.solvers.graph.levels import levels_of
 from cpsched.solvers.graph.paths import LongestPaths, paths_to
 from cpsched.solvers.graph.search import infeasible, proved, refuse_hopeless
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import Control, setting_problems
 from cpsched.solvers.reference import OutOfTimeError
 
 
@@ -38,7 +37,7 @@ class StateGraph:
         }
         self._paths = runs[self.objectives]
         self._leanest = next(paths_to(runs[self._then_vehicles].best()))
-        self._network = Network(layers, self._paths, self._leanest, objectives)
+        self._network = PathNetwork(layers, self._paths, self._leanest, objectives)
         self.size: Size = self._network.size()
         self.reduced_size: Size = self._network.reduced_size()
         self.feasible_count: int = self._network.path_count()

@@ -77,7 +77,7 @@ class _Onward(NamedTuple):
         return self.starts + self.keeps_sink_arc
 
 
-class Network:
+class PathNetwork:
     """Layers of named states, with their longest paths and the one with the fewest vehicles."""
 
     def __init__(

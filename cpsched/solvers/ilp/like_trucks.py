@@ -35,7 +35,7 @@ class Start:
     order: Order
     plant: str
     load: int
-    trip: rules.Trip
+    trip: rules.TripTimes
 
     @property
     def offset(self) -> int:

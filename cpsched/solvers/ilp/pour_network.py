@@ -16,7 +16,7 @@ from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.solvers.reference import first_arrivals, may_be_made, may_come_from
 
 Progress = tuple[Decimal, int]
@@ -50,7 +50,7 @@ class Delivery(NamedTuple):
     kind: Truck
     plant: str
     to: str
-    trip: rules.Trip
+    trip: rules.TripTimes
     next: Slot | None
 
     def load(self, order: Order) -> Load:
@@ -125,7 +125,7 @@ class PourNetwork:
                 soonest = Slot(progress, "" if order.split else plant.id, minute, clear)
                 yield Delivery(slot, kind, plant.id, to, trip, None if is_last else soonest)
 
-    def _in_a_shift(self, kind: Truck, trip: rules.Trip) -> bool:
+    def _in_a_shift(self, kind: Truck, trip: rules.TripTimes) -> bool:
         begin = rules.vehicle_held_from(self.scenario, trip.start, trip.depart)
         shift = self._shift_at(kind, begin)
         return shift.since <= begin and trip.back <= shift.until

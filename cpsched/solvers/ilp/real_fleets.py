@@ -20,7 +20,7 @@ from cpsched.model.objective import Objective
 from cpsched.model.order import Order
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.shifts import Shift
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.solvers.ilp.pour_network import NOT_BEGUN, Delivery, PourNetwork
 from cpsched.solvers.ilp.programme import Programme, Solution, minute_tag, tag
 from cpsched.solvers.ilp.restricted import restricted_plan

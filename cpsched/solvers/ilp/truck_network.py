@@ -15,7 +15,7 @@ from cpsched.model.money import exactly
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.shifts import Shift
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 
 
 class Stint(NamedTuple):

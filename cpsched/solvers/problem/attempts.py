@@ -10,7 +10,7 @@ from cpsched.solvers.problem.hours import Hours
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Source, Use
 from cpsched.solvers.problem.sources import Site, plain_source, too_old
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 
 BOTH: tuple[ResourceKind, ...] = ("bay", "vehicle")
 
@@ -72,7 +72,7 @@ class Attempt:
 
     def _source(self, site: Site) -> Source:
         scenario, now = self._compiler.scenario, self._compiler.state.now
-        source = plain_source(scenario, self.order, site, now, (-NEVER, NEVER))
+        source = plain_source(scenario, self.order, site, now, (-UNBOUNDED, UNBOUNDED))
         assert source is not None
         return source
 

@@ -19,7 +19,7 @@ from cpsched.solvers.problem.pours import for_any_trucks, portions_of, spacing_r
 from cpsched.solvers.problem.resources import Resources
 from cpsched.solvers.problem.routes import Shift
 from cpsched.solvers.problem.sources import Site, first_window, plain_source, tightened, too_old
-from cpsched.solvers.problem.spans import NEVER, Span, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Span, Window
 
 MOST_SOURCES = 150_000
 """Past this many pairs of an order and a plant, each order keeps only some of its plants."""
@@ -108,10 +108,10 @@ class Compiler:
         soonest = past.due_at + late
         if breach is None:
             breach = max(0, self._horizon - soonest)
-        least, most = unmade or (0, NEVER)
+        least, most = unmade or (0, UNBOUNDED)
         short = 0 if self.roster else min(least, loads)
         closings = (x.hours.next_closing(last.start) for x in self.plants_for_the_rest(order))
-        closing = max(closings, default=NEVER)
+        closing = max(closings, default=UNBOUNDED)
         started = Started(breach, most > short, short, closing)
         figures = soonest, order.least_step, order.max_gap, not started.may_stop and short < loads
         planned = self._planned(order)[: None if self.roster else loads - short]
@@ -224,16 +224,16 @@ class Compiler:
         assert self.roster is not None
         backs = ((site.number, order.return_from_site(site.id)) for site in self.sites.values())
         pump: Pump | None = self._numbered.pump_for(order)
-        finish_by = NEVER if order.finish_by is None else order.finish_by
+        finish_by = UNBOUNDED if order.finish_by is None else order.finish_by
         if order.id in self.short_of_a_pump:
-            finish_by = min(finish_by, self.state.leave_by.get(order.id, NEVER))
+            finish_by = min(finish_by, self.state.leave_by.get(order.id, UNBOUNDED))
         return Pour(
             portions_of(order, self.roster.types, past, not self.scenario.fleet_features),
             *window,
             {number: minutes for number, minutes in backs if minutes is not None},
             order.wash,
             order.split or bool(past and past.any_plant),
-            NEVER if order.shelf_life is None else order.shelf_life,
+            UNBOUNDED if order.shelf_life is None else order.shelf_life,
             finish_by,
             pump,
         )

@@ -8,7 +8,7 @@ from cpsched.solvers.problem.greedy import resumed
 from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.jobs import Job, Placement, Source
 from cpsched.solvers.problem.pour_fitting import PourFitting
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 from cpsched.solvers.problem.vacancies import Vacancies
 
 
@@ -59,7 +59,9 @@ class _OnLikeTrucks:
         if job.elastic:
             return resumed(self._free.problem, occupancy, job)
         asked = was.arrivals[0] if was and not job.started else job.requested
-        found = filter(None, (self.earliest((asked, NEVER)), self.latest((-NEVER, asked - 1))))
+        found = filter(
+            None, (self.earliest((asked, UNBOUNDED)), self.latest((-UNBOUNDED, asked - 1)))
+        )
         return min(found, key=lambda placed: abs(placed.arrivals[0] - asked), default=None)
 
     def first_load(self, source: Source, window: Window) -> Placement | None:

@@ -9,10 +9,10 @@ from typing import NamedTuple, overload
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.spelling import Daily
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.solvers.problem.past import Past
 from cpsched.solvers.problem.routes import Pause, Roads, Shift, Trip
-from cpsched.solvers.problem.spans import NEVER, Span, merged
+from cpsched.solvers.problem.spans import UNBOUNDED, Span, merged
 
 MOST_SHIFTS = 100_000
 
@@ -68,18 +68,18 @@ class Roster:
             if truck.key in self.state.gone:
                 continue
             kind = types[type_of(truck)], tariffs[costs_of(truck)], self._plants[truck.home]
-            now = -NEVER if self.state.now is None else self.state.now
+            now = -UNBOUNDED if self.state.now is None else self.state.now
             free = max(now, self.state.away.get(truck.key, now))
             for count, (span, booked) in enumerate(self.days(truck, spans)):
                 if count >= most_days and not booked:
                     complete = False
                     break
-                longest = NEVER if truck.longest_day is None else truck.longest_day
+                longest = UNBOUNDED if truck.longest_day is None else truck.longest_day
                 pause = self._pause(truck, span, booked, free)
                 shift = Shift(number, *kind, truck.roams, *span, longest, pause, booked, free)
                 shifts.append(self._joined_up(shift) if booked else shift)
                 if booked:  # its trips may run on into the next shift
-                    way = self.roads.drive(shift, booked[-1].to, shift.home) % NEVER
+                    way = self.roads.drive(shift, booked[-1].to, shift.home) % UNBOUNDED
                     free = max(free, *(trip.until for trip in booked)) + way
         return tuple(shifts), complete
 
@@ -104,7 +104,7 @@ class Roster:
         """The shift with past trips that can be driven. Tickets may overlap, begin before the shift
         does, or put a truck at a plant with no record of how it got there."""
         trips: list[Trip] = []
-        place, idle, home = shift.home, -NEVER, shift.home
+        place, idle, home = shift.home, -UNBOUNDED, shift.home
         for since, until, origin, to in shift.booked:
             since = max(since, idle)
             if not shift.roams:
@@ -120,8 +120,8 @@ class Roster:
     def _with_next(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, int]]:
         """The truck's shifts around the spans, each with when the next one starts."""
         starts, ends, pause = truck.starts, truck.ends, truck.break_
-        first = starts if isinstance(starts, int) else -NEVER
-        last = ends if isinstance(ends, int) else NEVER
+        first = starts if isinstance(starts, int) else -UNBOUNDED
+        last = ends if isinstance(ends, int) else UNBOUNDED
         if isinstance(starts, Daily):
             clock = starts.minute % DAY
         elif isinstance(ends, Daily):
@@ -130,10 +130,10 @@ class Roster:
             width = (pause.latest.minute - pause.earliest.minute) % DAY
             clock = (pause.earliest.minute + (width + DAY) // 2) % DAY
         else:
-            yield (first, last), NEVER
+            yield (first, last), UNBOUNDED
             return
         length = ((ends.minute - clock) % DAY if isinstance(ends, Daily) else 0) or DAY
-        at, done = self.scenario.minute_at, -NEVER
+        at, done = self.scenario.minute_at, -UNBOUNDED
         for since, until in spans:
             for day in range(max(done, since // DAY - 2), until // DAY + 2):
                 more, end = divmod(clock + length, DAY)
@@ -184,12 +184,12 @@ class _QuickestWays(Sequence[Sequence[int]]):
         return self._from(origin)
 
     def _search(self, origin: int) -> list[int]:
-        minutes, waiting = [NEVER] * len(self), [(0, origin)]
+        minutes, waiting = [UNBOUNDED] * len(self), [(0, origin)]
         while waiting:
             so_far, plant = heappop(waiting)
-            if minutes[plant] == NEVER:
+            if minutes[plant] == UNBOUNDED:
                 minutes[plant] = so_far
                 for to, way in self._ways[plant]:
-                    if minutes[to] == NEVER:
+                    if minutes[to] == UNBOUNDED:
                         heappush(waiting, (so_far + way, to))
         return minutes

@@ -13,7 +13,7 @@ from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
 from cpsched.solvers.problem.objectives import Score
 from cpsched.solvers.problem.route_insertion import Routes
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 _POUR_TRIES = 12
 
@@ -58,7 +58,7 @@ class Builder:
 
     def insert(self, job: Job, score: Score, hurry: Hurry = never) -> None:
         """Add the job at the best place found, if it must be served or gains something."""
-        least = -NEVER if job.required or job.started else 0
+        least = -UNBOUNDED if job.required or job.started else 0
         if job.pour:
             best = self.routes.best(job, score, least, hurry)
         elif job.elastic:

@@ -1,9 +1,9 @@
 """How late the rest of a started pour could ever need to be."""
 
-from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing import limits
+from cpsched.model.parsing.dates import DAY, NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks import shifts
-from cpsched.model.validation import limits
 from cpsched.solvers.problem.past import Past
 
 
@@ -26,5 +26,5 @@ def horizon(scenario: Scenario, state: Past) -> int:
         length += (trip + order.least_step + order.max_gap + 1) * (len(past.due) + past.reserve)
         times += [past.due_at, order.window[0], order.release or now]
     worked = (shifts.shift_at(scenario, truck, now) for truck in scenario.truck_kinds)
-    day_ends = max((shift.until for shift in worked), default=shifts.NEVER)
+    day_ends = max((shift.until for shift in worked), default=NEVER)
     return min(max(times) + length + DAY, day_ends)

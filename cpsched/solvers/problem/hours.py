@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 
 _ALWAYS_OPEN = Plant(capacity=0, vehicles=0)
 
@@ -30,8 +30,8 @@ class Hours:
         """With no plant, it is always open."""
         plant = plant or _ALWAYS_OPEN
         self._minute_at = scenario.minute_at
-        self.opens = plant.opens if isinstance(plant.opens, int) else -NEVER
-        self.closes = plant.closes if isinstance(plant.closes, int) else NEVER
+        self.opens = plant.opens if isinstance(plant.opens, int) else -UNBOUNDED
+        self.closes = plant.closes if isinstance(plant.closes, int) else UNBOUNDED
         self._once: list[Shut] = []
         self._daily: list[Shut] = []  # in minutes on the clock
         self._days: dict[int, list[Shut]] = {}
@@ -50,7 +50,7 @@ class Hours:
 
     @property
     def always_open(self) -> bool:
-        return not self.ever_shut and (self.opens, self.closes) == (-NEVER, NEVER)
+        return not self.ever_shut and (self.opens, self.closes) == (-UNBOUNDED, UNBOUNDED)
 
     def shut_around(self, low: int, high: int) -> Iterator[Shut]:
         """Every shut stretch that meets the window, and some near it, in no order."""
@@ -66,7 +66,7 @@ class Hours:
         A minute in the first half of the night still belongs to the day that has just ended.
         """
         if (clock := self._nightfall) is None:
-            return NEVER
+            return UNBOUNDED
         days = range(after // DAY - 2, after // DAY + 3)
         since = after - (self._daybreak - clock) % DAY // 2
         return min(time for day in days if (time := self._minute_at(day, clock)) >= since)

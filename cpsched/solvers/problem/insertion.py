@@ -10,20 +10,20 @@ from collections.abc import Iterable, Sequence
 
 from cpsched.solvers.problem.data import Resource
 from cpsched.solvers.problem.jobs import Placement, Source, Use
-from cpsched.solvers.problem.spans import NEVER, Span, Window, without
+from cpsched.solvers.problem.spans import UNBOUNDED, Span, Window, without
 
 
 class Profile:
     """A resource's free units through time: `free[i]` from `times[i]` until the next time."""
 
     def __init__(self, resource: Resource) -> None:
-        self.times, self.free = [-2 * NEVER], [resource.capacity]
+        self.times, self.free = [-2 * UNBOUNDED], [resource.capacity]
         for since, until, amount in resource.taken:
             if self.times[-1] == since:
                 del self.times[-1], self.free[-1]
             self.times += since, until
             self.free += max(0, resource.capacity - amount), resource.capacity
-        self.times.append(2 * NEVER)
+        self.times.append(2 * UNBOUNDED)
         self.free.append(0)
 
     def take(self, since: int, until: int, amount: int) -> None:

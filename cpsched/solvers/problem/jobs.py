@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cpsched.solvers.problem.hours import Barred
 from cpsched.solvers.problem.portions import FINISHED, Portion, Portions
 from cpsched.solvers.problem.routes import Shift, Trip
-from cpsched.solvers.problem.spans import NEVER, Span
+from cpsched.solvers.problem.spans import UNBOUNDED, Span
 
 
 class Use(NamedTuple):
@@ -68,7 +68,9 @@ class Source(NamedTuple):
         """From the soonest start to the latest return."""
         return self.earliest - self.lead, self.last + self.mode.back
 
-    def between(self, loads: int, earliest: int, latest: int, last: int = NEVER) -> "Source | None":
+    def between(
+        self, loads: int, earliest: int, latest: int, last: int = UNBOUNDED
+    ) -> "Source | None":
         """The source with these limits as well, unless they leave no time for so many loads."""
         earliest, latest = max(earliest, self.earliest), min(latest, self.latest)
         last = min(last, self.last, latest + (loads - 1) * (self.step + self.slack))
@@ -102,8 +104,8 @@ class Pour(NamedTuple):
     returns: Mapping[int, int]
     wash: int
     split: bool
-    shelf_life: int = NEVER
-    finish_by: int = NEVER
+    shelf_life: int = UNBOUNDED
+    finish_by: int = UNBOUNDED
     pump: Pump | None = None
 
     def mode(
@@ -132,7 +134,7 @@ class Started(NamedTuple):
     breach: int = 0
     may_stop: bool = False
     short: int = 0
-    closing: int = NEVER
+    closing: int = UNBOUNDED
 
 
 class Job(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 
 

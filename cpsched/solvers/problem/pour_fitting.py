@@ -15,7 +15,7 @@ from cpsched.solvers.problem.feasibility import obeys
 from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.jobs import Job, Mode, Placement, Source
 from cpsched.solvers.problem.portions import FINISHED, Portion
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 from cpsched.solvers.problem.vacancies import Vacancies, Vacancy
 
 PLANTS_IN_A_HURRY = 8
@@ -138,7 +138,7 @@ class PourFitting:
             due = loads[-1].arrivals[0] + loads[-1].modes[0].spacing if loads else window[0]
             wished = self._wished[len(loads)][0] if 0 < len(loads) < len(self._wished) else due
             soonest = max(due, min(wished, due + self.job.max_gap), floors.get(len(loads), due))
-            load = self._next(sources, (soonest, NEVER if loads else window[1]), prefer)
+            load = self._next(sources, (soonest, UNBOUNDED if loads else window[1]), prefer)
             if load is None or (tries > self.job.most_loads and self.hurry()):
                 break
             if loads and (over := load.arrivals[0] - due - self._slack()) > 0:

@@ -7,7 +7,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import Resource, ResourceKind
 from cpsched.solvers.problem.jobs import Pump
 from cpsched.solvers.problem.past import Past, Underway
-from cpsched.solvers.problem.spans import NEVER, Level, levels
+from cpsched.solvers.problem.spans import UNBOUNDED, Level, levels
 
 
 class Resources:
@@ -64,7 +64,7 @@ def _short_of_a_pump(scenario: Scenario, state: Past) -> set[str]:
             pours[order.pump].append((order.id, past.due or past.reserve, _pump_free(order, past)))
     short: set[str] = set()
     for pump, users in pours.items():
-        soonest = min((free for _, unfinished, free in users if unfinished), default=NEVER)
+        soonest = min((free for _, unfinished, free in users if unfinished), default=UNBOUNDED)
         rivals = sum(bool(unfinished) or free > soonest for _, unfinished, free in users)
         if rivals > scenario.pumps.get(pump, 0):
             short.update(name for name, unfinished, _ in users if unfinished)

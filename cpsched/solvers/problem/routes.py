@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class Trip(NamedTuple):
@@ -38,12 +38,12 @@ class Shift(NamedTuple):
     tariff: int
     home: int
     roams: bool
-    starts: int = -NEVER
-    ends: int = NEVER
-    longest: int = NEVER
+    starts: int = -UNBOUNDED
+    ends: int = UNBOUNDED
+    longest: int = UNBOUNDED
     pause: Pause | None = None
     booked: tuple[Trip, ...] = ()
-    free: int = -NEVER
+    free: int = -UNBOUNDED
 
 
 class Tariff(NamedTuple):
@@ -68,7 +68,7 @@ class Route(NamedTuple):
 
 @dataclass(frozen=True)
 class Roads:
-    """`minutes[a][b]` is the quickest chain of transfers from plant a to plant b, or NEVER."""
+    """`minutes[a][b]` is the quickest chain of transfers from plant a to plant b, or UNBOUNDED."""
 
     minutes: Sequence[Sequence[int]]
 
@@ -96,7 +96,7 @@ class Roads:
         least = min(map(tariff.of, self.routes(shift, trips)), default=None)
         if least is None:  # booked trips are facts, and may have broken the shift's rules
             last = trips[-1]
-            home = self.drive(shift, last.to, shift.home) % NEVER
+            home = self.drive(shift, last.to, shift.home) % UNBOUNDED
             end = self._sets_out(shift, last.until, last.to, shift.home) + home
             return tariff.of(self.quickest(shift, trips) or Route(trips[0].since, end, home))
         return least
@@ -106,7 +106,7 @@ class Roads:
         first, last = trips[0], trips[-1]
         transfer = self.drive(shift, shift.home, first.origin)
         begin = first.since - transfer
-        if transfer >= NEVER or (first.origin != shift.home and begin < shift.free):
+        if transfer >= UNBOUNDED or (first.origin != shift.home and begin < shift.free):
             return None
         for before, after in pairwise(trips):
             way = self.drive(shift, before.to, after.origin)
@@ -115,15 +115,15 @@ class Roads:
             transfer += way
         way = self.drive(shift, last.to, shift.home)
         end = self._sets_out(shift, last.until, last.to, shift.home) + way
-        return Route(begin, end, transfer + way) if way < NEVER else None
+        return Route(begin, end, transfer + way) if way < UNBOUNDED else None
 
     def leads(self, origin: int, to: int) -> bool:
-        return self.minutes[origin][to] < NEVER
+        return self.minutes[origin][to] < UNBOUNDED
 
     def drive(self, shift: Shift, origin: int, to: int) -> int:
         if origin == to:
             return 0
-        return self.minutes[origin][to] if shift.roams else NEVER
+        return self.minutes[origin][to] if shift.roams else UNBOUNDED
 
     @staticmethod
     def _sets_out(shift: Shift, idle_from: int, origin: int, to: int) -> int:
@@ -158,7 +158,7 @@ class Roads:
         there = self._sets_out(shift, trip.until, trip.to, plant)
         start = max(pause.earliest, there + self.drive(shift, trip.to, plant))
         if start > pause.latest:
-            return NEVER
+            return UNBOUNDED
         leaves = self._sets_out(shift, start + pause.minutes, plant, to)
         return leaves + self.drive(shift, plant, to)
 
@@ -167,14 +167,14 @@ class Roads:
     ) -> Iterator[Route]:
         out, on = self.drive(shift, shift.home, plant), self.drive(shift, plant, first.origin)
         start = min(pause.latest, first.since - on - pause.minutes)
-        if out < NEVER and start >= pause.earliest and start - out >= shift.free:
+        if out < UNBOUNDED and start >= pause.earliest and start - out >= shift.free:
             direct = self.drive(shift, shift.home, first.origin)
             yield Route(start - out, plain.end, plain.transfer + out + on - direct)
 
     def _break_on_the_way_home(
         self, shift: Shift, pause: Pause, last: Trip, plant: int, plain: Route
     ) -> Iterator[Route]:
-        if (end := self._after_break(shift, pause, last, plant, shift.home)) < NEVER // 2:
+        if (end := self._after_break(shift, pause, last, plant, shift.home)) < UNBOUNDED // 2:
             way = self.drive(shift, last.to, plant) + self.drive(shift, plant, shift.home)
             direct = self.drive(shift, last.to, shift.home)
             yield Route(plain.begin, end, plain.transfer + way - direct)

@@ -8,7 +8,7 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import Resource
 from cpsched.solvers.problem.hours import Barred, Hours
 from cpsched.solvers.problem.jobs import Mode, Source, Use
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 
 
 class Site(NamedTuple):
@@ -89,6 +89,6 @@ def tightened(source: Source, loads: int, resources: Sequence[Resource]) -> Sour
         latest = source.barred.last_open(latest, earliest)
     if earliest > latest:
         return None
-    last = min(source.last, latest + (loads - 1) * longest, NEVER)
+    last = min(source.last, latest + (loads - 1) * longest, UNBOUNDED)
     slack = longest - step if loads > 1 else 0
     return Source(*source[:4], earliest, latest, last, step, slack, source.barred)

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-NEVER = 2**60
+UNBOUNDED = 2**60
 """Later than any time in a problem. Its negative is earlier than any."""
 
 Span = tuple[int, int]

@@ -8,7 +8,7 @@ from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Placement, Pour, Source
 from cpsched.solvers.problem.routes import Roads, Shift, Tariff, Trip
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class Gap(NamedTuple):
@@ -97,14 +97,14 @@ class Vacancies:
                 if gap.until < first or gap.until - gap.since < shortest:
                     continue
                 way = self.roads.drive(shift, gap.origin, plant)
-                if way >= NEVER or gap.since + way + held > source.last:
+                if way >= UNBOUNDED or gap.since + way + held > source.last:
                     continue
                 if (key := (gap.to, shift.roams)) not in ends:
                     ends[key] = self.way_back(pour, shift, gap.to)
                 minutes, to = ends[key]
                 leave_by = gap.until - minutes - pour.wash
                 for loading in self._ready_to_load(shift, gap, way):
-                    if max(first, loading + held) <= leave_by and minutes < NEVER:
+                    if max(first, loading + held) <= leave_by and minutes < UNBOUNDED:
                         found.append(Vacancy(loading + held, leave_by, number, way, to))
         return sorted(found)
 
@@ -114,7 +114,7 @@ class Vacancies:
             (minutes + self.roads.drive(shift, to, needed_at), to != needed_at, to)
             for to, minutes in pour.returns.items()
         )
-        minutes, _, to = min(ways, default=(NEVER, False, needed_at))
+        minutes, _, to = min(ways, default=(UNBOUNDED, False, needed_at))
         return minutes, to
 
     @staticmethod
@@ -131,7 +131,7 @@ class Vacancies:
         if number not in self._gaps:
             shift, trips = self.problem.shifts[number], self.trips[number]
             since, until, home = shift.starts, shift.ends, shift.home
-            if trips and shift.longest < NEVER and (route := self.roads.quickest(shift, trips)):
+            if trips and shift.longest < UNBOUNDED and (route := self.roads.quickest(shift, trips)):
                 since = max(since, route.end - shift.longest)
                 until = min(until, route.begin + shift.longest)
             stops = [Trip(since, since, home, home), *trips, Trip(until, until, home, home)]

@@ -4,13 +4,14 @@ A reason speaks of the plan as it stands: "no truck is free" means beside the lo
 served. What moving those would allow is a question for `explain`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from cpsched.model.decisions import Decision
 from cpsched.model.order import Order
 from cpsched.model.plan import Unserved
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.sources import first_window
 from cpsched.solvers.problem.spans import Window
@@ -22,7 +23,7 @@ _STATUSES = {"hold": "it is on hold", "cancelled": "it is cancelled"}
 
 
 def left_out_of(
-    scenario: Scenario, decisions: Sequence[Decision], hurry: Callable[[], bool] = bool
+    scenario: Scenario, decisions: Sequence[Decision], hurry: Hurry = never
 ) -> tuple[Unserved, ...]:
     """Each order that has no load in a plan for a day that has not begun, and why."""
     compiler, served = Compiler(scenario, start=decisions), {each.order for each in decisions}
@@ -34,7 +35,7 @@ def unserved(
     compiler: Compiler,
     schedule: Schedule,
     among: Iterable[int] | None = None,
-    hurry: Callable[[], bool] = bool,
+    hurry: Hurry = never,
 ) -> tuple[Unserved, ...]:
     """Each order, or each of those with these keys, that is neither in the schedule nor started.
 
@@ -48,9 +49,7 @@ def unserved(
 
 
 class Reasons:
-    def __init__(
-        self, compiler: Compiler, schedule: Schedule, hurry: Callable[[], bool] = bool
-    ) -> None:
+    def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Hurry = never) -> None:
         self._compiler, self._hurry = compiler, hurry
         kind = RoutedReasons if compiler.roster else LikeTruckReasons
         self._beside = kind(compiler, schedule, hurry)

@@ -13,6 +13,7 @@ from cpsched.model.parsing.spelling import DAY
 from cpsched.solvers.problem.attempts import BOTH, Attempt, attempts
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import ResourceKind
+from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.pour_fitting import PLANTS_IN_A_HURRY
@@ -26,7 +27,7 @@ Fit = tuple[str, tuple[int, ...]]
 class LikeTruckReasons:
     """What the schedule leaves free, which every unserved order is held against."""
 
-    def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Callable[[], bool]) -> None:
+    def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Hurry) -> None:
         self.compiler, self._schedule, self.hurry = compiler, schedule, hurry
         self.show: Callable[[int], str] = cache(compiler.scenario.show_time)
         self.idle = Occupancy([each._replace(taken=()) for each in compiler.resources])

@@ -8,6 +8,7 @@ from cpsched.model.money import exactly, plain
 from cpsched.model.order import Order
 from cpsched.solvers.problem import first_loads
 from cpsched.solvers.problem.compile import Compiler
+from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Placement, Schedule, Source
 from cpsched.solvers.problem.pour_fitting import PLANTS_IN_A_HURRY, PourFitting
 from cpsched.solvers.problem.scoring import value_score
@@ -29,7 +30,7 @@ _HOLDERS_NAMED = 3
 class RoutedReasons:
     """What the schedule leaves free, which every unserved order is held against."""
 
-    def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Callable[[], bool]) -> None:
+    def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Hurry) -> None:
         self.compiler, self.schedule, self.hurry = compiler, schedule, hurry
         self.show: Callable[[int], str] = cache(compiler.scenario.show_time)
 

@@ -5,8 +5,8 @@ from math import isfinite
 from random import Random
 
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
 from cpsched.model.scenario import Scenario
-from cpsched.model.validation import limits
 from cpsched.verify.days import extras, like_trucks, real_fleets
 from cpsched.verify.days.region import Shape
 

@@ -3,7 +3,7 @@
 from math import ceil
 from random import Random
 
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 from cpsched.verify.days.region import Fields, Shape
 
 _LEAST_TO_PUMP = 15

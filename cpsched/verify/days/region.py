@@ -4,8 +4,8 @@ from math import dist, log, sqrt
 from random import Random
 from typing import Any, NamedTuple
 
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.spelling import DAY
-from cpsched.model.validation import limits
 
 Fields = dict[str, Any]
 

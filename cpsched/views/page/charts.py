@@ -12,7 +12,7 @@ from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Load, Transfer
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck
+from cpsched.model.vehicle import Truck
 from cpsched.views.day import STATUSES, Day
 from cpsched.views.gantt import phase_edges
 from cpsched.views.page.usage import as_requested, usage

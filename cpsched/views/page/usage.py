@@ -9,11 +9,11 @@ from math import inf
 from cpsched.model import rules
 from cpsched.model.money import divide_up
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Load, Transfer
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import Truck, TruckKey
-from cpsched.model.validation import limits
+from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.views.absences import Away
 from cpsched.views.day import Day
 from cpsched.views.run_sheets import span_of
@@ -35,9 +35,9 @@ def levels(spans: Iterable[Span]) -> Levels:
     return list(zip(minutes, accumulate(steps[minute] for minute in minutes), strict=True))
 
 
-def as_requested(day: Day) -> dict[str, list[rules.Trip]]:
+def as_requested(day: Day) -> dict[str, list[rules.TripTimes]]:
     """Each plant's trips if every order came on time and at its full pace."""
-    trips: dict[str, list[rules.Trip]] = {plant.id: [] for plant in day.scenario.plants}
+    trips: dict[str, list[rules.TripTimes]] = {plant.id: [] for plant in day.scenario.plants}
     for order in day.wanted:
         arrival = order.requested
         for plant, unloading in _loads_needed(day, order):
@@ -63,7 +63,10 @@ def _loads_needed(day: Day, order: Order) -> list[tuple[str, int]]:
 
 
 def usage(
-    day: Day, plants: Collection[str], wanted: dict[str, list[rules.Trip]], shown: tuple[int, int]
+    day: Day,
+    plants: Collection[str],
+    wanted: dict[str, list[rules.TripTimes]],
+    shown: tuple[int, int],
 ) -> dict[str, dict[str, object]]:
     """The two graphs for these plants together, over the minutes `shown`.
 

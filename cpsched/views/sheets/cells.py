@@ -64,7 +64,9 @@ def load_row(day: Day, load: Load) -> Row:
         "size": day.truck_of(load).size if day.has_sizes else None,
         "to": load.to,
         "quantity": day.quantity(load) if day.is_real_fleet else load.quantity,
-        **{name: At(getattr(load, name), name in load.reported) for name in rules.Trip._fields},
+        **{
+            name: At(getattr(load, name), name in load.reported) for name in rules.TripTimes._fields
+        },
         "pour": None if load.pour is None else At(load.pour, "pour" in load.reported),
         "ticket": load.ticket,
         "reported": " ".join(load.reported) or None,

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cpsched import InputError
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 from tests.support.books import SAMPLES, Reader, workbook
 
 PLAIN = "id,requested,quantity,value\n007,7:30,7.5,1200.5\nCafé,13:05,42,6300\n"

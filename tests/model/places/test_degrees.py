@@ -3,7 +3,7 @@
 import pytest
 
 from cpsched.model.parsing.degrees import parse_degrees, parse_point
-from cpsched.model.validation.faults import Fault
+from cpsched.model.parsing.faults import Fault
 
 
 @pytest.mark.parametrize(

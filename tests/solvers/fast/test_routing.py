@@ -14,7 +14,7 @@ from cpsched.solvers.fast import jit, kernel_cache
 from cpsched.solvers.fast.routing import pour_graph
 from cpsched.solvers.fast.routing.annealer import Annealer
 from cpsched.solvers.fast.routing.bound import Bound
-from cpsched.solvers.fast.routing.clock import Clock
+from cpsched.solvers.fast.routing.cycle import Cycle
 from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
@@ -203,7 +203,7 @@ def test_a_soft_cycle_lets_a_long_pour_displace_the_small_orders_that_crowd_it_o
     compiler = Compiler(day)
     start = [Decision(x["id"], x["requested"], "north", "north", "north", "1") for x in small]
     state = stage(compiler, "value", compiler.schedule(start))
-    sum(Annealer(state, Packed(RoutedDay(state.problem)), lambda: None, 0).soft_cycle(Clock(0.02)))
+    sum(Annealer(state, Packed(RoutedDay(state.problem)), lambda: None, 0).soft_cycle(Cycle(0.02)))
     assert amount(state.measures[0], state.value) == 1300
 
 

@@ -10,8 +10,8 @@ from cpsched.solvers.fast import jit
 from cpsched.solvers.fast.routing import softening
 from cpsched.solvers.fast.routing.annealer import Annealer
 from cpsched.solvers.fast.routing.chain import Chain
-from cpsched.solvers.fast.routing.clock import Clock
 from cpsched.solvers.fast.routing.cooling import Cooling, Units
+from cpsched.solvers.fast.routing.cycle import Cycle
 from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.plans import current_plan, loads_of, schedule_of
@@ -41,7 +41,7 @@ def cooled(state, packed, steps):
     soft = Softened(packed, chain.blank, None, 0)
     cooling = Cooling(Units(chain.scale, chain.worth, packed.day.trip), 0.0, soft.adapts)
     for step in range(steps):
-        cooling.set(chain.dials, 1.1 * step / steps)
+        cooling.set(chain.params, 1.1 * step / steps)
         chain.run(soft.w, start[: len(start) * (step == 0)], 5e-5 * len(packed.day.jobs))
         yield soft.w
 
@@ -55,7 +55,7 @@ def test_the_plan_fits_exactly_when_the_search_counts_nothing_over():
     for nth, scenario in enumerate([*mid_size, *map(tiny_fleet, range(60))]):
         state, packed = packed_stage(scenario)
         for w in cooled(state, packed, 12) if packed else ():
-            over = int(w.dials["over"][0])
+            over = int(w.params["over"][0])
             on_routes = w.shifts["over"][: len(packed.day.outsets)].sum()
             assert over == on_routes - np.minimum(w.free, 0).sum(), nth
             schedule = schedule_of(packed, current_plan(w))
@@ -74,7 +74,7 @@ def test_a_soft_cycle_beats_a_hard_one_of_the_same_length_where_trucks_are_short
             state, packed = packed_stage(scenario)
             annealer = Annealer(state, packed, lambda: None, seed)
             sum(annealer.hard_cycle(0.02, descends=True))
-            sum(annealer.soft_cycle(Clock(0.2)) if way == "soft" else annealer.hard_cycle(0.2))
+            sum(annealer.soft_cycle(Cycle(0.2)) if way == "soft" else annealer.hard_cycle(0.2))
             assert what_fits(state.problem, state.best) == state.best
             totals[way] += state.value
     assert totals["soft"] > totals["hard"]

@@ -13,7 +13,7 @@ from cpsched.files.tables.workbooks.sheet import refusing_damage
 from cpsched.files.tables.workbooks.xls import xls_sheets
 from cpsched.files.tables.workbooks.xlsx import xlsx_sheets
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 
 
 def sheets_of(data: bytes, file: str) -> list[Grid]:

@@ -15,8 +15,8 @@ from cpsched.files.tables.workbooks.formulas import Formula
 from cpsched.files.tables.workbooks.numbers import Layout, has_sign, significant
 from cpsched.files.tables.workbooks.sheet import Range, Sheet, grid_of, too_many_cells
 from cpsched.files.tables.workbooks.times import days_until, serial_cell
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.numerals import unit_of
-from cpsched.model.validation import limits
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

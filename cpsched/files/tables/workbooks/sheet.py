@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cpsched.files.tables.grids import DAY_ZERO, Grid
 from cpsched.files.tables.workbooks.formulas import Formula, without_true_result
 from cpsched.model.errors import InputError, Problem
-from cpsched.model.validation import limits
+from cpsched.model.parsing import limits
 
 
 class Range(NamedTuple):

@@ -8,7 +8,7 @@ from cpsched.model.live.state import State
 from cpsched.model.money import plain
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 
 
@@ -31,10 +31,10 @@ class Watch:
         return f"truck {name}" if name.isdecimal() else name
 
     def amount(self, order: str, quantity: Decimal) -> str:
-        """With the `unit` among the order's details, or else in m³."""
+        """In the scenario's unit, or the `unit` among the order's details, or else in m³."""
         given = self.orders[order].details if order in self.orders else {}
         details = given or self.scenario.defaults.get("details", {})
-        return f"{plain(quantity)} {details.get('unit', 'm³')}"
+        return f"{plain(quantity)} {self.scenario.unit or details.get('unit', 'm³')}"
 
 
 def about(kind: AlertKind, load: Load, message: str, takers: Sequence[str] = ()) -> Alert:

@@ -70,9 +70,9 @@ def for_truck(board: Board, truck: str) -> Board:
 
 
 def _unit(scenario: Scenario) -> str:
-    """The `unit` among the orders' details, as in alerts."""
+    """The scenario's unit, or else the one among the orders' details, as in alerts."""
     details = [scenario.defaults.get("details", {}), *(x.details for x in scenario.orders[:1])]
-    return next((str(each["unit"]) for each in details if each.get("unit")), "m³")
+    return scenario.unit or next((str(each["unit"]) for each in details if each.get("unit")), "m³")
 
 
 def _needed(scenario: Scenario) -> list[str]:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.live.state import State
 from cpsched.model.live.timelines import TruckTimeline
-from cpsched.model.trucks.shifts import NEVER, shift_at
-from cpsched.model.trucks.vehicle import TruckKey
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.trucks.shifts import shift_at
+from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Break, Load, Transfer
 from cpsched.service.board.reading import actions
 from cpsched.service.board.reading.loads import is_wasted, load_row, minute, number

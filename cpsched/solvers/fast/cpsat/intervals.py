@@ -19,7 +19,7 @@ from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.objectives import Fleet, Measure, Score, trucks_to_keep
-from cpsched.solvers.problem.spans import NEVER, overlapping
+from cpsched.solvers.problem.spans import UNBOUNDED, overlapping
 
 
 class IntervalModel(ABC):
@@ -175,7 +175,7 @@ def search_intervals(state: SearchState, work: float) -> float:
         work=work,
     )
     if answer.infeasible:
-        tighten(-NEVER)
+        tighten(-UNBOUNDED)
     elif answer.bound is not None:
         tighten(answer.bound)
     return answer.work + 1e-4 * state.problem.loads

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from cpsched.solvers.fast.cpsat.building import Deadline
 from cpsched.solvers.problem.jobs import Job, Pour, Source
 from cpsched.solvers.problem.portions import FINISHED, Portion
-from cpsched.solvers.problem.spans import NEVER, Window
+from cpsched.solvers.problem.spans import UNBOUNDED, Window
 
 
-class Move(NamedTuple):
+class Transition(NamedTuple):
     """A load on a truck of one of these `types`, which lowers the pour's state by `drop`."""
 
     drop: int
@@ -27,7 +27,7 @@ class Layer(NamedTuple):
     """One load of a pour: the states from which each move is made, and when it may arrive from
     each source's plant."""
 
-    moves: dict[Move, list[int]]
+    moves: dict[Transition, list[int]]
     windows: dict[int, Window]
 
     @property
@@ -50,11 +50,11 @@ class _Graph:
         self.job, self.pour, self.types, self.deadline = job, pour, types, deadline
         self.moves = cache(self._moves)
         self.last = max(source.last for source in job.sources)
-        self.latest = {FINISHED: NEVER}
+        self.latest = {FINISHED: UNBOUNDED}
         """For each state, the latest arrival of the next load that lets the pour end in time."""
         for state in deadline.each(sorted(self._states(), key=lambda state: max(state, 0))):
             ends = (self._latest(state, move) for move in self.moves(state))
-            self.latest[state] = max(ends, default=-NEVER)
+            self.latest[state] = max(ends, default=-UNBOUNDED)
 
     def layers(self) -> Iterator[Layer]:
         job, first = self.job, True
@@ -73,7 +73,7 @@ class _Graph:
                         moves[move].append(state)
                         spans.append((low, latest))
                         slowest = latest + move.spacing + job.max_gap + breach
-                        was = following.get(state - move.drop, (NEVER, -NEVER))
+                        was = following.get(state - move.drop, (UNBOUNDED, -UNBOUNDED))
                         now = min(was[0], low + move.spacing), max(was[1], slowest)
                         following[state - move.drop] = now
             if not spans:
@@ -96,7 +96,7 @@ class _Graph:
                 waiting += (state - move.drop for move in self.moves(state))
         return seen
 
-    def _moves(self, state: int) -> list[Move]:
+    def _moves(self, state: int) -> list[Transition]:
         number = self.pour.portions.number
         """Types that would carry the same portion share a move."""
         types: dict[Portion, list[int]] = defaultdict(list)
@@ -104,7 +104,7 @@ class _Graph:
             if portion := self.pour.portions.portion(state, truck_type):
                 types[portion].append(truck_type)
         return [
-            Move(
+            Transition(
                 state - p.left,
                 number(state) - number(p.left),
                 p.unloading,
@@ -115,7 +115,7 @@ class _Graph:
             for p, able in types.items()
         ]
 
-    def _latest(self, state: int, move: Move) -> int:
+    def _latest(self, state: int, move: Transition) -> int:
         latest = min(self.last, self.pour.finish_by - move.unloading)
         if self.job.started and self.job.started.may_stop:
             return latest

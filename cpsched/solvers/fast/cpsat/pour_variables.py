@@ -6,7 +6,7 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from cpsched.solvers.fast.cpsat.choices import Choice, Numbered, Weighted
 from cpsched.solvers.fast.cpsat.job_variables import Holding, JobVariables
-from cpsched.solvers.fast.cpsat.layers import Layer, Move
+from cpsched.solvers.fast.cpsat.layers import Layer, Transition
 from cpsched.solvers.fast.cpsat.running import Values
 from cpsched.solvers.problem.jobs import Job, Placement, Pump
 from cpsched.solvers.problem.objectives import Terms, unplanned
@@ -30,7 +30,7 @@ class PourVariables(JobVariables):
         self.sources = {source.plant: source for source in job.sources}
         self.hinted += [layer.earliest for layer in layers[len(self.hinted) :]]
         self.made = [self.served]
-        self.moves: list[Choice[Move]] = []
+        self.moves: list[Choice[Transition]] = []
         self.plants: list[Numbered] = []
         self.leaves: list[IntVar] = []
         """When each load leaves the site."""

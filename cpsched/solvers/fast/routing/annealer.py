@@ -11,8 +11,8 @@ from random import Random
 from cpsched.solvers.fast.kernels.routing.records import Records
 from cpsched.solvers.fast.routing.bound import Guide
 from cpsched.solvers.fast.routing.chain import Chain
-from cpsched.solvers.fast.routing.clock import Clock
 from cpsched.solvers.fast.routing.cooling import Cooling, Units
+from cpsched.solvers.fast.routing.cycle import Cycle
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.plans import current_plan, loads_of
 from cpsched.solvers.fast.routing.softening import Softened, can_soften
@@ -23,7 +23,7 @@ from cpsched.solvers.problem.objectives import Fleet
 _HOT, _COLD = 0.2, 0.012
 """A hard cycle's first and last heat, as shares of what a load pays."""
 _GUIDANCE, _GUIDANCE_WHEN_LARGE, _MANY_LOADS = 0.4, 0.85, 500
-"""The share of the tolls that counts when a hard cycle begins. It falls to none."""
+"""The share of the dual costs that counts when a hard cycle begins. It falls to none."""
 _FIRST_SECONDS_A_LOAD, _GROWTH = 2e-4, 3
 _COOLED, _OVERTIME = 0.94, 1.05
 """A soft cycle has cooled by this share of its length, and may take so much longer to fit."""
@@ -50,19 +50,19 @@ class Annealer:
         softens = can_soften(self.packed)
         while True:
             if softens and len(self.state.measures) == 1:
-                yield from self.soft_cycle(Clock.within(self.state, length, _GROWTH * length))
+                yield from self.soft_cycle(Cycle.within(self.state, length, _GROWTH * length))
             else:
                 if softens and self.state.remaining > 2 * length:
-                    yield from self.soft_cycle(Clock(length / 2))
+                    yield from self.soft_cycle(Cycle(length / 2))
                 yield from self.hard_cycle(length)
             length *= _GROWTH
 
     def hard_cycle(self, length: float, descends: bool = False) -> Steps:
         """Cool from the best plan for so many nominal seconds, or only descend."""
-        chain, dials, clock = (
+        chain, params, clock = (
             self._chain,
-            self._chain.dials,
-            Clock.within(self.state, length, _GROWTH * length),
+            self._chain.params,
+            Cycle.within(self.state, length, _GROWTH * length),
         )
         start, ratio, latest = self._begin(descends), self._ratio(), self._guide()
         w = chain.harden(chain.blend(latest, ratio))
@@ -72,26 +72,26 @@ class Annealer:
                 latest, start = self._guide(), current_plan(w)
                 w = chain.harden(chain.blend(latest, ratio))
             progress = 1.0 if descends else progress
-            dials["heat"] = chain.scale * _HOT * (_COLD / _HOT) ** progress
-            dials["guidance"] = (w is not chain.blank) * guidance * (1 - progress)
+            params["heat"] = chain.scale * _HOT * (_COLD / _HOT) ** progress
+            params["guidance"] = (w is not chain.blank) * guidance * (1 - progress)
             chain.run(w, start, work := clock.step())
             start = start[:0]
             yield work
         chain.offer()
 
-    def soft_cycle(self, clock: Clock) -> Steps:
+    def soft_cycle(self, clock: Cycle) -> Steps:
         """Cool from the best plan until it fits again, and then descend."""
-        chain, dials, start = self._chain, self._chain.dials, self._begin(False)
+        chain, params, start = self._chain, self._chain.params, self._begin(False)
         guide = chain.blend(self._guide(), self._ratio())
         soft = Softened(self.packed, chain.blank, guide, self._random.getrandbits(32))
         cooling = self._cooling(soft.adapts)
-        while len(start) or clock.progress < _COOLED * (_OVERTIME if dials["over"] else 1):
-            cooling.set(dials, clock.progress / _COOLED)
+        while len(start) or clock.progress < _COOLED * (_OVERTIME if params["over"] else 1):
+            cooling.set(params, clock.progress / _COOLED)
             chain.run(soft.w, start, work := clock.step())
             start = start[:0]
             yield work
         start, w = current_plan(soft.w), chain.harden(None)
-        dials["heat"], dials["guidance"] = chain.scale * _COLD / 3, 0
+        params["heat"], params["guidance"] = chain.scale * _COLD / 3, 0
         while len(start) or clock.progress < 1:
             chain.run(w, start, work := clock.step())
             start = start[:0]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cpsched.solvers.fast.kernels.layout import Floats
 from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.dual import Dual
-from cpsched.solvers.fast.routing.network import Network
+from cpsched.solvers.fast.routing.network import TimeSpaceNetwork
 from cpsched.solvers.fast.routing.pour_terms import PourTerm
 from cpsched.solvers.fast.routing.resolution import Resolution, arcs_of
 from cpsched.solvers.fast.routing.truck_terms import TruckTerms
@@ -121,7 +121,7 @@ class Bound:
             Tariff._make(sum(w * each[shift.tariff][n] for w, each in costs) for n in range(3))
             for shift in day.problem.shifts
         ]
-        network, written = Network(day, tariffs, pooling, step), 0
+        network, written = TimeSpaceNetwork(day, tariffs, pooling, step), 0
         self._most = np.array([sum(w * score.most(job) for w, score in blend) for job in day.jobs])
         for number in range(len(day.jobs)):
             PourTerm(network, number, blend, arcs_of(day, number) > most_arcs).write()

@@ -21,8 +21,9 @@ _LEAST_SCALE, _HIRE = 0.02, 0.3
 
 
 class Chain:
-    """`blank` is its workspace with no tolls. `scale` is about what a load pays and `own_worth`
-    what it earns, both by the last score. `worth` is what it earns in the blend of all scores."""
+    """`blank` is its workspace with no dual costs. `scale` is about what a load pays and
+    `own_worth` what it earns, both by the last score. `worth` is what it earns in the blend of all
+    scores."""
 
     def __init__(self, state: SearchState, packed: Packed, random: Random) -> None:
         self.state, self.packed = state, packed
@@ -30,8 +31,8 @@ class Chain:
         self._served = [counting(state.problem, "required", required)] if required else []
         measures = [*self._served, *state.measures]
         self.blank = packed.workspace(*blending.tables(packed.day, measures))
-        self.dials = self.blank.dials[0]
-        self.dials["random"] = random.getrandbits(64)
+        self.params = self.blank.params[0]
+        self.params["random"] = random.getrandbits(64)
         self._figures = np.zeros((3, len(measures)))
         self._figures[PER_TRUCK] = [-isinstance(each, Fleet) for each in measures]
         self._best = loads_of(packed, {})
@@ -47,7 +48,7 @@ class Chain:
             *figures,
         ]
         used = [-f for m, f in zip(state.measures, figures, strict=True) if isinstance(m, Fleet)]
-        self.dials["most_trucks"] = min(used, default=FAR) - fewer_trucks
+        self.params["most_trucks"] = min(used, default=FAR) - fewer_trucks
         return schedule
 
     def blend(self, guide: Guide | None, ratio: float | None) -> Guide | None:
@@ -65,15 +66,15 @@ class Chain:
         self.worth = max(sum(worths) / day.loads, self.scale)
         required = 3 * max(worths) + 10 * self.scale
         blending.blend(self.blank, [required] * len(self._served) + weights)
-        self.dials["hire"] = isinstance(state.measures[-1], Fleet) * _HIRE * self.scale
-        self.dials["excess"], self.dials["minute"] = 100 * required, self.scale / day.trip
+        self.params["hire"] = isinstance(state.measures[-1], Fleet) * _HIRE * self.scale
+        self.params["excess"], self.params["minute"] = 100 * required, self.scale / day.trip
         return guide
 
     def harden(self, guide: Guide | None) -> Workspace:
         """A workspace in which no limit may be passed. The next run must be given a start."""
-        dials, blank = self.dials, self.blank
-        dials["soft"], dials["allowed"], dials["record"] = 0, 0, -np.inf
-        dials["coarseness"] = guide.step.bit_length() - 1 if guide else 0
+        params, blank = self.params, self.blank
+        params["soft"], params["allowed"], params["record"] = 0, 0, -np.inf
+        params["coarseness"] = guide.step.bit_length() - 1 if guide else 0
         blank.shifts["pool"][: len(self.packed.day.outsets)] = guide.pools if guide else 0
         return blank._replace(potentials=guide.potentials, prices=guide.prices) if guide else blank
 
@@ -87,8 +88,8 @@ class Chain:
 
     def offer(self) -> None:
         """Give the stage the best plan met, if that is new."""
-        if self.dials["found"]:
-            self.dials["found"], self._unoffered = 0, 0.0
+        if self.params["found"]:
+            self.params["found"], self._unoffered = 0, 0.0
             schedule = schedule_of(self.packed, self._best)
             if self._drivable(schedule):
                 self.state.offer(schedule)

@@ -14,7 +14,7 @@ _HARDENING_FROM, _HARDENING = 0.95, 100.0
 
 
 class Setting(NamedTuple):
-    """The dials at one point in a cycle. Amounts are shares of a `Units.scale`."""
+    """The params at one point in a cycle. Amounts are shares of a `Units.scale`."""
 
     heat: float
     surcharge: float
@@ -27,7 +27,7 @@ class Setting(NamedTuple):
     discount: float
     """The share of its price that a minute of a bay or a pump loses for each free unit."""
     unguided: float
-    """The share of the trucks' true costs that counts, in place of their tolls."""
+    """The share of the trucks' true costs that counts, in place of their dual costs."""
     allowed: float
     """The longest overlap that is tried, in trips."""
     rival: float
@@ -74,17 +74,17 @@ class Cooling:
             last = last._replace(unguided=_SERVING_ALL[1].unguided)
         self._first, self._last = first, last
 
-    def set(self, dials: Record, progress: float) -> None:
+    def set(self, params: Record, progress: float) -> None:
         """Past a `progress` of 1, only the surcharge changes."""
         now, (scale, _, trip) = _between(self._first, self._last, min(progress, 1.0)), self._units
         hardening = _HARDENING ** min(2.0, max(0.0, 20 * (progress - _HARDENING_FROM)))
         minute = scale / trip
-        dials["heat"], dials["guidance"] = scale * now.heat, 1 - now.unguided
-        dials["surcharge"] = surcharge = minute * now.surcharge * hardening
-        dials["rise"], dials["allowed"] = surcharge * now.rise, trip * now.allowed
-        dials["step"], dials["truck_step"] = (
+        params["heat"], params["guidance"] = scale * now.heat, 1 - now.unguided
+        params["surcharge"] = surcharge = minute * now.surcharge * hardening
+        params["rise"], params["allowed"] = surcharge * now.rise, trip * now.allowed
+        params["step"], params["truck_step"] = (
             minute * now.step,
             minute * now.truck_step * self._adapts,
         )
         for name in ("discount", "rival", "more_rivals", "trouble", "exchanges"):
-            dials[name] = getattr(now, name)
+            params[name] = getattr(now, name)

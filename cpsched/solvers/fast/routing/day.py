@@ -15,7 +15,7 @@ from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job, Pour
 from cpsched.solvers.problem.pours import spacing_range
 from cpsched.solvers.problem.routes import Pause, Roads, Shift, Trip
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class Outset(NamedTuple):
@@ -118,9 +118,9 @@ class RoutedDay:
             ready = max(shift.starts, shift.free)
             return Outset(shift.home, ready, ready, None, 0, shift.pause, ahead)
         legs = [(shift.home, past[0].origin), *((a.to, b.origin) for a, b in pairwise(past))]
-        drives = [self.roads.drive(shift, *leg) % NEVER for leg in legs]
+        drives = [self.roads.drive(shift, *leg) % UNBOUNDED for leg in legs]
         began, last, pause = past[0].since - drives[0], past[-1], shift.pause
-        idle = [(-NEVER, began), *((a.until, b.since) for a, b in pairwise(past))]
+        idle = [(-UNBOUNDED, began), *((a.until, b.since) for a, b in pairwise(past))]
         if pause and any(
             max(a, pause.earliest) <= min(pause.latest, b - pause.minutes) for a, b in idle
         ):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cpsched.solvers.fast.kernels.layout import Floats
 from cpsched.solvers.fast.kernels.routing import potentials as descent
 from cpsched.solvers.fast.kernels.routing.programs import NOTHING, TIMES, evaluate, trim
-from cpsched.solvers.fast.routing.network import Network
+from cpsched.solvers.fast.routing.network import TimeSpaceNetwork
 from cpsched.solvers.fast.routing.program import Program
 
 _SECONDS_A_CELL = 1e-9
@@ -25,7 +25,7 @@ class Dual:
     point: Floats
     knots: int
 
-    def __init__(self, network: Network, stride: int) -> None:
+    def __init__(self, network: TimeSpaceNetwork, stride: int) -> None:
         self.network, self.trucks = network, len(network.day.problem.shifts)
         self.program, self._memory = network.writer.finish()
         self._flow, self._room = np.zeros((2, len(self._memory)))

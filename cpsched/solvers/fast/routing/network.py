@@ -30,7 +30,7 @@ class Pool(NamedTuple):
     transfer: float
 
 
-class Network:
+class TimeSpaceNetwork:
     """`tariffs` are each shift's, in the units of the program."""
 
     def __init__(

@@ -19,7 +19,7 @@ _NO_SOFT_ARRAYS = {
     **dict.fromkeys(("zones", "idle", "nodes"), np.zeros((1, 1), np.int32)),
     **dict.fromkeys(("rates", "overloads", "surcharges", "lines"), np.zeros((1, 1), np.float32)),
     **dict.fromkeys(("values", "noise"), np.zeros(1, np.float32)),
-    "berths": np.zeros(1, records.BERTH),
+    "slots": np.zeros(1, records.SLOT),
 }
 
 
@@ -73,10 +73,10 @@ class Packed:
         lists = np.zeros((records.LISTS, 100 + max(len(day.jobs), shifts, trucks)), np.int32)
         worked = (self.shifts["count"] > 0) | (self.shifts["began"] < FAR)
         np.add.at(lists[records.SHIFTS_WORKED], self.shifts["truck"][:shifts], worked[:shifts])
-        dials = np.zeros(1, records.DIALS)
-        dials["trucks"] = dials["trucks_before"] = np.count_nonzero(lists[records.SHIFTS_WORKED])
+        params = np.zeros(1, records.PARAMS)
+        params["trucks"] = params["trucks_before"] = np.count_nonzero(lists[records.SHIFTS_WORKED])
         return Workspace(
-            dials,
+            params,
             self.jobs.copy(),
             self._source_table,
             np.array(self._barred, np.int32).reshape(-1, 2),

@@ -14,7 +14,7 @@ import numpy as np
 from cpsched.solvers.fast.kernels.routing.programs import NOTHING
 from cpsched.solvers.fast.kernels.routing.records import DONE
 from cpsched.solvers.fast.routing.day import pour_of
-from cpsched.solvers.fast.routing.network import Network
+from cpsched.solvers.fast.routing.network import TimeSpaceNetwork
 from cpsched.solvers.fast.routing.program import Row
 from cpsched.solvers.problem.jobs import Source
 from cpsched.solvers.problem.objectives import Score, assigned_trucks
@@ -36,7 +36,7 @@ class PourTerm:
     """The term of the day's job with that number. If it is `loose`, its nodes only count loads: any
     truck may carry as much as the largest, and unload as fast as the quickest."""
 
-    def __init__(self, network: Network, number: int, blend: Blend, loose: bool) -> None:
+    def __init__(self, network: TimeSpaceNetwork, number: int, blend: Blend, loose: bool) -> None:
         self.network, self.writer, self.blend = network, network.writer, blend
         self.job, self.graph = network.day.jobs[number], network.day.graphs[number]
         self.pour, self.slack = pour_of(self.job), self.job.max_gap

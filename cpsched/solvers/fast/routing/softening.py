@@ -13,7 +13,7 @@ _MOST_ENTRIES = 2_000_000
 _MOST_POTENTIALS = 8_000_000
 _MOST_ADAPTED = 100_000
 """The most potentials, by pool, plant and minute, that are adapted in every sweep."""
-_MOST_BERTHS, _MOST_VALUES = 600, 200_000
+_MOST_SLOTS, _MOST_VALUES = 600, 200_000
 
 
 def can_soften(packed: Packed) -> bool:
@@ -22,7 +22,7 @@ def can_soften(packed: Packed) -> bool:
 
 
 class Softened:
-    """`w` shares its plan with the workspace that it is made from, whose tolls must be none.
+    """`w` shares its plan with the workspace that it is made from, whose dual costs must be none.
     Making it turns that search soft.
 
     If the search `adapts` the trucks' prices, each pool has a zone of its own at each plant.
@@ -59,15 +59,20 @@ class Softened:
             overloads=np.zeros((lines, length), np.float32),
             surcharges=np.zeros((lines, length), np.float32),
             idle=np.zeros((lines, length), np.int32),
-            berths=np.zeros(_MOST_BERTHS, records.BERTH),
+            slots=np.zeros(_MOST_SLOTS, records.SLOT),
             nodes=np.zeros((3, nodes), np.int32),
             values=np.zeros(_MOST_VALUES, np.float32),
             lines=np.zeros((records.FIRST_CARRIER + 2 * carriers, 2 * length), np.float32),
             noise=noise.astype(np.float32),
         )
         self.w.shifts["overload"], self.w.shifts["pool"][: len(pools)] = 0, pools
-        dials = self.w.dials[0]
-        dials["soft"], dials["coarseness"], dials["record"], dials["moves_left"] = 1, 0, -np.inf, 0
+        params = self.w.params[0]
+        params["soft"], params["coarseness"], params["record"], params["moves_left"] = (
+            1,
+            0,
+            -np.inf,
+            0,
+        )
 
 
 def _by_minute(by_cell: NDArray[np.float32], step: int, length: int) -> NDArray[np.float32]:

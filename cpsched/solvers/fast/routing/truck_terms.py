@@ -7,13 +7,13 @@ It buys itself back for its break and for each booked trip.
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from cpsched.solvers.fast.routing.network import Network
+from cpsched.solvers.fast.routing.network import TimeSpaceNetwork
 from cpsched.solvers.fast.routing.program import Row
 from cpsched.solvers.problem.routes import Pause
 
 
 class TruckTerms:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: TimeSpaceNetwork) -> None:
         self.network, self.writer, self.day = network, network.writer, network.day
         self._breaks: dict[tuple[int, Pause], Row] = {}
 

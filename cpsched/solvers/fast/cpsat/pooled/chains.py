@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.max_flow import SimpleMaxFlow  # type: ignore[import-untyped]
 
-from cpsched.solvers.fast.cpsat.pooled.pool import Haul, Minutes, Pool
+from cpsched.solvers.fast.cpsat.pooled.pool import Haul, Minutes, PooledFleet
 from cpsched.solvers.fast.cpsat.running import Values
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class Leg(NamedTuple):
@@ -26,22 +26,22 @@ class Chains:
     """The rows of `_leaves` and `_reaches` are times: one for each shift's start, for each load in
     order of arrival, and for each shift's end. Shifts beyond one for each load are left out."""
 
-    def __init__(self, pool: Pool, values: Values) -> None:
+    def __init__(self, pool: PooledFleet, values: Values) -> None:
         chosen = [n for n, haul in enumerate(pool.hauls) if values(haul.flag)]
         chosen.sort(key=lambda n: values(pool.hauls[n].arrival))
         self.pool, self._hauls = pool, [pool.hauls[n] for n in chosen]
         shifts = pool.units if isinstance(pool.units, int) else values(pool.units)
         self._units = units = min(shifts, len(chosen))
         arrivals = np.array([values(haul.arrival) for haul in self._hauls], np.int64)[:, None]
-        never = np.full((units, len(pool.plants)), NEVER)
+        never = np.full((units, len(pool.plants)), UNBOUNDED)
         home = np.array(pool.plants) == pool.shift.home
-        starts = np.where(pool.from_home < NEVER, pool.starts + pool.from_home, 2 * never)
+        starts = np.where(pool.from_home < UNBOUNDED, pool.starts + pool.from_home, 2 * never)
         ends = np.where(home, pool.shift.ends, -never)
         self._leaves = np.vstack([-2 * never, pool.leaves[chosen] + arrivals, ends])
         self._reaches = np.vstack([starts, pool.reaches[chosen] + arrivals, 2 * never])
         loads = slice(units, units + len(chosen))
-        self._leaves[self._leaves < -NEVER // 2] = -2 * NEVER
-        self._reaches[loads][pool.reaches[chosen] >= NEVER] = 2 * NEVER
+        self._leaves[self._leaves < -UNBOUNDED // 2] = -2 * UNBOUNDED
+        self._reaches[loads][pool.reaches[chosen] >= UNBOUNDED] = 2 * UNBOUNDED
         self._meet = self._reaches[:, None, :] <= self._leaves[None, :, :]
         """Whether a truck can go from one row to another by way of each plant."""
         self._follows = np.triu(self._meet.any(axis=2), 1)

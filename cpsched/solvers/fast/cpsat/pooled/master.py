@@ -9,7 +9,7 @@ from cpsched.solvers.fast.cpsat.building import NO_DEADLINE, Deadline
 from cpsched.solvers.fast.cpsat.choices import Choice, weighted_sum
 from cpsched.solvers.fast.cpsat.intervals import IntervalModel
 from cpsched.solvers.fast.cpsat.layers import layers_of
-from cpsched.solvers.fast.cpsat.pooled.pool import Haul, Pool
+from cpsched.solvers.fast.cpsat.pooled.pool import Haul, PooledFleet
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
 from cpsched.solvers.fast.cpsat.routed.network import classes_of
 from cpsched.solvers.problem.data import CompiledProblem
@@ -38,7 +38,9 @@ class PooledModel(IntervalModel):
         self._used: dict[int, IntVar] = {}
         """How many are used of each set of like trucks, by the first of them."""
         self.pools = [
-            Pool(self.model, problem.roads, self._classes[n], hauls, self._units(n, by_truck))
+            PooledFleet(
+                self.model, problem.roads, self._classes[n], hauls, self._units(n, by_truck)
+            )
             for n, hauls in deadline.each(self._hauls.items())
         ]
         self._share_resources()

@@ -16,7 +16,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
 from cpsched.solvers.fast.cpsat.routed.network import ShiftClass
 from cpsched.solvers.problem.routes import Roads
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 Minutes = NDArray[np.int64]
 
@@ -35,7 +35,7 @@ class Haul(NamedTuple):
         return self.pour.arrivals[self.load]
 
 
-class Pool:
+class PooledFleet:
     """`leaves` and `reaches` have a row for each haul and a column for each of `plants`: the
     minutes from its arrival to when it must leave that plant, and to when it can be there."""
 
@@ -58,7 +58,7 @@ class Pool:
         self.starts = max(self.shift.starts, self.shift.free)
         self.from_home: Minutes = np.array([self._drive(self.shift.home, p) for p in self.plants])
         """The minutes from home to each plant."""
-        for haul, stranded in zip(hauls, self.reaches.min(axis=1) >= NEVER, strict=True):
+        for haul, stranded in zip(hauls, self.reaches.min(axis=1) >= UNBOUNDED, strict=True):
             if stranded:
                 model.add(haul.flag == 0)
         level = np.zeros(len(self.plants), np.int64)
@@ -82,7 +82,9 @@ class Pool:
 
         None is left further from the least than the loads' times are from one another.
         """
-        longest = self.reaches[self.reaches < NEVER].max(initial=0) - self.leaves.max(axis=1).min()
+        longest = (
+            self.reaches[self.reaches < UNBOUNDED].max(initial=0) - self.leaves.max(axis=1).min()
+        )
         horizon = self._latest.max() - self._earliest.min() + longest
         offsets = offsets.clip(max=int(offsets.min() + 2 * horizon))
         while True:
@@ -97,7 +99,7 @@ class Pool:
         intervals = [
             new_interval(haul.arrival + int(a), int(b - a), haul.flag, "")
             for haul, a, b, near in zip(self.hauls, since, until, wanted, strict=True)
-            if near and a < b < NEVER // 2
+            if near and a < b < UNBOUNDED // 2
         ]
         self.model.add_cumulative(intervals, [1] * len(intervals), self.units)
 
@@ -109,13 +111,13 @@ class Pool:
         for n in np.flatnonzero(self._earliest + since < first).tolist():
             haul = self.hauls[n]
             self.model.add(haul.arrival >= first - int(since[n])).only_enforce_if(haul.flag)
-        for n in np.flatnonzero((self._latest + until > last) & (until < NEVER // 2)).tolist():
+        for n in np.flatnonzero((self._latest + until > last) & (until < UNBOUNDED // 2)).tolist():
             haul = self.hauls[n]
             self.model.add(haul.arrival <= last - int(until[n])).only_enforce_if(haul.flag)
 
     def _leaves(self, haul: Haul) -> list[int]:
         sources = haul.pour.sources
-        return [-sources[p].mode.held if p in haul.origins else -NEVER for p in self.plants]
+        return [-sources[p].mode.held if p in haul.origins else -UNBOUNDED for p in self.plants]
 
     def _reaches(self, haul: Haul) -> list[int]:
         after = haul.unloading + haul.pour.pour.wash

@@ -13,7 +13,7 @@ from cpsched.solvers.fast.cpsat.running import Answer, Tactic, Values, maximise
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.jobs import Schedule
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 _SECONDS_A_CONSTRAINT = 1e-5
 _GROWTH = 8
@@ -39,7 +39,7 @@ class Benders:
         while not state.over and self._work <= self._most_work:
             answer = self._search(master.model, bounds=True)
             if answer.infeasible:
-                state.tighten(-NEVER)
+                state.tighten(-UNBOUNDED)
                 return
             if answer.bound is not None:
                 state.tighten(answer.bound)

@@ -6,7 +6,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from cpsched.solvers.fast.cpsat.routed.day_variables import DayVariables
 from cpsched.solvers.problem.routes import Pause, Shift
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class BreakVariables:
@@ -52,7 +52,7 @@ class BreakVariables:
         for plant, heading in trip.heading.flags.items():
             trip.stop.require([plant], heading, ~self.taken)
             ways = {stop: trip.network.way(stop, plant) for stop in trip.stop.flags}
-            ways = {stop: way for stop, way in ways.items() if way < NEVER}
+            ways = {stop: way for stop, way in ways.items() if way < UNBOUNDED}
             trip.stop.require(ways, heading)
             way = trip.stop.total(lambda stop: ways.get(stop, 0))  # noqa: B023
             model.add(self.detour == way).only_enforce_if(heading)
@@ -90,7 +90,7 @@ class BreakVariables:
     def _helps(self, shift: Shift, pause: Pause, plant: int) -> bool:
         """Whether the trip may start after a break at that plant, but too soon for one at home."""
         node, way, over = self.trip.node, self.trip.network.way, pause.earliest + pause.minutes
-        return way(shift.home, plant) < NEVER and any(
+        return way(shift.home, plant) < UNBOUNDED and any(
             max(node.earliest - held, over + way(plant, origin))
             <= min(node.latest - held, over + way(shift.home, origin) - 1)
             for origin, held in node.held.items()

@@ -5,7 +5,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 from cpsched.solvers.fast.cpsat.choices import Choice
 from cpsched.solvers.fast.cpsat.routed.trip_variables import TripVariables
 from cpsched.solvers.problem.routes import Shift
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class DayVariables:
@@ -38,12 +38,12 @@ class DayVariables:
     @property
     def limited(self) -> bool:
         """Whether the trip may be in a day whose length is limited."""
-        return any(shift.longest < NEVER for shift in self.trip.shifts.values())
+        return any(shift.longest < UNBOUNDED for shift in self.trip.shifts.values())
 
     def way_from(self, shift: Shift, plant: int, condition: IntVar) -> LinearExpr | int:
         """The minutes from the plant to the trip's origin. The condition requires a way."""
         origin, drive = self.trip.origin, self.trip.network.roads.drive
-        ways = {to: way for to in origin.flags if (way := drive(shift, plant, to)) < NEVER}
+        ways = {to: way for to in origin.flags if (way := drive(shift, plant, to)) < UNBOUNDED}
         if len(ways) < len(origin.flags):
             origin.require(ways, condition)
         return origin.figure(lambda to: ways.get(to, 0))
@@ -72,5 +72,5 @@ class DayVariables:
             self.trip.heading.require([shift.home], on_shift, self.closes)
         if shift.ends < self.onward.domain.max():
             model.add(self.onward <= shift.ends).only_enforce_if(on_shift)
-        if shift.longest < NEVER:
+        if shift.longest < UNBOUNDED:
             model.add(self.onward - self.begin <= shift.longest).only_enforce_if(on_shift)

@@ -15,7 +15,7 @@ from cpsched.solvers.fast.cpsat.layers import Layer, layers_of
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job
 from cpsched.solvers.problem.routes import Roads, Shift, Trip
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class ShiftClass(NamedTuple):
@@ -116,8 +116,8 @@ class Network:
         trips = [_booked(trip, place, shift, number) for place, trip in enumerate(shift.booked)]
         able = [load for load in self.loads if self._can_carry(shift, load)]
         for before, after in pairwise([None, *trips, None]):
-            since = max(shift.starts, shift.free, before.soonest_end if before else -NEVER)
-            until = min(shift.ends, after.earliest if after else NEVER)
+            since = max(shift.starts, shift.free, before.soonest_end if before else -UNBOUNDED)
+            until = min(shift.ends, after.earliest if after else UNBOUNDED)
             for load in able:
                 start = max(since, load.soonest_start)
                 if (

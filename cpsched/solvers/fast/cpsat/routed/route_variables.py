@@ -13,7 +13,7 @@ from cpsched.solvers.fast.cpsat.routed.network import Network, Node
 from cpsched.solvers.fast.cpsat.routed.trip_variables import Priced, TripVariables
 from cpsched.solvers.fast.cpsat.running import Values
 from cpsched.solvers.problem.jobs import Schedule
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class RouteVariables:
@@ -119,7 +119,7 @@ class RouteVariables:
         plants = {shift.home for shift in shifts if shift.roams}
         if any(shift.roams and shift.pause for shift in shifts):
             plants = set(range(len(network.roads.minutes)))
-        ways = (way for plant in plants for way in network.roads.minutes[plant] if way < NEVER)
+        ways = (way for plant in plants for way in network.roads.minutes[plant] if way < UNBOUNDED)
         farthest = max(ways, default=0)
         pause = max((shift.pause.minutes for shift in shifts if shift.pause), default=0)
         soonest = min((trip.since.domain.min() for trip in self.trips.values()), default=0)

@@ -9,7 +9,7 @@ from cpsched.solvers.fast.cpsat.choices import Choice, Numbered
 from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
 from cpsched.solvers.fast.cpsat.routed.network import Network, Node
 from cpsched.solvers.problem.routes import Pause, Shift
-from cpsched.solvers.problem.spans import NEVER
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 class Exit(NamedTuple):
@@ -81,7 +81,9 @@ class TripVariables:
         if pause is None or node.soonest_end > pause.latest:
             return None
         starts = (after.latest_start for after in node.successors)
-        fits = max(starts, default=-NEVER) >= max(node.soonest_end, pause.earliest) + pause.minutes
+        fits = (
+            max(starts, default=-UNBOUNDED) >= max(node.soonest_end, pause.earliest) + pause.minutes
+        )
         return pause if fits or node.may_close else None
 
     def _exits(self, priced: Priced) -> Iterator[Exit]:
@@ -108,7 +110,7 @@ class TripVariables:
         for to, back in node.back.items():
             if to == stop:
                 yield Exit(to, stop, back, 0)
-            elif roams and (transfer := self.network.way(to, stop)) < NEVER:
+            elif roams and (transfer := self.network.way(to, stop)) < UNBOUNDED:
                 yield Exit(to, stop, back + wait + transfer, transfer)
 
     def _as_cheap(self, one: Exit, other: Exit, priced: Priced) -> bool:

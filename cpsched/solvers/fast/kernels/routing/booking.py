@@ -20,29 +20,29 @@ from cpsched.solvers.fast.kernels.routing.records import (
 
 @inlined
 def _unit_cost(
-    dials: Record, free: np.int32, price: np.float32, overload: np.float32
+    params: Record, free: np.int32, price: np.float32, overload: np.float32
 ) -> np.float32:
     """What one more unit costs for a minute in which so many are free."""
-    discount, zero = np.float32(dials.discount) * price, np.float32(0)
+    discount, zero = np.float32(params.discount) * price, np.float32(0)
     spare = max(zero, price - discount * np.float32(free))
-    surcharge = np.float32(dials.surcharge) + overload + np.float32(0.2) * discount
+    surcharge = np.float32(params.surcharge) + overload + np.float32(0.2) * discount
     return spare if free > 0 else price + surcharge * (np.float32(1) - np.float32(free))
 
 
 @fragment
 def _book(w: Workspace, resource: int, since: int, until: int, units: int) -> None:
     """Take a unit, or give one back if `units` is -1. Counts the minutes that are overbooked."""
-    dials, free, over, back = w.dials[0], w.free[resource], np.int32(0), np.int32(units < 0)
+    params, free, over, back = w.params[0], w.free[resource], np.int32(0), np.int32(units < 0)
     first, end = index(since), index(max(since, until))
-    if dials.soft:
+    if params.soft:
         prices, overloads, cost = w.rates[resource], w.overloads[resource], np.float32(0)
         for t in range(first, end):
-            cost += _unit_cost(dials, np.int32(free[t] + back), prices[t], overloads[t])
-        dials.penalty += units * cost
+            cost += _unit_cost(params, np.int32(free[t] + back), prices[t], overloads[t])
+        params.penalty += units * cost
     for t in range(first, end):
         over = np.int32(over + np.int32(np.int32(free[t] + back) <= 0))
         free[t] -= units
-    dials.over += units * over
+    params.over += units * over
 
 
 @inlined
@@ -57,23 +57,23 @@ def book_bay(w: Workspace, x: int, units: int) -> None:
 def hold(w: Workspace, j: int, holding: bool) -> bool:
     """Book the job's bays and pump, or give them back. Returns False if that overbooks one, unless
     the search is soft."""
-    job, dials = w.jobs[j], w.dials[0]
+    job, params = w.jobs[j], w.params[0]
     if job.count == 0 or job.holding == holding:
         return True
-    job.holding, units, before = holding, 1 if holding else -1, dials.over
-    dials.work += 2 + job.count
+    job.holding, units, before = holding, 1 if holding else -1, params.over
+    params.work += 2 + job.count
     for x in range(job.load, job.load + job.count):
         book_bay(w, x, units)
     if job.pump >= 0:
         since, until = pump_span(w, j)
         _book(w, job.pump, since, until, units)
-    return bool(dials.soft or dials.over <= before)
+    return bool(params.soft or params.over <= before)
 
 
 @fragment
 def price_making(w: Workspace, line: int, low: int, high: int) -> None:
     """Write what it costs to make a load at a chosen source, for each of these arrivals."""
-    dials, source, costs = w.dials[0], w.sources[w.lists[CHOSEN_SOURCES, line]], w.lines[line]
+    params, source, costs = w.params[0], w.sources[w.lists[CHOSEN_SOURCES, line]], w.lines[line]
     low, high = max(low, source.ready), min(high, source.last)
     if low > high:
         return
@@ -82,13 +82,13 @@ def price_making(w: Workspace, line: int, low: int, high: int) -> None:
         sums, total = w.lines[SCRATCH], np.float32(0)
         first, end = index(low - source.lead), index(high - source.lead + source.making)
         for t in range(first, end):
-            sums[t] = _unit_cost(dials, free[t], prices[t], overloads[t])
+            sums[t] = _unit_cost(params, free[t], prices[t], overloads[t])
         for t in range(first, end):
             sums[t], total = total, total + sums[t]
         sums[end], made = total, first + index(source.making)
         for i in range(index(high + 1 - low)):
             costs[index(low) + i] = sums[made + i] - sums[first + i]
-        dials.work += (high - low) // 8
+        params.work += (high - low) // 8
     else:
         for t in range(index(low), index(high + 1)):
             costs[t] = 0

@@ -1,6 +1,6 @@
 """One greedy try at a pour: each load in turn takes the opening that ranks best.
 
-A load's rank is its cost, and these, which the dials set at random for each try: a `unit` for each
+A load's rank is its cost, and these, which the params set at random for each try: a `unit` for each
 load that it leaves due, counted in `whole` loads or as a fraction; a `pull` for each minute from
 the time wished for; `snug` for each minute that it leaves idle beside it; and `noise`.
 """
@@ -68,15 +68,19 @@ def _load_cost(w: Workspace, j: int, i: int, opening: Record, arrival: int, leav
         w.shifts[opening.shift].pool,
         w.terms[blend(w), j],
     )
-    toll = potential(w, pool, source.plant, arrival - source.held)
-    toll -= potential(w, pool, opening.next_plant, leave + opening.onward)
+    dual_cost = potential(w, pool, source.plant, arrival - source.held)
+    dual_cost -= potential(w, pool, opening.next_plant, leave + opening.onward)
     if source.making:
-        toll += price(w, source.bay, arrival - source.lead, arrival - source.lead + source.making)
-    cost = w.dials[0].guidance * toll + opening.per_arrival * arrival + opening.per_leave * leave
+        dual_cost += price(
+            w, source.bay, arrival - source.lead, arrival - source.lead + source.making
+        )
+    cost = (
+        w.params[0].guidance * dual_cost + opening.per_arrival * arrival + opening.per_leave * leave
+    )
     cost -= change_gain(terms, w.loads[w.jobs[j].load + i], source.plant, arrival)
     cost -= staying_gain(w, blend(w), w.loads[w.jobs[j].load + i], opening.shift)
     pushes = max(0, opening.clear_from - arrival) + max(0, leave - opening.clear_until)
-    cost += pushes * w.dials[0].minute
+    cost += pushes * w.params[0].minute
     return float(cost - first_gain(w, blend(w), j, arrival) if i == 0 else cost)
 
 
@@ -93,7 +97,7 @@ def _ready_again(w: Workspace, j: int, opening: Record, earlier: Record) -> int:
 
 @inlined
 def _is_drafted(w: Workspace, shift: Record) -> bool:
-    return bool(shift.drafted == w.dials[0].tries & _LAST_TRY)
+    return bool(shift.drafted == w.params[0].tries & _LAST_TRY)
 
 
 @fragment
@@ -102,11 +106,11 @@ def _choose(
 ) -> float:
     """Give draft i the opening and the arrival that rank best, or no opening. Returns its cost.
     Only with a `spare` may it take a truck that is not in use."""
-    job, dials, draft = w.jobs[j], w.dials[0], w.drafts[1, i]
+    job, params, draft = w.jobs[j], w.params[0], w.drafts[1, i]
     gap_cost = w.terms[blend(w), j].gap if i else 0.0
     draft.opening, least, paid = -1, -NO_POUR, 0.0
-    dials.work += 2 + dials.openings // 2
-    for o in range(dials.openings):
+    params.work += 2 + params.openings // 2
+    for o in range(params.openings):
         opening = w.openings[o]
         if opening.earliest > latest or opening.leave_by < soonest:
             continue
@@ -131,14 +135,14 @@ def _choose(
         )
         if low > high or arc.to == UNFIT or arc.unloading > opening.longest:
             continue
-        ahead = dials.unit * (dials.whole * arc.loads_left + (1 - dials.whole) * arc.share_left)
-        ahead += dials.noise * uniform(dials)
+        ahead = params.unit * (params.whole * arc.loads_left + (1 - params.whole) * arc.share_left)
+        ahead += params.noise * uniform(params)
         clear = max(min(wish, opening.clear_until - arc.unloading), opening.clear_from)
         arrival = min(max(clear, low), high)
         for checked in range(2):  # the bay is looked at only for a load that would rank best
             cost = fixed + _load_cost(w, j, i, opening, arrival, arrival + arc.unloading)
-            rank = cost + ahead + dials.snug * min(arrival - free_from, free_until - arrival, 60)
-            rank += dials.pull * abs(arrival - wish) + gap_cost * (arrival - soonest)
+            rank = cost + ahead + params.snug * min(arrival - free_from, free_until - arrival, 60)
+            rank += params.pull * abs(arrival - wish) + gap_cost * (arrival - soonest)
             if rank >= least:
                 break
             free = arrival if checked else _nearest_free(w, source, arrival, low, high, i)
@@ -160,15 +164,15 @@ def _choose(
 def try_pour(w: Workspace, j: int, target: int) -> tuple[float, int]:
     """Draft job j's loads in the second line of `drafts`, the first near the `target`. Returns
     what they gain, and how many they are."""
-    job, dials = w.jobs[j], w.dials[0]
-    dials.tries += 1
-    node, soonest, latest, total, trucks = 0, job.earliest, job.latest, 0.0, dials.trucks
+    job, params = w.jobs[j], w.params[0]
+    params.tries += 1
+    node, soonest, latest, total, trucks = 0, job.earliest, job.latest, 0.0, params.trucks
     for i in range(job.most):
         draft, wish = w.drafts[1, i], soonest if i else target
-        if w.loads[job.load + i].planned_at < FAR and uniform(dials) < 0.7:
+        if w.loads[job.load + i].planned_at < FAR and uniform(params) < 0.7:
             wish = w.loads[job.load + i].planned_at
         draft.node = node
-        total -= _choose(w, j, i, wish, soonest, latest, trucks < dials.most_trucks)
+        total -= _choose(w, j, i, wish, soonest, latest, trucks < params.most_trucks)
         if draft.opening < 0:
             break
         opening = w.openings[draft.opening]
@@ -178,7 +182,7 @@ def try_pour(w: Workspace, j: int, target: int) -> tuple[float, int]:
         draft.unloading, draft.spacing = arc.unloading, arc.spacing
         total -= first_gain(w, blend(w), j, draft.arrival) if i == 0 else 0.0
         trucks += not (_is_drafted(w, shift) or w.lists[SHIFTS_WORKED, shift.truck] > 0)
-        shift.draft, shift.drafted = i, dials.tries & _LAST_TRY
+        shift.draft, shift.drafted = i, params.tries & _LAST_TRY
         if arc.to == DONE:
             return total + _close_up(w, j, i + 1), i + 1
         if source.making or source.barred < source.barred_end:

@@ -8,32 +8,32 @@ from cpsched.solvers.fast.kernels.routing.records import FAR, NOISE, UNDRIVABLE,
 
 
 @inlined
-def uniform(dials: Record) -> float:
+def uniform(params: Record) -> float:
     """A random number from 0 up to 1, by a linear congruential generator."""
-    dials.random = dials.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(dials.random >> np.uint64(11))) * 2.0**-53
+    params.random = params.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(params.random >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
-def below(dials: Record, limit: int) -> int:
-    return int(uniform(dials) * limit)
+def below(params: Record, limit: int) -> int:
+    return int(uniform(params) * limit)
 
 
 @inlined
 def gumbel(w: Workspace) -> float:
     """Noise that makes the best of some gains a draw with chances exp(gain / heat)."""
-    return float(w.dials[0].heat * w.noise[below(w.dials[0], NOISE)])
+    return float(w.params[0].heat * w.noise[below(w.params[0], NOISE)])
 
 
 @inlined
 def potential(w: Workspace, pool: int, plant: int, time: int) -> float:
-    cell = min(max(time, 0) >> w.dials[0].coarseness, w.potentials.shape[2] - 1)
+    cell = min(max(time, 0) >> w.params[0].coarseness, w.potentials.shape[2] - 1)
     return float(w.potentials[pool, plant, cell])
 
 
 @inlined
 def price(w: Workspace, resource: int, since: int, until: int) -> float:
-    by = w.dials[0].coarseness
+    by = w.params[0].coarseness
     return float(w.prices[resource, until >> by] - w.prices[resource, since >> by])
 
 
@@ -62,7 +62,7 @@ def staying_gain(w: Workspace, measure: int, load: Record, s: int) -> float:
 
 
 @inlined
-def mark(w: Workspace, pool: int, plant: int, time: int) -> float:
+def surcharge_until(w: Workspace, pool: int, plant: int, time: int) -> float:
     """The sum of the surcharges on a pool's trucks at a plant, before that time."""
     return float(w.surcharges[w.zones[pool, plant], min(max(time, 0), w.surcharges.shape[1] - 1)])
 
@@ -89,17 +89,17 @@ def _note_rest(shift: Record, gap: int, short: int) -> None:
 
 @fragment
 def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
-    """The cost and the toll of shift s's route. Notes its begin, its end and its breaks, and the
-    minutes by which it is `over` its time, with their `penalty`."""
-    shift, tariff, dials = w.shifts[s], w.tariffs[measure, s], w.dials[0]
-    dials.work += 3 + shift.count
-    dials.over -= shift.over
+    """The cost and the dual cost of shift s's route. Notes its begin, its end and its breaks, and
+    the minutes by which it is `over` its time, with their `penalty`."""
+    shift, tariff, params = w.shifts[s], w.tariffs[measure, s], w.params[0]
+    params.work += 3 + shift.count
+    params.over -= shift.over
     shift.rests, shift.begin, shift.over, shift.penalty = 0, shift.began, 0, 0.0
     shift.short = shift.next_short = FAR if shift.pause and shift.count else 0
     if shift.count == 0:
         return tariff.unused, 0.0
     site, idle_from, done, pool = shift.site, shift.idle_from, shift.ready, shift.pool
-    soft = dials.soft and shift.count > shift.booked
+    soft = params.soft and shift.count > shift.booked
     cost, idle, late, set_out, over, penalty = 0.0, 0.0, False, shift.ready, 0, 0.0
     for gap in range(shift.count):
         load = w.loads[w.routes[s, gap]]
@@ -118,7 +118,9 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
             idle -= potential(w, pool, load.plant, load.since)
             if ready > load.since and soft and way.minutes < FAR:
                 over += ready - load.since
-                penalty += mark(w, pool, load.plant, ready) - mark(w, pool, load.plant, load.since)
+                penalty += surcharge_until(w, pool, load.plant, ready) - surcharge_until(
+                    w, pool, load.plant, load.since
+                )
             else:
                 late |= ready > load.since
             if shift.pause:
@@ -142,15 +144,15 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
         else:
             late |= not soft
             over += shift.short
-            penalty += shift.short * (dials.surcharge + shift.overload)
+            penalty += shift.short * (params.surcharge + shift.overload)
     if late or shift.end > shift.ends or shift.end - shift.begin > shift.longest:
         return tariff.unused if shift.count == shift.booked else UNDRIVABLE, 0.0
-    shift.over, shift.penalty, dials.over = over, penalty, dials.over + over
+    shift.over, shift.penalty, params.over = over, penalty, params.over + over
     cost += link_cost(w, measure, site, way, tariff.transfer)
-    toll = potential(w, pool, shift.site - w.terms.shape[1], set_out) - idle
-    toll -= potential(w, pool, shift.home, shift.end) + tariff.minute * (shift.end - set_out)
-    toll -= tariff.fixed if shift.began == FAR else 0.0
-    return cost + tariff.fixed + tariff.minute * (shift.end - shift.begin), toll
+    dual_cost = potential(w, pool, shift.site - w.terms.shape[1], set_out) - idle
+    dual_cost -= potential(w, pool, shift.home, shift.end) + tariff.minute * (shift.end - set_out)
+    dual_cost -= tariff.fixed if shift.began == FAR else 0.0
+    return cost + tariff.fixed + tariff.minute * (shift.end - shift.begin), dual_cost
 
 
 @inlined
@@ -176,11 +178,11 @@ def change_gain(terms: Record, load: Record, plant: int, arrival: int) -> float:
 
 @fragment
 def worth(w: Workspace, j: int, measure: int) -> tuple[float, float]:
-    """The gain and the toll of job j's loads. The drives back are counted with the routes."""
+    """The gain and the dual cost of job j's loads. The drives back are counted with the routes."""
     job, terms = w.jobs[j], w.terms[measure, j]
     if job.count == 0:
         return 0.0, 0.0
-    gain, toll = first_gain(w, measure, j, w.loads[job.load].arrival), 0.0
+    gain, dual_cost = first_gain(w, measure, j, w.loads[job.load].arrival), 0.0
     for x in range(job.load, job.load + job.count):
         load = w.loads[x]
         source = w.sources[load.source]
@@ -189,11 +191,11 @@ def worth(w: Workspace, j: int, measure: int) -> tuple[float, float]:
             gain -= terms.gap * (load.arrival - w.loads[x - 1].arrival - w.loads[x - 1].spacing)
         if source.making:
             start = load.arrival - source.lead
-            toll += price(w, source.bay, start, start + source.making)
+            dual_cost += price(w, source.bay, start, start + source.making)
     if job.pump >= 0:
         since, until = pump_span(w, j)
-        toll += price(w, job.pump, since, max(since, until))
-    return gain, toll
+        dual_cost += price(w, job.pump, since, max(since, until))
+    return gain, dual_cost
 
 
 @inlined

@@ -22,24 +22,24 @@ def blend(w: Workspace) -> int:
 
 @fragment
 def touch_job(w: Workspace, j: int) -> None:
-    job, dials = w.jobs[j], w.dials[0]
+    job, params = w.jobs[j], w.params[0]
     if not job.touched:
         w.jobs[len(w.jobs) // 2 + j] = job
         for x in range(job.load, job.load + job.count):
             w.loads[len(w.loads) // 2 + x] = w.loads[x]
-        w.lists[TOUCHED_JOBS, dials.jobs_touched] = j
-        job.touched, dials.jobs_touched = 1, dials.jobs_touched + 1
+        w.lists[TOUCHED_JOBS, params.jobs_touched] = j
+        job.touched, params.jobs_touched = 1, params.jobs_touched + 1
 
 
 @fragment
 def touch_shift(w: Workspace, s: int) -> None:
-    shift, dials, saved = w.shifts[s], w.dials[0], len(w.shifts) // 2 + s
+    shift, params, saved = w.shifts[s], w.params[0], len(w.shifts) // 2 + s
     if not shift.touched:
         w.shifts[saved] = shift
         for at in range(shift.count):
             w.routes[saved, at] = w.routes[s, at]
-        w.lists[TOUCHED_SHIFTS, dials.shifts_touched] = s
-        shift.touched, dials.shifts_touched = 1, dials.shifts_touched + 1
+        w.lists[TOUCHED_SHIFTS, params.shifts_touched] = s
+        shift.touched, params.shifts_touched = 1, params.shifts_touched + 1
 
 
 @inlined
@@ -50,7 +50,7 @@ def set_count(w: Workspace, shift: Record, count: int) -> None:
     if change and shift.began == FAR:
         worked = w.lists[SHIFTS_WORKED, shift.truck]
         w.lists[SHIFTS_WORKED, shift.truck] = worked + change
-        w.dials[0].trucks += int(worked + change > 0) - int(worked > 0)
+        w.params[0].trucks += int(worked + change > 0) - int(worked > 0)
 
 
 @inlined
@@ -65,7 +65,7 @@ def position(w: Workspace, x: int) -> int:
 def review(w: Workspace, s: int) -> bool:
     """Bring a changed route's figures up to date. Returns whether it can be driven."""
     shift = w.shifts[s]
-    shift.cost, shift.toll = drive(w, s, blend(w))
+    shift.cost, shift.dual_cost = drive(w, s, blend(w))
     return bool(shift.cost < UNDRIVABLE)
 
 
@@ -88,7 +88,7 @@ def lift(w: Workspace, j: int) -> None:
     hold(w, j, False)
     for x in range(job.load, job.load + job.count):
         take_off(w, x)
-    job.count, job.gain, job.toll = 0, 0.0, 0.0
+    job.count, job.gain, job.dual_cost = 0, 0.0, 0.0
 
 
 @inlined
@@ -145,26 +145,33 @@ def confirm(w: Workspace, j: int) -> bool:
             w, w.sources[load.source], load.arrival
         )
         fits &= review(w, load.shift)
-    job.gain, job.toll = worth(w, j, blend(w))
+    job.gain, job.dual_cost = worth(w, j, blend(w))
     return fits
 
 
 @fragment
 def changes(w: Workspace) -> tuple[float, float]:
-    """What the move has added to the plan's value, and to its tolls and penalties."""
-    dials = w.dials[0]
-    value, toll, penalty = -dials.hire * (dials.trucks - dials.trucks_before), 0.0, dials.penalty
-    for n in range(dials.jobs_touched):
+    """What the move has added to the plan's value, and to its dual costs and penalties."""
+    params = w.params[0]
+    value, dual_cost, penalty = (
+        -params.hire * (params.trucks - params.trucks_before),
+        0.0,
+        params.penalty,
+    )
+    for n in range(params.jobs_touched):
         j = w.lists[TOUCHED_JOBS, n]
         job, was = w.jobs[j], w.jobs[len(w.jobs) // 2 + j]
-        value, toll = value + job.gain - was.gain, toll + job.toll - was.toll
-    for n in range(dials.shifts_touched):
+        value, dual_cost = value + job.gain - was.gain, dual_cost + job.dual_cost - was.dual_cost
+    for n in range(params.shifts_touched):
         s = w.lists[TOUCHED_SHIFTS, n]
         shift, was = w.shifts[s], w.shifts[len(w.shifts) // 2 + s]
-        value, toll = value - (shift.cost - was.cost), toll + shift.toll - was.toll
+        value, dual_cost = (
+            value - (shift.cost - was.cost),
+            dual_cost + shift.dual_cost - was.dual_cost,
+        )
         penalty += shift.penalty - was.penalty
-    over = max(dials.trucks, dials.most_trucks) - max(dials.trucks_before, dials.most_trucks)
-    return value, dials.guidance * toll + dials.excess * over + penalty
+    over = max(params.trucks, params.most_trucks) - max(params.trucks_before, params.most_trucks)
+    return value, params.guidance * dual_cost + params.excess * over + penalty
 
 
 @inlined
@@ -176,19 +183,19 @@ def net_change(w: Workspace) -> float:
 
 @fragment
 def keep(w: Workspace) -> None:
-    dials = w.dials[0]
-    for n in range(dials.jobs_touched):
+    params = w.params[0]
+    for n in range(params.jobs_touched):
         w.jobs[w.lists[TOUCHED_JOBS, n]].touched = 0
-    for n in range(dials.shifts_touched):
+    for n in range(params.shifts_touched):
         w.shifts[w.lists[TOUCHED_SHIFTS, n]].touched = 0
-    dials.jobs_touched, dials.shifts_touched, dials.trucks_before = 0, 0, dials.trucks
-    dials.penalty = 0.0
+    params.jobs_touched, params.shifts_touched, params.trucks_before = 0, 0, params.trucks
+    params.penalty = 0.0
 
 
 @fragment
 def undo(w: Workspace) -> None:
-    dials = w.dials[0]
-    for n in range(dials.jobs_touched):
+    params = w.params[0]
+    for n in range(params.jobs_touched):
         j = w.lists[TOUCHED_JOBS, n]
         hold(w, j, False)
         w.jobs[j] = w.jobs[len(w.jobs) // 2 + j]
@@ -197,13 +204,13 @@ def undo(w: Workspace) -> None:
             w.loads[x] = w.loads[len(w.loads) // 2 + x]
         job.holding = 0
         hold(w, j, True)
-    for n in range(dials.shifts_touched):
+    for n in range(params.shifts_touched):
         s = w.lists[TOUCHED_SHIFTS, n]
         saved = len(w.shifts) // 2 + s
         set_count(w, w.shifts[s], w.shifts[saved].count)
-        dials.over += w.shifts[saved].over - w.shifts[s].over
+        params.over += w.shifts[saved].over - w.shifts[s].over
         w.shifts[s] = w.shifts[saved]
         for at in range(w.shifts[s].count):
             w.routes[s, at] = w.routes[saved, at]
             w.loads[w.routes[s, at]].shift = s
-    dials.jobs_touched, dials.shifts_touched, dials.penalty = 0, 0, 0.0
+    params.jobs_touched, params.shifts_touched, params.penalty = 0, 0, 0.0

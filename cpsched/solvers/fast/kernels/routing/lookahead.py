@@ -8,7 +8,6 @@ import numpy as np
 
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined
 from cpsched.solvers.fast.kernels.layout import index
-from cpsched.solvers.fast.kernels.routing.berths import lower_to_berth
 from cpsched.solvers.fast.kernels.routing.driving import below
 from cpsched.solvers.fast.kernels.routing.journal import blend
 from cpsched.solvers.fast.kernels.routing.records import (
@@ -26,27 +25,28 @@ from cpsched.solvers.fast.kernels.routing.records import (
     Record,
     Workspace,
 )
+from cpsched.solvers.fast.kernels.routing.slots import lower_to_slot
 
 LONGEST_DELAY = 60
 """The gaps of a pour that is drawn add up to about so many minutes at most."""
 _MOST_CARRIERS = 4
 """A pour of several loads is drawn on so many carriers, chosen at random."""
 _SECOND_BEST, _MOST_ADDED = 0.7, 0.5
-"""An earlier load may take the best berth. So a later one is priced this share of the way to the
+"""An earlier load may take the best slot. So a later one is priced this share of the way to the
 second best, which counts as dearer by at most this share of the longest overlap allowed."""
 
 
 @fragment
 def _price_carriers(w: Workspace, j: int, low: int, high: int) -> None:
     """Write what a first load and a later load cost on each carrier, and note which are usable."""
-    job, dials, usable = w.jobs[j], w.dials[0], w.lists[USABLE_CARRIERS]
+    job, params, usable = w.jobs[j], w.params[0], w.lists[USABLE_CARRIERS]
     for c in range(job.carriers):
         usable[c] = 0
     most = _MOST_CARRIERS if job.nodes > 1 else job.carriers
-    count, first = 0, below(dials, dials.berths)
-    for n in range(first, first + dials.berths):
-        berth = w.berths[n - dials.berths if n >= dials.berths else n]
-        c, unloading = berth.carrier, w.arcs[job.arc + berth.carrier].unloading
+    count, first = 0, below(params, params.slots)
+    for n in range(first, first + params.slots):
+        slot = w.slots[n - params.slots if n >= params.slots else n]
+        c, unloading = slot.carrier, w.arcs[job.arc + slot.carrier].unloading
         costs, seconds = w.lines[FIRST_CARRIER + 2 * c], w.lines[FIRST_CARRIER + 2 * c + 1]
         if not usable[c]:
             if count == most:
@@ -54,11 +54,14 @@ def _price_carriers(w: Workspace, j: int, low: int, high: int) -> None:
             usable[c], count = 1, count + 1
             for t in range(index(low), index(high + 1)):
                 costs[t] = seconds[t] = SHUT
-        since = max(low, berth.earliest)
-        until = min(high, berth.leave_by - unloading, w.sources[berth.source].last)
+        since = max(low, slot.earliest)
+        until = min(high, slot.leave_by - unloading, w.sources[slot.source].last)
         if since <= until:
-            lower_to_berth(w, berth, unloading, since, until, costs, seconds)
-    share, cap = np.float32(_SECOND_BEST), np.float32(_MOST_ADDED * dials.surcharge * dials.allowed)
+            lower_to_slot(w, slot, unloading, since, until, costs, seconds)
+    share, cap = (
+        np.float32(_SECOND_BEST),
+        np.float32(_MOST_ADDED * params.surcharge * params.allowed),
+    )
     for c in range(job.carriers if job.nodes > 1 else 0):
         if usable[c]:
             costs, seconds = w.lines[FIRST_CARRIER + 2 * c], w.lines[FIRST_CARRIER + 2 * c + 1]
@@ -86,7 +89,7 @@ def _lay_out(w: Workspace, job: Record, low: int, high: int, last: int) -> bool:
                     nodes[HIGH, arc.to] = max(
                         nodes[HIGH, arc.to], until + arc.spacing + job.max_gap
                     )
-    w.dials[0].work += job.nodes // 4
+    w.params[0].work += job.nodes // 4
     return size <= len(w.values)
 
 
@@ -104,7 +107,7 @@ def _value_node(w: Workspace, j: int, node: int) -> None:
             continue
         costs = w.lines[FIRST_CARRIER + 2 * c + (node > 0)]
         end = min(until, job.finish_by - arc.lasts)
-        w.dials[0].work += 1
+        w.params[0].work += 1
         if arc.to == DONE:
             for i in range(index(max(0, end + 1 - since))):
                 best[i] = min(best[i], costs[first + i])
@@ -123,12 +126,12 @@ def _value_node(w: Workspace, j: int, node: int) -> None:
     at = index(nodes[AT, node] + since)
     for i in range(index(width)):
         values[at + i] = best[i]
-    w.dials[0].work += 4 + width // 16
+    w.params[0].work += 4 + width // 16
 
 
 @fragment
 def look_ahead(w: Workspace, j: int, low: int, high: int, last: int) -> bool:
-    """For each node, write in `values` the least cost of the rest of job j in the berths that are
+    """For each node, write in `values` the least cost of the rest of job j in the slots that are
     listed, by the soonest that the node's load may arrive. The first load arrives from `low` to
     `high`, and none after `last`. Returns False if `values` is too small."""
     _price_carriers(w, j, low, last)

@@ -77,41 +77,41 @@ def driving_cost(w: Workspace, j: int, s: int, source: Record, site: int, onto: 
 @fragment
 def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tuple[float, float]:
     """An opening's `cost` and `again`, for a load that comes at about that time."""
-    source, shift, dials = w.sources[r], w.shifts[s], w.dials[0]
+    source, shift, params = w.sources[r], w.shifts[s], w.params[0]
     site, _, done, onto, due = gap_ends(w, s, gap)
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
     ahead, onward = into.minutes + source.held, w.jobs[j].wash + out.minutes
     m, tariff, direct = blend(w), w.tariffs[blend(w), s], w.ways[shift.roams, site, onto]
-    loaded, own = w.terms[m, j].travel * source.driving, 1.0 - dials.guidance
+    loaded, own = w.terms[m, j].travel * source.driving, 1.0 - params.guidance
     cost = driving_cost(w, j, s, source, site, onto)
     if direct.minutes < FAR:
         cost -= link_cost(w, m, site, direct, tariff.transfer)
-    minute, toll = own * tariff.minute, 0.0
+    minute, dual_cost = own * tariff.minute, 0.0
     if first and last:
         cost += own * tariff.fixed + minute * (ahead + onward)
-        cost += 0.0 if w.lists[SHIFTS_WORKED, shift.truck] else dials.hire
+        cost += 0.0 if w.lists[SHIFTS_WORKED, shift.truck] else params.hire
     elif first:
         cost += minute * (shift.begin + ahead)
     else:
         cost += minute * (onward - done - direct.minutes) if last else 0.0
-        toll = potential(w, shift.pool, onto, done + direct.minutes)
-        toll -= potential(w, shift.pool, source.plant, done + into.minutes)
+        dual_cost = potential(w, shift.pool, onto, done + direct.minutes)
+        dual_cost -= potential(w, shift.pool, source.plant, done + into.minutes)
     if first:
         start = arrival - source.held
-        toll = potential(w, shift.pool, shift.home, start - into.minutes)
-        toll -= potential(w, shift.pool, source.plant, start)
+        dual_cost = potential(w, shift.pool, shift.home, start - into.minutes)
+        dual_cost -= potential(w, shift.pool, source.plant, start)
         if not last:
-            toll += potential(w, shift.pool, onto, due)
-            toll -= potential(w, shift.pool, shift.home, shift.begin)
+            dual_cost += potential(w, shift.pool, onto, due)
+            dual_cost -= potential(w, shift.pool, shift.home, shift.begin)
     again = loaded + link_cost(w, m, j, w.ways[shift.roams, j, source.plant], tariff.transfer)
-    return cost + dials.guidance * toll, again
+    return cost + params.guidance * dual_cost, again
 
 
 @fragment
 def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
     """Add the openings of one gap. Its neighbours are taken to yield by `give` minutes."""
-    job, source, shift, dials = w.jobs[j], w.sources[r], w.shifts[s], w.dials[0]
+    job, source, shift, params = w.jobs[j], w.sources[r], w.shifts[s], w.params[0]
     site, idle_from, done, onto, due = gap_ends(w, s, gap)
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
@@ -127,7 +127,7 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
         return
 
     cost, again = _costs(w, j, r, s, gap, min(max(job.requested, earliest), leave_by))
-    minute = (1.0 - dials.guidance) * w.tariffs[blend(w), s].minute
+    minute = (1.0 - params.guidance) * w.tariffs[blend(w), s].minute
     owed = shift.pause and (shift.rests == 0 or (shift.rests == 1 and shift.rest_gap == gap))
     for pause in range(BREAK_BEFORE if owed else NO_BREAK, BREAK_AFTER + 1 if owed else 1):
         low, high = earliest, leave_by
@@ -139,9 +139,9 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
             high = min(high, shift.latest - onward)
         elif pause == BREAK_AFTER:
             high = min(high, leave_for_break(shift, out, due) - job.wash)
-        if low + job.quickest <= high and low <= source.last and dials.openings < len(w.openings):
-            new = w.openings[dials.openings]
-            dials.openings += 1
+        if low + job.quickest <= high and low <= source.last and params.openings < len(w.openings):
+            new = w.openings[params.openings]
+            params.openings += 1
             new.shift, new.gap, new.source, new.carrier = s, gap, r, w.carriers[j, shift.type]
             new.earliest, new.leave_by, new.longest, new.pause = low, high, longest, pause
             new.onward, new.next_plant, new.again = onward, onto, again
@@ -156,13 +156,13 @@ def takes_shift(
 ) -> tuple[bool, int, int]:
     """Whether to look at a shift, and how many more `busy` and `idle` ones may follow. Trucks of
     one kind that are not in use are counted in `IDLE_SEEN`, and only a few of them are taken."""
-    dials = w.dials[0]
+    params = w.params[0]
     if shift.count or shift.began < FAR:
         return True, busy - 1, idle
     if w.lists[SHIFTS_WORKED, shift.truck]:
         return True, busy, idle
-    spare = idle > 0 and dials.trucks < dials.most_trucks
-    if not spare or w.lists[IDLE_SEEN, shift.kind] > job.fewest or uniform(dials) < 0.1:
+    spare = idle > 0 and params.trucks < params.most_trucks
+    if not spare or w.lists[IDLE_SEEN, shift.kind] > job.fewest or uniform(params) < 0.1:
         return False, busy, idle
     w.lists[IDLE_SEEN, shift.kind] += 1
     return True, busy, idle - 1
@@ -178,8 +178,8 @@ def forget_idle(w: Workspace, plant: int, looked: int) -> None:
 @fragment
 def gather(w: Workspace, j: int, r: int) -> None:
     """Add the openings for job j's loads from source r, on the trucks whose homes are nearest."""
-    job, source, dials = w.jobs[j], w.sources[r], w.dials[0]
-    give = dials.give
+    job, source, params = w.jobs[j], w.sources[r], w.params[0]
+    give = params.give
     soonest = max(job.earliest, source.ready) + job.quickest + job.wash - give
     busy, idle = _BUSY_SHIFTS + 3 * job.fewest, _IDLE_SHIFTS + 2 * job.fewest
     looked = 0
@@ -199,9 +199,9 @@ def gather(w: Workspace, j: int, r: int) -> None:
                 break
             due = w.loads[w.routes[s, gap]].since if gap < shift.count else shift.ends
             if due >= soonest and due - done + 2 * give >= source.held + job.quickest + job.wash:
-                dials.work += 2
+                params.work += 2
                 _add_gap(w, j, r, s, gap, give)
             if gap < shift.count:
                 done = w.loads[w.routes[s, gap]].done
-    dials.work += 3 + looked
+    params.work += 3 + looked
     forget_idle(w, source.plant, looked)

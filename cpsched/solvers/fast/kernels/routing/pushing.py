@@ -25,14 +25,14 @@ def _shift_load(w: Workspace, x: int, by: int) -> None:
 @fragment
 def push(w: Workspace, x: int, by: int) -> bool:
     """Move load x by so many minutes and list it as `PUSHED`, unless it cannot move."""
-    load, dials = w.loads[x], w.dials[0]
-    if dials.pushed >= _MOST_PUSHES or load.job < 0 or not in_window(w, x, load.arrival + by):
+    load, params = w.loads[x], w.params[0]
+    if params.pushed >= _MOST_PUSHES or load.job < 0 or not in_window(w, x, load.arrival + by):
         return False
     touch_job(w, load.job)
     touch_shift(w, load.shift)
     _shift_load(w, x, by)
-    w.lists[PUSHED, dials.pushed], w.lists[PUSHED_BY, dials.pushed] = x, by
-    dials.pushed += 1
+    w.lists[PUSHED, params.pushed], w.lists[PUSHED_BY, params.pushed] = x, by
+    params.pushed += 1
     return True
 
 
@@ -40,11 +40,11 @@ def push(w: Workspace, x: int, by: int) -> bool:
 def propagate(w: Workspace, first: int, way: int) -> bool:
     """Push the loads that the `PUSHED` ones from the `first` on run into: later if `way` is 1, and
     sooner if it is -1. Returns whether all of them could move."""
-    while first < w.dials[0].pushed:
+    while first < w.params[0].pushed:
         x = w.lists[PUSHED, first]
         load, first = w.loads[x], first + 1
         job, shift = w.jobs[load.job], w.shifts[load.shift]
-        w.dials[0].work += 3
+        w.params[0].work += 3
         for side in range(-1, 2, 2):
             if job.load <= x + side < job.load + job.count:
                 earlier, later = w.loads[min(x, x + side)], w.loads[max(x, x + side)]
@@ -65,7 +65,7 @@ def propagate(w: Workspace, first: int, way: int) -> bool:
 @fragment
 def confirm_pushed(w: Workspace) -> bool:
     fits = True
-    for n in range(w.dials[0].pushed):
+    for n in range(w.params[0].pushed):
         j = w.loads[w.lists[PUSHED, n]].job
         if w.jobs[j].count and not w.jobs[j].holding:
             fits &= confirm(w, j)
@@ -77,7 +77,7 @@ def make_room(w: Workspace, j: int) -> bool:
     """Push the loads before job j's on their trucks sooner, and those after them later."""
     job, fits = w.jobs[j], True
     for way in range(-1, 2, 2):
-        first = w.dials[0].pushed
+        first = w.params[0].pushed
         for x in range(job.load, job.load + job.count):
             fits = fits and push(w, x, 0)
         fits = fits and propagate(w, first, way)
@@ -87,7 +87,7 @@ def make_room(w: Workspace, j: int) -> bool:
 @fragment
 def pull_back(w: Workspace) -> None:
     """Put the `PUSHED` loads back where they were. They must then be confirmed again."""
-    for n in range(w.dials[0].pushed):
+    for n in range(w.params[0].pushed):
         _shift_load(w, w.lists[PUSHED, n], -w.lists[PUSHED_BY, n])
 
 

@@ -2,7 +2,7 @@
 
 Times count from the start of the problem's horizon. A *site* is a place that a truck sets out from:
 a job's site, or, numbered after the jobs, a plant. A *gap* is the part of a route between two
-trips, or between home and a trip; gap g comes before the route's trip g. A *toll* is what the
+trips, or between home and a trip; gap g comes before the route's trip g. A *dual cost* is what the
 Lagrangian prices charge, less the costs that they stand in for.
 
 While the search is *soft*, a plan may be *over* its limits, for a penalty: a truck's loads may
@@ -35,7 +35,7 @@ JOB = _record(
     "source sources load fewest most arc carriers earliest latest requested max_gap split wash "
     "finish_by shelf_life quickest pump setup teardown pump_since plant count touched holding "
     "nodes",
-    "gain toll",
+    "gain dual_cost",
 )
 """`source`, `load` and `arc` are the job's first of each. `count` is its loads in the plan, and
 `quickest` the least that one unloads. `holding` says whether its bays and pump are booked."""
@@ -55,7 +55,7 @@ LOAD = _record(
 SHIFT = _record(
     "truck kind type pool home roams site idle_from ready ends longest began pause earliest latest "
     "booked count begin end rests rest_gap touched draft drafted over short next_short",
-    "cost toll penalty overload",
+    "cost dual_cost penalty overload",
 )
 """The truck is at `site` from `idle_from` and may set out at `ready`. `began` is FAR unless its day
 has begun. `rests` counts the gaps that have room for its break, and `rest_gap` is one of them.
@@ -82,36 +82,36 @@ OPENING = _record(
 `next_plant` `onward` minutes after it leaves. `again` replaces `cost` for a second load.
 One that arrives from `clear_from` and leaves by `clear_until` pushes no other."""
 
-BERTH = _record(
+SLOT = _record(
     "shift after source line carrier earliest leave_by longest ahead onward in_plant out_plant",
-    "cost per_arrival per_leave ready_mark due_mark",
+    "cost per_arrival per_leave ready_surcharge due_surcharge",
 )
 """A place for a load in a soft search: the gap that follows load `after`, or the first gap if that
 is -1. The truck must be at `in_plant` `ahead` minutes before the arrival, and is at `out_plant`
-`onward` minutes after it leaves. The marks are the sums of surcharges up to when the truck is ready
-for the load, and up to when it is due for the next."""
+`onward` minutes after it leaves. Its surcharges are the sums of surcharges up to when the truck is
+ready for the load, and up to when it is due for the next."""
 
 DRAFT = _record("opening source shift node arrival latest unloading spacing")
 """A load of a pour that is being tried. It could be put off until `latest`."""
 
-DIALS = np.dtype(
+PARAMS = np.dtype(
     [("random", "u8"), ("work", "i8"), ("tries", "i8")]
     + [(name, "f8") for name in ("heat", "guidance", "hire", "excess", "minute", "value", "record")]
     + [(name, "i8") for name in ("most_trucks", "trucks", "trucks_before", "coarseness", "found")]
     + [(name, "i8") for name in ("jobs_touched", "shifts_touched", "openings", "pushed", "give")]
     + [(name, "f8") for name in ("unit", "whole", "pull", "snug", "noise")]
-    + [(name, "i8") for name in ("soft", "over", "berths", "moves_left")]
+    + [(name, "i8") for name in ("soft", "over", "slots", "moves_left")]
     + [(name, "f8") for name in ("penalty", "surcharge", "rise", "discount", "step", "truck_step")]
     + [(name, "f8") for name in ("rival", "more_rivals", "trouble", "exchanges")]
     + [("allowed", "i8")]
 )
-"""`guidance` is the share of the tolls that counts. A truck costs `hire`, and `excess` more past
-`most_trucks`. `minute` is about what a truck's minute is worth. `value` is the plan's blended
+"""`guidance` is the share of the dual costs that counts. A truck costs `hire`, and `excess` more
+past `most_trucks`. `minute` is about what a truck's minute is worth. `value` is the plan's blended
 score, and only a plan whose value is over `record` is compared with the best. Loads that are in the
 way may be pushed by `give` minutes. `unit` to `noise` are the style of a try, as `drafting` says.
 
 The plan is `over` by so many minutes in all, and the move in hand has added that `penalty` on bays
-and pumps. The dials from `surcharge` on are set from `routing.cooling.Setting`."""
+and pumps. The params from `surcharge` on are set from `routing.cooling.Setting`."""
 
 
 class Workspace(NamedTuple):
@@ -123,11 +123,11 @@ class Workspace(NamedTuple):
     The arrays from `zones` on are for a soft search. `rates`, `overloads` and `surcharges` have a
     line for each resource and then for each *zone*, and a column for each minute. A zone is the
     trucks of one or more pools at a plant, and `zones` gives its line. `rates` are prices, and
-    `overloads` what a minute over the limit costs beyond the dials' surcharge. `surcharges` sums
+    `overloads` what a minute over the limit costs beyond the params' surcharge. `surcharges` sums
     the two over the minutes before. The rest is working memory, and Gumbel `noise`.
     """
 
-    dials: Records
+    params: Records
     jobs: Records
     sources: Records
     barred: Records
@@ -153,7 +153,7 @@ class Workspace(NamedTuple):
     overloads: Records
     surcharges: Records
     idle: Records
-    berths: Records
+    slots: Records
     nodes: Records
     values: Records
     lines: Records

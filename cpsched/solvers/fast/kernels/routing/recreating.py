@@ -23,31 +23,31 @@ _NEXT_SOURCE = 0.6
 @inlined
 def _target(w: Workspace, j: int) -> int:
     """A time to aim the first load at: as requested, at either end of an opening, or at random."""
-    job, dials = w.jobs[j], w.dials[0]
-    opening, kind = w.openings[below(dials, dials.openings)], uniform(dials)
-    target = job.earliest + below(dials, job.latest - job.earliest + 1)
+    job, params = w.jobs[j], w.params[0]
+    opening, kind = w.openings[below(params, params.openings)], uniform(params)
+    target = job.earliest + below(params, job.latest - job.earliest + 1)
     if kind < 0.3:
         return int(job.requested)
     if kind < 0.75:
         arc = w.arcs[job.arc + opening.carrier]
-        edge = opening.earliest if uniform(dials) < 0.6 else opening.leave_by - arc.unloading
-        edge -= arc.spacing * below(dials, job.fewest)
+        edge = opening.earliest if uniform(params) < 0.6 else opening.leave_by - arc.unloading
+        edge -= arc.spacing * below(params, job.fewest)
         if job.earliest <= edge <= job.latest:
             return int(edge)
-    return int(job.requested + (target - job.requested) * uniform(dials))
+    return int(job.requested + (target - job.requested) * uniform(params))
 
 
 @fragment
 def _best_try(w: Workspace, j: int, best: float, count: int) -> tuple[float, int]:
     """Try the openings a few times. A draft that beats `best` goes to the first line."""
-    job, dials = w.jobs[j], w.dials[0]
+    job, params = w.jobs[j], w.params[0]
     source = w.sources[w.openings[0].source]
     trip = source.held + source.driving + job.quickest + job.wash
-    unit = dials.minute * trip + 2 * w.terms[blend(w), j].travel * source.driving
+    unit = params.minute * trip + 2 * w.terms[blend(w), j].travel * source.driving
     for _ in range(_TRIES):
-        dials.unit, dials.whole = unit * (0.2 + 1.3 * uniform(dials)), uniform(dials)
-        dials.pull, dials.snug = dials.minute * uniform(dials), dials.minute * uniform(dials)
-        dials.noise = 0.3 * dials.unit * uniform(dials)
+        params.unit, params.whole = unit * (0.2 + 1.3 * uniform(params)), uniform(params)
+        params.pull, params.snug = params.minute * uniform(params), params.minute * uniform(params)
+        params.noise = 0.3 * params.unit * uniform(params)
         gain, loads = try_pour(w, j, _target(w, j))
         if loads and gain > best:
             best, count = gain, loads
@@ -59,25 +59,27 @@ def _best_try(w: Workspace, j: int, best: float, count: int) -> tuple[float, int
 @fragment
 def insert(w: Workspace, j: int, least: float) -> bool:
     """Add job j, if a way is found that gains more than `least`. Its sources come best first."""
-    job, dials = w.jobs[j], w.dials[0]
-    best, count, tried, dials.openings = least, 0, 0, 0
+    job, params = w.jobs[j], w.params[0]
+    best, count, tried, params.openings = least, 0, 0, 0
     for r in range(job.source, job.source + job.sources):
         last = r == job.source + job.sources - 1
         if job.split:
-            if tried < _SOURCES_SPLIT or uniform(dials) < 0.2:
+            if tried < _SOURCES_SPLIT or uniform(params) < 0.2:
                 gather(w, j, r)
                 tried += 1
             if not last:
                 continue
-        elif uniform(dials) < (_NEXT_SOURCE ** float(tried) if count else 0.9 if not last else 1.0):
-            dials.openings, tried = 0, tried + 1
+        elif uniform(params) < (
+            _NEXT_SOURCE ** float(tried) if count else 0.9 if not last else 1.0
+        ):
+            params.openings, tried = 0, tried + 1
             gather(w, j, r)
         else:
             continue
-        if dials.openings:
+        if params.openings:
             best, count = _best_try(w, j, best, count)
-    dials.pushed = 0
-    if count and not (lay(w, j, count) and (make_room(w, j) if dials.give else confirm(w, j))):
+    params.pushed = 0
+    if count and not (lay(w, j, count) and (make_room(w, j) if params.give else confirm(w, j))):
         pull_back(w)
         lift(w, j)
         confirm_pushed(w)

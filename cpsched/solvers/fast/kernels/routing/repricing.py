@@ -16,16 +16,16 @@ _GROWTH, _FADING, _MOST_OVERLOAD = np.float32(1.05), np.float32(0.997), 1e4
 
 
 @inlined
-def _adapted(dials: Record, overload: np.float32, is_over: bool) -> np.float32:
-    grown = overload * _GROWTH + np.float32(dials.rise)
+def _adapted(params: Record, overload: np.float32, is_over: bool) -> np.float32:
+    grown = overload * _GROWTH + np.float32(params.rise)
     faded = overload * _FADING + np.float32(1e-12)  # never a denormal, which is slow
-    return min(grown, np.float32(_MOST_OVERLOAD * dials.surcharge)) if is_over else faded
+    return min(grown, np.float32(_MOST_OVERLOAD * params.surcharge)) if is_over else faded
 
 
 @fragment
-def _adapt_overloads(dials: Record, overloads: Records, spare: Records) -> None:
+def _adapt_overloads(params: Record, overloads: Records, spare: Records) -> None:
     for t in range(index(len(spare))):
-        overloads[t] = _adapted(dials, overloads[t], spare[t] < 0)
+        overloads[t] = _adapted(params, overloads[t], spare[t] < 0)
 
 
 @fragment
@@ -67,27 +67,27 @@ def _count_trucks(w: Workspace, idle: bool) -> None:
 
 @fragment
 def reprice(w: Workspace) -> None:
-    dials, resources = w.dials[0], len(w.free)
+    params, resources = w.params[0], len(w.free)
     for resource in range(resources):
-        _adapt_overloads(dials, w.overloads[resource], w.free[resource])
-        _adapt_rates(w.rates[resource], w.free[resource], dials.step)
+        _adapt_overloads(params, w.overloads[resource], w.free[resource])
+        _adapt_rates(w.rates[resource], w.free[resource], params.step)
     for zone in range(resources, len(w.idle)):
         for t in range(index(w.idle.shape[1])):
             w.idle[zone, t] = 0
     _count_trucks(w, False)
     for zone in range(resources, len(w.idle)):
-        _adapt_overloads(dials, w.overloads[zone], w.idle[zone])
-        _sum_up(w.overloads[zone], dials.surcharge, 1.0, w.surcharges[zone])
-    dials.work += w.idle.size // 16
-    if dials.truck_step:
+        _adapt_overloads(params, w.overloads[zone], w.idle[zone])
+        _sum_up(w.overloads[zone], params.surcharge, 1.0, w.surcharges[zone])
+    params.work += w.idle.size // 16
+    if params.truck_step:
         _count_trucks(w, True)
         for pool in range(len(w.zones)):
             for plant in range(w.zones.shape[1]):
                 zone = w.zones[pool, plant]
-                _adapt_rates(w.rates[zone], w.idle[zone], dials.truck_step)
+                _adapt_rates(w.rates[zone], w.idle[zone], params.truck_step)
                 _sum_up(w.rates[zone], 0.0, -1.0, w.potentials[pool, plant])
-        dials.work += w.idle.size // 16
+        params.work += w.idle.size // 16
     for s in range(len(w.shifts) // 2):
         shift = w.shifts[s]
-        shift.overload = _adapted(dials, shift.overload, shift.over > 0 and shift.short > 0)
+        shift.overload = _adapted(params, shift.overload, shift.over > 0 and shift.short > 0)
         review(w, s)

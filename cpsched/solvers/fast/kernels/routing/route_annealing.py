@@ -31,7 +31,7 @@ BEST, NEW, PER_TRUCK = range(3)
 _RUINS, _RETIMINGS = 0.12, 0.3
 """Shares of the moves of a search that is not soft. The rest are cross-exchanges."""
 _SOFT_RETIMINGS, _LOAD_MOVES = 0.25, 0.55
-"""A soft search makes so many of these for each redraw. The dials give its cross-exchanges."""
+"""A soft search makes so many of these for each redraw. The params give its cross-exchanges."""
 _LENIENCY = 1.7
 """A redraw may lose so much more heat than other moves, as it seldom finds its best times."""
 
@@ -49,15 +49,15 @@ def _total(w: Workspace, measure: int) -> float:
 @fragment
 def _note_if_best(w: Workspace, figures: Floats, best: Records) -> None:
     """Copy the plan to `best` if no floor is lower in it and some figure is higher."""
-    dials, better = w.dials[0], False
+    params, better = w.params[0], False
     for m in range(blend(w)):
-        figures[NEW, m] = _total(w, m) + figures[PER_TRUCK, m] * dials.trucks
+        figures[NEW, m] = _total(w, m) + figures[PER_TRUCK, m] * params.trucks
         if figures[NEW, m] < figures[BEST, m] - 0.5 and not (better and m == blend(w) - 1):
             return
         better |= figures[NEW, m] > figures[BEST, m] + 0.5
-    dials.record = dials.value + 1e-9 * abs(dials.value)
+    params.record = params.value + 1e-9 * abs(params.value)
     if better:
-        dials.found += 1
+        params.found += 1
         for m in range(blend(w)):
             figures[BEST, m] = figures[NEW, m]
         for x in range(len(best)):
@@ -85,7 +85,7 @@ def _load(w: Workspace, plan: Records) -> None:
             count += 1
         if not (lay(w, j, count) and hold(w, j, True)):
             lift(w, j)
-        job.gain, job.toll = worth(w, j, blend(w))
+        job.gain, job.dual_cost = worth(w, j, blend(w))
     for s in range(shifts):
         review(w, s)
     s = 0
@@ -99,13 +99,13 @@ def _load(w: Workspace, plan: Records) -> None:
         lift(w, w.loads[w.routes[s, at]].job)
         s = 0
     keep(w)
-    w.dials[0].value = _total(w, blend(w)) - w.dials[0].hire * w.dials[0].trucks
+    w.params[0].value = _total(w, blend(w)) - w.params[0].hire * w.params[0].trucks
 
 
 @inlined
 def _hard_move(w: Workspace, least: float) -> bool:
-    dials = w.dials[0]
-    j, kind = below(dials, len(w.jobs) // 2), uniform(dials)
+    params = w.params[0]
+    j, kind = below(params, len(w.jobs) // 2), uniform(params)
     if kind < _RUINS:
         return ruin_and_recreate(w, j, least)
     if w.jobs[j].count == 0:
@@ -117,18 +117,18 @@ def _hard_move(w: Workspace, least: float) -> bool:
 def _soft_move(w: Workspace, least: float) -> tuple[bool, float]:
     """Make a move, after new prices if a sweep of the jobs is over. Returns whether it may be
     kept, and the least that it must gain for that."""
-    dials = w.dials[0]
-    others = _SOFT_RETIMINGS + _LOAD_MOVES + dials.exchanges
-    if dials.moves_left <= 0:
+    params = w.params[0]
+    others = _SOFT_RETIMINGS + _LOAD_MOVES + params.exchanges
+    if params.moves_left <= 0:
         reprice(w)
-        dials.moves_left = int(len(w.jobs) // 2 * (1 + others))
-    dials.moves_left -= 1
-    j = below(dials, len(w.jobs) // 2)
-    if dials.over and uniform(dials) < dials.trouble:
+        params.moves_left = int(len(w.jobs) // 2 * (1 + others))
+    params.moves_left -= 1
+    j = below(params, len(w.jobs) // 2)
+    if params.over and uniform(params) < params.trouble:
         j = troubled(w, j)
-    kind = uniform(dials) * (others + 1)
+    kind = uniform(params) * (others + 1)
     if kind >= others:
-        least -= _LENIENCY * dials.heat
+        least -= _LENIENCY * params.heat
         return redraw(w, j, least), least
     if w.jobs[j].count == 0:
         return False, least
@@ -141,30 +141,30 @@ def _soft_move(w: Workspace, least: float) -> tuple[bool, float]:
 
 @fragment
 def _anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
-    dials = w.dials[0]
+    params = w.params[0]
     if len(start):
         _load(w, start)
-    dials.work, next_look = 0, 0
-    while dials.work < work:
-        least = dials.heat * log(uniform(dials) + 1e-300)
-        dials.work += 3
-        valid, least = _soft_move(w, least) if dials.soft else (_hard_move(w, least), least)
+    params.work, next_look = 0, 0
+    while params.work < work:
+        least = params.heat * log(uniform(params) + 1e-300)
+        params.work += 3
+        valid, least = _soft_move(w, least) if params.soft else (_hard_move(w, least), least)
         value, penalty = changes(w) if valid else (-UNDRIVABLE, 0.0)
         if not valid or value - penalty < least:
             undo(w)
             continue
         keep(w)
-        dials.value += value
-        if dials.value > dials.record and dials.work >= next_look and not dials.over:
+        params.value += value
+        if params.value > params.record and params.work >= next_look and not params.over:
             _note_if_best(w, figures, best)
-            next_look = dials.work + 30 * max(0, len(best) - 500)
-    if dials.value > dials.record and not dials.over:
+            next_look = params.work + 30 * max(0, len(best) - 500)
+    if params.value > params.record and not params.over:
         _note_if_best(w, figures, best)
 
 
 @kernel
 def anneal(w: Workspace, start: Records, figures: Floats, best: Records, work: int) -> None:
-    """Make moves for so much work at the dials' heat, from `start` unless that is empty.
+    """Make moves for so much work at the params' heat, from `start` unless that is empty.
 
     Plans are arrays of loads, in which one that is not made has no shift.
     """

@@ -25,23 +25,25 @@ _LONGEST_GIVE = 15
 
 @inlined
 def any_load(w: Workspace, j: int) -> int:
-    return int(w.jobs[j].load + below(w.dials[0], w.jobs[j].count))
+    return int(w.jobs[j].load + below(w.params[0], w.jobs[j].count))
 
 
 @inlined
 def neighbour(w: Workspace, j: int) -> int:
     """A job that is near in time and place; more often one of the nearest."""
-    return int(w.near_jobs[j, int(uniform(w.dials[0]) ** 2 * w.near_jobs.shape[1])])
+    return int(w.near_jobs[j, int(uniform(w.params[0]) ** 2 * w.near_jobs.shape[1])])
 
 
 @fragment
 def _ruin(w: Workspace, seed: int) -> int:
     """Take out jobs around the seed, and list them as `WAITING`. Returns how many."""
-    dials, waiting = w.dials[0], w.lists[WAITING]
-    waiting[0], count, wanted = seed, 1, 1 + int(uniform(dials) * _MOST_RUINED)
+    params, waiting = w.params[0], w.lists[WAITING]
+    waiting[0], count, wanted = seed, 1, 1 + int(uniform(params) * _MOST_RUINED)
     touch_job(w, seed)
-    along_routes = uniform(dials)
-    if w.jobs[seed].count and uniform(dials) < (0.5 if dials.trucks > dials.most_trucks else 0.03):
+    along_routes = uniform(params)
+    if w.jobs[seed].count and uniform(params) < (
+        0.5 if params.trucks > params.most_trucks else 0.03
+    ):
         s = w.loads[any_load(w, seed)].shift
         for at in range(w.shifts[s].count):
             j = w.loads[w.routes[s, at]].job
@@ -51,10 +53,10 @@ def _ruin(w: Workspace, seed: int) -> int:
     for _ in range(4 * wanted):
         if count >= wanted:
             break
-        j, other = neighbour(w, seed), waiting[below(dials, count)]
-        if w.jobs[other].count and uniform(dials) < along_routes:
+        j, other = neighbour(w, seed), waiting[below(params, count)]
+        if w.jobs[other].count and uniform(params) < along_routes:
             x = any_load(w, other)
-            s, at = w.loads[x].shift, position(w, x) + 2 * below(dials, 2) - 1
+            s, at = w.loads[x].shift, position(w, x) + 2 * below(params, 2) - 1
             j = w.loads[w.routes[s, at]].job if 0 <= at < w.shifts[s].count else -1
         if j >= 0 and w.jobs[j].count and not w.jobs[j].touched:
             touch_job(w, j)
@@ -74,28 +76,28 @@ def _most(w: Workspace, j: int) -> float:
 def ruin_and_recreate(w: Workspace, seed: int, least: float) -> bool:
     """Take out some neighbouring jobs, and put them and unserved neighbours back in some order.
     The move is given up once it could not gain the `least` that would be accepted."""
-    dials, waiting, is_new = w.dials[0], w.lists[WAITING], w.jobs[seed].count == 0
+    params, waiting, is_new = w.params[0], w.lists[WAITING], w.jobs[seed].count == 0
     count = _ruin(w, seed)
     for _ in range(_DRAWS_OF_UNSERVED):
         j = neighbour(w, seed)
         if not w.jobs[j].count and not w.jobs[j].touched:
             touch_job(w, j)
             waiting[count], count = j, count + 1
-    by_size, hope = uniform(dials) < 0.5, 0.0
-    dials.give = int(uniform(dials) * _LONGEST_GIVE) if uniform(dials) < 0.6 else 0
+    by_size, hope = uniform(params) < 0.5, 0.0
+    params.give = int(uniform(params) * _LONGEST_GIVE) if uniform(params) < 0.6 else 0
     for n in range(count):
         hope += _most(w, waiting[n])
     for n in range(count):
-        pick = n if is_new and n == 0 else n + below(dials, count - n)
+        pick = n if is_new and n == 0 else n + below(params, count - n)
         if by_size and not (is_new and n == 0):
-            other = n + below(dials, count - n)
+            other = n + below(params, count - n)
             pick = other if w.jobs[waiting[other]].fewest > w.jobs[waiting[pick]].fewest else pick
         waiting[n], waiting[pick] = waiting[pick], waiting[n]
-        least_gain = -1e29 if uniform(dials) < 0.05 else -dials.heat
+        least_gain = -1e29 if uniform(params) < 0.05 else -params.heat
         placed = insert(w, waiting[n], least_gain)
-        if not placed and dials.pushed:  # the loads in its way would not move
-            give, dials.give = dials.give, 0
-            placed, dials.give = insert(w, waiting[n], least_gain), give
+        if not placed and params.pushed:  # the loads in its way would not move
+            give, params.give = params.give, 0
+            placed, params.give = insert(w, waiting[n], least_gain), give
         hope -= _most(w, waiting[n])
         if not placed and (net_change(w) + hope < least or (is_new and n == 0)):
             return False
@@ -130,7 +132,7 @@ def _can_follow(w: Workspace, s: int, gap: int, other: int, at: int) -> bool:
         return True
     before, after = w.loads[w.routes[s, gap - 1]], w.loads[w.routes[other, at]]
     ready = before.done + w.ways[1, before.site, after.plant].minutes
-    return bool(ready <= after.since + w.dials[0].allowed)
+    return bool(ready <= after.since + w.params[0].allowed)
 
 
 @inlined
@@ -149,23 +151,23 @@ def _splice(w: Workspace, s: int, a: int, b: int, other: int, c: int, d: int) ->
 def cross_exchange(w: Workspace, j: int) -> bool:
     """Two trucks swap stretches of their days, with every load at its time. The stretches may be
     tails (2-opt*), whole days or single loads, and one may be empty."""
-    dials, x = w.dials[0], any_load(w, j)
-    one, near, kind = w.loads[x].shift, neighbour(w, j), uniform(dials)
+    params, x = w.params[0], any_load(w, j)
+    one, near, kind = w.loads[x].shift, neighbour(w, j), uniform(params)
     was = w.loads[x].planned_shift
-    if was >= 0 and was != one and w.terms[blend(w), j].stays > 0 and uniform(dials) < 0.6:
+    if was >= 0 and was != one and w.terms[blend(w), j].stays > 0 and uniform(params) < 0.6:
         two = was
-    elif w.jobs[near].count and uniform(dials) < 0.7:
+    elif w.jobs[near].count and uniform(params) < 0.7:
         two = w.loads[any_load(w, near)].shift
     else:
-        two = w.near_shifts[w.loads[x].plant, int(uniform(dials) ** 2 * w.near_shifts.shape[1])]
-    dials.work += 4
+        two = w.near_shifts[w.loads[x].plant, int(uniform(params) ** 2 * w.near_shifts.shape[1])]
+    params.work += 4
     if two < 0 or two == one:
         return False
     a, b, d = position(w, x), w.shifts[one].count, w.shifts[two].count
-    since = w.loads[x].since - below(dials, w.loads[x].done - w.loads[x].since + 1) // 2
+    since = w.loads[x].since - below(params, w.loads[x].done - w.loads[x].since + 1) // 2
     c = trips_before(w, two, since)
     if kind < 0.6:
-        b = min(b, a + 1 + int(uniform(dials) ** 2 * 3))
+        b = min(b, a + 1 + int(uniform(params) ** 2 * 3))
         d = max(c, trips_before(w, two, w.loads[w.routes[one, b - 1]].done))
         if kind < 0.15:
             a = c = 0
@@ -191,14 +193,14 @@ def cross_exchange(w: Workspace, j: int) -> bool:
 @fragment
 def retime(w: Workspace, j: int) -> bool:
     """Move a pour, or some of its loads, a little, with every load that they push along."""
-    job, dials = w.jobs[j], w.dials[0]
-    way, by = 2 * below(dials, 2) - 1, 1 + int(uniform(dials) ** 3 * 15)
-    since, until, kind = job.load, job.load + job.count, uniform(dials)
+    job, params = w.jobs[j], w.params[0]
+    way, by = 2 * below(params, 2) - 1, 1 + int(uniform(params) ** 3 * 15)
+    since, until, kind = job.load, job.load + job.count, uniform(params)
     if kind < 0.25:
         since = any_load(w, j)
     elif kind < 0.5:
         until = any_load(w, j) + 1
-    dials.pushed = 0
+    params.pushed = 0
     for x in range(since, until):
         if not push(w, x, way * by):
             return False

@@ -1,7 +1,6 @@
 """The moves that only a soft search makes. Each returns whether its plan may be kept."""
 
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined
-from cpsched.solvers.fast.kernels.routing.berths import gather_berths
 from cpsched.solvers.fast.kernels.routing.booking import book_bay, hold, price_making
 from cpsched.solvers.fast.kernels.routing.drawing import (
     choose_sources,
@@ -19,6 +18,7 @@ from cpsched.solvers.fast.kernels.routing.journal import (
 )
 from cpsched.solvers.fast.kernels.routing.records import CHOSEN_SOURCES, WAITING, Workspace
 from cpsched.solvers.fast.kernels.routing.route_moves import neighbour
+from cpsched.solvers.fast.kernels.routing.slots import gather_slots
 from cpsched.solvers.fast.kernels.routing.untangling import overlap, untangle
 
 _MOST_REDRAWN, _UNSERVED_RIVAL = 5, 0.7
@@ -30,13 +30,13 @@ _ROUTES_SEARCHED = 30
 @inlined
 def _lift_with_rivals(w: Workspace, j: int) -> int:
     """Take out job j and some of its neighbours, and list them as `WAITING`. Returns how many."""
-    dials, waiting = w.dials[0], w.lists[WAITING]
-    waiting[0], count, chance = j, 1, dials.rival
+    params, waiting = w.params[0], w.lists[WAITING]
+    waiting[0], count, chance = j, 1, params.rival
     lift(w, j)
-    while count < _MOST_REDRAWN and uniform(dials) < chance:
-        rival, chance = neighbour(w, j), dials.more_rivals
+    while count < _MOST_REDRAWN and uniform(params) < chance:
+        rival, chance = neighbour(w, j), params.more_rivals
         job = w.jobs[rival]
-        if not job.touched and (job.count or uniform(dials) < _UNSERVED_RIVAL):
+        if not job.touched and (job.count or uniform(params) < _UNSERVED_RIVAL):
             lift(w, rival)
             waiting[count], count = rival, count + 1
     return count
@@ -46,7 +46,7 @@ def _lift_with_rivals(w: Workspace, j: int) -> int:
 def redraw(w: Workspace, j: int, least: float) -> bool:
     """Draw job j afresh, or leave it out. Its rivals are taken out first and drawn after it. The
     last job is left out if the move would not gain the `least` that is accepted."""
-    heat, was_served = w.dials[0].heat, w.jobs[j].count > 0
+    heat, was_served = w.params[0].heat, w.jobs[j].count > 0
     count = _lift_with_rivals(w, j)
     for nth in range(count):
         each, final = w.lists[WAITING, nth], nth == count - 1
@@ -94,30 +94,30 @@ def move_load(w: Workspace, x: int) -> bool:
     for line in range(lines):
         price_making(w, line, low, high)
     _book_others(w, x, -1)
-    gather_berths(w, j, lines, low, high)
+    gather_slots(w, j, lines, low, high)
     b = draw_load(w, x, load.node, low, high, arc)
-    if b < 0 or put_on(w, x, load.node, w.berths[b]) < 0:
+    if b < 0 or put_on(w, x, load.node, w.slots[b]) < 0:
         return False
     hold(w, j, True)
-    job.gain, job.toll = worth(w, j, blend(w))
+    job.gain, job.dual_cost = worth(w, j, blend(w))
     return True
 
 
 @fragment
 def troubled(w: Workspace, otherwise: int) -> int:
     """A job on a route that is over its time, if one is soon found; beside an overlap, if any."""
-    dials, shifts = w.dials[0], len(w.shifts) // 2
-    first = below(dials, shifts)
+    params, shifts = w.params[0], len(w.shifts) // 2
+    first = below(params, shifts)
     for n in range(first, first + min(shifts, _ROUTES_SEARCHED)):
         s = n % shifts
         if w.shifts[s].over:
             count = w.shifts[s].count
-            start = below(dials, count)
+            start = below(params, count)
             x = w.routes[s, start]
             for k in range(start, start + count):
                 at = k % count
                 if at and overlap(w, w.routes[s, at - 1], w.routes[s, at]):
-                    x = w.routes[s, at - below(dials, 2)]
+                    x = w.routes[s, at - below(params, 2)]
                     break
             return int(w.loads[x].job if w.loads[x].job >= 0 else otherwise)
     return otherwise

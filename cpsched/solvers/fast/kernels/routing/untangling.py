@@ -46,7 +46,7 @@ def _best_partner(w: Workspace, one: int, a: int) -> tuple[int, int]:
         if s < 0 or s == one or w.shifts[s].type != shift.type or w.shifts[s].booked:
             continue
         count, at = w.shifts[s].count, trips_before(w, s, w.loads[y].since + 1)
-        w.dials[0].work += 2
+        w.params[0].work += 2
         if at == 0 or max(a + count - at, at + shift.count - a) > w.routes.shape[1]:
             continue
         gain = late - overlap(w, w.routes[s, at - 1], y)
@@ -66,7 +66,7 @@ def untangle(w: Workspace) -> None:
     Like trucks are interchangeable, so a load often fits the fleet when it fits no one route.
     """
     n = 0
-    while n < w.dials[0].shifts_touched:
+    while n < w.params[0].shifts_touched:
         one, a = w.lists[TOUCHED_SHIFTS, n], 1
         shift, n = w.shifts[one], n + 1
         while shift.over and not shift.booked and a < shift.count:

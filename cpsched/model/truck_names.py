@@ -3,10 +3,10 @@
 from collections import defaultdict
 from itertools import islice
 
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.vehicle import TruckKey, Vehicle
-from cpsched.model.validation.faults import Fault
+from cpsched.model.vehicle import TruckKey, Vehicle
 
 _NAMES_SHOWN = 8
 

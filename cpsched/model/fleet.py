@@ -8,17 +8,12 @@ from pydantic import BaseModel
 
 from cpsched.model.order import Order
 from cpsched.model.plant import Plant
-from cpsched.model.trucks.vehicle import Truck, Vehicle, terms_of
+from cpsched.model.vehicle import Truck, Vehicle, terms_of
 
 FORMAT_1_TOP_LEVEL = frozenset(
     {"format", "name", "date", "timezone", "times", "dates", "decimal", "plants", "defaults"}
     | {"vehicle_during_manufacture", "on_time_within", "orders"}
 )
-NEW_IN_PLANS = frozenset(
-    {"manufacture", "rate", "min_load", "split", "needs", "pump", "status", "plus", "details"}
-    | {"lat", "lon", "zone", "plants", "customer", "mix"}
-)
-"""The order fields whose use makes a plan format 2."""
 _FORMAT_1_ORDER = frozenset(
     {"id", "label", "requested", "earliest", "latest", "max_early", "max_late", "manufacture"}
     | {"outbound", "unload", "return_", "wash", "value", "unit_value", "quantity", "required"}

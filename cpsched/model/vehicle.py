@@ -8,7 +8,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from cpsched.model.base import Frozen, keys_of
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import (
     Cost,
     Daily,
@@ -24,8 +26,6 @@ from cpsched.model.parsing.spelling import (
     parse_plant_time,
     parse_size,
 )
-from cpsched.model.validation import limits
-from cpsched.model.validation.faults import Fault
 
 TruckKey = tuple[str, str]
 """What names a truck all day: the plant that it belongs to, and its name there."""

@@ -7,7 +7,7 @@ from cpsched.solvers.fast.search_state import SearchState
 _SECONDS_A_STEP, _FEWEST_STEPS = 0.01, 60
 
 
-class Clock:
+class Cycle:
     """For a cycle of that `length`: in real seconds if it is `timed`, and else in nominal ones."""
 
     def __init__(self, length: float, timed: bool = False) -> None:
@@ -15,7 +15,7 @@ class Clock:
         self._began, self._spent = monotonic(), 0.0
 
     @classmethod
-    def within(cls, state: SearchState, length: float, following: float) -> "Clock":
+    def within(cls, state: SearchState, length: float, following: float) -> "Cycle":
         """With several workers, a cycle takes all the time left if the `following` seconds would
         not fit after it. A lone worker's runs must repeat, so it only counts its work."""
         if state.control.workers > 1 and 0.5 < state.remaining < length + following:
