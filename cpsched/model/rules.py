@@ -20,9 +20,6 @@ from cpsched.model.quantities import quantities as quantities
 from cpsched.model.quantities import suits as suits
 from cpsched.model.quantities import unloading as unloading
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.shifts import break_start as break_start
-from cpsched.model.trucks.shifts import breaks_owed as breaks_owed
-from cpsched.model.trucks.shifts import shift_at as shift_at
 from cpsched.model.vehicle import Truck
 from cpsched.model.work import Load
 

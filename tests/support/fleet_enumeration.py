@@ -15,6 +15,7 @@ from cpsched.model.decisions import Decision, decision_of
 from cpsched.model.layout import as_plan, lay_out
 from cpsched.model.objective import parse_objectives
 from cpsched.model.plan import Load
+from cpsched.model.trucks.shifts import breaks_owed, shift_at
 from cpsched.solvers.assembly import checked
 from tests.support.enumeration import optima
 
@@ -106,7 +107,7 @@ def _truck_cost(scenario, truck, stints):
     """The least cost of the shifts in which a truck does these stints, or None if it cannot."""
     shifts = defaultdict(list)
     for stint in sorted(stints):
-        shifts[rules.shift_at(scenario, truck, stint.begin)].append(stint)
+        shifts[shift_at(scenario, truck, stint.begin)].append(stint)
     costs = [min(_day_costs(scenario, truck, *each), default=None) for each in shifts.items()]
     return None if None in costs else sum(costs)
 
@@ -115,7 +116,7 @@ def _day_costs(scenario, truck, shift, stints):
     """The cost of each legal day: every time for its breaks, and every road between its loads."""
     places = [truck.home, *(x for stint in stints for x in stint[2:]), truck.home]
     roads = [_roads(scenario, *ends) for ends in zip(places[::2], places[1::2], strict=True)]
-    owed = rules.breaks_owed(scenario, truck, shift)
+    owed = breaks_owed(scenario, truck, shift)
     times = [[(t, t + x.minutes) for t in range(x.earliest, x.latest + 1)] for x in owed]
     for rests, (first, *between, last) in product(product(*times), product(*roads)):
         if any(max(a, x.begin) < min(b, x.end) for a, b in rests for x in stints):

@@ -11,6 +11,7 @@ from cpsched.model.order import Order
 from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.plan import Load
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.shifts import shift_at
 from cpsched.model.vehicle import Truck
 
 
@@ -124,9 +125,7 @@ class HandMadePlan:
             order, truck = self.orders.get(entry.order), self._truck(entry)
             if order and truck:
                 after, onward = following.get(truck), truck.home
-                shifts = {
-                    rules.shift_at(self.scenario, truck, x.deliver) for x in (entry, after) if x
-                }
+                shifts = {shift_at(self.scenario, truck, x.deliver) for x in (entry, after) if x}
                 if after and len(shifts) == 1:
                     onward = str(after.plant)
                 if entry.to is None and order.return_from_site(onward) is not None:

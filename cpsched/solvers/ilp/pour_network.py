@@ -16,6 +16,7 @@ from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Load
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.shifts import shift_at
 from cpsched.model.vehicle import Truck
 from cpsched.solvers.reference import first_arrivals, may_be_made, may_come_from
 
@@ -64,7 +65,7 @@ class PourNetwork:
 
     def __init__(self, scenario: Scenario, order: Order, kinds: Sequence[Truck]) -> None:
         self.scenario, self.order, self.kinds = scenario, order, kinds
-        self._shift_at = cache(partial(rules.shift_at, scenario))
+        self._shift_at = cache(partial(shift_at, scenario))
         self._plants = [plant for plant in scenario.plants if may_come_from(order, plant.id)]
         self._ends = [p.id for p in scenario.plants if order.return_from_site(p.id) is not None]
 

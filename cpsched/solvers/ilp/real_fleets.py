@@ -19,7 +19,7 @@ from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order
 from cpsched.model.scenario import Scenario
-from cpsched.model.trucks.shifts import Shift
+from cpsched.model.trucks.shifts import Shift, shift_at
 from cpsched.model.vehicle import Truck
 from cpsched.solvers.ilp.pour_network import NOT_BEGUN, Delivery, PourNetwork
 from cpsched.solvers.ilp.programme import Programme, Solution, minute_tag, tag
@@ -169,7 +169,7 @@ class RealFleetProgramme(Programme):
         shifts = defaultdict(list)
         for kind, stint in wanted:
             check_time(self.control)
-            shifts[kind, rules.shift_at(self.scenario, kind, stint.begin)].append(stint)
+            shifts[kind, shift_at(self.scenario, kind, stint.begin)].append(stint)
         for (kind, shift), stints in shifts.items():
             self._add_shift(kind, shift, stints)
         for kind, _, arcs in self._networks:

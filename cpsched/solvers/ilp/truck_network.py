@@ -10,11 +10,10 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from cpsched.model import rules
 from cpsched.model.money import exactly
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import Shift
+from cpsched.model.trucks.shifts import Shift, breaks_owed
 from cpsched.model.vehicle import Truck
 
 
@@ -56,7 +55,7 @@ class TruckNetwork:
         self, scenario: Scenario, truck: Truck, shift: Shift, loads: Collection[Stint]
     ) -> None:
         self.scenario, self.truck, self.shift, self.loads = scenario, truck, shift, loads
-        self._owed = rules.breaks_owed(scenario, truck, shift)
+        self._owed = breaks_owed(scenario, truck, shift)
 
     def arcs(self) -> Iterator[Arc]:
         nodes: set[Node] = set()

@@ -13,6 +13,7 @@ from cpsched.model.parsing import limits
 from cpsched.model.parsing.spelling import DAY
 from cpsched.model.plan import Load, Transfer
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.shifts import shift_at
 from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.views.absences import Away
 from cpsched.views.day import Day
@@ -127,7 +128,7 @@ def _out_of_service(
 
 def _off_duty(scenario: Scenario, shown: tuple[int, int], truck: Truck) -> list[Span]:
     minutes = [*range(*shown, DAY // 2), shown[1]]
-    shifts = sorted({rules.shift_at(scenario, truck, minute) for minute in minutes})
+    shifts = sorted({shift_at(scenario, truck, minute) for minute in minutes})
     edges = [shown[0], *(edge for shift in shifts if shift.since < shift.until for edge in shift)]
     gaps = zip(edges[::2], edges[1::2], strict=False)
     between: list[Span] = [(since, until) for since, until in gaps if since < min(until, shown[1])]
