@@ -15,6 +15,7 @@ if typing.TYPE_CHECKING:
     from .dispatch.replan.api import replan as replan
     from .dispatch.simulate.api import simulate as simulate
     from .dispatch.simulate.results import Simulation as Simulation
+    from .dispatch.solving import solve as solve
     from .files.events import load_events as load_events
     from .files.events import save_events as save_events
     from .files.plans import load_plan as load_plan
@@ -47,7 +48,6 @@ if typing.TYPE_CHECKING:
     from .service.settings import Limits as Limits
     from .service.settings import Settings as Settings
     from .service.store.opening import backup as backup
-    from .solvers.api import solve as solve
     from .solvers.compiling import compile as compile
     from .solvers.graph.api import StateGraph as StateGraph
     from .solvers.graph.api import graph as graph

@@ -38,9 +38,9 @@ def check(scenario: Scenario | State, plan: Plan) -> Verdict:
     The events that the plan carries are folded into the scenario first.
     """
     state = state_of(scenario, plan)
-    scenario, plan = state.scenario, state.plan
+    scenario, plan = state.expected.scenario, state.plan
     pours = pours_of(state)
-    totals = _totals(scenario, plan, pours)
+    totals = _totals(state, pours)
     facts = [load for load in (*plan.loads, *plan.history) if plan.has_started(load)]
     driven = [each for each in plan.transfers if is_fact(each, plan.now)]
     absences = movements.absences(state, facts, driven, plan.now)
@@ -60,7 +60,7 @@ def check(scenario: Scenario | State, plan: Plan) -> Verdict:
 def count_totals(scenario: Scenario | State, plan: Plan) -> Totals:
     """The plan's figures. The trucks' costs depend on its transfers, so it must have those."""
     state = state_of(scenario, plan)
-    return _totals(state.scenario, state.plan, pours_of(state))
+    return _totals(state, pours_of(state))
 
 
 def worths(scenario: Scenario | State, plan: Plan) -> dict[str, Decimal]:
@@ -74,7 +74,8 @@ def _counts(pour: Pour) -> bool:
     return first.ticket is not None or pour.order.travel(first.plant) is not None
 
 
-def _totals(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Totals:
+def _totals(state: State, pours: Sequence[Pour]) -> Totals:
+    scenario, plan = state.scenario, state.plan
     served = list(filter(_counts, pours))
     has_costs = any(x.cost or x.time_cost or x.transfer_cost for x in scenario.truck_kinds)
     worked = shifts_worked(scenario, plan) if has_costs else ()
@@ -89,6 +90,7 @@ def _totals(scenario: Scenario, plan: Plan, pours: Sequence[Pour]) -> Totals:
             ),
             quantity=sum((pour.quantity() for pour in served), Decimal(0)),
             vehicle_cost=vehicle_cost,
+            risk=sum(map(Pour.risk, served), Decimal(0)) if state.noise else None,
         )
 
 
@@ -103,11 +105,11 @@ def _claims(plan: Plan, totals: Totals) -> Iterator[Violation]:
             true = plain(totals.of(objective))
             message = f"the plan gives {objective} as {plain(figure)}, but it is {true}"
             yield Violation(rule="totals", message=message)
-    cost = plan.totals.vehicle_cost if plan.totals else None
-    if cost is not None and cost != totals.vehicle_cost:
-        true = plain(totals.vehicle_cost or 0)
-        message = f"the plan gives vehicle_cost as {plain(cost)}, but it is {true}"
-        yield Violation(rule="totals", message=message)
+    for name in ("vehicle_cost", "risk") if plan.totals else ():
+        cost, counted = getattr(plan.totals, name), getattr(totals, name)
+        if cost is not None and cost != counted:
+            message = f"the plan gives {name} as {plain(cost)}, but it is {plain(counted or 0)}"
+            yield Violation(rule="totals", message=message)
     for stage in plan.stages:
         if stage.objective.sign * (stage.bound - stage.value) < 0:
             yield Violation(rule="bound", message=f"{stage.objective} is past its own bound")

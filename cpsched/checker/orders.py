@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from math import ceil
 
 from cpsched.checker import contents
 from cpsched.checker.pours import Pour
@@ -60,7 +61,7 @@ def _pour(pour: Pour, listed: Sequence[Breach]) -> Iterator[Violation]:
 
 def _breaches_are_so(pour: Pour, listed: Sequence[Breach]) -> Iterator[Violation]:
     over = {
-        b.load: max(0, b.deliver - a.deliver - pour.least_step_after(a) - pour.order.max_gap)
+        b.load: max(0, rules.gap_between(pour.order, a, b) - pour.order.max_gap)
         for a, b in pairwise(pour.loads)
     }
     for breach in listed:
@@ -76,10 +77,12 @@ def _breaches_are_so(pour: Pour, listed: Sequence[Breach]) -> Iterator[Violation
 def _first_arrival(pour: Pour) -> Iterator[Violation]:
     show, first, pin = pour.scenario.show_time, pour.loads[0], pour.order.pin
     earliest, latest = pour.order.window
-    if not earliest <= first.deliver <= latest:
+    is_told = any((x.kind, x.order) == ("late", first.order) for x in pour.plan.alerts)
+    is_excused = is_told and first.deliver > pour.order.deadline
+    if not earliest <= first.deliver <= latest and not is_excused:
         what = f"arrives at {show(first.deliver)}, outside {show(earliest)} to {show(latest)}"
         yield broke("window", first, what)
-    if pin and pin.time is not None and first.deliver != pin.time:
+    if pin and pin.time is not None and first.deliver != pin.time and not is_excused:
         what = f"arrives at {show(first.deliver)} but is pinned to {show(pin.time)}"
         yield broke("pin", first, what)
     if pin and pin.plant is not None and not pour.started:
@@ -115,13 +118,13 @@ def _pace(pour: Pour, excused: set[int]) -> Iterator[Violation]:
     for before, load in pairwise(pour.loads):
         if has_started(before) and has_started(load):
             continue
-        step, least = load.deliver - before.deliver, pour.least_step_after(before)
+        since = before.ready
+        step, least = load.ready - since, rules.next_arrival(pour.order, before) - since
         most = least + pour.order.max_gap
         if least <= step <= most:
             continue
-        what = (
-            f"arrives at {pour.scenario.show_time(load.deliver)}, {step} min after the load before"
-        )
+        verb = "arrives" if load.ready == load.deliver else "pours"
+        what = f"{verb} at {pour.scenario.show_time(load.ready)}, {step} min after the load before"
         if step < least:
             yield broke("spacing", load, f"{what}; the least is {least}")
         elif load.load not in excused:
@@ -147,8 +150,29 @@ def _loads(pour: Pour, plants: Mapping[str, Plant]) -> Iterator[Violation]:
         elif to is not None and (to not in plants or order.return_from_site(to) is None):
             yield broke("to", load, f"may not end at plant {to}", load.back)
         else:
-            trip = rules.trip(order, load.plant, load.deliver, to=to, unloading=unloading)
+            stay = max(0, load.begins - load.deliver) + unloading
+            trip = rules.trip(order, load.plant, load.deliver, to=to, unloading=stay)
+            trip = _in_traffic(pour, load, trip) if pour.scenario.traffic else trip
             yield from _load(pour, plants[load.plant], load, trip)
+
+
+def _in_traffic(pour: Pour, load: Load, clear: rules.TripTimes) -> rules.TripTimes:
+    """The times on `clear` roads, with the load's own drives where those will do.
+
+    An order's first load has at least what its hours need. No drive has more than the worst do.
+    """
+    scenario, is_first = pour.scenario, load is pour.loads[0]
+
+    def allowed(minutes: int, given: int, time: int, side: int) -> int:
+        least = rules.drive_in_traffic(scenario, minutes, time, side) if is_first else minutes
+        return max(least, min(given, ceil(minutes * max(scenario.traffic.values()))))
+
+    wash = pour.order.wash
+    out = allowed(clear.deliver - clear.depart, load.deliver - load.depart, load.deliver, -1)
+    home = allowed(clear.back - clear.leave - wash, load.back - load.leave - wash, load.leave, 1)
+    depart = clear.deliver - out
+    start = depart - (clear.depart - clear.start)
+    return clear._replace(start=start, depart=depart, back=clear.leave + home + wash)
 
 
 def _load(pour: Pour, plant: Plant, load: Load, trip: rules.TripTimes) -> Iterator[Violation]:
@@ -158,6 +182,10 @@ def _load(pour: Pour, plant: Plant, load: Load, trip: rules.TripTimes) -> Iterat
             if (given := getattr(load, name)) != due:
                 what = f"has {name} at {show(given)}, but its arrival puts that at {show(due)}"
                 yield broke("times", load, what, given)
+    if load.begins < load.deliver:
+        yield broke("times", load, f"pours at {show(load.begins)}, before it arrives", load.begins)
+    if (load.in_hand or 0) < 0:
+        yield broke("times", load, f"has {load.in_hand} min in hand", load.back)
     if order.release is not None and load.start < order.release:
         what = f"starts at {show(load.start)}, before its release at {show(order.release)}"
         yield broke("release", load, what, load.start)

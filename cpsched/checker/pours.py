@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import repeat
 
 from cpsched.model import rules, underway
+from cpsched.model.live.estimates import Expected
 from cpsched.model.live.state import State
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
@@ -30,6 +31,7 @@ class Pour:
     is_plain: bool
     """Whether the scenario has like trucks that go home."""
     put_off_at: int
+    expected: Expected
 
     def __post_init__(self) -> None:
         self.started: Sequence[Load] = ()
@@ -59,13 +61,15 @@ class Pour:
         filled = zip(self._trucks(self.waiting), self.filling.amounts, strict=True)
         return (rules.unloading(self.order, truck, amount) for truck, amount in filled)
 
-    def least_step_after(self, load: Load) -> int:
-        return rules.next_arrival(self.order, load) - load.deliver
+    def risk(self) -> Decimal:
+        if not self.waiting or (risk := self.expected.risk(self.order.id)) is None:
+            return Decimal(0)
+        return rules.risk_of(self.order, risk, self.loads, lambda x: not self.plan.has_started(x))
 
     def worth(self) -> Decimal:
         """A pour that is left unfinished loses the share of its value that is not delivered."""
         order, loads = self.order, self.loads
-        worth = rules.worth_of(order, loads)
+        worth = rules.worth_of(order, loads, self.expected.drives_vary)
         if not self.started:
             return worth
         with exactly():
@@ -105,10 +109,11 @@ def _carrying(load: Load, amount: Decimal | None) -> Load:
 
 def pours_of(state: State) -> list[Pour]:
     """The scenario's orders that the plan has loads for."""
-    scenario, plan, orders = state.scenario, state.plan, state.orders
+    expected, plan = state.expected, state.plan
+    scenario, orders = expected.scenario, expected.orders
     served, is_plain = plan.loads_by_order().items(), not scenario.fleet_features
     return [
-        Pour(scenario, plan, orders[name], loads, is_plain, state.record(name).put_off_at)
+        Pour(scenario, plan, orders[name], loads, is_plain, state.record(name).put_off_at, expected)
         for name, loads in served
         if name in orders
     ]

@@ -25,7 +25,7 @@ def violations(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
             what = f"is on vehicle {load.vehicle}, which {home} does not have"
             yield broke("vehicle", load, what, load.start)
         held = rules.vehicle_held_from(scenario, load.start, load.depart)
-        uses["vehicle", home, vehicle].append((held, load.back, load))
+        uses["vehicle", home, vehicle].append((held, load.free, load))
         if load.depart > load.start:
             if load.bay is not None and 1 <= load.bay <= bays:
                 uses["bay", load.plant, str(load.bay)].append((load.start, load.depart, load))

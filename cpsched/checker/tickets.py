@@ -24,7 +24,7 @@ def violations(
         if load.status:
             yield broke("ticket", load, f"is counted as delivered, but is {load.status}")
         elif load.is_followed and not plan.has_started(load):
-            yield broke("ticket", load, "has reports or a queue, but has not started", load.start)
+            yield broke("ticket", load, "has reports, but has not started", load.start)
     placed = (state.tickets.get(load.ticket or "") for load in facts)
     latest = {state.truck_of(x): x.ticket for x in in_turn(x for x in placed if x and x.is_whole)}
     last_loads = set(latest.values()) - _ended_by_a_repair(plan, absences)
@@ -77,6 +77,8 @@ def _is_as_reported(state: State, load: Load, ticket: Ticket) -> Iterator[Violat
     }
     if ticket.quantity is not None and ticket.quantity != load.quantity:
         pairs["quantity"] = plain(load.quantity or 0), plain(ticket.quantity)
+    if (ticket.returned or 0) != (load.returned or 0):
+        pairs["returned"] = plain(load.returned or 0), plain(ticket.returned or 0)
     for step, time in times.items():
         if (planned := load.begins if step == "pour" else getattr(load, step)) != time:
             pairs[step] = scenario.show_time(planned), scenario.show_time(time)
@@ -88,7 +90,7 @@ def _is_as_reported(state: State, load: Load, ticket: Ticket) -> Iterator[Violat
 
 def _is_projected(state: State, load: Load, ticket: Ticket, now: int) -> Iterator[Violation]:
     """After its last report a truck's latest load is no quicker than usual, and is not past."""
-    show, order = state.scenario.show_time, state.orders.get(load.order)
+    show, order = state.scenario.show_time, state.expected.orders.get(load.order)
     if order is None or not ticket.is_whole or ticket.tracked is False:
         return
     truck = state.scenario.trucks_by_key.get(load.truck) or Truck(*load.truck)

@@ -42,8 +42,12 @@ def command(
         bool, typer.Option("--allow-drops", help="Let better orders displace promised ones.")
     ] = False,
     change_penalty: Annotated[
-        str, typer.Option(metavar="MONEY", help="The price of moving or dropping one load.")
-    ] = "0",
+        str | None,
+        typer.Option(
+            metavar="MONEY",
+            help="The price of moving or dropping one load.  [default: a live day holds still]",
+        ),
+    ] = None,
     freeze: Annotated[
         int,
         typer.Option(metavar="MINUTES", help="Leave orders alone that have a load this soon."),

@@ -46,10 +46,10 @@ def command(
     Ends as soon as the plan is proved best. At the time limit, or on Ctrl-C or SIGTERM, it
     gives the best plan so far.
     """
+    from cpsched.dispatch.solving import solve
     from cpsched.files.scenarios import source_files
     from cpsched.files.writing import check_writable
     from cpsched.model.objective import parse_objectives
-    from cpsched.solvers.api import solve
 
     objectives, share, outputs = parse_objectives(objective), common.parse_gap(gap), outputs or []
     scenario = common.load_scenario(path, orders, date)

@@ -1,36 +1,14 @@
 """What the dispatcher's questions share: their settings, and the plan that they are about."""
 
-from threading import Event
-from time import monotonic
-
 from cpsched.checker.checker import check
-from cpsched.model.errors import CpschedError, InputError
+from cpsched.model.errors import CpschedError
 from cpsched.model.live.state import State
 from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan, Totals
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import Control, setting_problems
 
-_MOST_SECONDS = 7 * 24 * 3600.0
 _VIOLATIONS_SHOWN = 5
-
-
-def control_for(
-    time_limit: float,
-    workers: int | None,
-    *,
-    gap: float = 0,
-    seed: int = 0,
-    stop: Event | None = None,
-) -> Control:
-    if problems := list(
-        setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed)
-    ):
-        raise InputError(problems)
-    deadline = monotonic() + min(time_limit, _MOST_SECONDS)
-    return Control(deadline, gap, workers or available_cores(), seed, stop or Event())
 
 
 def objectives_of(plan: Plan) -> tuple[Objective, ...]:

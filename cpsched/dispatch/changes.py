@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from cpsched.dispatch.because import Because
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model import rules, underway
 from cpsched.model.plan import Breach, Change
@@ -20,7 +21,7 @@ def breaches(day: RestOfDay, coming: Sequence[Load]) -> Iterator[Breach]:
         order = day.orders[name]
         pour = sorted([*day.state.pours[name].made, *rests[name]], key=_turn)
         for before, load in pairwise(pour):
-            if (over := load.deliver - rules.next_arrival(order, before) - order.max_gap) > 0:
+            if (over := rules.gap_between(order, before, load) - order.max_gap) > 0:
                 yield Breach(order=name, load=load.load, minutes=over)
         if order.wanted and past.due and underway.still_due(order, pour):
             numbers = (*(slot.number for slot in day.slots(name)), *range(1, len(pour) + 2))
@@ -33,7 +34,7 @@ def _turn(load: Load) -> tuple[int, int]:
     return load.begins, load.load
 
 
-def changes(day: RestOfDay, coming: Sequence[Load]) -> list[Change]:
+def changes(day: RestOfDay, coming: Sequence[Load], because: Because) -> list[Change]:
     """Each load is listed once. A ticket that is written off stands for the load that replaces
     it."""
     old = {(load.order, load.load): load for load in day.state.timelines.coming}
@@ -42,7 +43,8 @@ def changes(day: RestOfDay, coming: Sequence[Load]) -> list[Change]:
         was = old.pop((load.order, load.load), None)
         if was is not load and (kind := _difference(was, load) if was else "added"):
             change = {"kind": kind, "order": load.order, "load": load.load, "was": was}
-            timed.append((load.deliver, Change.model_validate(change)))
+            why = because.changed(load.order, was)
+            timed.append((load.deliver, Change.model_validate(change | {"because": why})))
     for (name, number), was in old.items():
         wanted = name in day.orders and day.orders[name].wanted
         wanted = wanted and any(slot.number == number for slot in day.slots(name))
@@ -51,9 +53,16 @@ def changes(day: RestOfDay, coming: Sequence[Load]) -> list[Change]:
         ):  # larger trucks may have taken it
             made = [*day.state.pours[name].made, *(x for x in coming if x.order == name)]
             wanted = bool(underway.still_due(day.orders[name], made))
-        gone = Change(kind="dropped" if wanted else "cancelled", order=name, load=number, was=was)
+        why = because.changed(name, was) if wanted else because.cancelled(was)
+        gone = Change(
+            kind="dropped" if wanted else "cancelled", order=name, load=number, was=was, because=why
+        )
         timed.append((was.deliver, gone))
-    lost = day.state.timelines.written_off
+    lost = [
+        change.model_copy(update={"because": because.written_off(change.was)})
+        for change in day.state.timelines.written_off
+        if change.was
+    ]
     told = {(change.order, change.load) for change in lost if change.was and change.was.ticket}
     rest = (change for _, change in sorted(timed, key=lambda pair: pair[0]))
     return [*lost, *(change for change in rest if (change.order, change.load) not in told)]

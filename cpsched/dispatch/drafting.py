@@ -6,6 +6,8 @@ from dataclasses import replace
 from time import monotonic
 from typing import NamedTuple
 
+from cpsched.dispatch.because import Because
+from cpsched.dispatch.calls import calls
 from cpsched.dispatch.changes import breaches, changes
 from cpsched.dispatch.reassigning import Named, reassign
 from cpsched.dispatch.rest_of_day import RestOfDay
@@ -80,8 +82,11 @@ def draft(
         for (row, _), truck in zip(rows, named.names, strict=True):
             bay = next(numbers, 0) if row.trip.depart > row.trip.start else None
             loads.append(row.load(bay, truck))
-    news = {"breaches": tuple(breaches(day, loads)), "changes": tuple(changes(day, loads))}
-    plan = checked(day.state, plan_of(day.state, loads, **news))
+    because = Because(day, loads)
+    news = {"breaches": tuple(breaches(day, loads)), "changes": tuple(changes(day, loads, because))}
+    owed = (x for x in sorted(day.booked - future.keys()) if day.orders[x].status == "firm")
+    plan = plan_of(day.state, loads, **news, owed=tuple(owed))
+    plan = checked(day.state, plan.model_copy(update={"calls": calls(day, plan, because)}))
     assert plan.totals is not None
     return Draft(plan, plan.totals, schedule, future, settled)
 
@@ -117,7 +122,8 @@ def _coming(day: RestOfDay, name: str, pour: Sequence[Decision]) -> Iterator[_Co
     slots = day.slots(name)
     was = {slot.number: slot.was for slot in slots}
     due = [(slot.number, slot.quantity) for slot in slots] if name in day.started else None
-    for row in timed(day.scenario, day.orders[name], pour, day.started.get(name, ()), due):
+    order, made = day.orders[name], day.started.get(name, ())
+    for row in timed(day.scenario, order, pour, made, due, day.compiler.margin(order)):
         yield _Coming(row, was.get(row.number))
 
 

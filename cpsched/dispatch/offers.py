@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import PrivateAttr
 
-from cpsched.dispatch.arguments import control_for, objectives_of
+from cpsched.dispatch.arguments import objectives_of
 from cpsched.dispatch.claims import finished
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.moves import Move
@@ -26,6 +26,7 @@ from cpsched.model.order import Order
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.interface import control_for
 
 LOADS_THAT_MAY_MOVE = 24
 _SECONDS = 1.5

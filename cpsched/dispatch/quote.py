@@ -6,7 +6,6 @@ from decimal import Decimal
 from threading import Event
 from typing import Any
 
-from cpsched.dispatch.arguments import control_for
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.new_orders import new_order_for
 from cpsched.dispatch.offers import LOADS_THAT_MAY_MOVE, Offer, OfferedLoad
@@ -24,6 +23,7 @@ from cpsched.model.money import exactly
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.interface import control_for
 from cpsched.solvers.problem.spans import Window
 
 _SOON = 3 * 60
@@ -74,16 +74,16 @@ def quote(
     control = control_for(time_limit, workers, stop=stop)
     if count < 1:
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
-    day, value = up_to_date(scenario, plan, now, events, tickets, control)
+    day, totals = up_to_date(scenario, plan, now, events, tickets, control)
     new = new_order_for(day, order, like)
     grown = day.scenario.model_copy(update={"orders": (*day.state.orders.values(), new)})
-    if not grown.fleet_features:
+    if not (grown.fleet_features or day.state.noise):
         # The interval model suits so few loads, and the other techniques take too long to import.
         control = replace(control, technique="intervals")
     trial = Trial(day.what_if(grown), new.id, control, LOADS_THAT_MAY_MOVE)
     if new.plus and not trial.openings.nearest(trial.window, 1):
         trial = Trial(day.what_if(grown, [new.id]), new.id, control, LOADS_THAT_MAY_MOVE)
-    desk = _Desk(trial, value, day.state.base, known_until(day.state))
+    desk = _Desk(trial, totals.value, day.state.base, known_until(day.state))
     window = trial.window
     if at is not None:
         time = time_asked(day.state, at, "at")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from cpsched.dispatch.rest_of_day import RestOfDay
-from cpsched.model.money import exactly
+from cpsched.dispatch.steadiness import change_costs
 from cpsched.model.objective import Objective
 from cpsched.model.plan import PriorityName
 from cpsched.solvers.problem.data import CompiledProblem
@@ -22,40 +22,50 @@ from cpsched.solvers.problem.objectives import (
 )
 from cpsched.solvers.problem.scoring import measure_of, value_score
 
-Rank = Objective | PriorityName | Literal["required", "promised", "new-orders", "unmoved"]
+Rank = (
+    Objective | PriorityName | Literal["required", "promised", "overdue", "new-orders", "unmoved"]
+)
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Ranks, most important first. `penalty` is the price of moving or dropping a load."""
+    """Ranks, most important first. `penalty` is the price of moving or dropping a load, and None is
+    the usual one."""
 
     ranks: tuple[Rank, ...]
-    penalty: Decimal = Decimal(0)
+    penalty: Decimal | None = Decimal(0)
 
     @classmethod
     def around(
-        cls, objectives: Sequence[Objective], keep_booked: bool, penalty: Decimal = Decimal(0)
+        cls,
+        objectives: Sequence[Objective],
+        keep_booked: bool,
+        penalty: Decimal | None = Decimal(0),
     ) -> "Ranking":
         """A last `vehicles` yields to changes: saving a truck is no reason to ring a customer."""
-        ranks: list[Rank] = ["required", "promised", "broken-promises", "late-promises"]
+        ranks: list[Rank] = ["required", "promised", "broken-promises", "late-promises", "overdue"]
         if not keep_booked:
             ranks.remove("broken-promises")
         for objective in objectives:
-            ranks += ["net-value"] if penalty and objective is Objective.VALUE else []
+            ranks += ["net-value"] if penalty != 0 and objective is Objective.VALUE else []
             ranks.append(objective)
         yields = len(objectives) > 1 and objectives[-1] is Objective.VEHICLES
         ranks.insert(len(ranks) - yields, "changes")
         return cls(tuple(ranks), penalty)
 
-    def for_a_first_plan(self) -> "Ranking":
+    def for_a_first_plan(self, has_bookings: bool) -> "Ranking":
         """Less the ranks that keep to a running plan."""
-        of_a_plan = ("broken-promises", "net-value", "changes")
+        of_a_plan = ("net-value", "changes", *["broken-promises"] * (not has_bookings))
         return Ranking(tuple(rank for rank in self.ranks if rank not in of_a_plan))
 
     def for_a_repair(self) -> "Ranking":
         """New orders get in, and the fewest loads move, ahead of the objectives."""
-        ranks, place = self.ranks, self.ranks.index("late-promises") + 1
+        ranks, place = self.ranks, self.ranks.index("overdue") + 1
         return replace(self, ranks=(*ranks[:place], "new-orders", "unmoved", *ranks[place:]))
+
+    @property
+    def keeps_booked(self) -> bool:
+        return "broken-promises" in self.ranks
 
     @property
     def fewest_vehicles(self) -> bool:
@@ -91,8 +101,10 @@ class Ranking:
             case "broken-promises":
                 kept = counting(problem, rank, map(keys.__getitem__, day.booked))
                 return replace(kept, unit=fewer, offset=Decimal(len(day.booked)))
-            case "late-promises":
-                given = {keys[name]: time for name, time in day.promises.items()}
+            case "late-promises" | "overdue":
+                ends = {name: day.orders[name].deadline for name in day.late}
+                times = ends if rank == "overdue" else day.promises
+                given = {keys[name]: time for name, time in times.items()}
                 late = by_job(problem, rank, lambda job: _late_for(job, given.get(job.key)))
                 return replace(late, unit=fewer)
             case "new-orders":
@@ -103,22 +115,16 @@ class Ranking:
                 return by_job(problem, rank, lambda _: Terms(kept=1))
             case "changes":
                 return _changes(problem, planned)
-        score = value_score(compiler, problem, self.penalty)
-        with exactly():
-            return replace(score, name=rank, offset=score.offset - self.penalty * planned)
+        return replace(value_score(compiler, problem, change_costs(day, self.penalty)), name=rank)
 
 
 def new_orders(day: RestOfDay) -> set[int]:
     """The orders that the running plan did not know, or that have had an event since."""
     plan, keys = day.running, day.compiler.keys
     known = {*(load.order for load in plan.loads), *(each.order for each in plan.unserved)}
-    changed = {
-        name
-        for kind, name in (x.subject for x in day.state.log[len(plan.log) :])
-        if kind == "order"
-    }
+    changed = {name for kind, name in (x.subject for x in day.state.news) if kind == "order"}
     names = (keys.keys() - known) | (changed & keys.keys())
-    return {keys[name] for name in names - day.started.keys() - day.booked}
+    return {keys[name] for name in names - day.started.keys() - day.waiting.keys()}
 
 
 def _late_for(job: Job, promise: int | None) -> Terms:

@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
+from cpsched.dispatch.margins import Margins
+from cpsched.dispatch.traffic import Aim, Drives, aim_of, as_driven
 from cpsched.model import plus, rules, underway
 from cpsched.model.decisions import decision_of
 from cpsched.model.layout import in_order
@@ -27,6 +29,9 @@ from cpsched.solvers.problem.past import Hold, Past, PastTrip, Underway
 from cpsched.solvers.problem.spans import merged
 
 _FEW_LOADS, _FEW_TRUCKS = 30, 300
+_NEAR = 15
+"""A pour's next load has its drives taken as planned if it is due within so many minutes of
+that."""
 
 
 class Slot(NamedTuple):
@@ -47,6 +52,11 @@ class RestOfDay:
     trip in between: then any times that fit can be shared out among the trucks. On like trucks, the
     rest of a pour whose plant has stopped comes from one plant, unless the day is small or
     `routed`.
+
+    `scenario` is as it was stated, and `orders` have the times that the search takes. The orders
+    that are `tight` have no margin, and with `keeps_margins` each has just what the running plan
+    gives it. Those in `late` may arrive as late as that. With traffic, `aims` says for some when
+    to take their drives, and with `clear_roads` it is left out.
     """
 
     state: State
@@ -55,12 +65,18 @@ class RestOfDay:
     no_plus: frozenset[str] = frozenset()
     cautious: bool = False
     routed: bool = False
+    tight: frozenset[str] = frozenset()
+    keeps_margins: bool = False
+    late: Mapping[str, int] = field(default_factory=dict)
+    aims: Mapping[str, Aim | None] = field(default_factory=dict)
+    clear_roads: bool = False
 
     def __post_init__(self) -> None:
         state, pours = self.state, self.state.pours
         self.now, self.running = state.now, state.plan
         self.scenario = plus.without_plus(state.scenario, self.no_plus)
-        self.orders = {order.id: order for order in self.scenario.orders}
+        expected = plus.without_plus(state.expected.scenario, self.no_plus)
+        self.orders = {order.id: order for order in expected.orders}
         self.plants = {plant.id: plant for plant in self.scenario.plants}
         self.started = {name: pour.made for name, pour in pours.items() if pour.made}
         self.waiting = {name: pour.coming for name, pour in pours.items() if pour.coming}
@@ -71,15 +87,17 @@ class RestOfDay:
             self.started[load.order] = sorted(pour, key=lambda each: (each.begins, each.load))
             rest = self.waiting.get(load.order, ())
             self.waiting[load.order] = [each for each in rest if each.load != load.load]
-        planned = {load.order for load in self.running.loads} - self.started.keys()
-        self.booked = {x for x in planned if x in self.orders and self.orders[x].wanted}
-        """The orders that the running plan serves, and that have not started."""
+        self.booked = state.booked
+        self.windows = {x: (self.orders[x].window[0], until) for x, until in self.late.items()}
+        self.drives: dict[str, Drives] = {}
+        if self.scenario.traffic and not self.clear_roads:
+            self._allow_for_traffic()
         self._slots: dict[str, list[Slot]] = {}
 
     @classmethod
     def of(cls, state: State) -> "RestOfDay":
         """An order that the running plan serves with no plus load gets none, unless it has news."""
-        news = {event.subject[1] for event in state.log[len(state.plan.log) :]}
+        news = {event.subject[1] for event in state.news}
         unheld = {
             name
             for name, pour in state.pours.items()
@@ -87,7 +105,14 @@ class RestOfDay:
             if not (pour.coming[-1].reserved and pour.coming[-1].quantity is None)
             if name not in news
         }
-        return cls(state, no_plus=frozenset(unheld | plus.needless(state.scenario)))
+        told = {alert.order for alert in state.plan.alerts if alert.kind == "late"} - news
+        late = {
+            name: pour.coming[0].deliver
+            for name, pour in state.pours.items()
+            if name in told and pour.coming and not pour.made
+            if pour.coming[0].deliver > pour.order.deadline
+        }
+        return cls(state, no_plus=frozenset(unheld | plus.needless(state.scenario)), late=late)
 
     @classmethod
     def as_it_stands(cls, state: State) -> "RestOfDay":
@@ -98,7 +123,13 @@ class RestOfDay:
                 ahead += [load for load in pour.coming if load.deliver < pour.made[-1].deliver]
                 leave_by[name] = max(load.leave for load in (*pour.made, *pour.coming))
                 is_mixed |= len({load.plant for load in pour.coming}) > 1
-        day = replace(cls.of(state), fixed=in_order(ahead), leave_by=leave_by, routed=is_mixed)
+        day = replace(
+            cls.of(state),
+            fixed=in_order(ahead),
+            leave_by=leave_by,
+            routed=is_mixed,
+            keeps_margins=True,
+        )
         day.running = state.plan.model_copy(update={"now": state.now})
         return day
 
@@ -108,6 +139,18 @@ class RestOfDay:
         day = replace(self, state=self.state.supposing(scenario), no_plus=unheld)
         day.running = self.running
         return day
+
+    @cached_property
+    def margins(self) -> Margins:
+        return Margins(self)
+
+    def soonest_arrival(self, name: str) -> int:
+        """Of a load that is batched now, at the order's own plant if it has started."""
+        order, made = self.orders[name], self.started.get(name)
+        plants = [made[0].plant] if made and not order.split else self.plants
+        ways = ((order.making(plant), order.travel(plant)) for plant in plants)
+        lead = min(((make or 0) + way[0] for make, way in ways if way), default=0)
+        return max(x for x in (self.now, order.release, -NEVER) if x is not None) + lead
 
     @cached_property
     def gone(self) -> frozenset[TruckKey]:
@@ -191,10 +234,14 @@ class RestOfDay:
 
     @cached_property
     def compiler(self) -> Compiler:
-        routed = self.routed or (self.may_mix_plants and self._is_small())
+        routed = self.routed or bool(self.state.noise) or (self.may_mix_plants and self.is_small)
         trucks = list(self._holds()), self.trips, self.away, self.gone
         past = Past(self.now, self.underway, *trucks, self.leave_by, self.promises, routed)
-        return Compiler(self.scenario, past, self._planned)
+        past = replace(past, margins=self.margins.of, windows=self.windows)
+        scenario = self.scenario
+        if self.state.expected.drives_vary:
+            scenario = scenario.model_copy(update={"orders": tuple(self.orders.values())})
+        return Compiler(scenario, past, self._planned)
 
     def as_planned(self) -> Schedule:
         """The loads still to start as the running plan has them. They may no longer fit."""
@@ -258,9 +305,42 @@ class RestOfDay:
             used = (key for key in sorted(self.trips.keys() - self.gone) if key in trucks)
             yield from (Hold(trucks[key].home, "vehicle", since, now) for key in used)
 
-    def _is_small(self) -> bool:
+    def _allow_for_traffic(self) -> None:
+        for name, order in self.orders.items():
+            if not order.wanted:
+                continue
+            whole, coming = self.windows.get(name, order.window), self.waiting.get(name)
+            self.drives[name] = drives = Drives(self, order, whole, self._aim(name))
+            self.orders[name] = drives.order
+            if self.keeps_margins and coming and drives.order is not order:
+                self.orders[name] = as_driven(drives.order, coming[0])
+            if drives.is_narrowed:
+                self.windows[name] = (
+                    drives.window[0],
+                    min(drives.window[1], self.late.get(name, order.deadline)),
+                )
+
+    def _aim(self, name: str) -> Aim | None:
+        order, coming, made = self.orders[name], self.waiting.get(name), self.started.get(name)
+        if name in self.aims and (self.aims[name] or not made):
+            return self.aims[name]
+        if self.keeps_margins and (coming or not made):
+            return aim_of(coming[0]) if coming else None
+        wished = self.promises.get(name, order.pin and order.pin.time) or order.requested
+        aim = aim_of(coming[0]) if coming else Aim(wished)
+        if made:
+            due = rules.next_arrival(order, made[-1])
+            aim = aim if coming and abs(aim.time - due) < _NEAR else Aim(due, made[0].plant)
+        return aim._replace(time=max(aim.time, self.soonest_arrival(name)))
+
+    @cached_property
+    def is_small(self) -> bool:
         fresh = (x for x in self.orders.values() if x.wanted and x.id not in self.started)
-        loads = sum(order.load_count for order in fresh if order.window[1] >= (self.now or 0))
+        loads = sum(
+            order.load_count
+            for order in fresh
+            if order.window[1] >= (self.now or 0) or order.id in self.booked
+        )
         loads += sum(len(past.due) for past in self.underway.values())
         return (
             loads <= _FEW_LOADS and sum(x.fleet_size for x in self.plants.values()) <= _FEW_TRUCKS
@@ -268,14 +348,16 @@ class RestOfDay:
 
     def _rest_of(self, name: str) -> Underway:
         scenario, order, made = self.scenario, self.orders[name], self.started[name]
-        pour = self.state.pours[name]
+        pour, expected = self.state.pours[name], self.state.expected
         if scenario.fleet_features:
             due = list(still_due(order, made).values())
         else:
             due = [slot.quantity for slot in self.slots(name)[: -1 if pour.holds_plus else None]]
         is_open = order.wanted and bool(due or pour.holds_plus)
         with exactly():
-            cost = order.full_value - rules.worth_of(order, made)
+            cost = order.full_value - rules.worth_of(order, made, expected.drives_vary)
+            if self.fixed and (risk := expected.risk(name)):
+                cost += rules.risk_of(order, risk, made, self.fixed.__contains__)
         return Underway(
             made,
             due,

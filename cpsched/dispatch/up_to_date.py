@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from decimal import Decimal
 from time import monotonic
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.events.kinds import GivenEvent
 from cpsched.model.events.reading import GivenTicket
 from cpsched.model.live.state import State
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, Totals
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.interface import Control
 
@@ -27,7 +26,7 @@ class UpToDate(NamedTuple):
     """A day whose running plan keeps every rule, and what that plan is worth."""
 
     day: RestOfDay
-    value: Decimal
+    totals: Totals
 
 
 def up_to_date(
@@ -55,12 +54,14 @@ def up_to_date(
         soon = replace(control, deadline=monotonic() + _SHARE_TO_REPAIR * control.remaining)
         plan = replanned(state, request, soon)
         state, totals = state.at(plan.now, plan), plan.totals or check(state, plan).totals
-    return UpToDate(RestOfDay.as_it_stands(state), totals.value)
+    return UpToDate(RestOfDay.as_it_stands(state), totals)
 
 
 def _is_overtaken(state: State) -> bool:
     """Whether the day, read at this moment, is no longer as the plan has it."""
     plan, now = state.plan, state.now
+    if (plan.noise, plan.estimates) != (state.noise, tuple(state.expected.estimates.values())):
+        return True
     if now == plan.now and not plan.carries_state:
         return False
     known, left_out = {*plan.loads, *plan.history}, {each.order for each in plan.unserved}

@@ -62,7 +62,8 @@ class Trial:
         running: Schedule | None = None,
     ) -> None:
         self.day, self.name, self.control, self.reach = day, name, control, reach
-        self.order, self.key = day.orders[name], day.compiler.keys[name]
+        self.key = day.compiler.keys[name]
+        self.order, self._expected = day.scenario.orders[self.key], day.orders[name]
         self.running = day.as_planned() if running is None else running
         self._seconds_to_draft = 0.0
         self.others = {key: each for key, each in self.running.items() if key != self.key}
@@ -72,7 +73,7 @@ class Trial:
         """The same trial with the order altered, or in a scenario with other plants or pumps."""
         day, scenario = self.day, scenario or self.day.scenario
         if order:
-            orders = tuple((day.orders | {self.name: order}).values())
+            orders = tuple(order if x.id == self.name else x for x in day.scenario.orders)
             scenario = scenario.model_copy(update={"orders": orders})
         other = day.what_if(scenario)
         is_routed = any(placed.modes[0].shift is not None for placed in self.running.values())
@@ -105,7 +106,7 @@ class Trial:
     def openings(self) -> Openings:
         """Where the order fits with every other load held where it is."""
         taken = self.day.compiler.problem(()).around((), self.others)
-        return Openings(self.day.compiler, taken, self.order, self.out_of_time)
+        return Openings(self.day.compiler, taken, self._expected, self.out_of_time)
 
     def elsewhere(self, window: Window, side: int) -> Placement | None:
         """The nearest opening in a window that is not the order's own."""
@@ -114,7 +115,9 @@ class Trial:
 
     def reason(self, window: Window | None = None) -> str:
         """What keeps the order out of its own window, or of this one."""
-        return Reasons(self.day.compiler, self.others, self._out_of_words).of(self.order, window)
+        return Reasons(self.day.compiler, self.others, self._out_of_words).of(
+            self._expected, window
+        )
 
     def free(self, window: Window, side: int) -> Draft | None:
         """The soonest (side +1) or latest (-1) arrival in the window that moves nobody."""
@@ -225,7 +228,7 @@ class Trial:
     def _needs_no_search(self, window: Window) -> Finding | None:
         """The finding, if time is up or the order could not arrive even with no other to come."""
         compiler = self.day.compiler
-        if Openings(compiler, compiler.problem(()), self.order).is_ruled_out(window):
+        if Openings(compiler, compiler.problem(()), self._expected).is_ruled_out(window):
             return Finding(None, True)
         return Finding(None, False) if self.out_of_time() else None
 
@@ -241,7 +244,7 @@ class Trial:
             or found.figures[:value] != found.bounds[:value]
         ):
             return Finding(made, False)
-        return Finding(made, made.totals.value == found.bounds[value], found.bounds[value])
+        return Finding(made, made.totals.expected == found.bounds[value], found.bounds[value])
 
     def _search(
         self, problem: CompiledProblem, measures: Sequence[Measure], start: Schedule, share: float

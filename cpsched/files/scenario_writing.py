@@ -12,6 +12,7 @@ from cpsched.files.plans import json_text
 from cpsched.files.writing import StrPath, write_atomically
 from cpsched.model.base import keys_of
 from cpsched.model.fleet import changed_fields
+from cpsched.model.noise import Noise
 from cpsched.model.order import Order, Pin, Step
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import DAY
@@ -74,6 +75,10 @@ def _data(scenario: Scenario) -> dict[str, Any]:
     data = {"format": None} | _set_fields(scenario) | {"format": scenario.file_format}
     for key in ("plants", "vehicle_defaults", "pumps", "travel", "defaults", "orders", "tickets"):
         data.pop(key, None)
+    if isinstance(scenario.noise, Noise):
+        data["noise"] = _Line(scenario.noise.model_dump())
+    if scenario.traffic:
+        data["traffic"] = _Line(scenario.traffic)
     data["plants"] = [_plant(scenario, plant) for plant in scenario.plants]
     if scenario.vehicle_defaults.terms():
         data["vehicle_defaults"] = _vehicle(scenario, scenario.vehicle_defaults)

@@ -18,9 +18,16 @@ SCENARIO = {
     "travel": "How to work out travel times from coordinates or zones. {} takes the defaults.",
     "vehicle_during_manufacture": "Whether a load being made holds a vehicle. Default true.",
     "on_time_within": "Minutes from `requested` within which an order is on time. Default 0.",
+    "noise": "How far times stray, or none. Default none, and {} on a day with tickets.",
+    "traffic": 'How many times as long drives take in some hours, as {"7:00-9:00": 1.4}.',
     "defaults": "Order fields, for the orders that leave them out.",
     "orders": "A list of orders, or the table that holds them.",
     "tickets": "How to read a table of tickets.",
+}
+NOISE = {
+    "drive": "The standard deviation of one drive, as a share. Default 15%.",
+    "unload": "That of one unloading. Default 20%.",
+    "crew": "That of a crew's pace over a whole pour. Default 35%.",
 }
 _PLACE = {
     "lat": "Degrees north, as 40.4168. South is negative.",
@@ -97,6 +104,7 @@ ORDER = {
     "spacing": "Least minutes between one arrival and the next. Default unload.",
     "max_gap": "Most minutes by which that step may exceed spacing. Default 0.",
     "gap_penalty": "Money for each such minute. Default 0.",
+    "breach_cost": "Money lost when its pour waits past max_gap. Default a fifth of a load.",
     "finish_by": "The last load is unloaded by then.",
     "shelf_life": "Most minutes from the start of manufacture to the end of unloading.",
     "travel_cost": "Money for each minute that a load is driven out and back. Default 0.",

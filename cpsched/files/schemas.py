@@ -93,6 +93,7 @@ def _scenario() -> Schema:
     defaults = _any(_ref("order"), {"type": "null"})
     shapes = {"plant": plants, "plants": plants, "defaults": defaults, "orders": orders}
     shapes |= {"vehicle_defaults": _any(_ref("vehicle"), {"type": "null"}), "pumps": travel}
+    shapes |= {"noise": _any(_SCALAR, _mapping(said.NOISE)), "traffic": travel}
     shapes["tickets"] = _any(tickets, {"type": "null"})
     shapes["vehicles"] = _any(roster, {"type": ["string", "null"]})
     zones = {"type": "object", "additionalProperties": travel}

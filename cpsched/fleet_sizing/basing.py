@@ -18,9 +18,11 @@ from cpsched.fleet_sizing.tasks import Task
 from cpsched.model.decisions import Decision, decisions_of
 from cpsched.model.errors import InfeasibleError, LimitError
 from cpsched.model.layout import as_plan, lay_out
+from cpsched.model.objective import parse_objectives
 from cpsched.model.parsing import limits
 from cpsched.model.plan import Plan
 from cpsched.solvers.api import solve
+from cpsched.solvers.interface import control_for
 
 SEARCHES = 4
 """The time for basing one number of trucks, in time limits."""
@@ -58,17 +60,11 @@ def solve_on(
     """One core a search, so that a point that is proved is the same wherever it runs."""
     searched = _within_reach(task, basing)
     scenario = task.with_fleets(searched)
+    limit, gap = task.settings.time_limit, 0 if task.vehicles is None else task.settings.gap
+    control = control_for(min(seconds, limit), 1, gap=gap, seed=task.settings.seed, stop=stop)
     try:
-        plan = solve(
-            scenario,
-            objectives,
-            time_limit=min(seconds, task.settings.time_limit),
-            gap=0 if task.vehicles is None else task.settings.gap,
-            workers=1,
-            seed=task.settings.seed,
-            start_from=start and _renamed(task, start),
-            stop=stop,
-        )
+        aims, first = parse_objectives(objectives), start and _renamed(task, start)
+        plan = solve(scenario, aims, control, start_from=first)
     except InfeasibleError as error:
         if searched == basing:
             raise

@@ -10,9 +10,11 @@ from cpsched.files.tables.days import no_such_day
 from cpsched.files.writing import StrPath
 from cpsched.fleet_sizing.results import Failure
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.order import Order
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.faults import Fault
 from cpsched.model.plant import Plant
+from cpsched.model.risk import Risk, usual_load
 from cpsched.model.scenario import Scenario
 
 Source = Scenario | StrPath
@@ -120,7 +122,9 @@ class DayReader:
         while name in self._days:
             name = f"{name} ({index})"
         try:
-            self._days[name] = SweptDay(name, scenario, self._varied_plant(name, scenario))
+            self._days[name] = SweptDay(
+                name, with_exact_times(scenario), self._varied_plant(name, scenario)
+            )
         except InputError as error:
             self._fail(name, error)
 
@@ -142,3 +146,28 @@ class DayReader:
     def _fail(self, name: str, error: InputError) -> None:
         self.failures.append(Failure(scenario=name, message=str(error), kind="input"))
         self._problems += error.problems
+
+
+def with_exact_times(scenario: Scenario) -> Scenario:
+    """A sweep compares bounds, so it needs exact times. Each order gets the drives of its requested
+    time, and each truck is held after a load for as long as the order's margins would hold it."""
+    noise, roads = scenario.stated_noise, scenario.roads
+    if not (noise or roads):
+        return scenario
+
+    def fixed(order: Order) -> Order:
+        usual, plants = usual_load(scenario, order), [plant.id for plant in scenario.plants]
+        if roads and (ways := {x: way[0] for x in plants if (way := order.travel(x))}):
+            backs = {x: back for x in plants if (back := order.return_from_site(x)) is not None}
+            leaves = order.requested + usual.unloading
+            out = {x: roads.arriving(minutes, order.requested) for x, minutes in ways.items()}
+            home = {x: roads.leaving(minutes, leaves) for x, minutes in backs.items()}
+            order = order.model_copy(update={"outbound": out, "return_": home})
+        if noise:
+            risk = Risk(scenario, order, noise, order.shelf_life)
+            spare = risk.in_hand + risk.wait * (usual.loads > 1)
+            order = order.model_copy(update={"wash": order.wash + spare})
+        return order
+
+    orders = tuple(map(fixed, scenario.orders))
+    return scenario.model_copy(update={"orders": orders, "noise": None, "traffic": {}})

@@ -12,6 +12,7 @@ from cpsched.model.naming import Naming, Span
 from cpsched.model.order import Order
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import still_due
+from cpsched.model.risk import NO_MARGIN, Margin
 from cpsched.model.scenario import Scenario
 from cpsched.model.truck_names import fleets
 from cpsched.model.trucks.days import complete_days
@@ -27,13 +28,15 @@ class Timed(NamedTuple):
     quantity: Decimal | None
     trip: rules.TripTimes
     reserved: bool
+    pour: int | None = None
+    in_hand: int = 0
 
     @property
     def in_bay(self) -> Span:
         return self.trip.start, self.trip.depart
 
     def on_truck(self, scenario: Scenario) -> Span:
-        return rules.vehicle_held_from(scenario, *self.in_bay), self.trip.back
+        return rules.vehicle_held_from(scenario, *self.in_bay), self.trip.back + self.in_hand
 
     def load(self, bay: int | None, truck: TruckKey) -> Load:
         return Load(
@@ -45,6 +48,8 @@ class Timed(NamedTuple):
             vehicle=truck[1],
             to=self.decision.to,
             reserved=self.reserved,
+            pour=self.pour,
+            in_hand=self.in_hand or None,
             quantity=self.quantity,
             **self.trip._asdict(),
         )
@@ -68,6 +73,7 @@ def timed(
     pour: Sequence[Decision],
     made: Sequence[Load] = (),
     due: Sequence[tuple[int, Decimal | None]] | None = None,
+    margin: Margin = NO_MARGIN,
 ) -> Iterator[Timed]:
     """An order's decided loads, which follow those `made`.
 
@@ -86,9 +92,11 @@ def timed(
         firm = len(still_due(order, made)) - (not made) if order.plus else len(pour)
     for index, (each, number) in enumerate(zip(pour, numbers, strict=False)):
         to = None if each.to == each.plant else each.to
-        trip = rules.trip(order, each.plant, each.arrival, to=to, unloading=minutes[index])
+        wait = margin.wait if index else margin.next_wait
+        trip = rules.trip(order, each.plant, each.arrival, to=to, unloading=wait + minutes[index])
+        begins = each.arrival + wait if margin.risk else None
         reserved = rules.is_reserved(order, is_last=index >= firm)
-        yield Timed(each, number, amounts[index], trip, reserved)
+        yield Timed(each, number, amounts[index], trip, reserved, begins, margin.in_hand)
 
 
 def _truck(scenario: Scenario, decision: Decision) -> Truck:

@@ -153,6 +153,7 @@ class Order(Frozen):
     spacing: Duration | None = None
     max_gap: Duration = 0
     gap_penalty: Cost = Decimal(0)
+    breach_cost: Cost | None = None
     finish_by: Time | None = None
     shelf_life: Duration | None = None
     travel_cost: Cost = Decimal(0)
@@ -228,6 +229,12 @@ class Order(Frozen):
             self.requested - (self.max_early or 0) if self.earliest is None else self.earliest,
             self.requested + (self.max_late or 0) if self.latest is None else self.latest,
         )
+
+    @property
+    def deadline(self) -> int:
+        """The latest first arrival that is not late: its pinned time, or the end of its window."""
+        pinned = self.pin.time if self.pin else None
+        return self.window[1] if pinned is None else min(pinned, self.window[1])
 
     @property
     def load_count(self) -> int:

@@ -12,6 +12,8 @@ from cpsched.model.alert import Alert as Alert
 from cpsched.model.base import Frozen, Sparse
 from cpsched.model.events.kinds import AnyEvent
 from cpsched.model.events.report import OrderFields
+from cpsched.model.money import exactly
+from cpsched.model.noise import Noise
 from cpsched.model.objective import Objective
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.work import Absence, is_fact
@@ -21,7 +23,7 @@ from cpsched.model.work import Transfer as Transfer
 
 Status = Literal["optimal", "feasible"]
 
-_OF_A_REPLAN = ("alerts", "now", "events", "history", "breaches", "changes", "priorities")
+_OF_A_REPLAN = ("alerts", "now", "events", "history", "breaches", "changes", "calls", "priorities")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,10 @@ class Stage(Frozen):
 
 
 class Totals(Sparse):
-    """A plan's figures. `quantity` and `vehicle_cost` are None if its file did not give them."""
+    """A plan's figures. `quantity` and `vehicle_cost` are None if its file did not give them.
+
+    `value` is earned if the plan runs as planned, and `risk` is what noise is expected to cost.
+    """
 
     value: Amount
     count: int
@@ -59,10 +64,19 @@ class Totals(Sparse):
     vehicles: int
     quantity: Amount | None = None
     vehicle_cost: Amount | None = None
+    risk: Amount | None = None
 
-    OPTIONAL = ("quantity", "vehicle_cost")
+    OPTIONAL = ("quantity", "vehicle_cost", "risk")
+
+    @property
+    def expected(self) -> Decimal:
+        """Value less risk."""
+        with exactly():
+            return self.value - (self.risk or 0)
 
     def of(self, objective: Objective) -> Decimal:
+        if objective is Objective.VALUE:
+            return self.expected
         return Decimal(getattr(self, objective.replace("-", "_")) or 0)
 
 
@@ -89,6 +103,36 @@ class Change(Frozen):
     order: str
     load: int
     was: Load | None = None
+    because: str = ""
+
+
+class Call(Sparse):
+    """A customer or a driver who must be phoned. `was` and `now` are the `order`'s first or next
+    arrival, or the start of the day of the truck `vehicle` of plant `home`. None is no time at all.
+    """
+
+    order: str | None = None
+    home: str | None = None
+    vehicle: str | None = None
+    was: int | None
+    now: int | None
+    because: str
+
+    OPTIONAL = ("order", "home", "vehicle")
+
+
+class Estimate(Frozen):
+    """What an order's tickets, and others from its plant, have shown.
+
+    `rate` is the quantity that its crew places in an hour, if it has a quantity and takes any time.
+    Its unloading takes `unload_factor` times as long as stated, and its drives `drive_factor`.
+    """
+
+    order: str
+    rate: Amount | None
+    ordered_rate: Amount | None
+    drive_factor: Amount
+    unload_factor: Amount
 
 
 PriorityName = Literal[
@@ -132,12 +176,17 @@ class Plan(Sparse):
     history: tuple[Load, ...] = ()
     breaches: tuple[Breach, ...] = ()
     changes: tuple[Change, ...] = ()
+    calls: tuple[Call, ...] = ()
     priorities: tuple[Priority, ...] = ()
+    noise: Noise | None = None
+    estimates: tuple[Estimate, ...] = ()
+    owed: tuple[str, ...] = ()
+    """The booked orders that it leaves out. They stay booked."""
     ticketed: bool = False
     book: dict[str, OrderFields | None] = Field(default_factory=dict)
     log: tuple[AnyEvent, ...] = ()
 
-    OPTIONAL = ("details", "ticketed", "book", "log")
+    OPTIONAL = ("details", "noise", "owed", "ticketed", "book", "log")
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -150,7 +199,7 @@ class Plan(Sparse):
     def unwritten(self) -> Collection[str]:
         is_live = self.now is not None or self.carries_state
         empty = (name for name in _OF_A_REPLAN if not is_live and not getattr(self, name))
-        return (*super().unwritten(), *empty)
+        return (*super().unwritten(), *empty, *["estimates"] * (self.noise is None))
 
     def has_started(self, load: Load) -> bool:
         return is_fact(load, self.now)

@@ -102,7 +102,8 @@ def still_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | None]:
 def delivered(order: Order, loads: Sequence[Load], rounds: bool = True) -> Decimal:
     """What the loads carry in all. One that does not say carries what is usual for its number.
 
-    If the last leaves only rounding, they count as carrying the whole order.
+    If the last leaves only rounding, they count as carrying the whole order. What was brought
+    back does not count, unless it is what the crew did not need of the order's last load.
     """
     amounts = [load.quantity for load in loads]
     if None in amounts:
@@ -110,10 +111,11 @@ def delivered(order: Order, loads: Sequence[Load], rounds: bool = True) -> Decim
         amounts = [usual.get(x.load) if x.quantity is None else x.quantity for x in loads]
     with exactly():
         known = [*filter(None, amounts)]
-        total = sum(known, Decimal(0))
+        total = sum(known, Decimal(0)) - sum(load.returned or 0 for load in loads[:-1])
         if rounds and order.quantity and known and is_rounding(order.quantity - total, known[-1]):
             return max(total, order.quantity)
-    return total
+        is_whole = order.quantity is not None and total >= order.quantity
+        return total if is_whole or not loads else total - (loads[-1].returned or 0)
 
 
 def _next_load(order: Order, due: Decimal, size: Decimal | None, rounds: bool = True) -> Decimal:
@@ -150,7 +152,8 @@ def _firm_loads_due(order: Order, made: Sequence[Load]) -> dict[int, Decimal | N
     numbers = (number for number in count(1) if number not in taken)
     left = len(planned) - len(made)
     if order.quantity is None or all(
-        load.load in planned and load.quantity in (None, planned[load.load]) for load in made
+        load.load in planned and load.quantity in (None, planned[load.load]) and not load.returned
+        for load in made
     ):
         return {number: planned[number] for number in islice(numbers, max(0, left))}
     with exactly():

@@ -4,8 +4,9 @@ The checker and the reference solvers use these. The fast solver has its own rea
 mistake in either shows up as a disagreement.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,7 +20,9 @@ from cpsched.model.quantities import finishes as finishes
 from cpsched.model.quantities import quantities as quantities
 from cpsched.model.quantities import suits as suits
 from cpsched.model.quantities import unloading as unloading
+from cpsched.model.risk import Risk
 from cpsched.model.scenario import Scenario
+from cpsched.model.traffic import clock_spans
 from cpsched.model.vehicle import Truck
 from cpsched.model.work import Load
 
@@ -70,13 +73,18 @@ def site_is_free(order: Order, load: Load) -> int:
 
 
 def next_arrival(order: Order, load: Load) -> int:
-    """The soonest arrival after this load. The latest is `max_gap` more.
+    """When the crew is ready for the next load. It may wait `max_gap` more.
 
-    After a load that has reports or has queued, it is counted from the end of the queue.
+    After a load that has reports, it is counted from the end of the queue.
     """
     if not load.is_followed:
-        return load.deliver + least_step(order, load.leave - load.deliver)
+        return load.begins + least_step(order, load.leave - load.begins)
     return max(site_is_free(order, load), load.begins + (order.spacing or 0))
+
+
+def gap_between(order: Order, before: Load, load: Load) -> int:
+    """The minutes for which the crew waits for the load. Negative if the load comes too soon."""
+    return load.ready - next_arrival(order, before)
 
 
 def is_reserved(order: Order, *, is_last: bool) -> bool:
@@ -111,10 +119,30 @@ def worth(order: Order, plant: str, arrivals: Sequence[int]) -> Decimal:
     return _worth(order, arrivals[0], gaps, sum(_travel(order, plant)) * len(arrivals))
 
 
-def worth_of(order: Order, loads: Sequence[Load]) -> Decimal:
-    """The worth of any pour, from its loads in order of arrival."""
-    gaps = sum(max(0, b.deliver - next_arrival(order, a)) for a, b in pairwise(loads))
-    return _worth(order, loads[0].deliver, gaps, sum(_driving(order, load) for load in loads))
+def worth_of(order: Order, loads: Sequence[Load], as_driven: bool = False) -> Decimal:
+    """The worth of any pour, from its loads in order of arrival. Where drives vary, each load's
+    are costed `as_driven`."""
+    gaps = sum(max(0, gap_between(order, *pair)) for pair in pairwise(loads))
+    driving = sum(_driving(order, load, as_driven) for load in loads)
+    return _worth(order, loads[0].deliver, gaps, driving)
+
+
+def risk_of(
+    order: Order, risk: Risk, loads: Sequence[Load], is_open: Callable[[Load], bool]
+) -> Decimal:
+    """What noise is expected to cost those of a pour's loads that are still open."""
+    units = 0
+    for before, load in zip([None, *loads], loads, strict=False):
+        if not is_open(load):
+            continue
+        lead, out = load.deliver - load.start, load.deliver - load.depart
+        units += risk.expiry(lead, out, load.leave - load.deliver)
+        if before is None:
+            units += risk.lateness(load.deliver - order.requested)
+        else:
+            units += risk.gap(load.begins - load.deliver)
+            units += risk.gap_rate * max(0, gap_between(order, before, load))
+    return risk.money(units)
 
 
 def _worth(order: Order, first_arrival: int, gaps: int, driving: int) -> Decimal:
@@ -129,11 +157,23 @@ def _worth(order: Order, first_arrival: int, gaps: int, driving: int) -> Decimal
         )
 
 
-def _driving(order: Order, load: Load) -> int:
+def _driving(order: Order, load: Load, as_driven: bool) -> int:
     """Minutes out and back. Where the order gives none for its plants, the load's times do."""
     travel, back = order.travel(load.plant), order.return_from_site(load.to)
+    if as_driven:
+        travel = back = None
     out = load.deliver - load.depart if travel is None else travel[0]
     return out + (max(0, load.back - load.leave - order.wash) if back is None else back)
+
+
+def drive_in_traffic(scenario: Scenario, minutes: int, time: int, side: int) -> int:
+    """The minutes of a drive that begins (side 1) or ends (side -1) then, taken one by one."""
+    spans, left, taken = list(clock_spans(scenario.traffic)), Fraction(minutes), 0
+    while left > 0:
+        _, clock = scenario.clock_at(time + taken if side > 0 else time - taken - 1)
+        slow = (x for a, b, x in spans if (a <= clock < b if a < b else not b <= clock < a))
+        left, taken = left - 1 / next(slow, Fraction(1)), taken + 1
+    return taken
 
 
 def on_time(scenario: Scenario, order: Order, first_arrival: int) -> bool:

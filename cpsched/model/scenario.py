@@ -4,12 +4,14 @@ import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
 
 from cpsched.model import fleet, memo
 from cpsched.model.base import Frozen, keys_of, read_field
+from cpsched.model.noise import Noise, parse_noise
 from cpsched.model.order import Order
 from cpsched.model.parsing import dates as calendar
 from cpsched.model.parsing.conventions import Conventions, current, following
@@ -30,6 +32,7 @@ from cpsched.model.parsing.spelling import (
     Flag,
     Text,
     given_only,
+    json_number,
     one_of,
     parse_flag,
     parse_format,
@@ -37,6 +40,7 @@ from cpsched.model.parsing.spelling import (
 )
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
+from cpsched.model.traffic import Traffic, parse_traffic
 from cpsched.model.validation.scenario_parts import Parts
 from cpsched.model.vehicle import Truck, TruckKey, Vehicle
 
@@ -46,6 +50,9 @@ _Times = Annotated[
 ]
 _Dates = Annotated[Literal["dmy", "mdy"], BeforeValidator(one_of("dmy", "mdy"))]
 _Decimal = Annotated[Literal["point", "comma"], BeforeValidator(one_of("point", "comma"))]
+
+
+_Factor = Annotated[Decimal, PlainSerializer(json_number, when_used="json")]
 
 
 class Scenario(Frozen):
@@ -71,6 +78,10 @@ class Scenario(Frozen):
     travel: TravelSettings | None = None
     vehicle_during_manufacture: Flag = True
     on_time_within: Duration = 0
+    noise: Annotated[Noise | Literal["none"] | None, BeforeValidator(parse_noise)] = None
+    traffic: Annotated[dict[str, _Factor], BeforeValidator(parse_traffic)] = Field(
+        default_factory=dict
+    )
     defaults: dict[str, Any] = Field(default_factory=dict)
     orders: tuple[Order, ...]
     tickets: dict[str, Any] = Field(default_factory=dict)
@@ -137,6 +148,25 @@ class Scenario(Frozen):
     def truck_kinds(self) -> tuple[Truck, ...]:
         """One truck, with an empty name, for each different kind at each plant."""
         return fleet.truck_kinds(self.plants, self.vehicle_defaults)
+
+    @property
+    @memo.once
+    def usual_trucks(self) -> Mapping[str, Truck]:
+        """For each plant, its truck of middling size, or the whole fleet's if it has none."""
+        trucks = sorted(self.trucks, key=lambda truck: truck.size or Decimal("Infinity"))
+        own: dict[str, list[Truck]] = {plant.id: [] for plant in self.plants}
+        for truck in trucks:
+            own[truck.home].append(truck)
+        return {k: (x or trucks)[(len(x or trucks) - 1) // 2] for k, x in own.items() if trucks}
+
+    @property
+    @memo.once
+    def roads(self) -> Traffic:
+        return Traffic(self.traffic, self.minute_at)
+
+    @property
+    def stated_noise(self) -> Noise | None:
+        return self.noise if isinstance(self.noise, Noise) and not self.noise.is_zero else None
 
     @property
     @memo.once

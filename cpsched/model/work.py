@@ -17,9 +17,11 @@ class Load(Sparse):
     It is made at `plant`, on the truck `vehicle` of plant `home`, and ends at plant `to`. Left
     out, `home` and `to` are `plant`. A `reserved` load has its truck and bay, but is not batched.
 
-    The last four fields are only for a load that has started. `pour` is when its unloading
-    begins, if that is reported or is after its arrival. `reported` names the times that are not
-    projected, and has `eta` if `deliver` is the driver's estimate.
+    `pour` is when its unloading begins; on a day with no noise, only if that is reported or is
+    after its arrival. After `back`, its truck is left free for the minutes `in_hand`.
+
+    The last four fields are only for a load that has started. `reported` names the times that are
+    not projected, and has `eta` if `deliver` is the driver's estimate.
     """
 
     order: str
@@ -36,12 +38,14 @@ class Load(Sparse):
     leave: int
     back: int
     reserved: bool = False
-    ticket: str | None = None
     pour: int | None = None
+    in_hand: int | None = None
+    ticket: str | None = None
+    returned: Amount | None = None
     reported: tuple[Reported, ...] = ()
     status: Literal["rejected", "void"] | None = None
 
-    OPTIONAL = ("reserved", "ticket", "pour", "reported", "status")
+    OPTIONAL = ("reserved", "pour", "in_hand", "ticket", "returned", "reported", "status")
 
     def model_post_init(self, context: Any, /) -> None:
         fields = self.__dict__
@@ -71,8 +75,18 @@ class Load(Sparse):
 
     @property
     def is_followed(self) -> bool:
-        """Whether its times come from reports or from a queue, and not from a plan alone."""
-        return self.ticket is not None or self.pour is not None or bool(self.reported)
+        """Whether its times come from reports, and not from a plan alone."""
+        return self.ticket is not None or bool(self.reported)
+
+    @property
+    def ready(self) -> int:
+        """When the crew can have it: as it arrives or, by a plan, after its planned wait."""
+        return self.deliver if self.is_followed else self.begins
+
+    @property
+    def free(self) -> int:
+        """When its truck is counted on again."""
+        return self.back + (self.in_hand or 0)
 
 
 class Transfer(Sparse):

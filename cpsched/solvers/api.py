@@ -1,73 +1,47 @@
-"""`solve`: a scenario in, a checked plan out."""
+"""A scenario with exact times in, a checked plan out, by any of the solvers."""
 
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from functools import partial
-from threading import Event
 
 from cpsched.model import plus
 from cpsched.model.decisions import decisions_of
-from cpsched.model.errors import InputError, Problem
-from cpsched.model.objective import DEFAULT_OBJECTIVES, Objective, parse_objectives
+from cpsched.model.errors import Problem
+from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.assembly import assemble, checked
-from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import Control, Outcome, Progress, setting_problems
+from cpsched.solvers.interface import (
+    Control,
+    Outcome,
+    exact_time_problems,
+)
 from cpsched.solvers.plus_loads import with_plus_loads
 
 SOLVERS = ("cpsat", "graph", "ilp")
 
 _SECONDS_A_LOAD_TO_ASSEMBLE = 1e-4
 _LEAST_SEARCH_SECONDS = 0.5
-_MOST_SECONDS = 7 * 24 * 3600.0  # longer limits overflow the timers of threads and solvers
 
 Search = Callable[[Scenario, tuple[Objective, ...], Control], Outcome]
 
 
 def solve(
     scenario: Scenario,
-    objectives: str | Iterable[str] = DEFAULT_OBJECTIVES,
-    *,
+    aims: tuple[Objective, ...],
+    control: Control,
     solver: str = "cpsat",
-    time_limit: float = 60,
-    gap: float = 0,
-    workers: int | None = None,
-    seed: int = 0,
     start_from: Plan | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    stop: Event | None = None,
     max_states: int | None = None,
 ) -> Plan:
-    """The best plan found in `time_limit` seconds, with a proved bound for each objective.
-
-    `objectives` are most important first. The search ends early when each is proved to be within
-    `gap` (a fraction) of its best, or when `stop` is set. `on_progress` may be called from any
-    thread. Raises InfeasibleError if the required orders conflict, and LimitError if a limit was
-    reached with no plan that serves them.
-    """
-    began = time.monotonic()
-    aims = parse_objectives(objectives)
-    problems = [
-        *setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed),
-        *_solver_problems(solver, start_from, max_states),
-    ]
-    if problems:
-        raise InputError(problems)
+    """The scenario has exact times, and `solver_problems` finds nothing wrong."""
+    seconds = control.deadline - time.monotonic()
     search = _search_of(solver, start_from, max_states)
     reserve = _SECONDS_A_LOAD_TO_ASSEMBLE * sum(order.load_count for order in scenario.orders)
-    control = Control(
-        # Importing a solver can eat the whole of a very short limit.
-        deadline=max(
-            began + min(time_limit, _MOST_SECONDS) - reserve,
-            time.monotonic() + min(time_limit, _LEAST_SEARCH_SECONDS),
-        ),
-        gap=gap,
-        workers=workers or available_cores(),
-        seed=seed,
-        stop=stop or Event(),
-        on_progress=on_progress,
-    )
+    # Importing a solver can eat the whole of a very short limit.
+    least = time.monotonic() + min(seconds, _LEAST_SEARCH_SECONDS)
+    control = replace(control, deadline=max(control.deadline - reserve, least))
 
     def planned(unheld: frozenset[str], control: Control, last: Plan | None) -> Plan:
         day = plus.without_plus(scenario, unheld)
@@ -85,12 +59,16 @@ def _firm(plan: Plan, orders: Collection[str]) -> Plan:
     return plan.model_copy(update={"loads": tuple(x for x in plan.loads if id(x) not in spare)})
 
 
-def _solver_problems(solver: str, start: Plan | None, max_states: int | None) -> Iterator[Problem]:
+def solver_problems(
+    scenario: Scenario, solver: str, start: Plan | None, max_states: int | None
+) -> Iterator[Problem]:
     if solver not in SOLVERS:
         yield Problem(f"{solver!r} is not a solver", "choose cpsat, graph or ilp", field="solver")
     elif start is not None and solver != "cpsat":
         message = f"the {solver} solver does not start from a plan"
         yield Problem(message, "use cpsat, or leave it out", field="start from")
+    if solver in SOLVERS[1:]:
+        yield from exact_time_problems(scenario, f"the {solver} solver")
     if max_states is not None and solver != "graph":
         message = "only the graph solver has states"
         yield Problem(message, "use that solver, or leave it out", field="max states")

@@ -9,11 +9,13 @@ from decimal import Decimal
 from threading import Event
 
 from cpsched.model.decisions import Decision
-from cpsched.model.errors import Problem
+from cpsched.model.errors import InputError, Problem
 from cpsched.model.plan import relative_gap
+from cpsched.model.scenario import Scenario
 from cpsched.solvers.cores import available_cores
 
 SEEDS = 2**31
+_MOST_SECONDS = 7 * 24 * 3600.0  # longer limits overflow the timers of threads and solvers
 TECHNIQUES = ("intervals", "prices", "branching", "narrowed", "parts", "benders")
 """The fast solver's techniques that the cross-check forces one at a time."""
 
@@ -87,3 +89,28 @@ def setting_problems(
         yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
     if not 0 <= seed < SEEDS:
         yield Problem(f"{seed} is out of range", f"give 0 to {SEEDS - 1:,}", field="seed")
+
+
+def exact_time_problems(scenario: Scenario, what: str) -> Iterator[Problem]:
+    """What a method that needs exact times cannot take of the scenario."""
+    if scenario.stated_noise:
+        yield Problem(f"{what} plans with no margins", "write noise: none", field="noise")
+    if scenario.traffic:
+        remedy = "leave it out, and give each order's outbound for its hour"
+        yield Problem(f"{what} needs drives that are the same all day", remedy, field="traffic")
+
+
+def control_for(
+    time_limit: float,
+    workers: int | None,
+    *,
+    gap: float = 0,
+    seed: int = 0,
+    stop: Event | None = None,
+) -> Control:
+    if problems := list(
+        setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed)
+    ):
+        raise InputError(problems)
+    deadline = time.monotonic() + min(time_limit, _MOST_SECONDS)
+    return Control(deadline, gap, workers or available_cores(), seed, stop or Event())

@@ -72,7 +72,9 @@ def test_bad_usage_exits_with_2_and_says_what_is_wrong(cli, paper, words, named)
 
 @pytest.mark.parametrize("name", ["plan.pdf", "paper.yaml", "paper.yaml/plan.json"])
 def test_a_bad_output_is_refused_before_the_search(cli, paper, tmp_path, monkeypatch, name):
-    monkeypatch.setattr("cpsched.solvers.api.solve", lambda *_, **__: pytest.fail("it searched"))
+    monkeypatch.setattr(
+        "cpsched.dispatch.solving.solve", lambda *_, **__: pytest.fail("it searched")
+    )
     assert cli("solve", paper, "--output", tmp_path / name).exit_code == 2
 
 

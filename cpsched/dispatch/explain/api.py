@@ -5,7 +5,6 @@ from difflib import get_close_matches
 from threading import Event
 from typing import overload
 
-from cpsched.dispatch.arguments import control_for
 from cpsched.dispatch.explain.bottlenecks import Period, periods
 from cpsched.dispatch.explain.explanations import Case
 from cpsched.dispatch.explain.explanations import Explanation as Explanation
@@ -19,6 +18,7 @@ from cpsched.model.events.reading import GivenTicket
 from cpsched.model.live.state import State
 from cpsched.model.plan import Plan, Unserved
 from cpsched.model.scenario import Scenario
+from cpsched.solvers.interface import control_for
 from cpsched.solvers.reasons import unserved
 
 _LOADS_THAT_MAY_MOVE = 150
@@ -76,14 +76,14 @@ def explain(
     `events` and `tickets` are as for `replan`; the plan is first repaired if they upset it.
     """
     control = control_for(time_limit, workers, stop=stop)
-    day, value = up_to_date(scenario, plan, now, events, tickets, control)
+    day, totals = up_to_date(scenario, plan, now, events, tickets, control)
     if order is None:
         running, hurry = day.as_planned(), control.overdue(_GRACE)
         left_out = unserved(day.compiler, running, hurry=hurry)
         names = [each.order for each in left_out]
         return Overview(periods=tuple(periods(day, running, names, hurry)), unserved=left_out)
     order = _named(day, order)
-    case = Case(Trial(day, order, control, _LOADS_THAT_MAY_MOVE), value)
+    case = Case(Trial(day, order, control, _LOADS_THAT_MAY_MOVE), totals.expected)
     if not case.trial.order.wanted:
         return Explanation(
             order=order, served=False, reason=case.trial.reason(), cost_to_serve=None

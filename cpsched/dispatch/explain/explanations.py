@@ -78,7 +78,7 @@ class Case:
             found += remedies.other_time(1, 0.25)
             found += remedies.other_time(-1, 0.3)
             found += self._more_means(window)
-        elif fits.made.totals.value < self.value:
+        elif fits.made.totals.expected < self.value:
             found += filter(None, [remedies.price(fits, lambda t: t.fit(window, MOST_VALUE, 0.4))])
         if fits.made and forced.made is None:
             forced = fits._replace(proved=False, most=None)
@@ -136,7 +136,7 @@ class Case:
         trial = self.trial
         if made := trial.free(window, 1):
             with exactly():
-                gain = made.totals.value - self.value
+                gain = made.totals.expected - self.value
             when = self.day.scenario.show_time(made.future[trial.name][0].arrival)
             if gain < 0:
                 return (
@@ -147,7 +147,7 @@ class Case:
 
     def _cost(self, forced: Finding) -> Decimal | None:
         with exactly():
-            return self.value - forced.made.totals.value if forced.made else None
+            return self.value - forced.made.totals.expected if forced.made else None
 
     def _explanation(self, forced: Finding, window: Window, **fields: Any) -> Explanation:
         trial, made = self.trial, forced.made

@@ -177,7 +177,7 @@ class Remedies:
             return rules.worth_of(_priced(order, price), loads)
 
         with exactly():
-            short = self.value - made.totals.value + worth(order.full_value) - worth(Decimal(0))
+            short = self.value - made.totals.expected + worth(order.full_value) - worth(Decimal(0))
             if not shares:
                 return short
             if short <= 0:
@@ -193,7 +193,7 @@ class Remedies:
         assert plan.totals is not None
         first = made.future[trial.name][0]
         with exactly():
-            gain = plan.totals.value - self.value
+            gain = plan.totals.expected - self.value
         remedy = Remedy(
             kind=kind,
             amount=Decimal(amount),
@@ -211,7 +211,7 @@ def _free_near_request(trial: Trial, window: Window) -> Draft | None:
     low, high = window
     asked = min(max(trial.order.requested, low), high)
     sides = (trial.free((asked, high), 1), trial.free((low, asked - 1), -1))
-    return max(filter(None, sides), key=lambda made: made.totals.value, default=None)
+    return max(filter(None, sides), key=lambda made: made.totals.expected, default=None)
 
 
 def _priced(order: Order, price: Decimal) -> Order:

@@ -7,21 +7,20 @@ from decimal import Decimal, InvalidOperation
 from threading import Event
 
 from cpsched.checker.past import impossible_facts
-from cpsched.dispatch.arguments import control_for, objectives_of
-from cpsched.dispatch.drafting import NoVehicleError
+from cpsched.dispatch.arguments import objectives_of
 from cpsched.dispatch.ranking import Ranking
 from cpsched.dispatch.reading import day_at
-from cpsched.dispatch.replan.search import Request, searched
+from cpsched.dispatch.replan.passes import planned
+from cpsched.dispatch.replan.search import Request
 from cpsched.dispatch.rest_of_day import RestOfDay
-from cpsched.model.errors import InfeasibleError, InputError, LimitError, Problem
+from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.kinds import GivenEvent
 from cpsched.model.events.reading import GivenTicket
 from cpsched.model.live.state import State
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.conflicts import worded
-from cpsched.solvers.interface import ConflictError, Control, Progress
+from cpsched.solvers.interface import Control, Progress, control_for
 from cpsched.solvers.plus_loads import with_plus_loads
 
 MOST_LOADS_TO_RESHUFFLE = 400
@@ -42,7 +41,7 @@ def replan(
     late: Mapping[str, int] | None = None,
     up: Iterable[str] = (),
     allow_drops: bool = False,
-    change_penalty: Decimal | int | float | str = 0,
+    change_penalty: Decimal | int | float | str | None = None,
     freeze: int = 0,
     reshuffle: bool | None = None,
     objectives: str | Iterable[str] | None = None,
@@ -61,7 +60,11 @@ def replan(
 
     Pours under way come first, then promised times and the orders that `plan` serves (those unless
     `allow_drops`), then the objectives, which default to the plan's, then the fewest changes.
-    `change_penalty` is taken off the value for each load moved or dropped. An order with a load
+    A booked order is served late rather than not at all. `change_penalty` is taken off the value
+    for each load moved or dropped. Without one, a day that is published or has a ticket holds
+    still: nothing moves while it goes to plan, and otherwise only for a clear gain.
+
+    An order with a load
     that starts within `freeze` minutes stays as it is, if it still fits. With `reshuffle=False`
     only what the news has disturbed is planned anew; that is the default for a real fleet with a
     plan of more than 400 loads. The other settings are those of `solve`.
@@ -70,16 +73,21 @@ def replan(
     control = replace(control, on_progress=on_progress)
     running = plan or Plan(loads=())
     chosen = objectives_of(running) if objectives is None else parse_objectives(objectives)
-    ranking = Ranking.around(chosen, not allow_drops, _penalty(change_penalty, chosen))
+    penalty = None if change_penalty is None else _penalty(change_penalty, chosen)
     if not isinstance(freeze, int) or freeze < 0:
         message = f"{freeze} is not a number of minutes"
         raise InputError(Problem(message, "give whole minutes, 0 or more", field="freeze"))
     rows = [] if tickets is None and ticketed else tickets
     state = day_at(scenario, plan, now, events=events, tickets=rows, down=down, late=late, up=up)
+    if penalty is None and not state.holds_still:
+        penalty = Decimal(0)
+    ranking = Ranking.around(chosen, not allow_drops, penalty)
+    may_hold = penalty is None and not reshuffle and not allow_drops
     if reshuffle is None:
         is_large = len(running.loads) > MOST_LOADS_TO_RESHUFFLE
-        reshuffle = not (is_large and state.scenario.fleet_features)
-    return replanned(state, Request(ranking, freeze, reshuffle), control)
+        reshuffle = not (is_large and (state.scenario.fleet_features or state.noise))
+    new = replanned(state, Request(ranking, freeze, reshuffle, may_hold), control)
+    return new.model_copy(update={"owed": ()}) if allow_drops else new
 
 
 def replanned(state: State, request: Request, control: Control) -> Plan:
@@ -87,32 +95,15 @@ def replanned(state: State, request: Request, control: Control) -> Plan:
     if problems := list(_problems(state)):
         raise InputError(problems)
     if not (state.plan.loads or state.plan.unserved):
-        request = Request(request.ranking.for_a_first_plan())
+        ranking = request.ranking.for_a_first_plan(bool(state.booked))
+        request = Request(ranking, hint=request.hint)
     day = RestOfDay.of(state)
 
-    def planned(no_plus: frozenset[str], control: Control, _: Plan | None) -> Plan:
+    def without(no_plus: frozenset[str], control: Control, _: Plan | None) -> Plan:
         rest = replace(day, no_plus=no_plus.difference(day.started))
-        return _with_room_for_the_required(rest, request, control)
+        return planned(rest, request, control)
 
-    return with_plus_loads(state.scenario, day.no_plus.union(day.started), control, planned)
-
-
-def _with_room_for_the_required(day: RestOfDay, request: Request, control: Control) -> Plan:
-    try:
-        try:
-            return searched(day, request, control)
-        except NoVehicleError:
-            _log.info("the loads could not be shared among the trucks; trying again with more care")
-            return searched(replace(day, cautious=True), request, control)
-    except (ConflictError, LimitError) as error:
-        if request.freeze or not request.reshuffle:
-            _log.info("the required orders do not fit around those held still; letting all move")
-            return _with_room_for_the_required(day, Request(request.ranking), control)
-        if isinstance(error, LimitError):
-            raise
-        conflict, now = worded(error, day.compiler), day.scenario.show_time(day.now or 0)
-        message = f"around what started before {now}, {conflict}"
-        raise InfeasibleError(message, conflict.orders) from None
+    return with_plus_loads(state.scenario, day.no_plus.union(day.started), control, without)
 
 
 def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]) -> Decimal:

@@ -5,7 +5,9 @@
 3. The rest of each started pour must be made, at the best pace that there is.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from time import monotonic
 
 from cpsched.dispatch import pace
@@ -17,6 +19,7 @@ from cpsched.dispatch.replan.gap_filling import gaps_ahead, with_gaps_filled
 from cpsched.dispatch.replan.started_pours import Settling
 from cpsched.dispatch.replan.warm_start import with_delays
 from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model.decisions import Decision
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import what_fits
@@ -29,11 +32,18 @@ _GRACE = 0.7
 class Constraints:
     """`problem` is what is left to decide of the `whole`, around the orders that are `held`.
 
-    `running` is the running plan, with small delays passed on. Unless `is_exact`, something was
-    decided by rule, so that a search of the problem proves nothing of the day.
+    `running` is the running plan, or the `hint`, with small delays passed on. Unless `is_exact`,
+    something was decided by rule, so that a search of the problem proves nothing of the day.
     """
 
-    def __init__(self, day: RestOfDay, freeze: int, reshuffle: bool, control: Control) -> None:
+    def __init__(
+        self,
+        day: RestOfDay,
+        freeze: int,
+        reshuffle: bool,
+        control: Control,
+        hint: Sequence[Decision] = (),
+    ) -> None:
         self._control, hurry = control, control.overdue(_GRACE)
         self.day = self._with_pumps_shared(with_gaps_filled(day))
         compiler, planned = self.day.compiler, self.day.as_planned()
@@ -42,9 +52,10 @@ class Constraints:
         self.held |= self._frozen(planned, freeze)
         waits = standing_by(self.day, self.held) if day.cautious else ()
         taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
-        self.running = planned
-        if reshuffle and any(truck.cost or truck.time_cost for truck in day.scenario.truck_kinds):
-            self.running = with_delays(compiler, self._around(taken), planned, hurry)
+        self.running = compiler.schedule(hint) if hint else planned | self._at_the_new_pace(planned)
+        has_costs = any(truck.cost or truck.time_cost for truck in day.scenario.truck_kinds)
+        if day.state.noise or (reshuffle and has_costs):
+            self.running = with_delays(compiler, self._around(taken), self.running, hurry)
         self.pours = Settling(compiler, self.running, taken, control, reshuffle).settle()
         jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
         self.whole = compiler.problem(jobs)
@@ -61,6 +72,16 @@ class Constraints:
         compiler = self.day.compiler
         jobs = [compiler.job(key) for key in compiler.open_keys() if key not in held]
         return compiler.problem(jobs).around(jobs, held)
+
+    def _at_the_new_pace(self, planned: Schedule) -> Schedule:
+        """The pours that are off their pace, with each load on its truck as soon as it is due."""
+        day, paced = self.day, Schedule()
+        for key in {day.compiler.keys[name] for name in day.margins.off_pace} & planned.keys():
+            job, was = day.compiler.job(key), planned[key]
+            if source := job.source(was.plant):
+                steps = (mode.spacing for mode in was.modes[:-1])
+                paced[key] = was._replace(arrivals=(*accumulate(steps, initial=source.earliest),))
+        return paced
 
     def _with_pumps_shared(self, day: RestOfDay) -> RestOfDay:
         """Pours that are short of a pump go on as if each had one, and end when that lets them."""
@@ -83,14 +104,18 @@ class Constraints:
         soon = {
             name for name, own in waiting if any(x.start < until and not x.reserved for x in own)
         }
+        soon -= day.margins.off_pace
         return {key: x for key, x in fits.items() if day.scenario.orders[key].id in soon}
 
 
 def _has_choices(day: RestOfDay) -> bool:
     """On like trucks of one plant there is just one way to fill a gap as soon as possible."""
     has_gaps = any(any(gaps_ahead(day, name)) for name in day.started)
-    many_ways = bool(day.scenario.fleet_features) or day.may_mix_plants or day.routed
-    return day.is_narrowed or bool(day.compiler.short_of_a_pump) or (has_gaps and many_ways)
+    many_ways = bool(day.scenario.fleet_features) or day.may_mix_plants or bool(day.compiler.roster)
+    is_limited = any(drives.is_narrowed for drives in day.drives.values())
+    is_limited |= bool(day.late) and not (day.is_small and day.booked <= day.late.keys())
+    is_limited |= day.is_narrowed or bool(day.compiler.short_of_a_pump)
+    return is_limited or (has_gaps and many_ways)
 
 
 def disturbed(

@@ -62,6 +62,8 @@ def most_gained(day: RestOfDay, objective: Objective) -> Decimal:
             untravelled = order.model_copy(update={"travel_cost": Decimal(0)})
             gain += order.full_value - rules.worth_of(untravelled, day.started[name])
             gain += order.gap_penalty * wait
+            if risk := day.compiler.margin(order).risk:
+                gain += risk.money(risk.gap_rate * wait + risk.gap(0))
             gain += 0 if job.sources else abs(order.full_value)
         elif objective is Objective.QUANTITY and not job.sources:
             gain += order.quantity or 0
@@ -79,11 +81,14 @@ def _fillers(day: RestOfDay, name: str) -> Iterator[Load]:
         options = _first_loads(day, compiler.job(key), free, window)
         for placed in sorted(options, key=lambda x: (x.arrivals, x.modes[0].driving)):
             if placed.arrivals[0] + placed.modes[0].spacing <= following:
-                yield from _named(day, key, placed)
+                named = _named(day, key, placed)
+                yield from (
+                    x for x in named if rules.next_arrival(day.orders[name], x) <= following
+                )
 
 
 def _first_loads(day: RestOfDay, job: Job, free: Vacancies, window: Window) -> Iterator[Placement]:
-    order, compiler = day.scenario.orders[job.key], day.compiler
+    order, compiler = day.compiler.scenario.orders[job.key], day.compiler
     for site in compiler.plants_for_the_rest(order):
         source = plain_source(day.scenario, order, site, day.now, window)
         if source is None or too_old(order, source):
@@ -95,10 +100,11 @@ def _first_loads(day: RestOfDay, job: Job, free: Vacancies, window: Window) -> I
 
 def _named(day: RestOfDay, key: int, placed: Placement) -> Iterator[Load]:
     """The load on a bay and a truck that are free for it: those that it had, if they are."""
-    order, (decision,) = day.scenario.orders[key], day.compiler.decisions({key: placed})
+    order, (decision,) = day.compiler.scenario.orders[key], day.compiler.decisions({key: placed})
     slots = day.slots(order.id)
     due = [(slot.number, slot.quantity) for slot in slots]
-    row = next(timed(day.scenario, order, [decision], day.started[order.id], due))
+    margin = day.compiler.margin(order)
+    row = next(timed(day.scenario, order, [decision], day.started[order.id], due, margin))
     was, plant = slots[0].was if slots else None, day.plants[decision.plant]
     bays, busy = range(1, plant.capacity + 1), day.busy_bays.get(plant.id, {})
     bay = _free(bays, busy, row.in_bay, was.bay if was else None)

@@ -1,6 +1,6 @@
 """A replan: constraints, ranked measures, one warm start and one search."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from time import monotonic
@@ -13,6 +13,7 @@ from cpsched.dispatch.replan.constraints import Constraints
 from cpsched.dispatch.replan.gap_filling import most_gained
 from cpsched.dispatch.replan.warm_start import warm_start
 from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model.decisions import Decision
 from cpsched.model.errors import SolverError
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
@@ -39,26 +40,43 @@ _OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "new-o
 @dataclass(frozen=True)
 class Request:
     """Orders with a load that starts within `freeze` minutes stay as they are. Unless it may
-    `reshuffle`, so does every order that the news has not disturbed: that is a repair."""
+    `reshuffle`, so does every order that the news has not disturbed: that is a repair. If the day
+    `may_hold`, nothing moves while it goes to plan."""
 
     ranking: Ranking
     freeze: int = 0
     reshuffle: bool = True
+    may_hold: bool = False
+    hint: Sequence[Decision] = ()
+    """For a first plan, loads to start from."""
 
 
-def searched(day: RestOfDay, request: Request, control: Control) -> Plan:
-    """Raises ConflictError, LimitError or NoVehicleError if it gets no plan."""
+def searched(
+    day: RestOfDay,
+    request: Request,
+    control: Control,
+    hint: Sequence[Decision] = (),
+    at_stake: Collection[str] = (),
+) -> Plan:
+    """Raises ConflictError, LimitError or NoVehicleError if it gets no plan.
+
+    If the warm start lacks an order that is `at_stake`, half of the time is left for another try.
+    """
     ranking = request.ranking if request.reshuffle else request.ranking.for_a_repair()
     to_reassign = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
     sooner = replace(control, deadline=control.deadline - to_reassign - _seconds_to_finish(day))
 
-    limits = Constraints(day, request.freeze, request.reshuffle, sooner)
+    limits = Constraints(day, request.freeze, request.reshuffle, sooner, hint)
     measures = dict(zip(ranking.ranks, ranking.measures(limits.day, limits.whole), strict=True))
     first = next(n for n, rank in enumerate(measures) if isinstance(rank, Objective))
     filling = list(measures.values())[: first + request.reshuffle]
     start = warm_start(
         limits.day, limits.problem, limits.running, limits.pours.schedule, filling, sooner
     )
+    if at_stake:
+        start = start or _first_plan(limits.problem, measures, sooner)
+        if any(_is_short(job, start) for job in limits.problem.jobs if _name(day, job) in at_stake):
+            sooner = replace(sooner, deadline=sooner.deadline - control.remaining / 2)
     if not request.reshuffle:
         limits.hold_the_undisturbed(start)
 
@@ -81,6 +99,24 @@ def searched(day: RestOfDay, request: Request, control: Control) -> Plan:
     return finished(
         limits.day, ranking, made, figures, _bounds(day, limits, ranking, figures, gaps), control
     )
+
+
+def _name(day: RestOfDay, job: Job) -> str:
+    return day.scenario.orders[job.key].id
+
+
+def _is_short(job: Job, schedule: Schedule) -> bool:
+    placed = schedule.get(job.key)
+    return placed is None or pace.breach(job, placed) > pace.least_breach(job)
+
+
+def _first_plan(
+    problem: CompiledProblem, measures: Mapping[Rank, Measure], control: Control
+) -> Schedule:
+    scores = (x for rank, x in measures.items() if isinstance(rank, Objective))
+    score = next((x for x in scores if isinstance(x, Score)), None)
+    soon = replace(control, deadline=monotonic() + control.remaining / 4)
+    return first_plan(problem, score, {}, soon.overdue(_GRACE)) if score else {}
 
 
 def _seconds_to_finish(day: RestOfDay) -> float:
@@ -170,8 +206,8 @@ def _confirm(
 ) -> None:
     """The search and the checker must give the plan one value, or the bound would mean nothing."""
     value = measures.get(Objective.VALUE)
-    if value and value.exact and figures[Objective.VALUE] != made.totals.value:
-        ours, theirs = plain(figures[Objective.VALUE]), plain(made.totals.value)
+    if value and value.exact and figures[Objective.VALUE] != made.totals.expected:
+        ours, theirs = plain(figures[Objective.VALUE]), plain(made.totals.expected)
         raise SolverError(f"the search values its plan at {ours}, and the checker at {theirs}")
 
 
@@ -196,6 +232,7 @@ def _bounds(
             day = (
                 replace(day, cautious=False, routed=day.may_mix_plants) if day.is_narrowed else day
             )
+            day = replace(day, clear_roads=True) if day.drives else day
             for rank, bound in replace(ranking, ranks=rest).trivial_bounds(day).items():
                 objective = Objective.VALUE if rank == "net-value" else rank
                 is_objective = isinstance(objective, Objective)

@@ -20,11 +20,11 @@ from cpsched.dispatch.simulate.results import (
     Summary,
 )
 from cpsched.dispatch.simulate.world import opening_of
+from cpsched.dispatch.solving import solve
 from cpsched.model.errors import CpschedError, InputError, LimitError, Problem, SolverError
 from cpsched.model.parsing.faults import did_you_mean, quoted
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.solvers.api import solve
 from cpsched.solvers.cores import available_cores
 from cpsched.solvers.interface import setting_problems
 from cpsched.solvers.parallel import pools

@@ -45,6 +45,7 @@ ORDER_NAMES = {
     "spacing": "truck spacing, truck spacing mins, interval, intervalo",
     "max_gap": "",
     "gap_penalty": "",
+    "breach_cost": "",
     "finish_by": "",
     "shelf_life": "vida util",
     "travel_cost": "",

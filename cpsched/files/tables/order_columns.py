@@ -32,6 +32,7 @@ _KINDS = {
     **dict.fromkeys((*TIMES, "pin.time"), "time"),
     **dict.fromkeys(("early_penalty", "late_penalty"), "penalty"),
     **dict.fromkeys(("value", "unit_value", "gap_penalty", "travel_cost"), "number"),
+    "breach_cost": "number",
     **dict.fromkeys(("quantity", "loads", "load_size", "min_load"), "number"),
     **{"requested": "window", "date": "date", "status": "status", "rate": "rate"},
     **{"lat": "latitude", "lon": "longitude", "coordinates": "point"},

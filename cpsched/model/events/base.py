@@ -89,6 +89,20 @@ class Tick(LiveEvent):
         return "Time passed"
 
 
+class Publish(LiveEvent):
+    """The drivers have been told their start times. From here on the plan holds still."""
+
+    kind: Literal["publish"] = "publish"
+
+    @property
+    def tells_the_time(self) -> bool:
+        """A day is often published on the evening before."""
+        return self.at > 0
+
+    def words(self, day: Known) -> str:
+        return "Start times given to the drivers"
+
+
 class Undo(LiveEvent):
     """The event with that id is void."""
 
@@ -105,6 +119,11 @@ class Undo(LiveEvent):
         while isinstance(event, Undo):
             event, depth = day.event(event.event), depth + 1
         return f"{'Undid' if depth % 2 else 'Restored'}: {event.words(day)}"
+
+
+def ends_later(event: Any) -> Iterator[Fault]:
+    if event.until is not None and event.until <= event.at:
+        yield Fault("is not after `at`", "give the time that it will end", ("until",))
 
 
 def unknown_order(name: str, known: Collection[str]) -> Iterator[Fault]:

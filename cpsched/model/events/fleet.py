@@ -4,7 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from cpsched.model.events.base import Known, LiveEvent, Subject, unknown_order, unknown_plants
+from cpsched.model.events.base import (
+    Known,
+    LiveEvent,
+    Subject,
+    ends_later,
+    unknown_order,
+    unknown_plants,
+)
 from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.spelling import Duration, Name, Time
 from cpsched.model.truck_names import TruckNames
@@ -94,11 +101,6 @@ def _names_something(event: "_AboutService") -> Iterator[Fault]:
         yield Fault("names neither a vehicle nor a plant", "give one of the two")
 
 
-def _ends_later(event: "Down") -> Iterator[Fault]:
-    if event.until is not None and event.until <= event.at:
-        yield Fault("is not after `at`", "give the time that it will be back", ("until",))
-
-
 class _AboutService(AboutFleet):
     vehicle: Name | None = None
     home: Name | None = None
@@ -122,7 +124,7 @@ class Down(_AboutService):
     kind: Literal["down"] = "down"
     until: Time | None = None
 
-    RULES = (_names_something, _ends_later)
+    RULES = (_names_something, ends_later)
     AHEAD = ("until",)
 
     def apply(self, record: FleetRecord) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, ValidationError
 
 from cpsched.model.base import read_field
-from cpsched.model.events.base import Known, LiveEvent, Subject, unknown_order
+from cpsched.model.events.base import Known, LiveEvent, Subject, ends_later, unknown_order
 from cpsched.model.events.report import OrderFields
 from cpsched.model.money import plain
 from cpsched.model.order import Order
@@ -19,6 +19,7 @@ from cpsched.model.parsing.spelling import Name, Time, parse_name
 from cpsched.model.scenario import Scenario
 
 PLACE = frozenset(("lat", "lon", "zone", "plants"))
+_PACE = ("rate", "unload", "spacing")
 _MAIN_FIELDS = ("label", "requested", "quantity", "status")
 
 
@@ -29,6 +30,9 @@ class OrderRecord:
     `stopped_at` is when it was cancelled or held, and `put_off_at` when it was last asked for
     later. `released_as` is the status that it had before a hold. `passed_over` has the reason for
     each event that changed nothing, by the event's id.
+
+    `paced_at` is when its pace was last restated. `stops` are its holds and pauses, and
+    `paused_from` has the `release` that a pause with an end has replaced.
     """
 
     fields: dict[str, Any]
@@ -37,6 +41,10 @@ class OrderRecord:
     put_off_at: int = -NEVER
     released_as: str = "firm"
     passed_over: dict[str, str] = field(default_factory=dict)
+    paced_at: int = -NEVER
+    stops: list[tuple[int, int]] = field(default_factory=list)
+    paused_from: dict[str, Any] | None = None
+    is_finished: bool = False
 
     @property
     def status(self) -> str:
@@ -45,13 +53,27 @@ class OrderRecord:
     def change(self, fields: dict[str, Any], at: int) -> None:
         """A new `requested` ends a promise."""
         was, before = self.status, self.fields.get("requested")
+        if before is not None and any(fields.get(key) != self.fields.get(key) for key in _PACE):
+            self.paced_at = at
         self.fields = fields
         if before is not None and (after := fields.get("requested")) != before:
             self.promise = None
             self.put_off_at = at if isinstance(after, int) and after > before else self.put_off_at
         if self.status != was:
+            self.end_stop(at)
+            self.stops += [(at, NEVER)] * (self.status == "hold")
+            self.is_finished = False
             self.stopped_at = at if self.status in ("hold", "cancelled") else None
             self.released_as = was if was in ("firm", "will-call") else self.released_as
+
+    def end_stop(self, at: int) -> None:
+        self.stops = [(since, min(until, at)) for since, until in self.stops]
+        if self.paused_from is not None:
+            self.fields, self.paused_from = self.fields | self.paused_from, None
+
+    def is_stopped(self, since: int, until: int) -> bool:
+        """Whether it was held or paused at some time between those two."""
+        return any(begin <= until and since < end for begin, end in self.stops)
 
     def amend(self, given: Mapping[str, Any], at: int) -> None:
         """Change some fields, and with them those that follow from these."""
@@ -175,6 +197,70 @@ class Cancel(AboutOrder):
 
     def words(self, day: Known) -> str:
         return f"Order {self.order} cancelled{self._by_book()}"
+
+
+class Finish(AboutOrder):
+    """The pour is complete with what it has had."""
+
+    kind: Literal["finish"] = "finish"
+    order: Name
+
+    def apply(self, record: OrderRecord) -> None:
+        record.change(record.fields | {"status": "cancelled"}, self.at)
+        record.is_finished = True
+
+    def words(self, day: Known) -> str:
+        return f"Order {self.order} finished"
+
+
+class Pause(AboutOrder):
+    """No more is batched for now. Loads that are out stay good while they keep."""
+
+    kind: Literal["pause"] = "pause"
+    order: Name
+    until: Time | None = None
+
+    RULES = (ends_later,)
+    AHEAD = ("until",)
+
+    def apply(self, record: OrderRecord) -> None:
+        if record.status == "cancelled":
+            record.passed_over[self.id] = f"{self.order} was paused, but no more of it is wanted"
+        elif self.until is None:
+            record.change(record.fields | {"status": "hold"}, self.at)
+        else:
+            _resume(record, self.at)
+            record.paused_from = {"release": (release := record.fields.get("release"))}
+            later = max(self.until, release) if isinstance(release, int) else self.until
+            record.fields = record.fields | {"release": later}
+            record.stops.append((self.at, self.until))
+
+    def words(self, day: Known) -> str:
+        until = "" if self.until is None else f" until {day.base.show_time(self.until)}"
+        return f"Order {self.order} paused{until}"
+
+
+class Resume(AboutOrder):
+    """A pause or a hold is over."""
+
+    kind: Literal["resume"] = "resume"
+    order: Name
+
+    def apply(self, record: OrderRecord) -> None:
+        if record.status == "cancelled":
+            why = "was resumed, but no more of it is wanted; reinstate it if it is"
+            record.passed_over[self.id] = f"{self.order} {why}"
+        else:
+            _resume(record, self.at)
+
+    def words(self, day: Known) -> str:
+        return f"Order {self.order} resumed"
+
+
+def _resume(record: OrderRecord, at: int) -> None:
+    record.end_stop(at)
+    if record.status == "hold":
+        record.change(record.fields | {"status": record.released_as}, at)
 
 
 class Confirm(AboutOrder):

@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from cpsched.model.events.report import Report
+from cpsched.model.money import plain
 from cpsched.model.parsing.conventions import current
 from cpsched.model.parsing.dates import show_time
 from cpsched.model.parsing.faults import Fault
-from cpsched.model.parsing.spelling import Flag, Name, Size, Time, one_of
+from cpsched.model.parsing.spelling import Cost, Flag, Name, Size, Time, one_of
 
 STEPS = ("start", "depart", "deliver", "pour", "leave", "back")
 """The times that a ticket may report, in the order in which they happen."""
@@ -32,12 +33,18 @@ def times_in_order(ticket: "Ticket") -> Iterator[Fault]:
             yield Fault(f"{shown[1]} is before {before}, {shown[0]}", remedy, (step,))
 
 
+def returns_no_more(ticket: "Ticket") -> Iterator[Fault]:
+    if ticket.returned and ticket.quantity and ticket.returned > ticket.quantity:
+        message = f"{plain(ticket.returned)} is more than the {plain(ticket.quantity)} batched"
+        yield Fault(message, "correct one of the two", ("returned",))
+
+
 class Ticket(Report):
     """What is known of a load so far. `status: ok` takes back `rejected` or `void`.
 
     `home` says whose truck `vehicle` is, where its name does not. `to` is where it is heading
-    after the site. With `tracked: false` no more reports are expected, and each step is taken to
-    happen when it is due.
+    after the site, and `returned` the quantity brought back. With `tracked: false` no more reports
+    are expected, and each step is taken to happen when it is due.
     """
 
     ticket: Name | None = None
@@ -47,6 +54,7 @@ class Ticket(Report):
     plant: Name | None = None
     to: Name | None = None
     quantity: Size | None = None
+    returned: Cost | None = None
     start: Time | None = None
     depart: Time | None = None
     deliver: Time | None = None
@@ -59,7 +67,7 @@ class Ticket(Report):
         None
     )
 
-    RULES = (times_in_order,)
+    RULES = (times_in_order, returns_no_more)
 
     @property
     def title(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from cpsched.model.events.base import Known, LiveEvent, Subject, unknown_order, unknown_plants
-from cpsched.model.events.ticket import STEPS, Ticket, times_in_order
+from cpsched.model.events.ticket import STEPS, Ticket, returns_no_more, times_in_order
 from cpsched.model.money import plain
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.parsing.faults import Fault
@@ -109,6 +109,7 @@ class TicketEvent(Ticket, AboutTicket):
         if (ticket := day.tickets.get(self.ticket)) is None:
             return
         yield from times_in_order(ticket)
+        yield from returns_no_more(ticket)
         if len(day.names.matches(self.vehicle or "", ticket.home, ticket.plant)) > 1:
             try:
                 day.names.find(self.vehicle or "")
@@ -123,6 +124,7 @@ class TicketEvent(Ticket, AboutTicket):
         news += [f"from {self.plant}"] if self.plant else []
         times = ((words, getattr(self, step)) for step, words in _STEP_WORDS.items())
         news += [f"{words} {show(time)}" for words, time in times if time is not None]
+        news += [] if self.returned is None else [f"{plain(self.returned)} brought back"]
         news += [f"back to {self.to}"] if self.to else []
         news += [self.status] if self.status else []
         subject = f"Truck {truck}, ticket {self.ticket}" if truck else f"Ticket {self.ticket}"

@@ -40,7 +40,7 @@ def state_of(day: Scenario | State, plan: Plan) -> State:
         done = {load.order for load in plan.loads} - unfinished
         departed = [x if x.id in done else cancelled(x) for x in departed_orders(day, plan)]
         day = refolded(day, plan, departed)
-    return day.at(plan.now, plan)
+    return day.as_planned(plan)
 
 
 def departed_orders(scenario: Scenario, plan: Plan) -> list[Order]:
@@ -103,6 +103,7 @@ def plan_of(state: State, coming: Iterable[Load], **fields: Any) -> Plan:
     past = state.timelines
     loads = in_order([*coming, *(load for pour in past.pours.values() for load in pour.made)])
     fields |= {"now": state.now, "events": past.absences, "history": tuple(past.history)}
+    fields |= {"noise": state.noise, "estimates": tuple(state.expected.estimates.values())}
     if state.has_reports:
         started = (load.order for load in past.facts if load.order in state.orders)
         names = {*state.records.orders_touched(), *started, *(x.id for x in state.departed)}

@@ -13,9 +13,11 @@ from cpsched.model.events.reading import read_events
 from cpsched.model.events.ticket import Ticket, times_in_order
 from cpsched.model.events.tickets import TicketEvent, TicketRecord
 from cpsched.model.events.times import DRIFT
+from cpsched.model.live.estimates import Expected
 from cpsched.model.live.log import Log
 from cpsched.model.live.orders import fold_order
 from cpsched.model.live.timelines import OrderTimeline, Timelines, TruckTimeline
+from cpsched.model.noise import Noise
 from cpsched.model.order import Order
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import following
@@ -30,6 +32,7 @@ from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Absence, Break, Load, Transfer, is_fact
 
 _NO_PLAN = Plan(loads=())
+_USUAL_NOISE = Noise()
 
 
 class State:
@@ -57,6 +60,10 @@ class State:
         self.plan = _NO_PLAN
         self._scenario = None if departed else scenario
         self._timelines: Timelines | None = None
+        self._expected: Expected | None = None
+        self._is_exact = False
+        self.books_all = False
+        """Whether every firm order is booked, and not only those that a plan has served."""
 
     @property
     def log(self) -> tuple[LiveEvent, ...]:
@@ -93,6 +100,45 @@ class State:
         return self._scenario
 
     @property
+    def noise(self) -> Noise | None:
+        """The scenario's, or else the usual figures if the day has tickets."""
+        if self._is_exact:
+            return None
+        return (
+            _USUAL_NOISE if self.base.noise is None and self.has_tickets else self.base.stated_noise
+        )
+
+    @property
+    def holds_still(self) -> bool:
+        """Whether people are working to the plan: it is published, or the day has a ticket."""
+        return bool(self.tickets or self.about(("publish", "")))
+
+    @property
+    def news(self) -> list[LiveEvent]:
+        """The events that the running plan does not know of."""
+        return list(self.log[len(self.plan.log) :])
+
+    @property
+    def booked(self) -> set[str]:
+        """The orders that expect to be served, and have not started."""
+        known = {*(load.order for load in self.plan.loads), *self.plan.owed}
+        return {
+            name
+            for name, pour in self.pours.items()
+            if pour.order.wanted and not pour.made
+            if name in known
+            or pour.order.must_serve
+            or pour.promise is not None
+            or (self.books_all and pour.order.status == "firm")
+        }
+
+    @property
+    def expected(self) -> Expected:
+        if self._expected is None:
+            self._expected = Expected(self)
+        return self._expected
+
+    @property
     def timelines(self) -> Timelines:
         if self._timelines is None:
             self._timelines = Timelines(self)
@@ -118,8 +164,8 @@ class State:
         records, touched = self.records.extended(given)
         if records is self.records:
             return self
-        state = copy(self)
-        state.records, state.now, state._timelines = records, records.latest, None
+        state = self._afresh()
+        state.records, state.now = records, records.latest
         subjects = dict.fromkeys(event.subject for event in touched)
         with as_stored(trusted or is_stored()):
             state._fold_orders([name for kind, name in subjects if kind == "order"])
@@ -139,22 +185,37 @@ class State:
 
         With no `now`, nothing has started.
         """
-        state = copy(self)
-        state._scenario = self.scenario
-        state.now, state._timelines = now, None
+        state = self._afresh()
+        state._scenario, state.now = self.scenario, now
         state.plan = state._rekeyed(plan or _NO_PLAN)
         return state
 
     def with_tickets(self) -> "State":
+        state = self._afresh()
+        state.ticketed = True
+        return state
+
+    def with_all_booked(self) -> "State":
         state = copy(self)
-        state.ticketed, state._timelines = True, None
+        state.books_all = True
+        return state
+
+    def as_planned(self, plan: Plan) -> "State":
+        """The state as that plan has it. If it was made for exact times, they are taken so."""
+        state = self.at(plan.now, plan)
+        state._is_exact = plan.noise is None and (plan.totals is not None or self.has_tickets)
         return state
 
     def supposing(self, scenario: Scenario) -> "State":
         """The same past, as if the events had folded to this scenario. It takes no more events."""
+        state = self._afresh()
+        state.orders, state._scenario = {order.id: order for order in scenario.orders}, scenario
+        state._timelines = self.timelines.supposing(state.expected.orders)
+        return state
+
+    def _afresh(self) -> "State":
         state = copy(self)
-        state.orders = {order.id: order for order in scenario.orders}
-        state._scenario, state._timelines = scenario, self.timelines.supposing(state.orders)
+        state._timelines, state._expected, state._is_exact = None, None, False
         return state
 
     def _rekeyed(self, plan: Plan) -> Plan:

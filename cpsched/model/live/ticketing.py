@@ -42,6 +42,8 @@ class Ticketing:
             if load.ticket is None:
                 self._waiting[load.order].append(load)
         self.trips = self._ticketed() if state.has_tickets else self._followed()
+        for trip in self.trips:
+            trip.is_noisy = bool(state.noise)
         self.coming = [load for own in self._waiting.values() for load in own]
 
     def _ticketed(self) -> list[StartedTrip]:
@@ -84,9 +86,15 @@ class Ticketing:
         turn = self.state.ticket_records[number].diversion
         if batched_for := (turn and self.state.orders.get(turn.order)) or order:
             quantity = quantity or self._usual_quantity(batched_for, truck)
-        minutes = durations(order or self._typical_order, truck, plant, to, quantity)
+        expected = self.state.expected.orders.get(name, self._typical_order)
+        minutes = durations(expected, truck, plant, to, quantity)
         if ticket.status in ("rejected", "void"):
             minutes["leave"] = 0
+        if roads := self.scenario.roads:
+            wash, depart = expected.wash if expected else 0, _by_durations(known, minutes)["depart"]
+            minutes["deliver"] = roads.leaving(minutes["deliver"], depart)
+            leave = _by_durations(known, minutes)["leave"]
+            minutes["back"] = roads.leaving(minutes["back"] - wash, leave) + wash
         times = _by_durations(known, minutes)
         if turn and "deliver" not in known:
             out = durations(self.state.orders.get(turn.order), truck, plant, to, None)["deliver"]
@@ -103,6 +111,7 @@ class Ticketing:
             to=to,
             quantity=quantity,
             ticket=number,
+            returned=ticket.returned or None,
             status=None if ticket.status == "ok" else ticket.status,
             **times,  # type: ignore[arg-type]
         )
@@ -165,14 +174,15 @@ class Ticketing:
         }
         order = self.state.orders.get(load.order)
         if order and "eta" in load.reported and (travel := order.travel(load.plant)):
-            minutes["deliver"] = travel[0]
+            minutes["deliver"] = self.scenario.roads.leaving(travel[0], load.depart)
         is_as_before = load.deliver == (load.depart + minutes["deliver"] if eta is None else eta)
         if order is None or (load.back <= self.now and is_as_before):
             known |= {"deliver": load.deliver, "pour": load.begins, "leave": load.leave}
             return StartedTrip(load, known | {"back": load.back}, minutes, eta=eta)
         usual = rules.unloading(order, self._truck(load.truck), load.quantity)
         minutes["leave"] = usual if has_news else max(usual, minutes["leave"])
-        return StartedTrip(load, known, minutes, eta=eta)
+        waits_until = load.begins if self.state.noise else -NEVER
+        return StartedTrip(load, known, minutes, eta=eta, held_until=waits_until)
 
     def _truck(self, key: TruckKey) -> Truck:
         return self.scenario.trucks_by_key.get(key) or Truck(*key)

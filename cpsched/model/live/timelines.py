@@ -43,7 +43,8 @@ class OrderTimeline:
     """`made` are its loads that deliver, in the order in which they unload, and `wasted` those
     that only hold a truck. `coming` are those that the running plan still intends.
 
-    A `promise` counts until the first load is batched. No load is wanted `not_before` that minute.
+    `order` has the times that are expected. A `promise` counts until the first load is batched. No
+    load is wanted `not_before` that minute.
     """
 
     order: Order
@@ -111,7 +112,7 @@ class Timelines:
         self._state, self.now = state, -NEVER if state.now is None else state.now
         ticketing = Ticketing(state, self.now)
         self._trips = {x.load.ticket: x for x in ticketing.trips if x.load.ticket}
-        self.pours = {name: OrderTimeline(order) for name, order in state.orders.items()}
+        self.pours = {name: OrderTimeline(order) for name, order in state.expected.orders.items()}
         self.trucks: dict[TruckKey, TruckTimeline] = {}
         self.history, self.written_off = ticketing.history, list[Change]()
         self._numbered: Counter[str] = Counter()
@@ -224,7 +225,8 @@ class Timelines:
         for name, own in kept.items():
             if own:
                 loads = sorted(
-                    queued(state.orders[name], own, now), key=lambda x: (x.begins, x.load)
+                    queued(self.pours[name].order, own, now, bool(state.noise)),
+                    key=lambda x: (x.begins, x.load),
                 )
                 self.pours[name].made = _numbered_once(loads)
         for load in self.history:

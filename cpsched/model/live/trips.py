@@ -17,6 +17,7 @@ _LATER = {
     "leave": ("back",),
     "back": (),
 }
+_LONGEST_STALL = 30
 
 
 @dataclass
@@ -38,6 +39,8 @@ class StartedTrip:
     """Whether the running plan has it in its history."""
     held_until: int = -NEVER
     """The site does not want it unloaded before this."""
+    is_noisy: bool = False
+    """Whether the day has noise, so that every load says when it pours."""
     _arrival: dict[str, int] = field(default_factory=dict)
 
     @property
@@ -52,6 +55,12 @@ class StartedTrip:
     @property
     def has_poured(self) -> bool:
         return any(step in self.reported for step in STEPS[3:])
+
+    @property
+    def is_standing(self) -> bool:
+        """Whether it is reported at the site, and nothing since."""
+        is_open = self.is_tracked and self.ends_by is None
+        return is_open and self.has_reached_site and not self.has_poured
 
     def had_begun(self, minute: int, now: int) -> bool:
         """Whether it is reported to have unloaded, or else was unloading by that minute."""
@@ -98,7 +107,8 @@ class StartedTrip:
         times["leave"] = leave = self._step("leave", pour, pour + self.minutes["leave"], now)
         times["back"] = self._step("back", leave, leave + self.minutes["back"], now)
         reported = [*self.reported]
-        times["pour"] = pour if pour > deliver or "pour" in reported else None
+        times["pour"] = pour if pour > deliver or "pour" in reported or self.is_noisy else None
+        times["in_hand"] = None
         if self.eta == deliver and not self.has_reached_site:
             reported.append("eta")
         times["reported"] = tuple(reported)
@@ -118,10 +128,13 @@ class StartedTrip:
         return next((self.known[name] for name in later if name in self.known), self.ends_by)
 
 
-def queued(order: Order, trips: Sequence[StartedTrip], now: int) -> Iterator[Load]:
+def queued(order: Order, trips: Sequence[StartedTrip], now: int, estimated: bool) -> Iterator[Load]:
     """One pour's loads, in the order in which they unload: first come, first served.
 
     A truck that has not begun stays behind those that came before it, however long they waited.
+
+    If times are `estimated`, a site at which trucks stand for longer than the first could have
+    taken has not begun, and is expected to take half as long again.
     """
     turns: list[tuple[int, int, int, StartedTrip]] = []
     last_begun = -NEVER
@@ -133,8 +146,10 @@ def queued(order: Order, trips: Sequence[StartedTrip], now: int) -> Iterator[Loa
         else:
             is_over = trip.has_poured or trip.ends_by is not None
             turns.append((deliver if is_over else max(deliver, last_begun), 1, len(turns), trip))
-    free = -NEVER
+    free, is_stacked = -NEVER, estimated and sum(trip.is_standing for trip in trips) > 1
     for *_, trip in sorted(turns, key=lambda turn: turn[:3]):
-        load = trip.projected(now, free)
+        load, usual = trip.projected(now, free), trip.minutes["leave"]
+        if is_stacked and trip.is_standing and (stood := now - load.begins) > usual * 3 // 2 + 5:
+            load = trip.projected(now, now + min(stood // 2, _LONGEST_STALL))
         free = max(free, rules.site_is_free(order, load))
         yield load

@@ -96,7 +96,7 @@ def _activity(
         if not has_begun or routes.between(destination, truck.home) is None:
             destination = truck.home
     begin = rules.vehicle_held_from(scenario, work.start, work.depart)
-    return Activity(begin, work.back, origin, destination, has_begun, work)
+    return Activity(begin, work.free, origin, destination, has_begun, work)
 
 
 def _in_order(place: str, activities: list[Activity]) -> Iterator[Activity]:

@@ -34,7 +34,7 @@ def solved(
     on_progress: Callable[[object], None],
 ) -> bytes:
     """The plan as compressed JSON. Progress is reported as JSON too."""
-    from cpsched.solvers.api import solve
+    from cpsched.dispatch.solving import solve
     from cpsched.solvers.interface import Progress
 
     def report(progress: Progress) -> None:

@@ -15,7 +15,7 @@ from cpsched.solvers.graph.ledger import Ledger
 from cpsched.solvers.graph.levels import levels_of
 from cpsched.solvers.graph.paths import LongestPaths, paths_to
 from cpsched.solvers.graph.search import infeasible, proved, refuse_hopeless
-from cpsched.solvers.interface import Control, setting_problems
+from cpsched.solvers.interface import Control, exact_time_problems, setting_problems
 from cpsched.solvers.reference import OutOfTimeError
 
 
@@ -78,7 +78,10 @@ def graph(
     InfeasibleError if the required orders conflict.
     """
     aims = parse_objectives(objectives)
-    problems = list(setting_problems(time_limit=time_limit))
+    problems = [
+        *setting_problems(time_limit=time_limit),
+        *exact_time_problems(scenario, "the graph"),
+    ]
     if max_states is not None and max_states < 1:
         problems.append(Problem(f"{max_states} is too few", "give 1 or more", field="max states"))
     if problems:

@@ -17,7 +17,7 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import DEFAULT_OBJECTIVES, parse_objectives
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.ilp.choosing import programme_for
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import Control, exact_time_problems
 
 _TERMS_A_LINE = 3  # some readers of LP files take no more than 255 characters
 
@@ -36,6 +36,8 @@ def export_ilp(
     if suffix not in (".lp", ".mps"):
         remedy = "end its name in .lp or .mps"
         raise InputError(Problem("not a format for an integer programme", remedy, file=str(path)))
+    if problems := list(exact_time_problems(scenario, "the integer programme")):
+        raise InputError(problems)
     programme = programme_for(scenario, Control(deadline=inf))
     model = programme.model
     if not model.variable:  # an objective needs a term to be written to a file

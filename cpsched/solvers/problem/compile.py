@@ -7,6 +7,7 @@ from itertools import islice
 
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.order import Order
+from cpsched.model.risk import NO_MARGIN, Margin
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import CompiledProblem, Resource
 from cpsched.solvers.problem.fleet import Roster
@@ -83,7 +84,12 @@ class Compiler:
     def window(self, order: Order) -> Window:
         """When the order's first load may arrive."""
         earliest, latest = first_window(order, self.state.now)
+        if other := self.state.windows.get(order.id):
+            earliest, latest = max(earliest, other[0]), other[1]
         return max(earliest, self.state.promises.get(order.id, earliest)), latest
+
+    def margin(self, order: Order) -> Margin:
+        return self.state.margins.get(order.id, NO_MARGIN)
 
     def arriving(self, key: int, window: Window) -> Job:
         """The job of an order that has not started, with that window for its first arrival."""
@@ -105,7 +111,7 @@ class Compiler:
         order = self.scenario.orders[key]
         past = self.state.started[order.id]
         last, loads = past.loads[-1], len(past.due) + past.reserve
-        soonest = past.due_at + late
+        soonest = past.due_at + late - self.margin(order).next_wait
         if breach is None:
             breach = max(0, self._horizon - soonest)
         least, most = unmade or (0, UNBOUNDED)
@@ -227,15 +233,17 @@ class Compiler:
         finish_by = UNBOUNDED if order.finish_by is None else order.finish_by
         if order.id in self.short_of_a_pump:
             finish_by = min(finish_by, self.state.leave_by.get(order.id, UNBOUNDED))
+        margin = self.margin(order)
         return Pour(
-            portions_of(order, self.roster.types, past, not self.scenario.fleet_features),
+            portions_of(order, self.roster.types, past, not self.scenario.fleet_features, margin),
             *window,
             {number: minutes for number, minutes in backs if minutes is not None},
-            order.wash,
+            order.wash + margin.in_hand,
             order.split or bool(past and past.any_plant),
             UNBOUNDED if order.shelf_life is None else order.shelf_life,
             finish_by,
             pump,
+            margin.risk,
         )
 
     def _planned(self, order: Order) -> tuple[tuple[int, int] | None, ...]:

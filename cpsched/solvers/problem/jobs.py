@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from cpsched.model.risk import Risk
 from cpsched.solvers.problem.hours import Barred
 from cpsched.solvers.problem.portions import FINISHED, Portion, Portions
 from cpsched.solvers.problem.routes import Shift, Trip
@@ -35,6 +36,7 @@ class Mode(NamedTuple):
     spacing: int
     shift: int | None = None
     truck: int | None = None
+    risk: int = 0
 
     def trip(self, arrival: int) -> Trip:
         return Trip(arrival - self.held, arrival + self.back, self.plant, self.to)
@@ -95,7 +97,7 @@ class Pour(NamedTuple):
 
     Its sources then give each plant's bay, `lead`, `ready`, `last` and `barred`, and a mode that
     has no truck yet. The first load arrives from `earliest` to `latest`. `returns` are the minutes
-    from the site to each plant at which a load may end.
+    from the site to each plant at which a load may end. `wash` includes any time in hand.
     """
 
     portions: Portions
@@ -107,6 +109,17 @@ class Pour(NamedTuple):
     shelf_life: int = UNBOUNDED
     finish_by: int = UNBOUNDED
     pump: Pump | None = None
+    risk: Risk | None = None
+
+    @property
+    def least_risk(self) -> int:
+        """What each load risks in a gap before it. The score makes up for the first load's."""
+        return self.risk.gap(self.portions.wait) if self.risk else 0
+
+    def risk_of(self, source: Source, unloading: int) -> int:
+        if self.risk is None:
+            return 0
+        return self.least_risk + self.risk.expiry(source.lead, source.outbound, unloading)
 
     def mode(
         self, source: Source, portion: Portion, to: int, number: int, shift: Shift
@@ -118,8 +131,9 @@ class Pour(NamedTuple):
             return None
         plain, home = source.mode, self.returns[to]
         back = portion.unloading + home + self.wash
+        risk = self.risk_of(source, portion.unloading)
         figures = plain.held, portion.unloading, back, plain.driving + home, portion.spacing
-        return Mode(plain.plant, to, plain.uses, *figures, number, shift.truck)
+        return Mode(plain.plant, to, plain.uses, *figures, number, shift.truck, risk)
 
 
 class Started(NamedTuple):

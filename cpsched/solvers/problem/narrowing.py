@@ -21,7 +21,7 @@ def worthwhile(problem: CompiledProblem, score: Score) -> CompiledProblem:
     """Without the times at which an optional job would lose points. Some optimum is kept."""
 
     def narrow(job: Job, source: Source) -> Source | None:
-        if job.required or score.terms[job.key].kept:
+        if job.required or score.terms[job.key].kept or not score.terms[job.key].falls:
             return source
         steady = score.at_steady_pace(job, source)
 

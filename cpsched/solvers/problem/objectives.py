@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import accumulate
 from operator import eq
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from cpsched.model.money import exactly
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
 from cpsched.solvers.problem.routes import Tariff
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 Hinges = tuple[tuple[int, int], ...]
 """(after, slope) pairs: each minute past `after` costs `slope` more. Slopes may be negative."""
@@ -38,6 +40,14 @@ class Terms(NamedTuple):
     """The cost of stopping short, for each `Job.left` that has one."""
     stays: int = 0
     """Gained for each load that is on the truck that `Job.trucks` gives it."""
+    risk: int = 0
+    """The cost of each unit of a load's `Mode.risk`."""
+
+    @property
+    def falls(self) -> bool:
+        """Whether the score never rises away from the requested time."""
+        sides = (accumulate(slope for _, slope in each) for each in (self.early, self.late))
+        return all(slope >= 0 for side in sides for slope in side)
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,8 @@ class Score:
             points -= terms.gap * (arrivals[-1] - arrivals[0] - least)
         if terms.travel:
             points -= terms.travel * (sum(mode.driving for mode in modes) // terms.per)
+        if terms.risk:
+            points -= terms.risk * sum(mode.risk for mode in modes)
         if terms.kept:
             loads = zip(placed.loads(), job.planned, strict=False)
             points += terms.kept * sum((mode.plant, at) == was for (at, mode), was in loads)
@@ -102,8 +114,12 @@ class Score:
         """No placement whose first load is from this source scores more."""
         terms = self.terms[job.key]
         points = self.of_first(job, min(max(job.requested, source.earliest), source.latest))
-        if terms.early and terms.early[0][1] < 0:
-            points = max(points, self.of_first(job, source.earliest))
+        if not terms.falls:
+            late, early = ([after for after, _ in each] for each in (terms.late, terms.early))
+            bends = (*late, self.within, *(-after for after in (*early, self.within)))
+            times = (job.requested + bend for bend in (*bends, -UNBOUNDED, UNBOUNDED))
+            inside = {min(max(time, source.earliest), source.latest) for time in times}
+            points = max(points, *(self.of_first(job, time) for time in inside))
         points += terms.stays * assigned_trucks(job)
         if job.started and job.started.may_stop:
             points -= min([0, *(terms.unfinished or {}).values()])  # its loads may cost nothing
@@ -112,6 +128,7 @@ class Score:
             driving = (out + min(job.pour.returns.values())) * job.loads
             points -= terms.travel * (driving // terms.per)
             points -= terms.added * unplanned(job, job.loads)
+            points -= terms.risk * job.pour.least_risk * job.loads
         else:
             points += self.at_steady_pace(job, source)
         if terms.kept:
@@ -139,7 +156,10 @@ class Score:
         if job.started:
             return self.most(job)
         terms = self.terms[job.key]
-        return max(0, terms.base + terms.on_time + (terms.kept + terms.stays) * len(job.planned))
+        sides = (terms.early, terms.late)
+        rise = max((-penalty(each, after) for each in sides for after, _ in each), default=0)
+        kept = (terms.kept + terms.stays) * len(job.planned)
+        return max(0, terms.base + terms.on_time + max(0, rise) + kept)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from cpsched.model.risk import Margin
 from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 
@@ -36,7 +37,7 @@ class Underway(NamedTuple):
     due: Sequence[Decimal | None]
     reserve: bool
     due_at: int
-    """The soonest that the pace lets the next load arrive, once the queue at the site has gone."""
+    """The soonest that the pace lets the next load pour, once the queue at the site has gone."""
     cost: Decimal
     """What its first arrival, its gaps and its driving have cost so far."""
     not_before: int
@@ -65,3 +66,7 @@ class Past:
     leave_by: Mapping[str, int] = field(default_factory=dict)
     promises: Mapping[str, int] = field(default_factory=dict)
     routed: bool = False
+    margins: Mapping[str, Margin] = field(default_factory=dict)
+    """Only a problem that is routed has any."""
+    windows: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    """For some orders that have not started, the first arrivals that replace their own window."""

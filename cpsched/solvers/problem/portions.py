@@ -57,6 +57,9 @@ class Portions:
     spacing: int | None
     reserve: int | None = None
     """For a `plus` order, the most that its reserved load could carry."""
+    wait: int = 0
+    """The minutes that a load is on site before it pours. The first has `first_wait` instead."""
+    first_wait: int = 0
     _known: dict[tuple[int, Carrier], Portion | None] = field(default_factory=dict, compare=False)
 
     def portion(self, state: int, truck_type: int) -> Portion | None:
@@ -65,7 +68,8 @@ class Portions:
         if carrier is None or state == FINISHED:
             return None
         if (state, carrier) not in self._known:
-            self._known[state, carrier] = self._portion(state, carrier)
+            portion = self._portion(state, carrier)
+            self._known[state, carrier] = portion and self._waiting(portion, state)
         return self._known[state, carrier]
 
     def states(self) -> Iterator[int]:
@@ -119,6 +123,14 @@ class Portions:
 
     def _holds(self, carrier: Carrier) -> int:
         return min(filter(None, (carrier.size, self.load_size)), default=self.first)
+
+    def _waiting(self, portion: Portion, state: int) -> Portion | None:
+        """The load with its wait, unless the next would then have to arrive before it."""
+        wait = self.first_wait if state == self.first else self.wait
+        spacing = portion.spacing + wait - (wait if portion.left == FINISHED else self.wait)
+        if spacing < 0:
+            return None
+        return portion._replace(unloading=portion.unloading + wait, spacing=spacing)
 
     def _portion(self, state: int, carrier: Carrier) -> Portion | None:
         if state == RESERVE_DUE:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from cpsched.model.money import exactly
 from cpsched.model.order import Order
+from cpsched.model.risk import NO_MARGIN, Margin
 from cpsched.solvers.problem.data import Resource
 from cpsched.solvers.problem.fleet import TruckType
 from cpsched.solvers.problem.jobs import Job, Pour, Source
@@ -14,7 +15,11 @@ from cpsched.solvers.problem.portions import RESERVE_DUE, Carrier, Portions
 
 
 def portions_of(
-    order: Order, types: Sequence[TruckType], past: Underway | None, alike: bool = False
+    order: Order,
+    types: Sequence[TruckType],
+    past: Underway | None,
+    alike: bool = False,
+    margin: Margin = NO_MARGIN,
 ) -> Portions:
     """How the order, or what is still due of it, divides into loads on these types of truck.
 
@@ -45,6 +50,8 @@ def portions_of(
             pace=60 * Fraction(unit) / Fraction(order.rate) if order.rate else Fraction(0),
             spacing=order.spacing,
             reserve=(whole(order.quantity) or 0) if reserve else None,
+            wait=margin.wait,
+            first_wait=margin.next_wait,
         )
 
 
@@ -61,6 +68,12 @@ def _first_split(order: Order) -> list[Decimal]:
 
 def spacing_range(portions: Portions) -> tuple[int, int]:
     """No load of the pour has a least step outside these two."""
+    least, most = _steps(portions)
+    wait, first = portions.wait, portions.first_wait
+    return max(0, least + min(0, first - wait)), most + max(wait, first)
+
+
+def _steps(portions: Portions) -> tuple[int, int]:
     if portions.spacing is not None:
         return portions.spacing, portions.spacing
     most = max(portions.shares or (portions.first,))

@@ -1,20 +1,23 @@
 """A scenario's objectives as measures: money and quantities in whole points of an exact unit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate, islice
 from math import ceil, floor, gcd
+from operator import add
 from typing import NamedTuple
 
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order, Step
 from cpsched.model.parsing.spelling import DAY
+from cpsched.model.risk import Risk
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.fleet import Costs, costs_of
-from cpsched.solvers.problem.jobs import Job
-from cpsched.solvers.problem.objectives import Fleet, Hinges, Measure, Score, Terms
+from cpsched.solvers.problem.jobs import Job, Pour
+from cpsched.solvers.problem.objectives import Fleet, Hinges, Measure, Score, Terms, assigned_trucks
 from cpsched.solvers.problem.past import Underway
 from cpsched.solvers.problem.routes import Tariff
 
@@ -39,6 +42,35 @@ class _Amounts(NamedTuple):
     per: int = 1
     kept: Decimal = _ZERO
     unfinished: dict[int, Decimal] | None = None
+    stays: Decimal = _ZERO
+    risk: Decimal = _ZERO
+
+    def less(self, cost: Callable[[int], Decimal], bends: Collection[int]) -> "_Amounts":
+        """With a cost of the first load's minutes late, which is straight between its bends."""
+
+        def steeper(rates: _Rates, side: int) -> _Rates:
+            own = dict(rates)
+            afters = sorted({0, *own, *(side * bend for bend in bends if side * bend > 0)})
+            before = accumulate(afters, lambda rate, after: own.get(after, rate), initial=_ZERO)
+            rises = (cost(side * (after + 1)) - cost(side * after) for after in afters)
+            return list(zip(afters, map(add, islice(before, 1, None), rises), strict=True))
+
+        early, late = steeper(self.early, -1), steeper(self.late, 1)
+        return self._replace(base=self.base - cost(0), early=early, late=late)
+
+
+class ChangeCosts(NamedTuple):
+    """What it costs an order to leave the running plan.
+
+    `load` is for each load that moves or is dropped, and `truck` for each that leaves its truck.
+    `first` gives more for moving its first arrival by so many minutes, and is straight between
+    `bends`.
+    """
+
+    load: Decimal = _ZERO
+    truck: Decimal = _ZERO
+    first: Callable[[int], Decimal] | None = None
+    bends: Sequence[int] = ()
 
 
 def measure_of(objective: Objective, compiler: Compiler, problem: CompiledProblem) -> Measure:
@@ -60,8 +92,10 @@ def measure_of(objective: Objective, compiler: Compiler, problem: CompiledProble
     return Score(objective.value, terms, within, offset=Decimal(counted))
 
 
-def value_score(compiler: Compiler, problem: CompiledProblem, kept: Decimal = _ZERO) -> Score:
-    """The day's value, and `kept` more for each load that stays as the running plan has it."""
+def value_score(
+    compiler: Compiler, problem: CompiledProblem, changes: Mapping[int, ChangeCosts] | None = None
+) -> Score:
+    """The day's value, less its risk and what its `changes` cost."""
     orders, amounts = compiler.scenario.orders, {}
     with exactly():
         offset = -_cost_of_the_past(compiler)
@@ -81,10 +115,38 @@ def value_score(compiler: Compiler, problem: CompiledProblem, kept: Decimal = _Z
                 # The wait for the next load is a gap too, and counts from the job's request.
                 value, unfinished = rest.open, rest.unfinished
                 early, late = (), [(0, order.gap_penalty)]
-            travel, each = order.travel_cost * per, kept if job.planned else _ZERO
-            amounts[job.key] = _Amounts(value, early, late, gap, travel, per, each, unfinished)
+            own = _Amounts(value, early, late, gap, order.travel_cost * per, per, _ZERO, unfinished)
+            if job.pour and job.pour.risk:
+                own = _with_risk(own, job, job.pour, job.pour.risk)
+            if changes and job.key in changes:
+                own = _with_changes(own, job, changes[job.key])
+            amounts[job.key] = own
+        for key, costs in (changes or {}).items():
+            planned = sum(map(bool, compiler.planned.get(orders[key].id, ())))
+            offset -= costs.load * planned + costs.truck * assigned_trucks(compiler.job(key))
         tariffs = compiler.roster.costs if compiler.roster else []
         return _in_points("value", problem, amounts, tariffs, offset)
+
+
+def _with_risk(own: _Amounts, job: Job, pour: Pour, risk: Risk) -> _Amounts:
+    """Each load's mode has the risk of a gap before it at the usual wait. A pour's first load has
+    no gap, and the next load of one under way has a wait of its own."""
+    rate, usual = risk.money(risk.gap_rate), risk.money(pour.least_risk)
+    own = own._replace(base=own.base + usual, gap=own.gap + rate, risk=risk.unit)
+    if job.started is None:
+        return own.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
+    first = risk.money(risk.gap(pour.portions.first_wait))
+    return own._replace(base=own.base - first, late=[(0, own.late[0][1] + rate)])
+
+
+def _with_changes(own: _Amounts, job: Job, costs: ChangeCosts) -> _Amounts:
+    own = own._replace(kept=costs.load, stays=costs.truck if job.pour else _ZERO)
+    first, was = costs.first, job.planned[0] if job.planned else None
+    if first is None or was is None or job.started:
+        return own
+    at = was[1] - job.requested
+    bends = [at + side * bend for bend in (0, *costs.bends) for side in (-1, 1)]
+    return own.less(lambda late: first(abs(late - at)), bends)
 
 
 def _quantity_score(compiler: Compiler, problem: CompiledProblem) -> Score:
@@ -184,7 +246,7 @@ def _in_points(
     figures = {_ZERO, *(figure for each in costs for figure in each)}
     for job in problem.jobs:
         each = amounts[job.key]
-        figures.update((each.base, each.gap, each.travel, each.kept))
+        figures.update((each.base, each.gap, each.travel, each.kept, each.stays, each.risk))
         figures.update(rate for _, rate in (*each.early, *each.late))
         figures.update(each.unfinished.values() if each.unfinished else ())
     places = max(-int(figure.normalize().as_tuple().exponent) for figure in figures)
@@ -206,10 +268,12 @@ def _in_points(
         return tuple(found)
 
     def terms(each: _Amounts) -> Terms:
-        base, early, late, gap, travel, per, kept, unfinished = each
+        base, early, late, gap, travel, per, kept, unfinished, stays, risk = each
         short = {left: down[cost] for left, cost in unfinished.items()} if unfinished else None
         gains = up[base], hinges(early), hinges(late), 0
-        return Terms(*gains, down[gap], down[travel], per, up[kept], 0, 0, short)
+        return Terms(
+            *gains, down[gap], down[travel], per, up[kept], 0, 0, short, up[stays], down[risk]
+        )
 
     tariffs = tuple(Tariff(*(down[figure] for figure in each)) for each in costs)
     by_key = {job.key: terms(amounts[job.key]) for job in problem.jobs}
@@ -220,8 +284,10 @@ def _extent(job: Job, amounts: _Amounts) -> Decimal:
     """At least the size of any sum of the job's terms."""
     asked, loads = job.requested, job.most_loads
     reach = max(max(s.last, asked) - min(s.earliest, asked) for s in job.sources)
-    slopes = amounts.gap + 2 * sum(rate for _, rate in (*amounts.early, *amounts.late))
-    extent = abs(amounts.base) * 2 + slopes * reach + amounts.kept * loads
+    slopes = amounts.gap + 2 * sum(abs(rate) for _, rate in (*amounts.early, *amounts.late))
+    extent = abs(amounts.base) * 2 + slopes * reach + (amounts.kept + amounts.stays) * loads
+    if job.pour and (risk := job.pour.risk):
+        extent += (amounts.risk * job.pour.least_risk + Decimal(2 * risk.load_value)) * loads
     if amounts.travel:
         driving = max(source.mode.driving for source in job.sources)
         driving += max(job.pour.returns.values()) if job.pour else 0

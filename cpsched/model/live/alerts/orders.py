@@ -31,6 +31,33 @@ def required(watch: Watch) -> Iterator[Alert]:
             yield Alert(kind="short", message=message, order=name)
 
 
+def dropped(watch: Watch) -> Iterator[Alert]:
+    """Booked orders that get nothing. Those that are required or promised have their own alert."""
+    for name in sorted(watch.state.booked - watch.pours.keys()):
+        order = watch.orders[name]
+        has_own = order.must_serve or watch.past.pours[name].promise is not None
+        if order.status == "firm" and not has_own:
+            message = f"{name} is booked for {watch.show(order.requested)}, but can't be served"
+            yield Alert(kind="short", message=f"{message}; tell the customer", order=name)
+
+
+def late(watch: Watch) -> Iterator[Alert]:
+    """Only an order that is booked may be planned late."""
+    booked = watch.state.booked
+    for name, (first, *_) in watch.pours.items():
+        if name not in booked and not (name in watch.orders and watch.past.pours[name].made):
+            continue
+        order = watch.orders[name]
+        if first.deliver > order.deadline and not watch.past.has_done(first, "deliver"):
+            message = (
+                f"{name} will arrive at {watch.show(first.deliver)}, "
+                f"{first.deliver - order.deadline} min after its "
+                f"{'window ends' if order.deadline == order.window[1] else 'pinned time'}; "
+                "tell the customer"
+            )
+            yield about("late", first, message)
+
+
 def assigns(watch: Watch) -> Iterator[Alert]:
     plan = watch.plan
     for name, (truck, start) in (

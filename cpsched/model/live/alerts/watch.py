@@ -16,7 +16,7 @@ class Watch:
     def __init__(self, state: State, plan: Plan, now: int) -> None:
         self.state, self.scenario, self.past = state, state.scenario, state.timelines
         self.plan, self.now, self.show = plan, now, state.base.show_time
-        self.orders, self.pours = state.orders, plan.loads_by_order()
+        self.orders, self.pours = state.expected.orders, plan.loads_by_order()
 
     def under_way(self) -> Iterator[tuple[Order, Sequence[Load]]]:
         """The pours that have a started load, and a load that is not yet back."""

@@ -108,6 +108,8 @@ def _why(watch: Watch, load: Load) -> str:
         return f"{load.order} has rejected a load"
     if _breakdown(watch, load):
         return f"{load.order} has lost a load"
+    if watch.state.record(load.order).is_finished:
+        return f"{load.order} is finished"
     if order is None or order.status == "cancelled":
         return f"{load.order} is cancelled"
     if load.deliver < order.window[0]:

@@ -176,8 +176,23 @@ class PourVariables(JobVariables):
             points += plants.weighted(
                 lambda plant: -terms.travel * (self.sources[plant].mode.driving // terms.per)
             )
+            points += self._risks(load, terms.risk) if terms.risk else ()
         if unfinished := terms.unfinished:
             points += self._last_state().weighted(lambda state: -unfinished.get(state, 0))
+        return points
+
+    def _risks(self, load: int, rate: int) -> Weighted:
+        """A load's risk depends on its plant and on its minutes at the site together."""
+        moves, points = self.moves[load], []
+        for plant, made_there in self.plants[load].flags.items():
+            risks = {x: self.pour.risk_of(self.sources[plant], x.unloading) for x in moves.flags}
+            least, most = min(risks.values()), max(risks.values())
+            points.append((made_there, -rate * least))
+            if least < most:
+                more = self.model.new_int_var(0, most - least, "")
+                above = LinearExpr.weighted_sum([*moves.flags.values()], [*risks.values()]) - least
+                self.model.add(more >= above).only_enforce_if(made_there)
+                points.append((more, -rate))
         return points
 
     def _last_state(self) -> Choice[int]:

@@ -46,6 +46,7 @@ def _rates(terms: Terms) -> tuple[float, ...]:
         terms.kept,
         terms.added,
         terms.stays,
+        terms.risk,
     )
 
 
@@ -59,7 +60,7 @@ def _tariff(day: RoutedDay, s: int, score: Score) -> tuple[float, ...]:
 def blend(w: Workspace, weights: Sequence[float]) -> None:
     """Make the last line of the workspace's terms and tariffs the sum with these weights."""
     by = np.array(weights)
-    for name in ("base", "on_time", "gap", "travel", "kept", "added", "stays"):
+    for name in ("base", "on_time", "gap", "travel", "kept", "added", "stays", "risk"):
         w.terms[name][-1] = by @ w.terms[name][:-1]
     for name in ("fixed", "minute", "transfer", "unused"):
         w.tariffs[name][-1] = by @ w.tariffs[name][:-1]

@@ -44,6 +44,7 @@ class Packed:
         self._arcs: list[tuple[float, float, int, int, int, int]] = []
         self._loads: list[dict[str, int]] = []
         self._barred: list[tuple[int, int]] = []
+        self._risks, self._risks_at = [0], list[tuple[int, int]]()
         self.jobs = table(records.JOB, [self._job(j) for j in range(len(day.jobs))], 2)
         self.job_loads = len(self._loads)
         self._trips: list[range] = []
@@ -51,6 +52,7 @@ class Packed:
         self.loads = table(records.LOAD, self._loads, 2)
         self.ways = proximity.ways(day)
         self._source_table = table(records.SOURCE, list(map(self._source, self.sources)))
+        self._source_table[["risks", "stays"]] = self._risks_at
         self._arc_table = np.array(self._arcs, records.ARC)
         self._near = proximity.near_shifts(day), proximity.near_jobs(day, self.jobs)
         self._carriers = np.full((len(day.jobs), self.shifts["type"].max() + 1), -1, np.int32)
@@ -80,6 +82,7 @@ class Packed:
             self.jobs.copy(),
             self._source_table,
             np.array(self._barred, np.int32).reshape(-1, 2),
+            np.array(self._risks, np.float64),
             self._arc_table,
             self._carriers,
             self.loads.copy(),
@@ -137,6 +140,7 @@ class Packed:
         }
         self.sources += sources
         self._add_arcs(j)
+        self._add_risks(j, sources)
         for nth in range(most):
             was = job.planned[nth] if nth < len(job.planned) else None
             shift = self._shift_near(job.trucks[nth], was[1]) if was and job.trucks else -1
@@ -162,6 +166,21 @@ class Packed:
                 else (0, 0, UNFIT, 0, 0, 0)
                 for arc in arcs
             ]
+
+    def _add_risks(self, j: int, sources: Sequence[Source]) -> None:
+        """Only the minutes on site that some load can have are filled in."""
+        pour = pour_of(self.day.jobs[j])
+        if pour.risk is None:
+            self._risks_at += [(0, 0)] * len(sources)
+            return
+        stays = {arc.unloading for arcs in self.day.graphs[j].arcs for arc in arcs if arc}
+        stays = {min(stay, pour.shelf_life) for stay in stays} if pour.shelf_life < FAR else {0}
+        longest = max(stays, default=0)
+        for source in sources:
+            self._risks_at.append((len(self._risks), longest))
+            self._risks += (
+                pour.risk_of(source, x) if x in stays else 0 for x in range(longest + 1)
+            )
 
     def _add_load(
         self,

@@ -45,6 +45,7 @@ class PourTerm:
         self.travel = sum(weight * each.travel / each.per for weight, each in terms)
         self.kept = sum(weight * each.kept for weight, each in terms)
         self.added = sum(weight * each.added for weight, each in terms)
+        self.risk = sum(weight * each.risk for weight, each in terms)
         self._exact = self.graph.complete and not loose
         self.arcs = self._exact_arcs() if self._exact else self._loose_arcs()
         self.cells = network.most(self.slack + network.step - 1) + 1
@@ -173,12 +174,15 @@ class PourTerm:
                 )
                 high = min(high, self.pour.finish_by - unloading)
                 cells = row.within(network.cell(low), network.cell(high) if low <= high else -1)
+                risk = self.pour.risk_of(source, unloading) if self._exact else self.pour.least_risk
                 for pool in pools:
                     if network.pools[pool].roams or source.plant in network.pools[pool].homes:
                         end = self._end(pool, source.plant).ahead(network.least(unloading))
                         start = network.potentials(pool, source.plant)
                         start = start.ahead(network.most(-source.mode.held))
-                        self.writer.offer(cells, self._making(source), end, start)
+                        self.writer.offer(
+                            cells, self._making(source), end, start, -self.risk * risk
+                        )
             self._loads[key] = row if usable else row.within(1, 0)
         return self._loads[key]
 

@@ -92,7 +92,7 @@ class PooledModel(IntervalModel):
         """Whether the load's plant matters only to its truck, and so can be left to the routes."""
         layer, job = pour.layers[load], pour.job
         terms = (score.terms[job.key] for score in self._scores)
-        if job.started or any(each.travel or each.kept for each in terms):
+        if job.started or any(each.travel or each.kept or each.risk for each in terms):
             return False
         longest = max(move.unloading for move in layer.moves)
         return (

@@ -13,6 +13,7 @@ from cpsched.solvers.fast.kernels.routing.driving import (
     is_barred,
     potential,
     price,
+    risk_of,
     staying_gain,
     uniform,
 )
@@ -77,6 +78,7 @@ def _load_cost(w: Workspace, j: int, i: int, opening: Record, arrival: int, leav
     cost = (
         w.params[0].guidance * dual_cost + opening.per_arrival * arrival + opening.per_leave * leave
     )
+    cost += terms.risk * risk_of(w, source, leave - arrival)
     cost -= change_gain(terms, w.loads[w.jobs[j].load + i], source.plant, arrival)
     cost -= staying_gain(w, blend(w), w.loads[w.jobs[j].load + i], opening.shift)
     pushes = max(0, opening.clear_from - arrival) + max(0, leave - opening.clear_until)

@@ -176,6 +176,11 @@ def change_gain(terms: Record, load: Record, plant: int, arrival: int) -> float:
     return terms.kept if load.planned_plant == plant and load.planned_at == arrival else 0.0
 
 
+@inlined
+def risk_of(w: Workspace, source: Record, unloading: int) -> float:
+    return float(w.risks[source.risks + min(unloading, source.stays)])
+
+
 @fragment
 def worth(w: Workspace, j: int, measure: int) -> tuple[float, float]:
     """The gain and the dual cost of job j's loads. The drives back are counted with the routes."""
@@ -187,6 +192,7 @@ def worth(w: Workspace, j: int, measure: int) -> tuple[float, float]:
         load = w.loads[x]
         source = w.sources[load.source]
         gain += change_gain(terms, load, load.plant, load.arrival) - terms.travel * source.driving
+        gain -= terms.risk * risk_of(w, source, load.unloading)
         if x > job.load:
             gain -= terms.gap * (load.arrival - w.loads[x - 1].arrival - w.loads[x - 1].spacing)
         if source.making:

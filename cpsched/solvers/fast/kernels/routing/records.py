@@ -40,7 +40,10 @@ JOB = _record(
 """`source`, `load` and `arc` are the job's first of each. `count` is its loads in the plan, and
 `quickest` the least that one unloads. `holding` says whether its bays and pump are booked."""
 
-SOURCE = _record("plant held lead driving bay making ready earliest latest last barred barred_end")
+SOURCE = _record(
+    "plant held lead driving bay making ready earliest latest last barred barred_end risks stays"
+)
+"""Its loads' risks are in `risks` from that place on, by their minutes on site up to `stays`."""
 
 ARC = _record("to unloading spacing lasts", "loads_left share_left")
 """One load of a pour, from a node on one carrier. What it leaves due is given as a whole number
@@ -68,7 +71,9 @@ a short break costs beyond the surcharge."""
 WAY = _record("minutes back to")
 """The quickest way from a site to a plant: `back` minutes to plant `to`, and then transfers."""
 
-TERMS = _record("hinge late_hinge hinge_end within", "base on_time gap travel kept added stays")
+TERMS = _record(
+    "hinge late_hinge hinge_end within", "base on_time gap travel kept added stays risk"
+)
 HINGE = _record("after measure", "slope")
 TARIFF = _record("", "fixed minute transfer unused")
 """`unused` is the shift's cost with no trips but its booked ones."""
@@ -84,7 +89,7 @@ One that arrives from `clear_from` and leaves by `clear_until` pushes no other."
 
 SLOT = _record(
     "shift after source line carrier earliest leave_by longest ahead onward in_plant out_plant",
-    "cost per_arrival per_leave ready_surcharge due_surcharge",
+    "cost per_arrival per_leave ready_surcharge due_surcharge risk",
 )
 """A place for a load in a soft search: the gap that follows load `after`, or the first gap if that
 is -1. The truck must be at `in_plant` `ahead` minutes before the arrival, and is at `out_plant`
@@ -131,6 +136,7 @@ class Workspace(NamedTuple):
     jobs: Records
     sources: Records
     barred: Records
+    risks: Records
     arcs: Records
     carriers: Records
     loads: Records

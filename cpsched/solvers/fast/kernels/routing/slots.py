@@ -11,6 +11,7 @@ from cpsched.solvers.fast.kernels.routing.driving import (
     after_break,
     link_cost,
     potential,
+    risk_of,
     surcharge_until,
     uniform,
 )
@@ -133,7 +134,7 @@ def add_slots(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, high
             new.earliest, new.leave_by, new.longest = since, until, longest
             new.ahead, new.onward = ahead if first else source.held, onward
             new.in_plant, new.out_plant = shift.home if first else source.plant, onto
-            new.cost = cost + extra
+            new.cost, new.risk = cost + extra, w.terms[blend(w), j].risk
             new.per_arrival, new.per_leave = -minute if first else 0.0, minute if last else 0.0
             new.ready_surcharge = (
                 -SHUT if first else surcharge_until(w, pool, source.plant, ready_by)
@@ -193,7 +194,8 @@ def lower_to_slot(
     sums_in = w.surcharges[w.zones[pool, slot.in_plant]]
     sums_out, making = w.surcharges[w.zones[pool, slot.out_plant]], w.lines[slot.line]
     slope, zero = np.float32(slot.per_arrival + slot.per_leave), np.float32(0)
-    cost = np.float32(slot.cost + slot.per_leave * (low + unloading) + slot.per_arrival * low)
+    fixed = slot.cost + slot.risk * risk_of(w, w.sources[slot.source], unloading)
+    cost = np.float32(fixed + slot.per_leave * (low + unloading) + slot.per_arrival * low)
     ready, due = np.float32(slot.ready_surcharge), np.float32(slot.due_surcharge)
     at, since, until = index(low), index(low - slot.ahead), index(low + unloading + slot.onward)
     w.params[0].work += 1 + (high - low) // 32

@@ -1,0 +1,65 @@
+"""Late, not dropped: how far past its window a booked order may go."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model.decisions import Decision
+from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.trucks.shifts import shift_at
+from cpsched.solvers.problem.fitting import fitting
+from cpsched.solvers.problem.greedy import what_fits
+from cpsched.solvers.problem.hurry import Hurry
+from cpsched.solvers.problem.vacancies import Vacancies
+
+_ROOM = 30
+"""A late order may come so many minutes after the first time at which it is known to fit."""
+_INTO_THE_NIGHT = 6 * 60
+
+
+def with_late_orders(
+    day: RestOfDay, names: Collection[str], planned: Sequence[Decision], hurry: Hurry
+) -> tuple[RestOfDay, Sequence[Decision]] | None:
+    """The day on which those orders may be late, and the `planned` loads with theirs where they
+    fit. None if no order could be any later than it may be already.
+
+    On a small day every booked order may be late, so that the search can choose which.
+    """
+    firm = {name for name in day.booked if day.orders[name].status == "firm"}
+    limits = {x: _limit(day, day.orders[x]) for x in (firm if day.is_small else firm & {*names})}
+    limits = {name: time for name, time in limits.items() if time > day.orders[name].deadline}
+    if not any(limits.get(name, -NEVER) > day.late.get(name, -NEVER) for name in names):
+        return None
+    wide = replace(day, late={**day.late, **limits}, aims={**day.aims, **dict.fromkeys(names)})
+    compiler, late = wide.compiler, dict(day.late)
+    schedule = what_fits(compiler.problem(), compiler.schedule(planned))
+    free = Vacancies(compiler.problem(()).around((), schedule))
+    for name in sorted(limits.keys() & names, key=lambda name: (day.orders[name].deadline, name)):
+        job = compiler.job(compiler.keys[name])
+        if job.key in schedule or not job.sources or hurry():
+            continue
+        if placed := fitting(free, job, hurry).earliest(compiler.window(day.orders[name])):
+            free.take(placed)
+            schedule[job.key], late[name] = placed, min(placed.arrivals[0] + _ROOM, limits[name])
+            late[name] = max(late[name], day.orders[name].deadline)
+    if not day.is_small and late == day.late:
+        return None
+    kept = {each.order for each in compiler.decisions(schedule)}
+    decided = (*compiler.decisions(schedule), *(x for x in planned if x.order not in kept))
+    return wide if day.is_small else replace(wide, late=late), decided
+
+
+def _limit(day: RestOfDay, order: Order) -> int:
+    """An order is not held over until its plants open again, or its drivers' next day."""
+    scenario, sites = day.scenario, day.compiler.plants_of(order)
+    midnight = scenario.minute_at(scenario.clock_at(order.requested)[0] + 1, 0)
+    ways = ((site, order.travel(site.id)) for site in sites)
+    closings = (site.hours.next_closing(order.requested) + way[0] for site, way in ways if way)
+    shifts = (shift_at(scenario, truck, order.deadline).until for truck in scenario.truck_kinds)
+    return min(
+        max(midnight, order.deadline + _INTO_THE_NIGHT),
+        max(closings, default=-NEVER),
+        max(shifts, default=-NEVER),
+        NEVER if order.finish_by is None else order.finish_by,
+    )

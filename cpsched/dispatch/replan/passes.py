@@ -1,0 +1,241 @@
+"""The searches of one replan. Most days need one.
+
+If it leaves an order out or breaks a pour, the next does without margins at that hour, since a
+margin must never cost an order. If a booked order is still left out, the next lets it be late. With
+traffic, the last gives each load the drives of the time that it has got.
+"""
+
+import logging
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+
+from cpsched.dispatch.drafting import NoVehicleError
+from cpsched.dispatch.ranking import new_orders
+from cpsched.dispatch.replan.lateness import with_late_orders
+from cpsched.dispatch.replan.search import Request, searched
+from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.dispatch.traffic import aim_of
+from cpsched.model.decisions import Decision, decision_of
+from cpsched.model.errors import InfeasibleError, LimitError
+from cpsched.model.plan import Estimate, Plan
+from cpsched.model.risk import usual_load
+from cpsched.model.work import Load
+from cpsched.solvers.conflicts import worded
+from cpsched.solvers.interface import ConflictError, Control
+from cpsched.solvers.problem.greedy import what_fits
+
+_SHARE_FOR_TRAFFIC = 0.2
+_WORTH_GOING_ON = 0.35
+"""A search that stopped early for a pass that was not needed goes on if this share is left."""
+_GRACE = 0.7
+_log = logging.getLogger(__name__)
+
+
+def planned(day: RestOfDay, request: Request, control: Control) -> Plan:
+    if request.may_hold and (held := _going_to_plan(day)):
+        day, request = held, replace(request, freeze=0, reshuffle=False)
+    if not day.drives:
+        return _Passes(day, request, control).run()
+    sooner = replace(control, deadline=control.deadline - _SHARE_FOR_TRAFFIC * control.remaining)
+    passes = _Passes(day, request, sooner)
+    return _with_exact_drives(passes.run(), passes.day, request, control)
+
+
+def _going_to_plan(day: RestOfDay) -> RestOfDay | None:
+    """The day with the running plan's margins, if there is no news but tickets that match it."""
+    state = day.state
+    was, now = _factors(day.running.estimates), _factors(state.expected.estimates.values())
+    has_news = any(event.kind not in ("ticket", "clock", "publish") for event in state.news)
+    if was != now or has_news or state.timelines.written_off:
+        return None
+    day = replace(day, keeps_margins=True)
+    if day.margins.off_pace or new_orders(day):
+        return None
+    compiler = day.compiler
+    fits = what_fits(compiler.problem(), day.as_planned())
+    due = (name for name, past in day.underway.items() if past.due and day.orders[name].wanted)
+    return day if all(compiler.keys[x] in fits for x in (*compiler.planned, *due)) else None
+
+
+def _factors(estimates: Iterable[Estimate]) -> dict[str, tuple[Decimal, Decimal]]:
+    factors = {each.order: (each.unload_factor, each.drive_factor) for each in estimates}
+    return {name: own for name, own in factors.items() if {*own} != {1}}
+
+
+class _Passes:
+    """`day` is that of the best plan so far."""
+
+    def __init__(self, day: RestOfDay, request: Request, control: Control) -> None:
+        self.day, self._request, self._control = day, request, control
+        self._may_be_late = request.ranking.keeps_booked
+        self._has_margins = bool(day.state.noise or day.drives) and not day.keeps_margins
+        self._was_cut = False
+        self._plan: Plan | None = None
+        self._error: InfeasibleError | None = None
+
+    def run(self) -> Plan:
+        seconds, hint = self._control.remaining, self._late_from_the_outset() or self._request.hint
+        self._try(self.day, hint, is_last=False)
+        has_more = self._control.remaining > _WORTH_GOING_ON * seconds
+        if self._has_margins and (without := self._without_margins(self._lost())):
+            self._try(without, self._decided(without), is_last=not self._may_be_late)
+        if self._may_be_late and (names := self._lost() & self.day.booked):
+            hurry = self._control.overdue(_GRACE)
+            if late := with_late_orders(self.day, names, self._decided(self.day), hurry):
+                self._try(*late, is_last=True)
+        if self._plan is None:
+            assert self._error is not None
+            raise self._error
+        has_more &= self._control.remaining > _WORTH_GOING_ON * seconds
+        is_open = self._plan.status != "optimal" and self._request.reshuffle
+        if has_more and is_open and self._was_cut and not self._control.gap:
+            self._try(self.day, self._decided(self.day), is_last=True)
+        return self._plan
+
+    def _late_from_the_outset(self) -> Sequence[Decision]:
+        """Some orders are late already, or could not be on time even with the day to themselves."""
+        day, compiler = self.day, self.day.compiler
+        if not self._may_be_late:
+            return ()
+        names = {
+            name for name in day.booked if day.soonest_arrival(name) > day.orders[name].deadline
+        }
+        names |= day.booked & {*day.running.owed, *day.late}
+        waiting = [was for loads in compiler.planned.values() for was in loads if was]
+        hurry = self._control.overdue(_GRACE)
+        if not names or not (late := with_late_orders(day, names, waiting, hurry)):
+            return ()
+        self.day = late[0]
+        return late[1] if any(x.order in names and x not in waiting for x in late[1]) else ()
+
+    def _try(self, day: RestOfDay, hint: Sequence[Decision], is_last: bool) -> None:
+        at_stake = () if is_last else self._at_stake()
+        try:
+            plan = _with_room(day, self._request, self._control, hint, at_stake)
+        except InfeasibleError as error:
+            self._error = self._error or error
+            return
+        except LimitError:
+            if self._plan is None:
+                raise
+            return
+        self._was_cut = bool(at_stake)
+        if self._plan is None or _merit(plan) >= _merit(self._plan):
+            self.day, self._plan = day, plan
+
+    def _at_stake(self) -> set[str]:
+        """The orders for whose sake there would be another search."""
+        day, now = self.day, self.day.now
+        names = day.booked - {*day.running.owed} if self._may_be_late else set()
+        if self._has_margins:
+            known = {each.order for each in day.running.unserved}
+            known -= {event.subject[1] for event in day.state.news}
+            fresh = (x for x in day.orders.values() if x.wanted and x.id not in known)
+            names |= {x.id for x in fresh if now is None or x.deadline >= now}
+            names |= day.started.keys()
+        return names
+
+    def _lost(self) -> set[str]:
+        """Those at stake that are left out, or have a breach that is new and might be helped."""
+        day, plan = self.day, self._plan
+        if plan is None:
+            return {*self._error.orders} if self._error else set()
+        known = {(each.order, each.kind) for each in day.running.breaches}
+        later = {(x.order, x.load) for x in plan.loads if x.start > (day.now or 0)}
+        broken = (
+            each.order
+            for each in plan.breaches
+            if (each.order, each.kind) not in known
+            if each.kind == "unfinished" or (each.order, each.load) in later
+        )
+        return self._at_stake() & {*(each.order for each in plan.unserved), *broken}
+
+    def _without_margins(self, lost: Collection[str]) -> RestOfDay | None:
+        """The day with no margin for the lost orders, or for any whose trucks are out when theirs
+        would be. None if that could not help."""
+        day = self.day
+        spans = [_span(day, name) for name in lost]
+        loads = _coming(self._plan) if self._plan else day.state.timelines.coming
+        near = {x.order for x in loads if any(a < x.free and x.start < b for a, b in spans)}
+        near = near if self._plan else set(day.orders)
+        aims = {**day.aims, **dict.fromkeys(lost)} if day.drives else day.aims
+        other = replace(day, tight=day.tight.union(lost, near), aims=aims)
+        jobs = (other.compiler.job(other.compiler.keys[name]) for name in lost)
+        return other if any(job.sources for job in jobs) else None
+
+    def _decided(self, day: RestOfDay) -> list[Decision]:
+        """The best plan's loads. Those with no margin on that day arrive as they begin to pour."""
+        loads = _coming(self._plan) if self._plan else day.state.timelines.coming
+        return [
+            decision_of(load)._replace(
+                arrival=load.begins if load.order in day.tight else load.deliver
+            )
+            for load in loads
+        ]
+
+
+def _coming(plan: Plan) -> list[Load]:
+    pours = plan.loads_by_order().values()
+    return [load for loads in pours for load in loads if not plan.has_started(load)]
+
+
+def _span(day: RestOfDay, name: str) -> tuple[int, int]:
+    """About when the order's trucks could be out."""
+    order = day.orders[name]
+    usual, (low, high) = usual_load(day.scenario, order), order.window
+    if past := day.underway.get(name):
+        low = high = max(past.due_at, day.soonest_arrival(name))
+    return low - usual.lead, high + usual.loads * usual.step + usual.back + order.wash
+
+
+def _merit(plan: Plan) -> tuple[object, ...]:
+    """What replanning puts first, then the orders served, and then the objectives."""
+    assert plan.totals is not None
+    figures = {each.name: each.value for each in plan.priorities}
+    first = ("unmade", "breach", "broken-promises", "late-promises")
+    stages = (stage.objective.sign * stage.value for stage in plan.stages)
+    losses = (-figures.get(name, 0) for name in first)  # type: ignore[call-overload]
+    return *losses, plan.totals.count, figures.get("net-value", 0), *stages
+
+
+def _with_exact_drives(plan: Plan, day: RestOfDay, request: Request, control: Control) -> Plan:
+    """The plan has drives that are long enough. It is replaced if exact ones lose no order."""
+    firsts = {load.order: load for load in reversed(_coming(plan))}
+    if day.keeps_margins or all(day.drives[x].is_exact_for(load) for x, load in firsts.items()):
+        return plan
+    aims = {**day.aims, **{name: aim_of(load, is_fixed=True) for name, load in firsts.items()}}
+    with suppress(InfeasibleError, LimitError):
+        hint = [*map(decision_of, _coming(plan))]
+        exact = _with_room(replace(day, aims=aims), request, control, hint)
+        if _merit(exact)[:5] >= _merit(plan)[:5]:
+            return exact
+    return plan
+
+
+def _with_room(
+    day: RestOfDay,
+    request: Request,
+    control: Control,
+    hint: Sequence[Decision] = (),
+    at_stake: Collection[str] = (),
+) -> Plan:
+    """One search, unless the required orders or the trucks' names need another."""
+    try:
+        try:
+            return searched(day, request, control, hint, at_stake)
+        except NoVehicleError:
+            _log.info("the loads could not be shared among the trucks; trying again with more care")
+            return searched(replace(day, cautious=True), request, control, hint)
+    except (ConflictError, LimitError) as error:
+        if request.freeze or not request.reshuffle:
+            _log.info("the required orders do not fit around those held still; letting all move")
+            return _with_room(day, replace(request, freeze=0, reshuffle=True), control, hint)
+        if isinstance(error, LimitError):
+            raise
+        conflict = worded(error, day.compiler)
+        if day.now is None:
+            raise conflict from None
+        message = f"around what started before {day.scenario.show_time(day.now)}, {conflict}"
+        raise InfeasibleError(message, conflict.orders) from None
