@@ -145,12 +145,16 @@ class MatchedColumns:
             f"or columns: {{{field}: none}} to set it aside"
         )
 
+    def unused(self) -> list[int]:
+        """The columns that have a header, and that nothing reads."""
+        used = {source.index for source in self.sources.values()} | self._also_used
+        return [i for i, header in enumerate(self.table.headers) if header and i not in used]
+
     def note_ignored(self) -> None:
         """A header that looks like a misspelling of a field that has no column is a problem."""
         has_problems = bool(self.problems)
         table = self.table
-        used = {source.index for source in self.sources.values()} | self._also_used
-        ignored = [header for i, header in enumerate(table.headers) if header and i not in used]
+        ignored = [table.headers[index] for index in self.unused()]
         if ignored:
             more = f" and {len(ignored) - 40:,} more" if ignored[40:] else ""
             names = ", ".join(header[:60] for header in ignored[:40])
@@ -160,7 +164,7 @@ class MatchedColumns:
             field = match.field if match else self._vocabulary.resembles(header)
             if not field or field in self.sources or field in self.mapped:
                 continue
-            has_parts = any(name.startswith(f"{field}.") for name in self.sources)
+            has_parts = any(name.startswith(f"{field}.") for name in self.sources | self.mapped)
             if not (match or has_parts or has_problems or field in self._optional):
                 where = table.column_name(table.headers.index(header))
                 message = f"is not used, but looks like {field}"

@@ -11,6 +11,7 @@ from cpsched.files.tables.cells import on_date
 from cpsched.files.tables.days import NO_DATE, no_such_day, rows_by_day
 from cpsched.files.tables.grids import Uncalculated, shown
 from cpsched.files.tables.headers import squeezed
+from cpsched.files.tables.misspelt_plants import refuse_misspelt_plants
 from cpsched.files.tables.order_columns import (
     PLACES,
     STATUS_FLAGS,
@@ -29,6 +30,7 @@ from cpsched.files.tables.order_fields import (
 )
 from cpsched.files.tables.reader import formula_fault
 from cpsched.files.tables.records import Record, RecordTable
+from cpsched.files.tables.repeated_hour import refuse_repeated_times
 from cpsched.files.tables.source import Source
 from cpsched.files.tables.statuses import MAY_BE_MARKED, ORDER_WORDS, Statuses, unmarked
 from cpsched.files.tables.unused import unused_problems
@@ -85,6 +87,7 @@ class OrderBook(RecordTable):
         self._by_unit = take_optional(columns, setting)
         if "rate" in columns.offered and "rate" not in self.sources:
             columns.require(self._needed(self.sources), _MAY_DEFAULT)
+        refuse_misspelt_plants(columns, setting)
         self.note_unread()
         self.check_units()
         if not self.table.rows and not self.table.problems:
@@ -180,6 +183,7 @@ class OrderBook(RecordTable):
         self.note_defaults(rows, has_default(self._setting))
         refuse_gaps(self, planned, self._setting.defaults)
         refuse_night(self, planned)
+        refuse_repeated_times(self, planned)
         return records
 
     def _forgive_bad_cells(self, rows: list[int], values: dict[str, list[Any]]) -> None:

@@ -37,6 +37,8 @@ class Record(NamedTuple):
 class RecordTable:
     """The rows under matched columns. Raises InputError if the header has problems."""
 
+    FILLS_BY_STEPS = False
+
     def __init__(
         self,
         columns: MatchedColumns,
@@ -54,7 +56,8 @@ class RecordTable:
         second = self.sources.get(other or "")
         self._on_rows: list[str] = []
         with noting(self._on_rows.append):
-            self.table.read_rows(self.sources[name].index, second.index if second else None, most)
+            time = second.index if second else None
+            self.table.read_rows(self.sources[name].index, time, most, self.FILLS_BY_STEPS)
         self.faults: dict[int, dict[str, Fault]] = defaultdict(dict)
         """For a row, the fault in each of its cells that cannot be read."""
         self.stands_for: dict[str, str] = {}

@@ -48,8 +48,13 @@ class Table:
     def cells(self, index: int) -> list[str]:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
 
-    def read_rows(self, name: int, time: int | None, most: int) -> None:
-        """Fill `rows`. A row of data has a name in one column and a time in another."""
+    def read_rows(
+        self, name: int, time: int | None, most: int, fills_by_steps: bool = False
+    ) -> None:
+        """Fill `rows`. A row of data has a name in one column and a time in another.
+
+        Where each row `fills_by_steps`, as a ticket does, it is usual for just one to end early.
+        """
         rows = [*islice(self._body(), most + 1)]
         if len(rows) > most:
             fault = Fault(f"is past the limit of {most:,} rows", "split the table by day")
@@ -61,6 +66,8 @@ class Table:
         data = [(n, cells + [""] * (max(name, time) + 1 - len(cells))) for n, cells in rows]
         end = _end_of_data(data, name, time)
         spans = self.grid.spans()
+        short: list[Row] = []
+        keeps_empty_cells = False
         for index, ((line, given), (_, cells)) in enumerate(zip(rows, data, strict=True)):
             merged = spans.get(line)
             is_banner = merged and _is_banner(cells, merged, name, time)
@@ -74,8 +81,23 @@ class Table:
                 self.problems.append(self.problem(Fault(message, remedy), line))
             else:
                 if self.grid.separator and len(given) < named:
-                    note(f"{self.file}: cells that a row lacks were taken as empty", f"row {line}")
+                    short.append((line, given))
+                else:
+                    keeps_empty_cells |= not given[-1]
                 self.rows.append((line, _spread(cells, merged, width) if merged else cells))
+        is_alone = len(short) == 1 < len(self.rows) and not fills_by_steps
+        self._judge_short_rows(short, named, keeps_empty_cells or is_alone)
+
+    def _judge_short_rows(self, short: list[Row], width: int, are_slips: bool) -> None:
+        """Some programs drop a row's last empty cells. Elsewhere, a cell was lost among them."""
+        for line, cells in short:
+            if are_slips and sum(map(bool, cells)) > 1:
+                message = f"is missing: the row has {len(cells)} cells, but the header has {width}"
+                remedy = f"add a {self.grid.separator!r} for each empty cell, in its place"
+                where = self.column_name(len(cells))
+                self.problems.append(self.problem(Fault(message, remedy), line, where))
+            else:
+                note(f"{self.file}: cells that a row lacks were taken as empty", f"row {line}")
 
     def _body(self) -> Iterator[Row]:
         header: list[str] = []

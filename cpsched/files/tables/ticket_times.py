@@ -7,6 +7,7 @@ from typing import Any
 
 from cpsched.files.tables.cells import on_date
 from cpsched.files.tables.load_rows import on_its_day
+from cpsched.files.tables.repeated_hour import repeated_time
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
@@ -58,7 +59,10 @@ class TicketTimes:
                     row[step] = parse_time(time)
                     if is_bare and before is not None and before - row[step] >= _HALF_A_DAY:
                         days = (before - row[step] + _HALF_A_DAY) // DAY
-                        row[step] = parse_time(time._replace(days=days))
+                        time = time._replace(days=days)
+                        row[step] = parse_time(time)
+                    if fault := repeated_time(time, self.conventions):
+                        raise fault
                     before = row[step]
         first = next((row[step] for step in STEPS if step in row), None)
         if faults or first is None:

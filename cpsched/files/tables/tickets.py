@@ -1,6 +1,7 @@
 """Tickets from a table with a row for each batched load."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -16,10 +17,12 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.ticket import STEPS, Ticket
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import following
-from cpsched.model.parsing.faults import Fault, collected
+from cpsched.model.parsing.faults import Fault, collected, quoted
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.scenario import Scenario
 
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}([,. '])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]0+)?")
+_EXPONENT = re.compile(r"([1-9])[.,]([0-9]+)E\+([0-9]{1,2})", re.IGNORECASE)
 _NOT_YET = re.compile(r"null|none|nil|n/a|[-–—]+|\\n", re.IGNORECASE)
 _HALF_IS_CLEAR = re.compile(
     r"[0-9] ?[ap]\.? ?m|(?<![0-9:])(0[0-9]?|1[3-9]|2[0-3]):|^[0-9]+$", re.IGNORECASE
@@ -64,7 +67,24 @@ def _settings(scenario: Scenario, columns: Mapping[str, Any], sheet: str | None)
     raise InputError(Problem(x.message, x.remedy, field=".".join(map(str, x.at))) for x in faults)
 
 
+def _ticket_number(cell: str) -> str:
+    """Without a spreadsheet's number format, so that an event's 1001 is the same as `1,001`."""
+    text = unicodedata.normalize("NFKC", cell)
+    if found := _GROUPED.fullmatch(text):
+        return found[1].replace(found[2], "")
+    if found := _EXPONENT.fullmatch(text):
+        digits, length = found[1] + found[2], int(found[3]) + 1
+        if len(digits) < length:
+            remedy = "format the column as text, and export it again"
+            raise Fault(f"{quoted(cell)} has lost its last digits", remedy)
+        return cell if digits[length:].strip("0") else digits[:length]
+    found = re.fullmatch(r"([0-9]+)(?:[.,]0+)?", text)
+    return found[1] if found else cell
+
+
 class _TicketTable(RecordTable):
+    FILLS_BY_STEPS = True
+
     def __init__(
         self, path: StrPath, scenario: Scenario, settings: TicketSource, tracked: bool
     ) -> None:
@@ -137,7 +157,10 @@ class _TicketTable(RecordTable):
             if isinstance(fields[key], str):
                 fields[key] = self._names[key].meant_by(fields[key])
         if isinstance(number := fields.get("ticket"), str):
-            fields["ticket"] = re.sub(r"^([0-9]+)[.,]0+$", r"\1", number)
+            try:
+                fields["ticket"] = _ticket_number(number)
+            except Fault as fault:
+                self.faults[record.row]["ticket"] = fault
         if fields.pop("cancelled", None) is True:
             fields["status"] = "void"
         is_live = fields.get("status") != "void" and not fields.keys().isdisjoint(STEPS)

@@ -135,7 +135,7 @@ def test_what_the_file_leaves_in_doubt_names_its_setting(read, cells, setting, f
     ("table", "words"),
     [
         ("id,date,requested\nA,46085,7:30", "46085 as 2026-03-04"),
-        ("id,requested,wash\nA,7:00,5\nB,7:00", "taken as empty: row 3"),
+        ("id,requested,wash\nA,7:00,5\nB,7:00\nC,7:00", "taken as empty: row 3"),
         ("id,requested\n", "no orders"),
         ("id;requested;value;quantity\nA;8:00;1.200;7.5", "from other columns: 1.200 is 1.2"),
     ],
