@@ -57,7 +57,7 @@ class Rig:
 
     def __init__(self, store):
         self.calls, self.results = SimpleQueue(), SimpleQueue()
-        self.pool = pool.WorkerPool("planning", 1, 1, lambda: self)
+        self.pool = pool.Pool("planning", 1, 1, lambda: self)
         self.settings = Settings()
         self.days = registry.Days(store, self.pool, self.settings, Metrics())
 
