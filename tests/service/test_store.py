@@ -6,21 +6,30 @@ import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from threading import Event
 
 import pytest
 
 import cpsched
 from cpsched import InputError
 from cpsched.service.days.day import Day
-from cpsched.service.settings import Settings
+from cpsched.service.settings import Limits, Settings
 from cpsched.service.store import schema
 from cpsched.service.store.records import PackedPlan, SavedScenario
 from cpsched.service.store.store import PLANS_KEPT, Store
+from cpsched.service.tasks.planning import next_plan
+from cpsched.service.tasks.scenarios import posted_day
 from cpsched.service.tasks.snapshot import DayView
 from tests.support.serving import tick
 
 SAMPLES = Path(__file__).parent / "samples"
 ROOM = 10**7
+MAPPED_DAY = b"""
+travel: {}
+plants: [{id: North, capacity: 1, vehicles: [{count: 2, size: 8}], lat: 40.4, lon: -3.7}]
+defaults: {manufacture: 10, unload: 15, max_gap: 60}
+orders: [{id: slab, requested: 480, quantity: 8, lat: 40.45, lon: -3.7}]
+"""
 
 
 @pytest.fixture
@@ -54,6 +63,50 @@ def test_a_store_of_any_version_opens_and_its_day_goes_on(path, tmp_path):
     assert cpsched.check(view.planned_state.scenario, view.plan).ok
     plan = cpsched.replan(view.state, view.plan, view.now)
     assert [(x.vehicle, x.deliver, x.leave) for x in plan.loads if x.ticket] == [("N1", 422, 441)]
+
+
+@pytest.mark.parametrize(
+    ("fields", "complaint"),
+    [
+        ({"lat": -3.7, "lon": 40.45}, "km from the nearest plant"),
+        ({"lat": 40.45, "lon": -3.7, "rate": "0.000000001"}, "past the limit of 400 days"),
+    ],
+    ids=["far site", "tiny rate"],
+)
+def test_a_stored_event_that_would_now_be_refused_does_not_lock_its_day(
+    tmp_path, fields, complaint
+):
+    def order(name, **given):
+        return {"at": 360, "kind": "order", "order": {"id": name, **given}}
+
+    odd = {"requested": 600, "quantity": 30, **fields}
+    later = [
+        order("wall", requested=540, quantity=8, lat=40.42, lon=-3.7),
+        order("odd", label="Odd"),
+        {"at": 360, "kind": "cancel", "order": "odd"},
+    ]
+
+    async def follow(store):
+        await store.add_day("day", posted_day(MAPPED_DAY, None, Limits(), None).saved)
+        await store.add_events(1, 0, [json.dumps(order("odd", **odd) | {"id": "old"})])
+        day = Day(await store.day("day"), store, Settings())
+        assert day.state.orders["odd"].wanted
+        with pytest.raises(InputError, match=complaint):
+            await day.append([order("new", **odd)])
+        if "rate" not in fields:  # another slip in the same order is still refused
+            with pytest.raises(InputError, match="0, 0 is"):
+                await day.append([order("odd", lat=0, lon=0)])
+        for number, event in enumerate(later):
+            assert (await day.append([event | {"id": str(number)}])).added == 1
+            assert "wall" in await day.scenario_now()
+            plan, _ = next_plan(day.snapshot(day.plan), {"workers": 1}, Event(), lambda _: None)
+            await day.publish(plan)
+            assert {x.order for x in DayView(day.snapshot(plan)).plan.loads} >= {"slab", "wall"}
+        return Day(await store.day("day"), store, Settings())
+
+    with closing(Store(tmp_path / "store.db", ROOM)) as store:
+        day = asyncio.run(follow(store))
+    assert (day.revision, day.planned, day.state.orders["odd"].wanted) == (4, 4, False)
 
 
 def test_a_commit_waits_for_the_disk_and_the_log_cannot_be_rewritten(sample):

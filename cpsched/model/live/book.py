@@ -70,4 +70,4 @@ def _new_id(state: State, name: str) -> str:
 
 def _last_exported(state: State, name: str) -> Order | None:
     events = [x for x in state.about(("order", name)) if getattr(x, "source", None) == "book"]
-    return fold_order(state.base, state.first_orders.get(name), events)[0]
+    return fold_order(state.base, state.first_orders.get(name), events, state.record(name))[0]

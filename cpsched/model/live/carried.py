@@ -78,7 +78,8 @@ def _lapsed(state: State, was: Order | None, change: OrderEvent) -> list[Undo]:
     """
     events = [*state.about(change.subject), change]
     promises = [event for event in events if isinstance(event, Promise)]
-    if not promises or fold_order(state.base, was, events)[1].promise is not None:
+    known = state.record(change.order_id)
+    if not promises or fold_order(state.base, was, events, known)[1].promise is not None:
         return []
     return [Undo(id=f"{change.id}-{n}", at=change.at, event=x.id) for n, x in enumerate(promises)]
 

@@ -18,6 +18,7 @@ from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.defaults import with_defaults
 from cpsched.model.parsing.faults import Fault, collected
+from cpsched.model.parsing.stored import as_stored
 from cpsched.model.quantities import quantities
 from cpsched.model.scenario import Scenario, one_more_order
 
@@ -34,9 +35,15 @@ def fields_of(order: Order, keys: Iterable[str] | None = None) -> dict[str, Any]
 
 
 def fold_order(
-    scenario: Scenario, first: Order | None, events: Iterable[AboutOrder]
+    scenario: Scenario,
+    first: Order | None,
+    events: Iterable[AboutOrder],
+    was: OrderRecord | None = None,
 ) -> tuple[Order | None, OrderRecord]:
-    """The order after its events, in order of time, or None if nothing has made it."""
+    """The order after its events, in order of time, or None if nothing has made it.
+
+    An event is not refused for a fault that the order, as it `was`, had been stored with.
+    """
     record = OrderRecord(fields_of(first) if first else {})
     before, order = record.fields, first
     blamed: AboutOrder | None = None
@@ -51,6 +58,11 @@ def fold_order(
                 break
     if record.fields is not before and "id" in record.fields and not faults:
         order, faults = one_more_order(scenario, record.fields)
+        if faults and (old := (was and was.fields) or before):
+            known = {fault.message for fault in one_more_order(scenario, old)[1]}
+            if all(fault.message in known for fault in faults):
+                with as_stored():
+                    order, faults = one_more_order(scenario, record.fields)
     if blamed and faults:
         raise InputError(blamed.problem(fault.under("order")) for fault in faults)
     return order and _open_at(order, record.promise), record

@@ -209,7 +209,8 @@ class State:
         for name in names:
             first, events = self.first_orders.get(name), self.about(("order", name))
             try:
-                orders[name], self.order_records[name] = fold_order(self.base, first, events)
+                folded = fold_order(self.base, first, events, self.record(name))
+                orders[name], self.order_records[name] = folded
             except InputError as error:
                 problems += error.problems
         if problems:

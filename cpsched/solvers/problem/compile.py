@@ -7,6 +7,7 @@ from itertools import islice
 
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.order import Order
+from cpsched.model.parsing import limits
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import CompiledProblem, Resource
 from cpsched.solvers.problem.fleet import Roster
@@ -225,6 +226,8 @@ class Compiler:
         backs = ((site.number, order.return_from_site(site.id)) for site in self.sites.values())
         pump: Pump | None = self._numbered.pump_for(order)
         finish_by = UNBOUNDED if order.finish_by is None else order.finish_by
+        if order.rate and 60 * (order.quantity or 0) > order.rate * limits.MINUTES:
+            finish_by = min(finish_by, limits.MINUTES)  # only a stored order can be so slow
         if order.id in self.short_of_a_pump:
             finish_by = min(finish_by, self.state.leave_by.get(order.id, UNBOUNDED))
         return Pour(
