@@ -34,6 +34,8 @@ MOST_VALUE = Ranking((Objective.VALUE, "changes"))
 
 _LEAST_SECONDS = 0.1
 _GRACE = 0.5
+_MANY_PLANTS = 100
+"""An order that more plants may serve gets no grace, which is too short to try them all in."""
 
 
 class Finding(NamedTuple):
@@ -65,6 +67,8 @@ class Trial:
         self.order, self.key = day.orders[name], day.compiler.keys[name]
         self.running = day.as_planned() if running is None else running
         self._seconds_to_draft = 0.0
+        self._has_many_plants = len(day.compiler.plants_of(self.order)) > _MANY_PLANTS
+        self._grace = 0 if self._has_many_plants else _GRACE
         self.others = {key: each for key, each in self.running.items() if key != self.key}
         self._questions = Questions(day, self.key, self.others, reach)
 
@@ -91,11 +95,11 @@ class Trial:
 
     def out_of_time(self) -> bool:
         soonest = monotonic() + 2 * self._seconds_to_draft
-        return self.control.stop.is_set() or soonest > self.control.deadline + _GRACE
+        return self.control.stop.is_set() or soonest > self.control.deadline + self._grace
 
     def _out_of_words(self) -> bool:
         """A reason is sought for a little longer than a plan is."""
-        return monotonic() > self.control.deadline + 2 * _GRACE
+        return monotonic() > self.control.deadline + 2 * self._grace
 
     @property
     def window(self) -> Window:
@@ -109,6 +113,8 @@ class Trial:
 
     def elsewhere(self, window: Window, side: int) -> Placement | None:
         """The nearest opening in a window that is not the order's own."""
+        if self._has_many_plants and self.out_of_time():
+            return None
         trial = self.variant(at_time(self.order, *window)) if self.day.compiler.roster else self
         return trial.openings.nearest(window, side)
 

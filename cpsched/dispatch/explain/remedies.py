@@ -76,6 +76,9 @@ class Remedies:
             return
         span = beyond((low, high), side)
         free = self.trial.elsewhere(span, side)
+        if free is None and self.trial.out_of_time():
+            self.undecided.append(kind)
+            return
         trial, span = stretched(free.arrivals[0] if free else span[side > 0])
         found = trial.nearest(span, side, share)
         if made := found.made or trial.free(span, side):

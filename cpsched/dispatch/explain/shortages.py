@@ -9,7 +9,7 @@ from cpsched.model.base import Frozen
 from cpsched.solvers.problem import first_loads
 from cpsched.solvers.problem.attempts import Attempt
 from cpsched.solvers.problem.jobs import Source
-from cpsched.solvers.problem.pour_fitting import PourFitting
+from cpsched.solvers.problem.pour_fitting import PLANTS_IN_A_HURRY, PourFitting
 from cpsched.solvers.problem.spans import Level, Span, Window, clipped, levels, overlapping, without
 
 Resource = Literal["bay", "vehicle", "pump"]
@@ -66,13 +66,18 @@ def lacking_on_a_real_fleet(fitting: PourFitting, source: Source) -> list[Resour
 
 
 def _on_a_real_fleet(trial: Trial, window: Window) -> Iterator[Shortage]:
-    """The stretches in which the first load would need what it lacks."""
+    """The stretches in which the first load would need what it lacks.
+
+    When time is up, only the nearest plants are looked at.
+    """
     fitting, plants = (
         PourFitting(trial.openings.free, trial.openings.job(window)),
         trial.day.scenario.plants,
     )
     sources = (each for each in fitting.job.sources if each.earliest <= each.latest)
-    for source in sorted(sources, key=lambda each: each.outbound):
+    for tried, source in enumerate(sorted(sources, key=lambda each: each.outbound)):
+        if tried >= PLANTS_IN_A_HURRY and trial.out_of_time():
+            return
         plant, first, last = plants[source.plant].id, source.earliest, source.latest
         for kind in lacking_on_a_real_fleet(fitting, source):
             if kind == "pump":

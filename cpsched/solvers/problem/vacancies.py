@@ -110,9 +110,11 @@ class Vacancies:
 
     def way_back(self, pour: Pour, shift: Shift, needed_at: int) -> tuple[int, int]:
         """The fewest minutes from the site to a plant, and where the load ends on that way."""
+        direct = pour.returns.get(needed_at, UNBOUNDED)
         ways = (
             (minutes + self.roads.drive(shift, to, needed_at), to != needed_at, to)
             for to, minutes in pour.returns.items()
+            if minutes < direct or to == needed_at
         )
         minutes, _, to = min(ways, default=(UNBOUNDED, False, needed_at))
         return minutes, to

@@ -45,21 +45,25 @@ def unserved(
     keys = range(len(orders)) if among is None else among
     left = [orders[k] for k in keys if k not in schedule and orders[k].id not in started]
     reasons = Reasons(compiler, schedule, hurry)
-    return tuple(Unserved(order=order.id, reason=reasons.of(order)) for order in left)
+    return tuple(
+        Unserved(order=order.id, reason=NO_TIME if order.wanted and hurry() else reasons.of(order))
+        for order in left
+    )
 
 
 class Reasons:
     def __init__(self, compiler: Compiler, schedule: Schedule, hurry: Hurry = never) -> None:
-        self._compiler, self._hurry = compiler, hurry
+        self._compiler = compiler
         kind = RoutedReasons if compiler.roster else LikeTruckReasons
         self._beside = kind(compiler, schedule, hurry)
 
     def of(self, order: Order, window: Window | None = None) -> str:
-        """Why the order does not arrive in its own window, or in this one."""
+        """Why the order does not arrive in its own window, or in this one.
+
+        A few plants are tried even when time is up, so a small day always has its reason.
+        """
         if not order.wanted:
             return _STATUSES[order.status]
-        if self._hurry():
-            return NO_TIME
         if too_late := self._too_late(order, window):
             return too_late
         first, last = window or self._compiler.window(order)
