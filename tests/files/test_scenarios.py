@@ -241,6 +241,6 @@ def contains(new, old):
 
 
 @pytest.mark.parametrize("name", ["plan.json", "replanned.json"])
-def test_a_format_1_plan_is_written_again_with_every_key_that_it_had(name):
+def test_a_format_1_plan_is_written_in_format_2_with_every_key_that_it_had(name):
     written = json.loads(json_text(load_plan(FORMAT_1 / name)))
-    assert contains(written, json.loads((FORMAT_1 / name).read_text()))
+    assert contains(written, json.loads((FORMAT_1 / name).read_text()) | {"format": 2})

@@ -1,10 +1,11 @@
 """Remainders, long decimals and absurd rates give a right plan or a refusal."""
 
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
-from cpsched import Order, Scenario, replan, solve
+from cpsched import Order, Scenario, check, load_plan, replan, solve
 from cpsched.model.quantities import fill, quantities, still_due
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.reasons import NO_TIME, Reasons
@@ -52,6 +53,15 @@ def test_a_plan_that_does_send_the_remainder_can_be_filled():
     assert fill(scenario.orders[0], scenario.trucks).amounts == [8, 8, None]
     amounts = fill(scenario.orders[0], scenario.trucks, rounds=False).amounts
     assert amounts == [8, Decimal("6.01"), 2]
+
+
+def test_a_stored_plan_that_sends_a_fourth_truck_for_the_remainder_passes_the_check():
+    """It was written before a remainder counted as rounding."""
+    scenario = day([{"count": 2, "size": 8}], quantity="24.01", load_size=8)
+    plan = load_plan(Path(__file__).with_name("hundredth_load_plan.json"), scenario)
+    assert [load.quantity for load in plan.loads] == [8, 8, 8, Decimal("0.01")]
+    verdict = check(scenario, plan)
+    assert (verdict.violations, verdict.totals.value) == ((), 2401)
 
 
 def test_a_ticket_that_is_a_trifle_short_sends_no_further_truck():

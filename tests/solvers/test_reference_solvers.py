@@ -7,6 +7,7 @@ import pytest
 import cpsched
 from cpsched.model.objective import Objective
 from tests.support.enumeration import all_plans, best_figures
+from tests.support.plus_rule import best_figures_by_plus_rule
 from tests.support.tiny import tiny_fields, tiny_scenario
 
 pytestmark = pytest.mark.parametrize("solver", ["graph", "ilp"])
@@ -85,4 +86,5 @@ def test_it_plans_statuses_plus_loads_and_loading_times_by_plant(solver, seed):
     )
     plan = cpsched.solve(scenario, objectives, solver=solver)
     figures = tuple(stage.value for stage in plan.stages)
-    assert (plan.status, figures) == ("optimal", best_figures(scenario, objectives))
+    assert plan.status == "optimal"
+    assert figures in best_figures_by_plus_rule(scenario, objectives, all_plans)

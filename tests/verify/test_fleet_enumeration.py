@@ -14,7 +14,8 @@ from tests.support.tiny_fleets import tiny_fleet, tiny_fleet_fields
 def test_the_tiny_fleets_use_every_field_for_real_fleets():
     days = [tiny_fleet_fields(seed) for seed in range(80)]
     new = {name for name in Order.model_fields if is_new_default(name, None)}
-    new -= {"details", "booked", "lat", "lon", "zone", "plants"}  # no solver reads these
+    # No solver reads these.
+    new -= {"details", "booked", "customer", "mix", "lat", "lon", "zone", "plants"}
     assert new <= {key for day in days for order in day["orders"] for key in order}
     trucks = [truck for day in days for plant in day["plants"] for truck in plant["vehicles"]]
     truck_fields = {field.alias or name for name, field in Vehicle.model_fields.items()}

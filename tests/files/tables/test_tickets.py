@@ -144,11 +144,6 @@ def test_an_afternoon_without_pm_is_refused(read):
         ("order,start\nslab,6:38", "no column for vehicle among order, start; name one"),
         ("order,truck\nslab,N1", "no column for start"),
         (f"{SHORT}slab,,6:38,", "t.csv:2: vehicle: is missing"),
-        (
-            f"{SHORT}slab,N1,6:38,\nshed,N2,6:50,",
-            "t.csv:3: ticket shed/N2/6:50, order: there is no",
-        ),
-        (f"{SHORT}slab,N1,6:38,6:49\nwall,N1,6:45,", "N1 cannot have two loads at once"),
         ("ticket,order,truck,start\n1,slab,N1,6:38\n1,slab,N2,6:58", "t.csv:3: ticket 1: ticket 1"),
     ],
 )
@@ -156,6 +151,20 @@ def test_what_cannot_be_read_or_be_true_is_located(read, text, said):
     with pytest.raises(InputError) as raised:
         replan(DAY, MORNING, "14:00", tickets=read(text))
     assert said in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("shed,N2,6:50,", "shed/N2/6:50 is for shed, which is not among the orders"),
+        ("wall,N1,6:45,", "could not be back from ticket slab/N1/6:38"),
+    ],
+)
+def test_an_unknown_order_or_an_overlap_is_an_alert_for_that_row(read, row, said):
+    plan = replan(DAY, MORNING, "14:00", tickets=read(f"{SHORT}slab,N1,6:38,6:49\n{row}"))
+    [alert] = [each for each in plan.alerts if each.kind == "ticket"]
+    assert [alert.order, alert.vehicle] == row.split(",")[:2] and said in alert.message
+    assert "slab/N1/6:38" in {load.ticket for load in plan.loads}
 
 
 def test_a_table_given_as_the_plan_says_that_its_times_are_dropped():

@@ -23,6 +23,7 @@ KERNELS = {
 }
 PROGRAM = """
 from cpsched.solvers.fast import jit, kernel_cache
+from cpsched.solvers.fast.kernels.probe import call
 jit.GROUPS["probe"] = jit.Group(("probe",), "kernels.probe")
 was_whole = kernel_cache.is_whole("probe", ("probe",))
 if {through_jit}:

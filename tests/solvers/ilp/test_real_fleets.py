@@ -7,7 +7,8 @@ import cpsched
 from cpsched.model.objective import Objective
 from cpsched.solvers.ilp import real_fleets
 from cpsched.solvers.interface import Control
-from tests.support.fleet_enumeration import all_fleet_plans, best_fleet_figures
+from tests.support.fleet_enumeration import all_fleet_plans
+from tests.support.plus_rule import best_figures_by_plus_rule
 from tests.support.tiny_fleets import tiny_fleet
 
 LISTS = ["value,vehicles", "quantity,value", "count,vehicles,value", "on-time,value", "value"]
@@ -32,8 +33,8 @@ def best(scenario, objectives="value"):
 @pytest.mark.parametrize("seed", range(70))
 def test_it_finds_what_plain_enumeration_finds(seed):
     scenario, objectives = tiny_fleet(seed), LISTS[seed % len(LISTS)]
-    if figures := best_fleet_figures(scenario, objectives):
-        assert tuple(stage.value for stage in best(scenario, objectives).stages) == figures
+    if figures := best_figures_by_plus_rule(scenario, objectives, all_fleet_plans):
+        assert tuple(stage.value for stage in best(scenario, objectives).stages) in figures
         return
     with pytest.raises(cpsched.InfeasibleError) as caught:
         best(scenario, objectives)

@@ -18,6 +18,7 @@ from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.objectives import amount
 from cpsched.solvers.problem.scoring import measure_of
 from tests.support.fleet_enumeration import all_fleet_plans, best_fleet_figures
+from tests.support.plus_rule import best_figures_by_plus_rule
 from tests.support.tiny_fleets import tiny_fleet
 
 RANKINGS = ["value,vehicles", "count,vehicles,value", "on-time,value", "quantity,count", "vehicles"]
@@ -61,12 +62,13 @@ def test_the_model_alone_finds_the_enumerated_best_in_each_stage(number):
 def test_solve_proves_the_enumerated_best():
     for seed in range(500, 525):
         scenario, ranking = tiny_fleet(seed), RANKINGS[seed % len(RANKINGS)]
-        if (best := best_fleet_figures(scenario, ranking)) is None:
+        if not (best := best_figures_by_plus_rule(scenario, ranking, all_fleet_plans)):
             with pytest.raises(InfeasibleError):
                 solve(scenario, ranking, workers=1)
         else:
             plan = solve(scenario, ranking, workers=1)
-            assert [(s.value, s.bound) for s in plan.stages] == [(x, x) for x in best], seed
+            assert tuple(s.value for s in plan.stages) in best, seed
+            assert all(s.value == s.bound for s in plan.stages), seed
 
 
 @pytest.mark.parametrize("objective", ["value", "vehicles"])
