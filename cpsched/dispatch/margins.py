@@ -55,6 +55,7 @@ class Margins:
         """A plan for exact times has no margins. Its orders get some, unless they start soon."""
         day = self._day
         is_soon = day.state.holds_still and coming[0].start < (day.now or 0) + WITHIN_THE_HOUR
+        is_soon &= all(each.order != name for each in day.state.timelines.written_off)
         is_as_known = name not in self._news and not self.has_new_pace(name)
         return is_as_known and (day.running.noise is not None or is_soon)
 

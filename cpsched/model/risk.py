@@ -20,7 +20,10 @@ from cpsched.model.vehicle import Truck
 
 SHORTEST_BREACH = 10
 """A pour that waits no longer than this costs no `breach_cost`, whatever its `max_gap`."""
+NEXT_GAP_BENDS = range(0, 41, 4)
 _BREACH_SHARE = 0.2
+_TO_SET_OUT = 2
+"""The deviation, in minutes, of when a load leaves its plant."""
 _LEAST_TRUCK_MINUTE = 1 / 1500
 """A truck's minute is worth at least this share of a load, even where nobody is paid by it."""
 _LONGEST_WAIT = 30
@@ -83,7 +86,9 @@ class Risk:
         self._usual = usual = usual_load(scenario, order, plant)
         self._drive, self._unload = float(noise.drive), float(noise.unload)
         self.load_value = float(load_value(order, usual))
-        scale = max(self.load_value, float(order.breach_cost or 0)) or 100
+        stated = order.breach_cost
+        self._breach = _BREACH_SHARE * self.load_value if stated is None else float(stated)
+        scale = max(self.load_value, self._breach) or 100
         self.unit = Decimal(1).scaleb(Decimal(scale).adjusted() - 4)
         paid = median_low(truck.time_cost for truck in scenario.truck_kinds or [Truck("", "")])
         self._minute = max(float(paid), _LEAST_TRUCK_MINUTE * scale)
@@ -127,6 +132,20 @@ class Risk:
         rise = (self._waiting(self.wait - minutes) - self._waiting(self.wait)) / minutes
         return max(0, self._units(rise - float(self._order.gap_penalty)))
 
+    def next_gap(self, wait: int, gap: int) -> int:
+        """The same for the next load of a pour under way, which is also planned `gap` minutes
+        after its turn. This is the one about to be batched, so it has the true curve, drawn
+        straight between `NEXT_GAP_BENDS`."""
+        step = NEXT_GAP_BENDS.step
+
+        def at(minutes: int) -> int:
+            planned = float(self._order.gap_penalty) * minutes
+            return self._units(max(0, self._waiting(wait - minutes) - planned) / step)
+
+        low = min(gap, NEXT_GAP_BENDS[-1]) // step * step
+        along = gap - low if low < NEXT_GAP_BENDS[-1] else 0
+        return at(low) * (step - along) + at(low + step) * along
+
     def expiry(self, lead: int, out: int, stay: int) -> int:
         """Of a load outlasting its shelf life. It is batched `lead` minutes before it arrives,
         driven for `out` of those, and planned to `stay` so long at the site."""
@@ -143,17 +162,31 @@ class Risk:
 
     def lateness(self, late: int) -> int:
         """Of a first load that is planned to be so many minutes late, or early if negative, being
-        later than that."""
-        return sum(rate * max(0, reach - abs(late - at)) for at, reach, rate in self._tents)
+        later than that, and of its crew standing idle for it."""
+        since, until, rise = self._ramp
+        idle = rise * (min(max(late, since), until) - since)
+        return idle + sum(rate * max(0, reach - abs(late - at)) for at, reach, rate in self._tents)
 
     @property
     def bends(self) -> set[int]:
         """`lateness` is a straight line between these."""
-        return {at + side * reach for at, reach, _ in self._tents for side in (-1, 0, 1)}
+        corners = (at + side * reach for at, reach, _ in self._tents for side in (-1, 0, 1))
+        return {*corners, *self._ramp[:2]}
 
     def money(self, units: int) -> Decimal:
         with exactly():
             return units * self.unit
+
+    @cached_property
+    def _ramp(self) -> tuple[int, int, int]:
+        """Where the order minds lateness, a crew that waits long for its first load is a breach
+        too. The chance of that rises from the first minute to the second, at that rate."""
+        paid = (step.after for step in self._order.late_penalty if step.rate)
+        if (free := next(paid, None)) is None:
+            return 0, 0, 0
+        reach = round(1.5 * hypot(self._drive * self._usual.out, _TO_SET_OUT))
+        limit = max(free, SHORTEST_BREACH)
+        return limit - reach, limit + reach, self._units(self._breach / (2 * reach))
 
     @cached_property
     def _tents(self) -> Sequence[tuple[int, int, int]]:
@@ -181,8 +214,7 @@ class Risk:
         spread = hypot(self._crew, self._unload * sqrt(usual.step / work)) if work else 0
         limit = max(order.max_gap, SHORTEST_BREACH)
         minutes, chance = _shortfall(work, spread, self._drive * usual.out, wait, limit)
-        breach = _BREACH_SHARE * self.load_value if order.breach_cost is None else order.breach_cost
-        return float(order.gap_penalty) * minutes + float(breach) * chance
+        return float(order.gap_penalty) * minutes + self._breach * chance
 
     def _worth(self, stay: int) -> float:
         """A load that stays longer than usual, at a given rate, is that much larger."""

@@ -139,9 +139,12 @@ def risk_of(
         units += risk.expiry(lead, out, load.leave - load.deliver)
         if before is None:
             units += risk.lateness(load.deliver - order.requested)
+            continue
+        wait, gap = load.begins - load.deliver, max(0, gap_between(order, before, load))
+        if is_open(before):
+            units += risk.gap(wait) + risk.gap_rate * gap
         else:
-            units += risk.gap(load.begins - load.deliver)
-            units += risk.gap_rate * max(0, gap_between(order, before, load))
+            units += risk.next_gap(wait, gap)
     return risk.money(units)
 
 

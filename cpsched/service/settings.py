@@ -48,7 +48,7 @@ class Settings:
     """The first search in idle time. With 0 there is none."""
     freeze: int = 15
     """Tickets and idle time change no order that has a load to batch within this many minutes."""
-    change_penalty: float = 0
+    change_penalty: float | None = None
     """The money that a replan must gain for each load that it moves."""
     limits: Limits = Limits()
     timezone: str | None = None

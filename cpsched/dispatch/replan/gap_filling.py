@@ -9,6 +9,7 @@ from cpsched.model import rules
 from cpsched.model.layout import timed
 from cpsched.model.naming import Diary, Unit
 from cpsched.model.objective import Objective
+from cpsched.model.risk import NEXT_GAP_BENDS
 from cpsched.model.work import Load
 from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import what_fits
@@ -63,7 +64,7 @@ def most_gained(day: RestOfDay, objective: Objective) -> Decimal:
             gain += order.full_value - rules.worth_of(untravelled, day.started[name])
             gain += order.gap_penalty * wait
             if risk := day.compiler.margin(order).risk:
-                gain += risk.money(risk.gap_rate * wait + risk.gap(0))
+                gain += risk.money(max(risk.next_gap(0, gap) for gap in NEXT_GAP_BENDS))
             gain += 0 if job.sources else abs(order.full_value)
         elif objective is Objective.QUANTITY and not job.sources:
             gain += order.quantity or 0

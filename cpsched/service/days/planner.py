@@ -34,6 +34,8 @@ class Planner:
     def __init__(self, day: Day, pool: Pool, settings: Settings, metrics: Metrics) -> None:
         self.day, self.pool, self.settings, self.metrics = day, pool, settings, metrics
         self._failures = self._fruitless = 0
+        self._is_upset = False
+        """Whether the last news changed the plan. If not, a day that holds still is left alone."""
         # A past day that is opened only to be looked at keeps its plan.
         self._idle_searches = _MOST_IDLE_SEARCHES if day.clock is None else 0
 
@@ -58,6 +60,7 @@ class Planner:
         is_optimal = self.day.plan is not None and self.day.plan.status == "optimal"
         has_tries = self._fruitless < _FRUITLESS_SEARCHES
         has_tries &= self._idle_searches < _MOST_IDLE_SEARCHES
+        has_tries &= self._is_upset or not self.day.state.holds_still
         return bool(self.settings.improve_seconds) and has_tries and not is_optimal
 
     async def _attempt(self, kind: str) -> None:
@@ -100,7 +103,9 @@ class Planner:
                     options["freeze"] = self.settings.freeze
             return Call(next_plan, (day.snapshot(day.basis), options), Event())
 
-        plan, _ = await self.pool.run(call, seconds)
+        has_news = day.planned != day.revision
+        plan, is_changed = await self.pool.run(call, seconds)
+        self._is_upset = is_changed if has_news else self._is_upset
         await day.publish(plan)
 
     async def _improve(self) -> None:
@@ -111,7 +116,6 @@ class Planner:
             "time_limit": seconds,
             "reshuffle": True,
             "freeze": 0 if day.now is None else settings.freeze,
-            "allow_drops": not day.revision,  # until the first event, nothing has been promised
             "change_penalty": self._change_penalty(),
             "seed": day.plan_number + self._fruitless,
         }
@@ -126,7 +130,7 @@ class Planner:
             self._idle_searches += 1
             self._fruitless = 0 if is_changed else self._fruitless + 1
 
-    def _change_penalty(self) -> float:
+    def _change_penalty(self) -> float | None:
         """Until the first event, nobody has been told of the plan."""
         return self.settings.change_penalty if self.day.revision else 0
 

@@ -21,7 +21,7 @@ def next_plan(
     from cpsched.dispatch.replan.api import replan
 
     view = DayView(snapshot)
-    plan = replan(view.state, view.plan, view.now, stop=stop, **options)
+    plan = replan(view.state.with_all_booked(), view.plan, view.now, stop=stop, **options)
     if view.plan is None:  # every load of a first plan would be marked as added
         plan = plan.model_copy(update={"changes": ()})
     return packed(plan, view.revision), bool(plan.changes)

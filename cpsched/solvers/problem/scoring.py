@@ -12,7 +12,7 @@ from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
 from cpsched.model.order import Order, Step
 from cpsched.model.parsing.spelling import DAY
-from cpsched.model.risk import Risk
+from cpsched.model.risk import NEXT_GAP_BENDS, Risk
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.fleet import Costs, costs_of
@@ -135,8 +135,8 @@ def _with_risk(own: _Amounts, job: Job, pour: Pour, risk: Risk) -> _Amounts:
     own = own._replace(base=own.base + usual, gap=own.gap + rate, risk=risk.unit)
     if job.started is None:
         return own.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
-    first = risk.money(risk.gap(pour.portions.first_wait))
-    return own._replace(base=own.base - first, late=[(0, own.late[0][1] + rate)])
+    wait = pour.portions.first_wait
+    return own.less(lambda late: risk.money(risk.next_gap(wait, max(0, late))), NEXT_GAP_BENDS)
 
 
 def _with_changes(own: _Amounts, job: Job, costs: ChangeCosts) -> _Amounts:
