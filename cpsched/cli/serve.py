@@ -70,8 +70,12 @@ def command(
         typer.Option(metavar="MINUTES", help="Tickets and idle time move no order due this soon."),
     ] = 15,
     change_penalty: Annotated[
-        float, typer.Option(metavar="MONEY", help="What a replan must gain for each load it moves.")
-    ] = 0,
+        float | None,
+        typer.Option(
+            metavar="MONEY",
+            help="What a replan must gain for each load it moves.  [default: a day holds still]",
+        ),
+    ] = None,
     max_body: Annotated[float, typer.Option(metavar="MB", help="The largest request.")] = 10,
     max_time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="The longest solve.")

@@ -75,7 +75,7 @@ class Settings:
                 field = name.replace("_", " ")
                 yield Problem(f"{value:g} is out of range", "give more than 0", field=field)
         for name in ("improve_seconds", "freeze", "change_penalty"):
-            if not 0 <= (value := getattr(self, name)) < 10**6:
+            if not 0 <= (value := getattr(self, name) or 0) < 10**6:
                 field = name.replace("_", " ")
                 yield Problem(f"{value:g} is out of range", "give 0 or more", field=field)
 

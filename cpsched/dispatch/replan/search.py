@@ -19,7 +19,7 @@ from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
 from cpsched.solvers.fast.search import optimise
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import Control, Needs
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan
 from cpsched.solvers.problem.hurry import Hurry
@@ -32,8 +32,9 @@ _FINISHING_TO_COMPILING = 4
 """Checking a real fleet's plan and finding its reasons take about this many times as long as
 compiling its problem."""
 _FEW_LOADS = 30
+_SECONDS_FOR_TWO_BOUNDS = 5
 _GRACE = 0.7
-_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "new-orders")
+_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "overdue", "new-orders")
 """The ranks that only say which orders are served, and when they begin."""
 
 
@@ -60,7 +61,7 @@ def searched(
 ) -> Plan:
     """Raises ConflictError, LimitError or NoVehicleError if it gets no plan.
 
-    If the warm start lacks an order that is `at_stake`, half of the time is left for another try.
+    If it lacks an order that is `at_stake` halfway, the rest of the time is left for another try.
     """
     ranking = request.ranking if request.reshuffle else request.ranking.for_a_repair()
     to_reassign = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
@@ -73,12 +74,9 @@ def searched(
     start = warm_start(
         limits.day, limits.problem, limits.running, limits.pours.schedule, filling, sooner
     )
-    if at_stake:
-        start = start or _first_plan(limits.problem, measures, sooner)
-        if any(_is_short(job, start) for job in limits.problem.jobs if _name(day, job) in at_stake):
-            sooner = replace(sooner, deadline=sooner.deadline - control.remaining / 2)
     if not request.reshuffle:
         limits.hold_the_undisturbed(start)
+    sooner = _leaving_time(limits, start, at_stake, sooner) if at_stake else sooner
 
     schedule, gaps = _search(limits, ranking, measures, start, sooner)
     if not request.reshuffle:
@@ -105,18 +103,16 @@ def _name(day: RestOfDay, job: Job) -> str:
     return day.scenario.orders[job.key].id
 
 
-def _is_short(job: Job, schedule: Schedule) -> bool:
-    placed = schedule.get(job.key)
-    return placed is None or pace.breach(job, placed) > pace.least_breach(job)
-
-
-def _first_plan(
-    problem: CompiledProblem, measures: Mapping[Rank, Measure], control: Control
-) -> Schedule:
-    scores = (x for rank, x in measures.items() if isinstance(rank, Objective))
-    score = next((x for x in scores if isinstance(x, Score)), None)
-    soon = replace(control, deadline=monotonic() + control.remaining / 4)
-    return first_plan(problem, score, {}, soon.overdue(_GRACE)) if score else {}
+def _leaving_time(
+    limits: Constraints, start: Schedule, names: Collection[str], control: Control
+) -> Control:
+    """A search ends halfway if one of these orders is still left out, or has a breach."""
+    halfway = control.deadline - control.remaining / 2
+    jobs = [job for job in limits.problem.jobs if _name(limits.day, job) in names]
+    pours = ((job, start.get(job.key)) for job in jobs if job.started)
+    if any(x is None or pace.breach(job, x) > pace.least_breach(job) for job, x in pours):
+        return replace(control, deadline=halfway)
+    return replace(control, needs=Needs(frozenset(job.key for job in jobs), halfway))
 
 
 def _seconds_to_finish(day: RestOfDay) -> float:
@@ -144,6 +140,10 @@ def _search(
     ranks = [rank for rank in measures if rank not in settled]
     if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
         ranks.pop()  # with every load held to its truck, there is next to nothing to gain
+    if ranking.penalty is None and "net-value" in ranks and problem.loads > _FEW_LOADS:
+        # Hardly any plans tie in net value, so value is searched only for the sake of its bound.
+        has_time = control.remaining > _SECONDS_FOR_TWO_BOUNDS
+        del ranks[ranks.index("net-value") + 1 + has_time :]
     gaps = dict.fromkeys(settled if problem.loads else measures, Decimal(0))
     if problem.loads:
         scores = [measures[rank] for rank in ranks]
@@ -167,6 +167,7 @@ def _presolved(
             break
         counted = {j.key for j in problem.jobs if j.sources and measure.terms[j.key] != Terms()}
         is_leading = is_leading and measure.of(problem, start) == measure.ceiling(problem)
+        is_leading &= rank != "overdue" or counted <= start.keys()
         if is_leading and counted:
             problem = problem.only(
                 _kept(day, job, rank, start) if job.key in counted else job for job in problem.jobs
@@ -179,6 +180,9 @@ def _presolved(
 def _kept(day: RestOfDay, job: Job, rank: Rank, start: Schedule) -> Job:
     if rank == "late-promises":
         job = day.compiler.arriving(job.key, (start[job.key].arrivals[0],) * 2)
+    elif rank == "overdue":
+        latest = max(start[job.key].arrivals[0], day.orders[_name(day, job)].deadline)
+        job = day.compiler.arriving(job.key, (min(x.earliest for x in job.sources), latest))
     return job._replace(required=True)
 
 
