@@ -37,6 +37,8 @@ def construct(
     for score in scores:
         if not plans or (len(plans[-1]) < len(wanted.jobs) and not hurry()):
             plans.append(first_plan(wanted, score, plans[-1] if plans else {}, hurry))
+    if problem.shifts and not start and not hurry():  # a long pour that comes last finds no bay
+        plans.insert(0, first_plan(wanted, first, {}, hurry, by_size=True))
     required = [job.key for job in problem.jobs if job.required]
     whole = [plan for plan in plans if all(key in plan for key in required)]
     if not whole:

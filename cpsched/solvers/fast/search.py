@@ -179,7 +179,11 @@ class _Stages:
             self._narrowed[stage:] = [narrowed] * (len(self.measures) - stage)
 
     def _gives_up(self, states: Sequence[SearchState] = ()) -> bool:
-        if (needs := self.control.needs) is None or monotonic() < needs.time:
+        """Time that went on waiting for the kernels is shared with the next search."""
+        if (needs := self.control.needs) is None:
+            return False
+        ready = min(max((state.ready_at for state in states), default=0), needs.time)
+        if monotonic() < max(needs.time, (ready + self.control.deadline) / 2):
             return False
         plans = [state.best for state in states] or [self.best]
         return any(all(key not in plan for plan in plans) for key in needs.keys)

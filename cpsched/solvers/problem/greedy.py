@@ -148,8 +148,11 @@ def what_fits(problem: CompiledProblem, start: Schedule) -> Schedule:
     return builder.schedule
 
 
-def first_plan(problem: CompiledProblem, score: Score, start: Schedule, hurry: Hurry) -> Schedule:
-    """What fits of `start`, then required jobs, then the most points for each truck-minute.
+def first_plan(
+    problem: CompiledProblem, score: Score, start: Schedule, hurry: Hurry, by_size: bool = False
+) -> Schedule:
+    """What fits of `start`, then required jobs, then the most points for each truck-minute, or
+    `by_size` the longest pours.
 
     Once `hurry` says so, no more jobs are added.
     """
@@ -158,7 +161,8 @@ def first_plan(problem: CompiledProblem, score: Score, start: Schedule, hurry: H
 
     def rank(job: Job) -> tuple[bool, bool, float]:
         trip = min(s.mode.held + (s.mode.back or s.outbound + job.spacing) for s in job.sources)
-        return job.started is None, not job.required, -score.most(job) / max(1, job.loads * trip)
+        merit = job.loads if by_size else score.most(job) / max(1, job.loads * trip)
+        return job.started is None, not job.required, -merit
 
     waiting = [job for job in problem.jobs if job.sources and job.key not in builder.schedule]
     for job in sorted(waiting, key=rank):
