@@ -61,7 +61,6 @@ def main() -> None:
             result = cpsched.simulate(
                 day,
                 runs=options.runs,
-                noise=0.2,
                 replan_limit=options.replan_limit,
                 workers=options.workers,
             )

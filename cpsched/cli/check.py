@@ -76,7 +76,7 @@ def _judge(scenario: "Scenario", plan: "Plan", as_json: bool) -> bool:
         day = Day(scenario, plan)
         if day.is_real_fleet:
             common.say(driver_totals(run_sheets(day)).in_words())
-        common.say(totals_in_words(verdict.totals, len(day.wanted), plan.stages))
+        common.say(totals_in_words(verdict.totals, len(day.wanted), plan.stages, day.ahead_of_time))
     else:
         common.say(f"The plan breaks {counted(len(verdict.violations), 'rule')}:")
         common.say("\n".join(safe(f"  {x.rule}: {x.message}") for x in verdict.violations))

@@ -131,11 +131,6 @@ def command(
             stop=watch.stop,
         )
     running.deliver(scenario, plan, outputs, as_json)
-    if not as_json:
-        from cpsched.views.answers import replan_in_words
-
-        for line in replan_in_words(scenario, plan):
-            common.say(line)
 
 
 def _delays(typed: Sequence[str]) -> dict[str, int]:

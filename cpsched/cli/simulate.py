@@ -15,8 +15,12 @@ def command(
     runs: Annotated[int, typer.Option(metavar="N", help="How many times to play the day.")] = 10,
     seed: common.SeedOption = 0,
     noise: Annotated[
-        str, typer.Option(metavar="SHARE", help="The spread of travel and unloading times.")
-    ] = "20%",
+        str | None,
+        typer.Option(
+            metavar="SHARE",
+            help="The spread of drives and unloadings; 0 is exact.  [default: the scenario's]",
+        ),
+    ] = None,
     cancellations: Annotated[
         str, typer.Option(metavar="SHARE", help="The chance that an order is cancelled.")
     ] = "3%",
@@ -51,9 +55,9 @@ def command(
 ) -> None:
     """Play the day many times, and compare ways of dispatching it.
 
-    Travel and unloading times vary, orders come in when they are booked, and some are cancelled.
-    Trucks break down. On the same draws it compares replanning, keeping to the morning's sequence,
-    and the rule of thumb: earliest due first, nearest plant, first free truck.
+    Drives, unloadings and each crew's pace vary, orders come in when they are booked, and some are
+    cancelled. Trucks break down. On the same draws it compares replanning, keeping to the morning's
+    sequence, and a veteran's rule of thumb, which watches each crew and sends loads a little ahead.
     """
     from cpsched.dispatch.simulate.api import simulate
     from cpsched.files.events import save_events
@@ -74,7 +78,7 @@ def command(
             scenario,
             runs=runs,
             seed=seed,
-            noise=_share(noise, "--noise"),
+            noise=None if noise is None else _share(noise, "--noise"),
             cancellations=_share(cancellations, "--cancellations"),
             breakdowns=_share(breakdowns, "--breakdowns"),
             policies=policies,

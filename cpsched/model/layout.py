@@ -63,6 +63,11 @@ def lay_out(scenario: Scenario, decisions: Iterable[Decision]) -> tuple[Load, ..
     orders = {order.id: order for order in scenario.orders}
     pours = by_order(decisions).items()
     rows = [row for name, pour in pours for row in timed(scenario, orders[name], pour)]
+    return placed(scenario, rows)
+
+
+def placed(scenario: Scenario, rows: Sequence[Timed]) -> tuple[Load, ...]:
+    """`lay_out`, for loads that have their times already."""
     bays, vehicles = _bays(rows), _vehicles(scenario, rows)
     return in_order(row.load(bays.get(i), vehicles[i]) for i, row in enumerate(rows))
 

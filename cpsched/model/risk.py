@@ -69,6 +69,12 @@ def load_value(order: Order, usual: Usual) -> Decimal:
     return abs(order.full_value) / usual.loads
 
 
+def breach_cost(order: Order, usual: Usual) -> Decimal:
+    """What is lost each time that the order's pour waits too long."""
+    stated = order.breach_cost
+    return Decimal(str(_BREACH_SHARE)) * load_value(order, usual) if stated is None else stated
+
+
 class Risk:
     """`order` has the times that are expected, and `shelf_life` is the one that was stated.
     `crew` is how unsure its crew's pace still is, if tickets have shown some of it."""

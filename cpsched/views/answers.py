@@ -1,6 +1,5 @@
-"""The answers of explain, quote and replan, as lines of text."""
+"""The answers of explain and quote, as lines of text."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
@@ -12,7 +11,6 @@ from cpsched.dispatch.moves import Move
 from cpsched.dispatch.offers import Offer
 from cpsched.dispatch.quote import Quote
 from cpsched.model.money import plain
-from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.columns import aligned
 from cpsched.views.text import counted, safe
@@ -21,14 +19,6 @@ _MOST_NAMED = 6
 _MOST_STRETCHES = 8
 _WORDS = {"bay": "bay", "vehicle": "truck", "pump": "pump"}
 _UNDECIDED = _WORDS | {"shift": "longer shift"}
-_PRIORITIES = {
-    "unmade": "loads of pours under way that are not made",
-    "breach": "minutes over max_gap",
-    "broken-promises": "promised orders dropped",
-    "late-promises": "minutes after promised times",
-    "net-value": "value less the change penalty",
-    "changes": "loads moved, added or dropped",
-}
 
 
 def explanation_lines(scenario: Scenario, answer: Explanation) -> list[str]:
@@ -156,27 +146,6 @@ def _offer(scenario: Scenario, offer: Offer) -> tuple[str, ...]:
     notes += [f"moves {_moves(scenario, offer.moves)}"] if offer.moves else []
     when = show(offer.time) + _at(scenario, "from", offer.plant)
     return when, _timing(offer.minutes_late), f"gain {_signed(offer.gain)}", "; ".join(notes)
-
-
-def replan_in_words(scenario: Scenario, plan: Plan) -> list[str]:
-    """What follows a new plan: who is away, what is unproved, and how much changed."""
-    show, lines = scenario.show_time, []
-    for event, until in ((each, each.until) for each in plan.events):
-        name = f"{event.plant}/{event.vehicle}" if len(scenario.plants) > 1 else event.vehicle
-        if until is None:
-            lines.append(f"Vehicle {name} is down since {show(event.since)}.")
-        elif plan.now is not None and until > plan.now:
-            lines.append(f"Vehicle {name} is {event.kind}, and expected back at {show(until)}.")
-    for each in plan.priorities:
-        if each.value != each.bound:
-            figures = f"{plain(each.value)}, and {plain(each.bound)} may be possible"
-            lines.append(f"Not proved best in {_PRIORITIES[each.name]}: {figures}.")
-    if dropped := [*dict.fromkeys(c.order for c in plan.changes if c.kind == "dropped")]:
-        lines.append(f"No longer served: {', '.join(dropped)}.")
-    kinds = Counter(change.kind for change in plan.changes)
-    tally = ", ".join(f"{number:,} {kind}" for kind, number in kinds.items())
-    lines.append(f"Loads changed: {tally}." if kinds else "Nothing changed.")
-    return [safe(line) for line in lines]
 
 
 def _moves(scenario: Scenario, moves: Sequence[Move]) -> str:

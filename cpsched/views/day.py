@@ -10,16 +10,18 @@ from cpsched.model.decisions import decisions_of
 from cpsched.model.live.batching import Batch, next_batches
 from cpsched.model.live.carried import state_of
 from cpsched.model.live.state import State
+from cpsched.model.money import plain
 from cpsched.model.order import Order
-from cpsched.model.plan import Breach, Plan, Totals
+from cpsched.model.plan import Breach, Change, Estimate, Plan, Totals
 from cpsched.model.scenario import Scenario
 from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 from cpsched.views.absences import Away, spells_away
+from cpsched.views.text import shift_in_words
 
 SERVES_NO_ORDER = "cancelled or voided"
-STATUSES = {"hold": "on hold", "cancelled": "cancelled"}
-"""The words for each status of an order that is not planned."""
+_LEAST_AHEAD, _DEVIATIONS_AHEAD = 5, 3
+"""A first load is early by design by up to so many minutes, or deviations of its drive."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,60 @@ class Day:
     def set_aside(self) -> list[Order]:
         """The orders that are on hold or cancelled, and have no load."""
         return [x for x in self.scenario.orders if not x.wanted and x.id not in self.served]
+
+    @cached_property
+    def set_aside_title(self) -> str:
+        is_any_finished = any(self.status(order) == "finished" for order in self.set_aside)
+        return "Held, cancelled or finished" if is_any_finished else "Held or cancelled"
+
+    def status(self, order: Order) -> str:
+        if self.state.record(order.id).is_finished:
+            return "finished"
+        return "on hold" if order.status == "hold" else order.status
+
+    @cached_property
+    def just_ahead(self) -> set[str]:
+        """The orders whose first load comes a few minutes early, as a margin for its drive."""
+        names: set[str] = set()
+        if noise := self.plan.noise:
+            for name, (first, *_) in self.served.items():
+                reach = _DEVIATIONS_AHEAD * noise.drive * (first.deliver - first.depart)
+                early = self.orders[name].requested - first.deliver if name in self.orders else 0
+                names |= {name} if 0 < early <= max(_LEAST_AHEAD, reach) else set()
+        return names
+
+    @cached_property
+    def ahead_of_time(self) -> int:
+        """How many of those are too early to count as on time."""
+        firsts = ((self.orders[name], self.served[name][0].deliver) for name in self.just_ahead)
+        return sum(not rules.on_time(self.scenario, *first) for first in firsts)
+
+    def timing(self, name: str) -> str:
+        """How a served order's first arrival differs from the requested time, if it does."""
+        late = self.served[name][0].deliver - self.orders[name].requested
+        return shift_in_words(late, "late", "to spare" if name in self.just_ahead else "early")
+
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        """Those that differ from what was ordered."""
+        differing = (x for x in self.plan.estimates if {x.unload_factor, x.drive_factor} != {1})
+        return {each.order: each for each in differing if each.order in self.orders}
+
+    def estimate_in_words(self, name: str) -> str:
+        """Such as `placing 15 m³/h, ordered 36`. Empty if all is as ordered."""
+        if (seen := self.estimates.get(name)) is None:
+            return ""
+        words = []
+        if seen.rate and seen.ordered_rate and seen.rate != seen.ordered_rate:
+            details = self.orders[name].details or self.scenario.defaults.get("details", {})
+            unit = self.scenario.unit or details.get("unit", "m³")
+            rate = plain(round(seen.rate, 0) or seen.rate)
+            words.append(f"placing {rate} {unit}/h, ordered {plain(seen.ordered_rate)}")
+        elif seen.unload_factor != 1:
+            words.append(f"unloading takes {_longer(seen.unload_factor)}")
+        if seen.drive_factor != 1:
+            words.append(f"drives take {_longer(seen.drive_factor)}")
+        return "; ".join(words)
 
     @cached_property
     def served(self) -> dict[str, list[Load]]:
@@ -151,13 +207,36 @@ class Day:
         return min((plant.id for plant in self.scenario.plants), key=drive)
 
     @cached_property
-    def _changes(self) -> dict[tuple[str, int], str]:
-        return {(change.order, change.load): change.kind for change in self.plan.changes}
+    def is_first_plan(self) -> bool:
+        """Whether it has loads to come, and there was no plan for them to differ from."""
+        plan = self.plan
+        is_all_new = bool(plan.changes) and all(each.was is None for each in plan.changes)
+        return (
+            is_all_new and bool(plan.stages) and "changes" not in (x.name for x in plan.priorities)
+        )
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        return () if self.is_first_plan else self.plan.changes
+
+    def kind_of(self, change: Change) -> str:
+        is_spare = change.kind == "cancelled" and self.state.record(change.order).is_finished
+        return "not needed" if is_spare else change.kind
+
+    @cached_property
+    def _changes(self) -> dict[tuple[str, int], Change]:
+        return {(change.order, change.load): change for change in self.changes}
 
     def change_to(self, load: Load) -> str | None:
         """How a replan changed a load that serves an order."""
-        kind = self._changes.get((load.order, load.load))
-        return "made again" if kind == "voided" else kind
+        if (change := self._changes.get((load.order, load.load))) is None:
+            return None
+        return "made again" if change.kind == "voided" else change.kind
+
+    def reason_for(self, load: Load) -> str | None:
+        """Why it did."""
+        change = self._changes.get((load.order, load.load))
+        return change.because or None if change else None
 
     def truck_of(self, work: Load | Transfer) -> Truck:
         """The truck that does a load or a transfer. One that has left the fleet is a plain one."""
@@ -215,8 +294,13 @@ class Day:
     def remark(self, load: Load) -> str:
         """Why the load must not be batched or poured as it stands, if there is such a reason."""
         if not self.serves(load):
-            return load.status or SERVES_NO_ORDER
+            is_spare = self.state.record(load.order).is_finished
+            return load.status or ("not needed: pour finished" if is_spare else SERVES_NO_ORDER)
         if not load.reserved:
             return ""
         is_will_call = load.order in self.orders and self.orders[load.order].status == "will-call"
         return "reserved: will-call" if is_will_call else "reserved: plus load"
+
+
+def _longer(factor: Decimal) -> str:
+    return f"{abs(factor - 1):.0%} {'longer' if factor > 1 else 'less'}"

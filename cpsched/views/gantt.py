@@ -25,11 +25,11 @@ _WIDEST_NAME = 16
 _TICK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 PHASES = ("making", "driving", "unloading", "returning", "washing")
-_RARE = ("transfer", "break", "reserved", SERVES_NO_ORDER)
+_RARE = ("waiting on site", "transfer", "break", "reserved", SERVES_NO_ORDER)
 """What the key lists only if the chart has it."""
-_BLOCKS = dict(zip((*PHASES, *_RARE), "▒>█<~-b░x", strict=True))
-_ASCII = dict(zip((*PHASES, *_RARE), "=>#<~-b?x", strict=True))
-_COLOURS = ("yellow", "blue", "green", "cyan", "dim", "magenta", "bold", "dim", "red")
+_BLOCKS = dict(zip((*PHASES, *_RARE), "▒>█<~·-b░x", strict=True))
+_ASCII = dict(zip((*PHASES, *_RARE), "=>#<~.-b?x", strict=True))
+_COLOURS = ("yellow", "blue", "green", "cyan", "dim", "green", "magenta", "bold", "dim", "red")
 _STYLES = dict(zip((*PHASES, *_RARE), _COLOURS, strict=True))
 
 _Stretch = tuple[str, int, int]
@@ -87,7 +87,7 @@ def print_gantt(console: Console, scenario: Scenario, plan: Plan) -> None:
     console.print(Text(f"{'Truck':{margin}} {axis.ruler(scenario)}", style="bold"))
     for truck, name in names.items():
         console.print(Text(set_cell_size(name, margin) + " ") + _row(axis, rows[truck], marks))
-    drawn = {kind for row in rows.values() for kind, _, _ in row}
+    drawn = {kind for row in rows.values() for kind, begin, end in row if begin < end}
     for kinds in filter(None, (PHASES, [kind for kind in _RARE if kind in drawn])):
         key = (Text.assemble((marks[kind], _STYLES[kind]), f" {kind}") for kind in kinds)
         console.print(Text("  ").join(key))
@@ -100,7 +100,9 @@ def _stretches(scenario: Scenario, plan: Plan) -> dict[TruckKey, list[_Stretch]]
     for index, load in enumerate((*plan.loads, *plan.history)):
         edges = phase_edges(scenario, load, washes.get(load.order, 0))
         whole = SERVES_NO_ORDER if index >= len(plan.loads) else "reserved" * load.reserved
-        kinds = [whole or phase for phase in PHASES]
+        begins = min(max(load.begins, load.deliver), load.leave)
+        edges = (*edges[:3], begins, *edges[3:])
+        kinds = [whole or phase for phase in (*PHASES[:2], _RARE[0], *PHASES[2:])]
         rows[load.truck] += zip(kinds, edges, edges[1:], strict=False)
     for drive in plan.transfers:
         rows[drive.truck].append(("transfer", drive.start, drive.end))

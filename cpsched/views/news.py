@@ -1,5 +1,6 @@
-"""What the terminal shows first of a re-planned day: alerts, what to batch next, and changes."""
+"""What the terminal shows of a re-planned day: alerts, calls, what to batch, and what changed."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from rich.console import Console
@@ -8,6 +9,7 @@ from cpsched.model.money import plain
 from cpsched.model.plan import Change, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.work import Load
+from cpsched.views.calls import calls
 from cpsched.views.columns import Columns, print_section, print_table
 from cpsched.views.day import Day
 from cpsched.views.text import breach_in_words, route_in_words, shift_in_words, wait_in_words
@@ -17,8 +19,31 @@ def print_news(console: Console, day: Day) -> None:
     plan = day.plan
     print_section(console, "Alerts", [(alert.kind, alert.message) for alert in plan.alerts])
     print_section(console, "Breaches", [(x.order, breach_in_words(x)) for x in day.other_breaches])
+    print_section(console, "Calls", [(x.who, x.news, _why(x.call.because)) for x in calls(day)])
     print_table(console, _next_batches(day), "Batch next")
-    print_section(console, "Changes", list(_changes(day.scenario, plan)))
+    print_section(console, "Estimates", [(x, day.estimate_in_words(x)) for x in day.estimates])
+    print_section(console, "Changes", list(_changes(day)))
+
+
+def closing_lines(day: Day) -> Iterator[str]:
+    """Who is away, and how much changed."""
+    plan, show = day.plan, day.scenario.show_time
+    for event in plan.events:
+        name = day.truck_name(event.truck)
+        if event.until is None:
+            yield f"Vehicle {name} is down since {show(event.since)}."
+        elif plan.now is not None and event.until > plan.now:
+            yield f"Vehicle {name} is {event.kind}, and expected back at {show(event.until)}."
+    if dropped := [*dict.fromkeys(x.order for x in day.changes if x.kind == "dropped")]:
+        yield f"No longer served: {', '.join(dropped)}."
+    if not day.is_first_plan:
+        kinds = Counter(map(day.kind_of, day.changes))
+        tally = ", ".join(f"{number:,} {kind}" for kind, number in kinds.items())
+        yield f"Loads changed: {tally}." if kinds else "Nothing changed."
+
+
+def _why(because: str) -> str:
+    return because and f"because {because}"
 
 
 def _next_batches(day: Day) -> Columns:
@@ -38,11 +63,15 @@ def _next_batches(day: Day) -> Columns:
     }
 
 
-def _changes(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, ...]]:
-    loads = {(load.order, load.load): load for load in plan.loads}
-    for change in plan.changes:
-        what = _change(scenario, plan, change, loads.get((change.order, change.load)))
-        yield change.order, f"load {change.load}", change.kind, what
+def _changes(day: Day) -> Iterator[tuple[str, ...]]:
+    """A reason is given once for a run of an order's loads."""
+    loads, said = {(load.order, load.load): load for load in day.plan.loads}, None
+    for change in day.changes:
+        what = _change(day.scenario, day.plan, change, loads.get((change.order, change.load)))
+        why = "" if said == (change.order, change.because) else _why(change.because)
+        said = change.order, change.because
+        words = ", ".join(filter(None, (what, why)))
+        yield change.order, f"load {change.load}", day.kind_of(change), words
 
 
 def _change(scenario: Scenario, plan: Plan, change: Change, load: Load | None) -> str:

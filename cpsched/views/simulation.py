@@ -19,10 +19,13 @@ Rows = list[list[str]]
 
 
 def setting(simulation: Simulation) -> str:
+    drive, unload, crew = (f"{float(share) * 100:g}%" for _, share in simulation.spreads)
+    times = f"Drives vary by {drive}, unloadings by {unload} and crews by {crew}"
     return (
-        f"{counted(simulation.runs, 'run')} of {counted(simulation.orders, 'order')}, with "
-        f"{simulation.noise * 100:g}% noise; {simulation.cancellations * 100:g}% of orders are "
-        f"cancelled and {simulation.breakdowns * 100:g}% of trucks break down."
+        f"{counted(simulation.runs, 'run')} of {counted(simulation.orders, 'order')}. "
+        f"{'Times are exact' if simulation.spreads.is_zero else times}; "
+        f"{simulation.cancellations * 100:g}% of orders are cancelled and "
+        f"{simulation.breakdowns * 100:g}% of trucks break down."
     )
 
 

@@ -7,23 +7,21 @@ from functools import cache
 from rich.console import Console
 
 from cpsched.model.money import plain
-from cpsched.model.order import Order
-from cpsched.model.plan import Load, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.columns import Columns, print_section, print_table
 from cpsched.views.columns import aligned as aligned
-from cpsched.views.day import STATUSES, Day
+from cpsched.views.day import Day
 from cpsched.views.gantt import print_gantt
-from cpsched.views.news import print_news
+from cpsched.views.news import closing_lines, print_news
+from cpsched.views.proof import gap_in_words
 from cpsched.views.pumps import bookings
 from cpsched.views.run_sheets import RunSheet, call_in, driver_totals, run_sheets
 from cpsched.views.text import (
     MARKS_KEY,
-    gap_in_words,
     hours,
     mark_of,
     safe,
-    shift_in_words,
     totals_in_words,
 )
 
@@ -31,7 +29,7 @@ from cpsched.views.text import (
 def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     """The loads, a chart, what is left out, and last, where it stays on screen, the totals.
 
-    A re-planned day begins with its alerts, what to batch next, and what changed.
+    A re-planned day begins with its alerts, its calls, what to batch next, and what changed.
     """
     day = Day(scenario, plan)
     scenario = day.scenario
@@ -51,14 +49,17 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     print_table(console, _transfers(day), "Transfers")
     print_table(console, _pumps(day), "Pumps")
     print_table(console, _call_in(day, call_in(drivers)), "Call-in")
-    set_aside = {order.id: STATUSES[order.status] for order in day.set_aside}
+    set_aside = {order.id: day.status(order) for order in day.set_aside}
     unserved = [(_named(day, x.order), x.reason) for x in plan.unserved if x.order not in set_aside]
     print_section(console, "Unserved", unserved)
-    print_section(console, "Held or cancelled", [(_named(day, x), set_aside[x]) for x in set_aside])
+    print_section(console, day.set_aside_title, [(_named(day, x), set_aside[x]) for x in set_aside])
+    for line in () if plan.now is None else closing_lines(day):
+        console.out(safe(line))
     if drivers:
         console.out(driver_totals(drivers).in_words())
     if plan.totals:
-        console.out(totals_in_words(plan.totals, len(day.wanted), plan.stages), style="bold")
+        totals = totals_in_words(plan.totals, len(day.wanted), plan.stages, day.ahead_of_time)
+        console.out(totals, style="bold")
     if plan.stages:
         console.print(gap_in_words(plan), markup=False, soft_wrap=not console.is_terminal)
 
@@ -86,7 +87,7 @@ def _loads(day: Day) -> Columns:
         **{name: times(name) for name in ("start", "depart", "deliver", "pour", "leave", "back")},
         "to": [load.to if day.roams else "" for load in loads],
         "timing": [
-            _timing(load, day.served[load.order][0], day.orders[load.order]) if serves else ""
+            day.timing(load.order) if serves and load is day.served[load.order][0] else ""
             for load, serves in day.trips
         ],
         "ticket": [load.ticket or "" for load in loads],
@@ -136,10 +137,6 @@ def _call_in(day: Day, drivers: Sequence[RunSheet]) -> Columns:
         "cost": [plain(shift.cost) if day.has_costs else "" for shift in shifts],
         "note": [driver.note for driver in drivers],
     }
-
-
-def _timing(load: Load, first: Load, order: Order) -> str:
-    return shift_in_words(load.deliver - order.requested, "late", "early") if load is first else ""
 
 
 def _named(day: Day, order: str) -> str:

@@ -9,7 +9,7 @@ from cpsched.model.money import plain
 from cpsched.model.objective import Objective
 
 if TYPE_CHECKING:
-    from cpsched.model.plan import Breach, Load, Plan, Stage, Totals
+    from cpsched.model.plan import Breach, Load, Stage, Totals
 
 # Control characters, line separators, overrides of text direction, and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -65,51 +65,26 @@ def route_in_words(load: "Load") -> str:
     return f" from {load.plant}" + (f", back to {load.to}" if load.to != load.plant else "")
 
 
-def totals_in_words(totals: "Totals", orders: int, stages: Sequence["Stage"] = ()) -> str:
-    """The quantity is given if it is the objective of one of the `stages`."""
+def totals_in_words(
+    totals: "Totals", orders: int, stages: Sequence["Stage"] = (), just_ahead: int = 0
+) -> str:
+    """The quantity is given if it is the objective of one of the `stages`. So many orders are not
+    on time only because they are aimed `just_ahead` of it."""
     is_aim = any(stage.objective is Objective.QUANTITY for stage in stages)
     quantity = f"a quantity of {plain(totals.quantity or 0)}, " if is_aim else ""
+    risk = f" ({risk_in_words(totals)})" if totals.risk else ""
+    on_time = f"{totals.on_time + just_ahead:,} on time{' or just ahead' * bool(just_ahead)}"
     return (
-        f"Value {plain(totals.value)}: {totals.count:,} of {counted(orders, 'order')} served, "
-        f"{quantity}{totals.on_time:,} on time, with {counted(totals.vehicles, 'vehicle')}."
+        f"Value {plain(totals.value)}{risk}: {totals.count:,} of {counted(orders, 'order')} "
+        f"served, {quantity}{on_time}, with {counted(totals.vehicles, 'vehicle')}."
     )
+
+
+def risk_in_words(totals: "Totals") -> str:
+    return f"{plain(totals.expected)} after a risk of {plain(totals.risk or 0)}"
 
 
 def breach_in_words(breach: "Breach") -> str:
     if breach.kind == "unfinished":
         return f"the pour cannot be finished: it stops short of load {breach.load}"
     return f"the wait for load {breach.load} is {counted(breach.minutes, 'minute')} over max_gap"
-
-
-def gap_in_words(plan: "Plan") -> str:
-    """What is proved of the plan, a sentence for each stage. Empty if it claims nothing."""
-    sentences = []
-    for index, stage in enumerate(plan.stages):
-        earlier = " and ".join(before.objective for before in plan.stages[:index])
-        rivals = f"no plan that matches it in {earlier}" if earlier else "no plan"
-        sentences.append(_stage_in_words(stage, rivals))
-    text = "; ".join(sentences)
-    if not text:
-        return ""
-    verdict = "Proved optimal" if plan.status == "optimal" else "Not proved optimal"
-    if plan.now is None:
-        return f"{verdict}: {text}."
-    open_ = ", ".join(each.name for each in plan.priorities if each.value != each.bound)
-    rest = f" Still open: {open_}." if open_ else ""
-    return f"{verdict}: given what has started and what re-planning puts first, {text}.{rest}"
-
-
-def _stage_in_words(stage: "Stage", rivals: str) -> str:
-    bound = plain(stage.bound)
-    proved, open_ = {
-        Objective.VALUE: ("is worth more", f"is worth more than {bound}"),
-        Objective.COUNT: ("serves more orders", f"serves more than {bound} orders"),
-        Objective.ON_TIME: ("has more orders on time", f"has more than {bound} orders on time"),
-        Objective.QUANTITY: ("serves a larger quantity", f"serves a quantity over {bound}"),
-        Objective.VEHICLES: ("uses fewer vehicles", f"uses fewer than {bound} vehicles"),
-    }[stage.objective]
-    if stage.status == "optimal":
-        return f"{rivals} {proved}"
-    if stage.objective is Objective.VEHICLES and stage.bound <= 1:
-        return "fewer vehicles may do"
-    return f"{rivals} {open_} (a gap of {percent(stage.gap)})"

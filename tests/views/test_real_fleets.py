@@ -12,9 +12,10 @@ from cpsched import Scenario, check, load_plan, save_plan, solve
 from cpsched.model.plan import Stage
 from cpsched.views.day import Day
 from cpsched.views.page.charts import chart_data
+from cpsched.views.proof import gap_in_words
 from cpsched.views.pumps import bookings
 from cpsched.views.terminal import print_plan
-from cpsched.views.text import gap_in_words, wait_in_words
+from cpsched.views.text import wait_in_words
 from tests.support.page_days import MARKUP, real_fleet, ticketed
 
 

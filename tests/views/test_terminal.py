@@ -9,8 +9,9 @@ from cpsched import Plan, Scenario
 from cpsched.model.decisions import per_load
 from cpsched.model.layout import lay_out
 from cpsched.model.plan import Assignment
+from cpsched.views.proof import gap_in_words
 from cpsched.views.terminal import aligned, print_plan
-from cpsched.views.text import gap_in_words, percent
+from cpsched.views.text import percent
 
 
 def scenario_with(**order):

@@ -45,7 +45,7 @@ def simulate(
     *,
     runs: int = 10,
     seed: int = 0,
-    noise: float = 0.2,
+    noise: float | None = None,
     cancellations: float = 0.03,
     breakdowns: float = 0.02,
     policies: str | Iterable[str] = POLICIES,
@@ -59,7 +59,8 @@ def simulate(
 ) -> Simulation:
     """Play the day `runs` times under each policy: `replan`, `sequence` and `rule`.
 
-    `noise` is the spread of travel and unloading times, as a share of their usual length.
+    Times vary by the scenario's `noise`, or by the usual figures if it states none. A `noise` given
+    here is the spread of drives and unloadings instead, and 0 makes every time exact.
     `cancellations` and `breakdowns` are the chances for each order and each truck. Replanning
     happens at least `every` so many minutes, for up to `replan_limit` seconds. `on_progress` gets
     the days played and their total. If `stop` is set, the runs finished by then are reported.
@@ -70,6 +71,9 @@ def simulate(
     problems = [*setting_problems(time_limit=replan_limit, workers=workers, seed=seed)]
     if problems := [*problems, *_problems(scenario, runs, draws, chosen, every)]:
         raise InputError(problems)
+    draws = draws.on(scenario)
+    spreads = draws.spreads
+    scenario = scenario.model_copy(update={"noise": "none" if spreads.is_zero else spreads})
     order = [policy for name in chosen for policy in POLICIES if policy == name]
     morning = Plan(loads=())
     if order != ["rule"]:
@@ -112,7 +116,7 @@ def _problems(
     if not 1 <= runs <= _MOST_RUNS:
         yield Problem(f"{runs} is out of range", f"give 1 to {_MOST_RUNS:,}", field="runs")
     for field in ("noise", "cancellations", "breakdowns"):
-        if not 0 <= (share := getattr(draws, field)) <= 1:
+        if (share := getattr(draws, field)) is not None and not 0 <= share <= 1:
             yield Problem(f"{share:g} is out of range", "give a share from 0 to 1", field=field)
     for name in policies or [""]:
         if name not in POLICIES:
@@ -136,7 +140,8 @@ def _summed_up(
         runs=len(played),
         complete=complete,
         seed=draws.seed,
-        noise=draws.noise,
+        noise=float(draws.spreads.drive),
+        spreads=draws.spreads,
         cancellations=draws.cancellations,
         breakdowns=draws.breakdowns,
         policies=tuple(_summary(policy, policies[0], played) for policy in policies),

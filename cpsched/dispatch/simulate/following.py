@@ -77,7 +77,8 @@ class Follower:
             return False
         may_be_out = not yard.scenario.vehicle_during_manufacture
         is_there = status.place == planned.plant and status.jobs <= may_be_out
-        load = yard.load(name, planned.truck, planned.plant, planned.to)
+        most = planned.quantity if len(self.pours[name]) > 1 else None
+        load = yard.load(name, planned.truck, planned.plant, planned.to, most)
         answer = yard.answer(load)
         if answer == "yes" and is_there and not status.is_down:
             self._delays[name] = yard.now - planned.start

@@ -8,6 +8,7 @@ from cpsched.dispatch.simulate.following import Follower
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.yard import Command, Yard
 from cpsched.model.events.tickets import TicketEvent
+from cpsched.model.live.state import State
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.plan import Plan
 
@@ -29,26 +30,26 @@ class MorningSequence:
 
 
 class Replanning:
-    """The latest plan is followed.
+    """The latest plan is followed. As in the service, every firm order is booked.
 
     It is made again at any news of an order or a breakdown, when a load is held up, and otherwise
-    `every` so many minutes if a ticket has been reported.
+    `every` so many minutes while there is work on the road.
     """
 
     def __init__(self, morning: Plan, every: int, seconds: float, seed: int, stop: Event) -> None:
         self.plan, self.replans = morning, 0
         self._every, self._seconds, self._seed, self._stop = every, seconds, seed, stop
         self._follower, self._seen, self._last = Follower(morning), 0, -NEVER
+        self._state: State | None = None
 
     def commands(self, yard: Yard) -> Iterator[Command]:
         if self._is_due(yard) and not self._stop.is_set():
+            state = self._state or State(yard.scenario, ticketed=True).with_all_booked()
+            self._state = state.after(yard.events[self._seen :], now=yard.now)
             self.plan = replan(
-                yard.scenario,
+                self._state,
                 self.plan.model_copy(update={"transfers": tuple(yard.transfers)}),
                 yard.now,
-                events=yard.events[self._seen :],
-                tickets=[],
-                allow_drops=True,
                 time_limit=self._seconds,
                 gap=_CLOSE_ENOUGH,
                 workers=1,
@@ -64,6 +65,11 @@ class Replanning:
         is_due = (
             any(not isinstance(event, TicketEvent) for event in news)
             or yard.now >= self._follower.held_up + _PATIENCE
-            or (bool(news) and yard.now >= self._last + self._every)
+            or (yard.now >= self._last + self._every and (bool(news) or _is_working(yard)))
+            or (not self.replans and bool(self.plan.unserved))
         )
         return is_due and any(map(yard.is_open, yard.orders))
+
+
+def _is_working(yard: Yard) -> bool:
+    return any(status.jobs for status in yard.trucks.values())

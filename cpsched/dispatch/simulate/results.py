@@ -9,6 +9,7 @@ from pydantic import Field
 
 from cpsched.model.base import Frozen
 from cpsched.model.events.kinds import AnyEvent
+from cpsched.model.noise import Noise
 from cpsched.model.parsing.spelling import Amount
 
 PolicyName = Literal["replan", "sequence", "rule"]
@@ -102,6 +103,8 @@ class Risk(Frozen):
 class Simulation(Frozen):
     """`runs` counts those that every policy finished. If it was stopped, `complete` is false.
 
+    Times were drawn with those `spreads`, of which `noise` is the drives'.
+
     `events` are the first run's under the first policy, and are not written with the rest.
     """
 
@@ -111,6 +114,7 @@ class Simulation(Frozen):
     complete: bool
     seed: int
     noise: float
+    spreads: Noise
     cancellations: float
     breakdowns: float
     policies: tuple[Summary, ...]

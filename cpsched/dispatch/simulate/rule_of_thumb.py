@@ -1,19 +1,25 @@
-"""Dispatching with no plan: earliest due first, nearest plant, first free truck."""
+"""Dispatching with no plan, as a veteran would: an eye on each crew, and a little in hand."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 
+from cpsched.dispatch.simulate import crews
 from cpsched.dispatch.simulate.yard import Command, TruckStatus, Yard, lead_time
-from cpsched.model import rules
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
 
+_AHEAD = 5
+"""The minutes by which a load is sent ahead of need, unless times are exact."""
+_SAFE_AGE = 0.85
+"""A load is not sent ahead to wait past this share of its shelf life."""
+
 
 class RuleOfThumb:
-    """A load is batched when, from its nearest plant, it would arrive just on time.
+    """A load is batched when, from its nearest plant, it would arrive a little before its crew is
+    ready. Pours under way come first, and then the earliest due.
 
     If that plant has no truck or bay free, the next nearest is tried. A pour stays with its plant
     unless it may be split. A truck goes back to where it loaded.
@@ -36,14 +42,14 @@ class RuleOfThumb:
                 and not is_planned(name)
                 and (plants := self._sources(yard, order))
             ):
-                time = _due(order, yard.made[name])
-                if yard.now + lead_time(order, plants[0]) >= time:
-                    due.append((time, name, plants))
+                time = _due(yard, order)
+                if yard.arrival(order, plants[0]) >= time:
+                    due.append((not yard.made[name], time, name, plants))
         idle = defaultdict(list)
         for status in yard.trucks.values() if due else ():
             if status.is_idle:
                 idle[status.place].append(status)
-        for _, name, plants in sorted(due):
+        for *_, name, plants in sorted(due):
             loads = (_first_free(yard, name, x, idle[x], needed_at) for x in plants)
             if load := next(filter(None, loads), None):
                 yield load
@@ -58,10 +64,18 @@ class RuleOfThumb:
         return self._plants[order.id]
 
 
-def _due(order: Order, made: Sequence[Load]) -> int:
-    if made:
-        return max(rules.next_arrival(order, load) for load in made)
-    return order.requested if not order.pin or order.pin.time is None else order.pin.time
+def _due(yard: Yard, order: Order) -> int:
+    """When the next load should arrive."""
+    ahead = 0 if yard.scenario.noise == "none" else _AHEAD
+    if not (made := yard.made[order.id]):
+        if order.pin and order.pin.time is not None:
+            return order.pin.time
+        return max(order.window[0], order.requested - ahead)
+    if ahead and order.shelf_life is not None:
+        last = made[-1]
+        age = last.begins - last.start + (last.leave - last.begins) * crews.pace(yard, order.id)
+        ahead = max(0, min(ahead, int(_SAFE_AGE * order.shelf_life - age)))
+    return crews.ready_for_more(yard, order.id) - ahead
 
 
 def _first_free(
@@ -73,8 +87,7 @@ def _first_free(
 ) -> Load | None:
     """The load on the working truck that has waited longest. Failing that, one is called in."""
     order = yard.orders[name]
-    lead, is_first = lead_time(order, plant) if trucks else 0, not yard.made[name]
-    if (is_first and yard.now + lead > order.window[1]) or lead > (order.shelf_life or NEVER):
+    if not trucks or lead_time(order, plant) > (order.shelf_life or NEVER):
         return None
     for status in sorted(trucks, key=lambda status: _turn(order, status)):
         if status.is_idle:

@@ -4,11 +4,19 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
+from math import ceil
 from typing import Any, Protocol
 
 from cpsched.dispatch.simulate.draws import Draws
-from cpsched.dispatch.simulate.yard import Command, Drive, TruckStatus, Yard, lead_time
-from cpsched.model import rules
+from cpsched.dispatch.simulate.yard import (
+    Command,
+    Drive,
+    TruckStatus,
+    Unloading,
+    Yard,
+    clear_drives,
+    lead_time,
+)
 from cpsched.model.events.base import LiveEvent
 from cpsched.model.events.kinds import KINDS
 from cpsched.model.live.orders import fields_of
@@ -45,14 +53,14 @@ def opening_of(scenario: Scenario) -> tuple[Scenario, int]:
 
 def _first_need(scenario: Scenario, order: Order) -> int:
     leads = (lead_time(order, plant.id) for plant in scenario.plants if order.travel(plant.id))
-    return order.window[0] - max(leads, default=0)
+    return order.window[0] - ceil(max(leads, default=0) * max(scenario.traffic.values(), default=1))
 
 
 class World:
     """It knows the future, and `yard` does not. Transfers and batching take their usual times."""
 
     def __init__(self, scenario: Scenario, draws: Draws) -> None:
-        self.draws = draws
+        self.draws = draws.on(scenario)
         self.opening, begins = opening_of(scenario)
         self.yard = Yard(self.opening, begins)
         self._agenda: list[tuple[int, int, _Process]] = []
@@ -175,6 +183,8 @@ class World:
         ticket, order = str(next(self._tickets)), self.yard.orders[load.order]
         said = partial(self._report, "ticket", ticket=ticket)
         drawn = partial(self.draws.minutes, order=order.id, load=load.load)
+        out, home = clear_drives(order, load.plant, load.to)
+        roads = self.opening.roads
         what = ("order", "home", "vehicle", "plant", "to", "quantity", "start")
         self.yard.record(load)
         status.place = load.to
@@ -188,29 +198,34 @@ class World:
         yield load.depart
         if ticket not in self._lost:
             said(depart=self.now)
-            yield self.now + drawn(load.deliver - load.depart, leg="out")
+            yield self.now + roads.leaving(drawn(out, leg="out"), self.now)
         if ticket in self._lost:
             while status.is_down:
                 yield self.now + 1
         else:
             del self._on_the_way[load.truck]
-            yield from self._at_site(
-                order, load, said, drawn(load.leave - load.deliver, leg="pour")
-            )
-            yield self.now + drawn(load.back - load.leave - order.wash, leg="back") + order.wash
+            pace = self.draws.pace(order.id) if status.truck.unload is None else 1
+            unloading = drawn((load.leave - load.begins) * pace, leg="pour")
+            yield from self._at_site(order, load, said, unloading, pace)
+            yield self.now + roads.leaving(drawn(home, leg="back"), self.now) + order.wash
         self._carrying.remove(load.truck)
         said(back=self.now)
 
     def _at_site(
-        self, order: Order, load: Load, said: Callable[..., None], unloading: int
+        self, order: Order, load: Load, said: Callable[..., None], unloading: int, pace: float
     ) -> _Process:
+        """A truck waits for the window to open, and for its turn. Where trucks unload side by side,
+        the spacing between them is at the crew's pace."""
         said(deliver=self.now)
-        begins = max(self.now, self._site_free.get(order.id, self.now))
-        real = {"deliver": self.now, "pour": begins, "leave": begins + unloading}
-        free = rules.site_is_free(order, load.model_copy(update=real))
-        self._site_free[order.id] = free
+        begins = max(self.now, self._site_free.get(order.id, order.window[0]))
+        step = max(unloading, order.spacing or 0)
+        if order.spacing is not None and order.spacing <= load.leave - load.begins:
+            is_side_by_side = order.spacing < load.leave - load.begins
+            step = min(round(order.spacing * pace), unloading) if is_side_by_side else unloading
+        self._site_free[order.id] = begins + step
         yield begins
+        self.yard.unloadings[order.id].append(seen := Unloading(load, self.now))
         said(pour=self.now)
         yield begins + unloading
-        self.yard.left[order.id].append(self.now)
+        seen.left = self.now
         said(leave=self.now)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from cpsched.model import rules
@@ -15,6 +16,8 @@ from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 
 _MOST_LOADS = 200
+_INTO_THE_NIGHT = 6 * 60
+"""An order may begin until midnight, or so many minutes past its window if that is later."""
 
 
 class Drive(NamedTuple):
@@ -48,6 +51,19 @@ class TruckStatus:
         return self.busy[-1][1] if self.busy else -NEVER
 
 
+@dataclass
+class Unloading:
+    """`load` is as it was expected at batching."""
+
+    load: Load
+    began: int
+    left: int | None = None
+
+    @property
+    def usual(self) -> int:
+        return self.load.leave - self.load.begins
+
+
 class Yard:
     """`made` has each order's loads that deliver, with the times that were expected at batching."""
 
@@ -58,13 +74,14 @@ class Yard:
         self.trucks = {truck.key: TruckStatus(truck, truck.home) for truck in opening.trucks}
         self.routes = EmptyDrives(opening)
         self.made: dict[str, list[Load]] = defaultdict(list)
-        self.left: dict[str, list[int]] = defaultdict(list)
-        """When each of an order's loads left its site."""
+        self.unloadings: dict[str, list[Unloading]] = defaultdict(list)
+        """Those of each order that have begun, first to last."""
         self.bays: dict[str, list[int]] = defaultdict(list)
         """When each load in one of a plant's bays will be made."""
         self.events: list[LiveEvent] = []
         self.transfers: list[Transfer] = []
         self._finished: set[str] = set()
+        self._limits: dict[str, int] = {}
 
     def record(self, load: Load) -> None:
         self.made[load.order].append(load)
@@ -78,23 +95,41 @@ class Yard:
         self._finished.discard(load.order)
 
     def is_open(self, name: str) -> bool:
-        """Whether the order is known, and still wants a load that could come in time."""
+        """Whether the order is known, and still wants a load. It may be past its window."""
         order = self.orders.get(name)
         if order is None or not order.wanted or name in self._finished:
             return False
-        if self.made.get(name):
-            return order.finish_by is None or self.now <= order.finish_by
-        return self.now <= order.window[1]
+        if order.finish_by is not None and self.now > order.finish_by:
+            return False
+        return bool(self.made.get(name)) or self.now <= self._latest(order)
 
-    def load(self, name: str, truck: TruckKey, plant: str, to: str) -> Load:
-        """The order's next load, if it were batched now and took its usual times."""
+    def _latest(self, order: Order) -> int:
+        """The latest first arrival."""
+        if order.id not in self._limits:
+            midnight = self.scenario.minute_at(self.scenario.clock_at(order.requested)[0] + 1, 0)
+            self._limits[order.id] = max(midnight, order.deadline + _INTO_THE_NIGHT)
+        return self._limits[order.id]
+
+    def arrival(self, order: Order, plant: str) -> int:
+        """Of a load that is batched now, and takes the usual time for the hour."""
+        clear = rules.trip(order, plant, self.now + lead_time(order, plant))
+        return clear.depart + self.scenario.roads.leaving(
+            clear.deliver - clear.depart, clear.depart
+        )
+
+    def load(
+        self, name: str, truck: TruckKey, plant: str, to: str, most: Decimal | None = None
+    ) -> Load:
+        """The order's next load, of that quantity at `most`, if it were batched now and took the
+        usual times for the hour."""
         order, made, own = self.orders[name], self.made[name], self.trucks[truck].truck
         (quantity,) = rules.carried(order, [own], made)
-        arrival = self.now + lead_time(order, plant)
-        unloading = rules.unloading(order, own, quantity)
-        trip = rules.trip(
-            order, plant, arrival, to=None if to == plant else to, unloading=unloading
-        )
+        quantity = min(quantity, most) if quantity and most else quantity
+        arrival, unloading = self.arrival(order, plant), rules.unloading(order, own, quantity)
+        leave = arrival + unloading
+        home = self.scenario.roads.leaving(clear_drives(order, plant, to)[1], leave)
+        depart = self.now + (order.making(plant) or 0)
+        trip = rules.TripTimes(self.now, depart, arrival, leave, leave + home + order.wash)
         return Load.model_construct(
             order=name,
             load=len(made) + 1,
@@ -112,7 +147,7 @@ class Yard:
         order, status = self.orders[load.order], self.trucks[load.truck]
         is_first = not self.made[order.id]
         if (
-            (is_first and load.deliver > order.window[1])
+            (is_first and load.deliver > self._latest(order))
             or (order.finish_by is not None and load.leave > order.finish_by)
             or (order.shelf_life is not None and load.leave - load.start > order.shelf_life)
             or not rules.suits(order, status.truck, load.quantity)
@@ -122,7 +157,6 @@ class Yard:
         plant = self.plants[load.plant]
         is_ready = (
             order.status == "firm"
-            and load.deliver >= order.window[0]
             and (order.release is None or load.start >= order.release)
             and (load.depart == load.start or len(self._in_bays(plant.id)) < plant.capacity)
             and rules.is_open(self.scenario, plant, load.start, load.depart)
@@ -160,7 +194,8 @@ class Yard:
 
     def _expected_end(self, order: Order) -> int:
         """When a started pour's last load should leave, if the rest keep its last one's pace."""
-        loads, left = self.made[order.id], self.left[order.id]
+        loads = self.made[order.id]
+        left = [each.left for each in self.unloadings[order.id] if each.left is not None]
         end = max(left) if len(left) == len(loads) else max(self.now, *(x.leave for x in loads))
         if not self.is_open(order.id):
             return end
@@ -170,6 +205,13 @@ class Yard:
         return max(end, self.now + last.leave - last.start - pace) + to_come * pace
 
 
+def clear_drives(order: Order, plant: str, to: str) -> tuple[int, int]:
+    """The minutes out from one plant and back to another, on clear roads."""
+    trip = rules.trip(order, plant, 0, to=None if to == plant else to, unloading=0)
+    return -trip.depart, trip.back - order.wash
+
+
 def lead_time(order: Order, plant: str) -> int:
-    """The usual minutes from batching at a plant that may serve the order to arriving."""
+    """The usual minutes from batching at a plant that may serve the order to arriving, on clear
+    roads."""
     return -rules.trip(order, plant, 0).start

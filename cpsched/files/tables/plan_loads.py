@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from cpsched.files.tables.plan_times import Saved, retimed
 from cpsched.model import rules
 from cpsched.model.decisions import Decision
-from cpsched.model.layout import lay_out
+from cpsched.model.layout import Timed, placed, timed
 from cpsched.model.order import Order
 from cpsched.model.parsing.faults import Fault, quoted
 from cpsched.model.plan import Load
@@ -27,6 +28,7 @@ class Entry:
     home: str | None = None
     to: str | None = None
     reserved: bool | None = None
+    saved: Saved = field(default_factory=Saved)
 
 
 class HandMadePlan:
@@ -134,9 +136,10 @@ class HandMadePlan:
             entry.to = entry.to or entry.plant
 
     def loads(self) -> tuple[Load, ...]:
-        strays, decisions = [], []
+        strays, rows = [], list[Timed]()
         numbers: dict[str, list[int]] = defaultdict(list)
         for name, entries in self.pours.items():
+            decisions = []
             for number, entry in enumerate(entries, 1):
                 if self._can_be_timed(entry):
                     plants = str(entry.plant), str(entry.home), str(entry.to)
@@ -144,8 +147,14 @@ class HandMadePlan:
                     numbers[name].append(number)
                 else:
                     strays.append(self._stray(entry, number))
+            if decisions:
+                order = self.orders[name]
+                for row, number in zip(
+                    timed(self.scenario, order, decisions), numbers[name], strict=True
+                ):
+                    rows.append(retimed(self.scenario, order, row, entries[number - 1].saved))
         bays = {plant.id: plant.capacity for plant in self.scenario.plants}
-        laid_out = lay_out(self.scenario, decisions)
+        laid_out = placed(self.scenario, rows)
         return (*(self._as_given(load, numbers, bays) for load in laid_out), *strays)
 
     def _can_be_timed(self, entry: Entry) -> bool:

@@ -1,7 +1,7 @@
 """A plan from a table with a row for each load: its order, its arrival, and perhaps more.
 
 Only what a dispatcher decides is read. The other times and the bays follow from the arrivals, so
-a saved plan can be edited in a spreadsheet by changing one cell.
+a saved plan can be edited in a spreadsheet by changing one cell. A saved plan keeps its margins.
 """
 
 from collections import defaultdict
@@ -18,15 +18,17 @@ from cpsched.files.tables.headers import PLAN_NAMES, Match, Vocabulary
 from cpsched.files.tables.load_rows import Names, on_its_day
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.plan_loads import Entry, HandMadePlan
+from cpsched.files.tables.plan_times import Saved
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.order import Order
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.faults import Fault, collected
 from cpsched.model.parsing.notes import note, noting
-from cpsched.model.parsing.spelling import parse_flag, parse_time
+from cpsched.model.parsing.spelling import parse_duration, parse_flag, parse_time
 from cpsched.model.plan import Load, Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.days import complete_days
@@ -37,8 +39,19 @@ _KINDS = {"deliver": "time", "date": "date", "reserved": "flag"} | dict.fromkeys
 _WORKED_OUT = dict.fromkeys(("start", "depart", "leave", "back"), "time") | {"quantity": "number"}
 _FLEET_NAMES = {"home": "home plant", "to": "return to, returns to", "reserved": ""}
 """Headers that are known only for a real fleet, as in any other table they mean something else."""
-_ONLY_SHOWN = ("size", "pump", "pour", "ticket", "reported", "alerts")
-"""Columns of a saved plan that follow from the rest, and are passed over without a note."""
+_MARGINS = {"pour": "time", "in hand": "number"}
+_ONLY_SHOWN = (
+    *_MARGINS,
+    "size",
+    "pump",
+    "ticket",
+    "reported",
+    "alerts",
+    "calls",
+    "because",
+    "estimate",
+)
+"""Columns that only a saved plan has. No field is looked for in them, and they get no note."""
 _SERVES_NO_ORDER = "cancelled or voided"
 """In a saved plan, the column that is filled in for a load that serves no order."""
 _SAVED = {"order", "load", "deliver", "back"}
@@ -84,6 +97,7 @@ def read_plan_table(
         transfers=transfers,
         breaks=breaks,
         details=scenario.details,
+        noise=scenario.stated_noise,
     )
     return plan.model_copy(update={"totals": count_totals(scenario, plan)})
 
@@ -158,8 +172,8 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
         "order": Names(order.id for order in scenario.orders),
         "vehicle": Names(name for plant in scenario.plants for name in plant.vehicle_names),
     }
-    wasted = _lines_serving_no_order(table)
-    for (line, _), *values in zip(table.rows, *columns, strict=True):
+    wasted, kept = _lines_serving_no_order(table), _saved_columns(table, scenario)
+    for index, ((line, _), *values) in enumerate(zip(table.rows, *columns, strict=True)):
         row = dict(zip(sources, values, strict=True))
         if line in wasted:
             note(f"{table.file}: left out, being {_SERVES_NO_ORDER}", f"row {line}")
@@ -190,7 +204,45 @@ def _entries(table: Table, sources: dict[str, Source], scenario: Scenario) -> It
             where = table.column_name(sources[field].index)
             table.problems.append(table.problem(found, line, where))
         if not faults:
-            yield Entry(line, **{field: row[field] for field in row if field != "date"})
+            cells = {header: column[index] for header, column in kept.items()}
+            saved = _saved(table, line, cells, scenario, orders.get(row["order"]))
+            yield Entry(
+                line, **{field: row[field] for field in row if field != "date"}, saved=saved
+            )
+
+
+def _saved_columns(table: Table, scenario: Scenario) -> dict[str, list[Any]]:
+    """The values of a saved plan's margins and, if there is traffic, of what shows its drives."""
+    headers = table.headers
+    if not _SAVED.issubset(headers):
+        return {}
+    kinds = _MARGINS | dict.fromkeys(("depart", "leave", "back") * bool(scenario.traffic), "time")
+    details = {name for order in scenario.orders for name in order.shown_details}
+    own = [x for x in kinds if x in headers and (x not in details or f"order's {x}" in headers)]
+    with noting(None):
+        sources = (Source(table, headers.index(x), kinds[x]) for x in own)
+        return dict(zip(own, read_columns(sources, scenario.conventions), strict=True))
+
+
+def _saved(
+    table: Table, line: int, cells: Mapping[str, Any], scenario: Scenario, order: Order | None
+) -> Saved:
+    """A margin that cannot be read is a problem. Any other such time is worked out."""
+    saved = Saved()
+    for header, value in cells.items():
+        try:
+            if isinstance(value, Fault):
+                raise value
+            if value is not None and header == "in hand":
+                saved.in_hand = parse_duration(value)
+            elif value is not None:
+                with noting(None), following(scenario.conventions):
+                    setattr(saved, header, parse_time(on_its_day(scenario, order, value)))
+        except Fault as fault:
+            if header in _MARGINS:
+                where = table.column_name(table.headers.index(header))
+                table.problems.append(table.problem(fault, line, where))
+    return saved
 
 
 def _lines_serving_no_order(table: Table) -> set[int]:

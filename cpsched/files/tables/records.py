@@ -22,7 +22,7 @@ from cpsched.model.parsing.notes import note, noting
 UNREADABLE = object()
 """Stands in for a cell at fault: the model refuses it, and checks the rest of the row."""
 
-_MEASURED = ("quantity", "size", "load_size", "min_load", "rate", "unit_value")
+_MEASURED = ("quantity", "returned", "size", "load_size", "min_load", "rate", "unit_value")
 _SCALES = {("yd³", "m³"): "0.7646", ("m³", "yd³"): "1.308"}
 _REWRITTEN = re.compile(r"^(?:[0-9]+\.0+|[0-9][.,][0-9]+E\+[0-9]+)$", re.MULTILINE)
 

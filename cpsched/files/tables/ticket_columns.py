@@ -25,6 +25,8 @@ TICKET_NAMES = {
     "to": "return to, returns to",
     "quantity": "qty, load qty, load quantity, load size, ticket qty, delv qty, batched qty, "
     "volume, cantidad, volumen, quantite",
+    "returned": "returned qty, returned quantity, qty returned, quantity returned, return qty, "
+    "returned concrete, leftover, left over, devuelto",
     "date": "ticket date, order date, " + ORDER_NAMES["date"],
     "start": "loading, loading time, load time, begin load, start load, start loading, start time, "
     "batched, batch time, carga, hora carga, hora de carga",
@@ -45,7 +47,7 @@ TICKET_NAMES = {
 _KINDS = {
     **dict.fromkeys(("ticket", "order", "vehicle", "home", "plant", "to"), "text"),
     **dict.fromkeys(TIMES, "time"),
-    **{"quantity": "number", "date": "date", "tracked": "flag"},
+    **{"quantity": "number", "returned": "number", "date": "date", "tracked": "flag"},
     **{"status": "status", "cancelled": "tick"},
 }
 _LEFT_THE_SITE = re.compile(r"to ?plant|(leave|left) ?(job|site)|returning", re.IGNORECASE)

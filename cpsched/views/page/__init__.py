@@ -8,7 +8,8 @@ from cpsched.files.writing import write_atomically
 from cpsched.model.errors import CpschedError
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
-from cpsched.views.day import STATUSES, Day
+from cpsched.views.calls import calls
+from cpsched.views.day import Day
 from cpsched.views.page import tables
 from cpsched.views.page.charts import chart_data
 from cpsched.views.page.document import render
@@ -41,10 +42,10 @@ def report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
         unserved=tables.unserved(day),
         changes=tables.changes(day),
         alerts=tables.alerts(day),
+        calls=calls(day),
         sheets=sheets,
         call_in=call_in(sheets),
         pumps=bookings(day),
-        statuses=STATUSES,
         step_in_words=step_in_words,
         mark_of=mark_of,
         marks_key=MARKS_KEY,

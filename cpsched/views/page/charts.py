@@ -13,7 +13,7 @@ from cpsched.model.plan import Load, Transfer
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
 from cpsched.model.vehicle import Truck
-from cpsched.views.day import STATUSES, Day
+from cpsched.views.day import Day
 from cpsched.views.gantt import phase_edges
 from cpsched.views.page.usage import as_requested, usage
 from cpsched.views.pumps import bookings
@@ -67,7 +67,7 @@ def chart_data(day: Day, morning: Iterable[Load] = ()) -> dict[str, Any]:
             for load, serves in day.trips
         ],
         "orders": [_order(day, order) for order in scenario.orders],
-        "changedOrders": list(dict.fromkeys(change.order for change in plan.changes)),
+        "changedOrders": list(dict.fromkeys(change.order for change in day.changes)),
     }
 
 
@@ -152,18 +152,11 @@ def _load(day: Day, load: Load, serves: bool) -> dict[str, Any]:
     }
 
 
-def _next_due(day: Day, order: Order, load: Load) -> int:
-    """When the pour is ready for the load after this one."""
-    if day.is_real_fleet or load.is_followed:
-        return rules.next_arrival(order, load)
-    return load.deliver + order.least_step
-
-
 def _order(day: Day, order: Order) -> dict[str, Any]:
-    loads = day.served.get(order.id, [])
+    loads, expected = day.served.get(order.id, []), day.state.expected.orders[order.id]
     arrivals = [load.deliver for load in loads]
-    steps = ((_next_due(day, order, a), b.deliver) for a, b in pairwise(loads))
-    gaps = [(due, came) for due, came in steps if came > due]
+    waits = ((rules.gap_between(expected, a, b), b.ready) for a, b in pairwise(loads))
+    gaps = [(came - minutes, came) for minutes, came in waits if minutes > 0]
     return {
         "id": order.id,
         "label": order.label or "",
@@ -193,13 +186,14 @@ def _facts(day: Day, order: Order, arrivals: list[int], waiting: int) -> list[st
     facts = [f"Requested for {show(order.requested)}{window}"]
     value = f"{size}, value {plain(order.full_value)}"
     if not arrivals:
-        why = day.reasons.get(order.id) or f"it is {STATUSES[order.status]}"
+        why = day.reasons.get(order.id) or f"it is {day.status(order)}"
         return [*facts, value, f"Not served: {why}"]
-    late = arrivals[0] - order.requested
-    timing = f"{abs(late)} min {'late' if late > 0 else 'early'}" if late else "as requested"
+    timing = day.timing(order.id) or "as requested"
     facts += [f"First load arrives at {show(arrivals[0])}, {timing}"]
     if waiting:
         facts.append(f"The pour waits {waiting} min in all between loads")
+    if day.status(order) == "finished":
+        return [*facts, value, f"Finished with {counted(len(arrivals), 'load')}"]
     if underway.still_due(order, day.served[order.id]):
         return [*facts, value, f"Unfinished: {len(arrivals)} of its loads are delivered"]
     worth = day.worths.get(order.id, order.full_value)
@@ -208,6 +202,8 @@ def _facts(day: Day, order: Order, arrivals: list[int], waiting: int) -> list[st
 
 
 def _extras(day: Day, order: Order) -> Iterator[str]:
+    if estimate := day.estimate_in_words(order.id):
+        yield f"From the tickets: {estimate}"
     if order.status == "will-call":
         yield "Will-call: nothing is batched until it is confirmed"
     if order.pump:

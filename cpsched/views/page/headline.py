@@ -10,23 +10,26 @@ from cpsched.model.objective import Objective
 from cpsched.views.curve import share
 from cpsched.views.day import Day
 from cpsched.views.page.document import Card
+from cpsched.views.proof import gap_in_words, net_value, stands
 from cpsched.views.run_sheets import driver_totals, run_sheets
-from cpsched.views.text import counted, gap_in_words, hours
+from cpsched.views.text import counted, hours, risk_in_words
 
 
 def headline(day: Day) -> list[Card]:
     totals, scenario = day.totals, day.scenario
     fleet = sum(plant.fleet_size for plant in scenario.plants)
     within = f"within {scenario.on_time_within} min" if scenario.on_time_within else "to the minute"
-    on_time = "\n".join([f"{totals.on_time:,} of {totals.count:,} served, {within}", *_misses(day)])
+    within += " or just ahead" * bool(day.ahead_of_time)
+    punctual = totals.on_time + day.ahead_of_time
+    on_time = "\n".join([f"{punctual:,} of {totals.count:,} served, {within}", *_misses(day)])
     if not totals.count:
         on_time = "nothing is served"
-    set_aside = f"\n{len(day.set_aside):,} more held or cancelled" if day.set_aside else ""
+    set_aside = f"\n{len(day.set_aside):,} more {day.set_aside_title.lower()}" * bool(day.set_aside)
     return [
-        Card("Value", plain(totals.value), _most_possible(day)),
+        Card("Value", plain(totals.value), _beside_value(day)),
         Card("Orders served", f"{totals.count:,}", f"of {len(day.wanted):,} ordered{set_aside}"),
         _quantity(day),
-        Card("On time", share(totals.on_time, totals.count), on_time),
+        Card("On time", share(punctual, totals.count), on_time),
         Card(
             "Trucks used",
             f"{totals.vehicles:,}",
@@ -57,6 +60,7 @@ def _misses(day: Day) -> Iterator[str]:
         loads[0].deliver - day.orders[name].requested
         for name, loads in day.served.items()
         if not rules.on_time(day.scenario, day.orders[name], loads[0].deliver)
+        if name not in day.just_ahead
     ]
     for word, sign in (("late", 1), ("early", -1)):
         minutes = [sign * offset for offset in offsets if sign * offset > 0]
@@ -75,17 +79,29 @@ def _away(day: Day) -> Iterator[str]:
     yield from (f"{len(own):,} {word}" for word, own in (("down", down), ("late", late)) if own)
 
 
-def _most_possible(day: Day) -> str:
-    """Only a first stage's bound holds over all plans; otherwise the order book is the measure."""
-    stages = day.plan.stages
-    if stages and stages[0].objective is Objective.VALUE:
-        possible = "possible" if day.plan.now is None else "possible from here"
-        if stages[0].status == "optimal":
-            return f"the most {possible}"
-        return f"of at most {plain(stages[0].bound)} {possible}"
+def _beside_value(day: Day) -> str:
+    """A bound is on value less risk, so it stands beside that figure."""
+    bound = _most_possible(day)
+    risk = [risk_in_words(day.totals)] if day.totals.risk else []
+    if bound:
+        return ",\n".join([*risk, bound])
     with exactly():
         ordered = sum((order.full_value for order in day.wanted), Decimal(0))
-    return f"of {plain(ordered)} ordered"
+    return "\n".join([f"of {plain(ordered)} ordered", *risk])
+
+
+def _most_possible(day: Day) -> str | None:
+    """Only a first stage's bound holds over all plans, and only one that was searched says much."""
+    plan = day.plan
+    if not plan.stages or plan.stages[0].objective is not Objective.VALUE:
+        return None
+    possible = "possible" + " from here" * (plan.now is not None)
+    possible += " with these margins" * bool(plan.noise)
+    if net_value(plan):
+        return None
+    if plan.stages[0].status == "optimal":
+        return f"the most {possible}"
+    return None if stands(plan) else f"of at most {plain(plan.stages[0].bound)} {possible}"
 
 
 def _quantity(day: Day) -> Card:

@@ -32,7 +32,7 @@ def changes(day: Day) -> list[ChangeRow]:
 
     planned = {(load.order, load.load): load for load in day.plan.loads}
     rows = []
-    for change in day.plan.changes:
+    for change in day.changes:
         now = planned.get((change.order, change.load))
         both = [load for load in (change.was, now) if load]
         trucks, plants = [x.truck for x in both], [at for x in both for at in (x.plant, x.home)]

@@ -54,7 +54,7 @@ def _loads_needed(day: Day, order: Order) -> list[tuple[str, int]]:
     if not day.is_real_fleet:
         return [(plant, order.unload)] * order.load_count
     if order.id in day.served:
-        return [(load.plant, load.leave - load.deliver) for load in day.served[order.id]]
+        return [(load.plant, load.leave - load.begins) for load in day.served[order.id]]
     suitable = (truck for truck in day.scenario.truck_kinds if order.needs <= truck.tags)
     truck = max(suitable, key=lambda truck: truck.size or inf, default=Truck("", ""))
     fewest = divide_up(order.quantity, truck.size) if order.quantity and truck.size else 0

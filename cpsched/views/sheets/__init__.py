@@ -26,6 +26,8 @@ def sheets(scenario: Scenario, plan: Plan) -> Iterator[Sheet]:
     drivers = run_sheets(day)
     if plan.alerts:
         yield replanned.alerts(day)
+    if plan.calls:
+        yield replanned.calls(day)
     if plan.now is not None:
         yield replanned.next_batches(day)
         yield replanned.changes(day)

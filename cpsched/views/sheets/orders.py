@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from cpsched.model.objective import Objective
 from cpsched.model.order import Order
-from cpsched.views.day import STATUSES, Day
+from cpsched.model.plan import Stage
+from cpsched.views.day import Day
+from cpsched.views.proof import gap_in_words
 from cpsched.views.run_sheets import RunSheet, driver_totals
 from cpsched.views.sheets.cells import At, Row, Sheet, columns_in_use, sheet_of, with_details
 from cpsched.views.sheets.work import in_hours
-from cpsched.views.text import gap_in_words
 
 
 def summary(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
@@ -18,22 +20,30 @@ def summary(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
         "timezone": scenario.timezone,
         "re-planned at": None if plan.now is None else At(plan.now),
         "value": totals.value,
+        "risk": totals.risk,
+        "value less risk": None if totals.risk is None else totals.expected,
         "orders": len(day.wanted),
         "orders served": totals.count,
         "orders on time": totals.on_time,
-        "orders held or cancelled": len(day.set_aside) or None,
+        "orders just ahead of time": day.ahead_of_time or None,
+        f"orders {day.set_aside_title.lower()}": len(day.set_aside) or None,
         "quantity served": totals.quantity or None,
         "loads": len(plan.loads),
         "loads reserved": sum(load.reserved for load in plan.loads) or None,
         "vehicles": totals.vehicles,
         **(_driver_figures(day, drivers) if day.is_real_fleet else {}),
         "breaches": len(plan.breaches) or None,
-        **{f"bound on {stage.objective}": stage.bound for stage in plan.stages},
+        **{f"bound on {_measure(day, stage)}": stage.bound for stage in plan.stages},
         "status": plan.status if plan.stages else None,
         "proof": gap_in_words(plan) or None,
     }
     rows = ({"item": name, "figure": cell} for name, cell in figures.items() if cell is not None)
     return sheet_of("Summary", ["item", "figure"], rows)
+
+
+def _measure(day: Day, stage: Stage) -> str:
+    is_net = stage.objective is Objective.VALUE and day.plan.noise
+    return "value less risk" if is_net else stage.objective
 
 
 def _driver_figures(day: Day, drivers: Sequence[RunSheet]) -> Row:
@@ -58,7 +68,8 @@ def _order_row(day: Day, order: Order) -> Row:
         "loads": day.load_counts[order.id] if is_counted else None,
         "value": order.full_value,
         "served": "yes" if loads else "no",
-        "status": STATUSES.get(order.status, order.status),
+        "status": day.status(order),
+        "estimate": day.estimate_in_words(order.id) or None,
         "pump": order.pump,
     }
     if loads and order.id in day.worths:
@@ -74,6 +85,7 @@ def orders(day: Day) -> Sheet:
     header = ["order", "label", "requested", "quantity", "loads", "value", "served", "plant"]
     header += ["first arrival", "minutes late", "finished", "worth", "pump"]
     header += ["status"] * any(order.status != "firm" for order in day.scenario.orders)
+    header += ["estimate"] * bool(day.estimates)
     rows = (_order_row(day, order) for order in day.scenario.orders)
     return with_details(day, sheet_of("Orders", columns_in_use(day, header), rows))
 

@@ -1,6 +1,7 @@
 """The sheets that only a re-planned day has."""
 
 from cpsched.model.plan import Alert, Load
+from cpsched.views import calls as phone
 from cpsched.views.day import Day
 from cpsched.views.sheets.cells import (
     At,
@@ -29,6 +30,14 @@ def _truck(day: Day, alert: Alert) -> str | None:
     )
 
 
+def calls(day: Day) -> Sheet:
+    rows: list[list[Cell]] = [
+        [who, *(None if x is None else At(x) for x in (call.was, call.now)), news, call.because]
+        for call, who, news in phone.calls(day)
+    ]
+    return Sheet("Calls", ["who", "was", "now", "news", "because"], rows)
+
+
 def next_batches(day: Day) -> Sheet:
     header = ["plant", "start", "in minutes", "bay", "home", "vehicle", "size", "order", "load"]
     header = columns_in_use(day, [*header, "of", "quantity", "label"])
@@ -47,10 +56,11 @@ def changes(day: Day) -> Sheet:
 
     header = ["order", "load", "change", "was due", "was from", "was on", "due", "from", "on"]
     rows: list[list[Cell]] = []
-    for change in day.plan.changes:
+    for change in day.changes:
         now = None if change.kind == "voided" else loads.get((change.order, change.load))
-        rows.append([change.order, change.load, change.kind, *where(change.was), *where(now)])
-    return Sheet("Changes", header, rows)
+        what: list[Cell] = [change.order, change.load, day.kind_of(change)]
+        rows.append([*what, *where(change.was), *where(now), change.because or None])
+    return Sheet("Changes", [*header, "because"], rows)
 
 
 def breaches(day: Day) -> Sheet:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from cpsched.model.plan import Load, Transfer
+from cpsched.views.calls import calls
 from cpsched.views.day import SERVES_NO_ORDER, Day
 from cpsched.views.pumps import bookings
 from cpsched.views.run_sheets import RunSheet, call_in, span_of, step_in_words
@@ -29,15 +30,32 @@ def in_hours(minutes: int) -> Decimal:
 def loads(day: Day) -> Sheet:
     """Every load by start, with those that were batched and then cancelled or voided."""
     header = ["order", "load", "plant", "bay", "home", "vehicle", "size", "to", "quantity"]
-    header += [*_TIMES, "label", "reserved", "pump", "ticket", "reported"]
+    header += [*_TIMES, "in hand", "label", "reserved", "pump", "ticket", "reported"]
     header += [SERVES_NO_ORDER] * bool(day.plan.history) + ["alerts"] * bool(day.plan.alerts)
+    header += ["calls"] * bool(day.plan.calls) + ["because", "estimate"]
+    to_call = _calls_by_load(day)
     rows = (
         load_row(day, load)
         | {"label": day.label(load.order) or None, SERVES_NO_ORDER: None if serves else "yes"}
-        | {"alerts": _alerts_on(day, load)}
+        | {"alerts": _alerts_on(day, load), "calls": "; ".join(to_call.get(load, ())) or None}
         for load, serves in day.trips
     )
     return with_details(day, sheet_of("Loads", columns_in_use(day, header), rows))
+
+
+def _calls_by_load(day: Day) -> dict[Load, list[str]]:
+    """Each call beside the load that it tells of: the order's next, or the driver's first."""
+    found: dict[Load, list[str]] = {}
+    for call, who, news in calls(day):
+        own = (
+            load
+            for load, _ in day.trips
+            if (load.order, load.deliver) == (call.order, call.now)
+            or load.truck == (call.home, call.vehicle)
+        )
+        if load := next(own, None):
+            found.setdefault(load, []).append(f"{who}: {news}")
+    return found
 
 
 def _alerts_on(day: Day, load: Load) -> str | None:

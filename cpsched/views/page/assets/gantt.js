@@ -130,7 +130,7 @@ function truckFigure(plant, rows, width) {
     bars("shift", shifts, 16),
     bars("bays", batched.filter((span) => span.row.isBay), 12, { color: colour("making"), line: { color: colour("paper"), width: 1 } }),
     ...phases,
-    bars("queue", queues, 6, { color: colour("warn") }),
+    bars("queue", queues, 6, { color: colour("accent") }),
     bars("transfer", spans.filter((span) => span.kind === "transfer"), 6),
     bars("break", spans.filter((span) => span.kind === "break"), 10, { ...outlined("ink", 1), color: colour("paper") }),
     bars("reserved", spans.filter((span) => span.load?.reserved), 12, { ...outlined("making", 1), ...hatching(".", "making") }),
@@ -165,7 +165,9 @@ function pumpFigure(_, rows, width) {
 function orderFigure(plant, rows, width) {
   const spansOf = (spans) =>
     rows.flatMap((order, y) => spans(order).map(([since, until, load]) => ({ y, since, until, load, order: order.id, lit: orderLit(order) })));
-  const arrivals = spansOf((order) => (loadsOf.get(order.id) ?? []).map((load) => [load.edges[2], load.edges[3], load]));
+  const arrivals = spansOf((order) => (loadsOf.get(order.id) ?? []).map((load) => [load.pour ?? load.edges[2], load.edges[3], load]));
+  // A truck waits while the one before it unloads, so its wait is drawn under the row.
+  const queues = arrivals.map((span) => ({ ...span, y: span.y + 0.4, since: span.load.edges[2], until: span.since })).filter((span) => span.since < span.until);
   const requests = spansOf((order) => [[order.requested]]);
   const symbol = rows.map((order) => (order.served ? "diamond" : "x"));
   const color = rows.map((order) => colour(order.served ? "ink" : order.wanted ? "warn" : "washing"));
@@ -174,6 +176,7 @@ function orderFigure(plant, rows, width) {
     bars("gap", spansOf((order) => order.gaps), 5, { color: colour("warn") }),
     bars("unloading", arrivals.filter((span) => !span.load.reserved), 14, { line: { color: colour("paper"), width: 1 } }),
     bars("reserved", arrivals.filter((span) => span.load.reserved), 14, { ...hatching(".", "making"), line: { color: colour("making"), width: 1 } }),
+    bars("queue", queues, 4, { color: colour("accent") }),
     // An unloading of no minutes has no bar, so its arrival is marked.
     marks("arrivals", arrivals.filter((span) => span.since === span.until), { symbol: "line-ns", size: 12, line: { color: colour("unloading"), width: 2 } }),
     marks("requested", requests, { symbol, color, size: 9, line: { color: colour("paper"), width: 1 } }),
