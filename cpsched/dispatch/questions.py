@@ -44,7 +44,7 @@ class Questions(NamedTuple):
         jobs.sort(key=lambda job: job.key)
         whole = len(free) == len(candidates) and all(map(self._holds_its_pace, day.started))
         whole &= not (day.assigns or day.fixed or compiler.short_of_a_pump)
-        whole &= not day.is_narrowed
+        whole &= not (day.is_narrowed or day.drives)
         return Question(compiler.problem(jobs).around(jobs, start), start, whole)
 
     def candidates(self, may_drop: bool) -> list[int]:

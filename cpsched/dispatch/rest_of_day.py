@@ -9,7 +9,7 @@ from itertools import count
 from typing import NamedTuple
 
 from cpsched.dispatch.margins import Margins
-from cpsched.dispatch.traffic import Aim, Drives, aim_of, as_driven
+from cpsched.dispatch.traffic import Aim, Drives, aim_of
 from cpsched.model import plus, rules, underway
 from cpsched.model.decisions import decision_of
 from cpsched.model.layout import in_order
@@ -137,6 +137,14 @@ class RestOfDay:
         """The same day with other plants, trucks or pumps, or other terms for an order to come."""
         unheld = self.no_plus.union(no_plus, plus.needless(scenario))
         day = replace(self, state=self.state.supposing(scenario), no_plus=unheld)
+        day.running = self.running
+        return day
+
+    def at_any_time(self, name: str) -> "RestOfDay":
+        """The same day, with drives for that order that hold through the whole of its window."""
+        if not (name in self.drives and self.drives[name].is_narrowed):
+            return self
+        day = replace(self, aims={**self.aims, name: None})
         day.running = self.running
         return day
 
@@ -309,11 +317,10 @@ class RestOfDay:
         for name, order in self.orders.items():
             if not order.wanted:
                 continue
-            whole, coming = self.windows.get(name, order.window), self.waiting.get(name)
+            whole, coming = self.windows.get(name, order.window), self.waiting.get(name, [])
             self.drives[name] = drives = Drives(self, order, whole, self._aim(name))
-            self.orders[name] = drives.order
-            if self.keeps_margins and coming and drives.order is not order:
-                self.orders[name] = as_driven(drives.order, coming[0])
+            is_kept = self.keeps_margins and name not in self.aims
+            self.orders[name] = drives.as_planned(coming) if is_kept else drives.order
             if drives.is_narrowed:
                 self.windows[name] = (
                     drives.window[0],

@@ -5,6 +5,7 @@ at the time that it aims for, and a first load may arrive only when they would b
 """
 
 from collections.abc import Callable, Iterable
+from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
 from cpsched.model import rules
@@ -40,6 +41,7 @@ class Drives:
 
     def __init__(self, day: "RestOfDay", order: Order, whole: Window, aim: Aim | None) -> None:
         self._roads, self._clear = day.scenario.roads, order
+        self._has_started, self._worst = order.id in day.started, max(day.scenario.traffic.values())
         ways = {plant: way[0] for plant in day.plants if (way := order.travel(plant))}
         backs = {x: back for x in day.plants if (back := order.return_from_site(x)) is not None}
         self._stays = self._minutes_on_site(day)
@@ -47,20 +49,36 @@ class Drives:
         if aim and ways:
             plant = aim.plant if aim.plant in ways else min(ways, key=ways.__getitem__)
             self._way = ways[plant], backs.get(aim.to or plant, ways[plant])
-            self.window = (
-                (aim.time, aim.time) if order.id in day.started else self._around(aim, whole)
-            )
-        self.is_narrowed = order.id not in day.started and self.window != whole
+            self.window = (aim.time, aim.time) if self._has_started else self._around(aim, whole)
+        self.is_narrowed = not self._has_started and self.window != whole
         low, high = self.window
         leaves = low + self._stays[0], high + self._stays[1]
         out = {x: self._roads.longest(minutes, low, high, -1) for x, minutes in ways.items()}
         home = {x: self._roads.longest(minutes, *leaves, 1) for x, minutes in backs.items()}
         self.order = order.model_copy(update={"outbound": out, "return_": home}) if ways else order
 
+    def as_planned(self, loads: Iterable[Load]) -> Order:
+        """The order with the drives that a plan gives these loads, where those will still do."""
+        order, clear, worst = self.order, self._clear, self._worst
+        if not (isinstance(order.outbound, dict) and isinstance(order.return_, dict)):
+            return order
+        least, out, home = (
+            clear if self._has_started else order,
+            {**order.outbound},
+            {**order.return_},
+        )
+        for load in loads:
+            there, back = load.deliver - load.depart, load.back - load.leave - clear.wash
+            if _out(least, load.plant) <= there <= ceil(worst * _out(clear, load.plant)):
+                out.update({load.plant: there} if load.plant in out else {})
+            if _home(least, load.to) <= back <= ceil(worst * _home(clear, load.to)):
+                home.update({load.to: back} if load.to in home else {})
+        return order.model_copy(update={"outbound": out, "return_": home})
+
     def is_exact_for(self, load: Load) -> bool:
         return (load.deliver - load.depart, load.back - load.leave - self._clear.wash) == (
             self._roads.arriving(_out(self._clear, load.plant), load.deliver),
-            self._home(self._clear.return_from_site(load.to) or 0, load.deliver),
+            self._way_back(_home(self._clear, load.to), load.deliver),
         )
 
     def _minutes_on_site(self, day: "RestOfDay") -> Window:
@@ -70,11 +88,11 @@ class Drives:
         times = [rules.unloading(order, x, *rules.carried(order, [x], made)) for x in kinds]
         return min(times, default=0), max(times, default=0)
 
-    def _home(self, minutes: int, arrival: int) -> int:
+    def _way_back(self, minutes: int, arrival: int) -> int:
         return self._roads.longest(minutes, arrival + self._stays[0], arrival + self._stays[1], 1)
 
     def _at(self, arrival: int) -> tuple[int, int]:
-        return self._roads.arriving(self._way[0], arrival), self._home(self._way[1], arrival)
+        return self._roads.arriving(self._way[0], arrival), self._way_back(self._way[1], arrival)
 
     def _around(self, aim: Aim, whole: Window) -> Window:
         time = min(max(aim.time, whole[0]), whole[1])
@@ -89,16 +107,12 @@ class Drives:
         return _last(holds, time, sooner), _last(holds, time, later)
 
 
-def as_driven(order: Order, load: Load) -> Order:
-    """The order with the drives that a plan gives that load."""
-    assert isinstance(order.outbound, dict) and isinstance(order.return_, dict)
-    out = order.outbound | {load.plant: load.deliver - load.depart}
-    home = order.return_ | {load.to: load.back - load.leave - order.wash}
-    return order.model_copy(update={"outbound": out, "return_": home})
-
-
 def _out(order: Order, plant: str) -> int:
     return (order.travel(plant) or (0, 0))[0]
+
+
+def _home(order: Order, plant: str) -> int:
+    return order.return_from_site(plant) or 0
 
 
 def _last(holds: Callable[[int], bool], time: int, others: Iterable[int]) -> int:

@@ -63,6 +63,7 @@ class Trial:
         reach: int,
         running: Schedule | None = None,
     ) -> None:
+        day = day.at_any_time(name)
         self.day, self.name, self.control, self.reach = day, name, control, reach
         self.key = day.compiler.keys[name]
         self.order, self._expected = day.scenario.orders[self.key], day.orders[name]

@@ -280,8 +280,11 @@ def test_a_plus_load_is_reserved_until_its_quantity_is_given_or_its_time_has_gon
 
 
 def test_a_required_order_that_the_facts_rule_out_is_left_out(read):
-    plan = after(altered(read(), "wall", required=True), "8:30", ticketed=True)
-    assert {each.order for each in plan.unserved} == {"slab", "wall"}
+    plan = after(
+        altered(read(), "wall", required=True, finish_by=at("8:45")), "8:30", ticketed=True
+    )
+    assert [each.order for each in plan.unserved] == ["wall"]
+    assert {(x.kind, x.order) for x in plan.alerts} == {("short", "wall"), ("late", "slab")}
 
 
 def test_idle_time_improves_a_plan_but_not_its_next_loads(read):

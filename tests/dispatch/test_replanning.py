@@ -70,7 +70,7 @@ def test_a_load_lost_from_the_middle_of_a_pour_goes_last_and_the_others_keep_the
 def test_a_pour_under_way_has_first_call_even_over_a_better_promise():
     day = yard(POUR | {"spacing": 40}, {"id": "gold", "requested": 150, "value": 9000}, vehicles=2)
     new = again(day, planned(day, pour=[100, 140, 180], gold=150), 105, down=["2"])
-    assert arrivals(new) == {"pour": [100, 140, 180]} and not new.breaches
+    assert arrivals(new) == {"pour": [100, 140, 180], "gold": [220]} and not new.breaches
 
 
 def test_a_pour_that_cannot_hold_its_pace_says_by_how_much():
@@ -165,7 +165,7 @@ def test_a_trip_is_not_split_between_two_trucks_that_are_each_free_for_part_of_i
 
 
 def test_a_required_order_that_can_no_longer_be_served_is_named():
-    day = yard({"id": "a", "requested": 100, "required": True})
+    day = yard({"id": "a", "requested": 100, "required": True, "finish_by": 115})
     plan = replan(day, planned(day, a=100), 90, down=["1"], workers=1)
     assert ("short", "a") in [(alert.kind, alert.order) for alert in plan.alerts]
     with pytest.raises(InfeasibleError) as raised:

@@ -13,7 +13,8 @@ STEPS = ("start", "depart", "deliver", "pour", "leave", "back")
 
 
 def messy_scenario(seed):
-    """Like trucks for an even seed, and a real fleet for an odd one."""
+    """Like trucks for an even seed, and a real fleet for an odd one. Most have noise, and some
+    traffic."""
     random, opens = Random(seed), 22 * 60 + 30 if seed % 4 > 1 else 7 * 60
     is_real = seed % 2
 
@@ -44,6 +45,8 @@ def messy_scenario(seed):
         | {"late_penalty": 3, "max_gap": 12, "gap_penalty": 2, "shelf_life": 90, "notice": 30}
         | {"travel_cost": 1},
         "orders": [order(number) for number in range(4)],
+        "traffic": {"7:30-8:30": 1.4, "23:00-0:10": 1.3} if seed % 3 == 2 else {},
+        "noise": "none" if seed % 5 == 4 else None,
     }
 
 
@@ -111,6 +114,8 @@ class Dispatcher:
                 *({"kind": "order", "order": {"id": order, **change}} for change in changes),
                 {"kind": "order", "order": new},
                 {"kind": random.choice(["cancel", "confirm", "confirm"]), "order": order},
+                {"kind": "pause", "order": order} | random.choice([{}, {"until": clock(soon)}]),
+                {"kind": random.choice(["resume", "resume", "finish"]), "order": order},
                 {"kind": "promise", "order": order, "time": clock(soon)},
                 {"kind": "down", **truck} | random.choice([{}, {"until": clock(soon)}]),
                 {"kind": "down", "plant": plant, "until": clock(soon)},

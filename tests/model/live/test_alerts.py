@@ -58,7 +58,8 @@ def test_overdue_once_a_step_is_a_quarter_of_an_hour_late():
 def test_short():
     downs = (event("down", "7:10", plant=plant) for plant in ("North", "South"))
     assert said("short", "7:10", *downs) == [
-        "slab can't be finished: 20 m³ will be left undelivered after its last load, at 7:20"
+        "slab can't be finished: 20 m³ will be left undelivered after its last load, at 7:20",
+        "patio is booked for 10:30, but can't be served; tell the customer",
     ]
 
 

@@ -81,8 +81,8 @@ def test_a_truck_that_lost_its_load_is_free_once_it_is_repaired():
     events = [SECOND, event("down", "7:10", vehicle="N2"), event("up", "9:00", vehicle="N2")]
     plan = replan(DAY, MORNING, events=events, workers=1)
     assert plan.history[0].back <= minute("9:00")
-    assert [alert.kind for alert in plan.alerts] == ["wet"]
-    assert replan(DAY, plan, workers=1).alerts == ()
+    assert [alert.kind for alert in plan.alerts] == ["wet", "late", "late"]
+    assert [alert.kind for alert in replan(DAY, plan, workers=1).alerts] == ["late", "late"]
 
 
 def test_a_later_ticket_shows_that_a_truck_is_repaired():
