@@ -19,11 +19,13 @@ Rows = list[list[str]]
 
 
 def setting(simulation: Simulation) -> str:
-    drive, unload, crew = (f"{float(share) * 100:g}%" for _, share in simulation.spreads)
+    spreads = simulation.spreads
+    shares = [float(x) for _, x in spreads] if spreads else [simulation.noise, simulation.noise, 0]
+    drive, unload, crew = (f"{share * 100:g}%" for share in shares)
     times = f"Drives vary by {drive}, unloadings by {unload} and crews by {crew}"
     return (
         f"{counted(simulation.runs, 'run')} of {counted(simulation.orders, 'order')}. "
-        f"{'Times are exact' if simulation.spreads.is_zero else times}; "
+        f"{times if any(shares) else 'Times are exact'}; "
         f"{simulation.cancellations * 100:g}% of orders are cancelled and "
         f"{simulation.breakdowns * 100:g}% of trucks break down."
     )

@@ -30,6 +30,13 @@ def test_the_starter_is_valid_and_points_to_a_schema_that_accepts_it(cli, tmp_pa
     )
 
 
+def test_the_starter_is_planned_with_margins(cli, tmp_path):
+    cli("init", path := tmp_path / "day.yaml")
+    plan = json.loads(cli("solve", path, "--json", "--workers", 1, "--gap", "1%").stdout)
+    assert plan["totals"]["risk"] > 0 and plan["totals"]["count"] == 4
+    assert any(load["pour"] > load["deliver"] for load in plan["loads"])
+
+
 def test_init_replaces_a_file_only_when_forced(cli, tmp_path):
     (path := tmp_path / "day.yaml").write_text("mine")
     assert (cli("init", path).exit_code, path.read_text()) == (2, "mine")

@@ -127,7 +127,7 @@ def test_a_replan_shows_alerts_then_what_to_batch_then_changes_then_the_loads():
     assert at == sorted(at) and lines[at[0] + 1].startswith("wet ")
     assert lines[at[1] + 2] == "North 8:50 in 45 min 1 2 kerb 1/1 3"
     batched = next(line for line in lines[at[2] :] if line.startswith("slab 1/"))
-    assert "7:32* 7:43* 8:04* 8:19 8:44 T7 cancelled or voided" in batched
+    assert "7:32* 7:43* 8:04* 8:04 8:19 8:44 T7 cancelled or voided" in batched
     assert any(line.startswith("North/1 xxx") and "█" not in line for line in lines)
 
 

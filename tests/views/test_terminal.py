@@ -75,12 +75,31 @@ def test_a_gap_is_rounded_up_and_never_to_nothing(gap, text):
     assert percent(gap) == text
 
 
-def test_a_replanned_day_claims_no_more_than_was_proved():
-    stage = {"objective": "value", "value": 20, "bound": 20, "status": "optimal"}
-    priority = {"name": "changes", "value": 3, "bound": 1}
-    words = gap_in_words(Plan(loads=(), now=0, stages=[stage], priorities=[priority]))
-    assert words.startswith("Not proved optimal: given what has started")
-    assert words.endswith("Still open: changes.")
+@pytest.mark.parametrize(
+    ("priorities", "more", "words"),
+    [
+        ({"changes": (1, 1)}, {}, "Within 50% of the best from here in value."),
+        ({"changes": (0, 0)}, {"changes": []}, "The plan still holds, so it stands."),
+        ({"net-value": (99, 100)}, {}, "Within 1% of the best from here in value less changes."),
+        (
+            {"net-value": (99, 99)},
+            {"noise": {}},
+            "Proved best from here in value less risk and changes, with these margins.",
+        ),
+        (
+            {"breach": (9, 2), "net-value": (99, 99)},
+            {},
+            "Not proved best in minutes over max_gap: 9, and 2 may be possible.",
+        ),
+    ],
+)
+def test_a_replanned_day_has_one_line_on_what_was_proved(priorities, more, words):
+    fields = {
+        "stages": [{"objective": "value", "value": 100, "bound": 200, "status": "feasible"}],
+        "priorities": [{"name": x, "value": a, "bound": b} for x, (a, b) in priorities.items()],
+        "changes": [{"kind": "added", "order": "slab", "load": 1}],
+    }
+    assert gap_in_words(Plan(loads=(), now=0, **fields | more)) == words
 
 
 def test_an_open_gap_is_put_in_words_with_its_bound():

@@ -103,7 +103,8 @@ class Risk(Frozen):
 class Simulation(Frozen):
     """`runs` counts those that every policy finished. If it was stopped, `complete` is false.
 
-    Times were drawn with those `spreads`, of which `noise` is the drives'.
+    Times were drawn with those `spreads`, of which `noise` is the drives'. A result of 0.2.0 has
+    only `noise`, for drives and unloadings.
 
     `events` are the first run's under the first policy, and are not written with the rest.
     """
@@ -114,7 +115,7 @@ class Simulation(Frozen):
     complete: bool
     seed: int
     noise: float
-    spreads: Noise
+    spreads: Noise | None = None
     cancellations: float
     breakdowns: float
     policies: tuple[Summary, ...]

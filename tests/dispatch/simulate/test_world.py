@@ -1,5 +1,6 @@
 """The simulated world, and the policies that play it."""
 
+from decimal import Decimal
 from statistics import fmean, stdev
 from threading import Event
 
@@ -12,6 +13,7 @@ from cpsched.dispatch.simulate.playing import as_it_went
 from cpsched.dispatch.simulate.policies import MorningSequence, Replanning
 from cpsched.dispatch.simulate.rule_of_thumb import RuleOfThumb
 from cpsched.dispatch.simulate.world import World
+from cpsched.model.noise import Noise
 from cpsched.verify.random_fleets import random_fleet
 from tests.support.live_days import DAY, MORNING, changed
 
@@ -29,7 +31,7 @@ def trips(plan):
 
 
 def test_times_have_the_usual_mean_and_the_spread_that_was_asked_for():
-    times = [Draws(run=run).minutes(100, "slab", 1, "out") for run in range(2000)]
+    times = [Draws(run=run, noise=0.2).minutes(100, "slab", 1, "out") for run in range(2000)]
     assert fmean(times) == pytest.approx(100, abs=1.5) and stdev(times) == pytest.approx(
         20, abs=1.5
     )
@@ -64,6 +66,36 @@ def test_the_rule_of_thumb_takes_the_earliest_due_the_nearest_plant_and_the_firs
     ]
 
 
+def slab(**top):
+    order = {"id": "slab", "requested": "8:00", "quantity": 80, "load_size": 8, "rate": 24}
+    times = {"manufacture": 5, "outbound": 20, "max_early": 15, "max_gap": 15, "unit_value": 150}
+    order |= times | {"gap_penalty": 5, "late_penalty": 5}
+    return Scenario(plant={"capacity": 1, "vehicles": 9}, orders=[order], **top)
+
+
+@pytest.mark.parametrize(("run", "is_slow"), [(1, True), (3, False)])
+def test_a_crew_keeps_its_pace_and_the_rule_of_thumb_follows_it(run, is_slow):
+    draws = Draws(0, run, Noise(drive=0, unload=0, crew=Decimal("0.5")), 0, 0)
+    loads = as_it_went(played(slab(), RuleOfThumb(), draws))[1].loads
+    (minutes,) = {load.leave - load.pour for load in loads}
+    assert minutes > 28 if is_slow else minutes < 14
+    assert loads[0].deliver == 475
+    assert all(1 <= load.pour - load.deliver <= 8 for load in loads[-4:])
+
+
+def test_drives_take_longer_in_traffic_and_the_rule_of_thumb_allows_for_it():
+    scenario = slab(noise="none", traffic={"7:00-8:10": 1.5})
+    first, *_, last = as_it_went(played(scenario, RuleOfThumb()))[1].loads
+    assert (first.depart, first.deliver, last.deliver - last.depart) == (450, 480, 20)
+
+
+def test_a_planned_wait_on_site_is_followed():
+    plan = solve(scenario := slab(noise={}), "value", workers=1, gap=0.05)
+    went = as_it_went(played(scenario, MorningSequence(plan)))[1]
+    assert all(load.pour > load.deliver for load in plan.loads[1:])
+    assert trips(went) == trips(plan)
+
+
 def test_every_policy_meets_the_same_draws():
     draws = Draws(seed=3, cancellations=0.5, breakdowns=0.5)
     worlds = [played(DAY, x, draws) for x in (RuleOfThumb(), MorningSequence(MORNING))]
@@ -76,7 +108,7 @@ def test_every_policy_meets_the_same_draws():
     ]
     assert news[0] == news[1] and all(news[0])
     firsts = [
-        as_it_went(played(DAY, x, Draws(cancellations=0)))[1].loads[0]
+        as_it_went(played(DAY, x, Draws(noise=0.2, cancellations=0)))[1].loads[0]
         for x in (RuleOfThumb(), MorningSequence(MORNING))
     ]
     assert firsts[0].back == firsts[1].back != MORNING.loads[0].back

@@ -171,3 +171,11 @@ def test_a_table_given_as_the_plan_says_that_its_times_are_dropped():
     notes = []
     load_plan(CASES / "tickets.csv", DAY, on_note=notes.append)
     assert "only the arrivals were read" in notes[0] and "--tickets" in notes[0]
+
+
+def test_what_was_brought_back_is_read(read):
+    rows = "slab,N1,8,6:38,1.5\nslab,N2,8,6:58,\nslab,N3,8,7:18,0"
+    tickets = read(f"Order,Truck,Qty,Loading,Returned\n{rows}")
+    assert [ticket.returned for ticket in tickets] == [1.5, None, 0]
+    with pytest.raises(InputError, match="more than the 8 batched"):
+        read("Order,Truck,Qty,Loading,Returned\nslab,N1,8,6:38,9")

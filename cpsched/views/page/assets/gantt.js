@@ -130,7 +130,7 @@ function truckFigure(plant, rows, width) {
     bars("shift", shifts, 16),
     bars("bays", batched.filter((span) => span.row.isBay), 12, { color: colour("making"), line: { color: colour("paper"), width: 1 } }),
     ...phases,
-    bars("queue", queues, 6, { color: colour("accent") }),
+    bars("queue", queues, 8, { color: colour("washing") }),
     bars("transfer", spans.filter((span) => span.kind === "transfer"), 6),
     bars("break", spans.filter((span) => span.kind === "break"), 10, { ...outlined("ink", 1), color: colour("paper") }),
     bars("reserved", spans.filter((span) => span.load?.reserved), 12, { ...outlined("making", 1), ...hatching(".", "making") }),
@@ -176,7 +176,7 @@ function orderFigure(plant, rows, width) {
     bars("gap", spansOf((order) => order.gaps), 5, { color: colour("warn") }),
     bars("unloading", arrivals.filter((span) => !span.load.reserved), 14, { line: { color: colour("paper"), width: 1 } }),
     bars("reserved", arrivals.filter((span) => span.load.reserved), 14, { ...hatching(".", "making"), line: { color: colour("making"), width: 1 } }),
-    bars("queue", queues, 4, { color: colour("accent") }),
+    bars("queue", queues, 4, { color: colour("washing") }),
     // An unloading of no minutes has no bar, so its arrival is marked.
     marks("arrivals", arrivals.filter((span) => span.since === span.until), { symbol: "line-ns", size: 12, line: { color: colour("unloading"), width: 2 } }),
     marks("requested", requests, { symbol, color, size: 9, line: { color: colour("paper"), width: 1 } }),
