@@ -98,7 +98,7 @@ class Day:
             for name, (first, *_) in self.served.items():
                 reach = _DEVIATIONS_AHEAD * noise.drive * (first.deliver - first.depart)
                 early = self.orders[name].requested - first.deliver if name in self.orders else 0
-                names |= {name} if 0 < early <= max(_LEAST_AHEAD, reach) else set()
+                names |= {name} if 0 < early <= max(_LEAST_AHEAD, int(reach)) else set()
         return names
 
     @cached_property
