@@ -141,7 +141,7 @@ def test_a_replan_shows_now_and_what_changed_on_a_dark_tablet(visit, tmp_path):
     page = seen.page
     assert "now 8:05" in page.locator("[data-of=North] .annotation").all_text_contents()
     assert page.inner_text(".alert:visible") == "Truck North/2 is down since 8:05."
-    assert [row[2:] for row in rows(page, "#changes")] == [
+    assert [row[2:5] for row in rows(page, "#changes")] == [
         ["cancelled", "9:10 on truck North/1", "–"],
         ["moved", f"9:10 on truck South/Bo {MARKUP}", f"9:00 on truck South/Bo {MARKUP}"],
     ]

@@ -8,7 +8,7 @@ NAME = "<b>slab</b>"
 
 def test_each_run_is_a_dot_and_names_stay_text(visit, tmp_path):
     scenario = changed(slab={"id": NAME, "max_gap": 0})
-    result = simulate(scenario, runs=4, policies="rule,sequence", workers=1)
+    result = simulate(scenario, runs=4, noise=0.4, policies="rule,sequence", workers=1)
     save_simulation(result, tmp_path / "runs.html")
     page = visit(tmp_path / "runs.html").page
     assert page.locator("[data-figure=value] .point").count() == 8
