@@ -46,7 +46,7 @@ class Slot(NamedTuple):
 class RestOfDay:
     """`fixed` loads belong to started pours. They have not started, but hold their bay and truck as
     if they had. `leave_by` is for the pours that are short of a pump: see `Past`. The orders in
-    `no_plus` get no plus load.
+    `no_plus` get no plus load, unless they have started.
 
     A load being made may have a truck that is not needed yet. If `cautious`, that truck takes no
     trip in between: then any times that fit can be shared out among the trucks. On like trucks, the
@@ -74,6 +74,7 @@ class RestOfDay:
     def __post_init__(self) -> None:
         state, pours = self.state, self.state.pours
         self.now, self.running = state.now, state.plan
+        self.no_plus -= {name for name, pour in pours.items() if pour.made}
         self.scenario = plus.without_plus(state.scenario, self.no_plus)
         expected = plus.without_plus(state.expected.scenario, self.no_plus)
         self.orders = {order.id: order for order in expected.orders}

@@ -284,3 +284,12 @@ def test_a_quote_on_a_noisy_day_has_margins_and_can_be_accepted():
     _, accepted = quote(day, plan, call, workers=1, time_limit=30).offers[0].accept()
     assert check(day, accepted).ok and {x.order for x in accepted.changes} == {"shed"}
     assert coming(accepted, "shed")[1].pour > coming(accepted, "shed")[1].deliver
+
+
+def test_a_quote_leaves_a_started_pour_the_plus_load_that_its_smaller_trucks_made_needful():
+    fleet = [{"id": "T1", "size": 9}, {"id": "T2", "size": 9}, {"count": 2, "size": 10}]
+    day = plant_day(SLAB | {"quantity": "18+"}, plant={"vehicles": fleet})
+    plan = after(day, tickets=tickets("6:29", "6:40"))
+    call = {"id": "shed", "requested": "11:00", "quantity": 5, "rate": 30, "outbound": 20}
+    _, accepted = quote(day, plan, call, workers=1, time_limit=30).offers[0].accept()
+    assert [load.reserved for load in coming(accepted)] == [True]

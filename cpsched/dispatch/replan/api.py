@@ -100,8 +100,7 @@ def replanned(state: State, request: Request, control: Control) -> Plan:
     day = RestOfDay.of(state)
 
     def without(no_plus: frozenset[str], control: Control, _: Plan | None) -> Plan:
-        rest = replace(day, no_plus=no_plus.difference(day.started))
-        return planned(rest, request, control)
+        return planned(replace(day, no_plus=no_plus), request, control)
 
     return with_plus_loads(state.scenario, day.no_plus.union(day.started), control, without)
 
