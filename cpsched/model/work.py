@@ -20,8 +20,8 @@ class Load(Sparse):
     `pour` is when its unloading begins; on a day with no noise, only if that is reported or is
     after its arrival. After `back`, its truck is left free for the minutes `in_hand`.
 
-    The last four fields are only for a load that has started. `reported` names the times that are
-    not projected, and has `eta` if `deliver` is the driver's estimate.
+    `ticket`, `returned`, `reported` and `status` are only for a load that has started. `reported`
+    names the times that are not projected, and has `eta` if `deliver` is the driver's estimate.
     """
 
     order: str
@@ -38,10 +38,10 @@ class Load(Sparse):
     leave: int
     back: int
     reserved: bool = False
-    pour: int | None = None
     in_hand: int | None = None
     ticket: str | None = None
     returned: Amount | None = None
+    pour: int | None = None
     reported: tuple[Reported, ...] = ()
     status: Literal["rejected", "void"] | None = None
 

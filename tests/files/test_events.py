@@ -77,5 +77,6 @@ def test_the_frozen_plan_opens_checks_and_can_be_planned_again(tmp_path):
     assert Plan.model_validate_json(plan.model_dump_json()) == plan
     Draft202012Validator(schema("plan")).validate(json.loads((SAMPLE / "plan.json").read_text()))
     events = load_events(SAMPLE / "events.jsonl", scenario)
-    again = replan(scenario, plan, events=events, workers=1)
+    assert check(scenario, replan(scenario, plan, workers=1)).ok
+    again = replan(scenario.model_copy(update={"noise": "none"}), plan, events=events, workers=1)
     assert (again.log, again.totals.value) == (plan.log, plan.totals.value)

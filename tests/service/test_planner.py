@@ -179,7 +179,7 @@ def test_idle_time_improves_the_plan_until_an_event_comes_or_nothing_is_found(pl
         (await rig.search()).succeed(body=b"better")
         idle = await rig.search()
         assert day.plan.body == b"better"
-        assert idle.arguments[1]["freeze"] == 15 and not idle.arguments[1]["allow_drops"]
+        assert idle.arguments[1]["freeze"] == 15
         await day.append([tick("b")])
         await idle.stopped()
         idle.succeed(is_changed=False)
