@@ -94,7 +94,7 @@ class Breach(Frozen):
     kind: Literal["gap", "unfinished"] = "gap"
 
 
-class Change(Frozen):
+class Change(Sparse):
     """How a re-planned load differs from the plan before. `was` is that plan's load, if any."""
 
     kind: Literal[
@@ -104,6 +104,8 @@ class Change(Frozen):
     load: int
     was: Load | None = None
     because: str = ""
+
+    OPTIONAL = ("because",)
 
 
 class Call(Sparse):

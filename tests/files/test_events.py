@@ -73,10 +73,11 @@ def test_the_frozen_plan_opens_checks_and_can_be_planned_again(tmp_path):
     scenario, plan = load(SAMPLE / "scenario.yaml"), load_plan(SAMPLE / "plan.json")
     assert check(scenario, plan).ok and plan.alerts
     save_plan(scenario, plan, tmp_path / "plan.json")
-    assert (tmp_path / "plan.json").read_text() == (SAMPLE / "plan.json").read_text()
+    again, frozen = (json.loads((x / "plan.json").read_text()) for x in (tmp_path, SAMPLE))
+    assert again.pop("calls") == [] and again == frozen
     assert Plan.model_validate_json(plan.model_dump_json()) == plan
     Draft202012Validator(schema("plan")).validate(json.loads((SAMPLE / "plan.json").read_text()))
     events = load_events(SAMPLE / "events.jsonl", scenario)
     assert check(scenario, replan(scenario, plan, workers=1)).ok
-    again = replan(scenario.model_copy(update={"noise": "none"}), plan, events=events, workers=1)
-    assert (again.log, again.totals.value) == (plan.log, plan.totals.value)
+    new = replan(scenario.model_copy(update={"noise": "none"}), plan, events=events, workers=1)
+    assert (new.log, new.totals.value) == (plan.log, plan.totals.value)
