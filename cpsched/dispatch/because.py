@@ -63,8 +63,10 @@ class Because:
         day, seen = self._day, self._state.expected.estimates.get(name)
         if seen and day.margins.has_new_pace(name):
             if seen.rate and seen.ordered_rate and seen.rate != seen.ordered_rate:
-                rates = f"{round(seen.rate)} an hour, ordered {plain(seen.ordered_rate)}"
-                return f"{name} is placing {rates}"
+                rate = f"{round(seen.rate)} {self._state.unit_of(name)}/h"
+                return f"{name} is placing {rate}, ordered {plain(seen.ordered_rate)}"
+            if seen.unload_factor == 1:
+                return f"{name} is back at its ordered pace"
             return f"unloading at {name} takes {plain(seen.unload_factor)} times as long as ordered"
         made, planned = self._state.pours[name].made, self._planned.get(name, ())
         if made and len(planned) >= len(made):

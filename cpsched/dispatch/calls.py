@@ -56,12 +56,14 @@ _NO_ROOM = "there is no room for it in its window"
 
 
 def _drivers(day: RestOfDay, plan: Plan, because: Because) -> Iterator[Call]:
-    """Those who have not begun. The reason is that of the first load that they had, or now have."""
+    """Those who are not yet due in. The reason is that of the first load that they had, or now
+    have."""
     before, after = _starts(day, day.running), _starts(day, plan)
     planned = {(load.order, load.load): load for load in day.state.timelines.coming}
     for key in sorted((before.keys() | after.keys()) - day.trips.keys()) if before else ():
         (was, old), (now, new) = (x.get(key, (None, None)) for x in (before, after))
-        if was == now or key in day.gone:
+        is_in = was is not None and day.now is not None and was < day.now
+        if was == now or is_in or key in day.gone:
             continue
         if new and (old is None or (now or 0) < (was or 0)):
             why = because.changed(new.order, planned.get((new.order, new.load)))

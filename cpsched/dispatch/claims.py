@@ -13,20 +13,20 @@ from cpsched.model.plan import Plan, Priority, PriorityName, Stage
 from cpsched.solvers import reasons
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.hurry import never
+from cpsched.solvers.problem.jobs import Schedule
 
 _GRACE_FOR_REASONS = 0.5
 _ONLY_IF_ANY = ("unmade", "breach", "late-promises")
 
 
-def finished(
+def claimed(
     day: RestOfDay,
     ranking: Ranking,
     made: Draft,
     figures: Mapping[Rank, Decimal],
     bounds: Mapping[Rank, Decimal],
-    control: Control | None = None,
 ) -> Plan:
-    """The draft with its reasons, stages and priorities.
+    """The draft with its stages and priorities.
 
     An objective's figure is the checker's, and any other rank's is in `figures`.
     """
@@ -51,14 +51,21 @@ def finished(
             fields = {"name": rank, "before": before, "value": value, "bound": bound}
             priorities.append(Priority.model_validate(fields))
         proved &= value == bound or (not value and rank in _ONLY_IF_ANY)
-    hurry = control.overdue(_GRACE_FOR_REASONS) if control else never
     claims = {
         "status": "optimal" if proved else "feasible",
         "stages": tuple(stages),
         "priorities": tuple(priorities),
-        "unserved": reasons.unserved(day.compiler, made.schedule, hurry=hurry),
     }
     return made.plan.model_copy(update=claims)
+
+
+def with_reasons(
+    plan: Plan, day: RestOfDay, schedule: Schedule, control: Control | None = None
+) -> Plan:
+    hurry = control.overdue(_GRACE_FOR_REASONS) if control else never
+    return plan.model_copy(
+        update={"unserved": reasons.unserved(day.compiler, schedule, hurry=hurry)}
+    )
 
 
 def _vehicles_tied(day: RestOfDay, made: Draft) -> int:

@@ -47,6 +47,7 @@ class Margins:
             return Margin(risk=risk)
         is_kept = bool(coming) and (day.keeps_margins or self._keeps(name, coming))
         in_hand = (coming[-1].in_hand or 0) if is_kept else risk.in_hand
+        in_hand *= name not in day.unrested
         wait = _wait_of(coming[-1]) if is_kept and len(coming) > 1 else risk.wait
         next_wait = self._next_wait(name, wait, coming) if name in day.started else 0
         return Margin(wait, next_wait, in_hand, risk)
@@ -68,7 +69,8 @@ class Margins:
             return possible
         slack, planned = due - coming[0].deliver, _wait_of(coming[0])
         if day.keeps_margins:
-            self.off_pace |= {name} if -slack > self._planned_gap(name, coming[0]) else set()
+            if not coming[0].reserved and -slack > self._planned_gap(name, coming[0]):
+                self.off_pace.add(name)
             return max(planned, min(slack, planned + _GIVE))
         if coming[0].start >= (day.now or 0) and max(0, wait - _GIVE) <= slack <= wait + _GIVE:
             self.off_pace |= {name} if self.has_new_pace(name) else set()

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import PrivateAttr
 
 from cpsched.dispatch.arguments import objectives_of
-from cpsched.dispatch.claims import finished
+from cpsched.dispatch.claims import claimed, with_reasons
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.moves import Move
 from cpsched.dispatch.ranking import Ranking
@@ -96,7 +96,8 @@ class Offer(Frozen):
             message = f"order {order.id} no longer fits at {when}; quote it again"
             raise InfeasibleError(message, [order.id])
         ranking, base = Ranking(objectives_of(plan)), day.state.base
-        accepted = finished(day, ranking, made, {}, ranking.trivial_bounds(day))
+        accepted = claimed(day, ranking, made, {}, ranking.trivial_bounds(day))
+        accepted = with_reasons(accepted, day, made.schedule)
         return base.model_copy(update={"orders": (*base.orders, order)}), accepted
 
     def fits(

@@ -23,7 +23,9 @@ from cpsched.solvers.problem.objectives import (
 from cpsched.solvers.problem.scoring import measure_of, value_score
 
 Rank = (
-    Objective | PriorityName | Literal["required", "promised", "overdue", "new-orders", "unmoved"]
+    Objective
+    | PriorityName
+    | Literal["required", "promised", "late", "overdue", "new-orders", "unmoved"]
 )
 
 
@@ -42,15 +44,16 @@ class Ranking:
         keep_booked: bool,
         penalty: Decimal | None = Decimal(0),
     ) -> "Ranking":
-        """A last `vehicles` yields to changes: saving a truck is no reason to ring a customer."""
-        ranks: list[Rank] = ["required", "promised", "broken-promises", "late-promises", "overdue"]
+        """`late` counts the orders past their windows, and `overdue` their minutes. A last
+        `vehicles` yields to changes: saving a truck is no reason to ring a customer."""
+        ranks: list[Rank] = ["required", "promised", "broken-promises", "late-promises", "late"]
         if not keep_booked:
             ranks.remove("broken-promises")
         for objective in objectives:
             ranks += ["net-value"] if penalty != 0 and objective is Objective.VALUE else []
             ranks.append(objective)
         yields = len(objectives) > 1 and objectives[-1] is Objective.VEHICLES
-        ranks.insert(len(ranks) - yields, "changes")
+        ranks[len(ranks) - yields : len(ranks) - yields] = "overdue", "changes"
         return cls(tuple(ranks), penalty)
 
     def for_a_first_plan(self, has_bookings: bool) -> "Ranking":
@@ -60,7 +63,7 @@ class Ranking:
 
     def for_a_repair(self) -> "Ranking":
         """New orders get in, and the fewest loads move, ahead of the objectives."""
-        ranks, place = self.ranks, self.ranks.index("overdue") + 1
+        ranks, place = self.ranks, self.ranks.index("late") + 1
         return replace(self, ranks=(*ranks[:place], "new-orders", "unmoved", *ranks[place:]))
 
     @property
@@ -107,6 +110,10 @@ class Ranking:
                 given = {keys[name]: time for name, time in times.items()}
                 late = by_job(problem, rank, lambda job: _late_for(job, given.get(job.key)))
                 return replace(late, unit=fewer)
+            case "late":
+                ends = {keys[name]: day.orders[name].deadline for name in day.late}
+                late = by_job(problem, rank, lambda job: _past(job, ends.get(job.key)))
+                return replace(late, unit=fewer)
             case "new-orders":
                 value, new = value_score(compiler, problem), new_orders(day)
                 worthwhile = (j.key for j in problem.jobs if j.key in new and value.most(j) > 0)
@@ -134,6 +141,15 @@ def _late_for(job: Job, promise: int | None) -> Terms:
     if promise >= job.requested:
         return Terms(late=((promise - job.requested, 1),))
     return Terms(promise - job.requested, early=((0, -1),), late=((0, 1),))
+
+
+def _past(job: Job, deadline: int | None) -> Terms:
+    """A point if the first load comes after that."""
+    if deadline is None:
+        return Terms()
+    if (after := deadline - job.requested) >= 0:
+        return Terms(late=((after, 1), (after + 1, -1)))
+    return Terms(-1, early=((-after - 1, -1), (-after, 1)))
 
 
 def _changes(problem: CompiledProblem, planned: int) -> Score:

@@ -54,9 +54,10 @@ class RestOfDay:
     `routed`.
 
     `scenario` is as it was stated, and `orders` have the times that the search takes. The orders
-    that are `tight` have no margin, and with `keeps_margins` each has just what the running plan
-    gives it. Those in `late` may arrive as late as that. With traffic, `aims` says for some when
-    to take their drives, and with `clear_roads` it is left out.
+    that are `tight` have no margin and those that are `unrested` no time in hand, and with
+    `keeps_margins` each has just what the running plan gives it. Those in `late` may arrive as late
+    as that. With traffic, `aims` says for some when to take their drives, and with `clear_roads` it
+    is left out.
     """
 
     state: State
@@ -66,6 +67,7 @@ class RestOfDay:
     cautious: bool = False
     routed: bool = False
     tight: frozenset[str] = frozenset()
+    unrested: frozenset[str] = frozenset()
     keeps_margins: bool = False
     late: Mapping[str, int] = field(default_factory=dict)
     aims: Mapping[str, Aim | None] = field(default_factory=dict)
@@ -264,7 +266,7 @@ class RestOfDay:
         """
         if name not in self._slots:
             waiting, made = self.waiting.get(name, ()), self.started.get(name, ())
-            due, reserves = still_due(self.orders[name], made), self.state.pours[name].holds_plus
+            due, reserves = still_due(self.orders[name], made), self._holds_plus(name)
             if self.scenario.fleet_features:
                 due = {load.load: load.quantity for load in waiting if due or reserves}
                 if waiting and not (reserves if made else self.orders[name].plus):
@@ -279,6 +281,11 @@ class RestOfDay:
                 numbers.append(next(number for number in count(1) if number not in taken))
             self._slots[name] = [Slot(n, due.get(n), was.get(n)) for n in numbers]
         return self._slots[name]
+
+    def _holds_plus(self, name: str) -> bool:
+        """A day that is kept as it stands gains no plus load."""
+        is_planned = any(load.reserved for load in self.waiting.get(name, ()))
+        return self.state.pours[name].holds_plus and (is_planned or not self.keeps_margins)
 
     def _is_plus(self, name: str, number: int) -> bool:
         """Whether the running plan's load with that number is a plus load."""
@@ -357,11 +364,12 @@ class RestOfDay:
     def _rest_of(self, name: str) -> Underway:
         scenario, order, made = self.scenario, self.orders[name], self.started[name]
         pour, expected = self.state.pours[name], self.state.expected
+        reserves = self._holds_plus(name)
         if scenario.fleet_features:
             due = list(still_due(order, made).values())
         else:
-            due = [slot.quantity for slot in self.slots(name)[: -1 if pour.holds_plus else None]]
-        is_open = order.wanted and bool(due or pour.holds_plus)
+            due = [slot.quantity for slot in self.slots(name)[: -1 if reserves else None]]
+        is_open = order.wanted and bool(due or reserves)
         with exactly():
             cost = order.full_value - rules.worth_of(order, made, expected.drives_vary)
             if self.fixed and (risk := expected.risk(name)):
@@ -369,7 +377,7 @@ class RestOfDay:
         return Underway(
             made,
             due,
-            pour.holds_plus,
+            reserves,
             due_at=rules.next_arrival(order, made[-1]),
             cost=cost,
             not_before=pour.not_before,

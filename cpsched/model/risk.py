@@ -26,7 +26,7 @@ _TO_SET_OUT = 2
 """The deviation, in minutes, of when a load leaves its plant."""
 _LEAST_TRUCK_MINUTE = 1 / 1500
 """A truck's minute is worth at least this share of a load, even where nobody is paid by it."""
-_LONGEST_WAIT = 30
+LONGEST_WAIT = 30
 _TENT = (0.221, 0.103, 0.033)
 """The normal loss function, as hinges at 1, 2 and 3 times three quarters of a deviation."""
 _GRID = [(z / 2, exp(-z * z / 8) / sqrt(8 * pi)) for z in range(-8, 9)]
@@ -92,8 +92,7 @@ class Risk:
         self._usual = usual = usual_load(scenario, order, plant)
         self._drive, self._unload = float(noise.drive), float(noise.unload)
         self.load_value = float(load_value(order, usual))
-        stated = order.breach_cost
-        self._breach = _BREACH_SHARE * self.load_value if stated is None else float(stated)
+        self._breach = float(breach_cost(order, usual))
         scale = max(self.load_value, self._breach) or 100
         self.unit = Decimal(1).scaleb(Decimal(scale).adjusted() - 4)
         paid = median_low(truck.time_cost for truck in scenario.truck_kinds or [Truck("", "")])
@@ -108,7 +107,7 @@ class Risk:
         """The minutes by which a later load should arrive ahead of its turn: as many as save more
         in gaps than they cost in the truck's time and the load's age (the newsvendor's rule)."""
         usual, unit = self._usual, float(self.unit)
-        most = min(_LONGEST_WAIT, usual.step // 2 + usual.step // 4)
+        most = min(LONGEST_WAIT, usual.step // 2 + usual.step // 4)
         if self._life is not None:
             most = min(most, self._life - usual.lead - usual.unloading)
 
@@ -134,7 +133,7 @@ class Risk:
     def gap_rate(self) -> int:
         """What each minute of a planned gap adds, beyond `gap_penalty`. The true cost rises ever
         faster, and this is its mean rise up to `max_gap`."""
-        minutes = min(max(self._order.max_gap, SHORTEST_BREACH), 2 * _LONGEST_WAIT)
+        minutes = min(max(self._order.max_gap, SHORTEST_BREACH), 2 * LONGEST_WAIT)
         rise = (self._waiting(self.wait - minutes) - self._waiting(self.wait)) / minutes
         return max(0, self._units(rise - float(self._order.gap_penalty)))
 

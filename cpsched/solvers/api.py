@@ -1,7 +1,7 @@
 """A scenario with exact times in, a checked plan out, by any of the solvers."""
 
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -17,7 +17,7 @@ from cpsched.solvers.interface import (
     Outcome,
     exact_time_problems,
 )
-from cpsched.solvers.plus_loads import with_plus_loads
+from cpsched.solvers.plus_loads import less_plus_loads, with_plus_loads
 
 SOLVERS = ("cpsat", "graph", "ilp")
 
@@ -45,18 +45,11 @@ def solve(
 
     def planned(unheld: frozenset[str], control: Control, last: Plan | None) -> Plan:
         day = plus.without_plus(scenario, unheld)
-        again = _search_of(solver, _firm(last, unheld), max_states) if last else search
+        again = _search_of(solver, less_plus_loads(last, unheld), max_states) if last else search
         plan = assemble(day, aims, again(day, aims, control), control)
         return checked(scenario, plan) if unheld else plan
 
     return with_plus_loads(scenario, plus.needless(scenario), control, planned)
-
-
-def _firm(plan: Plan, orders: Collection[str]) -> Plan:
-    """The plan less the plus loads of these orders."""
-    last = (loads[-1] for name, loads in plan.loads_by_order().items() if name in orders)
-    spare = {id(load) for load in last if load.reserved and load.quantity is None}
-    return plan.model_copy(update={"loads": tuple(x for x in plan.loads if id(x) not in spare)})
 
 
 def solver_problems(

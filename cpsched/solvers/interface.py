@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from threading import Event
-from typing import NamedTuple
 
 from cpsched.model.decisions import Decision
 from cpsched.model.errors import InputError, Problem
@@ -35,13 +34,6 @@ class Progress:
         return None if self.value is None else relative_gap(self.value, self.bound)
 
 
-class Needs(NamedTuple):
-    """A search gives up after that time if its plan lacks one of the jobs with these keys."""
-
-    keys: frozenset[int]
-    time: float
-
-
 @dataclass(frozen=True)
 class Control:
     """When a search ends and whom it tells. `deadline` is on the `time.monotonic` clock.
@@ -57,7 +49,6 @@ class Control:
     stop: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
     technique: str | None = None
-    needs: Needs | None = None
     strict: bool = field(default_factory=lambda: bool(os.environ.get("CPSCHED_STRICT")))
 
     @property

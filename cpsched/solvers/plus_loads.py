@@ -37,3 +37,10 @@ def with_plus_loads(
             if not needless:
                 return plan
         names |= needless if control.remaining else wanted
+
+
+def less_plus_loads(plan: Plan, orders: Collection[str]) -> Plan:
+    """The plan less the plus loads of these orders."""
+    last = (loads[-1] for name, loads in plan.loads_by_order().items() if name in orders)
+    spare = {id(load) for load in last if load.reserved and load.quantity is None}
+    return plan.model_copy(update={"loads": tuple(x for x in plan.loads if id(x) not in spare)})

@@ -208,12 +208,16 @@ def test_an_order_is_short_if_the_hours_rule_it_out_and_stays_booked(limit):
     assert again.calls[0].now == coming(again)[0].deliver == minute("7:41")
 
 
-def test_the_order_that_goes_late_is_the_one_that_is_least_so():
+def test_as_few_orders_as_may_be_go_late_and_then_those_that_lose_least():
     first = {"id": "first", "requested": "7:00", "quantity": 9, "rate": 36, "outbound": 10}
-    orders = first | {"max_late": 5}, first | {"id": "second", "max_late": 30, "value": 9000}
-    day = plant_day(*({**x, "unit_value": "none"} for x in orders), trucks=2, plant={"capacity": 2})
-    plan = after(day, solve(day, workers=1), "6:40", down=["T2"])
-    assert [(x.order, x.deliver) for x in plan.loads] == [("first", 420), ("second", 471)]
+    for max_late, turns in ((30, ["second", "first"]), (60, ["first", "second"])):
+        orders = (
+            first | {"max_late": 5, "late_penalty": 1},
+            first | {"id": "second", "max_late": max_late},
+        )
+        day = plant_day(*orders, trucks=2, plant={"capacity": 2})
+        plan = after(day, solve(day, workers=1), "6:40", down=["T2"])
+        assert [(x.order, x.deliver) for x in plan.loads] == [*zip(turns, (420, 471), strict=True)]
 
 
 def busy_day(seed, is_real):
@@ -221,11 +225,13 @@ def busy_day(seed, is_real):
     orders = [
         {"id": f"job{n}", "requested": 420 + 20 * n + random.randint(0, 15), "max_early": 10}
         | {"quantity": random.choice([6, 9, 18, 27]), "outbound": random.randint(10, 30)}
-        | ({"rate": 30} if is_real else {"unload": 15, "load_size": 9})
+        | ({"rate": 30} if is_real else {"unload": 15, "load_size": 9, "spacing": 15 + 5 * n})
         for n in range(4)
     ]
     costs = {"cost": 100, "time_cost": 1} if is_real else {}
-    return plant_day(*orders, plant={} if is_real else {"vehicles": 7}, vehicle_defaults=costs)
+    return plant_day(
+        *orders, trucks=4, plant={} if is_real else {"vehicles": 5}, vehicle_defaults=costs
+    )
 
 
 def as_planned(plan, since, until):

@@ -21,7 +21,6 @@ from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.interface import Control, Progress, control_for
-from cpsched.solvers.plus_loads import with_plus_loads
 
 MOST_LOADS_TO_RESHUFFLE = 400
 """A real fleet's running plan with more loads than this is only repaired, unless asked."""
@@ -97,12 +96,7 @@ def replanned(state: State, request: Request, control: Control) -> Plan:
     if not (state.plan.loads or state.plan.unserved):
         ranking = request.ranking.for_a_first_plan(bool(state.booked))
         request = Request(ranking, hint=request.hint)
-    day = RestOfDay.of(state)
-
-    def without(no_plus: frozenset[str], control: Control, _: Plan | None) -> Plan:
-        return planned(replace(day, no_plus=no_plus), request, control)
-
-    return with_plus_loads(state.scenario, day.no_plus.union(day.started), control, without)
+    return planned(RestOfDay.of(state), request, control)
 
 
 def _penalty(given: Decimal | int | float | str, objectives: Sequence[Objective]) -> Decimal:

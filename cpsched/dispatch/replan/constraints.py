@@ -54,7 +54,7 @@ class Constraints:
         taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
         self.running = compiler.schedule(hint) if hint else planned | self._at_the_new_pace(planned)
         has_costs = any(truck.cost or truck.time_cost for truck in day.scenario.truck_kinds)
-        if day.state.noise or (reshuffle and has_costs):
+        if (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
             self.running = with_delays(compiler, self._around(taken), self.running, hurry)
         self.pours = Settling(compiler, self.running, taken, control, reshuffle).settle()
         jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
@@ -64,7 +64,8 @@ class Constraints:
 
     def hold_the_undisturbed(self, start: Schedule) -> None:
         """For a repair: every order is held but those that the news has disturbed."""
-        keys = disturbed(self.day, self.problem, start, self.day.as_planned())
+        day = self.day
+        keys = set() if day.keeps_margins else disturbed(day, self.problem, start, day.as_planned())
         self.held = {key: placed for key, placed in start.items() if key not in keys} | self.held
         self.problem = self.problem.around([j for j in self.problem.jobs if j.key in keys], start)
 

@@ -11,10 +11,11 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 
+from cpsched.dispatch.claims import with_reasons
 from cpsched.dispatch.drafting import NoVehicleError
 from cpsched.dispatch.ranking import new_orders
 from cpsched.dispatch.replan.lateness import with_late_orders
-from cpsched.dispatch.replan.search import Request, searched
+from cpsched.dispatch.replan.search import Found, Request, searched
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.dispatch.traffic import aim_of
 from cpsched.model.decisions import Decision, decision_of
@@ -24,30 +25,47 @@ from cpsched.model.risk import usual_load
 from cpsched.model.work import Load
 from cpsched.solvers.conflicts import worded
 from cpsched.solvers.interface import ConflictError, Control
+from cpsched.solvers.plus_loads import less_plus_loads, with_plus_loads
 from cpsched.solvers.problem.greedy import what_fits
 
 _SHARE_FOR_TRAFFIC = 0.2
 _WORTH_GOING_ON = 0.35
 """A search that stopped early for a pass that was not needed goes on if this share is left."""
 _GRACE = 0.7
+_ROUTINE = ("ticket", "clock", "publish")
 _log = logging.getLogger(__name__)
 
 
 def planned(day: RestOfDay, request: Request, control: Control) -> Plan:
     if request.may_hold and (held := _going_to_plan(day)):
         day, request = held, replace(request, freeze=0, reshuffle=False)
-    if not day.drives:
-        return _Passes(day, request, control).run()
-    sooner = replace(control, deadline=control.deadline - _SHARE_FOR_TRAFFIC * control.remaining)
-    passes = _Passes(day, request, sooner)
-    return _with_exact_drives(passes.run(), passes.day, request, control)
+    found: list[Found] = []
+
+    def without(no_plus: frozenset[str], control: Control, last: Plan | None) -> Plan:
+        """Each round goes on from the one before, with its margins and its late orders."""
+        nonlocal day
+        hint = (
+            [*map(decision_of, _coming(less_plus_loads(last, no_plus)))] if last else request.hint
+        )
+        later = _SHARE_FOR_TRAFFIC * control.remaining * bool(day.drives)
+        sooner = replace(control, deadline=control.deadline - later)
+        passes = _Passes(replace(day, no_plus=no_plus), request, sooner)
+        best, day = passes.run(hint), passes.day
+        found.append(_with_exact_drives(best, day, request, control) if day.drives else best)
+        return found[-1].plan
+
+    with_plus_loads(day.state.scenario, day.no_plus.union(day.started), control, without)
+    return with_reasons(*found[-1], control)
 
 
 def _going_to_plan(day: RestOfDay) -> RestOfDay | None:
-    """The day with the running plan's margins, if there is no news but tickets that match it."""
+    """The day with the running plan's margins, if there is no news but tickets that match it.
+
+    Loads that are only reserved slip as time passes, which is no news.
+    """
     state = day.state
     was, now = _factors(day.running.estimates), _factors(state.expected.estimates.values())
-    has_news = any(event.kind not in ("ticket", "clock", "publish") for event in state.news)
+    has_news = any(event.kind not in _ROUTINE for event in state.news)
     if was != now or has_news or state.timelines.written_off:
         return None
     day = replace(day, keeps_margins=True)
@@ -56,7 +74,8 @@ def _going_to_plan(day: RestOfDay) -> RestOfDay | None:
     compiler = day.compiler
     fits = what_fits(compiler.problem(), day.as_planned())
     due = (name for name, past in day.underway.items() if past.due and day.orders[name].wanted)
-    return day if all(compiler.keys[x] in fits for x in (*compiler.planned, *due)) else None
+    firm = (x for x in compiler.planned if not all(load.reserved for load in day.waiting[x]))
+    return day if all(compiler.keys[name] in fits for name in (*firm, *due)) else None
 
 
 def _factors(estimates: Iterable[Estimate]) -> dict[str, tuple[Decimal, Decimal]]:
@@ -72,37 +91,47 @@ class _Passes:
         self._may_be_late = request.ranking.keeps_booked
         self._has_margins = bool(day.state.noise or day.drives) and not day.keeps_margins
         self._was_cut = False
-        self._plan: Plan | None = None
+        self._found: Found | None = None
         self._error: InfeasibleError | None = None
 
-    def run(self) -> Plan:
-        seconds, hint = self._control.remaining, self._late_from_the_outset() or self._request.hint
+    @property
+    def _plan(self) -> Plan | None:
+        return self._found.plan if self._found else None
+
+    def run(self, hint: Sequence[Decision]) -> Found:
+        seconds, hint = self._control.remaining, hint or self._late_from_the_outset()
         self._try(self.day, hint, is_last=False)
         has_more = self._control.remaining > _WORTH_GOING_ON * seconds
-        if self._has_margins and (without := self._without_margins(self._lost())):
+        tight = None
+        has_time = self._control.remaining > 0 or self.day.is_small or not self._found
+        if self._has_margins and has_time and (without := self._without_margins(self._lost())):
             self._try(without, self._decided(without), is_last=not self._may_be_late)
+            tight = without
         if self._may_be_late and (names := self._lost() & self.day.booked):
             hurry = self._control.overdue(_GRACE)
-            if late := with_late_orders(self.day, names, self._decided(self.day), hurry):
+            day = tight or self.day
+            if late := with_late_orders(day, names, self._decided(day), hurry):
                 self._try(*late, is_last=True)
-        if self._plan is None:
+        if self._found is None:
             assert self._error is not None
             raise self._error
         has_more &= self._control.remaining > _WORTH_GOING_ON * seconds
-        is_open = self._plan.status != "optimal" and self._request.reshuffle
+        is_open = self._found.plan.status != "optimal" and self._request.reshuffle
         if has_more and is_open and self._was_cut and not self._control.gap:
             self._try(self.day, self._decided(self.day), is_last=True)
-        return self._plan
+        return self._found
 
     def _late_from_the_outset(self) -> Sequence[Decision]:
         """Some orders are late already, or could not be on time even with the day to themselves."""
         day, compiler = self.day, self.day.compiler
-        if not self._may_be_late:
+        if not self._may_be_late or day.keeps_margins:
             return ()
         names = {
             name for name in day.booked if day.soonest_arrival(name) > day.orders[name].deadline
         }
-        names |= day.booked & {*day.running.owed, *day.late}
+        has_news = not day.state.news or any(x.kind not in _ROUTINE for x in day.state.news)
+        names -= set() if has_news else {*day.running.owed}
+        names |= day.booked & {*day.late, *(day.running.owed if has_news else ())}
         waiting = [was for loads in compiler.planned.values() for was in loads if was]
         hurry = self._control.overdue(_GRACE)
         if not names or not (late := with_late_orders(day, names, waiting, hurry)):
@@ -113,7 +142,7 @@ class _Passes:
     def _try(self, day: RestOfDay, hint: Sequence[Decision], is_last: bool) -> None:
         at_stake = () if is_last else self._at_stake()
         try:
-            plan = _with_room(day, self._request, self._control, hint, at_stake)
+            found = _with_room(day, self._request, self._control, hint, at_stake)
         except InfeasibleError as error:
             self._error = self._error or error
             return
@@ -122,8 +151,8 @@ class _Passes:
                 raise
             return
         self._was_cut = bool(at_stake)
-        if self._plan is None or _merit(plan) >= _merit(self._plan):
-            self.day, self._plan = day, plan
+        if self._plan is None or _merit(found.plan) >= _merit(self._plan):
+            self.day, self._found = day, found
 
     def _at_stake(self) -> set[str]:
         """The orders for whose sake there would be another search."""
@@ -150,18 +179,22 @@ class _Passes:
             if (each.order, each.kind) not in known
             if each.kind == "unfinished" or (each.order, each.load) in later
         )
-        return self._at_stake() & {*(each.order for each in plan.unserved), *broken}
+        return self._at_stake() & {*(day.orders.keys() - plan.loads_by_order().keys()), *broken}
 
     def _without_margins(self, lost: Collection[str]) -> RestOfDay | None:
         """The day with no margin for the lost orders, or for any whose trucks are out when theirs
-        would be. None if that could not help."""
+        would be. None if that could not help.
+
+        On a large day the others keep their waits, so that the best plan so far still fits.
+        """
         day = self.day
         spans = [_span(day, name) for name in lost]
         loads = _coming(self._plan) if self._plan else day.state.timelines.coming
         near = {x.order for x in loads if any(a < x.free and x.start < b for a, b in spans)}
         near = near if self._plan else set(day.orders)
         aims = {**day.aims, **dict.fromkeys(lost)} if day.drives else day.aims
-        other = replace(day, tight=day.tight.union(lost, near), aims=aims)
+        tight = day.tight.union(lost, near if day.is_small else ())
+        other = replace(day, tight=tight, unrested=frozenset(near), aims=aims)
         jobs = (other.compiler.job(other.compiler.keys[name]) for name in lost)
         return other if any(job.sources for job in jobs) else None
 
@@ -200,18 +233,19 @@ def _merit(plan: Plan) -> tuple[object, ...]:
     return *losses, plan.totals.count, figures.get("net-value", 0), *stages
 
 
-def _with_exact_drives(plan: Plan, day: RestOfDay, request: Request, control: Control) -> Plan:
+def _with_exact_drives(found: Found, day: RestOfDay, request: Request, control: Control) -> Found:
     """The plan has drives that are long enough. It is replaced if exact ones lose no order."""
+    plan = found.plan
     firsts = {load.order: load for load in reversed(_coming(plan))}
     if day.keeps_margins or all(day.drives[x].is_exact_for(load) for x, load in firsts.items()):
-        return plan
+        return found
     aims = {**day.aims, **{name: aim_of(load, is_fixed=True) for name, load in firsts.items()}}
     with suppress(InfeasibleError, LimitError):
         hint = [*map(decision_of, _coming(plan))]
         exact = _with_room(replace(day, aims=aims), request, control, hint)
-        if _merit(exact)[:5] >= _merit(plan)[:5]:
+        if _merit(exact.plan)[:5] >= _merit(plan)[:5]:
             return exact
-    return plan
+    return found
 
 
 def _with_room(
@@ -220,7 +254,7 @@ def _with_room(
     control: Control,
     hint: Sequence[Decision] = (),
     at_stake: Collection[str] = (),
-) -> Plan:
+) -> Found:
     """One search, unless the required orders or the trucks' names need another."""
     try:
         try:

@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from time import monotonic
+from typing import NamedTuple
 
 from cpsched.dispatch import pace
-from cpsched.dispatch.claims import finished
+from cpsched.dispatch.claims import claimed
 from cpsched.dispatch.drafting import Draft, draft
 from cpsched.dispatch.ranking import Rank, Ranking
 from cpsched.dispatch.replan.constraints import Constraints
@@ -18,8 +19,9 @@ from cpsched.model.errors import SolverError
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
+from cpsched.solvers.fast.construction import construct
 from cpsched.solvers.fast.search import optimise
-from cpsched.solvers.interface import Control, Needs
+from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan
 from cpsched.solvers.problem.hurry import Hurry
@@ -32,9 +34,11 @@ _FINISHING_TO_COMPILING = 4
 """Checking a real fleet's plan and finding its reasons take about this many times as long as
 compiling its problem."""
 _FEW_LOADS = 30
+_SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS = 0.45, 0.7
+"""Of the time left, for a search that may have to be followed by another."""
 _SECONDS_FOR_TWO_BOUNDS = 5
 _GRACE = 0.7
-_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "overdue", "new-orders")
+_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "late", "new-orders")
 """The ranks that only say which orders are served, and when they begin."""
 
 
@@ -52,16 +56,24 @@ class Request:
     """For a first plan, loads to start from."""
 
 
+class Found(NamedTuple):
+    """A plan that does not yet list the orders that it leaves out."""
+
+    plan: Plan
+    day: RestOfDay
+    schedule: Schedule
+
+
 def searched(
     day: RestOfDay,
     request: Request,
     control: Control,
     hint: Sequence[Decision] = (),
     at_stake: Collection[str] = (),
-) -> Plan:
+) -> Found:
     """Raises ConflictError, LimitError or NoVehicleError if it gets no plan.
 
-    If it lacks an order that is `at_stake` halfway, the rest of the time is left for another try.
+    If its start lacks an order that is `at_stake`, time is left for another search.
     """
     ranking = request.ranking if request.reshuffle else request.ranking.for_a_repair()
     to_reassign = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
@@ -76,7 +88,11 @@ def searched(
     )
     if not request.reshuffle:
         limits.hold_the_undisturbed(start)
-    sooner = _leaving_time(limits, start, at_stake, sooner) if at_stake else sooner
+    if at_stake and not start:
+        start = _first_plan(limits.problem, measures, sooner)
+    if _falls_short(limits, start, at_stake):
+        share = _SHARE_WITH_MARGINS if day.state.noise and not day.tight else _SHARE_IN_WINDOWS
+        sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
     schedule, gaps = _search(limits, ranking, measures, start, sooner)
     if not request.reshuffle:
@@ -94,25 +110,29 @@ def searched(
     figures |= {rank: amount(x, x.of(limits.whole, schedule)) for rank, x in measures.items()}
     if control.strict:
         _confirm(made, measures, figures)
-    return finished(
-        limits.day, ranking, made, figures, _bounds(day, limits, ranking, figures, gaps), control
-    )
+    bounds = _bounds(day, limits, ranking, figures, gaps)
+    return Found(claimed(limits.day, ranking, made, figures, bounds), limits.day, schedule)
 
 
 def _name(day: RestOfDay, job: Job) -> str:
     return day.scenario.orders[job.key].id
 
 
-def _leaving_time(
-    limits: Constraints, start: Schedule, names: Collection[str], control: Control
-) -> Control:
-    """A search ends halfway if one of these orders is still left out, or has a breach."""
-    halfway = control.deadline - control.remaining / 2
-    jobs = [job for job in limits.problem.jobs if _name(limits.day, job) in names]
-    pours = ((job, start.get(job.key)) for job in jobs if job.started)
-    if any(x is None or pace.breach(job, x) > pace.least_breach(job) for job, x in pours):
-        return replace(control, deadline=halfway)
-    return replace(control, needs=Needs(frozenset(job.key for job in jobs), halfway))
+def _falls_short(limits: Constraints, start: Schedule, names: Collection[str]) -> bool:
+    """Whether one of these orders is left out, or has a breach that might be helped."""
+    placed = (
+        (job, start.get(job.key)) for job in limits.problem.jobs if _name(limits.day, job) in names
+    )
+    return any(x is None or pace.breach(job, x) > pace.least_breach(job) for job, x in placed)
+
+
+def _first_plan(
+    problem: CompiledProblem, measures: Mapping[Rank, Measure], control: Control
+) -> Schedule:
+    optional = problem.only(job._replace(required=False) for job in problem.jobs)
+    return construct(
+        optional, [x for r, x in measures.items() if isinstance(r, Objective)], 0, {}, control
+    )
 
 
 def _seconds_to_finish(day: RestOfDay) -> float:
@@ -137,14 +157,24 @@ def _search(
     if day.state.has_reports:  # they may rule out a required order, and the day must be planned
         problem = problem.only(j if j.started else j._replace(required=False) for j in problem.jobs)
     problem, settled = _presolved(day, problem, measures, start)
+    settled += [] if day.late else ["overdue"]
     ranks = [rank for rank in measures if rank not in settled]
+    if day.state.has_tickets and problem.loads > _FEW_LOADS:
+        # A search for one of these alone would upset a plan that there is no time to put back.
+        kept = {day.compiler.keys[x] for x in day.booked} & start.keys()
+        if "broken-promises" in ranks and kept:
+            problem = problem.only(
+                x._replace(required=x.required or x.key in kept) for x in problem.jobs
+            )
+            limits.is_exact = False
+        ranks = [rank for rank in ranks if rank not in ("broken-promises", "late", "overdue")]
     if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
         ranks.pop()  # with every load held to its truck, there is next to nothing to gain
     if ranking.penalty is None and "net-value" in ranks and problem.loads > _FEW_LOADS:
         # Hardly any plans tie in net value, so value is searched only for the sake of its bound.
         has_time = control.remaining > _SECONDS_FOR_TWO_BOUNDS
         del ranks[ranks.index("net-value") + 1 + has_time :]
-    gaps = dict.fromkeys(settled if problem.loads else measures, Decimal(0))
+    gaps = dict.fromkeys(measures.keys() & settled if problem.loads else measures, Decimal(0))
     if problem.loads:
         scores = [measures[rank] for rank in ranks]
         start, figures, bounds = optimise(
@@ -167,7 +197,7 @@ def _presolved(
             break
         counted = {j.key for j in problem.jobs if j.sources and measure.terms[j.key] != Terms()}
         is_leading = is_leading and measure.of(problem, start) == measure.ceiling(problem)
-        is_leading &= rank != "overdue" or counted <= start.keys()
+        is_leading &= rank != "late" or counted <= start.keys()
         if is_leading and counted:
             problem = problem.only(
                 _kept(day, job, rank, start) if job.key in counted else job for job in problem.jobs
@@ -180,8 +210,9 @@ def _presolved(
 def _kept(day: RestOfDay, job: Job, rank: Rank, start: Schedule) -> Job:
     if rank == "late-promises":
         job = day.compiler.arriving(job.key, (start[job.key].arrivals[0],) * 2)
-    elif rank == "overdue":
-        latest = max(start[job.key].arrivals[0], day.orders[_name(day, job)].deadline)
+    elif rank == "late" and start[job.key].arrivals[0] <= (
+        latest := day.orders[_name(day, job)].deadline
+    ):
         job = day.compiler.arriving(job.key, (min(x.earliest for x in job.sources), latest))
     return job._replace(required=True)
 

@@ -31,6 +31,7 @@ _LASTING = 2 / 3
 as a share of how much single drives do."""
 _ROADS_CHANGE_IN = 90
 """The minutes in which what a drive has shown fades to about a third."""
+_SETTING_UP = 6
 _USABLE_LIFE = 0.85
 """A load that is made smaller for a slow crew is to be poured within this share of its life."""
 
@@ -145,7 +146,8 @@ class Expected:
     ) -> Iterator[tuple[int, int, bool]]:
         """The minutes that each has taken, its usual ones, and whether it is over.
 
-        One whose beginning is not reported began when the truck came, or the one before it left.
+        One whose beginning is not reported began when the truck came or the one before it left, or
+        up to a few minutes after that.
         """
         record = self._state.record(order.id)
         leaves = [ticket.leave for ticket in tickets if ticket.leave is not None]
@@ -163,7 +165,9 @@ class Expected:
             quantity = ticket.quantity or min(filter(None, sizes), default=None)
             poured = quantity and quantity - (ticket.returned or 0)
             if poured != 0 and (usual := unloading(order, truck, poured)):
-                yield end - begins, usual, ticket.leave is not None
+                spare = _SETTING_UP if ticket.pour is None else 0
+                is_usual = usual <= end - begins <= usual + spare
+                yield usual if is_usual else end - begins, usual, ticket.leave is not None
 
     def _with(self, order: Order, pace: Decimal, drive: Decimal) -> tuple[Order, Estimate]:
         plant = self._plants.get(order.id)

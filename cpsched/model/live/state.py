@@ -255,6 +255,12 @@ class State:
     def record(self, order: str) -> OrderRecord:
         return self.order_records.get(order) or OrderRecord({})
 
+    def unit_of(self, order: str) -> str:
+        """The scenario's unit, or the `unit` among the order's details, or else m³."""
+        given = self.orders[order].details if order in self.orders else {}
+        details = given or self.base.defaults.get("details", {})
+        return str(self.base.unit or details.get("unit", "m³"))
+
     def plant_outages(self, plant: str) -> list[Outage]:
         return outages(self.fleet.plants.get(plant, ()))
 

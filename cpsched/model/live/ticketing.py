@@ -16,9 +16,10 @@ from cpsched.model import rules
 from cpsched.model.events.fleet import Down, outages
 from cpsched.model.events.orders import AboutOrder
 from cpsched.model.events.ticket import Ticket
-from cpsched.model.live.trips import StartedTrip
+from cpsched.model.live.trips import StartedTrip, Turn
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import NEVER
+from cpsched.model.risk import LONGEST_WAIT
 from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, is_fact
 
@@ -119,8 +120,21 @@ class Ticketing:
             self._made[name].append(load)
         eta = self._eta(ticket, key, turn.at if turn else ticket.first_time, following)
         trip = StartedTrip(load, known, minutes, ticket.tracked is not False, eta)
+        trip.turn = self._turn(was) if was and self.state.noise else None
         trip.is_written_off = number in self._written_off and bool(was and was.order == name)
         return trip
+
+    def _turn(self, was: Load) -> Turn | None:
+        """A wait that is longer than any margin was for a site that had not begun."""
+        order, pour = self.state.expected.orders.get(was.order), self._pours.get(was.order, [])
+        place = next((n for n, load in enumerate(pour) if load is was), 0)
+        if not (order and place) or was.begins - was.deliver > LONGEST_WAIT:
+            return None
+        return Turn(was.deliver, rules.site_is_free(order, pour[place - 1]), was.begins)
+
+    @cached_property
+    def _pours(self) -> dict[str, list[Load]]:
+        return self.plan.loads_by_order()
 
     def _followed(self) -> list[StartedTrip]:
         orders, trucks = self._undone()

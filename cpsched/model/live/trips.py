@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpsched.model import rules
 from cpsched.model.events.ticket import STEPS
@@ -18,6 +18,15 @@ _LATER = {
     "back": (),
 }
 _LONGEST_STALL = 30
+
+
+class Turn(NamedTuple):
+    """By the running plan, a load that arrives at `deliver`, with the site free from `site_free`,
+    begins to `pour` then."""
+
+    deliver: int
+    site_free: int
+    pour: int
 
 
 @dataclass
@@ -39,6 +48,7 @@ class StartedTrip:
     """Whether the running plan has it in its history."""
     held_until: int = -NEVER
     """The site does not want it unloaded before this."""
+    turn: Turn | None = None
     is_noisy: bool = False
     """Whether the day has noise, so that every load says when it pours."""
     _arrival: dict[str, int] = field(default_factory=dict)
@@ -101,6 +111,8 @@ class StartedTrip:
         times: dict[str, Any] = dict(self.arrival(now))
         deliver, limit = times["deliver"], self._limit("pour")
         pour = max(deliver, site_free, self.held_until)
+        if self.turn and deliver == self.turn.deliver and site_free >= self.turn.site_free:
+            pour = max(pour, self.turn.pour)
         if limit is not None and pour >= limit:
             pour = deliver
         pour = self.known.get("pour", pour)

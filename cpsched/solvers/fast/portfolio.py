@@ -7,8 +7,7 @@ small stage may never need Numba, and a large one never CP-SAT.
 import logging
 from collections.abc import Callable
 from functools import partial
-from math import inf
-from time import monotonic, sleep
+from time import sleep
 
 from cpsched.solvers.fast import annealing, jit, lagrangian
 from cpsched.solvers.fast.cpsat import neighbourhoods, pooled, whole
@@ -35,9 +34,7 @@ def run(state: SearchState) -> None:
     elif technique in (None, "parts") and whole.is_quick(state.problem, _FEW_LOADS):
         next(until_over(state, whole.steps(state, 0.1)), None)
     if not state.over and not jit.ready(*_kernels(state)):
-        state.ready_at = inf
         _while_compiling(state)
-        state.ready_at = monotonic()
     if not state.over:
         worker = _workers(state)
         side_by_side(state, [partial(worker, nth) for nth in range(state.control.workers)])

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import partial
 from time import monotonic
 from typing import NamedTuple
 
@@ -117,7 +116,7 @@ class _Stages:
 
     def use_spare_time(self) -> None:
         """Later stages that ended early hand their time back to the first one still open."""
-        while self.control.remaining > 1 and not (self.control.technique or self._gives_up()):
+        while self.control.remaining > 1 and not self.control.technique:
             stages = range(self.floors, len(self.measures))
             gap, began = self.control.gap, monotonic()
             open_ = [s for s in stages if not within_gap(self.figures[s], self.bounds[s], gap)]
@@ -136,11 +135,7 @@ class _Stages:
         if not all(measure.exact for measure in measures[:-1]):
             return  # a floor in rounded money could give up a true fraction of it
         self._report(stage, figure, self.bounds[stage])
-        if (
-            figure != self.bounds[stage]
-            and control.remaining > self._least_seconds
-            and not self._gives_up()
-        ):
+        if figure != self.bounds[stage] and control.remaining > self._least_seconds:
             control = replace(control, deadline=monotonic() + share * control.remaining)
             self._search(stage, control)
             self._report(stage, self.figures[stage], self.bounds[stage])
@@ -168,7 +163,6 @@ class _Stages:
         for state in states:
             state.on_change, state.wants_ties = report, stage + 1 < len(self.measures)
             state.first_prices = self._first_prices
-            state.until = partial(self._gives_up, states)
         share_time(states, portfolio.run)
         self.bounds[stage] = bound()
         self._adopt({key: placed for state in states for key, placed in state.best.items()})
@@ -177,16 +171,6 @@ class _Stages:
         if self.control.remaining > 0:
             narrowed = _tying(self._narrowed[stage], states)
             self._narrowed[stage:] = [narrowed] * (len(self.measures) - stage)
-
-    def _gives_up(self, states: Sequence[SearchState] = ()) -> bool:
-        """Time that went on waiting for the kernels is shared with the next search."""
-        if (needs := self.control.needs) is None:
-            return False
-        ready = min(max((state.ready_at for state in states), default=0), needs.time)
-        if monotonic() < max(needs.time, (ready + self.control.deadline) / 2):
-            return False
-        plans = [state.best for state in states] or [self.best]
-        return any(all(key not in plan for plan in plans) for key in needs.keys)
 
     def _parts(self, stage: int) -> list[CompiledProblem]:
         """Parts are independent only while none can make up for another's loss in a floor."""

@@ -38,8 +38,6 @@ class SearchState:
     on_change: Callable[[], object] | None = None
     parent: "SearchState | None" = None
     until: Callable[[], bool] | None = None
-    ready_at: float = 0.0
-    """When its kernels were loaded, if it had to wait for that."""
     wants_ties: bool = False
     ties: Callable[[], CompiledProblem] | None = None
     first_prices: dict[tuple[int, int], float] = field(default_factory=dict)

@@ -31,10 +31,7 @@ class Watch:
         return f"truck {name}" if name.isdecimal() else name
 
     def amount(self, order: str, quantity: Decimal) -> str:
-        """In the scenario's unit, or the `unit` among the order's details, or else in m³."""
-        given = self.orders[order].details if order in self.orders else {}
-        details = given or self.scenario.defaults.get("details", {})
-        return f"{plain(quantity)} {self.scenario.unit or details.get('unit', 'm³')}"
+        return f"{plain(quantity)} {self.state.unit_of(order)}"
 
 
 def about(kind: AlertKind, load: Load, message: str, takers: Sequence[str] = ()) -> Alert:
