@@ -139,9 +139,8 @@ class Case:
                 gain = made.totals.expected - self.value
             when = self.day.scenario.show_time(made.future[trial.name][0].arrival)
             if gain < 0:
-                return (
-                    f"it could arrive at {when}, but more gaps or driving would cost {plain(-gain)}"
-                )
+                what = "gaps, driving or risk" if self.day.state.noise else "gaps or driving"
+                return f"it could arrive at {when}, but more {what} would cost {plain(-gain)}"
             return f"nothing holds it: it could arrive at {when}, which would add {plain(gain)}"
         return trial.reason(window)
 

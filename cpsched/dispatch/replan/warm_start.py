@@ -111,7 +111,8 @@ def warm_start(
     start = mended(compiler, problem, fresh | pours, running, hurry)
     soon = replace(control, deadline=monotonic() + _SHARE_FOR_EJECTIONS * control.remaining)
     promised = {compiler.keys[name] for name in day.promises}
-    start = with_ejections(compiler, problem, start, running, promised, soon.overdue(0))
+    if not day.keeps_margins:
+        start = with_ejections(compiler, problem, start, running, promised, soon.overdue(0))
     for score in scores if running else ():
         missing = [job for job in problem.jobs if job.key not in start and job.sources]
         if isinstance(score, Score) and any(score.most(job) > 0 for job in missing):
