@@ -36,6 +36,15 @@ class Margins:
             if order.wanted and (risk := state.expected.risk(name))
         }
 
+    @property
+    def has_waits(self) -> bool:
+        """Whether some load is to wait on site, which only trucks with routes of their own can."""
+        day = self._day
+        return any(
+            x.next_wait or (x.wait and (name in day.started or day.orders[name].load_count > 1))
+            for name, x in self.of.items()
+        )
+
     def has_new_pace(self, name: str) -> bool:
         return _pace(self._was.get(name)) != _pace(self._day.state.expected.estimates.get(name))
 

@@ -245,7 +245,7 @@ class RestOfDay:
 
     @cached_property
     def compiler(self) -> Compiler:
-        routed = self.routed or bool(self.state.noise) or (self.may_mix_plants and self.is_small)
+        routed = self.routed or self.margins.has_waits or (self.may_mix_plants and self.is_small)
         trucks = list(self._holds()), self.trips, self.away, self.gone
         past = Past(self.now, self.underway, *trucks, self.leave_by, self.promises, routed)
         past = replace(past, margins=self.margins.of, windows=self.windows)

@@ -17,8 +17,8 @@ _LOAD, _FOR_A_LOAD, _FOR_A_TRUCK = 600, 2, 2
 def change_costs(day: RestOfDay, penalty: Decimal | None) -> dict[int, ChangeCosts]:
     """For each order of the running plan: that `penalty` for each load, or else the usual costs.
 
-    The usual penalty is a tenth of a full load's value, for moving a first arrival. Where trucks
-    are pooled, nothing is estimated and few loads need move, it is for each load.
+    The usual penalty is a tenth of a full load's value, for moving a first arrival. On like trucks
+    with no noise, where few loads need ever move, it is for each load.
     """
     compiler, costs = day.compiler, {}
     news = {event.subject for event in day.state.news}
@@ -32,7 +32,7 @@ def change_costs(day: RestOfDay, penalty: Decimal | None) -> dict[int, ChangeCos
         if has_moved or ("order", name) in news:
             continue
         unit = Context(prec=2).divide(load_value(order, usual_load(day.scenario, order)), _LOAD)
-        if compiler.roster:
+        if compiler.roster or day.state.noise:
             first, bends = partial(_moving, unit), (_UNNOTICED, _NOTICED)
             costs[key] = ChangeCosts(_FOR_A_LOAD * unit, _FOR_A_TRUCK * unit, first, bends)
         else:

@@ -83,7 +83,7 @@ class Trial:
         other = day.what_if(scenario)
         is_routed = any(placed.modes[0].shift is not None for placed in self.running.values())
         running = (
-            None if is_routed or scenario.fleet_features else self.running
+            None if is_routed or scenario.fleet_features or day.state.noise else self.running
         )  # shifts are numbered afresh
         trial = Trial(other, self.name, self.control, self.reach, running)
         trial._seconds_to_draft = self._seconds_to_draft

@@ -18,7 +18,7 @@ def noisy_day(seed):
         return {
             "id": f"job{number}",
             "requested": 100 + random.randint(0, 45),
-            "loads": random.choice([1, 2, 2]),
+            "loads": random.choice([1, 2, 2]) if seed % 4 else 1,
             "outbound": random.randint(6, 14),
             "unload": random.randint(6, 12),
             "value": random.choice([600, 1500]),

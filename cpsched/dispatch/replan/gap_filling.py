@@ -14,7 +14,7 @@ from cpsched.model.work import Load
 from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.jobs import Job, Placement
-from cpsched.solvers.problem.sources import first_window, plain_source, too_old
+from cpsched.solvers.problem.sources import first_window, too_old
 from cpsched.solvers.problem.spans import Span, Window
 from cpsched.solvers.problem.vacancies import Vacancies
 
@@ -91,7 +91,7 @@ def _fillers(day: RestOfDay, name: str) -> Iterator[Load]:
 def _first_loads(day: RestOfDay, job: Job, free: Vacancies, window: Window) -> Iterator[Placement]:
     order, compiler = day.compiler.scenario.orders[job.key], day.compiler
     for site in compiler.plants_for_the_rest(order):
-        source = plain_source(day.scenario, order, site, day.now, window)
+        source = compiler.plain(order, site, window)
         if source is None or too_old(order, source):
             continue
         early = job._replace(pour=job.pour and job.pour._replace(earliest=window[0]))

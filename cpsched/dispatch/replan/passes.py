@@ -15,7 +15,7 @@ from cpsched.dispatch.claims import with_reasons
 from cpsched.dispatch.drafting import NoVehicleError
 from cpsched.dispatch.ranking import new_orders
 from cpsched.dispatch.replan.lateness import with_late_orders
-from cpsched.dispatch.replan.search import Found, Request, searched
+from cpsched.dispatch.replan.search import OVERBOOKED, Found, Request, searched
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.dispatch.traffic import aim_of
 from cpsched.model.decisions import Decision, decision_of
@@ -185,7 +185,8 @@ class _Passes:
         """The day with no margin for the lost orders, or for any whose trucks are out when theirs
         would be. None if that could not help.
 
-        On a large day the others keep their waits, so that the best plan so far still fits.
+        On a large day that lacks only a few, the others keep their waits, so that the best plan so
+        far still fits.
         """
         day = self.day
         spans = [_span(day, name) for name in lost]
@@ -193,7 +194,7 @@ class _Passes:
         near = {x.order for x in loads if any(a < x.free and x.start < b for a, b in spans)}
         near = near if self._plan else set(day.orders)
         aims = {**day.aims, **dict.fromkeys(lost)} if day.drives else day.aims
-        tight = day.tight.union(lost, near if day.is_small else ())
+        tight = day.tight.union(lost, near if day.is_small or len(lost) >= OVERBOOKED else ())
         other = replace(day, tight=tight, unrested=frozenset(near), aims=aims)
         jobs = (other.compiler.job(other.compiler.keys[name]) for name in lost)
         return other if any(job.sources for job in jobs) else None

@@ -34,6 +34,8 @@ _FINISHING_TO_COMPILING = 4
 """Checking a real fleet's plan and finding its reasons take about this many times as long as
 compiling its problem."""
 _FEW_LOADS = 30
+OVERBOOKED = 10
+"""A day that leaves out so many orders has no room for margins at those hours."""
 _SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS = 0.45, 0.7
 """Of the time left, for a search that may have to be followed by another."""
 _SECONDS_FOR_TWO_BOUNDS = 5
@@ -90,8 +92,9 @@ def searched(
         limits.hold_the_undisturbed(start)
     if at_stake and not start:
         start = _first_plan(limits.problem, measures, sooner)
-    if _falls_short(limits, start, at_stake):
-        share = _SHARE_WITH_MARGINS if day.state.noise and not day.tight else _SHARE_IN_WINDOWS
+    if short := _short(limits, start, at_stake):
+        has_margins = bool(day.state.noise) and not day.tight
+        share = _SHARE_WITH_MARGINS * (short < OVERBOOKED) if has_margins else _SHARE_IN_WINDOWS
         sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
     schedule, gaps = _search(limits, ranking, measures, start, sooner)
@@ -118,12 +121,12 @@ def _name(day: RestOfDay, job: Job) -> str:
     return day.scenario.orders[job.key].id
 
 
-def _falls_short(limits: Constraints, start: Schedule, names: Collection[str]) -> bool:
-    """Whether one of these orders is left out, or has a breach that might be helped."""
+def _short(limits: Constraints, start: Schedule, names: Collection[str]) -> int:
+    """How many of these orders are left out, or have a breach that might be helped."""
     placed = (
         (job, start.get(job.key)) for job in limits.problem.jobs if _name(limits.day, job) in names
     )
-    return any(x is None or pace.breach(job, x) > pace.least_breach(job) for job, x in placed)
+    return sum(x is None or pace.breach(job, x) > pace.least_breach(job) for job, x in placed)
 
 
 def _first_plan(

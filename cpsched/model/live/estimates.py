@@ -147,7 +147,7 @@ class Expected:
         """The minutes that each has taken, its usual ones, and whether it is over.
 
         One whose beginning is not reported began when the truck came or the one before it left, or
-        up to a few minutes after that.
+        up to a few minutes after that or after its turn by `spacing`.
         """
         record = self._state.record(order.id)
         leaves = [ticket.leave for ticket in tickets if ticket.leave is not None]
@@ -166,7 +166,9 @@ class Expected:
             poured = quantity and quantity - (ticket.returned or 0)
             if poured != 0 and (usual := unloading(order, truck, poured)):
                 spare = _SETTING_UP if ticket.pour is None else 0
-                is_usual = usual <= end - begins <= usual + spare
+                before = max((time for time in leaves if time < end), default=begins)
+                in_turn = ticket.pour is None and end - before <= (order.spacing or 0) + spare
+                is_usual = usual <= end - begins and (end - begins <= usual + spare or in_turn)
                 yield usual if is_usual else end - begins, usual, ticket.leave is not None
 
     def _with(self, order: Order, pace: Decimal, drive: Decimal) -> tuple[Order, Estimate]:

@@ -11,6 +11,9 @@ from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.objectives import Measure, Score, counting
 
 _GRACE = 0.7
+_MOST_LOADS_TWICE = 400
+"""Up to so many loads are also placed longest pour first, since one that comes last finds no
+bay."""
 _SECONDS_A_SOURCE = 2e-4
 """On like trucks, the greedy plan may overrun a deadline by this much for each source and load.
 That is several times what it needs, so that even a very short limit gives a whole plan."""
@@ -37,7 +40,7 @@ def construct(
     for score in scores:
         if not plans or (len(plans[-1]) < len(wanted.jobs) and not hurry()):
             plans.append(first_plan(wanted, score, plans[-1] if plans else {}, hurry))
-    if problem.shifts and not start and not hurry():  # a long pour that comes last finds no bay
+    if problem.shifts and problem.loads <= _MOST_LOADS_TWICE and not (start or hurry()):
         plans.insert(0, first_plan(wanted, first, {}, hurry, by_size=True))
     required = [job.key for job in problem.jobs if job.required]
     whole = [plan for plan in plans if all(key in plan for key in required)]

@@ -9,7 +9,7 @@ from cpsched.solvers.problem.data import Resource, ResourceKind
 from cpsched.solvers.problem.hours import Hours
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Source, Use
-from cpsched.solvers.problem.sources import Site, plain_source, too_old
+from cpsched.solvers.problem.sources import Site, too_old
 from cpsched.solvers.problem.spans import UNBOUNDED, Window
 
 BOTH: tuple[ResourceKind, ...] = ("bay", "vehicle")
@@ -71,8 +71,7 @@ class Attempt:
         return self._source(self.site._replace(hours=Hours(self._compiler.scenario, None)))
 
     def _source(self, site: Site) -> Source:
-        scenario, now = self._compiler.scenario, self._compiler.state.now
-        source = plain_source(scenario, self.order, site, now, (-UNBOUNDED, UNBOUNDED))
+        source = self._compiler.plain(self.order, site, (-UNBOUNDED, UNBOUNDED))
         assert source is not None
         return source
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.order import Order
@@ -55,6 +56,8 @@ class Compiler:
         }
         self._most_plants = most_plants(scenario, MOST_SOURCES)
         self._jobs: dict[int, Job] = {}
+        self.first_arrivals: dict[int, Any] = {}
+        """What `scoring` has worked out of each order's first arrival."""
 
     def problem(self, jobs: Iterable[Job] | None = None) -> CompiledProblem:
         """The problem of these jobs, or of every order that is still to be decided."""
@@ -91,6 +94,17 @@ class Compiler:
 
     def margin(self, order: Order) -> Margin:
         return self.state.margins.get(order.id, NO_MARGIN)
+
+    def plain(self, order: Order, site: Site, window: Window) -> Source | None:
+        """The order's `plain_source`. On like trucks its loads have their margin, and no wait."""
+        source = plain_source(self.scenario, order, site, self.state.now, window)
+        _, _, in_hand, risk = self.margin(order)
+        if source is None or site.fleet is None or risk is None:
+            return source
+        *bay, truck = (mode := source.mode).uses
+        uses = *bay, truck._replace(length=truck.length + in_hand)
+        units = risk.gap(0) + risk.expiry(source.lead, source.outbound, mode.unloading)
+        return source._replace(mode=mode._replace(uses=uses, back=mode.back + in_hand, risk=units))
 
     def arriving(self, key: int, window: Window) -> Job:
         """The job of an order that has not started, with that window for its first arrival."""
@@ -166,7 +180,7 @@ class Compiler:
     def placement(self, key: int, decisions: Sequence[Decision]) -> Placement | None:
         order, arrivals = self.scenario.orders[key], tuple(each.arrival for each in decisions)
         sources = {
-            plant: plain_source(self.scenario, order, self.sites[plant], None, (0, 0))
+            plant: self.plain(order, self.sites[plant], (0, 0))
             for plant in {each.plant for each in decisions} & self.sites.keys()
         }
         usable = [source for each in decisions if (source := sources.get(each.plant))]
@@ -209,7 +223,7 @@ class Compiler:
     def _source(
         self, job: Job, order: Order, site: Site, window: Window, slack: int
     ) -> Source | None:
-        source = plain_source(self.scenario, order, site, self.state.now, window)
+        source = self.plain(order, site, window)
         if source is None or too_old(order, source):
             return None
         if job.started and (past := self.state.started[order.id]).any_plant:

@@ -108,6 +108,7 @@ class Score:
         terms = self.terms[job.key]
         points = -terms.gap * (source.step - job.spacing) * (job.loads - 1)
         points -= terms.travel * (source.mode.driving * job.loads // terms.per)
+        points -= terms.risk * source.mode.risk * job.loads
         return points - terms.added * unplanned(job, job.loads) if terms.added else points
 
     def most_from(self, job: Job, source: Source) -> int:

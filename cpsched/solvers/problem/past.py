@@ -67,6 +67,6 @@ class Past:
     promises: Mapping[str, int] = field(default_factory=dict)
     routed: bool = False
     margins: Mapping[str, Margin] = field(default_factory=dict)
-    """Only a problem that is routed has any."""
+    """Only on a problem that is routed may a load wait."""
     windows: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     """For some orders that have not started, the first arrivals that replace their own window."""

@@ -16,7 +16,7 @@ from cpsched.model.risk import NEXT_GAP_BENDS, Risk
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.fleet import Costs, costs_of
-from cpsched.solvers.problem.jobs import Job, Pour
+from cpsched.solvers.problem.jobs import Job
 from cpsched.solvers.problem.objectives import Fleet, Hinges, Measure, Score, Terms, assigned_trucks
 from cpsched.solvers.problem.past import Underway
 from cpsched.solvers.problem.routes import Tariff
@@ -25,6 +25,8 @@ LARGEST_SUM = 2**50
 """Sums of scores stay below this, so that floating point holds them exactly."""
 
 _SHARE_PLACES = 6
+_MOST_RISK = 10**6
+"""No load is expected to lose more of its order's units of risk, beyond its own value."""
 _ZERO = Decimal(0)
 
 _Rates = Sequence[tuple[int, Decimal]]
@@ -116,8 +118,8 @@ def value_score(
                 value, unfinished = rest.open, rest.unfinished
                 early, late = (), [(0, order.gap_penalty)]
             own = _Amounts(value, early, late, gap, order.travel_cost * per, per, _ZERO, unfinished)
-            if job.pour and job.pour.risk:
-                own = _with_risk(own, job, job.pour, job.pour.risk)
+            if risk := compiler.margin(order).risk:
+                own = _with_risk(own, job, compiler, risk)
             if changes and job.key in changes:
                 own = _with_changes(own, job, changes[job.key])
             amounts[job.key] = own
@@ -128,15 +130,20 @@ def value_score(
         return _in_points("value", problem, amounts, tariffs, offset)
 
 
-def _with_risk(own: _Amounts, job: Job, pour: Pour, risk: Risk) -> _Amounts:
+def _with_risk(own: _Amounts, job: Job, compiler: Compiler, risk: Risk) -> _Amounts:
     """Each load's mode has the risk of a gap before it at the usual wait. A pour's first load has
     no gap, and the next load of one under way has a wait of its own."""
-    rate, usual = risk.money(risk.gap_rate), risk.money(pour.least_risk)
-    own = own._replace(base=own.base + usual, gap=own.gap + rate, risk=risk.unit)
-    if job.started is None:
-        return own.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
-    wait = pour.portions.first_wait
-    return own.less(lambda late: risk.money(risk.next_gap(wait, max(0, late))), NEXT_GAP_BENDS)
+    order = compiler.scenario.orders[job.key]
+    wait, first = compiler.margin(order)[:2] if job.pour else (0, 0)
+    if job.started:
+        own = own.less(lambda late: risk.money(risk.next_gap(first, max(0, late))), NEXT_GAP_BENDS)
+    else:
+        if job.key not in compiler.first_arrivals:
+            timed = own.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
+            compiler.first_arrivals[job.key] = timed[:3]
+        own = _Amounts(*compiler.first_arrivals[job.key], *own[3:])
+    base, gap = own.base + risk.money(risk.gap(wait)), own.gap + risk.money(risk.gap_rate)
+    return own._replace(base=base, gap=gap, risk=risk.unit)
 
 
 def _with_changes(own: _Amounts, job: Job, costs: ChangeCosts) -> _Amounts:
@@ -286,8 +293,8 @@ def _extent(job: Job, amounts: _Amounts) -> Decimal:
     reach = max(max(s.last, asked) - min(s.earliest, asked) for s in job.sources)
     slopes = amounts.gap + 2 * sum(abs(rate) for _, rate in (*amounts.early, *amounts.late))
     extent = abs(amounts.base) * 2 + slopes * reach + (amounts.kept + amounts.stays) * loads
-    if job.pour and (risk := job.pour.risk):
-        extent += (amounts.risk * job.pour.least_risk + Decimal(2 * risk.load_value)) * loads
+    if amounts.risk:
+        extent += abs(amounts.base) * loads + _MOST_RISK * amounts.risk * loads
     if amounts.travel:
         driving = max(source.mode.driving for source in job.sources)
         driving += max(job.pour.returns.values()) if job.pour else 0

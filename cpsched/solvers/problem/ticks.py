@@ -109,7 +109,9 @@ class Ticks:
         tick, common = self.tick, 0
         for t in score.terms.values():
             rates = (t.gap, *(slope for _, slope in (*t.early, *t.late)))
-            common = gcd(common, t.base, t.on_time, t.travel, t.kept, t.added, tick * gcd(*rates))
+            common = gcd(
+                common, t.base, t.on_time, t.travel, t.kept, t.added, t.risk, tick * gcd(*rates)
+            )
         common = common or 1
 
         def hinges(each: Hinges) -> Hinges:
@@ -118,7 +120,7 @@ class Ticks:
         def scaled(t: Terms) -> Terms:
             first = t.base // common, hinges(t.early), hinges(t.late), t.on_time // common
             costs = t.gap * tick // common, t.travel // common, t.per
-            return Terms(*first, *costs, t.kept // common, t.added // common)
+            return Terms(*first, *costs, t.kept // common, t.added // common, risk=t.risk // common)
 
         terms = {key: scaled(each) for key, each in score.terms.items()}
         with exactly():

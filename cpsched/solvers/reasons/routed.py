@@ -12,7 +12,7 @@ from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Placement, Schedule, Source
 from cpsched.solvers.problem.pour_fitting import PLANTS_IN_A_HURRY, PourFitting
 from cpsched.solvers.problem.scoring import value_score
-from cpsched.solvers.problem.sources import Site, plain_source
+from cpsched.solvers.problem.sources import Site
 from cpsched.solvers.problem.spans import Span, Window
 from cpsched.solvers.problem.vacancies import Vacancies
 from cpsched.solvers.reasons.wording import (
@@ -189,8 +189,7 @@ class _Case:
         return not first_loads.truck_windows(idle, self.pour, source, vacancies)
 
     def _source(self, site: Site) -> Source:
-        scenario, now = self.compiler.scenario, self.compiler.state.now
-        source = plain_source(scenario, self.order, site, now, self.window)
+        source = self.compiler.plain(self.order, site, self.window)
         assert source is not None
         return source
 

@@ -77,7 +77,8 @@ class LikeTruckVariables(JobVariables):
         def total(source: Source, loads: int) -> int:
             travel = terms.travel * (source.mode.driving * loads // terms.per)
             short = unfinished.get(job.loads - loads, 0)
-            return terms.base - travel - terms.added * unplanned(job, loads) - short
+            risk = terms.risk * source.mode.risk * loads
+            return terms.base - travel - risk - terms.added * unplanned(job, loads) - short
 
         if not self.may_stop:
             return [(c, total(s, job.loads)) for s, c in zip(job.sources, self.chosen, strict=True)]
