@@ -120,7 +120,7 @@ class Assembly:
     def _plant_ids(self) -> list[str]:
         return [*map(_plant_id, self._plants.values())]
 
-    def _setting(self) -> Setting:
+    def setting(self) -> Setting:
         items = (x for plant in self._plants.values() for x in as_list(plant.get("vehicles")))
         trucks = [x for x in (self._top.get("vehicle_defaults"), *items) if isinstance(x, dict)]
         tags: set[str] = set()
@@ -147,7 +147,7 @@ class Assembly:
             if source.file is None:
                 raise Fault("names no file", "add `file`, or give one with --orders")
             path = self._path(source.file)
-        book = OrderBook(path, source, self.conventions, self._setting())
+        book = OrderBook(path, source, self.conventions, self.setting())
         self._books.append(book)
         return book
 

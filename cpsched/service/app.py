@@ -3,7 +3,18 @@
 from fastapi import FastAPI
 
 from cpsched import __version__
-from cpsched.service.routes import board, days, events, orders, pages, plans, signin, solves, system
+from cpsched.service.routes import (
+    board,
+    days,
+    events,
+    orders,
+    pages,
+    plans,
+    setup,
+    signin,
+    solves,
+    system,
+)
 from cpsched.service.service import Service
 from cpsched.service.web import errors
 from cpsched.service.web.access import Access
@@ -12,8 +23,10 @@ from cpsched.service.web.guard import Guard
 ROUTERS = (
     events.router,
     days.router,
+    days.deleted_router,
     orders.router,
     plans.router,
+    setup.router,
     solves.router,
     system.router,
     signin.router,

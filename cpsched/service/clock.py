@@ -8,6 +8,8 @@ from cpsched.model.events.times import working_span
 from cpsched.model.live.state import State
 
 _MINUTES_TO_FINISH = 180
+_LONGEST_TRIP = 150
+"""A ticket that is older than this, with no return, is taken to have been forgotten."""
 
 
 def today(timezone: str | None = None) -> dt.date:
@@ -33,6 +35,17 @@ def end_of_work(state: State) -> int:
     """The minute until which loads may be due or out: the orders say, and so does each report."""
     _, last = working_span(state.orders.values())
     return max(last, (state.now or 0) + _MINUTES_TO_FINISH)
+
+
+def has_work_left(state: State, now: int) -> bool:
+    """Whether a truck is out, or an order that has had nothing can still be delivered."""
+    tickets = [x for x in state.tickets.values() if x.is_whole and x.status != "void"]
+    if any(x.back is None and now - x.first_time <= _LONGEST_TRIP for x in tickets):
+        return True
+    started = {ticket.order for ticket in tickets}
+    return any(
+        x.wanted and x.window[1] >= now and x.id not in started for x in state.orders.values()
+    )
 
 
 def is_to_come(state: State) -> bool:

@@ -1,16 +1,22 @@
 """All that a running server holds."""
 
 import asyncio
+import json
 from collections.abc import Callable, Hashable
 from contextlib import ExitStack, closing
+from dataclasses import replace
+from datetime import date
 from typing import Any, TypeVar
 
+from cpsched.service import clock
 from cpsched.service.days.day import Day
 from cpsched.service.days.quotes import Quotes
 from cpsched.service.days.registry import Days
 from cpsched.service.metrics import Metrics
+from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Settings
 from cpsched.service.solves import Solves
+from cpsched.service.store.records import SavedSetup
 from cpsched.service.store.store import Store
 from cpsched.service.tasks.snapshot import with_view
 from cpsched.service.workers.pools import Pools
@@ -28,7 +34,11 @@ class Service:
             store = Store(settings.data, settings.limits.store_bytes)
             self.store = stack.enter_context(closing(store))
             self.pools = stack.enter_context(closing(Pools(settings)))
+            setup = None if settings.scenario else self.store.setup()
             self.close = stack.pop_all().close
+        self.setup_revision = self.server_streams = 0
+        if setup:
+            self._use(setup)
         self.days = Days(self.store, self.pools.planning, settings, self.metrics)
         self.quotes = Quotes(self.pools.quoting, self.days)
         self.solves = Solves(self.pools, settings)
@@ -36,7 +46,23 @@ class Service:
 
     @property
     def streams(self) -> int:
-        return sum(day.streams for day in self.days.open.values())
+        return self.server_streams + sum(day.streams for day in self.days.open.values())
+
+    def today(self) -> date:
+        return clock.today(self.settings.timezone)
+
+    async def save_setup(self, scenario: str, after: int) -> None:
+        """Keep it as the revision that follows that one, and make new days from it."""
+        setup = SavedSetup(after + 1, scenario)
+        if after != self.setup_revision or not await self.store.add_setup(setup):
+            message = "the settings have been changed elsewhere since they were read"
+            raise Refusal(412, message, "read them again, and repeat the change")
+        self._use(setup)
+
+    def _use(self, setup: SavedSetup) -> None:
+        timezone = json.loads(setup.scenario).get("timezone")
+        self.settings = replace(self.settings, setup=setup.scenario, timezone=timezone)
+        self.setup_revision = setup.revision
 
     def start(self) -> None:
         self._chores = [asyncio.create_task(x) for x in (self.pools.warm_up(), self.days.tend())]

@@ -53,6 +53,12 @@ class Settings:
     limits: Limits = Limits()
     timezone: str | None = None
     """The one in which the server says what `today` is. A scenario's own takes its place."""
+    setup: str | None = field(default=None, repr=False)
+    """The scenario that the store keeps, as JSON. It is used where there is no file."""
+
+    @property
+    def has_scenario(self) -> bool:
+        return bool(self.scenario or self.setup)
 
     def problems(self) -> Iterator[Problem]:
         for name, token in (("token", self.token), ("view token", self.view_token)):

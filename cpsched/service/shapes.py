@@ -56,6 +56,26 @@ class Choice(Frozen):
     offer: Annotated[int, Field(ge=0)] | str = 0
 
 
+class OrderAsSeen(Frozen):
+    """Fields of an order, as the sender saw them before changing them."""
+
+    id: str
+    label: str | None = None
+    requested: Annotated[int, Field(ge=-limits.MINUTES, le=limits.MINUTES)] | None = None
+    quantity: float | None = None
+    loads: int | None = None
+    rate: float | None = None
+    spacing: int | None = None
+
+
+class BookReading(Frozen):
+    """How to read an order book, as under a scenario's `orders`."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    keep: list[str] = Field(default_factory=list)
+    statuses: dict[str, str] = Field(default_factory=dict)
+
+
 class Status(BaseModel):
     """A day in brief. Times are minutes from the day's minute 0."""
 
@@ -71,6 +91,15 @@ class Status(BaseModel):
     clock: float | None = Field(None, description="Seconds from minute 0, if on the clock.")
     stale: bool = Field(False, description="The last search failed, and will be tried again.")
     error: str | None = Field(None, description="Why it failed.")
+    ticks: int = Field(0, description="It changes when a call is ticked, or a tick is taken back.")
+
+
+class Overview(BaseModel):
+    """What the server's stream says. `days` has those that are in use."""
+
+    today: str
+    current: str | None = Field(description="The day that is being worked now, if there is one.")
+    days: list[Status]
 
 
 SolveState = Literal["queued", "running", "done", "stopped", "failed"]

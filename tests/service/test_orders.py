@@ -10,8 +10,9 @@ import pytest
 from cpsched import InputError, Settings
 from cpsched.files.posted import load_posted
 from cpsched.service.store.records import SavedScenario
-from cpsched.service.tasks.books import Upload, first_book, newer_book
+from cpsched.service.tasks.books import first_book, newer_book
 from cpsched.service.tasks.snapshot import DayView, Snapshot, first_state
+from cpsched.service.tasks.uploads import Upload
 from tests.support.serving import refused
 
 MAPPED = """

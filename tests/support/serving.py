@@ -42,9 +42,16 @@ def eventually(holds):
 
 
 class Server:
-    """Its store and its log are in `folder`. After a restart it has the same port."""
+    """Its store and its log are in `folder`. After a restart it has the same port.
 
-    def __init__(self, folder, *options, token=None):
+    With a `time`, its clock stands still there until it is set again.
+    """
+
+    def __init__(self, folder, *options, token=None, time=None):
+        self.program, self.clock = ["-m", "cpsched"], Path(folder, "clock")
+        if time:
+            self.program = ["-P", str(Path(__file__).with_name("set_clock.py")), str(self.clock)]
+            self.set_clock(time)
         self.store, self.log = Path(folder, "store.db"), Path(folder, "server.log")
         self.options = [*map(str, options), *(("--token", token) if token else ())]
         self.headers = {"Authorization": f"Bearer {token}"} if token else {}
@@ -57,7 +64,7 @@ class Server:
         self.kill()
 
     def start(self, *options):
-        command = [sys.executable, "-m", "cpsched", "serve", "--data", str(self.store)]
+        command = [sys.executable, *self.program, "serve", "--data", str(self.store)]
         command += ["--port", str(self.port), *self.options, *map(str, options)]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(command, stdout=log, stderr=log)
@@ -70,6 +77,10 @@ class Server:
         self.url, self.port = found[1], int(found[2])
         self.http = self.client()
         return self
+
+    def set_clock(self, time):
+        (draft := self.clock.with_suffix(".new")).write_text(time)
+        draft.replace(self.clock)
 
     def client(self, **settings):
         usual = {"headers": self.headers, "timeout": PATIENCE, "trust_env": False, "verify": False}

@@ -23,6 +23,7 @@ from cpsched.model.scenario import Scenario, one_more_order
 
 _SHARE_PLACES = 6
 _OF_ONE_POUR = ("id", "earliest", "latest", "release", "finish_by", "pin", "booked")
+_SITE = ("lat", "lon", "zone", "outbound")
 _OF_ITS_STATE = ("status", "plus", "required", "value", "loads")
 
 
@@ -74,9 +75,13 @@ def named(scenario: Scenario, name: str, field: str) -> Order:
 
 
 def like(order: Order, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a new order for the same site and product, with `changes` over them."""
-    own = fields_of(order)
-    fields = {key: own[key] for key in own if key not in (*_OF_ONE_POUR, *_OF_ITS_STATE)}
+    """The fields of a new order for the same site and product, with `changes` over them.
+
+    If those give another site, nothing is kept of the way to the old one.
+    """
+    own, is_moved = fields_of(order), any(changes.get(key) for key in _SITE)
+    dropped = (*_OF_ONE_POUR, *_OF_ITS_STATE, *((*_SITE, "return", "plants") if is_moved else ()))
+    fields = {key: own[key] for key in own if key not in dropped}
     earliest, latest = order.window
     fields.update(max_early=order.requested - earliest, max_late=latest - order.requested)
     if order.value is not None and order.unit_value is None:

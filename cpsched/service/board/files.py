@@ -13,7 +13,8 @@ from cpsched.service.refusals import Refusal
 
 _ASSETS = Path(__file__).with_name("assets")
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_PAGES = {"": "board", "batcher": "viewer", "driver": "viewer", "schedule": "schedule"}
+_PAGES = {"": "board", "batcher": "viewer", "driver": "viewer"}
+_PAGES |= {name: name for name in ("schedule", "settings")}
 _CHART_EXPORTS = "moveTime, showCharts, showDay, state, wholeDay, zoomTo"
 
 

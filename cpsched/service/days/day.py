@@ -20,6 +20,7 @@ from cpsched.model.order import Order
 from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import noting
 from cpsched.service import clock
+from cpsched.service.days.calls import new_calls, ticked
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Settings
 from cpsched.service.shapes import Status
@@ -44,7 +45,8 @@ class Appended(NamedTuple):
 class Day:
     """`plan` is the one that clients see. `basis` is the one that the next search starts from.
 
-    The two differ from when an offer is accepted until a plan with that order is published.
+    The two differ from when an offer is accepted until a plan with that order is published, and
+    from when the fleet is corrected until the next plan. `calls` are those of every basis so far.
     """
 
     def __init__(self, saved: SavedDay, store: Store, settings: Settings) -> None:
@@ -53,7 +55,10 @@ class Day:
         self.saved, self.log = saved.saved, saved.log
         self.state = first_state(self.saved, settings.osrm).after(parsed(self.log), trusted=True)
         self._end_of_work = clock.end_of_work(self.state)
-        self.plan = self.basis = saved.plan
+        self.plan = None if saved.is_outdated else saved.plan
+        self.basis = saved.plan if self.log else self.plan
+        self.calls, self.ticks = saved.calls, 0
+        self.on_change: Callable[[], None] = lambda: None
         self._accepted_at = 0
         self.plan_number = saved.plan_number
         self.error: str | None = None
@@ -110,6 +115,7 @@ class Day:
             clock=seconds and int(seconds * 10) / 10,
             stale=self.error is not None,
             error=self.error,
+            ticks=self.ticks,
         )
 
     def snapshot(self, plan: PackedPlan | None) -> Snapshot:
@@ -146,7 +152,9 @@ class Day:
                     require()
                 if self.revision + len(lines) > (most := self._settings.limits.events):
                     raise Refusal(413, f"a day may have {most:,} events", "start another day")
-                await self._store.add_events(self.id, self.revision, lines)
+                calls = new_calls(self.calls, basis)
+                await self._store.add_events(self.id, self.revision, lines, calls)
+                self.calls += calls
                 if basis:
                     self._accepted_at = self.revision + len(lines)
                     self.basis = basis
@@ -163,14 +171,31 @@ class Day:
         async with self._writing:
             if self.is_closed or plan.revision < (self.planned or 0):
                 return
+            is_basis = plan.revision >= self._accepted_at
+            calls = new_calls(self.calls, plan if is_basis else None)
             try:
-                await self._store.add_plan(self.id, self.plan_number + 1, plan)
+                await self._store.add_plan(self.id, self.plan_number + 1, plan, calls)
             except Refusal as refusal:
                 _log.warning("day %s: its plan was not stored: %s", self.name, refusal)
             self.plan, self.plan_number, self.error = plan, self.plan_number + 1, None
-            if plan.revision >= self._accepted_at:
-                self.basis = plan
+            if is_basis:
+                self.basis, self.calls = plan, self.calls + calls
             self._notify()
+
+    async def tick(self, number: int, is_made: bool) -> None:
+        """Note that a call has been made, or that it has not after all."""
+        async with self._writing:
+            self._check_open()
+            if changed := {x.number: x for x in ticked(self.calls, number, is_made)}:
+                await self._store.put_calls(self.id, [*changed.values()])
+                self.calls = tuple(changed.get(x.number, x) for x in self.calls)
+                self.ticks += 1
+                self._notify()
+
+    async def read_books_as(self, book: str) -> None:
+        """Keep these columns and statuses for the day's later order books."""
+        await self._store.set_book(self.id, book)
+        self.saved = self.saved._replace(book=book)
 
     def report(self, error: str | None) -> None:
         """Say why the last search failed, or with None, that it did not."""
@@ -210,6 +235,7 @@ class Day:
     def _notify(self) -> None:
         self._changed.set()
         self._changed = asyncio.Event()
+        self.on_change()
 
 
 def _folded(

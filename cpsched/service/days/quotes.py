@@ -99,7 +99,7 @@ class Quotes:
         for _ in range(_TRIES_TO_ACCEPT):
             if (order := str(question.order["id"])) in day.state.orders:
                 message = f"day {day.name} has an order {order} already"
-                raise Refusal(409, message, "to change its time, send an `order` event")
+                raise Refusal(409, message, "change that order, or use another number")
             try:
                 return await self._booked_at_this_revision(day, offer, pickled)
             except _Overtaken:

@@ -34,6 +34,13 @@ class Days:
         self._planners: dict[str, asyncio.Task[None]] = {}
         self._opening = asyncio.Lock()
         self._is_closed = False
+        self._listed: list[Listed] | None = None
+        self.changed = asyncio.Event()
+        """It is set, and replaced, when any day changes, comes or goes."""
+
+    @property
+    def is_closed(self) -> bool:
+        return self._is_closed
 
     async def find(self, name: str) -> Day | None:
         day = self.open.get(name)
@@ -54,14 +61,46 @@ class Days:
         names = [listed.day for listed in await self._store.days() if listed.date == date]
         return await self.find(names[0]) if len(names) == 1 else None
 
+    async def current(self) -> str | None:
+        """The day that is being worked: yesterday's while it has work left, or else today's."""
+        for day in self.open.values():
+            is_overnight = day.clock is not None and _seconds(day.saved) is None
+            if is_overnight and clock.has_work_left(day.state, day.now or 0):
+                return day.name
+        if (listed := self._listed) is None:
+            async with self._opening:
+                listed = self._listed = await self._store.days()
+        todays = [each for each in listed if _seconds(each) is not None]
+        return max(todays, key=lambda x: (x.day == x.date, x.created)).day if todays else None
+
     async def statuses(self) -> list[Status]:
         listed = await self._store.days()
         return [self.open[x.day].status() if x.day in self.open else _status(x) for x in listed]
 
     async def create(self, name: str, saved: SavedScenario) -> Day:
-        if not await self._store.add_day(name, saved):
-            raise already_exists(name)
+        async with self._opening:
+            if not await self._store.add_day(name, saved):
+                raise already_exists(name)
+            self._listed = None
         return await self.get(name)
+
+    async def restore(self, key: int) -> Day:
+        async with self._opening:
+            name = next((x.day for x in await self._store.deleted_days() if x.id == key), None)
+            if name is None:
+                raise no_such_deleted_day(key)
+            if not await self._store.restore_day(key):
+                raise Refusal(409, f"there is another day {name} now", "delete that one first")
+            self._listed = None
+        return await self.get(name)
+
+    async def replace_scenario(self, day: Day, scenario: str) -> Day:
+        """The day is opened afresh, so that no search with the old scenario gives it a plan."""
+        async with self._opening:
+            if day.name in self.open:
+                await self._close(day.name)
+            await self._store.set_scenario(day.id, scenario)
+        return await self.get(day.name)
 
     async def delete(self, name: str) -> None:
         async with self._opening:
@@ -69,6 +108,12 @@ class Days:
                 await self._close(name, deleted=True)
             if not await self._store.remove_day(name):
                 raise _no_such_day(name)
+            self._listed = None
+        self.notify()
+
+    def notify(self) -> None:
+        self.changed.set()
+        self.changed = asyncio.Event()
 
     async def tend(self) -> None:
         """Open the days that are on the clock or behind their events, and close unused ones."""
@@ -93,6 +138,7 @@ class Days:
 
     async def close(self) -> None:
         self._is_closed = True
+        self.notify()
         async with self._opening:
             for name in list(self.open):
                 await self._close(name)
@@ -105,6 +151,8 @@ class Days:
         day = self.open[name] = await asyncio.to_thread(Day, saved, self._store, self._settings)
         planner = Planner(day, self._planning, self._settings, self._metrics)
         self._planners[name] = asyncio.create_task(planner.run())
+        day.on_change = self.notify
+        self.notify()
         return day
 
     async def _close(self, name: str, deleted: bool = False) -> None:
@@ -117,11 +165,15 @@ def already_exists(name: str) -> Refusal:
     return Refusal(409, f"day {name} exists already", remedy)
 
 
+def no_such_deleted_day(key: int) -> Refusal:
+    return Refusal(404, f"there is no deleted day {key}", "GET /v1/deleted-days lists them")
+
+
 def _no_such_day(name: str) -> Refusal:
     return Refusal(404, f"there is no day {name}", "GET /v1/days lists them")
 
 
-def _seconds(listed: Listed, until: int = 0) -> float | None:
+def _seconds(listed: Listed | SavedScenario, until: int = 0) -> float | None:
     date = dt.date.fromisoformat(listed.date) if listed.date else None
     return clock.seconds_into(date, listed.timezone, until)
 

@@ -1,20 +1,37 @@
-"""A day's news as server-sent events.
+"""A day's news, and the whole server's, as server-sent events.
 
 A stream remembers only how far it has got, and reads the rest from the day. So a slow client holds
 no queue, and one that reconnects catches up in the same way.
 """
 
-from collections.abc import AsyncGenerator
+import asyncio
+from collections.abc import AsyncGenerator, Callable
+from contextlib import suppress
+from datetime import date
 
 from fastapi.sse import ServerSentEvent
 
 from cpsched.service.days.day import Day
-from cpsched.service.shapes import Status
+from cpsched.service.days.registry import Days
+from cpsched.service.shapes import Overview, Status
 
 HEARTBEAT_SECONDS = 15
 """A status is sent this often, since a browser's script is not told of the framework's pings."""
+PULSE_SECONDS = 1.5
+"""The server's stream speaks this often, so that a board soon knows when the server hangs."""
 _RETRY_MILLISECONDS = 1000
 _EVENTS_AT_ONCE = 200
+
+
+async def overviews(days: Days, today: Callable[[], date]) -> AsyncGenerator[ServerSentEvent]:
+    """One message for all the days, so that one stream serves every window of a browser."""
+    while not days.is_closed:
+        changed, current = days.changed, await days.current()
+        statuses = [day.status() for day in days.open.values()]
+        overview = Overview(today=str(today()), current=current, days=statuses)
+        yield ServerSentEvent(raw_data=overview.model_dump_json())
+        with suppress(TimeoutError):
+            await asyncio.wait_for(changed.wait(), PULSE_SECONDS)
 
 
 async def messages(day: Day, after: int | None) -> AsyncGenerator[ServerSentEvent]:

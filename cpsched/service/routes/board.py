@@ -4,15 +4,17 @@ import asyncio
 import gzip
 from typing import Annotated
 
-from fastapi import Query, Request, Response
+from fastapi import Path, Query, Request, Response
 
-from cpsched.service.routes.common import TheDay, TheService, json_response, new_router
+from cpsched.service.routes.common import MOST, TheDay, TheService, json_response, new_router
 from cpsched.service.tasks.board import board_json, chart_json, log_json
 from cpsched.service.web.describing import described, ref
 
 router = new_router("/v1/days/{day}/board", "board")
 
 _WORTH_COMPRESSING = 50_000
+
+CallId = Annotated[int, Path(ge=1, le=MOST, description="As the board's `calls` give it.")]
 
 
 @router.get("", **described({200: ref("Board")}, 404, 429))
@@ -24,7 +26,21 @@ async def board(
     truck: Annotated[str | None, Query(description="Only what this truck's driver needs.")] = None,
 ) -> Response:
     """Alerts, what to batch next, each truck's status and each order's progress."""
-    return await _answer(request, await service.read(day, board_json, plant, truck))
+    return await _answer(request, await service.read(day, board_json, plant, truck, day.calls))
+
+
+@router.put("/calls/{id}/tick", **described({204: None}, 404, 507))
+async def tick_call(id: CallId, day: TheDay) -> Response:
+    """The call has been made. If the time has moved again since, that is a call of its own."""
+    await day.tick(id, True)
+    return Response(status_code=204)
+
+
+@router.delete("/calls/{id}/tick", **described({204: None}, 404, 507))
+async def untick_call(id: CallId, day: TheDay) -> Response:
+    """The call is still to be made."""
+    await day.tick(id, False)
+    return Response(status_code=204)
 
 
 @router.get("/log", **described({200: ref("LogPage")}, 404, 429))

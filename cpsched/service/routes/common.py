@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
 
 from cpsched.files.plans import json_text
 from cpsched.service.days.day import Day
-from cpsched.service.refusals import Refusal
+from cpsched.service.refusals import Refusal, too_busy
 from cpsched.service.service import Service
 from cpsched.service.web.bodies import read_body
 
@@ -84,14 +84,19 @@ def precondition(day: Day, if_match: str | None) -> Callable[[], None]:
     return require
 
 
+def check_room_for_stream(service: Service) -> None:
+    if service.streams >= (most := service.settings.limits.streams):
+        raise too_busy(f"{most} streams are open already")
+
+
 def date_of_new_day(name: str, date: str | None) -> str | None:
     return date or (name if re.fullmatch(r"\d{4}-\d\d-\d\d", name) else None)
 
 
 def need_own_scenario(service: Service, name: str) -> None:
-    if service.settings.scenario is None:
+    if not service.settings.has_scenario:
         message = f"there is no day {name}, and the server has no scenario to make one from"
-        raise Refusal(404, message, "put the day's scenario first, or start the server with one")
+        raise Refusal(404, message, "set up the plants and trucks first, or put the day's scenario")
 
 
 def new_router(prefix: str, tag: str) -> APIRouter:

@@ -1,12 +1,14 @@
-"""Making, listing, reading and deleting days."""
+"""Making, listing, reading, correcting, deleting and restoring days."""
 
 import asyncio
 from typing import Annotated
 
-from fastapi import Query, Response
+from fastapi import Path, Query, Response
 
-from cpsched.service.days.registry import already_exists
+from cpsched.service.days.registry import already_exists, no_such_deleted_day
+from cpsched.service.refusals import Refusal
 from cpsched.service.routes.common import (
+    MOST,
     DayName,
     NewDate,
     TheBody,
@@ -20,10 +22,15 @@ from cpsched.service.routes.common import (
     new_router,
     tagged,
 )
-from cpsched.service.tasks.scenarios import NewDay, blank_day, posted_day
+from cpsched.service.tasks.scenarios import NewDay, own_day, posted_day
+from cpsched.service.tasks.setups import with_fleet
+from cpsched.service.tasks.snapshot import with_view
 from cpsched.service.web.describing import described, listed, ref
 
 router = new_router("/v1/days", "days")
+deleted_router = new_router("/v1/deleted-days", "days")
+
+DeletedId = Annotated[int, Path(ge=1, le=MOST, description="As the list of deleted days gives it.")]
 
 
 @router.get("", **described({200: listed("Status")}))
@@ -41,6 +48,7 @@ async def create_day(
     body: TheBody,
     service: TheService,
     blank: Annotated[bool, Query(description="Use the server's scenario, with no orders.")] = False,
+    own: Annotated[bool, Query(description="Use the server's scenario, with its orders.")] = False,
     date: NewDate = None,
 ) -> Response:
     """Start a day from a scenario in JSON or YAML, which may name no file and no address."""
@@ -48,9 +56,9 @@ async def create_day(
     if await service.days.find(day):
         raise already_exists(day)
     new: NewDay
-    if blank:
+    if blank or own:
         need_own_scenario(service, day)
-        new = await reading.call(blank_day, settings, date_of_new_day(day, date))
+        new = await reading.call(own_day, settings, date_of_new_day(day, date), own)
     else:
         new = await reading.call(posted_day, body, settings.osrm, settings.limits, date)
     status = (await service.days.create(day, new.saved)).status()
@@ -83,8 +91,45 @@ async def export_scenario(day: TheDay) -> Response:
     return json_response(day.saved.scenario.encode())
 
 
+@router.put(
+    "/{day}/fleet",
+    **described({200: ref("Status")}, 404, 429, 507, body=ref("Scenario"), optional=True),
+)
+async def correct_fleet(body: TheBody, day: TheDay, service: TheService) -> Response:
+    """Take the plants and trucks of that scenario or, with no body, of the server's.
+
+    The day keeps its orders and its events, and is planned again.
+    """
+    if not body.strip() and not service.settings.has_scenario:
+        raise Refusal(404, "the server has no scenario", "send one with the plants and trucks")
+    async with day.booking:
+        arguments = with_fleet, day.snapshot(None), day.saved, body, service.settings
+        scenario = await service.pools.reading.call(with_view, *arguments)
+        return json_response((await service.days.replace_scenario(day, scenario)).status())
+
+
 @router.delete("/{day}", **described({204: None}, 404))
 async def delete_day(day: DayName, service: TheService) -> Response:
-    """Delete the day, with its events and plans."""
+    """Delete the day, with its events and plans. It can be restored until the store is full."""
     await service.days.delete(day)
+    return Response(status_code=204)
+
+
+@deleted_router.get("", **described({200: listed("DeletedDay")}))
+async def list_deleted_days(service: TheService) -> Response:
+    """The days that can be restored, the latest to be deleted first."""
+    return json_response([each._asdict() for each in await service.store.deleted_days()])
+
+
+@deleted_router.post("/{id}/restore", **described({200: ref("Status")}, 404, 409, 507))
+async def restore_day(id: DeletedId, service: TheService) -> Response:
+    """Bring the day back under its name, with its events and plans."""
+    return json_response((await service.days.restore(id)).status())
+
+
+@deleted_router.delete("/{id}", **described({204: None}, 404))
+async def erase_day(id: DeletedId, service: TheService) -> Response:
+    """Erase a deleted day for good."""
+    if not await service.store.erase_day(id):
+        raise no_such_deleted_day(id)
     return Response(status_code=204)

@@ -7,21 +7,22 @@ from typing import Annotated
 from fastapi import Depends, Header, Query, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
+from cpsched.service.days.clashes import check_unchanged
 from cpsched.service.days.day import Day
 from cpsched.service.days.stream import messages
-from cpsched.service.refusals import too_busy
 from cpsched.service.routes.common import (
     MOST,
     IfMatch,
     TheBody,
     TheDay,
     TheService,
+    check_room_for_stream,
     json_response,
     new_router,
     precondition,
     tagged,
 )
-from cpsched.service.shapes import read_json
+from cpsched.service.shapes import OrderAsSeen, read, read_json
 from cpsched.service.web.describing import TEXT, described, listed, ref
 
 router = new_router("/v1/days/{day}", "events")
@@ -38,7 +39,14 @@ _BYTES_READ_ON_THE_LOOP = 10_000
     ),
 )
 async def add_events(
-    body: TheBody, day: TheDay, service: TheService, if_match: IfMatch = None
+    body: TheBody,
+    day: TheDay,
+    service: TheService,
+    if_match: IfMatch = None,
+    seen: Annotated[
+        str | None,
+        Query(description="JSON of an order's `id` and some fields: 409 if those have changed."),
+    ] = None,
 ) -> Response:
     """Add one event, or a list that is taken whole or not at all. 201 means that it is on disk.
 
@@ -46,7 +54,14 @@ async def add_events(
     """
     is_small = len(body) < _BYTES_READ_ON_THE_LOOP
     data = read_json(body) if is_small else await asyncio.to_thread(read_json, body)
-    done = await day.append(data if isinstance(data, list) else [data], precondition(day, if_match))
+    order = read(OrderAsSeen, seen.encode()) if seen else None
+
+    def require() -> None:
+        precondition(day, if_match)()
+        if order:
+            check_unchanged(day.state, order)
+
+    done = await day.append(data if isinstance(data, list) else [data], require)
     service.metrics.events.inc(done.added)
     answer = {"revision": done.revision, "ids": done.ids, "notes": done.notes}
     return json_response(answer, 201 if done.added else 200, tagged(done.revision))
@@ -70,8 +85,7 @@ async def export_events(day: TheDay) -> Response:
 
 async def _followed(day: TheDay, service: TheService) -> AsyncIterator[Day]:
     """The day, with a place among the open streams until the client has gone."""
-    if service.streams >= (most := service.settings.limits.streams):
-        raise too_busy(f"{most} streams are open already")
+    check_room_for_stream(service)
     day.streams += 1
     try:
         yield day

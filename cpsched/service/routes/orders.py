@@ -1,10 +1,13 @@
 """A day's orders: uploading the order book, quoting for a new order, and explaining one."""
 
+import json
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import Path, Query, Response
 
 from cpsched.service import shapes
+from cpsched.service.days.day import Day
 from cpsched.service.refusals import Refusal
 from cpsched.service.routes.common import (
     DayName,
@@ -21,9 +24,12 @@ from cpsched.service.routes.common import (
     precondition,
     tagged,
 )
+from cpsched.service.service import Service
 from cpsched.service.tasks.answering import explained
-from cpsched.service.tasks.books import Reading, Upload, first_book, newer_book
+from cpsched.service.tasks.books import Reading, first_book, newer_book, order_news
+from cpsched.service.tasks.columns import with_reading
 from cpsched.service.tasks.snapshot import with_view
+from cpsched.service.tasks.uploads import Upload
 from cpsched.service.web.describing import BYTES, described, ref
 
 router = new_router("/v1/days/{day}", "orders")
@@ -45,33 +51,83 @@ async def upload_orders(
     preview: Annotated[bool, Query(description="Only say what would change.")] = False,
     name: Annotated[str, Query(description="The file's name, for messages.")] = "orders",
     date: NewDate = None,
+    confirm: Annotated[
+        str | None, Query(description="A preview's `confirm`, to apply just that; or `true`.")
+    ] = None,
+    reading: Annotated[
+        str | None, Query(description="JSON of `columns`, `keep` and `statuses`, which are kept.")
+    ] = None,
     if_match: IfMatch = None,
 ) -> Response:
     """Take an order book as it was saved, and add the events that it implies.
 
     If there is no such day, one is made from the server's scenario. 200 means nothing was changed.
+    A book that cancels a pour under way, or over half of the orders, needs `confirm`.
     """
-    settings, reading, upload = service.settings, service.pools.reading, Upload(name, body)
+    chosen = shapes.read(shapes.BookReading, reading.encode()) if reading else None
+    upload = Upload(name, body, chosen.model_dump(exclude_unset=True) if chosen else None)
+    settings, pool = service.settings, service.pools.reading
     book: Reading
     if (known := await service.days.find(day)) is None:
         need_own_scenario(service, day)
-        book = await reading.call(first_book, upload, settings, date_of_new_day(day, date))
-        if book.saved and not preview:
+        book = await pool.call(first_book, upload, settings, date_of_new_day(day, date))
+        if not preview:
+            _check_confirmed(book, confirm)
             await service.days.create(day, book.saved)
         revision = 0
     else:
         async with known.booking:
             snapshot = known.snapshot(None)
-            book = await reading.call(
-                with_view, newer_book, snapshot, upload, known.saved, settings
-            )
+            book = await pool.call(with_view, newer_book, snapshot, upload, known.saved, settings)
             revision = len(snapshot.log)
-            if book.events and not preview:
-                revision = (await known.append(book.events, precondition(known, if_match))).revision
+            if not preview:
+                revision = await _apply(known, book, revision, confirm, if_match)
+    if upload.reading and not preview:
+        await _keep_reading(service, upload)
     is_changed = not preview and (known is None or bool(book.events))
     fields = {"revision": revision, "created": known is None, "preview": preview}
     answer = merged(fields, book.report.encode())
     return json_response(answer, 201 if is_changed else 200, tagged(revision))
+
+
+async def _apply(
+    day: Day, book: Reading, read_at: int, confirm: str | None, if_match: str | None
+) -> int:
+    """The day's revision afterwards."""
+
+    def require() -> None:
+        precondition(day, if_match)()
+        if confirm and order_news(day.state.log[read_at:]):
+            raise _overtaken()
+        _check_confirmed(book, confirm)
+
+    revision = (await day.append(book.events, require)).revision if book.events else read_at
+    if book.saved.book != day.saved.book:
+        await day.read_books_as(book.saved.book)
+    return revision
+
+
+def _check_confirmed(book: Reading, confirm: str | None) -> None:
+    if confirm not in (None, "true", "false", book.token):
+        raise _overtaken()
+    if book.dangers and confirm not in ("true", book.token):
+        remedy = f"if that is meant, send it again with ?confirm={book.token}"
+        report = json.loads(book.report)
+        members = {key: report[key] for key in ("confirm", "warnings")}
+        raise Refusal(409, f"nothing was applied: {'; '.join(book.dangers)}", remedy, None, members)
+
+
+def _overtaken() -> Refusal:
+    return Refusal(409, "the orders have changed since that preview", "look at a fresh one")
+
+
+async def _keep_reading(service: Service, upload: Upload) -> None:
+    """The columns that were chosen serve later days too, where the store keeps the settings."""
+    if service.settings.setup:
+        setup = json.loads(service.settings.setup)
+        setup["orders"] = with_reading(setup["orders"] or {}, upload.reading)
+        with suppress(Refusal):  # the book is applied, and its own day has its columns
+            await service.save_setup(json.dumps(setup), service.setup_revision)
 
 
 @router.post("/quotes", **described({200: ref("DayQuote")}, 404, 409, 429, body=ref("Question")))
@@ -122,5 +178,6 @@ async def explain(order: str, day: TheDay, service: TheService) -> Response:
     if order not in day.state.orders:
         raise Refusal(404, f"day {day.name} has no order {order}")
     await day.first_planned()
-    snapshot = day.snapshot(day.basis)
-    return json_response(await service.pools.explaining.call(with_view, explained, snapshot, order))
+    options = {"change_penalty": service.settings.change_penalty}
+    arguments = explained, day.snapshot(day.basis), order, options
+    return json_response(await service.pools.explaining.call(with_view, *arguments))

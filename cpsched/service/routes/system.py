@@ -1,11 +1,21 @@
 """What the server says about itself."""
 
-from fastapi import Request, Response
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+from fastapi.sse import EventSourceResponse, ServerSentEvent
 from prometheus_client import generate_latest
 
 from cpsched import __version__
-from cpsched.service.clock import today
-from cpsched.service.routes.common import TheService, json_response, new_router
+from cpsched.service.days.stream import overviews
+from cpsched.service.routes.common import (
+    TheService,
+    check_room_for_stream,
+    json_response,
+    new_router,
+)
+from cpsched.service.service import Service
 from cpsched.service.tasks.schemas import component_schemas
 from cpsched.service.web.describing import TEXT, described, ref
 from cpsched.service.web.openapi import description
@@ -29,11 +39,35 @@ async def about(request: Request, service: TheService) -> Response:
             "version": __version__,
             "role": request.scope["role"],
             "needs_token": settings.token is not None,
-            "has_scenario": settings.scenario is not None,
-            "today": today(settings.timezone),
+            "has_scenario": settings.has_scenario,
+            "today": service.today(),
+            "current": await service.days.current(),
             "limits": settings.limits,
         }
     )
+
+
+async def _followed(service: TheService) -> AsyncIterator[Service]:
+    """The service, with a place among the open streams until the client has gone."""
+    check_room_for_stream(service)
+    service.server_streams += 1
+    try:
+        yield service
+    finally:
+        service.server_streams -= 1
+
+
+@router.get(
+    "/v1/stream",
+    response_class=EventSourceResponse,
+    **described({200: TEXT}, 429, gives="text/event-stream"),
+)
+async def server_stream(
+    service: Annotated[Service, Depends(_followed)],
+) -> AsyncIterator[ServerSentEvent]:
+    """Server-sent events, each an `Overview`: when any day changes, and every 1.5 seconds."""
+    async for message in overviews(service.days, service.today):
+        yield message
 
 
 @router.get("/openapi.json", **described({200: {"type": "object"}}, 429))

@@ -36,7 +36,22 @@ class PackedPlan(NamedTuple):
         return text.removesuffix(b"\n}") + b',\n  "log": [\n    ' + events + b"\n  ]\n}"
 
 
+class SavedCall(NamedTuple):
+    """One of a plan's `calls`, as JSON. A day's calls are numbered from 1."""
+
+    number: int
+    call: str
+    ticked_by: int | None = None
+
+
+class SavedSetup(NamedTuple):
+    revision: int
+    scenario: str
+
+
 class SavedDay(NamedTuple):
+    """A plan that `is_outdated` was made before the day's fleet was corrected."""
+
     id: int
     day: str
     created: str
@@ -44,6 +59,19 @@ class SavedDay(NamedTuple):
     log: list[str]
     plan_number: int
     plan: PackedPlan | None
+    is_outdated: bool = False
+    calls: tuple[SavedCall, ...] = ()
+
+
+class Deleted(NamedTuple):
+    """A day that can be brought back."""
+
+    id: int
+    day: str
+    deleted: str
+    name: str | None
+    date: str | None
+    revision: int
 
 
 class Listed(NamedTuple):

@@ -41,6 +41,25 @@ MIGRATIONS: Sequence[Sequence[str]] = (
             PRIMARY KEY (day, number)
         )""",
     ),
+    (
+        # A deleted day gives up its name, and has its id after a `#` in the place of one.
+        "ALTER TABLE days ADD deleted TEXT",
+        "ALTER TABLE days ADD deleted_day TEXT",
+        # The number of the last plan that was made before the day's fleet was corrected.
+        "ALTER TABLE days ADD outdated_plan INTEGER NOT NULL DEFAULT 0",
+        """CREATE TABLE setups (
+            revision INTEGER PRIMARY KEY,
+            saved TEXT NOT NULL,
+            scenario TEXT NOT NULL  -- JSON, whose `orders` say how to read an order book
+        )""",
+        """CREATE TABLE calls (
+            day INTEGER NOT NULL REFERENCES days ON DELETE CASCADE,
+            number INTEGER NOT NULL,
+            call TEXT NOT NULL,  -- JSON, as in a plan's `calls`
+            ticked_by INTEGER,   -- the number of the call whose tick settled this one
+            PRIMARY KEY (day, number)
+        ) WITHOUT ROWID""",
+    ),
 )
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import pickle
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cpsched.files.plans import json_text
 from cpsched.model.errors import InfeasibleError
@@ -102,11 +102,14 @@ def accepted(view: DayView, pickled: bytes) -> Accepted | None:
     return Accepted([*offer.events(view.now)], packed(plan, view.revision))
 
 
-def explained(view: DayView, order: str) -> bytes:
+def explained(view: DayView, order: str, options: dict[str, Any]) -> bytes:
+    """`options` are those with which the day is replanned."""
     from cpsched.dispatch.explain.api import explain
+    from cpsched.service.tasks.steps import steps_for
     from cpsched.views.answers import explanation_lines
 
     assert view.plan
     answer = explain(view.state, view.plan, order, now=view.now, time_limit=_EXPLAIN_SECONDS)
     lines = explanation_lines(view.state.scenario, answer)
-    return json_text({**dict(answer), "text": lines}).encode()
+    steps = steps_for(view, answer, options)
+    return json_text({**dict(answer), "text": lines, "steps": steps}).encode()

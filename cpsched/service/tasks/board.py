@@ -6,11 +6,14 @@ from cpsched.files.plans import json_text
 from cpsched.service.board.reading.board import for_plant, for_truck, read_board
 from cpsched.service.board.reading.log import read_log
 from cpsched.service.board.reading.shapes import Board
+from cpsched.service.store.records import SavedCall
 from cpsched.service.tasks.snapshot import DayView, unpacked
 
 
-def board_json(view: DayView, plant: str | None, truck: str | None) -> bytes:
-    board = _whole_board(_Moment(view))
+def board_json(
+    view: DayView, plant: str | None, truck: str | None, calls: tuple[SavedCall, ...]
+) -> bytes:
+    board = _whole_board(_Moment(view), calls)
     if plant is not None:
         board = for_plant(board, plant)
     if truck is not None:
@@ -46,7 +49,7 @@ class _Moment:
 
 
 @lru_cache(maxsize=2)
-def _whole_board(moment: _Moment) -> Board:
+def _whole_board(moment: _Moment, calls: tuple[SavedCall, ...]) -> Board:
     """It is worked out once, however many batchers and drivers ask for their part of it."""
     view = moment.view
-    return read_board(view.state, view.plan, view.now, view.planned)
+    return read_board(view.state, view.plan, view.now, view.planned, calls)

@@ -46,27 +46,41 @@ def posted_day(body: bytes, osrm: str | None, limits: Limits, date: str | None) 
     return NewDay(as_saved(scenario, book, limits), notes)
 
 
-def from_own_scenario(
-    settings: Settings, orders: str | None, date: str | None, on_note: Callable[[str], None] | None
-) -> tuple[Scenario, SavedScenario]:
-    """The server's scenario, as its files are now, with the orders of that table or with none."""
-    assert settings.scenario
-    document = as_scenario(read_document(settings.scenario, EMPTY))
-    book = as_mapping(document.data.get("orders"))
-    if orders is None or not book:
-        document.data["orders"] = []
+def own_document(settings: Settings) -> Document:
+    """The server's scenario: its file as it is now, or else what the store keeps."""
+    if settings.scenario:
+        document = as_scenario(read_document(settings.scenario, EMPTY))
+    else:
+        assert settings.setup
+        document = parse_document(settings.setup.encode(), "settings", EMPTY)
     if settings.osrm and isinstance(travel := document.data.get("travel"), dict):
         travel["osrm"] = settings.osrm
+    return document
+
+
+def new_day_from(
+    document: Document,
+    orders: str | None,
+    date: str | None,
+    limits: Limits,
+    on_note: Callable[[str], None] | None = None,
+    keeps_orders: bool = False,
+) -> tuple[Scenario, SavedScenario]:
+    """The server's scenario with the orders of that table, with none, or with those it keeps."""
+    book = as_mapping(document.data.get("orders"))
+    if not keeps_orders and (orders is None or not book):
+        document.data["orders"] = []
     needs_a_date = "timezone" in document.data and "date" not in document.data
     if needs_a_date and (date := date or _today_if_undated(document, orders)):
         document.data["date"] = date
     scenario = assemble(document, orders, date, on_note)
-    return scenario, as_saved(scenario, book, settings.limits)
+    return scenario, as_saved(scenario, book, limits)
 
 
-def blank_day(settings: Settings, date: str | None) -> NewDay:
+def own_day(settings: Settings, date: str | None, keeps_orders: bool) -> NewDay:
     notes: list[str] = []
-    return NewDay(from_own_scenario(settings, None, date, notes.append)[1], notes)
+    document, limits = own_document(settings), settings.limits
+    return NewDay(new_day_from(document, None, date, limits, notes.append, keeps_orders)[1], notes)
 
 
 def _today_if_undated(document: Document, orders: str | None) -> str | None:
@@ -85,7 +99,7 @@ def with_own_scenario(settings: Settings) -> Settings:
     read."""
     if settings.scenario is None:
         return settings
-    scenario, _ = from_own_scenario(settings, None, str(dt.date.today()), None)
+    scenario, _ = new_day_from(own_document(settings), None, str(dt.date.today()), settings.limits)
     osrm = scenario.travel.osrm if scenario.travel and scenario.travel.osrm else settings.osrm
     return replace(settings, osrm=osrm, timezone=scenario.timezone or settings.timezone)
 

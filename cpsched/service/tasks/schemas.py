@@ -17,6 +17,7 @@ Schema = dict[str, Any]
 
 _TEXT, _WHOLE = {"type": "string"}, {"type": "integer"}
 _NUMBER, _FLAG = {"type": "number"}, {"type": "boolean"}
+_ANY = {"type": "object"}
 
 
 def component_schemas() -> dict[str, Schema]:
@@ -24,11 +25,13 @@ def component_schemas() -> dict[str, Schema]:
     from cpsched.checker.checker import Verdict
     from cpsched.dispatch.explain.explanations import Explanation
     from cpsched.dispatch.quote import Quote
+    from cpsched.service.tasks.steps import Step
 
     found: dict[str, Schema] = {}
     for shape in (shapes.SolveRequest, shapes.CheckRequest, shapes.Question, shapes.Choice):
         _add(found, shape.__name__, shape.model_json_schema())
     _add(found, "Status", shapes.Status.model_json_schema())
+    _add(found, "Overview", shapes.Overview.model_json_schema())
     _add(found, "Problem", TypeAdapter(Problem).json_schema())
     _add(found, "Scenario", schema("scenario"))
     _add(found, "Plan", schema("plan"))
@@ -42,7 +45,8 @@ def component_schemas() -> dict[str, Schema]:
     _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE, notes=_list(_TEXT))
     _extend(found["DayQuote.Offer"], id=_TEXT, order=_ref("Scenario.order"))
     found["DayQuote.Offer"]["properties"]["day"] = _TEXT
-    _extend(found["DayExplanation"], text=_list(_TEXT))
+    _add(found, "Step", Step.model_json_schema(mode="serialization"))
+    _extend(found["DayExplanation"], text=_list(_TEXT), steps=_list(_ref("Step")))
     _extend(found["Checked"], ok=_FLAG)
     found |= _answers()
     found["Promised"]["properties"]["day"] = _TEXT
@@ -82,6 +86,10 @@ def _answers() -> dict[str, Schema]:
     _extend(error, problems=_list(_ref("Problem")))
     error["properties"] |= {"notes": _list(_TEXT), "revision": _WHOLE, "quote": _ref("DayQuote")}
     error["properties"] |= {"offers": offers, "alternatives": offers}
+    warnings = _list(_object(kind=_TEXT, order=_or_null(_TEXT), message=_TEXT))
+    columns = _list(_object(header=_TEXT, cells=_list(_TEXT)))
+    table = _or_null(_object(columns=columns, fields=_ANY, keep=_list(_TEXT), statuses=_ANY))
+    error["properties"] |= {"confirm": _TEXT, "warnings": warnings, "table": table, "clashes": _ANY}
     changed = {"type": "object", "additionalProperties": _object(was={}, now={})}
     change = _object(order=_TEXT, kind={"enum": ["added", "changed", "cancelled"]}, fields=changed)
     figure = _or_null(_NUMBER)
@@ -95,6 +103,7 @@ def _answers() -> dict[str, Schema]:
             needs_token=_FLAG,
             has_scenario=_FLAG,
             today=_TEXT,
+            current=_or_null(_TEXT),
             limits=_object(**{each.name: _NUMBER for each in fields(Limits)}),
         ),
         "NewDay": {"allOf": [_ref("Status"), _object(notes=_list(_TEXT))]},
@@ -114,6 +123,25 @@ def _answers() -> dict[str, Schema]:
             events=_list(_ref("Event")),
             changes=_list(change),
             notes=_list(_TEXT),
+            warnings=warnings,
+            must_confirm=_FLAG,
+            confirm=_TEXT,
+            table=table,
+        ),
+        "Setup": _object(
+            revision=_WHOLE,
+            file=_or_null(_TEXT),
+            scenario=_or_null(_ANY),
+            orders=_or_null(_object(count=_WHOLE, date=_or_null(_TEXT))),
+        ),
+        "Roster": _object(trucks=_ANY, notes=_list(_TEXT)),
+        "DeletedDay": _object(
+            id=_WHOLE,
+            day=_TEXT,
+            deleted=_TEXT,
+            name=_or_null(_TEXT),
+            date=_or_null(_TEXT),
+            revision=_WHOLE,
         ),
         "PlanSummary": _object(
             number=_WHOLE,

@@ -35,9 +35,8 @@ def response_to(error: Exception) -> Response:
     if isinstance(error, Refusal):
         return _response(error.status, [error.problem], error.headers, error.members)
     if isinstance(error, InputError):
-        notes = {"notes": error.notes} if hasattr(error, "notes") else {}
         status = 409 if isinstance(error, ConflictingEvent) else 422
-        return _response(status, error.problems, members=notes)
+        return _response(status, error.problems, members=getattr(error, "members", None))
     if isinstance(error, RequestValidationError):
         return _response(422, (Problem(x["msg"], field=str(x["loc"][-1])) for x in error.errors()))
     if isinstance(error, HTTPException):

@@ -35,7 +35,7 @@ def drive(screen, truck, *steps):
 
 def sign_in(screen, token):
     screen.expected = ("401",)
-    screen.page.goto(screen.server.url)
+    screen.page.goto(f"{screen.server.url}/?day={DAY}")
     screen.page.get_by_label("Token").fill(token)
     screen.button("Sign in").click()
 
@@ -82,6 +82,7 @@ def test_two_boards_follow_a_day_through_a_reload_and_a_restart(tmp_path, open_s
         drive(two, first, "To job")
 
         one.drop("newer.csv", NEWER)
+        one.field("Date of the day").fill(DAY)
         expect(one.drawer).to_contain_text(re.compile("Cancelled: 1 order.*path.*quantity 14 → 13"))
         one.press("Apply")
         expect(two.order("path")).to_contain_text("Cancelled")

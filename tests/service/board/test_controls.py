@@ -15,7 +15,10 @@ def test_a_load_is_ticketed_on_another_truck_and_its_times_corrected(board, serv
     board.field("Quantity").fill("9")
     board.page.keyboard.press("Enter")
     expect(board.drawer).to_contain_text("S1 carries at most 8 m³")
-    board.submit("Ticket", Quantity="7.5", Ticket_number="9001")
+    board.field("Quantity").fill("7.5")
+    board.page.keyboard.press("Enter")
+    expect(board.drawer).to_contain_text("S1 is at South, not North")
+    board.submit("Ticket", Ticket_number="9001")
     board.expect_progress("slab", "–", "7.5", "6.5")
     board.open_truck("S1")
     for typed, problem in (("6:99", "is not a time"), ("1630", "16:30 is still to come")):
@@ -160,7 +163,7 @@ def test_a_load_is_assigned_and_a_truck_marked_late(board, server, day):
     board.submit("Assign", Start="6:45")
     expect(board.page.locator(".batch").first).to_contain_text(re.compile("6:45N2"))
     board.open_truck("S1")
-    board.submit("Mark late", Back_late="30")
+    board.submit("Mark late", Late_by="30")
     expect(board.truck("S1")).to_contain_text("late, free 7:07")
 
 
@@ -185,7 +188,7 @@ def test_a_dropped_scenario_starts_another_day_and_the_theme_is_kept(board, serv
     board.drop("other.yaml", DAY.replace("Test day", "Other day"))
     board.field("Date of the day").fill("2020-03-03")
     board.steady(board.button("Start the day")).click()
-    expect(board.page.get_by_role("heading", level=1)).to_contain_text("Other dayNot today")
+    expect(board.page.get_by_role("heading", level=1)).to_contain_text("2020-03-03Not todayOther")
     expect(board.page.locator("html")).to_have_css("color-scheme", "dark")
     board.page.goto("about:blank")
     server.http.delete("/v1/days/2020-03-03").raise_for_status()

@@ -11,7 +11,8 @@ from tests.service.board.screens import PLANTS, expect, log_of, report
 from tests.support.serving import eventually
 
 MARKUP = '<img src=x onerror="alert(1)"> & </script>'
-STAND_IN_STREAM = """window.EventSource = class extends EventTarget {
+STAND_IN_STREAM = """delete window.SharedWorker;
+window.EventSource = class extends EventTarget {
     constructor() { super(); window.stream = this; }
     close() {}
 }"""
@@ -32,7 +33,7 @@ def test_users_text_stays_text_on_every_screen(board, server, day):
     expect(board.page.locator("main")).to_contain_text(f"no truck called {MARKUP}")
 
 
-@pytest.mark.parametrize("path", ["/", "/board/batcher", "/board/driver", "/board/schedule"])
+@pytest.mark.parametrize("path", ["/", "/board/batcher", "/board/driver", "/board/schedule", "/board/settings"])
 def test_no_page_allows_inline_code_or_another_host(server, path):
     policy = server.http.get(path).raise_for_status().headers["content-security-policy"]
     assert "default-src 'none'; script-src 'self';" in policy
@@ -122,9 +123,11 @@ def test_the_board_says_when_its_plan_is_stale_and_when_its_day_is_gone(server, 
     screen.page.add_init_script(STAND_IN_STREAM)
     screen.page.goto(f"{server.url}/?day={day}")
     eventually(lambda: screen.page.evaluate("'stream' in window"))
-    tell = "([kind, data]) => stream.dispatchEvent(new MessageEvent(kind, {data}))"
-    screen.page.evaluate(tell, ["status", json.dumps(stale)])
+    tell = "(data) => stream.dispatchEvent(new MessageEvent('message', {data}))"
+    overview = {"today": "2020-01-01", "current": None}
+    screen.page.evaluate(tell, json.dumps(overview | {"days": [stale]}))
     expect(screen.page.locator("#banner")).to_contain_text(re.compile("stale.*the search failed"))
     expect(screen.order("slab")).to_contain_text("Planned")
-    screen.page.evaluate(tell, ["deleted", "{}"])
-    expect(screen.page.locator("#banner")).to_have_text("This day is not on the server.")
+    server.http.delete(f"/v1/days/{day}")
+    screen.page.evaluate(tell, json.dumps(overview | {"days": []}))
+    expect(screen.page.locator("#welcome")).to_contain_text("There is no day called")

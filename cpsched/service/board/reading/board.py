@@ -1,5 +1,6 @@
 """The whole board, and the parts of it that one batcher or one driver needs."""
 
+from collections.abc import Sequence
 from itertools import chain
 
 from cpsched.model.live.state import State
@@ -7,21 +8,30 @@ from cpsched.model.parsing.dates import DAY
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.service.board.reading.alerts import alert_rows
+from cpsched.service.board.reading.calls import call_rows
 from cpsched.service.board.reading.loads import load_row, still_needed
 from cpsched.service.board.reading.orders import order_rows
 from cpsched.service.board.reading.plants import plant_rows
 from cpsched.service.board.reading.shapes import Board
 from cpsched.service.board.reading.trucks import truck_rows
+from cpsched.service.store.records import SavedCall
 from cpsched.views.page.charts import clock_shifts
 
 
-def read_board(state: State, plan: Plan | None, now: int | None, planned: int | None) -> Board:
+def read_board(
+    state: State,
+    plan: Plan | None,
+    now: int | None,
+    planned: int | None,
+    calls: Sequence[SavedCall] = (),
+) -> Board:
     """`planned` is how many of the state's events the plan reflects."""
     day, scenario = state.at(now, plan), state.scenario
     coming = {name: still_needed(pour) for name, pour in day.pours.items()}
     by_start = sorted(chain(*coming.values()), key=lambda x: (x.start, x.bay or 0, x.order))
     trucks, orders = truck_rows(day, by_start), order_rows(day, coming)
-    plants = plant_rows(day, coming, by_start, {truck.id: truck for truck in trucks})
+    by_truck, by_order = {x.id: x for x in trucks}, {x.id: x for x in orders}
+    plants = plant_rows(day, coming, by_start, by_truck)
     loads = sorted((*day.timelines.facts, *by_start), key=lambda load: load.start)
     return Board(
         name=scenario.name,
@@ -34,7 +44,9 @@ def read_board(state: State, plan: Plan | None, now: int | None, planned: int | 
         zones=sorted(scenario.travel.zones or ()) if scenario.travel else [],
         has_coordinates=bool(scenario.travel) and any(plant.point for plant in scenario.plants),
         needed=_needed(scenario),
-        alerts=alert_rows(day, plants, {order.id: order for order in orders}),
+        proof=_proof(plan),
+        alerts=alert_rows(day, plants, by_order),
+        calls=call_rows(day, calls, by_order, by_truck),
         plants=plants,
         trucks=trucks,
         orders=orders,
@@ -47,6 +59,7 @@ def for_plant(board: Board, plant: str) -> Board:
     trucks = [truck for truck in board.trucks if plant in truck.plants]
     parts = {
         "alerts": [alert for alert in board.alerts if plant in alert.plants],
+        "calls": [],
         "plants": [row for row in board.plants if row.id == plant],
         "trucks": trucks,
         "orders": [order for order in board.orders if plant in order.plants],
@@ -61,12 +74,20 @@ def for_truck(board: Board, truck: str) -> Board:
     served = {load.order for load in loads}
     parts = {
         "alerts": [alert for alert in board.alerts if alert.truck == truck],
+        "calls": [],
         "plants": [],
         "trucks": [row for row in board.trucks if row.id == truck],
         "orders": [order for order in board.orders if order.id in served],
         "loads": loads,
     }
     return board.model_copy(update=parts)
+
+
+def _proof(plan: Plan | None) -> str:
+    if plan is None or not plan.stages:
+        return ""
+    gap = plan.stages[0].gap
+    return f"Plan within {max(gap, 0.001):.1%} of the best" if gap else "No plan earns more"
 
 
 def _unit(scenario: Scenario) -> str:

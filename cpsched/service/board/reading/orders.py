@@ -50,6 +50,8 @@ def _row(day: State, pour: OrderTimeline, coming: list[Load], reason: str | None
         promised=day.record(order.id).promise,
         quantity=number(order.quantity),
         plus=order.plus,
+        rate=number(order.rate),
+        spacing=order.spacing,
         delivered=float(delivered),
         on_road=float(batched - delivered),
         due=float(due),

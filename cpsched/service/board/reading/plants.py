@@ -87,7 +87,7 @@ def _whereabouts(day: State, truck: TruckRow, plant: str) -> str:
         return f"via {truck.place}"
     if truck.status == "on-break" and truck.due is not None:
         return f"break to {show(truck.due)}"
-    back = truck.load.times["back"] if truck.load else truck.due
+    back = max(truck.load.times["back"], truck.due or 0) if truck.load else truck.due
     return "" if back is None else f"back {show(back)}"
 
 

@@ -104,6 +104,8 @@ class OrderRow(BaseModel):
     promised: int | None
     quantity: float | None
     plus: bool
+    rate: float | None
+    spacing: int | None
     delivered: float
     on_road: float
     due: float
@@ -133,6 +135,24 @@ class AlertRow(BaseModel):
     choices: list[Choice] = []
 
 
+class CallRow(BaseModel):
+    """Whom to phone: the customer of `order`, or the driver of `truck`.
+
+    `was` is the time that they were last told, and `now` is null if they get nothing.
+    """
+
+    id: int
+    order: str | None
+    truck: str | None
+    name: str
+    phone: str
+    was: int | None
+    now: int | None
+    because: str
+    plants: list[str]
+    is_ticked: bool
+
+
 class Board(BaseModel):
     """Tickets show at once. What is still to come follows the plan of revision `planned`."""
 
@@ -148,7 +168,9 @@ class Board(BaseModel):
     zones: list[str]
     has_coordinates: bool
     needed: list[str] = Field(description="Durations that a new order must give: no default does.")
+    proof: str = Field(description="How good the plan is known to be, in a few words.")
     alerts: list[AlertRow]
+    calls: list[CallRow] = Field(description="Those to make come first, the soonest at the top.")
     plants: list[PlantRow]
     trucks: list[TruckRow]
     orders: list[OrderRow]
@@ -156,13 +178,17 @@ class Board(BaseModel):
 
 
 class LogRow(BaseModel):
-    """`undo` takes the event back or, if it `is_void`, restores it. It lacks only `at`."""
+    """`undo` takes the event back or, if it `is_void`, restores it. It lacks only `at`.
+
+    The row of a whole order book has `undo_all` instead.
+    """
 
     id: str
     at: int
     words: str
     is_void: bool
     undo: dict[str, str] | None
+    undo_all: list[dict[str, str]] = []
 
 
 class LogPage(BaseModel):

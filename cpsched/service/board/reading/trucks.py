@@ -64,7 +64,7 @@ def _row(
         standing = _Standing("down", down.since, down.until, "load on board" if is_loaded else "")
         action = actions.repairing(day, name)
     elif load:
-        standing = _on_load(day, load)
+        standing = _on_load(day, own, load)
         action = actions.moving_on(day, load, standing.status)
     else:
         standing = _between_loads(day, own, following, errands)
@@ -85,10 +85,13 @@ def _row(
     )
 
 
-def _on_load(day: State, load: Load) -> _Standing:
+def _on_load(day: State, own: TruckTimeline, load: Load) -> _Standing:
     step, due = day.timelines.awaited(load) or ("back", load.back)
     done = STEPS[STEPS.index(step) - 1]
-    note = load.status or ("not wanted" if is_wasted(day, load) else "")
+    note: str = load.status or ("not wanted" if is_wasted(day, load) else "")
+    if any(x.kind == "late" and x.until == own.away_until > load.back for x in own.absences):
+        due = own.away_until if step == "back" else due
+        note = note or f"late, back {day.scenario.show_time(own.away_until)}"
     return _Standing(
         _STATUS_BEFORE[step], load.begins if done == "pour" else getattr(load, done), due, note
     )

@@ -32,7 +32,7 @@ export async function call(method, path, body, headers = {}) {
       body: isJson ? JSON.stringify(body) : body,
       signal: AbortSignal.timeout(PATIENCE),
     });
-    answer = await response.json();
+    answer = response.status === 204 ? {} : await response.json();
   } catch {
     throw new Refusal(response && !response.ok ? response.status : 0);
   }
@@ -56,9 +56,9 @@ export async function persistently(attempt) {
   }
 }
 
-/** Learn what this user may do and which days there are. With no day asked for, take today or the newest. */
-export async function meetServer(asked = app.day) {
+/** Learn what this user may do and which days there are. With no day asked for, take the one being worked, if any. */
+export async function meetServer() {
   const [server, days] = await persistently(() => Promise.all([call("GET", "/v1/server"), call("GET", "/v1/days")]));
-  const usual = days.find((each) => each.clock !== null) ?? days.toSorted((a, b) => (a.created < b.created ? -1 : 1)).at(-1);
-  return { server, days, day: asked ?? usual?.day ?? null };
+  const day = app.day ?? server.current;
+  return { server, days, day, link: days.some((each) => each.day === day) ? "connecting" : "gone" };
 }

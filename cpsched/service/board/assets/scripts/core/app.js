@@ -6,11 +6,13 @@ export const app = {
   day: query.get("day"),
   days: [],
   server: null,
+  /** On the dispatcher's screen this is `served`, with the reports that wait to be sent. */
   board: null,
+  served: null,
   /** The stream's last message, and when it came by `performance.now()`. */
   status: null,
   statusAt: 0,
-  /** `connecting`, `live`, `lost` or `gone`. */
+  /** `connecting`, `live`, `slow`, `lost` or, if there is no such day, `gone`. */
   link: "connecting",
   plant: query.get("plant") ?? "",
   search: "",
@@ -33,6 +35,16 @@ export function choose(changes) {
   change(changes);
 }
 
+/** A page whose address names no day shows the one that is being worked, and moves on by itself. */
+export const isPinned = () => query.has("day");
+
+export function unpin() {
+  query.delete("day");
+  history.replaceState(null, "", query.size ? `?${query}` : location.pathname);
+}
+
+export const addressOf = (day) => `/?${new URLSearchParams({ day })}`;
+export const isAnotherDay = () => Boolean(app.board?.date) && app.day !== app.server.current && app.board.date !== app.server.today;
 export const mayWrite = () => app.server?.role === "write";
 export const findOrder = (id) => app.board.orders.find((order) => order.id === id);
 export const findTruck = (id) => app.board.trucks.find((truck) => truck.id === id);
@@ -59,4 +71,4 @@ export function isShown(plants, ...texts) {
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 /** The address of another of this day's pages. */
-export const pageOf = (path, more = {}) => `${path}?${new URLSearchParams({ day: app.day, ...more })}`;
+export const pageOf = (path, more = {}) => `${path}?${new URLSearchParams({ ...(isPinned() && { day: app.day }), ...more })}`;

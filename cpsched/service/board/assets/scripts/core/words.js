@@ -31,8 +31,8 @@ export function clock(minute) {
 }
 
 /** The minute meant by `7:10`, `710`, `7.10`, `7`, `2pm`, `1:10+1d` or `now`; null if it is no time.
-A time that is more than half a day past means the next day's. */
-export function minuteOf(text) {
+A time before `earliest` that could be the afternoon's is that. One that is more than half a day past is the next day's. */
+export function minuteOf(text, { earliest = -Infinity } = {}) {
   const typed = text.trim().toLowerCase();
   if (typed === "now") return now();
   const found = typed.match(/^(\d{1,2})(?:[:.h]?([0-5]\d))? ?(?:([ap])m?)? ?(?:([+-]\d{1,3})d)?$/);
@@ -40,10 +40,23 @@ export function minuteOf(text) {
   const [, hours, minutes = 0, half, days] = found;
   if (half ? hours < 1 || hours > 12 : hours > 23) return null;
   let time = (half ? (hours % 12) + (half === "p" ? 12 : 0) : Number(hours)) * 60 + Number(minutes);
+  const step = !half && /^([1-9]|1[0-2])$/.test(hours) ? DAY / 2 : DAY;
   if (days) time += days * DAY;
+  else if (earliest > -Infinity && step < DAY) while (time < earliest) time += step;
   else while (time < (now() ?? 0) - DAY / 2) time += DAY;
   return time - shiftAt(time - shiftAt(time));
 }
+
+const JUST_PAST = 120;
+
+/** The earliest minute that a time still to come is taken to mean. It may correct one that `was` earlier. */
+export function soonest(was = null) {
+  const first = Math.min(6 * 60, ...(app.board?.orders ?? []).map((order) => order.requested));
+  return Math.min(was ?? Infinity, Math.max(now() ?? 0, first)) - JUST_PAST;
+}
+
+/** `Thu 2026-04-09`. */
+export const dateInWords = (date) => `${new Date(date).toLocaleDateString("en", { weekday: "short", timeZone: "UTC" })} ${date}`;
 
 export const span = (minutes) => (minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")}`);
 export const figure = (number) => FIGURES.format(number);
@@ -64,9 +77,4 @@ export function countdown(minute) {
 export function movesInWords(moves) {
   const each = (move) => (move.was === move.time ? `${move.order} to plant ${move.plant}` : `${move.order} from ${clock(move.was)} to ${clock(move.time)}`);
   return moves.length ? `Moves ${moves.map(each).join(", ")}` : "Moves nobody";
-}
-
-export function problemInWords({ message, remedy, line, field }) {
-  const text = [line && !/^row /i.test(field ?? "") && `Row ${line}`, field, message].filter(Boolean).join(": ");
-  return remedy ? `${text}; ${remedy}` : text;
 }

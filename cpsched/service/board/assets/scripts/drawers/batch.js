@@ -2,9 +2,10 @@
 
 import { app, findTruck, now } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { Mistake, fieldRow, numberField, part, selectField, textField, timeField } from "../core/fields.js";
 import { TRUCK_STATUSES, amount, clock, joined } from "../core/words.js";
 import { openDrawer } from "./drawer.js";
-import { Mistake, eventForm, fieldRow, numberField, part, selectField, textField, timeField } from "./forms.js";
+import { eventForm } from "./forms.js";
 
 const FREE = ["at-plant", "on-break", "returning"];
 
@@ -18,13 +19,25 @@ export function truckOptions(plant) {
 /** The trucks that the user has been warned about, and may now go ahead with. */
 const warned = new Set();
 
-function checkTruck(id, quantity) {
-  const { size, status, load } = findTruck(id);
+export const forgetWarnings = () => warned.clear();
+
+/** What speaks against loading the truck at that plant now. */
+function doubtAbout({ id, status, load, place }, plant) {
+  if (load && !FREE.includes(status)) return `${id} is still shown as “${TRUCK_STATUSES[status]}”, and its ticket ${load.ticket} will count as over`;
+  if (status === "down") return `${id} is still shown as down, and will count as back up`;
+  return place !== plant && `${id} is ${status === "returning" ? "heading for" : "at"} ${place}, not ${plant}`;
+}
+
+/** A doubt stops the first try only. Without a `plant`, only the size is checked. */
+export function checkTruck(id, quantity, plant) {
+  const truck = findTruck(id);
+  if (!truck) throw new Mistake(`${id} is not in the fleet; choose another truck`);
+  const { size } = truck;
   if (size !== null && quantity > size) throw new Mistake(`${id} carries at most ${amount(size)}; lower the quantity or choose a larger truck`);
-  if (FREE.includes(status) || warned.has(id)) return;
+  const doubt = plant && doubtAbout(truck, plant);
+  if (!doubt || warned.has(id)) return;
   warned.add(id);
-  const effect = load ? `ticket ${load.ticket} will count as over` : "it will count as back up";
-  throw new Mistake(`${id} is still shown as “${TRUCK_STATUSES[status]}”. If it is really here, press again: ${effect}.`);
+  throw new Mistake(`${doubt}. If it really has this load, press again.`);
 }
 
 export function checkPast(label, minute) {
@@ -38,7 +51,7 @@ function ticketEvent({ load, action }, ticketsBefore, { vehicle, quantity, start
   checkPast("Loading began", start);
   if (ticketsOf(load.order) > ticketsBefore) throw new Mistake(`A load of ${load.order} has been ticketed meanwhile. Close this, and look at what is next.`);
   if (app.board.loads.some((each) => each.ticket === ticket)) throw new Mistake(`Ticket ${ticket} has been made already`);
-  checkTruck(vehicle, quantity);
+  checkTruck(vehicle, quantity, load.plant);
   const own = ticket !== action.event.ticket && { id: `board:${ticket}:${app.board.revision}` };
   return { ...action.event, ...own, at: now() ?? start, ticket, vehicle, quantity, start };
 }
@@ -47,7 +60,7 @@ export function openBatch(batch) {
   const { load, action } = batch;
   const trucks = (props) => selectField("vehicle", "Truck", truckOptions(load.plant), load.truck, props);
   const ticketsBefore = ticketsOf(load.order);
-  warned.clear();
+  forgetWarnings();
   openDrawer(`Ticket ${load.order}, load ${load.number} of ${batch.of}`, () => [
     h("p.lead", null, joined(batch.label, batch.mix, `from ${load.plant} at ${clock(load.times.start)}`, `on job ${clock(load.times.deliver)}`)),
     batch.hindrance && h("p.warning", null, `${batch.hindrance}. Check the truck, and ticket it only if it is being loaded.`),
@@ -58,7 +71,7 @@ export function openBatch(batch) {
     fieldRow(trucks({ autofocus: true })),
     fieldRow(
       load.quantity !== null && numberField("quantity", `Quantity, ${app.board.unit}`, load.quantity, { required: true }),
-      timeField("start", "Loading began", null, { placeholder: "now" }),
+      timeField("start", "Loading began", null, { placeholder: "now", earliest: (now() ?? load.times.start) - 6 * 60 }),
       textField("ticket", "Ticket number", { placeholder: action.event.ticket }))),
     part("Or assign this order's next load, without ticketing it", eventForm({
       button: "Assign",

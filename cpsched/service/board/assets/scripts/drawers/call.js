@@ -1,17 +1,32 @@
 // Take an order by phone: a short form, the times that can be promised, and accepting one.
 
 import { call, dayPath, persistently } from "../core/api.js";
-import { app, change, hasPlants, now } from "../core/app.js";
+import { app, change, findOrder, hasPlants, now } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { Mistake, checkField, fieldRow, numberField, read, textField, timeField } from "../core/fields.js";
 import { say } from "../core/notice.js";
 import { reasonFor, undo } from "../core/outbox.js";
+import { plainly } from "../core/problems.js";
 import { clock, counted, joined, movesInWords, timing } from "../core/words.js";
 import { actButton } from "../panes/parts.js";
 import { closeDrawer, openDrawer } from "./drawer.js";
-import { Mistake, checkField, fieldRow, form, numberField, read, textField, timeField } from "./forms.js";
+import { form } from "./forms.js";
 import { siteFields, siteOf } from "./site.js";
 
 const DURATIONS = { manufacture: "Loading, min", unload: "Unloading, min" };
+const CONTACTS = { Address: /address/i, Phone: /phone|tel|mobile|cell/i };
+
+/** The heading under which the order book gives an address or a phone number. */
+function headingOf(contact) {
+  return app.board.orders.flatMap(({ details }) => Object.keys(details)).find((heading) => CONTACTS[contact].test(heading)) ?? contact;
+}
+
+/** How fast the crew places, and how far apart it wants the trucks. */
+export function paceFields(order) {
+  return fieldRow(
+    order?.quantity !== null && numberField("rate", `Pour rate, ${app.board.unit}/h`, order?.rate, { min: 0.1, placeholder: order ? "none" : "usual" }),
+    numberField("spacing", "Truck spacing, min", order?.spacing, { step: 1, placeholder: "by the rate" }));
+}
 
 function fields(like) {
   const { orders, needed, unit } = app.board;
@@ -20,8 +35,10 @@ function fields(like) {
       numberField("quantity", `Quantity, ${unit}`, null, { required: true, autofocus: true }),
       timeField("requested", "Wanted at", null, { placeholder: now() === null ? "7:30" : "now", required: now() === null })),
     fieldRow(textField("label", "Job", { value: like?.label }), textField("mix", "Mix", { value: like?.mix, list: "mixes" })),
+    fieldRow(Object.keys(CONTACTS).map((name) => textField(name, name, { value: like?.details[headingOf(name)], type: name === "Phone" && "tel" }))),
     siteFields(),
     fieldRow(textField("like", "Or same site as order", { value: like?.id, list: "orders" }), textField("id", "Order number", { placeholder: "automatic" })),
+    paceFields(like),
     fieldRow(Object.entries(DURATIONS).map(([name, label]) => needed.includes(name) && numberField(name, label, null, { step: 1 }))),
     h("div.fields", null, checkField("plus", "Plus one more load"), checkField("willCall", "Will-call")),
     h("datalist", { id: "orders" }, orders.map(({ id, label }) => h("option", { value: id }, label))),
@@ -29,12 +46,25 @@ function fields(like) {
   ];
 }
 
+/** An order at a new site does not take the address of the one that it is like. The mix has a field of its own. */
+function detailsOf(values, isNewSite) {
+  const details = { ...findOrder(values.like)?.details };
+  const address = headingOf("Address");
+  if (isNewSite && values.Address && values.Address === details[address]) throw new Mistake(`The site is new, but the address is still that of ${values.like}; change it or empty it`);
+  if (isNewSite) delete details[address];
+  for (const name of Object.keys(CONTACTS)) if (values[name]) details[headingOf(name)] = values[name];
+  return Object.fromEntries(Object.entries(details).filter(([heading]) => !(values.mix && /^(mix|product)$/i.test(heading))));
+}
+
+/** For an order that is wanted now, the server counts from when a load that is batched at once would arrive. */
 function request(values) {
-  const { id, label, quantity, requested = now(), mix, like, plus, willCall, manufacture, unload } = values;
+  const { id, label, quantity, mix, like, plus, willCall, manufacture, unload, rate, spacing } = values;
+  const requested = values.requested === undefined || values.requested === now() ? "now" : values.requested;
   const site = siteOf(values);
+  const details = detailsOf(values, Boolean(site?.zone ?? site?.lat));
   if (!site && !like && app.board.needed.includes("outbound")) throw new Mistake("Say where the site is, or name an order at the same site");
   const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { mix }) };
-  return { like, order: { id, label, quantity, requested, manufacture, unload, ...site, ...terms } };
+  return { like, order: { id, label, quantity, requested, manufacture, unload, rate, spacing, details, ...site, ...terms } };
 }
 
 /** Accepting an offer made the two events that led up to `revision`: the order and its promise. */
@@ -81,7 +111,7 @@ export function openCall(like) {
   function offers({ offers: inWindow, alternatives, reason }) {
     const all = [...inWindow, ...alternatives];
     return [
-      reason && h("p", null, `As the plan stands, ${reason}.`),
+      reason && h("p", null, `As the plan stands, ${plainly(reason)}.`),
       all.length ? h("ul.options", { "aria-label": "Offers" }, all.map(offerRow)) : h("p.warning", null, "No time can be promised for this order."),
     ];
   }

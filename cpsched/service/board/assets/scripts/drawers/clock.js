@@ -2,9 +2,10 @@
 
 import { app, now } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { Mistake, timeField } from "../core/fields.js";
 import { clock } from "../core/words.js";
 import { openDrawer } from "./drawer.js";
-import { Mistake, eventForm, timeField } from "./forms.js";
+import { eventForm } from "./forms.js";
 
 /** The next minute at which a load should start or a truck should report. */
 function nextDue() {
@@ -21,6 +22,6 @@ function tick({ at }) {
 export function openClock() {
   openDrawer("The day's clock", () => [
     h("p.lead", null, "This day is not today, so its time is that of its latest event. The time below is when something is next due."),
-    eventForm({ class: "inline", button: "Move the clock", isMain: true, make: tick }, timeField("at", "Time", nextDue(), { required: true, autofocus: true })),
+    eventForm({ class: "inline", button: "Move the clock", isMain: true, make: tick }, timeField("at", "Time", nextDue(), { required: true, autofocus: true, earliest: (now() ?? 0) - 120 })),
   ]);
 }

@@ -28,7 +28,7 @@ export function drawDrawer() {
   ]);
 }
 
-const hasTyping = () => dialog.querySelector("form[data-edited]") !== null;
+const hasTyping = () => dialog.querySelector("[data-edited]") !== null;
 
 dialog.addEventListener("close", () => dialog.open || closeDrawer());
 dialog.addEventListener("input", ({ target }) => target.form?.setAttribute("data-edited", ""));

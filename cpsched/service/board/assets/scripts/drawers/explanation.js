@@ -4,34 +4,46 @@ import { call, dayPath } from "../core/api.js";
 import { change, findOrder } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { reasonFor } from "../core/outbox.js";
+import { plainly } from "../core/problems.js";
 import { clock, counted, figure, movesInWords, span } from "../core/words.js";
 import { eventButton } from "./forms.js";
 
 const SHORTAGES_SHOWN = 4;
 const NOUNS = { bay: "bay", vehicle: "truck" };
 
+/** A remedy that no button can carry out. Those that one can come as steps, which have been tried. */
 function remedyInWords({ kind, amount, plant, pump, vehicles }) {
   const [number, trucks] = [Number(amount), vehicles.join(", ")];
   return {
-    later: `Deliver ${span(number)} after its window`,
-    earlier: `Deliver ${span(number)} before its window`,
     vehicle: `${counted(number, "more truck")} at ${plant}`,
     bay: `${counted(number, "more bay")} at ${plant}`,
     price: `Charge ${figure(number)} for it`,
     pump: `${number} more ${pump}`,
     size: `A truck of size ${figure(number)} in place of ${trucks}`,
     shift: `${span(number)} more in the shift of ${trucks}`,
-    borrow: `Borrow ${trucks} for ${plant}`,
+    borrow: `Let ${trucks} work from ${plant} as well as from home`,
+    later: `Deliver ${span(number)} after its window`,
+    earlier: `Deliver ${span(number)} before its window`,
   }[kind];
 }
 
-/** Another time is a promise and a truck from elsewhere is a move. Other remedies lie outside the board. */
-function remedyButton(order, { kind, time, plant, vehicles }) {
-  if (kind === "borrow") {
-    return eventButton("Send", `Sent ${vehicles.join(", ")} to ${plant}`, vehicles.map((vehicle) => ({ kind: "move", vehicle, plant })));
-  }
-  const isTime = kind === "later" || kind === "earlier";
-  return isTime && eventButton(`Promise ${clock(time)}`, `Promised ${order} for ${clock(time)}`, [{ kind: "promise", order, time }]);
+function option(title, { time, plant, moves, drops = [] }, button) {
+  return h("li.option", null,
+    h("div", null,
+      h("strong", null, title),
+      h("small", null, `Arrives ${clock(time)} from ${plant}.`, (moves.length > 0 || !drops.length) && ` ${movesInWords(moves)}.`),
+      drops.length > 0 && h("small.bad", null, `${drops.join(", ")} would go short.`)),
+    button);
+}
+
+function options({ order, steps, remedies, pays_at }) {
+  const isStep = ({ kind }) => steps.some((step) => step.kind === kind);
+  const hasPrice = remedies.some(({ kind }) => kind === "price");
+  return [
+    ...steps.map((step) => option(step.title, step, eventButton(step.label, `${order}: ${step.title.charAt(0).toLowerCase()}${step.title.slice(1)}`, step.events))),
+    ...remedies.filter((remedy) => !isStep(remedy)).map((remedy) => option(remedyInWords(remedy), remedy)),
+    ...(pays_at === null || hasPrice ? [] : [h("li.option", null, h("strong", null, `It would pay at a price of ${figure(Number(pays_at))}`))]),
+  ];
 }
 
 function shortageInWords({ since, until, free, resource, pump, plant, orders }) {
@@ -48,14 +60,14 @@ function costInWords({ served, cost_on_time, cost_to_serve, displaces, proved })
 }
 
 function answerInParts(answer) {
-  const remedy = (each) => h("li.option", null,
-    h("div", null, h("strong", null, remedyInWords(each)), h("small", null, `Arrives ${clock(each.time)} from ${each.plant}. ${movesInWords(each.moves)}.`)),
-    remedyButton(answer.order, each));
+  const [reason, found] = [plainly(answer.reason), options(answer)];
+  const hasWay = (answer.served ? answer.cost_on_time : answer.cost_to_serve) !== null;
+  const none = answer.undecided.length ? "The search for remedies ran out of time. Open this again to retry." : "No remedy was found.";
   return [
-    h("p", null, `${answer.reason.charAt(0).toUpperCase()}${answer.reason.slice(1)}.`),
+    h("p", null, `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`),
     answer.shortages.slice(0, SHORTAGES_SHOWN).map((each) => h("p.hint", null, shortageInWords(each))),
     h("p", null, costInWords(answer)),
-    answer.remedies.length ? h("ul.options", { "aria-label": "Remedies" }, answer.remedies.map(remedy)) : h("p.hint", null, "No remedy was found."),
+    found.length ? h("ul.options", { "aria-label": "Remedies" }, found) : !hasWay && h("p.hint", null, none),
   ];
 }
 
@@ -71,7 +83,7 @@ export function explanation(order, asksNow) {
   }
   if (asksNow) ask();
   return () => (answer ? answerInParts(answer) : [
-    h("p", null, findOrder(order).reason),
+    h("p", null, plainly(findOrder(order).reason ?? "")),
     refusal && h("p.problems", null, reasonFor(refusal)),
     isAsking ? h("p.hint", { role: "status" }, "Looking for remedies…") : h("button", { onclick: ask }, "Find remedies"),
   ]);

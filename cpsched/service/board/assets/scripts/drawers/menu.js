@@ -1,34 +1,33 @@
 // Files to print or save, the other screens, other days, and the keys.
 
-import { dayPath, meetServer } from "../core/api.js";
+import { dayPath } from "../core/api.js";
 import { app, change, mayWrite, pageOf } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { part } from "../core/fields.js";
 import { isDark, switchTheme } from "../core/theme.js";
-import { joined } from "../core/words.js";
 import { openBook } from "./book.js";
+import { dayControls, dayLinks, deletedDays, readDays } from "./days.js";
 import { openDrawer } from "./drawer.js";
-import { part } from "./forms.js";
 
 const KEYS = [
   ["1 to 6", "Ticket that plant's next load"], ["C", "Take a call"], ["Z", "Undo your last action"], ["/", "Find"], ["P", "Choose a plant"],
-  ["A, B, T", "Go to the alerts, batch next, the trucks"], ["Arrows, Enter", "Move between buttons, press one"],
-  ["O, S, N, X, L", "Orders, schedule, trucks needed, changes, log"], ["E, H", "Enlarge or hide the lower pane"], ["I", "Order book"], ["M", "This menu"], ["Esc", "Close"],
+  ["A, K, B, T", "Go to the alerts, the calls, batch next, the trucks"], ["Arrows, Enter", "Move between buttons, press one"],
+  ["O, S, N, X, L", "Orders, schedule, trucks needed, calls, log"], ["E, H", "Enlarge or hide the lower pane"], ["I", "Order book"], ["M", "This menu"], ["Esc", "Close"],
 ];
 
 const links = (...pairs) => h("div.links", null, pairs.map(([words, href]) => h("a", { href, target: "_blank" }, words)));
 
-function dayLink({ day, name, date }) {
-  return h("a", { href: `/?${new URLSearchParams({ day })}`, "aria-current": day === app.day && "page" }, joined(day, name, date !== day && date));
-}
-
 export function openMenu() {
-  meetServer().then(({ days }) => change({ days }));
+  readDays();
   openDrawer("Menu", () => [
     app.board && part("Save", links(
       ["Whole report", dayPath("/plan.html")], ["Loads as CSV", dayPath("/plan.csv")], ["Scenario", dayPath("/scenario.json")], ["Events", dayPath("/events.jsonl")])),
     app.board && part("Other screens", links(
       ["Batcher's view", pageOf("/board/batcher")], ["Driver's view", pageOf("/board/driver")], ["Charts in their own window", pageOf("/board/schedule")])),
-    part("Days", h("div.links.stacked", null, app.days.map(dayLink)), mayWrite() && h("button", { onclick: () => openBook(null, true) }, "New day")),
+    part("Days", dayLinks(), mayWrite() && h("div.buttons", null,
+      h("button", { onclick: () => openBook(null, true) }, "New day"), h("a.button", { href: "/board/settings" }, "Settings"))),
+    app.board && part("This day", dayControls()),
+    deletedDays(),
     part("This browser", h("div.buttons", null,
       h("button", { onclick: () => change(switchTheme()) }, isDark() ? "Switch to light" : "Switch to dark"),
       app.server.needs_token && h("form", { method: "post", action: "/signout" }, h("button", null, "Sign out")))),

@@ -2,36 +2,54 @@
 
 import { app, findOrder, hasPlants, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { Mistake, checkField, fieldRow, numberField, part, textField, timeField } from "../core/fields.js";
 import { markSeen, unseen } from "../core/seen.js";
 import { clock, figure, joined, timing } from "../core/words.js";
 import { progress, stateTag } from "../panes/parts.js";
-import { openCall } from "./call.js";
+import { openCall, paceFields } from "./call.js";
 import { openDrawer } from "./drawer.js";
 import { explanation } from "./explanation.js";
-import { Mistake, checkField, eventButton, eventForm, fieldRow, numberField, part, textField, timeField } from "./forms.js";
+import { eventButton, eventForm } from "./forms.js";
 import { loadTable } from "./ticket.js";
 
 const unitOf = (order) => (order.quantity === null ? "loads" : app.board.unit);
 const whole = (order) => order.quantity ?? order.delivered + order.on_road + order.due;
 
-/** The fields that give the order this quantity or, if it has none, this many loads. */
-function sized(order, size, plus = false) {
-  return order.quantity === null ? { loads: size, plus } : { ...order.resizing, quantity: size, plus };
-}
+const sizeField = (order) => (order.quantity === null ? "loads" : "quantity");
 
-function changeForm(order) {
-  function make({ size, plus }, changed) {
-    const { requested, label } = changed;
-    const fields = { requested, ...("label" in changed && { label: label ?? null }), ...(("size" in changed || "plus" in changed) && sized(order, size, plus)) };
+/** The fields that give the order this quantity or, if it has none, this many loads. A new size ends `plus` unless it is restated. */
+const sized = (order, size, plus = false) => ({ ...order.resizing, [sizeField(order)]: size, plus });
+
+/** What the form can change, by the names that events use. */
+const termsOf = (order) => ({ requested: order.requested, [sizeField(order)]: whole(order), label: order.label, rate: order.rate, spacing: order.spacing });
+
+/** Only the fields that the user has changed are sent, each with the value that they saw. */
+function changeForm(order, seen) {
+  const { id } = order;
+  const size = sizeField(order);
+  function make(_, changed) {
     if (!Object.keys(changed).length) throw new Mistake("Nothing has been changed");
-    return [`Changed order ${order.id}`, { kind: "order", order: { id: order.id, ...fields } }];
+    const fields = Object.fromEntries(Object.entries(changed).map(([name, value]) => [name, value ?? null]));
+    if (size in changed) Object.assign(fields, sized(findOrder(id), changed[size], changed.plus ?? findOrder(id).plus));
+    const was = Object.fromEntries(Object.entries(seen).filter(([name]) => name in changed));
+    return [`Changed order ${id}`, { kind: "order", order: { id, ...fields }, seen: { id, ...was } }];
   }
-  return eventForm({ button: "Save changes", make },
+  return eventForm({ button: "Save changes", make, onClash: (present) => Object.assign(seen, present) },
     fieldRow(
       timeField("requested", "Wanted at", order.requested, { required: true }),
-      numberField("size", `In all, ${unitOf(order)}`, whole(order), { required: true }),
+      numberField(size, `In all, ${unitOf(order)}`, whole(order), { required: true }),
       textField("label", "Job", { value: order.label })),
+    paceFields(order),
     checkField("plus", "Plus: keep a truck for one more load", order.plus));
+}
+
+/** The form keeps what it was opened with, so this says what is different by now. */
+function newsSince(opened, order) {
+  const nouns = { requested: "wanted at", quantity: "in all", loads: "in all", label: "job", rate: "pour rate", spacing: "spacing", plus: "plus" };
+  const shown = (name, value) => (name === "requested" ? clock(value) : name === "plus" ? (value ? "yes" : "no") : value || "none");
+  const [was, now] = [opened, order].map((each) => ({ ...termsOf(each), plus: each.plus }));
+  const news = Object.keys(now).filter((name) => was[name] !== now[name]).map((name) => `${nouns[name]} ${shown(name, was[name])} → ${shown(name, now[name])}`);
+  return news.length > 0 && h("p.warning", { role: "status" }, `Changed since you opened this: ${news.join(", ")}. Only what you change is saved.`);
 }
 
 /** The balance comes on top of what was ordered, or of what has been batched if that is more. */
@@ -39,7 +57,7 @@ function balanceForm({ id }) {
   function make({ more }) {
     const order = findOrder(id);
     const size = Number((Math.max(whole(order), order.delivered + order.on_road) + more).toFixed(6));
-    return [`Added ${figure(more)} ${unitOf(order)} to ${id}`, { kind: "order", order: { id, ...sized(order, size) } }];
+    return [`Added ${figure(more)} ${unitOf(order)} to ${id}`, { kind: "order", order: { id, ...sized(order, size) }, seen: { id, [sizeField(order)]: whole(order) } }];
   }
   return eventForm({ class: "inline", button: "Add balance load", make }, numberField("more", `Balance, ${unitOf(findOrder(id))}`, null, { required: true, min: 0.001 }));
 }
@@ -77,10 +95,12 @@ function summary(order) {
 export function openOrder(id, asksWhy = false) {
   const changes = [...(unseen().get(id) ?? [])];
   const why = explanation(id, asksWhy);
+  const opened = findOrder(id);
+  const seen = opened && termsOf(opened);
   markSeen([id]);
   openDrawer(`${id} ${findOrder(id)?.label ?? ""}`.trim(), () => {
     const order = findOrder(id);
-    if (!order) return h("p.lead", null, "This order is no longer in the day.");
+    if (!order || !opened) return h("p.lead", null, "This order is no longer in the day.");
     const isTroubled = order.state === "left-out" || (order.minutes_late > 0 && !order.delivered && !order.on_road);
     return [
       summary(order),
@@ -88,7 +108,7 @@ export function openOrder(id, asksWhy = false) {
       order.status === "will-call" && part("Will-call", confirmForm(order)),
       (isTroubled || asksWhy) && part("Why, and what would help", why()),
       part("Changed since you last looked", changes.map(([number, words]) => h("p", null, `Load ${number}: ${words}`))),
-      part("Change", changeForm(order), order.status === "firm" && balanceForm(order)),
+      part("Change", newsSince(opened, order), changeForm(order, seen), order.status === "firm" && balanceForm(order)),
       part("Loads", loadTable(app.board.loads.filter((load) => load.order === id), "Truck", (load) => joined(load.truck, hasPlants() && load.plant))),
     ];
   });

@@ -4,7 +4,7 @@ import { app, pageOf } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { clock, counted } from "../core/words.js";
 import { openDrawer } from "./drawer.js";
-import { eventButton, eventForm, timeField } from "./forms.js";
+import { outageControls } from "./outage.js";
 
 export function openPlant(plant) {
   openDrawer(`Plant ${plant}`, () => {
@@ -12,10 +12,7 @@ export function openPlant(plant) {
     const lead = is_down ? `Down until ${clock(down_until) || "further notice"}.` : `Working, with ${counted(batches.length + more, "load")} still to batch.`;
     return [
       h("p.lead", null, lead),
-      is_down
-        ? eventButton("Back up", `Plant ${plant} is back up`, [{ kind: "up", plant }], { class: "primary" })
-        : eventForm({ class: "inline", button: "Mark down", make: ({ until }) => [`Plant ${plant} is down`, { kind: "down", plant, until }] },
-          timeField("until", "Down until", null, { placeholder: "further notice" })),
+      outageControls(`Plant ${plant}`, { plant }, is_down, down_until),
       h("p", null, h("a", { href: pageOf("/board/batcher", { plant }), target: "_blank" }, "Open the batcher's view")),
     ];
   });

@@ -1,8 +1,8 @@
 // What an order book would change, order by order.
 
 import { h } from "../core/dom.js";
+import { part } from "../core/fields.js";
 import { clock, counted, joined } from "../core/words.js";
-import { part } from "./forms.js";
 
 const ROWS_SHOWN = 200;
 const KINDS = { cancelled: "Cancelled", changed: "Changed", added: "New" };

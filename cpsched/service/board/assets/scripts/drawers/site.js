@@ -1,7 +1,7 @@
 // Where a phoned order's site is: a zone, a point, or minutes from plants, as the scenario allows.
 
 import { app, hasPlants } from "../core/app.js";
-import { Mistake, fieldRow, numberField, selectField, textField } from "./forms.js";
+import { Mistake, fieldRow, numberField, selectField, textField } from "../core/fields.js";
 
 /** With more plants than this, the form asks for one plant and its minutes. */
 const FEW_PLANTS = 4;

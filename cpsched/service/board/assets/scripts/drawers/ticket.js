@@ -1,11 +1,12 @@
 // A ticket's times and terms, to be corrected, and the table of loads that leads to them.
 
-import { app, mayWrite } from "../core/app.js";
+import { app, findTruck, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { Mistake, fieldRow, numberField, selectField, timeField } from "../core/fields.js";
 import { STEPS, clock, figure, joined } from "../core/words.js";
-import { checkPast, truckOptions } from "./batch.js";
+import { checkPast, checkTruck, forgetWarnings, truckOptions } from "./batch.js";
 import { openDrawer } from "./drawer.js";
-import { Mistake, eventForm, fieldRow, numberField, selectField, timeField } from "./forms.js";
+import { eventForm } from "./forms.js";
 
 const STATUSES = [["ok", "Good"], ["rejected", "Rejected by the site"], ["void", "Void"]];
 
@@ -13,13 +14,16 @@ function correction(load, changed) {
   if (!Object.keys(changed).length) throw new Mistake("Nothing has been changed");
   if (Object.values(changed).includes(undefined)) throw new Mistake("A report cannot be emptied here; undo it in the log");
   for (const [step, label] of Object.entries(STEPS)) checkPast(label, changed[step]);
+  const { vehicle = load.truck, quantity = load.quantity } = changed;
+  const isOut = findTruck(load.truck)?.load?.ticket === load.ticket;
+  if ("vehicle" in changed || ("quantity" in changed && findTruck(vehicle))) checkTruck(vehicle, quantity, isOut && "vehicle" in changed && load.plant);
   return [`Corrected ticket ${load.ticket}`, { kind: "ticket", ticket: load.ticket, ...changed }];
 }
 
 /** Reported times are filled in. The others show, in grey, when they are expected. */
 export function ticketForm(load) {
   const time = (step, label, shown = step) =>
-    timeField(step, label, load.reported.includes(step) ? load.times[shown] : null, { placeholder: clock(load.times[shown]) });
+    timeField(step, label, load.reported.includes(step) ? load.times[shown] : null, { placeholder: clock(load.times[shown]), earliest: load.times.start - 3 * 60 });
   const steps = Object.entries(STEPS).map(([step, label]) => time(step, label));
   const isOnItsWay = load.reported.every((step) => ["start", "depart", "eta"].includes(step));
   const trucks = [...new Map([[load.truck, load.truck], ...truckOptions(load.plant)])];
@@ -33,6 +37,7 @@ export function ticketForm(load) {
 }
 
 function openTicket(load) {
+  forgetWarnings();
   openDrawer(`Ticket ${load.ticket}`, () => [h("p.lead", null, joined(`Order ${load.order}`, `truck ${load.truck}`, `from ${load.plant}`)), ticketForm(load)]);
 }
 

@@ -2,21 +2,29 @@
 
 import { app, findTruck, hasPlants, pageOf } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { numberField, part, selectField } from "../core/fields.js";
 import { TRUCK_STATUSES, amount, clock, joined, truckName } from "../core/words.js";
+import { forgetWarnings } from "./batch.js";
 import { openDrawer } from "./drawer.js";
-import { eventButton, eventForm, numberField, part, selectField, timeField } from "./forms.js";
+import { eventForm } from "./forms.js";
+import { outageControls } from "./outage.js";
 import { loadTable, ticketForm } from "./ticket.js";
 
-function controls({ id: vehicle, status, place, home }) {
+/** A load that is on its way arrives later, and all its times move. Any other truck is back later. */
+function delay(vehicle, minutes) {
+  const { status, load } = findTruck(vehicle);
+  if (!["loading", "to-job"].includes(status)) return [`${truckName(vehicle)} is ${minutes} min late`, { kind: "late", vehicle, minutes }];
+  const time = load.times.deliver + minutes;
+  return [`${truckName(vehicle)} is ${minutes} min late, on job at ${clock(time)}`, { kind: "eta", vehicle, time }];
+}
+
+function controls({ id: vehicle, status, due, place, home }) {
   const name = truckName(vehicle);
   const plants = app.board.plants.map(({ id }) => [id, id]);
   return [
-    status === "down"
-      ? eventButton("Back up", `${name} is back up`, [{ kind: "up", vehicle }])
-      : eventForm({ class: "inline", button: "Mark down", make: ({ until }) => [`${name} is down`, { kind: "down", vehicle, until }] },
-        timeField("until", "Down until", null, { placeholder: "further notice" })),
-    eventForm({ class: "inline", button: "Mark late", make: ({ minutes }) => [`${name} is ${minutes} min late`, { kind: "late", vehicle, minutes }] },
-      numberField("minutes", "Back late by, min", null, { step: 1, min: 1, required: true })),
+    outageControls(name, { vehicle }, status === "down", due),
+    status !== "down" && eventForm({ class: "inline", button: "Mark late", make: ({ minutes }) => delay(vehicle, minutes) },
+      numberField("minutes", "Late by, min", null, { step: 1, min: 1, required: true })),
     hasPlants() && eventForm({ class: "inline", button: "Send", make: ({ plant }) => [`${name} is sent to ${plant}`, { kind: "move", vehicle, plant }] },
       selectField("plant", "When next free, work from", plants, plants.find(([id]) => id !== place && id !== home)?.[0])),
   ];
@@ -25,6 +33,7 @@ function controls({ id: vehicle, status, place, home }) {
 export function openTruck(id) {
   // The ticket stays the one that the user opened, whatever the truck does meanwhile.
   const { load } = findTruck(id) ?? {};
+  forgetWarnings();
   openDrawer(truckName(id), () => {
     const truck = findTruck(id);
     if (!truck) return h("p.lead", null, "This truck is not in the fleet.");

@@ -5,40 +5,45 @@ import "../core/theme.js";
 
 import { meetServer } from "../core/api.js";
 import { app, change, mayWrite, onChange } from "../core/app.js";
-import { $, h, patch } from "../core/dom.js";
+import { $, patch } from "../core/dom.js";
 import { followBoard } from "../core/feed.js";
 import { resume } from "../core/outbox.js";
 import { isHeld, steadily } from "../core/steady.js";
-import { dropBook, openBook } from "../drawers/book.js";
-import { drawDrawer } from "../drawers/drawer.js";
+import { withWaiting } from "../core/waiting.js";
+import { dropBook } from "../drawers/book.js";
+import { readDays } from "../drawers/days.js";
+import { closeDrawer, drawDrawer } from "../drawers/drawer.js";
 import { alerts, figures } from "../panes/alerts.js";
 import { batches } from "../panes/batches.js";
+import { calls } from "../panes/calls.js";
 import { header } from "../panes/header.js";
-import { banner, statusBar } from "../panes/status.js";
+import { banner, statusBar, unsent } from "../panes/status.js";
 import { tabs } from "../panes/tabs.js";
 import { trucks } from "../panes/trucks.js";
+import { welcome } from "../panes/welcome.js";
 
-const PANES = { "#alerts": alerts, "#figures": figures, "#batches": batches, "#trucks": trucks, "#lower": tabs };
-
-function welcome() {
-  const title = app.day === null ? "No day has been started" : `There is no day called ${app.day}`;
-  if (!mayWrite()) return [h("h2", null, title), h("p", null, "A dispatcher has to start one.")];
-  const file = app.server.has_scenario ? "the order book" : "a scenario file";
-  return [h("h2", null, title), h("p", null, `Drop ${file} anywhere on this page to begin.`), h("button.primary", { onclick: () => openBook(null, true) }, "Start a day")];
-}
+const PANES = { "#alerts": alerts, "#calls": calls, "#figures": figures, "#batches": batches, "#trucks": trucks, "#lower": tabs };
 
 let urgentBefore = 0;
+let hadNoDay = false;
 
 function draw() {
   const { board } = app;
-  const hasNoDay = app.link === "gone" && !board;
+  const hasNoDay = !board && (app.link === "gone" || hadNoDay);
+  const isNews = hasNoDay && !hadNoDay;
+  hadNoDay = hasNoDay;
+  if (isNews) {
+    readDays();
+    return closeDrawer();
+  }
   if (board && app.plant && !board.plants.some(({ id }) => id === app.plant)) app.plant = "";
   $("main").hidden = !board;
   $("#welcome").hidden = !hasNoDay;
   patch($("#welcome"), hasNoDay && welcome());
   patch($("#top"), header());
-  patch($("#banner"), !hasNoDay && banner());
-  patch($("#status"), !hasNoDay && statusBar());
+  patch($("#banner"), app.link !== "gone" && banner());
+  patch($("#unsent"), unsent());
+  patch($("#status"), statusBar());
   drawDrawer();
   if (!board) return;
   for (const [selector, pane] of Object.entries(PANES)) if (!isHeld($(selector))) patch($(selector), pane());
@@ -56,13 +61,12 @@ addEventListener("drop", (event) => {
   if (mayWrite()) dropBook(event.dataTransfer.files[0]);
 });
 
-onChange(() => steadily(draw));
+onChange(() => {
+  app.board = app.link === "gone" ? null : withWaiting(app.served);
+  steadily(draw);
+});
 addEventListener("resize", () => change());
 change();
-const { day, ...met } = await meetServer();
-Object.assign(app, met);
-if (met.days.some((each) => each.day === day)) {
-  change({ day });
-  followBoard();
-  if (mayWrite()) resume();
-} else change({ link: "gone" });
+change(await meetServer());
+followBoard((served) => change({ served }));
+if (mayWrite()) resume();

@@ -37,7 +37,7 @@ addEventListener("message", ({ origin, data: { part, plant, search } }) => {
 });
 
 onChange(() => {
-  const trouble = { lost: "Connection lost: the charts may be out of date.", gone: "This day is not on the server." }[app.link];
+  const trouble = { lost: "Connection lost: the charts may be out of date.", gone: app.day === null ? "No day yet." : "This day is not on the server." }[app.link];
   $("#trouble").textContent = trouble ?? (chart ? "" : "Waiting for a plan…");
 });
 
@@ -47,4 +47,4 @@ follow(async () => {
   $("main").hidden = !chart;
   if (chart) showDay(chart);
   change();
-}, (status) => status.plan_number);
+}, (status) => `${status.plan_number} ${status.planned === null}`);

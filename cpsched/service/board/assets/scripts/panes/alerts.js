@@ -43,9 +43,10 @@ export function figures() {
   const late = orders.filter((order) => order.minutes_late && order.state !== "done").length;
   const leftOut = orders.filter((order) => order.state === "left-out").length;
   const item = (title, number, rest, kind) => h("div", null, h("dt", null, title), h("dd", null, h("strong", { class: kind }, figure(number)), rest));
-  return h("dl", null,
+  const list = h("dl", null,
     item("Delivered", Math.round(sums.delivered), [` of ${figure(Math.round(sums.delivered + sums.on_road + sums.due))} ${unit}`, progress(sums)]),
     item("Trucks out", trucks.filter((truck) => truck.load).length, ` of ${trucks.length}`),
     item("Late", late, "", late > 0 && "warn"),
     item("Left out", leftOut, "", leftOut > 0 && "bad"));
+  return [list, h("p.hint", null, app.board.proof)];
 }

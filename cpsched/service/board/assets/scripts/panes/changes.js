@@ -4,9 +4,8 @@ import { app, isShown } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { markSeen, unseen } from "../core/seen.js";
 import { openOrder } from "../drawers/order.js";
-import { emptyNote } from "./parts.js";
 
-export const changedOrders = () => app.board.orders.filter((order) => unseen().has(order.id) && isShown(order.plants, order.id, order.label));
+const changedOrders = () => app.board.orders.filter((order) => unseen().has(order.id) && isShown(order.plants, order.id, order.label));
 
 function row({ id, label }) {
   return h("tr", { key: id },
@@ -15,11 +14,13 @@ function row({ id, label }) {
     h("td.n", null, h("button.small", { "data-act": id, onclick: () => markSeen([id]), "aria-label": `Seen: ${id}` }, "Seen")));
 }
 
-export function changes() {
+export function otherChanges() {
   const shown = changedOrders();
-  if (!shown.length) return emptyNote("Nothing has changed since you last looked.");
+  if (!shown.length) return null;
   const all = h("button.small", { onclick: () => markSeen(shown.map(({ id }) => id)) }, "All seen");
-  return h("table", null,
-    h("thead", null, h("tr", null, h("th", null, "Order"), h("th", null, "Since you last looked"), h("th.n", null, all))),
-    h("tbody", null, shown.map(row)));
+  return h("details", { key: "changes" },
+    h("summary", null, `Orders with changed loads (${shown.length})`),
+    h("table", null,
+      h("thead", null, h("tr", null, h("th", null, "Order"), h("th", null, "Since you last looked"), h("th.n", null, all))),
+      h("tbody", null, shown.map(row))));
 }

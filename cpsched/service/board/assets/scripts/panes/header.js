@@ -1,9 +1,9 @@
 // The top bar: the day, its clock, the filters and the main buttons.
 
 import { dayPath } from "../core/api.js";
-import { app, change, choose, hasPlants, isOnClock, mayWrite, now } from "../core/app.js";
+import { app, change, choose, hasPlants, isAnotherDay, isOnClock, mayWrite, now } from "../core/app.js";
 import { h } from "../core/dom.js";
-import { clock, joined } from "../core/words.js";
+import { clock, dateInWords, joined } from "../core/words.js";
 import { openBook } from "../drawers/book.js";
 import { openCall } from "../drawers/call.js";
 import { openClock } from "../drawers/clock.js";
@@ -24,12 +24,12 @@ function plantFilter() {
 export function header() {
   const { board } = app;
   const menu = h("button", { key: "menu", onclick: openMenu, "aria-keyshortcuts": "m" }, "Menu");
-  if (!board) return [h("h1", null, "Dispatch board"), h("div.tools", null, app.server && menu)];
+  if (!board) return [h("h1", null, "Dispatch board", app.server && h("small", null, dateInWords(app.server.today))), h("div.tools", null, app.server && menu)];
   return [
     dayClock(),
-    h("h1", null, board.name ?? app.day,
-      board.date && !isOnClock() && h("span.tag.warn", null, "Not today"),
-      h("small", null, joined(board.date, !mayWrite() && "read only"))),
+    h("h1", null, board.date ? dateInWords(board.date) : app.day,
+      isAnotherDay() && h("a.tag.warn", { href: "/", title: "Go to today" }, "Not today"),
+      h("small", null, joined(board.name, !mayWrite() && "read only"))),
     h("div.tools", null,
       h("input", {
         type: "search", placeholder: "Find an order or truck", "aria-label": "Find an order or truck", "aria-keyshortcuts": "/",

@@ -33,13 +33,14 @@ function ask(changes) {
   change();
 }
 
-function row({ id, at, words, is_void, undo }) {
+function row({ id, at, words, is_void, undo, undo_all }) {
+  const events = undo ? [undo] : undo_all;
   const [label, done] = is_void ? ["Restore", "Restored"] : ["Undo", "Undone"];
-  return h("tr", { key: id, class: is_void && "void" },
+  return h("tr", { key: id, class: [is_void && "void", undo_all.length > 0 && "book"] },
     h("td.n.time", null, clock(at)),
     h("td.words", null, words),
-    h("td.n", null, undo && actButton({
-      id: undo.id, meaning: undo, class: "small", "aria-label": `${label}: ${words}`, onclick: () => sendAndTell([undo], `${done}: ${words}`),
+    h("td.n", null, events.length > 0 && actButton({
+      id: events[0].id, meaning: events[0], class: "small", "aria-label": `${label}: ${words}`, onclick: () => sendAndTell(events, `${done}: ${words}`),
     }, label)));
 }
 

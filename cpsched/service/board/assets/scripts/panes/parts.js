@@ -3,6 +3,7 @@
 import { mayWrite, now } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { isSent } from "../core/outbox.js";
+import { plainly } from "../core/problems.js";
 import { ORDER_STATES, clock, countdown, span } from "../core/words.js";
 
 /** A button that records something. `id` is its event's, and `meaning` is all that it would record. */
@@ -30,5 +31,5 @@ export function batchTime({ times }) {
 }
 
 export function alertLine({ kind, title, is_urgent, message, order, truck }, ...buttons) {
-  return h("li.alert", { key: [kind, order, truck].join(), class: is_urgent && "urgent" }, h("strong", null, title), h("span", null, message), buttons);
+  return h("li.alert", { key: [kind, order, truck].join(), class: is_urgent && "urgent" }, h("strong", null, title), h("span", null, plainly(message)), buttons);
 }

@@ -1,8 +1,8 @@
-// The lower pane: orders, the charts, changes or the log.
+// The lower pane: orders, the charts, the calls or the log.
 
 import { app, change, choose, pageOf } from "../core/app.js";
 import { $, h } from "../core/dom.js";
-import { changedOrders, changes } from "./changes.js";
+import { allCalls, callsToMake } from "./calls.js";
 import { log } from "./log.js";
 import { orders } from "./orders.js";
 
@@ -20,7 +20,7 @@ const TABS = {
   orders: { title: "Orders", key: "o", body: orders },
   schedule: { title: "Schedule", key: "s", body: charts },
   usage: { title: "Trucks needed", key: "n", body: charts },
-  changes: { title: "Changes", key: "x", body: changes },
+  changes: { title: "Calls", key: "x", body: allCalls },
   log: { title: "Log", key: "l", body: log },
 };
 
@@ -45,7 +45,7 @@ function showTab(tab) {
 export function tabs() {
   const chosen = Object.hasOwn(TABS, app.tab) ? app.tab : "orders";
   const { body } = TABS[chosen];
-  const changed = changedOrders().length;
+  const changed = callsToMake().length;
   const tab = ([name, { title, key }]) =>
     h("button", { role: "tab", "aria-selected": String(name === chosen), "aria-keyshortcuts": key, onclick: () => showTab(name) },
       title, name === "changes" && h("span.count", { class: changed > 0 && "unseen" }, changed));

@@ -10,7 +10,8 @@ import { actButton, minutesInStatus } from "./parts.js";
 const LAST = Number.MAX_SAFE_INTEGER;
 
 /** Where it is going, or what it waits for. */
-function outlook({ status, load, next_load, place, note, due }) {
+function outlook({ status, load, next_load, place, note, due, isWaiting }) {
+  if (isWaiting) return joined("not sent", load?.order);
   const plant = hasPlants() && place;
   if (status === "at-plant") return joined(plant, note || (next_load ? clock(next_load.times.start) : "free"));
   if (status === "down") return note || (due === null ? "till further notice" : `until ${clock(due)}`);
@@ -28,7 +29,7 @@ function stepButton({ id, action }) {
 }
 
 function card(truck) {
-  const classes = [truck.is_overdue && "overdue", truck.is_off_duty && "off-duty", truck.load?.state === "wasted" && "wasted"];
+  const classes = [truck.isWaiting && "waiting", truck.is_overdue && "overdue", truck.is_off_duty && "off-duty", truck.load?.state === "wasted" && "wasted"];
   return h("li.truck", { key: truck.id, class: classes },
     h("button.what", { onclick: () => openTruck(truck.id), "data-focus": `truck ${truck.id}`, title: joined(truck.id, outlook(truck), truck.is_overdue && "overdue") },
       h("span", null, h("strong", null, truckName(truck.id)), h("span.minutes", null, minutesInStatus(truck).replace(" min", "m").replace(" h ", "h"))),

@@ -1,0 +1,92 @@
+"""The calls to make: for each customer and driver, all the moves since they were last told."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from cpsched.model.live.state import State
+from cpsched.model.parsing.dates import NEVER
+from cpsched.service.board.reading.shapes import CallRow, OrderRow, TruckRow
+from cpsched.service.store.records import SavedCall
+
+_SAME_TIME = 10
+"""Times that are fewer minutes apart are not worth a call."""
+_REASONS_GIVEN, _TICKED_SHOWN = 2, 50
+
+
+def party_of(saved: SavedCall) -> tuple[str | None, ...]:
+    """Who is to be phoned: an order's customer, or a truck's driver."""
+    call = json.loads(saved.call)
+    return (call["order"],) if call.get("order") else (call.get("home"), call.get("vehicle"))
+
+
+def call_rows(
+    day: State,
+    calls: Sequence[SavedCall],
+    orders: Mapping[str, OrderRow],
+    trucks: Mapping[str, TruckRow],
+) -> list[CallRow]:
+    """A time that has moved back to what was told needs no call."""
+    groups: dict[object, list[SavedCall]] = defaultdict(list)
+    for call in calls:
+        groups[party_of(call), call.ticked_by].append(call)
+    rows = [_row(day, own, orders, trucks) for own in groups.values()]
+    waiting = [row for row in rows if not row.is_ticked and not _is_same(row.was, row.now)]
+    waiting.sort(key=lambda row: min(NEVER if x is None else x for x in (row.was, row.now)))
+    made = sorted((row for row in rows if row.is_ticked), key=lambda row: -row.id)
+    return [*waiting, *made[:_TICKED_SHOWN]]
+
+
+def _row(
+    day: State,
+    own: Sequence[SavedCall],
+    orders: Mapping[str, OrderRow],
+    trucks: Mapping[str, TruckRow],
+) -> CallRow:
+    moves = _of_one_time([json.loads(each.call) for each in own])
+    last, is_ticked = moves[-1], own[-1].ticked_by is not None
+    order = orders.get(last.get("order") or "")
+    truck = None if last.get("order") else day.names.id((last["home"], last["vehicle"]))
+    reasons = [*dict.fromkeys(move["because"] for move in moves if move.get("because"))]
+    details = order.details if order else {}
+    return CallRow(
+        id=own[-1].number,
+        order=last.get("order"),
+        truck=truck,
+        name=(day.orders[order.id].named("customer") or order.label) if order else "",
+        phone=next((text for key, text in details.items() if _is_phone(key)), ""),
+        was=moves[0].get("was"),
+        now=last.get("now") if is_ticked else _as_planned_now(day, last),
+        because="; ".join(reasons[-_REASONS_GIVEN:]),
+        plants=order.plants if order else trucks[truck].plants if truck and truck in trucks else [],
+        is_ticked=is_ticked,
+    )
+
+
+def _of_one_time(moves: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The last moves, each from where the one before ended. Earlier ones were of other loads."""
+    first = len(moves) - 1
+    while first and _is_same(moves[first - 1].get("now"), moves[first].get("was"), 2):
+        first -= 1
+    return moves[first:]
+
+
+def _as_planned_now(day: State, call: Mapping[str, Any]) -> int | None:
+    """Later plans may have moved the arrival by too little for a call of their own."""
+    time, pour = call.get("now"), day.pours.get(call.get("order") or "")
+    if time is None or pour is None:
+        return time
+    arrivals = (load.deliver for load in (*pour.made, *pour.coming))
+    nearest: int = min(arrivals, key=lambda arrival: abs(arrival - time), default=time)
+    return nearest if _is_same(nearest, time, 2) else int(time)
+
+
+def _is_same(first: int | None, second: int | None, slack: int = 1) -> bool:
+    if first is None or second is None:
+        return first is second
+    return abs(first - second) < slack * _SAME_TIME
+
+
+def _is_phone(header: str) -> bool:
+    return any(word in header.casefold() for word in ("phone", "tel", "mobile", "cell"))
