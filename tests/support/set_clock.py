@@ -10,5 +10,7 @@ if __name__ == "__main__":
     from cpsched.service import clock
 
     file = Path(sys.argv.pop(1))
-    clock.time = SimpleNamespace(time=lambda: dt.datetime.fromisoformat(file.read_text()).timestamp())
+    clock.time = SimpleNamespace(
+        time=lambda: dt.datetime.fromisoformat(file.read_text()).timestamp()
+    )
     runpy.run_module("cpsched", run_name="__main__")

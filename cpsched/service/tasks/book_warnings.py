@@ -44,7 +44,10 @@ def _most_cancelled(before: State, after: State) -> Iterator[BookWarning]:
     standing = [name for name, order in before.orders.items() if order.status != "cancelled"]
     unfinished = [name for name in standing if _is_open(before, name)]
     cancelled = sum(after.orders[name].status == "cancelled" for name in unfinished)
-    if 2 * cancelled > len(unfinished if cancelled > 1 else standing):
+    reinstated = sum(
+        x.status == "cancelled" != after.orders[x.id].status for x in before.orders.values()
+    )
+    if 2 * cancelled > reinstated + len(unfinished if cancelled > 1 else standing):
         message = f"it cancels {cancelled} of the {len(unfinished)} orders still to deliver"
         yield BookWarning("most", None, f"{message}, so it may be another day's book")
 
@@ -78,7 +81,7 @@ def _phoned(before: State, listed: Sequence[Order]) -> Iterator[BookWarning]:
         is_exported = any(getattr(event, "source", None) == "book" for event in events)
         if name in before.first_orders or is_exported or order.status == "cancelled":
             continue
-        phoned = f"{_named(order)} was taken by phone"
+        phoned = f"order {_named(order)} was taken by phone"
         if name in names:
             yield BookWarning("phoned", name, f"{phoned}, and the book's row now replaces it")
         elif twin := next((each for each in new if _is_alike(order, each)), None):

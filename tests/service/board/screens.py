@@ -45,6 +45,7 @@ class Screen:
         page.on("console", lambda message: self._hear(message.text))
         page.on("request", lambda request: self._check_address(request.url))
         self.drawer, self.notice = page.get_by_role("dialog"), page.locator("#status .notice")
+        self.unsent = page.locator("#unsent li")
 
     def _hear(self, text):
         if not (
@@ -77,8 +78,7 @@ class Screen:
         eventually(is_taken)
 
     def submit(self, name, **fields):
-        for label, text in fields.items():
-            self.field(label.replace("_", " ")).fill(text)
+        self.fill(**fields)
         self.drawer.get_by_role("button", name=name, exact=True).click()
         expect(self.drawer).to_be_hidden()
 
@@ -89,6 +89,10 @@ class Screen:
         """Wait until the plan has caught up with the day's events, and the screen with the plan."""
         revision = str(self.server.settled(day)["revision"])
         expect(self.page.locator("body")).to_have_attribute("data-planned", revision)
+
+    def fill(self, **fields):
+        for label, text in fields.items():
+            self.field(label.replace("_", " ")).fill(text)
 
     def column(self, title):
         return self.page.locator("#trucks").get_by_role("region", name=title)

@@ -33,7 +33,9 @@ def test_users_text_stays_text_on_every_screen(board, server, day):
     expect(board.page.locator("main")).to_contain_text(f"no truck called {MARKUP}")
 
 
-@pytest.mark.parametrize("path", ["/", "/board/batcher", "/board/driver", "/board/schedule", "/board/settings"])
+@pytest.mark.parametrize(
+    "path", ["/", "/board/batcher", "/board/driver", "/board/schedule", "/board/settings"]
+)
 def test_no_page_allows_inline_code_or_another_host(server, path):
     policy = server.http.get(path).raise_for_status().headers["content-security-policy"]
     assert "default-src 'none'; script-src 'self';" in policy

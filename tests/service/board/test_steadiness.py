@@ -12,7 +12,7 @@ SHED = {"id": "shed", "requested": "6:58", "quantity": 2, "outbound": {"South": 
 def test_an_update_leaves_a_half_filled_form_and_its_focus(board, server, day):
     board.open_order("slab")
     board.field("Job").fill("Warehouse, bay")
-    report(server, day, kind="order", order={"id": "slab", "quantity": 12, "label": "Other"})
+    report(server, day, kind="order", order={"id": "slab", "quantity": 12})
     expect(board.drawer).to_contain_text("12 m³ still due")
     board.page.keyboard.type(" 2")
     board.page.keyboard.press("Enter")
@@ -46,7 +46,7 @@ def test_a_button_that_has_just_come_under_the_finger_takes_no_click(server, day
     board.shows(day)
     place = board.steady(board.button(FIRST_LOAD)).bounding_box()
     # The page's clock now stands still, so the click comes at the very moment of the update.
-    board.page.clock.pause_at(board.page.evaluate("Date.now()") / 1000 + 10)
+    board.page.clock.pause_at(board.page.evaluate("Date.now()") / 1000 + 5)
     report(server, day, **ON_N1)
     expect(board.button(FIRST_LOAD)).to_have_count(0)
     board.page.mouse.click(place["x"] + 9, place["y"] + 9)
