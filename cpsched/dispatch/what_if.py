@@ -34,6 +34,8 @@ MOST_VALUE = Ranking((Objective.VALUE, "changes"))
 
 _LEAST_SECONDS = 0.1
 _GRACE = 0.5
+_MANY_PLANTS = 100
+"""An order that more plants may serve gets no grace, which is too short to try them all in."""
 
 
 class Finding(NamedTuple):
@@ -62,9 +64,12 @@ class Trial:
         running: Schedule | None = None,
     ) -> None:
         self.day, self.name, self.control, self.reach = day, name, control, reach
-        self.order, self.key = day.orders[name], day.compiler.keys[name]
+        self.key = day.compiler.keys[name]
+        self.order, self._expected = day.scenario.orders[self.key], day.orders[name]
         self.running = day.as_planned() if running is None else running
         self._seconds_to_draft = 0.0
+        self._has_many_plants = len(day.compiler.plants_of(self.order)) > _MANY_PLANTS
+        self._grace = 0 if self._has_many_plants else _GRACE
         self.others = {key: each for key, each in self.running.items() if key != self.key}
         self._questions = Questions(day, self.key, self.others, reach)
 
@@ -72,7 +77,7 @@ class Trial:
         """The same trial with the order altered, or in a scenario with other plants or pumps."""
         day, scenario = self.day, scenario or self.day.scenario
         if order:
-            orders = tuple((day.orders | {self.name: order}).values())
+            orders = tuple(order if x.id == self.name else x for x in day.scenario.orders)
             scenario = scenario.model_copy(update={"orders": orders})
         other = day.what_if(scenario)
         is_routed = any(placed.modes[0].shift is not None for placed in self.running.values())
@@ -91,11 +96,11 @@ class Trial:
 
     def out_of_time(self) -> bool:
         soonest = monotonic() + 2 * self._seconds_to_draft
-        return self.control.stop.is_set() or soonest > self.control.deadline + _GRACE
+        return self.control.stop.is_set() or soonest > self.control.deadline + self._grace
 
     def _out_of_words(self) -> bool:
         """A reason is sought for a little longer than a plan is."""
-        return monotonic() > self.control.deadline + 2 * _GRACE
+        return monotonic() > self.control.deadline + 2 * self._grace
 
     @property
     def window(self) -> Window:
@@ -105,16 +110,20 @@ class Trial:
     def openings(self) -> Openings:
         """Where the order fits with every other load held where it is."""
         taken = self.day.compiler.problem(()).around((), self.others)
-        return Openings(self.day.compiler, taken, self.order, self.out_of_time)
+        return Openings(self.day.compiler, taken, self._expected, self.out_of_time)
 
     def elsewhere(self, window: Window, side: int) -> Placement | None:
         """The nearest opening in a window that is not the order's own."""
+        if self._has_many_plants and self.out_of_time():
+            return None
         trial = self.variant(at_time(self.order, *window)) if self.day.compiler.roster else self
         return trial.openings.nearest(window, side)
 
     def reason(self, window: Window | None = None) -> str:
         """What keeps the order out of its own window, or of this one."""
-        return Reasons(self.day.compiler, self.others, self._out_of_words).of(self.order, window)
+        return Reasons(self.day.compiler, self.others, self._out_of_words).of(
+            self._expected, window
+        )
 
     def free(self, window: Window, side: int) -> Draft | None:
         """The soonest (side +1) or latest (-1) arrival in the window that moves nobody."""
@@ -225,7 +234,7 @@ class Trial:
     def _needs_no_search(self, window: Window) -> Finding | None:
         """The finding, if time is up or the order could not arrive even with no other to come."""
         compiler = self.day.compiler
-        if Openings(compiler, compiler.problem(()), self.order).is_ruled_out(window):
+        if Openings(compiler, compiler.problem(()), self._expected).is_ruled_out(window):
             return Finding(None, True)
         return Finding(None, False) if self.out_of_time() else None
 
@@ -241,7 +250,7 @@ class Trial:
             or found.figures[:value] != found.bounds[:value]
         ):
             return Finding(made, False)
-        return Finding(made, made.totals.value == found.bounds[value], found.bounds[value])
+        return Finding(made, made.totals.expected == found.bounds[value], found.bounds[value])
 
     def _search(
         self, problem: CompiledProblem, measures: Sequence[Measure], start: Schedule, share: float

@@ -48,7 +48,7 @@ class Settings:
     """The first search in idle time. With 0 there is none."""
     freeze: int = 15
     """Tickets and idle time change no order that has a load to batch within this many minutes."""
-    change_penalty: float = 0
+    change_penalty: float | None = None
     """The money that a replan must gain for each load that it moves."""
     limits: Limits = Limits()
     timezone: str | None = None
@@ -81,7 +81,7 @@ class Settings:
                 field = name.replace("_", " ")
                 yield Problem(f"{value:g} is out of range", "give more than 0", field=field)
         for name in ("improve_seconds", "freeze", "change_penalty"):
-            if not 0 <= (value := getattr(self, name)) < 10**6:
+            if not 0 <= (value := getattr(self, name) or 0) < 10**6:
                 field = name.replace("_", " ")
                 yield Problem(f"{value:g} is out of range", "give 0 or more", field=field)
 

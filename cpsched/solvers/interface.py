@@ -7,13 +7,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from threading import Event
+from typing import NamedTuple
 
 from cpsched.model.decisions import Decision
-from cpsched.model.errors import Problem
+from cpsched.model.errors import InputError, Problem
 from cpsched.model.plan import relative_gap
+from cpsched.model.scenario import Scenario
 from cpsched.solvers.cores import available_cores
 
 SEEDS = 2**31
+_MOST_SECONDS = 7 * 24 * 3600.0  # longer limits overflow the timers of threads and solvers
 TECHNIQUES = ("intervals", "prices", "branching", "narrowed", "parts", "benders")
 """The fast solver's techniques that the cross-check forces one at a time."""
 
@@ -32,6 +35,13 @@ class Progress:
         return None if self.value is None else relative_gap(self.value, self.bound)
 
 
+class Needs(NamedTuple):
+    """A search gives up after that time if its plan lacks one of the jobs with these keys."""
+
+    keys: frozenset[int]
+    time: float
+
+
 @dataclass(frozen=True)
 class Control:
     """When a search ends and whom it tells. `deadline` is on the `time.monotonic` clock.
@@ -47,6 +57,7 @@ class Control:
     stop: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
     technique: str | None = None
+    needs: Needs | None = None
     strict: bool = field(default_factory=lambda: bool(os.environ.get("CPSCHED_STRICT")))
 
     @property
@@ -87,3 +98,28 @@ def setting_problems(
         yield Problem(f"{workers} is out of range", "give 1 to 1,024", field="workers")
     if not 0 <= seed < SEEDS:
         yield Problem(f"{seed} is out of range", f"give 0 to {SEEDS - 1:,}", field="seed")
+
+
+def exact_time_problems(scenario: Scenario, what: str) -> Iterator[Problem]:
+    """What a method that needs exact times cannot take of the scenario."""
+    if scenario.stated_noise:
+        yield Problem(f"{what} plans with no margins", "write noise: none", field="noise")
+    if scenario.traffic:
+        remedy = "leave it out, and give each order's outbound for its hour"
+        yield Problem(f"{what} needs drives that are the same all day", remedy, field="traffic")
+
+
+def control_for(
+    time_limit: float,
+    workers: int | None,
+    *,
+    gap: float = 0,
+    seed: int = 0,
+    stop: Event | None = None,
+) -> Control:
+    if problems := list(
+        setting_problems(time_limit=time_limit, gap=gap, workers=workers, seed=seed)
+    ):
+        raise InputError(problems)
+    deadline = time.monotonic() + min(time_limit, _MOST_SECONDS)
+    return Control(deadline, gap, workers or available_cores(), seed, stop or Event())

@@ -18,7 +18,7 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.objective import Objective, parse_objectives
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.cores import available_cores
-from cpsched.solvers.interface import Control, setting_problems
+from cpsched.solvers.interface import Control, exact_time_problems, setting_problems
 from cpsched.verify.comparing import WITNESSES, Comparison, Witness, compare
 from cpsched.verify.mid_size import mid_size_scenario
 from cpsched.verify.minimising import shrink
@@ -83,6 +83,7 @@ def crosscheck(
     counts = {"random": random, "fleets": fleets, "mid size": mid_size}
     problems = [
         *setting_problems(time_limit=time_limit, workers=workers, seed=seed),
+        *dict.fromkeys(x for day in given for x in exact_time_problems(day, "the cross-check")),
         *_problems(len(given), counts, WITNESSES if names is None else names),
     ]
     if problems:

@@ -1,6 +1,6 @@
 """A replan: constraints, ranked measures, one warm start and one search."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from time import monotonic
@@ -13,12 +13,13 @@ from cpsched.dispatch.replan.constraints import Constraints
 from cpsched.dispatch.replan.gap_filling import most_gained
 from cpsched.dispatch.replan.warm_start import warm_start
 from cpsched.dispatch.rest_of_day import RestOfDay
+from cpsched.model.decisions import Decision
 from cpsched.model.errors import SolverError
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
 from cpsched.solvers.fast.search import optimise
-from cpsched.solvers.interface import Control
+from cpsched.solvers.interface import Control, Needs
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan
 from cpsched.solvers.problem.hurry import Hurry
@@ -31,28 +32,42 @@ _FINISHING_TO_COMPILING = 4
 """Checking a real fleet's plan and finding its reasons take about this many times as long as
 compiling its problem."""
 _FEW_LOADS = 30
+_SECONDS_FOR_TWO_BOUNDS = 5
 _GRACE = 0.7
-_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "new-orders")
+_OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "overdue", "new-orders")
 """The ranks that only say which orders are served, and when they begin."""
 
 
 @dataclass(frozen=True)
 class Request:
     """Orders with a load that starts within `freeze` minutes stay as they are. Unless it may
-    `reshuffle`, so does every order that the news has not disturbed: that is a repair."""
+    `reshuffle`, so does every order that the news has not disturbed: that is a repair. If the day
+    `may_hold`, nothing moves while it goes to plan."""
 
     ranking: Ranking
     freeze: int = 0
     reshuffle: bool = True
+    may_hold: bool = False
+    hint: Sequence[Decision] = ()
+    """For a first plan, loads to start from."""
 
 
-def searched(day: RestOfDay, request: Request, control: Control) -> Plan:
-    """Raises ConflictError, LimitError or NoVehicleError if it gets no plan."""
+def searched(
+    day: RestOfDay,
+    request: Request,
+    control: Control,
+    hint: Sequence[Decision] = (),
+    at_stake: Collection[str] = (),
+) -> Plan:
+    """Raises ConflictError, LimitError or NoVehicleError if it gets no plan.
+
+    If it lacks an order that is `at_stake` halfway, the rest of the time is left for another try.
+    """
     ranking = request.ranking if request.reshuffle else request.ranking.for_a_repair()
     to_reassign = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
     sooner = replace(control, deadline=control.deadline - to_reassign - _seconds_to_finish(day))
 
-    limits = Constraints(day, request.freeze, request.reshuffle, sooner)
+    limits = Constraints(day, request.freeze, request.reshuffle, sooner, hint)
     measures = dict(zip(ranking.ranks, ranking.measures(limits.day, limits.whole), strict=True))
     first = next(n for n, rank in enumerate(measures) if isinstance(rank, Objective))
     filling = list(measures.values())[: first + request.reshuffle]
@@ -61,6 +76,7 @@ def searched(day: RestOfDay, request: Request, control: Control) -> Plan:
     )
     if not request.reshuffle:
         limits.hold_the_undisturbed(start)
+    sooner = _leaving_time(limits, start, at_stake, sooner) if at_stake else sooner
 
     schedule, gaps = _search(limits, ranking, measures, start, sooner)
     if not request.reshuffle:
@@ -81,6 +97,22 @@ def searched(day: RestOfDay, request: Request, control: Control) -> Plan:
     return finished(
         limits.day, ranking, made, figures, _bounds(day, limits, ranking, figures, gaps), control
     )
+
+
+def _name(day: RestOfDay, job: Job) -> str:
+    return day.scenario.orders[job.key].id
+
+
+def _leaving_time(
+    limits: Constraints, start: Schedule, names: Collection[str], control: Control
+) -> Control:
+    """A search ends halfway if one of these orders is still left out, or has a breach."""
+    halfway = control.deadline - control.remaining / 2
+    jobs = [job for job in limits.problem.jobs if _name(limits.day, job) in names]
+    pours = ((job, start.get(job.key)) for job in jobs if job.started)
+    if any(x is None or pace.breach(job, x) > pace.least_breach(job) for job, x in pours):
+        return replace(control, deadline=halfway)
+    return replace(control, needs=Needs(frozenset(job.key for job in jobs), halfway))
 
 
 def _seconds_to_finish(day: RestOfDay) -> float:
@@ -108,6 +140,10 @@ def _search(
     ranks = [rank for rank in measures if rank not in settled]
     if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
         ranks.pop()  # with every load held to its truck, there is next to nothing to gain
+    if ranking.penalty is None and "net-value" in ranks and problem.loads > _FEW_LOADS:
+        # Hardly any plans tie in net value, so value is searched only for the sake of its bound.
+        has_time = control.remaining > _SECONDS_FOR_TWO_BOUNDS
+        del ranks[ranks.index("net-value") + 1 + has_time :]
     gaps = dict.fromkeys(settled if problem.loads else measures, Decimal(0))
     if problem.loads:
         scores = [measures[rank] for rank in ranks]
@@ -131,6 +167,7 @@ def _presolved(
             break
         counted = {j.key for j in problem.jobs if j.sources and measure.terms[j.key] != Terms()}
         is_leading = is_leading and measure.of(problem, start) == measure.ceiling(problem)
+        is_leading &= rank != "overdue" or counted <= start.keys()
         if is_leading and counted:
             problem = problem.only(
                 _kept(day, job, rank, start) if job.key in counted else job for job in problem.jobs
@@ -143,6 +180,9 @@ def _presolved(
 def _kept(day: RestOfDay, job: Job, rank: Rank, start: Schedule) -> Job:
     if rank == "late-promises":
         job = day.compiler.arriving(job.key, (start[job.key].arrivals[0],) * 2)
+    elif rank == "overdue":
+        latest = max(start[job.key].arrivals[0], day.orders[_name(day, job)].deadline)
+        job = day.compiler.arriving(job.key, (min(x.earliest for x in job.sources), latest))
     return job._replace(required=True)
 
 
@@ -170,8 +210,8 @@ def _confirm(
 ) -> None:
     """The search and the checker must give the plan one value, or the bound would mean nothing."""
     value = measures.get(Objective.VALUE)
-    if value and value.exact and figures[Objective.VALUE] != made.totals.value:
-        ours, theirs = plain(figures[Objective.VALUE]), plain(made.totals.value)
+    if value and value.exact and figures[Objective.VALUE] != made.totals.expected:
+        ours, theirs = plain(figures[Objective.VALUE]), plain(made.totals.expected)
         raise SolverError(f"the search values its plan at {ours}, and the checker at {theirs}")
 
 
@@ -196,6 +236,7 @@ def _bounds(
             day = (
                 replace(day, cautious=False, routed=day.may_mix_plants) if day.is_narrowed else day
             )
+            day = replace(day, clear_roads=True) if day.drives else day
             for rank, bound in replace(ranking, ranks=rest).trivial_bounds(day).items():
                 objective = Objective.VALUE if rank == "net-value" else rank
                 is_objective = isinstance(objective, Objective)

@@ -40,7 +40,7 @@ def state_of(day: Scenario | State, plan: Plan) -> State:
         done = {load.order for load in plan.loads} - unfinished
         departed = [x if x.id in done else cancelled(x) for x in departed_orders(day, plan)]
         day = refolded(day, plan, departed)
-    return day.at(plan.now, plan)
+    return day.as_planned(plan)
 
 
 def departed_orders(scenario: Scenario, plan: Plan) -> list[Order]:
@@ -78,7 +78,8 @@ def _lapsed(state: State, was: Order | None, change: OrderEvent) -> list[Undo]:
     """
     events = [*state.about(change.subject), change]
     promises = [event for event in events if isinstance(event, Promise)]
-    if not promises or fold_order(state.base, was, events)[1].promise is not None:
+    known = state.record(change.order_id)
+    if not promises or fold_order(state.base, was, events, known)[1].promise is not None:
         return []
     return [Undo(id=f"{change.id}-{n}", at=change.at, event=x.id) for n, x in enumerate(promises)]
 
@@ -103,6 +104,7 @@ def plan_of(state: State, coming: Iterable[Load], **fields: Any) -> Plan:
     past = state.timelines
     loads = in_order([*coming, *(load for pour in past.pours.values() for load in pour.made)])
     fields |= {"now": state.now, "events": past.absences, "history": tuple(past.history)}
+    fields |= {"noise": state.noise, "estimates": tuple(state.expected.estimates.values())}
     if state.has_reports:
         started = (load.order for load in past.facts if load.order in state.orders)
         names = {*state.records.orders_touched(), *started, *(x.id for x in state.departed)}
