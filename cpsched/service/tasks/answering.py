@@ -99,7 +99,7 @@ def accepted(view: DayView, pickled: bytes) -> Accepted | None:
         _, plan = offer.accept(view.state, view.plan, now=view.now)
     except InfeasibleError:
         return None
-    return Accepted([*offer.events(view.now)], packed(plan, view.revision))
+    return Accepted([*offer.events(view.now)], packed(plan, view.state, view.revision))
 
 
 def explained(view: DayView, order: str, options: dict[str, Any]) -> bytes:

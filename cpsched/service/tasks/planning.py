@@ -24,7 +24,7 @@ def next_plan(
     plan = replan(view.state.with_all_booked(), view.plan, view.now, stop=stop, **options)
     if view.plan is None:  # every load of a first plan would be marked as added
         plan = plan.model_copy(update={"changes": ()})
-    return packed(plan, view.revision), bool(plan.changes)
+    return packed(plan, view.state, view.revision), bool(plan.changes)
 
 
 def solved(

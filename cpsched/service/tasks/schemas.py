@@ -50,6 +50,7 @@ def component_schemas() -> dict[str, Schema]:
     _extend(found["Checked"], ok=_FLAG)
     found |= _answers()
     found["Promised"]["properties"]["day"] = _TEXT
+    found["PlanSummary"]["properties"]["calls"] = _list(_ANY)
     return _in_use(found)
 
 

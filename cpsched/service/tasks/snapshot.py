@@ -19,7 +19,7 @@ from cpsched.files.posted import read_posted
 from cpsched.files.scenarios import EMPTY
 from cpsched.model.live.state import State
 from cpsched.model.parsing.stored import as_stored
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Call, Plan
 from cpsched.service.store.records import PackedPlan, SavedScenario
 
 _DAYS_REMEMBERED = 4
@@ -56,16 +56,26 @@ def parsed(lines: Sequence[str]) -> list[dict[str, Any]]:
     return [json.loads(line, parse_float=Decimal) for line in lines]
 
 
-def packed(plan: Plan, revision: int) -> PackedPlan:
+def packed(plan: Plan, state: State, revision: int) -> PackedPlan:
     summary = {
         "revision": revision,
         "now": plan.now,
         "status": plan.status,
         "value": plan.totals and plan.totals.value,
         "changes": [{"kind": x.kind, "order": x.order, "load": x.load} for x in plan.changes],
+        "calls": _calls_to_make(plan, state),
     }
     body = zlib.compress(json_text(plan.model_copy(update={"log": ()})).encode(), 1)
     return PackedPlan(revision, plan.now, plan.status, json_text(summary), body)
+
+
+def _calls_to_make(plan: Plan, state: State) -> list[Call]:
+    """Until the plan is published or has a ticket, no driver has been given a time, and a customer
+    knows only the one that was asked for or promised."""
+    if state.holds_still:
+        return list(plan.calls)
+    told = {x: state.record(x).promise or order.requested for x, order in state.orders.items()}
+    return [x.model_copy(update={"was": told[x.order]}) for x in plan.calls if x.order in told]
 
 
 @lru_cache(maxsize=2)

@@ -47,7 +47,13 @@ def steps_for(view: DayView, answer: Explanation, options: dict[str, Any]) -> li
     for idea in _ideas(view, answer):
         try:
             state = view.state.after([{"at": view.now or 0, **event} for event in idea.events])
-            plan = replan(state, view.plan, view.now, time_limit=_SECONDS_FOR_EACH, **options)
+            plan = replan(
+                state.with_all_booked(),
+                view.plan,
+                view.now,
+                time_limit=_SECONDS_FOR_EACH,
+                **options,
+            )
         except CpschedError:
             continue
         after = _firsts(plan)

@@ -15,6 +15,7 @@ _TITLES = {
     "short": "Short",
     "gap": "Gap in pour",
     "other-plant": "Other plant",
+    "stacking": "Queue on site",
 }
 
 

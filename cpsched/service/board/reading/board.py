@@ -29,7 +29,7 @@ def read_board(
     day, scenario = state.at(now, plan), state.scenario
     coming = {name: still_needed(pour) for name, pour in day.pours.items()}
     by_start = sorted(chain(*coming.values()), key=lambda x: (x.start, x.bay or 0, x.order))
-    trucks, orders = truck_rows(day, by_start), order_rows(day, coming)
+    trucks, orders = truck_rows(day, by_start), order_rows(day, coming, _unit(scenario))
     by_truck, by_order = {x.id: x for x in trucks}, {x.id: x for x in orders}
     plants = plant_rows(day, coming, by_start, by_truck)
     loads = sorted((*day.timelines.facts, *by_start), key=lambda load: load.start)
@@ -44,6 +44,7 @@ def read_board(
         zones=sorted(scenario.travel.zones or ()) if scenario.travel else [],
         has_coordinates=bool(scenario.travel) and any(plant.point for plant in scenario.plants),
         needed=_needed(scenario),
+        is_published=state.holds_still,
         proof=_proof(plan),
         alerts=alert_rows(day, plants, by_order),
         calls=call_rows(day, calls, by_order, by_truck),
@@ -87,7 +88,9 @@ def _proof(plan: Plan | None) -> str:
     if plan is None or not plan.stages:
         return ""
     gap = plan.stages[0].gap
-    return f"Plan within {max(gap, 0.001):.1%} of the best" if gap else "No plan earns more"
+    proof = f"Plan within {max(gap, 0.001):.1%} of the best" if gap else "No plan earns more"
+    risk = round(plan.totals.risk or 0) if plan.totals else 0
+    return f"{proof}; delays are expected to cost {risk:,}" if risk else proof
 
 
 def _unit(scenario: Scenario) -> str:

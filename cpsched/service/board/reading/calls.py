@@ -10,8 +10,9 @@ from cpsched.model.parsing.dates import NEVER
 from cpsched.service.board.reading.shapes import CallRow, OrderRow, TruckRow
 from cpsched.service.store.records import SavedCall
 
-_SAME_TIME = 10
-"""Times that are fewer minutes apart are not worth a call."""
+_WORTH_A_CALL = 10
+_SAME_LOAD = 20
+"""Two times that are fewer minutes apart are taken to be those of one load."""
 _REASONS_GIVEN, _TICKED_SHOWN = 2, 50
 
 
@@ -32,10 +33,18 @@ def call_rows(
     for call in calls:
         groups[party_of(call), call.ticked_by].append(call)
     rows = [_row(day, own, orders, trucks) for own in groups.values()]
-    waiting = [row for row in rows if not row.is_ticked and not _is_same(row.was, row.now)]
+    told = {(x.order, x.truck): x.now for x in sorted(rows, key=lambda x: x.id) if x.is_ticked}
+    for row in rows:
+        if not row.is_ticked and told.get((row.order, row.truck), 0) is None:
+            row.was = None  # they were last told that they get nothing
+    waiting = [row for row in rows if not row.is_ticked and _is_news(row)]
     waiting.sort(key=lambda row: min(NEVER if x is None else x for x in (row.was, row.now)))
     made = sorted((row for row in rows if row.is_ticked), key=lambda row: -row.id)
     return [*waiting, *made[:_TICKED_SHOWN]]
+
+
+def _is_news(row: CallRow) -> bool:
+    return not _is_near(row.was, row.now, _WORTH_A_CALL if row.order else 1)
 
 
 def _row(
@@ -67,7 +76,10 @@ def _row(
 def _of_one_time(moves: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The last moves, each from where the one before ended. Earlier ones were of other loads."""
     first = len(moves) - 1
-    while first and _is_same(moves[first - 1].get("now"), moves[first].get("was"), 2):
+    while first and (
+        moves[first - 1]["now"] is None
+        or _is_near(moves[first - 1]["now"], moves[first]["was"], _SAME_LOAD)
+    ):
         first -= 1
     return moves[first:]
 
@@ -79,13 +91,13 @@ def _as_planned_now(day: State, call: Mapping[str, Any]) -> int | None:
         return time
     arrivals = (load.deliver for load in (*pour.made, *pour.coming))
     nearest: int = min(arrivals, key=lambda arrival: abs(arrival - time), default=time)
-    return nearest if _is_same(nearest, time, 2) else int(time)
+    return nearest if _is_near(nearest, time, _SAME_LOAD) else int(time)
 
 
-def _is_same(first: int | None, second: int | None, slack: int = 1) -> bool:
+def _is_near(first: int | None, second: int | None, minutes: int) -> bool:
     if first is None or second is None:
         return first is second
-    return abs(first - second) < slack * _SAME_TIME
+    return abs(first - second) < minutes
 
 
 def _is_phone(header: str) -> bool:

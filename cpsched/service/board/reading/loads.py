@@ -5,6 +5,7 @@ from decimal import Decimal
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.live.state import State
 from cpsched.model.live.timelines import OrderTimeline
+from cpsched.model.quantities import delivered
 from cpsched.model.work import Load
 from cpsched.service.board.reading.shapes import LoadRow, LoadState
 
@@ -21,7 +22,7 @@ def still_needed(pour: OrderTimeline) -> list[Load]:
         return [x if x.reserved else x.model_copy(update={"reserved": True}) for x in planned]
     if order.quantity is None:
         return planned[: max(0, order.load_count - len(made))]
-    due, needed = order.quantity - sum(load.quantity or 0 for load in made), []
+    due, needed = order.quantity - delivered(order, made), []
     for load in planned:
         if load.quantity is None:
             needed += [load] if order.plus or due > 0 else []
@@ -51,6 +52,7 @@ def load_row(day: State, load: Load) -> LoadRow:
         reported=list(load.reported),
         ticket=load.ticket,
         status=load.status,
+        returned=number(load.returned),
     )
 
 

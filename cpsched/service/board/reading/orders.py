@@ -9,18 +9,28 @@ from cpsched.model.live.orders import like
 from cpsched.model.live.state import State
 from cpsched.model.live.timelines import OrderTimeline
 from cpsched.model.order import Order
+from cpsched.model.parsing.dates import NEVER
+from cpsched.model.plan import Estimate
+from cpsched.model.quantities import still_due
 from cpsched.model.work import Load
 from cpsched.service.board.reading.loads import minute, number
 from cpsched.service.board.reading.shapes import OrderRow, OrderState
 
 _RANKS = {state: rank for rank, state in enumerate(get_args(OrderState))}
 _RANKS |= dict.fromkeys(("new", "will-call"), _RANKS["planned"])
+_RANKS["paused"] = _RANKS["under-way"]
+_PACE_WORTH_SHOWING = Decimal("0.1")
 
 
-def order_rows(day: State, coming: Mapping[str, list[Load]]) -> list[OrderRow]:
+def order_rows(day: State, coming: Mapping[str, list[Load]], unit: str) -> list[OrderRow]:
     """Those left out come first until their window has gone, then those under way."""
     reasons = {entry.order: entry.reason for entry in day.plan.unserved}
-    rows = [_row(day, pour, coming[name], reasons.get(name)) for name, pour in day.pours.items()]
+    paces = {each.order: _pace(each, unit) for each in day.plan.estimates}
+    causes = {each.order: each.because for each in day.plan.changes if each.because}
+    rows = [
+        _row(day, pour, coming[x], reasons.get(x), paces.get(x, ""), causes.get(x, ""))
+        for x, pour in day.pours.items()
+    ]
 
     def turn(row: OrderRow) -> tuple[int, int]:
         is_missed = row.state == "left-out" and row.window[1] < minute(day)
@@ -29,13 +39,21 @@ def order_rows(day: State, coming: Mapping[str, list[Load]]) -> list[OrderRow]:
     return sorted(rows, key=turn)
 
 
-def _row(day: State, pour: OrderTimeline, coming: list[Load], reason: str | None) -> OrderRow:
-    order, made = pour.order, pour.made
+def _row(
+    day: State, pour: OrderTimeline, coming: list[Load], reason: str | None, pace: str, because: str
+) -> OrderRow:
+    order, made, record = pour.order, pour.made, day.record(pour.order.id)
     done = [load for load in made if day.timelines.has_done(load, "leave")]
     delivered, batched = _amount(order, done), _amount(order, made)
     whole = Decimal(order.load_count - order.plus) if order.quantity is None else order.quantity
-    due = Decimal(0) if order.status == "cancelled" else max(whole - batched, Decimal(0))
+    is_over = order.status == "cancelled" or (made and not still_due(order, made))
+    due = Decimal(0) if is_over else max(whole - batched, Decimal(0))
     state = _state(order, made, coming, bool(due) or len(done) < len(made), reason)
+    until = next((end for _, end in record.stops if minute(day) < end < NEVER), None)
+    if record.is_finished:
+        state = "done" if len(done) == len(made) else "under-way"
+    elif until is not None or (made and state == "hold"):
+        state = "paused"
     awaited = [x.deliver for x in (*made, *coming) if not day.timelines.has_done(x, "deliver")]
     return OrderRow(
         id=order.id,
@@ -47,11 +65,14 @@ def _row(day: State, pour: OrderTimeline, coming: list[Load], reason: str | None
         plants=_plants(day, order, [*made, *coming]),
         requested=order.requested,
         window=order.window,
-        promised=day.record(order.id).promise,
+        promised=record.promise,
         quantity=number(order.quantity),
         plus=order.plus,
         rate=number(order.rate),
         spacing=order.spacing,
+        pace=pace if state in ("under-way", "paused") else "",
+        paused_until=until,
+        because=because,
         delivered=float(delivered),
         on_road=float(batched - delivered),
         due=float(due),
@@ -65,7 +86,14 @@ def _row(day: State, pour: OrderTimeline, coming: list[Load], reason: str | None
 def _amount(order: Order, loads: Sequence[Load]) -> Decimal:
     if order.quantity is None:
         return Decimal(len(loads))
-    return sum((load.quantity or Decimal(0) for load in loads), Decimal(0))
+    return sum(((x.quantity or Decimal(0)) - (x.returned or 0) for x in loads), Decimal(0))
+
+
+def _pace(estimate: Estimate, unit: str) -> str:
+    rate, ordered = estimate.rate, estimate.ordered_rate
+    if not rate or not ordered or abs(rate - ordered) < ordered * _PACE_WORTH_SHOWING:
+        return ""
+    return f"placing {rate:.0f} {unit}/h, ordered {ordered:.0f}"
 
 
 def _state(

@@ -8,7 +8,7 @@ TruckStatus = Literal[
     "at-plant", "loading", "to-job", "on-job", "pouring", "returning", "on-break", "down"
 ]
 OrderState = Literal[
-    "left-out", "under-way", "new", "will-call", "planned", "hold", "done", "cancelled"
+    "left-out", "under-way", "new", "will-call", "planned", "paused", "hold", "done", "cancelled"
 ]
 LoadState = Literal["reserved", "planned", "on-road", "delivered", "wasted"]
 
@@ -38,6 +38,7 @@ class LoadRow(BaseModel):
     reported: list[str]
     ticket: str | None
     status: Literal["rejected", "void"] | None
+    returned: float | None = Field(description="The quantity that was brought back.")
 
 
 class Errand(BaseModel):
@@ -106,6 +107,9 @@ class OrderRow(BaseModel):
     plus: bool
     rate: float | None
     spacing: int | None
+    pace: str = Field(description="How fast its crew places, if that is not as ordered.")
+    paused_until: int | None
+    because: str = Field(description="Why the latest plan changed its loads, if it did.")
     delivered: float
     on_road: float
     due: float
@@ -168,6 +172,7 @@ class Board(BaseModel):
     zones: list[str]
     has_coordinates: bool
     needed: list[str] = Field(description="Durations that a new order must give: no default does.")
+    is_published: bool = Field(description="Whether people are working to the plan.")
     proof: str = Field(description="How good the plan is known to be, in a few words.")
     alerts: list[AlertRow]
     calls: list[CallRow] = Field(description="Those to make come first, the soonest at the top.")

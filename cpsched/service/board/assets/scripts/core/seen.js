@@ -13,6 +13,8 @@ const DAYS_KEPT = 7;
 let seen = null;
 let comparedWith = null;
 let changes = new Map();
+/** Why each order's loads last changed, for as long as the page is open. */
+export const reasons = new Map();
 
 const storageName = () => `seen:${app.status.created}:${app.day}`;
 const isComing = (load) => load.ticket === null;
@@ -50,6 +52,7 @@ export function unseen() {
   seen ??= new Map(recall(storageName()) ?? board.orders.map(({ id }) => [id, outline(pours.get(id))]));
   if (comparedWith === null) keep();
   comparedWith = board;
+  for (const { id, because } of board.orders) if (because) reasons.set(id, because);
   const compared = board.orders.map(({ id }) => [id, compare(seen.get(id) ?? {}, pours.get(id) ?? [])]);
   changes = new Map(compared.filter(([, found]) => found.size));
   return changes;

@@ -12,7 +12,7 @@ export const TRUCK_STATUSES = {
 export const STEPS = { start: "Loading", depart: "To job", deliver: "On job", pour: "Pouring", leave: "Returning", back: "At plant" };
 export const ORDER_STATES = {
   "left-out": "Left out", "under-way": "Under way", new: "Being planned", "will-call": "Will-call",
-  planned: "Planned", hold: "On hold", done: "Done", cancelled: "Cancelled",
+  planned: "Planned", paused: "Paused", hold: "On hold", done: "Done", cancelled: "Cancelled",
 };
 
 /** How far the clock is ahead of the count of minutes, which it is after a change to summer time. */

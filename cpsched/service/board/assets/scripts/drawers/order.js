@@ -3,7 +3,7 @@
 import { app, findOrder, hasPlants, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { Mistake, checkField, fieldRow, numberField, part, textField, timeField } from "../core/fields.js";
-import { markSeen, unseen } from "../core/seen.js";
+import { markSeen, reasons, unseen } from "../core/seen.js";
 import { clock, figure, joined, timing } from "../core/words.js";
 import { progress, stateTag } from "../panes/parts.js";
 import { openCall, paceFields } from "./call.js";
@@ -67,14 +67,23 @@ function confirmForm({ id, requested }) {
     timeField("time", "The customer wants it at", requested, { required: true }));
 }
 
+const hasStarted = ({ delivered, on_road }) => delivered + on_road > 0;
+
+function pauseForm({ id, paused_until }) {
+  const make = ({ until }) => [`Order ${id} is paused until ${clock(until) || "further notice"}`, { kind: "pause", order: id, until }];
+  return eventForm({ class: "inline", button: "Pause", make }, timeField("until", "Batch no more until", paused_until, { placeholder: "further notice" }));
+}
+
 function buttons(order) {
   const { id, status, state } = order;
   const become = (label, words, wanted) => eventButton(label, `Order ${id} ${words}`, [{ kind: "order", order: { id, status: wanted } }]);
   const isOpen = state !== "done" && status !== "cancelled";
   return mayWrite() && h("div.buttons", null,
-    status === "hold" && eventButton("Release", `Order ${id} is released`, [{ kind: "confirm", order: id }]),
+    state === "hold" && eventButton("Release", `Order ${id} is released`, [{ kind: "confirm", order: id }]),
+    state === "paused" && eventButton("Resume", `Order ${id} is resumed`, [{ kind: "resume", order: id }], { class: "primary" }),
     status === "cancelled" && become("Reinstate", "is reinstated", "firm"),
-    isOpen && status !== "hold" && become("Hold", "is on hold", "hold"),
+    isOpen && !hasStarted(order) && state !== "hold" && become("Hold", "is on hold", "hold"),
+    isOpen && hasStarted(order) && eventButton("Finish", `Order ${id} is finished`, [{ kind: "finish", order: id }], { title: "The pour needs no more. A load that has not begun to pour is not wanted." }),
     ["planned", "left-out"].includes(state) && status === "firm" && become("Make will-call", "is a will-call", "will-call"),
     isOpen && eventButton("Cancel order", `Order ${id} is cancelled`, [{ kind: "cancel", order: id }], { class: "danger" }),
     h("button", { key: "again", onclick: () => openCall(order) }, "New order like this"));
@@ -84,9 +93,10 @@ function summary(order) {
   const [opens, closes] = order.window;
   const wanted = `Wanted at ${clock(order.requested)}${opens < closes ? ` (${clock(opens)} to ${clock(closes)})` : ""}`;
   return [
-    h("p.lead", null, stateTag(order), " ", joined(wanted, order.promised !== null && `promised for ${clock(order.promised)}`, order.minutes_late > 0 && timing(order.minutes_late))),
+    h("p.lead", null, stateTag(order), " ", joined(order.paused_until !== null && `until ${clock(order.paused_until)}`, wanted, order.promised !== null && `promised for ${clock(order.promised)}`, order.minutes_late > 0 && timing(order.minutes_late))),
     progress(order),
     h("p", null, `${figure(order.delivered)} delivered, ${figure(order.on_road)} on the road, ${figure(order.due)}${order.plus ? "+" : ""} ${unitOf(order)} still due`),
+    order.pace && h("p.warning", null, `The crew is ${order.pace}.`),
     h("p.hint", null, joined(...Object.entries(order.details).map(([name, text]) => `${name}: ${text}`))),
   ];
 }
@@ -101,13 +111,14 @@ export function openOrder(id, asksWhy = false) {
   openDrawer(`${id} ${findOrder(id)?.label ?? ""}`.trim(), () => {
     const order = findOrder(id);
     if (!order || !opened) return h("p.lead", null, "This order is no longer in the day.");
-    const isTroubled = order.state === "left-out" || (order.minutes_late > 0 && !order.delivered && !order.on_road);
+    const isTroubled = order.state === "left-out" || (order.minutes_late > 0 && !hasStarted(order));
     return [
       summary(order),
       buttons(order),
+      order.status !== "cancelled" && ["under-way", "paused"].includes(order.state) && pauseForm(order),
       order.status === "will-call" && part("Will-call", confirmForm(order)),
       (isTroubled || asksWhy) && part("Why, and what would help", why()),
-      part("Changed since you last looked", changes.map(([number, words]) => h("p", null, `Load ${number}: ${words}`))),
+      part("Changed since you last looked", changes.map(([number, words]) => h("p", null, `Load ${number}: ${words}`)), changes.length > 0 && h("p.hint", null, reasons.get(id))),
       part("Change", newsSince(opened, order), changeForm(order, seen), order.status === "firm" && balanceForm(order)),
       part("Loads", loadTable(app.board.loads.filter((load) => load.order === id), "Truck", (load) => joined(load.truck, hasPlants() && load.plant))),
     ];

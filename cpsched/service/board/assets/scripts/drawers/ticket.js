@@ -12,6 +12,7 @@ const STATUSES = [["ok", "Good"], ["rejected", "Rejected by the site"], ["void",
 
 function correction(load, changed) {
   if (!Object.keys(changed).length) throw new Mistake("Nothing has been changed");
+  if ("returned" in changed) changed.returned ??= 0;
   if (Object.values(changed).includes(undefined)) throw new Mistake("A report cannot be emptied here; undo it in the log");
   for (const [step, label] of Object.entries(STEPS)) checkPast(label, changed[step]);
   const { vehicle = load.truck, quantity = load.quantity } = changed;
@@ -33,7 +34,9 @@ export function ticketForm(load) {
       isOnItsWay && time("eta", "Expected on job", "deliver"),
       load.quantity !== null && numberField("quantity", `Quantity, ${app.board.unit}`, load.quantity),
       selectField("status", "Load", STATUSES, load.status ?? "ok")),
-    fieldRow(selectField("vehicle", "On truck", trucks, load.truck)));
+    fieldRow(
+      selectField("vehicle", "On truck", trucks, load.truck),
+      load.quantity !== null && !isOnItsWay && numberField("returned", `Brought back, ${app.board.unit}`, load.returned, { max: load.quantity })));
 }
 
 function openTicket(load) {
@@ -43,7 +46,7 @@ function openTicket(load) {
 
 /** `title` and `nameOf` make the first column. Reported times are bold. */
 export function loadTable(loads, title, nameOf) {
-  const steps = ["start", "deliver", "leave"];
+  const steps = ["start", "deliver", "pour", "leave"];
   const state = (load) => (load.ticket && mayWrite()
     ? h("button.link", { onclick: () => openTicket(load), title: "Correct this ticket" }, load.ticket)
     : (load.ticket ?? load.state));

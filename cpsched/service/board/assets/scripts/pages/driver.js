@@ -17,6 +17,7 @@ function loadCard(load, title) {
     h("dl", null,
       fact("Load", `${clock(load.times.start)} at ${load.plant}`),
       fact("On job", clock(load.times.deliver)),
+      load.times.pour > load.times.deliver && fact("Pour", `about ${clock(load.times.pour)}`),
       fact("Back", `${clock(load.times.back)} at ${load.to}`),
       fact("Quantity", amount(load.quantity)),
       fact("Ticket", load.ticket),

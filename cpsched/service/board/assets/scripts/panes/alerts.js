@@ -1,6 +1,6 @@
 // What needs the dispatcher now, and the day in a few figures.
 
-import { app, choose, isAtPlant } from "../core/app.js";
+import { app, choose, findOrder, isAtPlant } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { newId, sendAndTell } from "../core/outbox.js";
 import { counted, figure } from "../core/words.js";
@@ -19,13 +19,15 @@ function choiceButton({ label, event }) {
   return actButton({ id, meaning: event, key: label, class: "small", onclick: () => sendAndTell([{ ...event, id }], words) }, label);
 }
 
+const asksWhy = ({ kind, order }) => kind === "late" || findOrder(order)?.state === "left-out";
+
 export function alerts() {
   const shown = app.board.alerts.filter((alert) => isAtPlant(alert.plants));
   const elsewhere = app.board.alerts.length - shown.length;
   const line = (alert) => alertLine(alert,
     alert.choices.map(choiceButton),
     alert.truck && h("button.small", { key: "truck", onclick: () => openTruck(alert.truck) }, "Truck"),
-    alert.order && h("button.small", { key: "order", onclick: () => openOrder(alert.order, alert.kind === "left-out") }, alert.kind === "left-out" ? "Why?" : "Order"));
+    alert.order && h("button.small", { key: "order", onclick: () => openOrder(alert.order, asksWhy(alert)) }, asksWhy(alert) ? "Why?" : "Order"));
   return [
     h("h2", null, "Alerts", h("span.count", { class: shown.some((alert) => alert.is_urgent) && "urgent" }, shown.length)),
     app.board.alerts.length

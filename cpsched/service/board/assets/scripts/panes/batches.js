@@ -1,6 +1,6 @@
 // What each plant should batch next.
 
-import { app, choose, isShown, mayWrite } from "../core/app.js";
+import { app, choose, findOrder, isShown, mayWrite } from "../core/app.js";
 import { $, h } from "../core/dom.js";
 import { act } from "../core/outbox.js";
 import { unseen } from "../core/seen.js";
@@ -24,7 +24,7 @@ function batchRow(batch, key) {
     batchTime(load),
     h("button.what", { onclick: () => openBatch(batch), disabled: !mayWrite(), title: "Change the truck or the quantity", "data-focus": `change ${action.event.ticket}` },
       h("span", null, h("strong", null, truckName(load.truck)), " ", h("b", null, joined(amount(load.quantity), batch.mix)), batch.note && h("em", null, batch.note)),
-      h("small", null, changedMark(unseen().get(load.order)?.get(load.number)), joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`))),
+      h("small", null, changedMark(unseen().get(load.order)?.get(load.number)), joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`, findOrder(load.order).pace))),
     actButton({
       id: action.event.id, meaning: [action.event, hindrance, key], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
       "aria-label": `Ticket ${what}`, "aria-keyshortcuts": key, title: hindrance, "data-focus": `ticket ${action.event.ticket}`,

@@ -2,7 +2,7 @@
 
 import { app, isShown } from "../core/app.js";
 import { h } from "../core/dom.js";
-import { markSeen, unseen } from "../core/seen.js";
+import { markSeen, reasons, unseen } from "../core/seen.js";
 import { openOrder } from "../drawers/order.js";
 
 const changedOrders = () => app.board.orders.filter((order) => unseen().has(order.id) && isShown(order.plants, order.id, order.label));
@@ -10,7 +10,7 @@ const changedOrders = () => app.board.orders.filter((order) => unseen().has(orde
 function row({ id, label }) {
   return h("tr", { key: id },
     h("td.name", null, h("button.what", { onclick: () => openOrder(id) }, h("span", null, h("strong", null, id), " ", label))),
-    h("td.words", null, [...unseen().get(id)].map(([number, words]) => h("div", null, `Load ${number}: ${words}`))),
+    h("td.words", null, [...unseen().get(id)].map(([number, words]) => h("div", null, `Load ${number}: ${words}`)), h("small", null, reasons.get(id))),
     h("td.n", null, h("button.small", { "data-act": id, onclick: () => markSeen([id]), "aria-label": `Seen: ${id}` }, "Seen")));
 }
 

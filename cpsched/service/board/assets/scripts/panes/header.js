@@ -3,11 +3,13 @@
 import { dayPath } from "../core/api.js";
 import { app, change, choose, hasPlants, isAnotherDay, isOnClock, mayWrite, now } from "../core/app.js";
 import { h } from "../core/dom.js";
+import { newId, sendAndTell } from "../core/outbox.js";
 import { clock, dateInWords, joined } from "../core/words.js";
 import { openBook } from "../drawers/book.js";
 import { openCall } from "../drawers/call.js";
 import { openClock } from "../drawers/clock.js";
 import { openMenu } from "../drawers/menu.js";
+import { actButton } from "./parts.js";
 
 function dayClock() {
   const time = now() === null ? "–:––" : clock(now());
@@ -20,6 +22,8 @@ function plantFilter() {
   return h("select", { value: app.plant, "aria-label": "Plant", "aria-keyshortcuts": "p", onchange: ({ target }) => choose({ plant: target.value }) },
     option("", "All plants"), app.board.plants.map(({ id }) => option(id, id)));
 }
+
+const publish = () => sendAndTell([{ id: newId(), kind: "publish" }], "Published: the drivers have their start times");
 
 export function header() {
   const { board } = app;
@@ -39,6 +43,7 @@ export function header() {
       mayWrite() && h("button.primary", { key: "call", onclick: () => openCall(), "aria-keyshortcuts": "c" }, "Take a call"),
       mayWrite() && h("button", { key: "book", onclick: () => openBook(), "aria-keyshortcuts": "i" }, "Order book"),
       board.planned !== null && [
+        !board.is_published && actButton({ key: "publish", meaning: "publish", onclick: publish, title: "Press once the drivers have their start times. The plan then holds still." }, "Publish"),
         h("a.button", { href: dayPath("/plan.html#sheets"), target: "_blank" }, "Run sheets"),
         h("a.button", { href: dayPath("/plan.xlsx"), download: `${app.day}.xlsx` }, "Workbook"),
       ],

@@ -18,6 +18,8 @@ function showMore() {
 function trouble(order) {
   const why = (kind, words) => h("button.link", { class: kind, onclick: () => openOrder(order.id, true) }, words);
   if (order.state === "left-out") return why("bad", "Why?");
+  if (order.paused_until !== null) return h("span.warn", null, `until ${clock(order.paused_until)}`);
+  if (order.pace) return h("span.warn", null, order.pace);
   if (!order.minutes_late || order.state === "cancelled") return null;
   const words = `${span(order.minutes_late)} late`;
   return order.delivered || order.on_road ? h("span.soft", null, words) : why("warn", words);
