@@ -248,3 +248,71 @@ def test_a_truck_is_marked_late_or_down_in_a_dispatchers_words(board, server, da
     board.open_truck("N2")
     board.submit("Change the time", Down_until="1:15")
     expect(board.truck("N2")).to_contain_text("until 13:15")
+
+
+def test_a_call_stays_until_it_is_ticked_and_takes_in_later_moves(board, server, day):
+    call = board.page.locator("#calls li").filter(has_text="slab Warehouse")
+
+    def delay(until):
+        report(server, day, kind="eta", vehicle="N1", time=until)
+        board.shows(day)
+
+    report(server, day, **ON_N1)
+    board.shows(day)
+    delay("7:20")
+    delay("7:35")
+    report(server, day, kind="clock", at="6:38")
+    board.page.reload()
+    expect(call).to_contain_text(re.compile(r"Truck at 7:35, not 7:00 \(.+\)"))
+    board.press("Called: slab Warehouse")
+    expect(call).to_have_count(0)
+    delay("7:50")
+    expect(call).to_contain_text("Truck at 7:50, not 7:35")
+    report(server, day, kind="down", plant="South")
+    expect(board.page.locator("#calls")).to_contain_text("path No truck is coming at 7:20")
+    expect(board.page.locator("#alerts")).to_contain_text("path is booked for 7:20, but can't be")
+    report(server, day, kind="cancel", order="slab")
+    expect(call).to_have_count(0)
+
+
+def test_a_slow_pour_is_shown_paused_resumed_and_finished(board, server, day, open_day):
+    order = "{id: slab, requested: '7:00', quantity: 24, outbound: 15, rate: 32, unload: 0}"
+    open_day("6:37", f"{PLANTS.replace('noise: none', '')}orders: [{order}]")
+    report(server, day, **ON_N1, start="6:37", pour="7:00", leave="7:40", at="7:40")
+    expect(board.order("slab")).to_contain_text(re.compile(r"placing \d+ m³/h, ordered 32"))
+    board.open_order("slab")
+    board.submit("Pause", Batch_no_more="9:00")
+    expect(board.order("slab")).to_contain_text("Paused until 9:00")
+    for button, state in (("Resume", "Under way"), ("Finish", "Done")):
+        board.open_order("slab")
+        board.press(button)
+        expect(board.order("slab")).to_contain_text(state)
+    board.open_truck("N1")
+    board.submit("Save ticket", Brought_back="1.5")
+    board.expect_progress("slab", "6.5", "–", "–")
+
+
+def test_a_load_is_diverted_and_poured_by_a_truck_that_has_broken_down(board, server, day):
+    report(server, day, **ON_N1, depart="6:37")
+    expect(board.column("To job")).to_contain_text("N1")
+    board.open_truck("N1")
+    board.field("Send this load to").select_option("path")
+    board.button("Divert").click()
+    expect(board.drawer).to_contain_text(re.compile("the load is C30.*path needs only 4 m³"))
+    board.submit("Divert")
+    report(server, day, kind="ticket", ticket="T1", deliver="7:20", at="7:20")
+    report(server, day, kind="down", vehicle="N1")
+    board.press("It is pouring")
+    board.press("N1: empty")
+    expect(board.order("path")).to_contain_text("Done")
+    expect(board.button("N1: back up")).to_be_visible()
+
+
+def test_a_held_will_call_is_released_as_a_will_call(board, server, day):
+    for status in ("will-call", "hold"):
+        report(server, day, kind="order", order={"id": "path", "status": status})
+    expect(board.order("path")).to_contain_text("On hold")
+    board.open_order("path")
+    board.press("Release")
+    expect(board.notice).to_contain_text("is a will-call that is still to be confirmed")
+    expect(board.order("path")).to_contain_text("Will-call")

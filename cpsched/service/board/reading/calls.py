@@ -13,7 +13,7 @@ from cpsched.service.store.records import SavedCall
 _WORTH_A_CALL = 10
 _SAME_LOAD = 20
 """Two times that are fewer minutes apart are taken to be those of one load."""
-_REASONS_GIVEN, _TICKED_SHOWN = 2, 50
+_TICKED_SHOWN = 50
 
 
 def party_of(saved: SavedCall) -> tuple[str | None, ...]:
@@ -38,9 +38,14 @@ def call_rows(
         if not row.is_ticked and told.get((row.order, row.truck), 0) is None:
             row.was = None  # they were last told that they get nothing
     waiting = [row for row in rows if not row.is_ticked and _is_news(row)]
-    waiting.sort(key=lambda row: min(NEVER if x is None else x for x in (row.was, row.now)))
+    waiting.sort(key=_turn)
     made = sorted((row for row in rows if row.is_ticked), key=lambda row: -row.id)
     return [*waiting, *made[:_TICKED_SHOWN]]
+
+
+def _turn(row: CallRow) -> tuple[bool, bool, int]:
+    """Customers come before drivers, and the soonest of each first."""
+    return row.is_past, not row.order, min(NEVER if x is None else x for x in (row.was, row.now))
 
 
 def _is_news(row: CallRow) -> bool:
@@ -57,7 +62,6 @@ def _row(
     last, is_ticked = moves[-1], own[-1].ticked_by is not None
     order = orders.get(last.get("order") or "")
     truck = None if last.get("order") else day.names.id((last["home"], last["vehicle"]))
-    reasons = [*dict.fromkeys(move["because"] for move in moves if move.get("because"))]
     details = order.details if order else {}
     return CallRow(
         id=own[-1].number,
@@ -67,10 +71,26 @@ def _row(
         phone=next((text for key, text in details.items() if _is_phone(key)), ""),
         was=moves[0].get("was"),
         now=last.get("now") if is_ticked else _as_planned_now(day, last),
-        because="; ".join(reasons[-_REASONS_GIVEN:]),
+        because=(last if last["now"] is None else max(reversed(moves), key=_size))["because"],
         plants=order.plants if order else trucks[truck].plants if truck and truck in trucks else [],
         is_ticked=is_ticked,
+        is_past=_is_past(day, last),
     )
+
+
+def _is_past(day: State, call: Mapping[str, Any]) -> bool:
+    if (pour := day.pours.get(call.get("order") or "")) is None:
+        own = day.trucks.get((call.get("home", ""), call.get("vehicle", "")))
+        return own is not None and bool(own.loads)
+    if not pour.order.wanted:
+        return True
+    time = _as_planned_now(day, call)
+    return any(x.deliver == time and day.timelines.has_done(x, "deliver") for x in pour.made)
+
+
+def _size(move: Mapping[str, Any]) -> int:
+    """A merged call gives the reason for its largest move."""
+    return 0 if None in (move["was"], move["now"]) else int(abs(move["now"] - move["was"]))
 
 
 def _of_one_time(moves: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -72,6 +72,7 @@ def _row(
         spacing=order.spacing,
         pace=pace if state in ("under-way", "paused") else "",
         paused_until=until,
+        released_as=record.released_as,
         because=because,
         delivered=float(delivered),
         on_road=float(batched - delivered),

@@ -109,6 +109,7 @@ class OrderRow(BaseModel):
     spacing: int | None
     pace: str = Field(description="How fast its crew places, if that is not as ordered.")
     paused_until: int | None
+    released_as: str = Field(description="The status that it has once a hold is over.")
     because: str = Field(description="Why the latest plan changed its loads, if it did.")
     delivered: float
     on_road: float
@@ -155,6 +156,9 @@ class CallRow(BaseModel):
     because: str
     plants: list[str]
     is_ticked: bool
+    is_past: bool = Field(
+        description="The truck has come or is not wanted, or the driver has begun."
+    )
 
 
 class Board(BaseModel):

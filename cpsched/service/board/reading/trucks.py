@@ -13,7 +13,7 @@ from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Break, Load, Transfer
 from cpsched.service.board.reading import actions
 from cpsched.service.board.reading.loads import is_wasted, load_row, minute, number
-from cpsched.service.board.reading.shapes import Errand, TruckRow, TruckStatus
+from cpsched.service.board.reading.shapes import Action, Errand, TruckRow, TruckStatus
 from cpsched.views.run_sheets import step_in_words
 
 OVERDUE_AFTER = 5
@@ -60,9 +60,8 @@ def _row(
     name, load, now = day.names.id(own.truck.key), _out_on(day, own), minute(day)
     action = None
     if down := own.breakdown(now):
-        is_loaded = load and not day.timelines.has_done(load, "leave")
-        standing = _Standing("down", down.since, down.until, "load on board" if is_loaded else "")
-        action = actions.repairing(day, name)
+        note, action = _while_down(day, name, load)
+        standing = _Standing("down", down.since, down.until, note)
     elif load:
         standing = _on_load(day, own, load)
         action = actions.moving_on(day, load, standing.status)
@@ -83,6 +82,16 @@ def _row(
         errands=[Errand(start=x.start, end=x.end, words=step_in_words(x)) for x in errands],
         action=action,
     )
+
+
+def _while_down(day: State, name: str, load: Load | None) -> tuple[str, Action]:
+    """A truck that pours although it is down must be reported empty, or its crew seems slow."""
+    if load is None or day.timelines.has_done(load, "leave"):
+        return "", actions.repairing(day, name)
+    if "pour" in load.reported and not is_wasted(day, load):
+        emptying = actions.moving_on(day, load, "pouring").model_copy(update={"label": "Empty"})
+        return f"pouring at {load.order}", emptying
+    return "load on board", actions.repairing(day, name)
 
 
 def _on_load(day: State, own: TruckTimeline, load: Load) -> _Standing:

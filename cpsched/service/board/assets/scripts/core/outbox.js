@@ -29,13 +29,13 @@ function isRepeat(parcel) {
 }
 
 /** Resolves to the Refusal if the server refuses it at once, and to null once it is recorded or must wait. */
-function post(parcel, keepsRefusal) {
+function post(parcel, form) {
   if (isRepeat(parcel)) {
     say(`Already waiting to send, and it will count once: ${parcel.words}`);
     return Promise.resolve(null);
   }
   return new Promise((tell) => {
-    senders.set(addParcel(parcel), { tell, keepsRefusal });
+    senders.set(addParcel(parcel), { tell, form });
     if (outbox.trouble) hold(outbox.trouble);
     drain();
   });
@@ -43,11 +43,11 @@ function post(parcel, keepsRefusal) {
 
 const stamped = (events) => events.map((event) => ({ at: now() ?? 0, ...event }));
 
-/** The caller shows a refusal that comes at once. `seen` has fields of an order that nobody else must have changed. */
-export const send = (events, words, seen) => post({ events: stamped(events), words, seen }, false);
+/** `form` shows a refusal that comes while it is open. `seen` has fields of an order that nobody else must have changed. */
+export const send = (events, words, form, seen) => post({ events: stamped(events), words, seen }, form);
 
 /** Send, and keep any refusal on the screen. */
-export const sendAndTell = (events, words) => post({ events: stamped(events), words }, true);
+export const sendAndTell = (events, words) => post({ events: stamped(events), words });
 
 /** Do one of the read model's actions. Before the day has begun, it happens at `otherwiseAt`. */
 export function act({ event, stamps }, words, otherwiseAt = 0) {
@@ -56,7 +56,7 @@ export function act({ event, stamps }, words, otherwiseAt = 0) {
 }
 
 export function tickCall(id, isMade, words) {
-  return post({ request: { method: isMade ? "PUT" : "DELETE", path: `/board/calls/${id}/tick` }, call: id, words }, true);
+  return post({ request: { method: isMade ? "PUT" : "DELETE", path: `/board/calls/${id}/tick` }, call: id, words });
 }
 
 const undoing = (ids) => ids.toReversed().map((id) => ({ id: `${id}:undo`, kind: "undo", event: id }));
@@ -64,13 +64,16 @@ export const undo = (ids, words) => sendAndTell(undoing(ids), `Undone: ${words}`
 
 /** Send what an earlier visit or another window has left unsent, of any day. */
 export function resume() {
-  function takeUp() {
+  let timer;
+  addEventListener("storage", () => {
     readParcels();
     for (const name of senders.keys()) if (!parcels.waiting.some((each) => each.name === name)) answer(name, null);
-    drain();
-  }
-  addEventListener("storage", takeUp);
-  takeUp();
+    // The window that made a parcel has the first try, so that it is the one to tell the outcome.
+    clearTimeout(timer);
+    timer = setTimeout(drain, SLOW_ANSWER);
+  });
+  readParcels();
+  drain();
 }
 
 /** One that has been tried may have arrived, so it stays until the server has said whether it did. */
@@ -121,10 +124,11 @@ async function drain() {
     const slow = setTimeout(hold, SLOW_ANSWER, "The server is not answering");
     const [done, refusal] = await deliver(parcel).then((got) => [got, null], (error) => [null, error]);
     clearTimeout(slow);
+    const isAsSent = parcels.waiting.some(({ name, isWithdrawn }) => name === parcel.name && isWithdrawn === parcel.isWithdrawn);
     if (refusal?.isPassing) {
       hold(refusal.message);
       await pause(RETRY_AFTER);
-    } else settle(parcels.waiting.find(({ name }) => name === parcel.name), done, refusal);
+    } else if (isAsSent) settle(parcel, done, refusal);
   }
   outbox.trouble = null;
   isSending = false;
@@ -132,13 +136,12 @@ async function drain() {
 }
 
 function settle(parcel, done, refusal) {
-  if (!parcel) return;
   const { name, day, events, words, isWithdrawn } = parcel;
   if (isWithdrawn) {
     if (done && events) addParcel({ day, events: undoing(events.map(({ id }) => id)).map((event) => ({ ...event, at: events[0].at })), words: `Withdrawn: ${words}` });
   } else if (refusal) {
     for (const each of followers(parcel)) refuseParcel(each, "its ticket was not recorded");
-    if (senders.get(name)?.keepsRefusal ?? true) refuseParcel(parcel, reasonFor(refusal));
+    if (!senders.get(name)?.form?.isConnected) refuseParcel(parcel, reasonFor(refusal));
   } else {
     if (events) outbox.recorded = [...outbox.recorded, { ...parcel, revision: done.revision }];
     say(words, { undo: day === app.day ? undoOf(parcel) : null });

@@ -11,6 +11,9 @@ const NAMES = {
   ...FIELD_NAMES, ...STEPS, id: "", at: "", order: "", event: "", until: "Until", time: "Time", vehicle: "Truck", vehicles: "Truck", plants: "Plant", eta: "Expected on job",
   like: "Same site as order", capacity: "Bays", defaults: "Usual", vehicle_defaults: "Usual truck", timezone: "Time zone", returned: "Brought back",
 };
+const TERMS = {
+  max_gap: "longest wait", shelf_life: "shelf life", finish_by: "finishing time", load_size: "load size", min_load: "smallest load", longest_day: "longest day",
+};
 const PHRASES = [
   [/is not after `at`/, "has passed already"],
   [/,? or add it with an `order` event/, ", or take it as a new call"],
@@ -29,6 +32,8 @@ const PHRASES = [
   [/(choose|map it) under `columns`(, as .*)?/s, "choose under Columns"],
   [/, which `\w+` (gives for \S+|lists)/, ", which earlier books had"],
   [/(?<=no column for |looks like )\w+/, (field) => FIELD_NAMES[field]?.toLowerCase() ?? field],
+  [/max_gap is (\d+)/, "it may wait $1 min"],
+  [/\b(max_gap|shelf_life|finish_by|load_size|min_load|longest_day)\b(?!:)/g, (name) => TERMS[name]],
   [/\bvehicle(s?)\b/g, "truck$1"],
   [/`/g, ""],
 ];

@@ -33,10 +33,10 @@ An event's `seen` has the fields of its order as the user saw them. After a clas
 export function eventForm({ make, onClash, ...props }, ...fields) {
   async function submit(element) {
     const [words, ...events] = make(...read(element));
-    const refusal = await send(events.map(({ seen, ...event }) => ({ id: newId(), ...event })), words, events[0].seen);
+    const refusal = await send(events.map(({ seen, ...event }) => ({ id: newId(), ...event })), words, element, events[0].seen);
     if (refusal?.body.clashes) onClash?.(refusal.body.clashes);
     if (refusal) throw refusal;
-    closeDrawer();
+    if (element.isConnected) closeDrawer();
   }
   return mayWrite() && form({ ...props, submit }, ...fields);
 }

@@ -79,7 +79,7 @@ function buttons(order) {
   const become = (label, words, wanted) => eventButton(label, `Order ${id} ${words}`, [{ kind: "order", order: { id, status: wanted } }]);
   const isOpen = state !== "done" && status !== "cancelled";
   return mayWrite() && h("div.buttons", null,
-    state === "hold" && eventButton("Release", `Order ${id} is released`, [{ kind: "confirm", order: id }]),
+    state === "hold" && eventButton("Release", `Order ${id} is released${order.released_as === "will-call" ? ", and is a will-call that is still to be confirmed" : ""}`, [{ kind: "resume", order: id }]),
     state === "paused" && eventButton("Resume", `Order ${id} is resumed`, [{ kind: "resume", order: id }], { class: "primary" }),
     status === "cancelled" && become("Reinstate", "is reinstated", "firm"),
     isOpen && !hasStarted(order) && state !== "hold" && become("Hold", "is on hold", "hold"),
@@ -96,6 +96,7 @@ function summary(order) {
     h("p.lead", null, stateTag(order), " ", joined(order.paused_until !== null && `until ${clock(order.paused_until)}`, wanted, order.promised !== null && `promised for ${clock(order.promised)}`, order.minutes_late > 0 && timing(order.minutes_late))),
     progress(order),
     h("p", null, `${figure(order.delivered)} delivered, ${figure(order.on_road)} on the road, ${figure(order.due)}${order.plus ? "+" : ""} ${unitOf(order)} still due`),
+    order.state === "hold" && order.released_as === "will-call" && h("p", null, "Once released it is a will-call again, and is not batched until it is confirmed."),
     order.pace && h("p.warning", null, `The crew is ${order.pace}.`),
     h("p.hint", null, joined(...Object.entries(order.details).map(([name, text]) => `${name}: ${text}`))),
   ];

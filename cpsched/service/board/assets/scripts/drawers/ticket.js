@@ -51,7 +51,7 @@ export function loadTable(loads, title, nameOf) {
     ? h("button.link", { onclick: () => openTicket(load), title: "Correct this ticket" }, load.ticket)
     : (load.ticket ?? load.state));
   const row = (load) => h("tr", { key: load.ticket ?? `${load.order} ${load.number}`, class: load.state === "wasted" && "void" },
-    h("td.words", null, nameOf(load)),
+    h("td.wrapped", null, nameOf(load)),
     h("td.n", null, load.quantity === null ? "" : figure(load.quantity)),
     steps.map((step) => h("td.n", { class: load.reported.includes(step) ? "reported" : "soft" }, clock(load.times[step]))),
     h("td", null, state(load)));

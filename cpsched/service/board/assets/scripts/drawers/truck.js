@@ -5,6 +5,7 @@ import { h } from "../core/dom.js";
 import { numberField, part, selectField } from "../core/fields.js";
 import { TRUCK_STATUSES, amount, clock, joined, truckName } from "../core/words.js";
 import { forgetWarnings } from "./batch.js";
+import { diversionForm } from "./diversion.js";
 import { openDrawer } from "./drawer.js";
 import { eventForm } from "./forms.js";
 import { outageControls } from "./outage.js";
@@ -33,6 +34,7 @@ function controls({ id: vehicle, status, due, place, home }) {
 export function openTruck(id) {
   // The ticket stays the one that the user opened, whatever the truck does meanwhile.
   const { load } = findTruck(id) ?? {};
+  const warnedOrders = new Set();
   forgetWarnings();
   openDrawer(truckName(id), () => {
     const truck = findTruck(id);
@@ -40,7 +42,7 @@ export function openTruck(id) {
     const since = truck.since === null ? "" : ` since ${clock(truck.since)}`;
     return [
       h("p.lead", null, joined(TRUCK_STATUSES[truck.status] + since, truck.note, hasPlants() && `home ${truck.home}`, amount(truck.size), ...truck.tags)),
-      load && part(`Ticket ${load.ticket}, for ${load.order}`, ticketForm(load)),
+      load && part(`Ticket ${load.ticket}, for ${load.order}`, ticketForm(load), truck.status !== "down" && diversionForm(load, warnedOrders)),
       part("Down, late or needed elsewhere", controls(truck)),
       part("Its day",
         loadTable(app.board.loads.filter((each) => each.truck === id), "Order", (each) => joined(each.order, hasPlants() && each.plant)),

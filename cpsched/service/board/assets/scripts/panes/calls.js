@@ -9,23 +9,24 @@ import { openTruck } from "../drawers/truck.js";
 import { otherChanges } from "./changes.js";
 import { actButton, emptyNote } from "./parts.js";
 
-export const callsToMake = () => app.board.calls.filter((call) => !call.is_ticked && isAtPlant(call.plants));
+export const callsToMake = () => app.board.calls.filter((call) => !call.is_ticked && !call.is_past && isAtPlant(call.plants));
 
-function newsOf({ order, was, now }) {
+function newsOf({ order, was, now, is_past, is_ticked }) {
+  if (is_past && !is_ticked) return "Overtaken by events";
   const instead = was === null ? "" : `, not ${clock(was)}`;
   if (!order) return now === null ? `Not needed at ${clock(was)}` : `Start at ${clock(now)}${instead}`;
   return now === null ? `No truck is coming${was === null ? "" : ` at ${clock(was)}`}` : `Truck at ${clock(now)}${instead}`;
 }
 
 function callLine(call) {
-  const { id, order, truck, name, phone, because, is_ticked } = call;
+  const { id, order, truck, name, phone, because, is_ticked, is_past } = call;
   const who = order ? `${order} ${name}`.trim() : `${truckName(truck)}'s driver`;
   const open = () => (order ? findOrder(order) && openOrder(order) : findTruck(truck) && openTruck(truck));
   const tick = () => tickCall(id, !is_ticked, is_ticked ? `${who} is still to be called` : `Called ${who}`);
-  return h("li.call", { key: `${order} ${truck} ${is_ticked && id}`, class: [is_ticked && "made", order && call.now === null && "urgent"] },
+  return h("li.call", { key: `${order} ${truck} ${is_ticked && id}`, class: [(is_ticked || is_past) && "made", order && call.now === null && "urgent"] },
     h("div", null,
       h("button.link", { onclick: open }, who), " ", h("strong", null, newsOf(call)), " ",
-      phone && h("a", { href: `tel:${phone.replace(/[^\d+]/g, "")}` }, phone), " ", h("span.soft", null, because)),
+      phone && h("a", { href: `tel:${phone.replace(/[^\d+]/g, "")}` }, phone), " ", h("span.soft", null, `(${because})`)),
     actButton({ meaning: [id, is_ticked], class: "small", "aria-label": `${is_ticked ? "Not called" : "Called"}: ${who}`, onclick: tick }, is_ticked ? "Not called" : "Called ✓"));
 }
 

@@ -19,8 +19,8 @@ function outlook({ status, load, next_load, place, note, due, isWaiting }) {
   return joined(status === "returning" ? plant || load?.order : load.order, note || (due !== null && clock(due)));
 }
 
-function stepButton({ id, action }) {
-  const isStep = action.stamps.length > 0 && !action.event.status;
+function stepButton({ id, status, action }) {
+  const isStep = action.stamps.length > 0 && !action.event.status && status !== "down";
   const words = `${truckName(id)}: ${action.label.toLowerCase()}`;
   return actButton({
     id: action.event.id, meaning: action.event, class: isStep ? "step" : "step worded", "aria-label": words, title: words,
