@@ -109,6 +109,17 @@ def test_a_stored_event_that_would_now_be_refused_does_not_lock_its_day(
     assert (day.revision, day.planned, day.state.orders["odd"].wanted) == (4, 4, False)
 
 
+def test_a_store_keeps_its_settings_its_calls_and_its_deleted_days(tmp_path):
+    async def read(store):
+        return await store.day("2026-04-10"), await store.deleted_days()
+
+    with closing(Store(Path(shutil.copy(SAMPLES / "store-2.db", tmp_path)), ROOM)) as store:
+        day, deleted = asyncio.run(read(store))
+        assert json.loads(store.setup().scenario)["timezone"] == "Europe/London"
+    assert [(call.number, call.ticked_by) for call in day.calls] == [(1, 1), (2, None)]
+    assert [each.day for each in deleted] == ["2026-04-11"]
+
+
 def test_a_commit_waits_for_the_disk_and_the_log_cannot_be_rewritten(sample):
     with closing(Store(sample, ROOM)) as store:
         assert store._connection.execute("PRAGMA synchronous").fetchone() == (2,)

@@ -11,6 +11,7 @@ expect.set_options(timeout=PATIENCE * 1000)
 
 PLANTS = """\
 name: Test day
+noise: none
 plants:
   - {id: North, capacity: 1, vehicles: [N1, N2], travel: {South: 25}}
   - {id: South, capacity: 1, vehicles: [S1]}

@@ -23,7 +23,7 @@ def set_up(desk):
     desk.button("Save").click()
     expect(page.get_by_role("alert")).to_contain_text("There are no trucks")
     page.get_by_label("Time zone", exact=True).fill("America/Chicago")
-    page.get_by_label("Quantities in").select_option("yd3")
+    page.get_by_label("Quantities in").select_option("yd³")
     page.get_by_label("Plant name").fill("Mill")
     desk.expected = ("422",)
     desk.drop("roster.csv", "Truck,Size\nM1,ten\n")

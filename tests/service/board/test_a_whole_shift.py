@@ -263,7 +263,7 @@ def test_a_call_stays_until_it_is_ticked_and_takes_in_later_moves(board, server,
     delay("7:35")
     report(server, day, kind="clock", at="6:38")
     board.page.reload()
-    expect(call).to_contain_text(re.compile(r"Truck at 7:35, not 7:00 \(.+\)"))
+    expect(call).to_contain_text(re.compile(r"Truck at 7:35, not 7:00 +\(.+\)"))
     board.press("Called: slab Warehouse")
     expect(call).to_have_count(0)
     delay("7:50")
@@ -316,3 +316,8 @@ def test_a_held_will_call_is_released_as_a_will_call(board, server, day):
     board.press("Release")
     expect(board.notice).to_contain_text("is a will-call that is still to be confirmed")
     expect(board.order("path")).to_contain_text("Will-call")
+
+
+def test_a_board_with_no_day_offers_the_orders_of_the_servers_file(desk, server):
+    desk.page.goto(server.url)
+    expect(desk.button("Start with the 32 orders in day.yaml")).to_be_visible()

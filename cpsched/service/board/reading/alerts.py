@@ -24,6 +24,8 @@ def alert_rows(
 ) -> list[AlertRow]:
     """The urgent ones come first."""
     rows = [_row(day, alert, orders) for alert in day.plan.alerts]
+    for place, row in enumerate(rows):  # one load may have several alerts
+        row.choices = [x for x in row.choices if not any(x in y.choices for y in rows[:place])]
     rows += [*_plants_down(day, plants), *_left_out(day, orders)]
     return sorted(rows, key=lambda row: not row.is_urgent)
 

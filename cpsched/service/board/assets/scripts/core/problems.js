@@ -12,7 +12,7 @@ const NAMES = {
   like: "Same site as order", capacity: "Bays", defaults: "Usual", vehicle_defaults: "Usual truck", timezone: "Time zone", returned: "Brought back",
 };
 const TERMS = {
-  max_gap: "longest wait", shelf_life: "shelf life", finish_by: "finishing time", load_size: "load size", min_load: "smallest load", longest_day: "longest day",
+  max_gap: "longest wait", shelf_life: "shelf life", finish_by: "finishing time", max_late: "the time that it may be late", max_early: "the time that it may be early",
 };
 const PHRASES = [
   [/is not after `at`/, "has passed already"],
@@ -31,9 +31,9 @@ const PHRASES = [
   [/under `orders` in the scenario, add columns.*/s, "say what it holds under Columns"],
   [/(choose|map it) under `columns`(, as .*)?/s, "choose under Columns"],
   [/, which `\w+` (gives for \S+|lists)/, ", which earlier books had"],
-  [/(?<=no column for |looks like )\w+/, (field) => FIELD_NAMES[field]?.toLowerCase() ?? field],
+  [/(?<=no column for |looks like )\w+/, (field) => (Object.hasOwn(FIELD_NAMES, field) ? `“${FIELD_NAMES[field]}”` : field)],
   [/max_gap is (\d+)/, "it may wait $1 min"],
-  [/\b(max_gap|shelf_life|finish_by|load_size|min_load|longest_day)\b(?!:)/g, (name) => TERMS[name]],
+  [/\b(max_gap|shelf_life|finish_by|max_late|max_early)\b(?!:)/g, (name) => TERMS[name]],
   [/\bvehicle(s?)\b/g, "truck$1"],
   [/`/g, ""],
 ];

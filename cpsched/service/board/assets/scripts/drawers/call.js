@@ -63,8 +63,8 @@ function request(values) {
   const site = siteOf(values);
   const details = detailsOf(values, Boolean(site?.zone ?? site?.lat));
   if (!site && !like && app.board.needed.includes("outbound")) throw new Mistake("Say where the site is, or name an order at the same site");
-  const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { mix }) };
-  return { like, order: { id, label, quantity, requested, manufacture, unload, rate, spacing, details, ...site, ...terms } };
+  const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { mix }), ...((like || Object.keys(details).length) && { details }) };
+  return { like, order: { id, label, quantity, requested, manufacture, unload, rate, spacing, ...site, ...terms } };
 }
 
 /** Accepting an offer made the two events that led up to `revision`: the order and its promise. */

@@ -3,7 +3,7 @@
 // Trucks, zones and drives refer to a plant itself and not to its name, so a plant can be renamed.
 
 const USUAL = {
-  unit: "m3",
+  unit: "m³",
   plants: [{ id: "Main", capacity: 1, vehicles: [] }],
   vehicle_defaults: { size: 8 },
   defaults: {
@@ -14,7 +14,7 @@ const USUAL = {
   orders: [],
 };
 /** The usual amounts in each unit. */
-export const AMOUNTS = { m3: { size: 8, rate: 30 }, yd3: { size: 10, rate: 40 } };
+export const AMOUNTS = { "m³": { size: 8, rate: 30 }, "yd³": { size: 10, rate: 40 } };
 
 let keys = 0;
 

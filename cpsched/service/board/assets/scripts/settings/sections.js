@@ -6,7 +6,6 @@ import { fieldRow, numberField, selectField, textField } from "../core/fields.js
 import { clock, counted, minuteOf } from "../core/words.js";
 import { AMOUNTS, newPlant, newTruck, newZone } from "./draft.js";
 
-const UNITS = { m3: "m³", yd3: "yd³" };
 const USUAL_TIMES = {
   manufacture: "Loading, min", outbound: "Drive to a site, min", unload: "Setting up on site, min", wash: "Washing out, min",
   max_gap: "Longest wait between trucks, min", shelf_life: "Concrete keeps, min", max_early: "May come early by, min", max_late: "May come late by, min",
@@ -18,7 +17,7 @@ const SPELLINGS = {
   times: ["730 is", [["hhmm", "7:30"], ["minutes", "minutes from midnight"]]],
 };
 
-const unitOf = ({ top }) => UNITS[top.unit] ?? top.unit ?? "m³";
+const unitOf = ({ top }) => top.unit ?? "m³";
 
 function set(fields, name, value) {
   fields[name] = value;
@@ -68,9 +67,9 @@ export function placeAndUnits(draft) {
     if (was && now && top.defaults.rate === was.rate) top.defaults.rate = now.rate;
     set(top, "unit", target.value);
   }
-  const units = Object.entries({ ...UNITS, [top.unit ?? "m3"]: unitOf(draft) });
+  const units = [...new Set([...Object.keys(AMOUNTS), unitOf(draft)])].map((unit) => [unit, unit]);
   return section("Time zone and units", "The time zone says when a day begins.",
-    fieldRow(text("Time zone", top, "timezone", { list: "timezones", placeholder: "the server's" }), selectField("unit", "Quantities in", units, top.unit ?? "m3", { onchange: chooseUnit })),
+    fieldRow(text("Time zone", top, "timezone", { list: "timezones", placeholder: "the server's" }), selectField("unit", "Quantities in", units, unitOf(draft), { onchange: chooseUnit })),
     h("datalist", { id: "timezones", frozen: true }, Intl.supportedValuesOf("timeZone").map((value) => h("option", { value }))));
 }
 
