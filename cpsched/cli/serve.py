@@ -23,7 +23,8 @@ def command(
         Path | None,
         typer.Argument(
             metavar="[SCENARIO]",
-            help="The plants, trucks, defaults and columns for days made from an order book.",
+            help="The plants, trucks, defaults and columns for new days. "
+            "Without it, they are set up in the browser.",
         ),
     ] = None,
     data: Annotated[

@@ -52,7 +52,9 @@ def test_real_answers_are_as_described(described, shared_server, api, make_day):
     quotes = [call("POST", f"{day}/quotes", 200, json={"like": "patio"}) for _ in range(2)]
     call("POST", f"{day}/quotes/{{id}}/accept", 201, id=quotes[0]["id"])
     call("POST", f"{day}/quotes/{{id}}/accept", 409, id=quotes[1]["id"])
-    call("PUT", f"{day}/orders", 201, content="id,requested,quantity,outbound\nwall,8:00,4,10")
+    book = "id,requested,quantity,outbound\nwall,8:00,4,10"
+    call("PUT", f"{day}/orders", 409, content=book)
+    call("PUT", f"{day}/orders", 201, content=book, params={"confirm": "true"})
     shared_server.settled(name)
     whole = call("GET", day, 200)
     for part in ("status", "events", "plans", "scenario.json", "orders/{order}/explanation"):

@@ -53,6 +53,13 @@ def test_a_corrected_fleet_loses_its_trucks_loads_and_no_ticket(shared_server, a
     assert [(load["vehicle"], load.get("ticket")) for load in loads] == [("N1", "1"), ("N9", None)]
 
 
+def test_a_row_with_a_bad_date_hides_no_other_bad_row(api):
+    rows = "a,2026-05-04,soon,4\nb,31/31/2026,9:00,4\nc,2026-05-04,9:00,lots\n"
+    book = "Order,Date,Requested,Qty,Job,Mix,Address,Outbound\n" + rows.replace("\n", ",,,,9\n")
+    error = refused(api.put("/v1/days/2026-05-04/orders", content=book), 422)
+    assert [problem["line"] for problem in error["problems"]] == [2, 3, 4]
+
+
 def saved(*moves):
     calls = ({"order": "path", "was": was, "now": now, "because": ""} for was, now in moves)
     return [SavedCall(number, json.dumps(call)) for number, call in enumerate(calls, 1)]

@@ -25,7 +25,8 @@ def rows_by_day(
 ) -> dict[dt.date | None, list[int]]:
     """The rows of each day, in order of date. If no row has a date, all are under None.
 
-    A row whose day cannot be told is an error, unless it is among the `unplanned`.
+    A row whose day cannot be told is an error, unless it is among the `unplanned`. It is kept with
+    the table's problems, to be told with those of the other rows.
     """
     with noting(None):  # the rows that are kept are read again, and give their notes then
         values = book.values(rows, [f for f in ("date", "requested") if f in book.sources])
@@ -48,8 +49,9 @@ def rows_by_day(
     elif undated:
         only = next(iter(days), None)
         days[only] = sorted(days[only] + undated)
-    if problems:
+    if problems and not days:
         raise InputError(problems)
+    book.table.problems += problems
     return dict(sorted(days.items()))
 
 

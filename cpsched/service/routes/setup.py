@@ -15,7 +15,7 @@ from cpsched.service.tasks.setups import (
     setup_yaml,
 )
 from cpsched.service.tasks.uploads import Upload
-from cpsched.service.web.describing import BYTES, TEXT, described, ref
+from cpsched.service.web.describing import BYTES, described, ref
 
 router = new_router("/v1", "setup")
 
@@ -56,7 +56,9 @@ def _revision_in(if_match: str | None, service: Service) -> int:
     return service.setup_revision if tag in ("*", str(service.setup_revision)) else -1
 
 
-@router.get("/setup.yaml", **described({200: TEXT}, 404, 429, gives="application/yaml"))
+@router.get(
+    "/setup.yaml", **described({200: {"type": "object"}}, 404, 429, gives="application/yaml")
+)
 async def export_setup(service: TheService) -> Response:
     """The server's scenario as a file."""
     if not service.settings.has_scenario:

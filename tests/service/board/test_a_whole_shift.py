@@ -123,7 +123,8 @@ def test_two_desks_change_one_order(board, server, day):
 
 def test_a_book_is_applied_only_as_it_was_previewed(board, server, day, tmp_path):
     board.expected = ("409", "422")
-    board.drop("bad.csv", f"{HEADER}a,,soon,4,5,\nb,,9:00,lots,5,\nc,,9:00,4,,\nb,,9:00,4,5,\n")
+    rows = "a,,soon,4,5,,\nb,,9:00,lots,5,,\nc,,9:00,4,,,\nd,,9:00,4,5,,31/31/2020\n"
+    board.drop("bad.csv", f"{HEADER.strip()},Date\n{rows}")
     problems = board.drawer.get_by_role("alert").get_by_role("listitem")
     expect(problems).to_contain_text([f"row {row}" for row in (2, 3, 4, 5)])
     (file := tmp_path / "book.csv").write_text(HEADER + SLAB.replace("14", "13") + PATH)
@@ -230,6 +231,15 @@ def test_a_remedy_says_what_its_button_would_really_do(board, open_day):
     board.order("north").get_by_role("button", name="Why?").click()
     sending = board.drawer.get_by_role("listitem").filter(has_text="Send S1 to North")
     expect(sending).to_contain_text(re.compile("for the rest of the day.*south would go short"))
+
+
+def test_an_order_that_could_go_ahead_of_another_has_that_as_its_remedy(board, open_day):
+    usual = "requested: '8:00', quantity: 8, outbound: {South: 10}"
+    open_day("6:37", f"{PLANTS}orders: [{{id: a, {usual}, late_penalty: 5}}, {{id: b, {usual}}}]")
+    board.order("b").get_by_role("button", name="late").click()
+    expect(board.drawer.get_by_label("Remedies")).to_contain_text("Moves a from 8:00 to 8:48")
+    board.press("Promise 8:00")
+    expect(board.order("a")).to_contain_text("48 min late")
 
 
 def test_a_truck_is_marked_late_or_down_in_a_dispatchers_words(board, server, day):

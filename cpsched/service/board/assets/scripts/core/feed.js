@@ -92,7 +92,7 @@ export function follow(read, versionOf = wholeVersion) {
     const days = await call("GET", "/v1/days");
     if (days.some(({ day }) => day === app.day)) return show(await call("GET", dayPath("/status")));
     shownVersion = undefined;
-    change({ days, link: "gone" });
+    change({ days, link: "gone", board: null, served: null });
   }, cutOff);
 
   // This call also finds out that the user has been signed out, which a stream does not say.

@@ -24,6 +24,7 @@ const PHRASES = [
   [/to correct its order, send a `ticket`/, "it has been poured, or is back"],
   [/check the sender's clock and time zone, or send `now`/, "reload this page"],
   [/ask again when `planned` is set/, "try again in a moment"],
+  [/read them again, and repeat/, "reload this page, and repeat"],
   [/GET \/v1\/days lists them/, "it may have been deleted"],
   [/paste this under .*/s, "say what it means under Columns"],
   [/(is .* meant\? )?(Rename it, or |give it under `defaults`, or )?name one in the scenario, as orders.*/s, "choose its column under Columns"],

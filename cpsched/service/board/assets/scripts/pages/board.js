@@ -62,7 +62,7 @@ addEventListener("drop", (event) => {
 });
 
 onChange(() => {
-  app.board = app.link === "gone" ? null : withWaiting(app.served);
+  app.board = withWaiting(app.served);
   steadily(draw);
 });
 addEventListener("resize", () => change());

@@ -23,7 +23,7 @@ export async function view(kind, body) {
   }
 
   onChange(() => {
-    const hasDay = app.board !== null && app.link !== "gone";
+    const hasDay = app.board !== null;
     const date = hasDay ? app.board.date : app.server?.today;
     const [state, words] = hasDay && isAnotherDay() ? ["bad", "Not today"] : standing();
     patch($("#top"),
