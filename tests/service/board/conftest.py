@@ -15,11 +15,14 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def day(server, request):
-    """The name of a day of this test's own. It is 6:37, and the slab's first load is due."""
+    """The name of a day of this test's own. It is 6:37, and the slab's first load is due.
+
+    A test may give it another scenario, as an indirect parameter.
+    """
     from tests.service.board.screens import DAY, report
 
-    name = request.node.name[:60]
-    server.http.put(f"/v1/days/{name}", content=DAY).raise_for_status()
+    name = request.node.originalname[:60]
+    server.http.put(f"/v1/days/{name}", content=getattr(request, "param", DAY)).raise_for_status()
     report(server, name, kind="clock", at="6:37")
     return name
 

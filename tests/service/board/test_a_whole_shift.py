@@ -1,7 +1,6 @@
 """No click is lost or claimed, a book does only what it was seen to do, and the board says what
 matters."""
 
-import json
 import re
 
 import psutil
@@ -14,6 +13,10 @@ FIRST_LOAD = re.compile("^Ticket slab load 1 ")
 ON_N1 = {"kind": "ticket", "ticket": "T1", "order": "slab", "vehicle": "N1", "quantity": 8}
 HEADER = "Order,Label,Requested,Qty,outbound North,outbound South\n"
 SLAB, PATH = "slab,Warehouse,7:00,14,15,\n", "path,,7:20,4,,10\n"
+
+
+def on_day(scenario):
+    return pytest.mark.parametrize("day", [scenario], indirect=True, ids=["own day"])
 
 
 def cut_off(board):
@@ -178,26 +181,13 @@ def test_a_preview_warns_of_cuts_phoned_orders_and_reused_numbers(board, server,
     )
 
 
-@pytest.fixture
-def open_day(board, server, day):
-    """Puts another scenario in the place of the test's day, and shows it at that time."""
-
-    def open_at(time, scenario):
-        board.page.goto("about:blank")
-        server.http.delete(f"/v1/days/{day}")
-        server.http.put(f"/v1/days/{day}", content=scenario).raise_for_status()
-        report(server, day, kind="clock", at=time)
-        board.page.goto(f"{server.url}/?day={day}")
-        board.shows(day)
-
-    return open_at
-
-
-def test_a_call_is_quoted_for_its_own_site_and_time(board, server, day, open_day):
-    zones = "travel: {zones: {Near: {North: 10}, Far: {North: 40}}}\n"
-    order = {"id": "a", "requested": "11:00", "quantity": 4, "zone": "Near"}
-    order["details"] = {"Site address": "1 Old Road"}
-    open_day("7:40", f"{PLANTS}{zones}orders: [{json.dumps(order)}]")
+@on_day(f"""{PLANTS}
+travel: {{zones: {{Near: {{North: 10}}, Far: {{North: 40}}}}}}
+orders: [{{id: a, requested: "11:00", quantity: 4, zone: Near, details: {{Site address: Mill}}}}]
+""")
+def test_a_call_is_quoted_for_its_own_site_and_time(board, server, day):
+    report(server, day, kind="clock", at="7:40")
+    board.shows(day)
     board.open_order("a")
     board.button("New order like this").click()
     board.fill(Quantity="4", Order_number="b", Phone="555 0102")
@@ -216,26 +206,27 @@ def test_a_call_is_quoted_for_its_own_site_and_time(board, server, day, open_day
     expect(board.drawer).to_contain_text(re.compile("Phone: 555 0102.*13:42"))
 
 
-def test_a_remedy_says_what_its_button_would_really_do(board, open_day):
+@on_day("""
+plants:
+  - {id: North, capacity: 1, vehicles: 0, travel: {South: 10}}
+  - {id: South, capacity: 1, vehicles: [{id: S1, size: 8}]}
+defaults: {manufacture: 5, unload: 10, quantity: 8, unit_value: 100}
+orders:
+  - {id: north, requested: "8:00", outbound: {North: 10}}
+  - {id: south, requested: "11:00", outbound: {South: 10}}
+""")
+def test_a_remedy_says_what_its_button_would_really_do(board):
     """S1 could serve both orders if it roamed, but once it is sent to North it stays there."""
-    scenario = """
-        plants:
-          - {id: North, capacity: 1, vehicles: 0, travel: {South: 10}}
-          - {id: South, capacity: 1, vehicles: [{id: S1, size: 8}]}
-        defaults: {manufacture: 5, unload: 10, quantity: 8, unit_value: 100}
-        orders:
-          - {id: north, requested: "8:00", outbound: {North: 10}}
-          - {id: south, requested: "11:00", outbound: {South: 10}}
-    """
-    open_day("6:37", scenario)
     board.order("north").get_by_role("button", name="Why?").click()
     sending = board.drawer.get_by_role("listitem").filter(has_text="Send S1 to North")
     expect(sending).to_contain_text(re.compile("for the rest of the day.*south would go short"))
 
 
-def test_an_order_that_could_go_ahead_of_another_has_that_as_its_remedy(board, open_day):
-    usual = "requested: '8:00', quantity: 8, outbound: {South: 10}"
-    open_day("6:37", f"{PLANTS}orders: [{{id: a, {usual}, late_penalty: 5}}, {{id: b, {usual}}}]")
+@on_day(f"""{PLANTS}orders:
+  - {{id: a, requested: "8:00", quantity: 8, outbound: {{South: 10}}, late_penalty: 5}}
+  - {{id: b, requested: "8:00", quantity: 8, outbound: {{South: 10}}}}
+""")
+def test_an_order_that_could_go_ahead_of_another_has_that_as_its_remedy(board):
     board.order("b").get_by_role("button", name="late").click()
     expect(board.drawer.get_by_label("Remedies")).to_contain_text("Moves a from 8:00 to 8:48")
     board.press("Promise 8:00")
@@ -285,9 +276,12 @@ def test_a_call_stays_until_it_is_ticked_and_takes_in_later_moves(board, server,
     expect(call).to_have_count(0)
 
 
-def test_a_slow_pour_is_shown_paused_resumed_and_finished(board, server, day, open_day):
-    order = "{id: slab, requested: '7:00', quantity: 24, outbound: 15, rate: 32, unload: 0}"
-    open_day("6:37", f"{PLANTS.replace('noise: none', '')}orders: [{order}]")
+@on_day("""
+plant: {capacity: 1, vehicles: [{id: N1, size: 8}, {id: N2, size: 8}]}
+defaults: {manufacture: 8, outbound: 15, max_gap: 60, unit_value: 100}
+orders: [{id: slab, requested: "7:00", quantity: 24, rate: 32}]
+""")
+def test_a_slow_pour_is_shown_paused_resumed_and_finished(board, server, day):
     report(server, day, **ON_N1, start="6:37", pour="7:00", leave="7:40", at="7:40")
     expect(board.order("slab")).to_contain_text(re.compile(r"placing \d+ m³/h, ordered 32"))
     board.open_order("slab")

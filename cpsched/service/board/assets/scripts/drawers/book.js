@@ -38,6 +38,8 @@ export function openBook(dropped = null, isNewDay = !app.board) {
     return call("PUT", dayPath(`/orders?${asked}`, day()), await contentOf(file));
   }
 
+  const putScenario = async () => call("PUT", dayPath(`?date=${book.date}`, day()), await contentOf(book.file), { "Content-Type": "application/yaml" });
+
   async function look(changes) {
     show({ news: null, ...changes, preview: null, refusal: null, isSure: false, isBusy: false, turn: book.turn + 1 });
     const { file, turn } = book;
@@ -58,7 +60,7 @@ export function openBook(dropped = null, isNewDay = !app.board) {
     const [{ file, preview }, target] = [book, day()];
     show({ isBusy: true, refusal: null });
     try {
-      const done = await (preview ? putBook({ confirm: preview.confirm }) : call("PUT", dayPath(`?date=${book.date}`, target), await contentOf(file), { "Content-Type": "application/yaml" }));
+      const done = await (preview ? putBook({ confirm: preview.confirm }) : putScenario());
       if (target !== app.day || !app.board) return location.assign(addressOf(target));
       closeDrawer();
       const words = `Applied ${file.name}: ${counted(done.changes.length, "order")} changed`;
@@ -80,14 +82,16 @@ export function openBook(dropped = null, isNewDay = !app.board) {
   function lead() {
     if (book.date === "") return h("p.warning", null, "Choose a date.");
     const name = book.date === null ? app.day : `${book.date === app.server.today ? "Today, " : ""}${dateInWords(book.date)}`;
-    if (!exists()) return h("p.lead", null, `${name}: a new day. `, app.server.has_scenario ? "The order book is a CSV, Excel or OpenDocument file, as it was saved." : "Choose a whole scenario, or set up the plants and trucks first.");
+    if (!exists() && !app.server.has_scenario) return h("p.lead", null, `${name}: a new day. Choose a whole scenario, or set up the plants and trucks first.`);
+    if (!exists()) return h("p.lead", null, `${name}: a new day. The order book is a CSV, Excel or OpenDocument file, as it was saved.`);
     if (isNewDay || day() !== app.day) return h("p.warning", null, `${name} exists already. A book would replace its orders, and not start a day.`);
     return h("p.lead", null, `${name}: a newer export adds, changes and cancels its orders. Orders taken by phone, and tickets, stay.`);
   }
 
   function decision({ created, changes, events, warnings, must_confirm }) {
     if (!created && !events.length && !changes.length) return h("p", null, "It changes nothing.");
-    const sure = h("label.check", { key: book.turn }, h("input", { type: "checkbox", onchange: ({ target }) => show({ isSure: target.checked }) }), "Yes, this is the right book for this day");
+    const sure = h("label.check", { key: book.turn },
+      h("input", { type: "checkbox", onchange: ({ target }) => show({ isSure: target.checked }) }), "Yes, this is the right book for this day");
     return [
       warnings.map(({ message }) => h("p.warning", null, `${message.charAt(0).toUpperCase()}${message.slice(1)}.`)),
       must_confirm && sure,
@@ -104,7 +108,9 @@ export function openBook(dropped = null, isNewDay = !app.board) {
       h("p", { role: "status", "data-edited": true }, h("strong", null, file.name), isBusy ? ": reading…" : preview && `: ${counted(preview.orders, "order")}`),
       news && h("p.warning", { role: "alert" }, news),
       refusal && part("Nothing was applied", h("ul.problems", { role: "alert" }, refusal.problems.map(problem))),
-      isScenario(file) && (exists() ? h("p.warning", null, `${file.name} is a whole scenario, which starts a day. Choose a free date.`) : actButton({ meaning: book.turn, class: "primary", onclick: apply }, "Start the day")),
+      isScenario(file) && (exists()
+        ? h("p.warning", null, `${file.name} is a whole scenario, which starts a day. Choose a free date.`)
+        : actButton({ meaning: book.turn, class: "primary", onclick: apply }, "Start the day")),
       preview && decision(preview),
       table && columnMatcher(table, book.needsColumns, choose),
       part("Notes", notes.map((note) => h("p.note", null, plainly(note)))),

@@ -22,6 +22,7 @@ function tick({ at }) {
 export function openClock() {
   openDrawer("The day's clock", () => [
     h("p.lead", null, "This day is not today, so its time is that of its latest event. The time below is when something is next due."),
-    eventForm({ class: "inline", button: "Move the clock", isMain: true, make: tick }, timeField("at", "Time", nextDue(), { required: true, autofocus: true, earliest: (now() ?? 0) - 120 })),
+    eventForm({ class: "inline", button: "Move the clock", isMain: true, make: tick },
+      timeField("at", "Time", nextDue(), { required: true, autofocus: true, earliest: (now() ?? 0) - 120 })),
   ]);
 }

@@ -34,7 +34,8 @@ export function columnMatcher({ columns, fields, missing, plants, keep, statuses
 
   const gone = (header, changes) => h("p", null, `This file has no column ${header}. `, h("button.small", { onclick: () => choose(changes) }, "Do without it"));
   const meaning = ([word, status]) => h("tr", { key: word },
-    h("td.words", null, `The status “${word}”`), h("td", { colspan: 2 }, choice(`Status ${word}`, STATUSES, status ?? "", (chosen) => chosen && choose({ statuses: { [word]: chosen } }))));
+    h("td.words", null, `The status “${word}”`),
+    h("td", { colspan: 2 }, choice(`Status ${word}`, STATUSES, status ?? "", (chosen) => chosen && choose({ statuses: { [word]: chosen } }))));
   return h("details.columns", { key: "columns", open: isOpen },
     h("summary", null, "Columns"),
     h("table", null,

@@ -31,5 +31,6 @@ export function diversionForm(load, warned) {
     return [`Ticket ${load.ticket} goes to ${order}`, { kind: "divert", ticket: load.ticket, order }];
   }
   const options = takers.map(({ id, label, mix, due, requested }) => [id, joined(`${id} ${label}`.trim(), mix, `${amount(due)} at ${clock(requested)}`)]);
-  return hasConcrete && takers.length > 0 && eventForm({ class: "inline", button: "Divert", make }, selectField("order", "Send this load to", [["", ""], ...options], "", { required: true }));
+  return hasConcrete && takers.length > 0 && eventForm({ class: "inline", button: "Divert", make },
+    selectField("order", "Send this load to", [["", ""], ...options], "", { required: true }));
 }

@@ -77,13 +77,15 @@ function pauseForm({ id, paused_until }) {
 function buttons(order) {
   const { id, status, state } = order;
   const become = (label, words, wanted) => eventButton(label, `Order ${id} ${words}`, [{ kind: "order", order: { id, status: wanted } }]);
+  const released = `Order ${id} is released${order.released_as === "will-call" ? ", and is a will-call that is still to be confirmed" : ""}`;
+  const finishing = { title: "The pour needs no more. A load that has not begun to pour is not wanted." };
   const isOpen = state !== "done" && status !== "cancelled";
   return mayWrite() && h("div.buttons", null,
-    state === "hold" && eventButton("Release", `Order ${id} is released${order.released_as === "will-call" ? ", and is a will-call that is still to be confirmed" : ""}`, [{ kind: "resume", order: id }]),
+    state === "hold" && eventButton("Release", released, [{ kind: "resume", order: id }]),
     state === "paused" && eventButton("Resume", `Order ${id} is resumed`, [{ kind: "resume", order: id }], { class: "primary" }),
     status === "cancelled" && become("Reinstate", "is reinstated", "firm"),
     isOpen && !hasStarted(order) && state !== "hold" && become("Hold", "is on hold", "hold"),
-    isOpen && hasStarted(order) && eventButton("Finish", `Order ${id} is finished`, [{ kind: "finish", order: id }], { title: "The pour needs no more. A load that has not begun to pour is not wanted." }),
+    isOpen && hasStarted(order) && eventButton("Finish", `Order ${id} is finished`, [{ kind: "finish", order: id }], finishing),
     ["planned", "left-out"].includes(state) && status === "firm" && become("Make will-call", "is a will-call", "will-call"),
     isOpen && eventButton("Cancel order", `Order ${id} is cancelled`, [{ kind: "cancel", order: id }], { class: "danger" }),
     h("button", { key: "again", onclick: () => openCall(order) }, "New order like this"));
@@ -93,7 +95,8 @@ function summary(order) {
   const [opens, closes] = order.window;
   const wanted = `Wanted at ${clock(order.requested)}${opens < closes ? ` (${clock(opens)} to ${clock(closes)})` : ""}`;
   return [
-    h("p.lead", null, stateTag(order), " ", joined(order.paused_until !== null && `until ${clock(order.paused_until)}`, wanted, order.promised !== null && `promised for ${clock(order.promised)}`, order.minutes_late > 0 && timing(order.minutes_late))),
+    h("p.lead", null, stateTag(order), " ",
+      joined(order.paused_until !== null && `until ${clock(order.paused_until)}`, wanted, order.promised !== null && `promised for ${clock(order.promised)}`, order.minutes_late > 0 && timing(order.minutes_late))),
     progress(order),
     h("p", null, `${figure(order.delivered)} delivered, ${figure(order.on_road)} on the road, ${figure(order.due)}${order.plus ? "+" : ""} ${unitOf(order)} still due`),
     order.state === "hold" && order.released_as === "will-call" && h("p", null, "Once released it is a will-call again, and is not batched until it is confirmed."),

@@ -55,7 +55,8 @@ function daysToCorrect() {
     return [`${dateInWords(date)} has these plants and trucks, and is being planned again.`];
   };
   return mayWrite() && page.setup.scenario && open.map((each) =>
-    h("button", { type: "button", key: each.day, disabled: isEdited(), title: isEdited() && "Save first", onclick: () => attempt(give(each)) }, `Use this fleet on ${dateInWords(each.date)}`));
+    h("button", { type: "button", key: each.day, disabled: isEdited(), title: isEdited() && "Save first", onclick: () => attempt(give(each)) },
+      `Use this fleet on ${dateInWords(each.date)}`));
 }
 
 function settingsForm() {

@@ -24,7 +24,8 @@ function batchRow(batch, key) {
     batchTime(load),
     h("button.what", { onclick: () => openBatch(batch), disabled: !mayWrite(), title: "Change the truck or the quantity", "data-focus": `change ${action.event.ticket}` },
       h("span", null, h("strong", null, truckName(load.truck)), " ", h("b", null, joined(amount(load.quantity), batch.mix)), batch.note && h("em", null, batch.note)),
-      h("small", null, changedMark(unseen().get(load.order)?.get(load.number)), joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`, findOrder(load.order).pace))),
+      h("small", null, changedMark(unseen().get(load.order)?.get(load.number)),
+        joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`, findOrder(load.order).pace))),
     actButton({
       id: action.event.id, meaning: [action.event, hindrance, key], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
       "aria-label": `Ticket ${what}`, "aria-keyshortcuts": key, title: hindrance, "data-focus": `ticket ${action.event.ticket}`,

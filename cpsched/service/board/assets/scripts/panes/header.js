@@ -23,7 +23,10 @@ function plantFilter() {
     option("", "All plants"), app.board.plants.map(({ id }) => option(id, id)));
 }
 
-const publish = () => sendAndTell([{ id: newId(), kind: "publish" }], "Published: the drivers have their start times");
+function publishButton() {
+  const onclick = () => sendAndTell([{ id: newId(), kind: "publish" }], "Published: the drivers have their start times");
+  return actButton({ key: "publish", meaning: "publish", onclick, title: "Press once the drivers have their start times. The plan then holds still." }, "Publish");
+}
 
 export function header() {
   const { board } = app;
@@ -43,7 +46,7 @@ export function header() {
       mayWrite() && h("button.primary", { key: "call", onclick: () => openCall(), "aria-keyshortcuts": "c" }, "Take a call"),
       mayWrite() && h("button", { key: "book", onclick: () => openBook(), "aria-keyshortcuts": "i" }, "Order book"),
       board.planned !== null && [
-        !board.is_published && actButton({ key: "publish", meaning: "publish", onclick: publish, title: "Press once the drivers have their start times. The plan then holds still." }, "Publish"),
+        !board.is_published && publishButton(),
         h("a.button", { href: dayPath("/plan.html#sheets"), target: "_blank" }, "Run sheets"),
         h("a.button", { href: dayPath("/plan.xlsx"), download: `${app.day}.xlsx` }, "Workbook"),
       ],

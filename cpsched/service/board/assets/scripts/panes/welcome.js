@@ -16,7 +16,11 @@ function waysToStart() {
       h("button.link", { onclick: () => openBook(null, true) }, "or start a day from a scenario file"),
     ];
   }
-  return [h("p", null, "Drop the order book anywhere on this page to begin."), h("button.primary", { onclick: () => openBook(null, true) }, "Start a day"), otherStarts(firstFreeDate())];
+  return [
+    h("p", null, "Drop the order book anywhere on this page to begin."),
+    h("button.primary", { onclick: () => openBook(null, true) }, "Start a day"),
+    otherStarts(firstFreeDate()),
+  ];
 }
 
 export function welcome() {

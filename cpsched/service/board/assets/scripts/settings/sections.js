@@ -31,7 +31,10 @@ function number(label, fields, name, props) {
   return numberField(name, label, value, { oninput: ({ target }) => set(fields, name, target.value ? target.valueAsNumber : undefined), frozen: true, ...props });
 }
 
-const text = (label, fields, name, props) => textField(name, label, { value: fields[name], oninput: ({ target }) => set(fields, name, target.value.trim() || undefined), frozen: true, ...props });
+function text(label, fields, name, props) {
+  const oninput = ({ target }) => set(fields, name, target.value.trim() || undefined);
+  return textField(name, label, { value: fields[name], oninput, frozen: true, ...props });
+}
 
 function time(label, fields, name, placeholder = "any") {
   function oninput({ target }) {
@@ -69,7 +72,9 @@ export function placeAndUnits(draft) {
   }
   const units = [...new Set([...Object.keys(AMOUNTS), unitOf(draft)])].map((unit) => [unit, unit]);
   return section("Time zone and units", "The time zone says when a day begins.",
-    fieldRow(text("Time zone", top, "timezone", { list: "timezones", placeholder: "the server's" }), selectField("unit", "Quantities in", units, unitOf(draft), { onchange: chooseUnit })),
+    fieldRow(
+      text("Time zone", top, "timezone", { list: "timezones", placeholder: "the server's" }),
+      selectField("unit", "Quantities in", units, unitOf(draft), { onchange: chooseUnit })),
     h("datalist", { id: "timezones", frozen: true }, Intl.supportedValuesOf("timeZone").map((value) => h("option", { value }))));
 }
 
@@ -86,15 +91,20 @@ export function plants(draft) {
 export function trucks(draft, takeRoster) {
   const usual = draft.top.vehicle_defaults;
   const homes = draft.plants.map((plant) => [String(plant.key), plant.fields.id ?? "…"]);
-  const home = (truck) => selectField("plant", "Home", homes, String(truck.plant.key), { onchange: ({ target }) => set(truck, "plant", draft.plants.find(({ key }) => String(key) === target.value)) });
+  const home = (truck) => selectField("plant", "Home", homes, String(truck.plant.key), {
+    onchange: ({ target }) => set(truck, "plant", draft.plants.find(({ key }) => String(key) === target.value)),
+  });
   const own = (truck, index) => row(draft, "trucks", truck, `truck ${index + 1}`,
-    truck.fields.count === undefined ? text("Truck name", truck.fields, "id", { required: true }) : number("Numbered trucks", truck.fields, "count", { step: 1, required: true, oninput: ({ target }) => set(truck.fields, "count", target.valueAsNumber || 0) }),
+    truck.fields.count === undefined
+      ? text("Truck name", truck.fields, "id", { required: true })
+      : number("Numbered trucks", truck.fields, "count", { step: 1, required: true, oninput: ({ target }) => set(truck.fields, "count", target.valueAsNumber || 0) }),
     homes.length > 1 && home(truck), number(`Size, ${unitOf(draft)}`, truck.fields, "size", { placeholder: "usual" }),
     time("Starts", truck.fields, "starts", "usual"), time("Ends", truck.fields, "ends", "usual"));
   const add = () => void draft.trucks.push(newTruck(draft.plants.find((plant) => plant === draft.trucks.at(-1)?.plant) ?? draft.plants[0], {}));
   const roster = h("input", { type: "file", onchange: ({ target }) => target.files[0] && takeRoster(target.files[0]), onclick: ({ target }) => (target.value = "") });
   const roams = h("input", { type: "checkbox", checked: usual.roams === true, onchange: ({ target }) => set(usual, "roams", target.checked || undefined) });
-  return section("Trucks", `${counted(draft.trucks.reduce((sum, { fields }) => sum + (fields.count ?? 1), 0), "truck")}. Type them in, or take them from a roster with columns such as Truck, Plant and Size.`,
+  const count = draft.trucks.reduce((sum, { fields }) => sum + (fields.count ?? 1), 0);
+  return section("Trucks", `${counted(count, "truck")}. Type them in, or take them from a roster with columns such as Truck, Plant and Size.`,
     h("div.fields", { key: draft.top.unit }, number(`Usual size, ${unitOf(draft)}`, usual, "size"), time("Usual start", usual, "starts"), time("Usual end", usual, "ends")),
     homes.length > 1 && h("label.check", null, roams, "Trucks may reload at other plants"),
     draft.trucks.map(own), button("Add a truck", add),
@@ -118,7 +128,9 @@ export function zones(draft) {
 }
 
 export function orderBooks({ top }) {
-  const spelling = ([name, [label, options]]) => selectField(name, label, [["", "told by the file"], ...options], top[name] ?? "", { onchange: ({ target }) => set(top, name, target.value || undefined) });
+  const spelling = ([name, [label, options]]) => selectField(name, label, [["", "told by the file"], ...options], top[name] ?? "", {
+    onchange: ({ target }) => set(top, name, target.value || undefined),
+  });
   const { columns = {}, keep = [], statuses = {} } = Array.isArray(top.orders) ? {} : (top.orders ?? {});
   const matched = Object.keys(columns).length + [keep].flat().length + Object.keys(statuses).length;
   return section("Order books", "Columns are matched when you drop a book on the board.",
