@@ -19,10 +19,15 @@ Rows = list[list[str]]
 
 
 def setting(simulation: Simulation) -> str:
+    spreads = simulation.spreads
+    shares = [float(x) for _, x in spreads] if spreads else [simulation.noise, simulation.noise, 0]
+    drive, unload, crew = (f"{share * 100:g}%" for share in shares)
+    times = f"Drives vary by {drive}, unloadings by {unload} and crews by {crew}"
     return (
-        f"{counted(simulation.runs, 'run')} of {counted(simulation.orders, 'order')}, with "
-        f"{simulation.noise * 100:g}% noise; {simulation.cancellations * 100:g}% of orders are "
-        f"cancelled and {simulation.breakdowns * 100:g}% of trucks break down."
+        f"{counted(simulation.runs, 'run')} of {counted(simulation.orders, 'order')}. "
+        f"{times if any(shares) else 'Times are exact'}; "
+        f"{simulation.cancellations * 100:g}% of orders are cancelled and "
+        f"{simulation.breakdowns * 100:g}% of trucks break down."
     )
 
 
