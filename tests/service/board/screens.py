@@ -35,11 +35,14 @@ _DROP = """([name, text]) => {
 
 
 class Screen:
-    """`complaints` has all that the console said, but for the failed calls that were `expected`."""
+    """`complaints` has all that the console said, but for the failed calls that were `expected`.
+
+    One that `is_hasty` does not wait out the moment for which a new button takes no click.
+    """
 
     def __init__(self, page, server):
         self.server, self.complaints, self.expected = server, [], ()
-        self.page = page
+        self.page, self.is_hasty = page, False
         page.set_default_timeout(PATIENCE * 1000)
         page.add_init_script(_COUNT_CLICKS)
         page.on("pageerror", lambda error: self.complaints.append(error.stack))
@@ -73,6 +76,8 @@ class Screen:
         before = self.page.evaluate("clicks")
 
         def is_taken():
+            if self.is_hasty:
+                button.evaluate("(button) => delete button.dataset.unsteady")
             getattr(self.steady(button), how)()
             return self.page.evaluate("clicks") > before
 

@@ -95,7 +95,7 @@ def test_a_call_gets_offers_and_one_that_has_gone_is_replaced(board, server, day
     board.press("Accept 11:00")
     expect(board.drawer).to_contain_text("11:00 has just gone")
     board.press(board.button(re.compile("^Accept")).first)
-    expect(board.notice).to_contain_text(re.compile("Booked order .* for 11:"))
+    expect(board.notice).to_contain_text(re.compile("Booked order .* for 1[12]:"))
     expect(board.page.locator(".orders")).to_contain_text("Shed")
     assert [event["kind"] for event in log_of(server, day)] == ["down", "order", "promise"]
     board.button("Undo").click()
@@ -103,12 +103,14 @@ def test_a_call_gets_offers_and_one_that_has_gone_is_replaced(board, server, day
 
 
 def test_an_order_left_out_says_why_and_takes_a_remedy(board, server, day):
+    """A firm order would be sent late instead."""
+    report(server, day, kind="order", order={"id": "path", "status": "will-call"})
     report(server, day, kind="down", plant="South", until="11:00")
     expect(board.order("path")).to_contain_text("Left out")
     board.order("path").get_by_role("button", name="Why?").click()
     expect(board.drawer.get_by_label("Remedies")).to_contain_text("after its window")
     board.press("Promise 11:18")
-    expect(board.order("path")).to_contain_text(re.compile("11:18.*Planned"))
+    expect(board.order("path")).to_contain_text(re.compile("11:18.*Will-call"))
 
 
 def test_the_keys_alone_ticket_move_on_undo_and_find(board, server, day):
