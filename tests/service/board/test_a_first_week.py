@@ -79,6 +79,8 @@ def add_tomorrow(desk):
     desk.field("Date of the day").fill(WEDNESDAY)
     desk.button("Start with no orders").click()
     expect(desk.page.get_by_role("heading", level=1)).to_contain_text(f"{WEDNESDAY}Not today")
+    desk.press("Publish")
+    expect(desk.button("Publish")).to_have_count(0)
     desk.page.get_by_role("link", name="Not today").click()
     desk.shows(MONDAY)
 
