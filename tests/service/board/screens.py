@@ -11,6 +11,7 @@ expect.set_options(timeout=PATIENCE * 1000)
 
 PLANTS = """\
 name: Test day
+noise: none
 plants:
   - {id: North, capacity: 1, vehicles: [N1, N2], travel: {South: 25}}
   - {id: South, capacity: 1, vehicles: [S1]}
@@ -34,17 +35,21 @@ _DROP = """([name, text]) => {
 
 
 class Screen:
-    """`complaints` has all that the console said, but for the failed calls that were `expected`."""
+    """`complaints` has all that the console said, but for the failed calls that were `expected`.
+
+    One that `is_hasty` does not wait out the moment for which a new button takes no click.
+    """
 
     def __init__(self, page, server):
         self.server, self.complaints, self.expected = server, [], ()
-        self.page = page
+        self.page, self.is_hasty = page, False
         page.set_default_timeout(PATIENCE * 1000)
         page.add_init_script(_COUNT_CLICKS)
         page.on("pageerror", lambda error: self.complaints.append(error.stack))
         page.on("console", lambda message: self._hear(message.text))
         page.on("request", lambda request: self._check_address(request.url))
         self.drawer, self.notice = page.get_by_role("dialog"), page.locator("#status .notice")
+        self.unsent = page.locator("#unsent li")
 
     def _hear(self, text):
         if not (
@@ -71,14 +76,15 @@ class Screen:
         before = self.page.evaluate("clicks")
 
         def is_taken():
+            if self.is_hasty:
+                button.evaluate("(button) => delete button.dataset.unsteady")
             getattr(self.steady(button), how)()
             return self.page.evaluate("clicks") > before
 
         eventually(is_taken)
 
     def submit(self, name, **fields):
-        for label, text in fields.items():
-            self.field(label.replace("_", " ")).fill(text)
+        self.fill(**fields)
         self.drawer.get_by_role("button", name=name, exact=True).click()
         expect(self.drawer).to_be_hidden()
 
@@ -89,6 +95,10 @@ class Screen:
         """Wait until the plan has caught up with the day's events, and the screen with the plan."""
         revision = str(self.server.settled(day)["revision"])
         expect(self.page.locator("body")).to_have_attribute("data-planned", revision)
+
+    def fill(self, **fields):
+        for label, text in fields.items():
+            self.field(label.replace("_", " ")).fill(text)
 
     def column(self, title):
         return self.page.locator("#trucks").get_by_role("region", name=title)

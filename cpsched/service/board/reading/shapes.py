@@ -8,7 +8,7 @@ TruckStatus = Literal[
     "at-plant", "loading", "to-job", "on-job", "pouring", "returning", "on-break", "down"
 ]
 OrderState = Literal[
-    "left-out", "under-way", "new", "will-call", "planned", "hold", "done", "cancelled"
+    "left-out", "under-way", "new", "will-call", "planned", "paused", "hold", "done", "cancelled"
 ]
 LoadState = Literal["reserved", "planned", "on-road", "delivered", "wasted"]
 
@@ -38,6 +38,7 @@ class LoadRow(BaseModel):
     reported: list[str]
     ticket: str | None
     status: Literal["rejected", "void"] | None
+    returned: float | None = Field(description="The quantity that was brought back.")
 
 
 class Errand(BaseModel):
@@ -104,6 +105,12 @@ class OrderRow(BaseModel):
     promised: int | None
     quantity: float | None
     plus: bool
+    rate: float | None
+    spacing: int | None
+    pace: str = Field(description="How fast its crew places, if that is not as ordered.")
+    paused_until: int | None
+    released_as: str = Field(description="The status that it has once a hold is over.")
+    because: str = Field(description="Why the latest plan changed its loads, if it did.")
     delivered: float
     on_road: float
     due: float
@@ -133,6 +140,27 @@ class AlertRow(BaseModel):
     choices: list[Choice] = []
 
 
+class CallRow(BaseModel):
+    """Whom to phone: the customer of `order`, or the driver of `truck`.
+
+    `was` is the time that they were last told, and `now` is null if they get nothing.
+    """
+
+    id: int
+    order: str | None
+    truck: str | None
+    name: str
+    phone: str
+    was: int | None
+    now: int | None
+    because: str
+    plants: list[str]
+    is_ticked: bool
+    is_past: bool = Field(
+        description="The truck has come or is not wanted, or the driver has begun."
+    )
+
+
 class Board(BaseModel):
     """Tickets show at once. What is still to come follows the plan of revision `planned`."""
 
@@ -148,7 +176,10 @@ class Board(BaseModel):
     zones: list[str]
     has_coordinates: bool
     needed: list[str] = Field(description="Durations that a new order must give: no default does.")
+    is_published: bool = Field(description="Whether people are working to the plan.")
+    proof: str = Field(description="How good the plan is known to be, in a few words.")
     alerts: list[AlertRow]
+    calls: list[CallRow] = Field(description="Those to make come first, the soonest at the top.")
     plants: list[PlantRow]
     trucks: list[TruckRow]
     orders: list[OrderRow]
@@ -156,13 +187,17 @@ class Board(BaseModel):
 
 
 class LogRow(BaseModel):
-    """`undo` takes the event back or, if it `is_void`, restores it. It lacks only `at`."""
+    """`undo` takes the event back or, if it `is_void`, restores it. It lacks only `at`.
+
+    The row of a whole order book has `undo_all` instead.
+    """
 
     id: str
     at: int
     words: str
     is_void: bool
     undo: dict[str, str] | None
+    undo_all: list[dict[str, str]] = []
 
 
 class LogPage(BaseModel):

@@ -13,7 +13,7 @@ from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Break, Load, Transfer
 from cpsched.service.board.reading import actions
 from cpsched.service.board.reading.loads import is_wasted, load_row, minute, number
-from cpsched.service.board.reading.shapes import Errand, TruckRow, TruckStatus
+from cpsched.service.board.reading.shapes import Action, Errand, TruckRow, TruckStatus
 from cpsched.views.run_sheets import step_in_words
 
 OVERDUE_AFTER = 5
@@ -60,11 +60,10 @@ def _row(
     name, load, now = day.names.id(own.truck.key), _out_on(day, own), minute(day)
     action = None
     if down := own.breakdown(now):
-        is_loaded = load and not day.timelines.has_done(load, "leave")
-        standing = _Standing("down", down.since, down.until, "load on board" if is_loaded else "")
-        action = actions.repairing(day, name)
+        note, action = _while_down(day, name, load)
+        standing = _Standing("down", down.since, down.until, note)
     elif load:
-        standing = _on_load(day, load)
+        standing = _on_load(day, own, load)
         action = actions.moving_on(day, load, standing.status)
     else:
         standing = _between_loads(day, own, following, errands)
@@ -85,10 +84,23 @@ def _row(
     )
 
 
-def _on_load(day: State, load: Load) -> _Standing:
+def _while_down(day: State, name: str, load: Load | None) -> tuple[str, Action]:
+    """A truck that pours although it is down must be reported empty, or its crew seems slow."""
+    if load is None or day.timelines.has_done(load, "leave"):
+        return "", actions.repairing(day, name)
+    if "pour" in load.reported and not is_wasted(day, load):
+        emptying = actions.moving_on(day, load, "pouring").model_copy(update={"label": "Empty"})
+        return f"pouring at {load.order}", emptying
+    return "load on board", actions.repairing(day, name)
+
+
+def _on_load(day: State, own: TruckTimeline, load: Load) -> _Standing:
     step, due = day.timelines.awaited(load) or ("back", load.back)
     done = STEPS[STEPS.index(step) - 1]
-    note = load.status or ("not wanted" if is_wasted(day, load) else "")
+    note: str = load.status or ("not wanted" if is_wasted(day, load) else "")
+    if any(x.kind == "late" and x.until == own.away_until > load.back for x in own.absences):
+        due = own.away_until if step == "back" else due
+        note = note or f"late, back {day.scenario.show_time(own.away_until)}"
     return _Standing(
         _STATUS_BEFORE[step], load.begins if done == "pour" else getattr(load, done), due, note
     )

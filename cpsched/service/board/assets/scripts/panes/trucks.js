@@ -10,7 +10,8 @@ import { actButton, minutesInStatus } from "./parts.js";
 const LAST = Number.MAX_SAFE_INTEGER;
 
 /** Where it is going, or what it waits for. */
-function outlook({ status, load, next_load, place, note, due }) {
+function outlook({ status, load, next_load, place, note, due, isWaiting }) {
+  if (isWaiting) return joined("not sent", load?.order);
   const plant = hasPlants() && place;
   if (status === "at-plant") return joined(plant, note || (next_load ? clock(next_load.times.start) : "free"));
   if (status === "down") return note || (due === null ? "till further notice" : `until ${clock(due)}`);
@@ -18,8 +19,8 @@ function outlook({ status, load, next_load, place, note, due }) {
   return joined(status === "returning" ? plant || load?.order : load.order, note || (due !== null && clock(due)));
 }
 
-function stepButton({ id, action }) {
-  const isStep = action.stamps.length > 0 && !action.event.status;
+function stepButton({ id, status, action }) {
+  const isStep = action.stamps.length > 0 && !action.event.status && status !== "down";
   const words = `${truckName(id)}: ${action.label.toLowerCase()}`;
   return actButton({
     id: action.event.id, meaning: action.event, class: isStep ? "step" : "step worded", "aria-label": words, title: words,
@@ -28,7 +29,7 @@ function stepButton({ id, action }) {
 }
 
 function card(truck) {
-  const classes = [truck.is_overdue && "overdue", truck.is_off_duty && "off-duty", truck.load?.state === "wasted" && "wasted"];
+  const classes = [truck.isWaiting && "waiting", truck.is_overdue && "overdue", truck.is_off_duty && "off-duty", truck.load?.state === "wasted" && "wasted"];
   return h("li.truck", { key: truck.id, class: classes },
     h("button.what", { onclick: () => openTruck(truck.id), "data-focus": `truck ${truck.id}`, title: joined(truck.id, outlook(truck), truck.is_overdue && "overdue") },
       h("span", null, h("strong", null, truckName(truck.id)), h("span.minutes", null, minutesInStatus(truck).replace(" min", "m").replace(" h ", "h"))),
