@@ -4,7 +4,9 @@ from functools import cached_property
 
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model import rules
-from cpsched.model.events.fleet import AboutFleet
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.events.fleet import AboutFleet, Assign
+from cpsched.model.events.tickets import Divert
 from cpsched.model.money import plain
 from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
@@ -51,7 +53,7 @@ class Because:
             return f"{name} is finished"
         if order is None or not order.wanted:
             return f"{name} is {'on hold' if order and order.status == 'hold' else 'cancelled'}"
-        if news := [x for x in self._state.news if x.subject == ("order", name)]:
+        if news := [x for x in self._state.news if _is_about(x, name)]:
             return _lower(news[-1].words(self._state))
         return None if name in self._known else f"{name} is a new order"
 
@@ -148,11 +150,21 @@ class Because:
             if x.subject[0] == "order" or isinstance(x, AboutFleet)
         )
         latest = next(news, None)
-        return f"it makes room after this: {_lower(latest.words(self._state))}" if latest else None
+        return (
+            f"the plan was made anew after this: {_lower(latest.words(self._state))}"
+            if latest
+            else None
+        )
 
 
-_BETTER = "the day goes better this way"
+_BETTER = "it saves more than the change costs"
 
 
 def _lower(words: str) -> str:
     return words[:1].lower() + words[1:]
+
+
+def _is_about(event: LiveEvent, order: str) -> bool:
+    return event.subject == ("order", order) or (
+        isinstance(event, Divert | Assign) and event.order == order
+    )

@@ -111,8 +111,8 @@ class Ranking:
                 late = by_job(problem, rank, lambda job: _late_for(job, given.get(job.key)))
                 return replace(late, unit=fewer)
             case "late":
-                ends = {keys[name]: day.orders[name].deadline for name in day.late}
-                late = by_job(problem, rank, lambda job: _past(job, ends.get(job.key)))
+                given = {keys[name]: day.orders[name].deadline for name in day.late}
+                late = by_job(problem, rank, lambda job: _past(job, given.get(job.key)))
                 return replace(late, unit=fewer)
             case "new-orders":
                 value, new = value_score(compiler, problem), new_orders(day)

@@ -177,8 +177,7 @@ class Expected:
         if pace != 1 or drive != 1:
             changes = _paced(order, stated, pace) | _driven(order, drive)
             expected = _keeping(self.scenario, order.model_copy(update=changes), stated, plant)
-        ordered = order.rate if order.spacing is None and not order.unload else None
-        rate = ordered and expected.rate
+        ordered, rate = order.rate, expected.rate
         if ordered is None:
             ordered, rate = _rate(stated), _rate(usual_load(self.scenario, expected, plant))
         factors = {"drive_factor": drive, "unload_factor": pace}

@@ -120,6 +120,8 @@ class Ticketing:
             self._made[name].append(load)
         eta = self._eta(ticket, key, turn.at if turn else ticket.first_time, following)
         trip = StartedTrip(load, known, minutes, ticket.tracked is not False, eta)
+        if expected is not order and order and not turn:
+            trip.stated = durations(order, truck, plant, to, quantity)
         trip.turn = self._turn(was) if was and self.state.noise else None
         trip.is_written_off = number in self._written_off and bool(was and was.order == name)
         return trip

@@ -180,11 +180,11 @@ class Timelines:
         trip = self._trips[load.ticket]
         if step == "deliver" and trip.eta is not None:
             return step, trip.eta
-        return step, (load.begins if done == "pour" else getattr(load, done)) + trip.minutes[step]
+        return step, (load.begins if done == "pour" else getattr(load, done)) + trip.allowed(step)
 
     def usual(self, load: Load, step: str) -> int:
         """The minutes that lead up to that step of a ticket."""
-        return self._trips[load.ticket or ""].minutes[step]
+        return self._trips[load.ticket or ""].allowed(step)
 
     def clashes(self) -> Iterator[tuple[Load, Load]]:
         """The pairs of one truck's tickets that cannot both be right."""

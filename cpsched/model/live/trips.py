@@ -48,6 +48,8 @@ class StartedTrip:
     """Whether the running plan has it in its history."""
     held_until: int = -NEVER
     """The site does not want it unloaded before this."""
+    stated: dict[str, int] = field(default_factory=dict)
+    """The `minutes` as the scenario has them, before any estimate."""
     turn: Turn | None = None
     is_noisy: bool = False
     """Whether the day has noise, so that every load says when it pours."""
@@ -71,6 +73,12 @@ class StartedTrip:
         """Whether it is reported at the site, and nothing since."""
         is_open = self.is_tracked and self.ends_by is None
         return is_open and self.has_reached_site and not self.has_poured
+
+    def allowed(self, step: str) -> int:
+        """The minutes after which the step is due. An estimate grows while a step is unreported, so
+        it counts only up to half as long again as was stated."""
+        minutes = self.minutes[step]
+        return min(minutes, self.stated[step] * 3 // 2) if step in self.stated else minutes
 
     def had_begun(self, minute: int, now: int) -> bool:
         """Whether it is reported to have unloaded, or else was unloading by that minute."""

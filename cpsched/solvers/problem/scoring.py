@@ -140,8 +140,9 @@ def _with_risk(own: _Amounts, job: Job, compiler: Compiler, risk: Risk) -> _Amou
     else:
         if job.key not in compiler.first_arrivals:
             timed = own.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
-            compiler.first_arrivals[job.key] = timed[:3]
-        own = _Amounts(*compiler.first_arrivals[job.key], *own[3:])
+            compiler.first_arrivals[job.key] = timed.base, timed.early, timed.late
+        worth, early, late = compiler.first_arrivals[job.key]
+        own = own._replace(base=worth, early=early, late=late)
     base, gap = own.base + risk.money(risk.gap(wait)), own.gap + risk.money(risk.gap_rate)
     return own._replace(base=base, gap=gap, risk=risk.unit)
 
