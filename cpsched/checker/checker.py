@@ -77,7 +77,7 @@ def _counts(pour: Pour) -> bool:
 def _totals(state: State, pours: Sequence[Pour]) -> Totals:
     scenario, plan = state.scenario, state.plan
     served = list(filter(_counts, pours))
-    has_costs = any(x.cost or x.time_cost or x.transfer_cost for x in scenario.truck_kinds)
+    has_costs = any(truck.has_costs for truck in scenario.truck_kinds)
     worked = shifts_worked(scenario, plan) if has_costs else ()
     with exactly():
         vehicle_cost = sum((shift.cost for shift in worked), Decimal(0))

@@ -113,6 +113,12 @@ class _Follower:
             elif not activity.is_fact and activity.end > until:
                 what = f"until {show(activity.end)}, but its shift ends at {show(until)}"
                 yield self._needs("shift", activity, what)
+        first = duty.activities[0]
+        if not first.is_fact and duty.start < since <= first.begin:
+            what = (
+                f"from {show(duty.start)} for its pre-trip, but its shift starts at {show(since)}"
+            )
+            yield self._needs("shift", first, what)
         longest, length = self.truck.longest_day, duty.end - duty.start
         if longest is not None and length > longest:
             what = f"works from {show(duty.start)} to {show(duty.end)}, which is {length} min"

@@ -71,6 +71,16 @@ VEHICLE = {
     "cost": "Money, if it is used at all. Default 0.",
     "time_cost": "Money for each minute of its day, or by the hour as 45/h. Default 0.",
     "transfer_cost": "Money for each minute of an empty drive between plants. Default 0.",
+    "driver": "The name of its driver, to show.",
+    "notice": "Minutes that a driver who is not at work needs to start sooner than told. "
+    "Default 45.",
+    "pre_trip": "Paid minutes before its first trip. Default 0.",
+    "min_paid": "A day that is worked is paid for at least this long. Default 0.",
+    "overtime": "What the minutes of a long day cost.",
+}
+OVERTIME = {
+    "after": "The minutes of a day that cost the truck's own time_cost.",
+    "time_cost": "Money for each later minute, or by the hour as 67.5/h.",
 }
 BREAK = {
     "minutes": "How long the truck is idle on end.",

@@ -1,7 +1,6 @@
 """A scenario's trucks, and which of the fields that format 2 added it uses."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import cache
 
 from pydantic import BaseModel
@@ -38,7 +37,7 @@ def truck_kinds(plants: Iterable[Plant], defaults: Vehicle) -> tuple[Truck, ...]
         items = ("" if isinstance(item, str) else item for item in plant.vehicle_items)
         for item in dict.fromkeys(items):
             if isinstance(item, str) or item.how_many:
-                kinds[replace(Truck(plant.id, "", **terms_of(item, defaults)), lent_by=None)] = None
+                kinds[Truck(plant.id, "", **terms_of(item, defaults)).kind] = None
     return tuple(kinds)
 
 

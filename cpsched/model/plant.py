@@ -34,6 +34,9 @@ def _item(given: Any) -> str | Vehicle:
         raise Fault("has neither an id nor a count", "name the truck, or say how many are alike")
     if vehicle.id is not None and vehicle.how_many != 1:
         raise Fault("is given as well as an id", "keep one of the two", ("count",))
+    if vehicle.driver is not None and vehicle.how_many > 1:
+        remedy = "list each truck by itself, with its id and its driver"
+        raise Fault("is given for several trucks", remedy, ("driver",))
     return vehicle
 
 

@@ -1,7 +1,7 @@
 """Trucks: as a scenario gives them, and one by one with `vehicle_defaults` applied."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
@@ -29,6 +29,9 @@ from cpsched.model.parsing.spelling import (
 
 TruckKey = tuple[str, str]
 """What names a truck all day: the plant that it belongs to, and its name there."""
+
+USUAL_NOTICE = 45
+"""The minutes that a driver needs to start sooner than told, unless the truck gives `notice`."""
 
 _LONGEST_BREAK_WINDOW = DAY // 2
 
@@ -73,7 +76,7 @@ def _or_none(parse: Callable[[Any], Any]) -> PlainValidator:
 
 
 def _dumped(value: Any) -> Any:
-    if isinstance(value, BreakRule):
+    if isinstance(value, BreakRule | Overtime):
         return value.model_dump()
     return str(value) if isinstance(value, Daily) else value
 
@@ -87,6 +90,23 @@ _Break = Annotated[BreakRule | _SetAside, _or_none(_parse_break), _DUMPED]
 _CostAMinute = Annotated[
     Decimal, BeforeValidator(parse_cost_a_minute), PlainSerializer(json_number, when_used="json")
 ]
+
+
+class Overtime(Frozen):
+    """Each minute of a day past `after` costs `time_cost`, in place of the truck's own."""
+
+    after: Duration
+    time_cost: _CostAMinute
+
+
+def _parse_overtime(given: Any) -> Overtime:
+    if not isinstance(given, dict | Overtime):
+        remedy = "write it as {after: 8h, time_cost: 67.5/h}"
+        raise Fault("does not say when overtime begins and what it costs", remedy)
+    return Overtime.model_validate(given)
+
+
+_Overtime = Annotated[Overtime | _SetAside, _or_none(_parse_overtime), _DUMPED]
 
 
 class Vehicle(Frozen):
@@ -109,6 +129,11 @@ class Vehicle(Frozen):
     time_cost: _CostAMinute | None = None
     transfer_cost: _CostAMinute | None = None
     lent_by: Name | None = None
+    driver: Name | None = None
+    notice: _Minutes = None
+    pre_trip: _Minutes = None
+    min_paid: _Minutes = None
+    overtime: _Overtime = None
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -148,6 +173,21 @@ class Truck:
     time_cost: Decimal = Decimal(0)
     transfer_cost: Decimal = Decimal(0)
     lent_by: str | None = None
+    driver: str | None = None
+    notice: int = USUAL_NOTICE
+    pre_trip: int = 0
+    min_paid: int = 0
+    overtime: Overtime | None = None
+
+    @property
+    def kind(self) -> "Truck":
+        """The truck without what only tells it from others like it."""
+        return replace(self, name="", lent_by=None, driver=None, notice=USUAL_NOTICE)
+
+    @property
+    def has_costs(self) -> bool:
+        dearest = self.overtime.time_cost if self.overtime else self.time_cost
+        return bool(self.cost or dearest or self.transfer_cost)
 
     @property
     def key(self) -> TruckKey:
@@ -159,6 +199,8 @@ class Truck:
 def terms_of(item: str | Vehicle, defaults: Vehicle) -> dict[str, Any]:
     """A Truck's fields, other than `home` and `name`, for an item of a plant's `vehicles`."""
     terms = defaults.terms() | ({} if isinstance(item, str) else item.terms())
+    if terms.get("notice") == "none":
+        terms["notice"] = 0
     terms = {name: value for name, value in terms.items() if value != "none"}
     if "break_" in terms and not terms["break_"].minutes:
         del terms["break_"]

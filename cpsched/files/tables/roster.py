@@ -39,17 +39,25 @@ ROSTER_NAMES = {
     "cost": "fixed cost, day cost, daily cost, cost per day",
     "time_cost": "hourly cost",
     "transfer_cost": "",
+    "driver": "driver name, operator, chofer, conductor, operador, chauffeur",
+    "notice": "call in notice",
+    "pre_trip": "pretrip",
+    "min_paid": "minimum paid, guarantee, guaranteed",
+    "overtime.after": "ot after",
+    "overtime.time_cost": "overtime cost, overtime rate, ot cost, ot rate",
 }
 """Each field that a roster may have, and the other headers known for it."""
 
+_HOURS_OF_WORK = ("longest_day", "min_paid", "overtime.after", "break.within")
 _KINDS = {
-    **dict.fromkeys(("plant", "id", "tags"), "text"),
+    **dict.fromkeys(("plant", "id", "tags", "driver"), "text"),
     **dict.fromkeys(("count", "size", "cost"), "number"),
     **dict.fromkeys(("starts", "ends", "break.earliest", "break.latest"), "time"),
-    **dict.fromkeys(("time_cost", "transfer_cost"), "cost a minute"),
-    **{"roams": "flag", "shift": "window", "longest_day": "working day"},
+    **dict.fromkeys(("time_cost", "transfer_cost", "overtime.time_cost"), "cost a minute"),
+    **dict.fromkeys(_HOURS_OF_WORK, "working day"),
+    **{"roams": "flag", "shift": "window"},
 }
-_MAY_BE_NONE = ("size", "unload", "starts", "ends", "longest_day", "break.minutes")
+_MAY_BE_NONE = ("size", "unload", "starts", "ends", "break.minutes", *_HOURS_OF_WORK)
 _LONGEST_IN_HOURS = 24
 _BARE_HOURLY = re.compile(r"[ _]?([$€£]? ?(?:/|per ?)(?:h|hr|hour))$", re.IGNORECASE)
 
@@ -107,8 +115,8 @@ class Roster(RecordTable):
             seen.add((plant, truck))
             self.trucks[None if self.faults.get(record.row) else plant].append(record)
         self.note_rewritten("id", rows)
-        breaks = [f for f in self.sources if f.startswith("break.") and "break" in defaults]
-        self.note_defaults(rows, [*defaults, *breaks, "size", "starts", "ends", "shift"])
+        parts = [f for f in self.sources if "." in f and f.partition(".")[0] in defaults]
+        self.note_defaults(rows, [*defaults, *parts, "size", "starts", "ends", "shift"])
 
     def _take_shift(self) -> None:
         """`Shift` is taken if it holds hours, such as 6:00-14:00, and not names such as `early`."""
@@ -122,10 +130,11 @@ class Roster(RecordTable):
             for at, cell in enumerate(self.sources[field].narrowed(rows).cells):
                 if cell.lower() == "none" and values[field][at] is not None:
                     values[field][at] = "none"
-        for at, day in enumerate(values.get("longest_day", ())):
-            if not isinstance(day, Fault | str | dict | None) and 0 < day <= _LONGEST_IN_HOURS:
-                message = f"is {float(day):g} minutes, which is no working day"
-                values["longest_day"][at] = Fault(message, "for hours, end its header with (h)")
+        for field in values.keys() & _HOURS_OF_WORK:
+            for at, day in enumerate(values[field]):
+                if not isinstance(day, Fault | str | dict | None) and 0 < day <= _LONGEST_IN_HOURS:
+                    message = f"is {float(day):g} minutes, which is no working day"
+                    values[field][at] = Fault(message, "for hours, end its header with (h)")
         return values
 
     def _plant(self, record: Record, plants: list[str]) -> str | None:
@@ -158,6 +167,9 @@ class Roster(RecordTable):
         if pause := truck.get("break"):
             usual = defaults["break"] if isinstance(defaults.get("break"), dict) else {}
             truck["break"] = "none" if pause.get("minutes") in ("none", 0) else usual | pause
+        if overtime := truck.get("overtime"):
+            usual = defaults["overtime"] if isinstance(defaults.get("overtime"), dict) else {}
+            truck["overtime"] = "none" if overtime.get("after") == "none" else usual | overtime
 
 
 def vehicle_item(truck: Record) -> str | dict[str, Any]:

@@ -10,8 +10,8 @@ from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.crossings import Crossing, Gap, crossings, straight
 from cpsched.model.trucks.duties import Duty, duties_by_truck, free_from
 from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.pay import shift_cost
 from cpsched.model.trucks.shifts import OwedBreak, break_start, breaks_owed
-from cpsched.model.trucks.worked_shifts import shift_cost
 from cpsched.model.trucks.worked_shifts import shifts_worked as shifts_worked
 from cpsched.model.work import Absence, Break, Load, Transfer, is_fact
 
@@ -101,13 +101,16 @@ class _DayPlanner:
         """Each break that cannot be taken before or after the day, as early as it fits."""
         home, name = self.truck.key
         for owed in self.owed:
-            is_outside = owed.earliest + owed.minutes <= day.start or day.end <= owed.latest
+            is_outside = (
+                owed.earliest + owed.minutes <= day.start + self.truck.pre_trip
+                or day.end <= owed.latest
+            )
             if not is_outside and (start := break_start(owed, self._busy(day))) is not None:
                 yield Break(home=home, vehicle=name, start=start, end=start + owed.minutes)
 
     def _gaps(self, place: str, ready: int) -> Iterator[Gap]:
         since, after_fact = -NEVER, True
-        first_ready = max(ready, self.duty.shift.since)
+        first_ready = max(ready, self.duty.shift.since + self.truck.pre_trip)
         for activity in self.duty.activities:
             soonest = first_ready if since == -NEVER else ready
             gap = Gap(place, activity.origin, since, activity.begin, soonest)
@@ -142,7 +145,7 @@ class _DayPlanner:
     def _day(self, across: tuple[Crossing, ...]) -> _Day:
         start, end = self.duty.start, self.duty.end
         if across[0]:
-            start = min(start, across[0][0].start)
+            start = min(start, across[0][0].start - self.truck.pre_trip)
         if across[-1]:
             end = across[-1][-1].start + across[-1][-1].route.minutes
         return _Day(across, start, end)

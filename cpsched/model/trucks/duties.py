@@ -48,7 +48,8 @@ class Duty:
 
     @property
     def start(self) -> int:
-        return self.activities[0].begin
+        """When the day begins, which is with the pre-trip."""
+        return self.activities[0].begin - self.truck.pre_trip
 
     @property
     def end(self) -> int:

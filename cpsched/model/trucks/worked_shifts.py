@@ -4,24 +4,18 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from cpsched.model.money import exactly
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks import pay
 from cpsched.model.trucks.duties import duties_by_truck
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.vehicle import Truck
 from cpsched.model.work import Break, Load, Transfer
 
 
-def shift_cost(truck: Truck, paid_minutes: int, transfer_minutes: int) -> Decimal:
-    """What one shift costs in which the truck works."""
-    with exactly():
-        return truck.cost + truck.time_cost * paid_minutes + truck.transfer_cost * transfer_minutes
-
-
 @dataclass(frozen=True)
 class WorkedShift:
-    """One truck's day, from leaving home or first loading there until it is back."""
+    """One truck's day, from the start of its pre-trip until it is back home."""
 
     truck: Truck
     start: int
@@ -38,8 +32,17 @@ class WorkedShift:
         return self.breaks[0] if self.breaks else None
 
     @property
-    def paid_minutes(self) -> int:
+    def minutes(self) -> int:
         return self.end - self.start
+
+    @property
+    def paid_minutes(self) -> int:
+        """Its length or `min_paid`, whichever is more. Overtime is among them."""
+        return pay.paid_minutes(self.truck, self.minutes)
+
+    @property
+    def overtime_minutes(self) -> int:
+        return pay.overtime_minutes(self.truck, self.minutes)
 
     @property
     def transfer_minutes(self) -> int:
@@ -47,7 +50,7 @@ class WorkedShift:
 
     @property
     def cost(self) -> Decimal:
-        return shift_cost(self.truck, self.paid_minutes, self.transfer_minutes)
+        return pay.shift_cost(self.truck, self.minutes, self.transfer_minutes)
 
 
 def shifts_worked(scenario: Scenario, plan: Plan) -> list[WorkedShift]:

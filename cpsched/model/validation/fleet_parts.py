@@ -38,7 +38,7 @@ class FleetParts:
         faults: list[Fault] = []
         with collected(faults, "vehicle_defaults"):
             given = Vehicle.model_validate(defaults)
-            for key in ("id", "count"):
+            for key in ("id", "count", "driver"):
                 if getattr(given, key) is not None:
                     raise Fault("cannot have a default", "give it in a plant's vehicles", (key,))
             for fault in _shift_faults(Truck("", "", **terms_of("", given)), given):
@@ -165,6 +165,10 @@ def _pumps(given: Any) -> dict[str, int]:
 
 def _shift_faults(truck: Truck, given: Vehicle) -> Iterator[Fault]:
     """Each fault is placed at a field that `given` sets, where there is one."""
+    if truck.overtime and truck.overtime.time_cost < truck.time_cost:
+        remedy = "give overtime's time_cost as the whole rate, and not as what it adds"
+        at = ("time_cost",) if given.overtime is None else ("overtime", "time_cost")
+        yield Fault("makes overtime cheaper than the truck's ordinary time_cost", remedy, at)
     starts, ends, rule = truck.starts, truck.ends, truck.break_
     own_hour = ("ends",) if given.ends is not None else ("starts",)
     if isinstance(starts, int) and isinstance(ends, int):
