@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from cpsched.checker import instructions, orders, past, pumps, resources, tickets, trucks
+from cpsched.checker import drivers, instructions, orders, past, pumps, resources, tickets, trucks
 from cpsched.checker.pours import Pour, pours_of
 from cpsched.checker.violation import Violation
 from cpsched.model import rules
@@ -15,6 +15,7 @@ from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan, Totals
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.duties import starts_paid_day
 from cpsched.model.trucks.worked_shifts import shifts_worked
 from cpsched.model.work import is_fact
 
@@ -49,6 +50,7 @@ def check(scenario: Scenario | State, plan: Plan) -> Verdict:
         *resources.violations(scenario, plan),
         *pumps.violations(scenario, pours),
         *trucks.violations(scenario, plan, {x.truck for x in absences if x.until is None}),
+        *drivers.violations(state),
         *past.violations(scenario, plan, absences),
         *tickets.violations(state, facts, pours, absences),
         *instructions.violations(state, facts, pours),
@@ -79,15 +81,15 @@ def _totals(state: State, pours: Sequence[Pour]) -> Totals:
     served = list(filter(_counts, pours))
     has_costs = any(truck.has_costs for truck in scenario.truck_kinds)
     worked = shifts_worked(scenario, plan) if has_costs else ()
+    used = {x.truck for own in (plan.loads, plan.history, plan.transfers) for x in own}
+    used.update(x.truck for x in plan.call_ins if starts_paid_day(scenario, x))
     with exactly():
         vehicle_cost = sum((shift.cost for shift in worked), Decimal(0))
         return Totals(
             value=sum((pour.worth() for pour in served), Decimal(0)) - vehicle_cost,
             count=len(served),
             on_time=sum(rules.on_time(scenario, x.order, x.loads[0].deliver) for x in served),
-            vehicles=len(
-                {x.truck for own in (plan.loads, plan.history, plan.transfers) for x in own}
-            ),
+            vehicles=len(used),
             quantity=sum((pour.quantity() for pour in served), Decimal(0)),
             vehicle_cost=vehicle_cost,
             risk=sum(map(Pour.risk, served), Decimal(0)) if state.noise else None,

@@ -51,7 +51,8 @@ def _vehicle_is_left_alone(
     scenario: Scenario, work: Sequence[Load | Transfer], event: Absence
 ) -> Iterator[Violation]:
     show, until = scenario.show_time, event.until
-    state = f"down from {show(event.since)}" if until is None else f"away until {show(until)}"
+    stopped = "off duty" if event.kind == "off" else "down"
+    state = f"{stopped} from {show(event.since)}" if until is None else f"away until {show(until)}"
     rule, name = f"vehicle_{event.kind}", f"{event.plant}/{event.vehicle}"
     for each in work:
         if each.ordered if isinstance(each, Transfer) else each.ticket:

@@ -87,15 +87,15 @@ class Because:
         if not own.in_fleet:
             return f"{name} is no longer in the fleet"
         for away in reversed(own.absences):
-            if (
-                away.until is None
-                or max(away.since, was.start) < away.until
-                or away.since >= was.start
-            ):
-                return f"{name} is {'down' if away.kind == 'down' else 'running late'}"
+            holds_it = away.until is None or max(away.since, was.start) < away.until
+            if holds_it or away.since >= was.start:
+                return _AWAY[away.kind].format(name)
         held = rules.vehicle_held_from(self._day.scenario, was.start, was.depart)
         if own.loads and own.loads[-1].start != was.start and own.loads[-1].back > held:
             return f"{name} is not back until {self._show(own.loads[-1].back)}"
+        if was.start >= self._now and self._day.drivers.ready.get(was.truck, held) > held:
+            ready = self._show(self._day.drivers.ready[was.truck])
+            return f"the driver of {name} is not ready until {ready}"
         return None
 
     def _plant(self, was: Load) -> str | None:
@@ -157,6 +157,12 @@ class Because:
         )
 
 
+_AWAY = {
+    "down": "{} is down",
+    "late": "{} is running late",
+    "off": "the driver of {} has clocked out",
+    "break": "the driver of {} is on a break",
+}
 _BETTER = "it saves more than the change costs"
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from cpsched.dispatch.because import Because
 from cpsched.dispatch.rest_of_day import RestOfDay
-from cpsched.model import rules
 from cpsched.model.plan import Call, Plan
 from cpsched.model.quantities import still_due
 from cpsched.model.vehicle import TruckKey
@@ -56,29 +55,28 @@ _NO_ROOM = "there is no room for it in its window"
 
 
 def _drivers(day: RestOfDay, plan: Plan, because: Because) -> Iterator[Call]:
-    """Those who are not yet due in. The reason is that of the first load that they had, or now
-    have."""
-    before, after = _starts(day, day.running), _starts(day, plan)
+    """Those who are not at work, and whose start is not the one that they were told. The reason is
+    that of the first load that they had, or now have."""
+    attendance, trucks = day.state.timelines.attendance, day.scenario.trucks_by_key
+    ahead = (x for x in reversed(plan.call_ins) if day.now is None or x.start >= day.now)
+    before, after = attendance.told, {each.truck: each.start for each in ahead}
     planned = {(load.order, load.load): load for load in day.state.timelines.coming}
-    for key in sorted((before.keys() | after.keys()) - day.trips.keys()) if before else ():
-        (was, old), (now, new) = (x.get(key, (None, None)) for x in (before, after))
-        is_in = was is not None and day.now is not None and was < day.now
-        if was == now or is_in or key in day.gone:
+    had, has = _first_loads(day.running), _first_loads(plan)
+    for key in sorted(before.keys() | after.keys()) if attendance.has_told else ():
+        was, now, old, new = before.get(key), after.get(key), had.get(key), has.get(key)
+        is_in = key in trucks and attendance.at_work_since(trucks[key]) is not None
+        if was == now or is_in or attendance.was_due(key) or key in day.gone:
             continue
-        if new and (old is None or (now or 0) < (was or 0)):
+        if new and now is not None and (old is None or was is None or now < was):
             why = because.changed(new.order, planned.get((new.order, new.load)))
-        else:
-            assert old is not None
+        elif old:
             why = because.changed(old.order, old)
+        else:
+            continue
         yield Call(home=key[0], vehicle=key[1], was=was, now=now, because=why)
 
 
-def _starts(day: RestOfDay, plan: Plan) -> dict[TruckKey, tuple[int, Load]]:
-    """When each truck's day begins, and its first load."""
-    firsts: dict[TruckKey, tuple[int, Load]] = {}
-    for load in sorted(plan.loads, key=lambda load: load.start, reverse=True):
-        firsts[load.truck] = rules.vehicle_held_from(day.scenario, load.start, load.depart), load
-    for transfer in (each for each in plan.transfers if each.truck in firsts):
-        start, load = firsts[transfer.truck]
-        firsts[transfer.truck] = min(start, transfer.start), load
-    return firsts
+def _first_loads(plan: Plan) -> dict[TruckKey, Load]:
+    """Each truck's first load that is still to start."""
+    loads = sorted(plan.loads, key=lambda load: load.start, reverse=True)
+    return {load.truck: load for load in loads if not plan.has_started(load)}

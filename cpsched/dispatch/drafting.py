@@ -110,7 +110,7 @@ def _on_trucks(
     assigned = {
         index: key for index, key in wishes if index is not None and key and key in naming.units
     }
-    naming = _with_fewest(naming) if fewest and not assigned else naming
+    naming = _with_fewest(day, naming) if fewest and not assigned else naming
     soon = (i for i in naming.granted() if frozen_until and rows[i].row.trip.start < frozen_until)
     frozen, diaries = {index: naming.wishes[index] for index in soon}, naming.diaries()
     assigned = {i: key for i, key in assigned.items() if diaries[key].is_free(naming.spans[i])}
@@ -147,12 +147,16 @@ def _trucks(day: RestOfDay, plant: str, rows: Sequence[_Coming]) -> Naming[Truck
     return Naming(units, spans, busy, used, *_wishes(rows, lambda load: load.truck))
 
 
-def _with_fewest(naming: Naming[TruckKey]) -> Naming[TruckKey]:
+def _with_fewest(day: RestOfDay, naming: Naming[TruckKey]) -> Naming[TruckKey]:
     """The naming with no more trucks than are ever out at once, or have been used."""
-    wished, used, busy = Counter(naming.wishes.values()), naming.used, naming.busy
+    wished, used, ready = Counter(naming.wishes.values()), naming.used, day.drivers.ready
+    busy = {key: day.held_trucks[key] for key in naming.units if key in day.held_trucks}
     taken = [*naming.spans, *(span for each in busy.values() for span in each)]
     needed = max(len({*used, *busy}), peak(levels((*span, 1) for span in taken)), 1)
-    units = sorted(naming.units, key=lambda key: (key not in used, key not in busy, -wished[key]))
+    units = sorted(
+        naming.units,
+        key=lambda key: (key not in used, key not in busy, ready.get(key, 0), -wished[key]),
+    )
     return replace(naming, units=units[:needed])
 
 

@@ -20,6 +20,8 @@ from cpsched.model.parsing.dates import NEVER
 from cpsched.model.quantities import still_due
 from cpsched.model.scenario import Scenario
 from cpsched.model.truck_names import fleets
+from cpsched.model.trucks.days import Drivers
+from cpsched.model.trucks.duties import clock_marks
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
@@ -57,7 +59,8 @@ class RestOfDay:
     that are `tight` have no margin and those that are `unrested` no time in hand, and with
     `keeps_margins` each has just what the running plan gives it. Those in `late` may arrive as late
     as that. With traffic, `aims` says for some when to take their drives, and with `clear_roads` it
-    is left out.
+    is left out. If drivers are `on_call`, the search is not told of their notice, and only the
+    naming of like trucks keeps it.
     """
 
     state: State
@@ -72,6 +75,7 @@ class RestOfDay:
     late: Mapping[str, int] = field(default_factory=dict)
     aims: Mapping[str, Aim | None] = field(default_factory=dict)
     clear_roads: bool = False
+    on_call: bool = False
 
     def __post_init__(self) -> None:
         state, pours = self.state, self.state.pours
@@ -170,10 +174,23 @@ class RestOfDay:
         return frozenset(key for key, x in trucks if x.in_fleet and x.away_until == NEVER)
 
     @cached_property
-    def away(self) -> dict[TruckKey, int]:
-        """When each truck that is down or late for a while is back."""
+    def absent(self) -> dict[TruckKey, int]:
+        """When each truck is back that is down, late or without its driver for a while."""
         ends = ((key, x.away_until) for key, x in self.state.trucks.items() if x.in_fleet)
         return {key: until for key, until in ends if (self.now or 0) < until < NEVER}
+
+    @cached_property
+    def away(self) -> dict[TruckKey, int]:
+        """When each truck is free that is `absent`, or whose driver is not yet ready."""
+        away = dict(self.absent)
+        for key, ready in self.drivers.ready.items():
+            if key not in self.gone:
+                away[key] = max(ready, away.get(key, ready))
+        return away
+
+    @cached_property
+    def drivers(self) -> Drivers:
+        return self.state.timelines.attendance.drivers(self.scenario)
 
     @cached_property
     def fleets(self) -> dict[str, list[TruckKey]]:
@@ -195,15 +212,29 @@ class RestOfDay:
         for key, own in trips.items():
             own.sort()
             own += list(self._drive_home(key, own))
+        for call_in in self.drivers.clocked_in:
+            truck, past = scenario.trucks_by_key.get(call_in.truck), trips.get(call_in.truck, [])
+            if truck and truck.counts_hours:
+                marks = clock_marks(scenario, truck, call_in, [(*x[:2], x.to) for x in past])
+                clocked = (PastTrip(at, at, place, place, empty=True) for at, place in marks)
+                trips[call_in.truck] = sorted([*past, *clocked])
         return dict(trips)
 
     @cached_property
     def busy_trucks(self) -> dict[TruckKey, list[Span]]:
         """When, from now on, each truck in service is taken."""
+        return self._busy(self.away)
+
+    @cached_property
+    def held_trucks(self) -> dict[TruckKey, list[Span]]:
+        """The same, as the search is told it."""
+        return self._busy(self.absent) if self.on_call else self.busy_trucks
+
+    def _busy(self, away: Mapping[TruckKey, int]) -> dict[TruckKey, list[Span]]:
         now, busy = self.now, {}
-        for key in () if now is None else (self.trips.keys() | self.away.keys()) - self.gone:
+        for key in () if now is None else (self.trips.keys() | away.keys()) - self.gone:
             if now is not None and (truck := self.scenario.trucks_by_key.get(key)):
-                own = [(now, self.away.get(key, now))]
+                own = [(now, away.get(key, now))]
                 for trip in self.trips.get(key, ()):
                     is_bound = self.cautious or trip.empty or trip.origin != truck.home
                     own.append((now if is_bound else max(now, trip.since), trip.until))
@@ -246,9 +277,13 @@ class RestOfDay:
     @cached_property
     def compiler(self) -> Compiler:
         routed = self.routed or self.margins.has_waits or (self.may_mix_plants and self.is_small)
-        trucks = list(self._holds()), self.trips, self.away, self.gone
+        away = self.absent if self.on_call else self.away
+        trucks = list(self._holds()), self.trips, away, self.gone
         past = Past(self.now, self.underway, *trucks, self.leave_by, self.promises, routed)
-        past = replace(past, margins=self.margins.of, windows=self.windows)
+        breaks = defaultdict(list)
+        for each in self.drivers.breaks:
+            breaks[each.truck].append((each.start, each.end))
+        past = replace(past, margins=self.margins.of, windows=self.windows, breaks=breaks)
         scenario = self.scenario
         if self.state.expected.drives_vary:
             scenario = scenario.model_copy(update={"orders": tuple(self.orders.values())})
@@ -314,7 +349,7 @@ class RestOfDay:
         trucks, now = self.scenario.trucks_by_key, self.now
         for plant, bays in self.busy_bays.items():
             yield from (Hold(plant, "bay", *span) for own in bays.values() for span in own)
-        for key, own in self.busy_trucks.items():
+        for key, own in self.held_trucks.items():
             yield from (Hold(trucks[key].home, "vehicle", *span) for span in own)
         if now is not None and self.trips:
             since = min(now - 1, *(own[0].since for own in self.trips.values()))

@@ -12,6 +12,8 @@ _UNNOTICED, _NOTICED = 2, 5
 _PENALTY = 60
 """The usual change penalty, in units of which a full load is worth `_LOAD`."""
 _LOAD, _FOR_A_LOAD, _FOR_A_TRUCK = 600, 2, 2
+_FOR_A_CALL_IN = 15
+"""In place of those two, in an order that has not started and that begins some driver's day."""
 
 
 def change_costs(day: RestOfDay, penalty: Decimal | None) -> dict[int, ChangeCosts]:
@@ -22,6 +24,7 @@ def change_costs(day: RestOfDay, penalty: Decimal | None) -> dict[int, ChangeCos
     """
     compiler, costs = day.compiler, {}
     news = {event.subject for event in day.state.news}
+    calling_in = _calling_in(day) - day.started.keys()
     for name in compiler.planned:
         key, order = compiler.keys[name], day.orders[name]
         if penalty is not None:
@@ -34,10 +37,20 @@ def change_costs(day: RestOfDay, penalty: Decimal | None) -> dict[int, ChangeCos
         unit = Context(prec=2).divide(load_value(order, usual_load(day.scenario, order)), _LOAD)
         if compiler.roster or day.state.noise:
             first, bends = partial(_moving, unit), (_UNNOTICED, _NOTICED)
-            costs[key] = ChangeCosts(_FOR_A_LOAD * unit, _FOR_A_TRUCK * unit, first, bends)
+            load, truck = (
+                (_FOR_A_CALL_IN,) * 2 if name in calling_in else (_FOR_A_LOAD, _FOR_A_TRUCK)
+            )
+            costs[key] = ChangeCosts(load * unit, truck * unit, first, bends)
         else:
             costs[key] = ChangeCosts(_PENALTY * unit)
     return costs
+
+
+def _calling_in(day: RestOfDay) -> set[str]:
+    """The orders that have the first load of a driver who needs notice, and is not yet in."""
+    told = day.state.timelines.attendance.told
+    trucks = (own for key, own in day.state.trucks.items() if key in told and own.truck.notice)
+    return {own.coming[0].order for own in trucks if own.coming and not own.loads}
 
 
 def _moving(unit: Decimal, minutes: int) -> Decimal:

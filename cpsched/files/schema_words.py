@@ -67,7 +67,7 @@ VEHICLE = {
     "starts": "Its day begins no sooner. A clock time repeats daily.",
     "ends": "Its day ends no later. A clock time repeats daily.",
     "longest_day": "The most minutes that its day may last.",
-    "break": "The driver's break.",
+    "break": "The driver's break, or a list of them.",
     "cost": "Money, if it is used at all. Default 0.",
     "time_cost": "Money for each minute of its day, or by the hour as 45/h. Default 0.",
     "transfer_cost": "Money for each minute of an empty drive between plants. Default 0.",
@@ -86,6 +86,7 @@ BREAK = {
     "minutes": "How long the truck is idle on end.",
     "earliest": "The break starts no sooner.",
     "latest": "The break starts no later.",
+    "within": "In place of earliest and latest: it starts within so long of the day's beginning.",
 }
 ORDER = {
     "id": "The order's own name.",

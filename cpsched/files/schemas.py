@@ -71,7 +71,8 @@ def _scenario() -> Schema:
     )
     order["patternProperties"] = {"^return_$": travel}  # its name in Python
     ends = _any(words, _mapping({"from": "When it shuts.", "to": "When it opens again."}))
-    pause = _any(_SCALAR, _mapping(said.BREAK, None, *said.BREAK))
+    rule = _mapping(said.BREAK, None, "minutes")
+    pause = _any(_SCALAR, rule, _list(rule))
     overtime = _any(_SCALAR, _mapping(said.OVERTIME, None, *said.OVERTIME))
     vehicle = _mapping(said.VEHICLE, {"tags": words, "break": pause, "overtime": overtime})
     vehicle["patternProperties"] = {"^break_$": pause}  # its name in Python

@@ -13,6 +13,7 @@ AlertKind = Literal[
     "gap",
     "pace",
     "overdue",
+    "call-in",
     "promise",
     "assign",
     "shift",

@@ -15,7 +15,8 @@ from cpsched.model.quantities import still_due
 from cpsched.model.risk import NO_MARGIN, Margin
 from cpsched.model.scenario import Scenario
 from cpsched.model.truck_names import fleets
-from cpsched.model.trucks.days import complete_days
+from cpsched.model.trucks.days import NO_REPORTS, Drivers, complete_days
+from cpsched.model.trucks.worked_shifts import call_ins
 from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 
@@ -118,26 +119,30 @@ def as_plan(
     scenario: Scenario,
     loads: Sequence[Load],
     past_transfers: Sequence[Transfer] = (),
+    drivers: Drivers = NO_REPORTS,
     **fields: Any,
 ) -> Plan:
-    """A plan of these loads and other `fields`, with the transfers and breaks that they need."""
+    """A plan of these loads and other `fields`, with their transfers, breaks and call-ins."""
     transfers, breaks = complete_days(
         scenario,
         [*loads, *fields.get("history", ())],
         now=fields.get("now"),
         transfers=past_transfers,
         absences=fields.get("events", ()),
+        drivers=drivers,
     )
-    return Plan(
+    plan = Plan(
         name=scenario.name,
         date=scenario.date,
         timezone=scenario.timezone,
         loads=tuple(loads),
         transfers=transfers,
         breaks=breaks,
+        call_ins=tuple(drivers.clocked_in),
         details=scenario.details,
         **fields,
     )
+    return plan.model_copy(update={"call_ins": call_ins(scenario, plan)})
 
 
 def in_order(loads: Iterable[Load]) -> tuple[Load, ...]:

@@ -18,6 +18,7 @@ from cpsched.model.objective import Objective
 from cpsched.model.parsing.spelling import Amount
 from cpsched.model.work import Absence, is_fact
 from cpsched.model.work import Break as Break
+from cpsched.model.work import CallIn as CallIn
 from cpsched.model.work import Load as Load
 from cpsched.model.work import Transfer as Transfer
 
@@ -171,6 +172,7 @@ class Plan(Sparse):
     loads: tuple[Load, ...]
     transfers: tuple[Transfer, ...] = ()
     breaks: tuple[Break, ...] = ()
+    call_ins: tuple[CallIn, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     details: dict[str, dict[str, str]] = Field(default_factory=dict)
     now: int | None = None
@@ -202,6 +204,11 @@ class Plan(Sparse):
         is_live = self.now is not None or self.carries_state
         empty = (name for name in _OF_A_REPLAN if not is_live and not getattr(self, name))
         return (*super().unwritten(), *empty, *["estimates"] * (self.noise is None))
+
+    @property
+    def work(self) -> list[Load | Transfer | CallIn]:
+        """All that makes up the trucks' days."""
+        return [*self.loads, *self.history, *self.transfers, *self.call_ins]
 
     def has_started(self, load: Load) -> bool:
         return is_fact(load, self.now)

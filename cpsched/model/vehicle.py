@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
-from cpsched.model.base import Frozen, keys_of
+from cpsched.model.base import Frozen, Sparse, keys_of
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.dates import DAY
-from cpsched.model.parsing.faults import Fault
+from cpsched.model.parsing.faults import MISSING, Fault, collected, rejection
 from cpsched.model.parsing.spelling import (
     Cost,
     Daily,
@@ -33,12 +33,23 @@ TruckKey = tuple[str, str]
 USUAL_NOTICE = 45
 """The minutes that a driver needs to start sooner than told, unless the truck gives `notice`."""
 
+MOST_BREAKS = 4
 _LONGEST_BREAK_WINDOW = DAY // 2
 
 
 def _window_in_order(rule: "BreakRule") -> Iterator[Fault]:
     earliest, latest = rule.earliest, rule.latest
-    if isinstance(earliest, Daily) and isinstance(latest, Daily):
+    if rule.within is not None:
+        if earliest is not None or latest is not None:
+            remedy = "give either within, or earliest and latest"
+            yield Fault("is given as well as a time of day", remedy, ("within",))
+        elif not rule.within:
+            yield Fault("leaves no time before the break", "write it as within: 5h", ("within",))
+    elif earliest is None or latest is None:
+        remedy = "add it, or give within in place of earliest and latest"
+        lacking = (key for key in ("earliest", "latest") if getattr(rule, key) is None)
+        yield from (Fault(MISSING, remedy, (key,)) for key in lacking)
+    elif isinstance(earliest, Daily) and isinstance(latest, Daily):
         length = (latest.minute - earliest.minute) % DAY
         if latest.minute < earliest.minute and length > _LONGEST_BREAK_WINDOW:
             message = f"{latest} is before earliest, {earliest}, so the break cannot fit"
@@ -54,21 +65,40 @@ def _window_in_order(rule: "BreakRule") -> Iterator[Fault]:
         yield Fault(message, "write earliest and latest in the same way")
 
 
-class BreakRule(Frozen):
-    """The truck is idle for `minutes` on end, starting between `earliest` and `latest`."""
+class BreakRule(Sparse):
+    """The truck is idle for `minutes` on end, starting between `earliest` and `latest`, or else
+    after its first load and `within` so many minutes of its day's beginning."""
 
     minutes: Duration
-    earliest: PlantTime
-    latest: PlantTime
+    earliest: PlantTime | None = None
+    latest: PlantTime | None = None
+    within: Duration | None = None
 
     RULES = (_window_in_order,)
+    OPTIONAL = ("earliest", "latest", "within")
 
 
 def _parse_break(given: Any) -> BreakRule:
     if not isinstance(given, dict | BreakRule):
         remedy = 'write it as {minutes: 30, earliest: "10:30", latest: "13:00"}'
+        remedy += " or {minutes: 30, within: 5h}"
         raise Fault("does not say when the break may start", remedy)
     return BreakRule.model_validate(given)
+
+
+def _parse_breaks(given: Any) -> BreakRule | tuple[BreakRule, ...]:
+    if not isinstance(given, list | tuple):
+        return _parse_break(given)
+    if len(given) > MOST_BREAKS:
+        raise Fault(f"is past the limit of {MOST_BREAKS} breaks", "leave out the shortest")
+    rules: list[BreakRule] = []
+    faults: list[Fault] = []
+    for index, entry in enumerate(given):
+        with collected(faults, index):
+            rules.append(_parse_break(entry))
+    if faults:
+        raise rejection("Breaks", faults)
+    return tuple(rules)
 
 
 def _or_none(parse: Callable[[Any], Any]) -> PlainValidator:
@@ -76,6 +106,8 @@ def _or_none(parse: Callable[[Any], Any]) -> PlainValidator:
 
 
 def _dumped(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [each.model_dump() for each in value]
     if isinstance(value, BreakRule | Overtime):
         return value.model_dump()
     return str(value) if isinstance(value, Daily) else value
@@ -86,7 +118,7 @@ _DUMPED = PlainSerializer(_dumped)
 _Size = Annotated[Decimal | _SetAside, _or_none(parse_size), _DUMPED]
 _Minutes = Annotated[int | _SetAside, _or_none(parse_duration), _DUMPED]
 _Hour = Annotated[int | Daily | _SetAside, _or_none(parse_plant_time), _DUMPED]
-_Break = Annotated[BreakRule | _SetAside, _or_none(_parse_break), _DUMPED]
+_Break = Annotated[BreakRule | tuple[BreakRule, ...] | _SetAside, _or_none(_parse_breaks), _DUMPED]
 _CostAMinute = Annotated[
     Decimal, BeforeValidator(parse_cost_a_minute), PlainSerializer(json_number, when_used="json")
 ]
@@ -168,7 +200,7 @@ class Truck:
     starts: int | Daily | None = None
     ends: int | Daily | None = None
     longest_day: int | None = None
-    break_: BreakRule | None = None
+    break_: BreakRule | tuple[BreakRule, ...] | None = None
     cost: Decimal = Decimal(0)
     time_cost: Decimal = Decimal(0)
     transfer_cost: Decimal = Decimal(0)
@@ -183,6 +215,16 @@ class Truck:
     def kind(self) -> "Truck":
         """The truck without what only tells it from others like it."""
         return replace(self, name="", lent_by=None, driver=None, notice=USUAL_NOTICE)
+
+    @property
+    def breaks(self) -> tuple[BreakRule, ...]:
+        return _each(self.break_)
+
+    @property
+    def counts_hours(self) -> bool:
+        """Whether a cost or a rule depends on when its day begins."""
+        has_limit = self.longest_day is not None or any(rule.within for rule in self.breaks)
+        return self.has_costs or has_limit
 
     @property
     def has_costs(self) -> bool:
@@ -202,6 +244,10 @@ def terms_of(item: str | Vehicle, defaults: Vehicle) -> dict[str, Any]:
     if terms.get("notice") == "none":
         terms["notice"] = 0
     terms = {name: value for name, value in terms.items() if value != "none"}
-    if "break_" in terms and not terms["break_"].minutes:
-        del terms["break_"]
+    if rules := tuple(rule for rule in _each(terms.pop("break_", None)) if rule.minutes):
+        terms["break_"] = rules if len(rules) > 1 else rules[0]
     return terms
+
+
+def _each(given: BreakRule | tuple[BreakRule, ...] | None) -> tuple[BreakRule, ...]:
+    return (given,) if isinstance(given, BreakRule) else given or ()

@@ -1,4 +1,4 @@
-"""What a plan has its trucks do: loads, transfers and breaks."""
+"""What a plan has its trucks do: loads, transfers and breaks, and when their days begin."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -112,13 +112,38 @@ class Transfer(Sparse):
         return self.home, self.vehicle
 
 
-class Break(Frozen):
-    """A driver's break that falls inside the truck's day."""
+class Break(Sparse):
+    """A driver's break that falls inside the truck's day. It is planned, unless `reported`."""
 
     home: str
     vehicle: str
     start: int
     end: int
+    reported: bool = False
+
+    OPTIONAL = ("reported",)
+
+    @property
+    def truck(self) -> tuple[str, str]:
+        return self.home, self.vehicle
+
+
+class CallIn(Sparse):
+    """The `start` of one driver's day, pre-trip included.
+
+    It is a fact if the driver has `clocked_in`: as `reported`, or because the time that they were
+    told has come. `end` is when they clocked out.
+    """
+
+    home: str
+    vehicle: str
+    driver: str | None = None
+    start: int
+    clocked_in: bool = False
+    reported: bool = False
+    end: int | None = None
+
+    OPTIONAL = ("clocked_in", "reported", "end")
 
     @property
     def truck(self) -> tuple[str, str]:
@@ -126,13 +151,14 @@ class Break(Frozen):
 
 
 class Absence(Frozen):
-    """A truck that is down from `since`, or was then reported `minutes` late.
+    """A truck that is down from `since`, or was then reported `minutes` late, or whose driver then
+    went `off` duty or began a `break`.
 
     `plant` and `vehicle` are the truck's key. It takes no new work before `until`, or with None,
     until further notice.
     """
 
-    kind: Literal["down", "late"]
+    kind: Literal["down", "late", "off", "break"]
     plant: str
     vehicle: str
     since: int

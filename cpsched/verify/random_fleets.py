@@ -93,6 +93,12 @@ class _Fitter:
             cost=(2 * share, random.choice(["1", "2.5", "8"])),
             time_cost=(2 * share, random.choice(["0.05", "0.25", "30/h"])),
             transfer_cost=(2 * share, random.choice(["0.2", "1", "2"])),
+            pre_trip=(share, random.randint(1, 4)),
+            min_paid=(1.5 * share, random.randint(8, 30)),
+            overtime=(
+                1.5 * share,
+                {"after": random.randint(5, 25), "time_cost": random.choice(["0.5", "45/h"])},
+            ),
             **{"break": (2 * share, rest)},
         )
 

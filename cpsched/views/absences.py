@@ -21,6 +21,8 @@ class Away(NamedTuple):
 def spells_away(state: State) -> list[Away]:
     spells, show = [], state.base.show_time
     for each in state.timelines.absences if state.fleet.trucks else ():
+        if each.kind not in ("down", "late"):
+            continue
         since, until = each.since, each.until
         if until is None:
             words = f"down since {show(since)}"

@@ -118,6 +118,10 @@ def _day_costs(scenario, truck, shift, stints):
     roads = [_roads(scenario, *ends) for ends in zip(places[::2], places[1::2], strict=True)]
     owed = breaks_owed(scenario, truck, shift)
     times = [[(t, t + x.minutes) for t in range(x.earliest, x.latest + 1)] for x in owed]
+    floating = [rule for rule in truck.breaks if rule.within]
+    for rule in floating:  # the last time is after any day, and so is for a day that needs none
+        starts = [*range(stints[0].end, stints[0].begin + rule.within + 1), 10**6]
+        times.append([(t, t + rule.minutes) for t in starts])
     for rests, (first, *between, last) in product(product(*times), product(*roads)):
         if any(max(a, x.begin) < min(b, x.end) for a, b in rests for x in stints):
             continue
@@ -125,14 +129,29 @@ def _day_costs(scenario, truck, shift, stints):
         start = -_arrival(-stints[0].begin, first[::-1], [(-b, -a) for a, b in rests])
         end = _arrival(stints[-1].end, last, rests)
         gaps = zip(pairwise(stints), between, strict=True)
+        inside = sorted((a, b) for a, b in rests if start < b and a < end)
+        start -= truck.pre_trip
+        deadlines = zip(rests[len(owed) :], floating, strict=True)
         if (
-            all(_arrival(a.end, legs, rests) <= b.begin for (a, b), legs in gaps)
+            all(min(a, end) <= start + rule.within for (a, _), rule in deadlines)
+            and all(one[1] <= other[0] for one, other in pairwise(inside))
+            and all(_arrival(a.end, legs, rests) <= b.begin for (a, b), legs in gaps)
             and shift.since <= start
             and end <= shift.until
             and (truck.longest_day is None or end - start <= truck.longest_day)
         ):
             driving = sum(map(sum, (first, *between, last)))
-            yield truck.cost + truck.time_cost * (end - start) + truck.transfer_cost * driving
+            yield truck.cost + _pay(truck, end - start) + truck.transfer_cost * driving
+
+
+def _pay(truck, length):
+    """Minute by minute."""
+    return sum(
+        truck.overtime.time_cost
+        if truck.overtime and truck.overtime.after <= minute < length
+        else truck.time_cost
+        for minute in range(max(length, truck.min_paid))
+    )
 
 
 def _roads(scenario, origin, destination):

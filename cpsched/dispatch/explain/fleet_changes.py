@@ -63,7 +63,11 @@ def _pattern_for(scenario: Scenario, plant: Plant, order: Order) -> dict[str, An
     if not kinds:
         return {"tags": order.needs}
     best = max(kinds, key=merit)
-    return best[1].terms() | {"lent_by": None} | ({} if merit(best)[0] else {"tags": order.needs})
+    return (
+        best[1].terms()
+        | {"lent_by": None, "driver": None}
+        | ({} if merit(best)[0] else {"tags": order.needs})
+    )
 
 
 def with_trucks_altered(

@@ -53,7 +53,9 @@ class Constraints:
         waits = standing_by(self.day, self.held) if day.cautious else ()
         taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
         self.running = compiler.schedule(hint) if hint else planned | self._at_the_new_pace(planned)
-        has_costs = any(truck.cost or truck.time_cost for truck in day.scenario.truck_kinds)
+        has_costs = any(
+            truck.cost or truck.time_cost or truck.overtime for truck in day.scenario.truck_kinds
+        )
         if (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
             self.running = with_delays(compiler, self._around(taken), self.running, hurry)
         self.pours = Settling(compiler, self.running, taken, control, reshuffle).settle()

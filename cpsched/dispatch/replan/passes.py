@@ -20,6 +20,9 @@ from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.dispatch.traffic import aim_of
 from cpsched.model.decisions import Decision, decision_of
 from cpsched.model.errors import InfeasibleError, LimitError
+from cpsched.model.events.base import LiveEvent
+from cpsched.model.events.fleet import ClockIn
+from cpsched.model.objective import Objective
 from cpsched.model.plan import Estimate, Plan
 from cpsched.model.risk import usual_load
 from cpsched.model.work import Load
@@ -32,7 +35,7 @@ _SHARE_FOR_TRAFFIC = 0.2
 _WORTH_GOING_ON = 0.35
 """A search that stopped early for a pass that was not needed goes on if this share is left."""
 _GRACE = 0.7
-_ROUTINE = ("ticket", "clock", "publish")
+_ROUTINE = ("ticket", "clock", "publish", "break", "clock-out")
 _log = logging.getLogger(__name__)
 
 
@@ -65,7 +68,7 @@ def _going_to_plan(day: RestOfDay) -> RestOfDay | None:
     """
     state = day.state
     was, now = _factors(day.running.estimates), _factors(state.expected.estimates.values())
-    has_news = any(event.kind not in _ROUTINE for event in state.news)
+    has_news = not all(_is_routine(day, event) for event in state.news)
     if was != now or has_news or state.timelines.written_off:
         return None
     day = replace(day, keeps_margins=True)
@@ -76,6 +79,15 @@ def _going_to_plan(day: RestOfDay) -> RestOfDay | None:
     due = (name for name, past in day.underway.items() if past.due and day.orders[name].wanted)
     firm = (x for x in compiler.planned if not all(load.reserved for load in day.waiting[x]))
     return day if all(compiler.keys[name] in fits for name in (*firm, *due)) else None
+
+
+def _is_routine(day: RestOfDay, event: LiveEvent) -> bool:
+    """Whether it is no news if the running plan still fits. A driver whom that plan does not use
+    is news when they clock in."""
+    if isinstance(event, ClockIn):
+        key = event.truck(day.state.names)
+        return any(load.truck == key for load in day.running.loads)
+    return event.kind in _ROUTINE
 
 
 def _factors(estimates: Iterable[Estimate]) -> dict[str, tuple[Decimal, Decimal]]:
@@ -129,7 +141,7 @@ class _Passes:
         names = {
             name for name in day.booked if day.soonest_arrival(name) > day.orders[name].deadline
         }
-        has_news = not day.state.news or any(x.kind not in _ROUTINE for x in day.state.news)
+        has_news = not day.state.news or not all(_is_routine(day, x) for x in day.state.news)
         names -= set() if has_news else {*day.running.owed}
         names |= day.booked & {*day.late, *(day.running.owed if has_news else ())}
         waiting = [was for loads in compiler.planned.values() for was in loads if was]
@@ -249,6 +261,26 @@ def _with_exact_drives(found: Found, day: RestOfDay, request: Request, control: 
     return found
 
 
+def _on_call(
+    day: RestOfDay,
+    request: Request,
+    control: Control,
+    hint: Sequence[Decision],
+    at_stake: Collection[str],
+) -> Found | None:
+    """A like truck that waits for its driver counts as one in use, which hides the fewest trucks.
+    So a small day is first searched without the drivers' notice, which it may keep anyway."""
+    counts_trucks = Objective.VEHICLES in request.ranking.ranks
+    if not (counts_trucks and day.drivers.ready and day.is_small) or day.compiler.roster:
+        return None
+    sooner = replace(control, deadline=control.deadline - control.remaining / 2)
+    with suppress(NoVehicleError, ConflictError, LimitError):
+        found = searched(replace(day, on_call=True), request, sooner, hint, at_stake)
+        if found.plan.status == "optimal":
+            return found._replace(day=replace(found.day, on_call=False))
+    return None
+
+
 def _with_room(
     day: RestOfDay,
     request: Request,
@@ -257,6 +289,8 @@ def _with_room(
     at_stake: Collection[str] = (),
 ) -> Found:
     """One search, unless the required orders or the trucks' names need another."""
+    if found := _on_call(day, request, control, hint, at_stake):
+        return found
     try:
         try:
             return searched(day, request, control, hint, at_stake)

@@ -11,7 +11,7 @@ from cpsched.model.order import Order
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import break_start, breaks_owed, shift_at
+from cpsched.model.trucks.shifts import OwedBreak, break_start, breaks_owed, shift_at
 from cpsched.model.vehicle import Truck, TruckKey
 from cpsched.model.work import Load, Transfer
 
@@ -174,13 +174,17 @@ class Yard:
         shift = shift_at(self.scenario, truck, held)
         end = load.back + (way_home.minutes if way_home else 0)
         began = next((since for since, _ in status.busy if since >= shift.since), held)
+        began -= truck.pre_trip
         is_too_long = truck.longest_day is not None and end - began > truck.longest_day
-        if is_too_long or end > shift.until or held < shift.since:
+        if is_too_long or end > shift.until or held - truck.pre_trip < shift.since:
             return True
+        breaks = breaks_owed(self.scenario, truck, shift)
+        first = next((until for since, until in status.busy if since >= shift.since), NEVER)
+        breaks += (OwedBreak(x.minutes, first, began + x.within) for x in truck.breaks if x.within)
         return any(
             break_start(owed, [*status.busy, (held, load.back)]) is None
             and break_start(owed, status.busy) is not None
-            for owed in breaks_owed(self.scenario, truck, shift)
+            for owed in breaks
         )
 
     def _has_pump(self, order: Order, since: int) -> bool:

@@ -36,6 +36,7 @@ ROSTER_NAMES = {
     "break.minutes": "break, break length, meal break, lunch",
     "break.earliest": "break from, earliest break",
     "break.latest": "break until, latest break",
+    "break.within": "lunch within, meal within",
     "cost": "fixed cost, day cost, daily cost, cost per day",
     "time_cost": "hourly cost",
     "transfer_cost": "",
@@ -166,6 +167,9 @@ class Roster(RecordTable):
             faults.setdefault("shift", Fault("gives only one time", "write it as 6:00-14:30"))
         if pause := truck.get("break"):
             usual = defaults["break"] if isinstance(defaults.get("break"), dict) else {}
+            if pause.keys() & {"within", "earliest", "latest"}:
+                other = ("earliest", "latest") if "within" in pause else ("within",)
+                usual = {key: value for key, value in usual.items() if key not in other}
             truck["break"] = "none" if pause.get("minutes") in ("none", 0) else usual | pause
         if overtime := truck.get("overtime"):
             usual = defaults["overtime"] if isinstance(defaults.get("overtime"), dict) else {}

@@ -56,6 +56,9 @@ class TruckRecord:
     delays: list["Late"] = field(default_factory=list)
     estimates: list["Eta"] = field(default_factory=list)
     moves: list["MoveTruck"] = field(default_factory=list)
+    clockings: list[ServiceReport] = field(default_factory=list)
+    """Its driver clocks in, or clocks out and so is down."""
+    breaks: list["TakeBreak"] = field(default_factory=list)
 
 
 class FleetRecord:
@@ -194,6 +197,62 @@ class MoveTruck(AboutFleet):
 
     def words(self, day: Known) -> str:
         return f"Truck {self.vehicle} sent to {self.plant}"
+
+
+class AboutDriver(AboutFleet):
+    vehicle: Name
+    home: Name | None = None
+
+    def _who(self, day: Known) -> str:
+        truck = day.base.trucks_by_key.get(self.truck(day.names))
+        name = truck.driver if truck else None
+        return f"Driver {name} of {self.vehicle}" if name else f"Driver of {self.vehicle}"
+
+
+class ClockIn(AboutDriver):
+    """The truck's driver is at work."""
+
+    kind: Literal["clock-in"] = "clock-in"
+
+    def apply(self, record: FleetRecord) -> None:
+        record.of(self).clockings.append(ServiceReport(self.at, False))
+
+    def words(self, day: Known) -> str:
+        return f"{self._who(day)} clocked in"
+
+
+class ClockOut(AboutDriver):
+    """The truck's driver has gone, and it takes no more work in this shift."""
+
+    kind: Literal["clock-out"] = "clock-out"
+
+    def apply(self, record: FleetRecord) -> None:
+        record.of(self).clockings.append(ServiceReport(self.at, True))
+
+    def words(self, day: Known) -> str:
+        return f"{self._who(day)} clocked out"
+
+
+def _takes_time(event: "TakeBreak") -> Iterator[Fault]:
+    if event.minutes == 0:
+        remedy = "give how long it lasts, or leave it out for the truck's own break"
+        yield Fault("is no time for a break", remedy, ("minutes",))
+
+
+class TakeBreak(AboutDriver):
+    """The driver's break begins. With no `minutes`, it is as long as the truck's own."""
+
+    kind: Literal["break"] = "break"
+    minutes: Duration | None = None
+
+    RULES = (_takes_time,)
+
+    def apply(self, record: FleetRecord) -> None:
+        record.of(self).breaks.append(self)
+
+    def words(self, day: Known) -> str:
+        length = f" of {self.minutes} min" if self.minutes else ""
+        return f"{self._who(day)} began a break{length}"
 
 
 def _fixes_something(event: "Assign") -> Iterator[Fault]:

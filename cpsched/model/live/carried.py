@@ -110,7 +110,9 @@ def plan_of(state: State, coming: Iterable[Load], **fields: Any) -> Plan:
         names = {*state.records.orders_touched(), *started, *(x.id for x in state.departed)}
         firsts = {name: state.first_orders.get(name) for name in sorted(names)}
         fields["book"] = {name: order and fields_of(order) for name, order in firsts.items()}
-    plan = as_plan(state.scenario, loads, past.transfers, **fields)
+    plan = as_plan(
+        state.scenario, loads, past.transfers, past.attendance.drivers(state.scenario), **fields
+    )
     plan = plan.model_copy(update={"ticketed": state.ticketed, "log": state.log})
     return plan.model_copy(update={"alerts": alerts(state, plan)})
 

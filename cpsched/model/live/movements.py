@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 from cpsched.model.events.fleet import Assign, Outage, ServiceReport, outages
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.trucks.empty_drives import EmptyDrives
-from cpsched.model.trucks.shifts import shift_at
+from cpsched.model.trucks.shifts import breaks_owed, shift_at
 from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Absence, Load, Transfer
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cpsched.model.live.state import State
 
 _Work = TypeVar("_Work", Load, Transfer)
+_USUAL_BREAK = 30
 
 
 def breakdowns(state: "State", facts: Iterable[Load]) -> dict[TruckKey, list[Outage]]:
@@ -26,6 +27,63 @@ def breakdowns(state: "State", facts: Iterable[Load]) -> dict[TruckKey, list[Out
         key: outages([*(ServiceReport(load.start, False) for load in working[key]), *own])
         for key, own in reports.items()
     }
+
+
+def times_off(state: "State", key: TruckKey, loads: Iterable[Load] = ()) -> list[Outage]:
+    """When the driver had clocked out. A later ticket shows that they are back."""
+    record = state.fleet.trucks.get(key)
+    working = [ServiceReport(load.start, False) for load in loads if load.ticket]
+    return outages([*working, *record.clockings]) if record and record.clockings else []
+
+
+def breaks_taken(state: "State", key: TruckKey, loads: Sequence[Load] = ()) -> list[Outage]:
+    """The breaks that are reported. A ticket, or the next break, cuts one short.
+
+    One with no minutes is as long as the truck's own break that is nearest to it.
+    """
+    record, truck = state.fleet.trucks.get(key), state.base.trucks_by_key.get(key)
+    if record is None or truck is None:
+        return []
+    starts = [*(load.start for load in loads if load.ticket), *(x.at for x in record.breaks)]
+    found: dict[int, Outage] = {}
+    for event in record.breaks:
+        at, shift = event.at, shift_at(state.base, truck, event.at)
+        timed = {
+            max(x.earliest - at, at - x.latest, 0): x.minutes
+            for x in breaks_owed(state.base, truck, shift)
+        }
+        floating = sorted((x.within, x.minutes) for x in truck.breaks if x.within)
+        had = sum(shift.since <= since < at for since in found)
+        usual = timed[min(timed)] if timed else _USUAL_BREAK
+        if floating and 0 not in timed:
+            usual = floating[min(had, len(floating) - 1)][1]
+        found[at] = Outage(at, min([at + (event.minutes or usual), *(x for x in starts if x > at)]))
+    return list(found.values())
+
+
+def stoppages(state: "State", key: TruckKey) -> Iterator[Outage]:
+    """When a plan that is taken to be followed cannot have set the truck going."""
+    record, truck = state.fleet.trucks.get(key), state.base.trucks_by_key.get(key)
+    yield from outages(record.service if record else ())
+    yield from breaks_taken(state, key)
+    for since, until in times_off(state, key) if truck else ():
+        assert truck is not None
+        yield Outage(since, min(until or NEVER, shift_at(state.base, truck, since).until))
+
+
+def _drivers_away(
+    state: "State", key: TruckKey, loads: Sequence[Load], drives: Sequence[Transfer]
+) -> Iterator[Absence]:
+    """A driver who clocks out is back for the next shift, unless the truck is left elsewhere."""
+    home, name = key
+    for since, until in breaks_taken(state, key, loads):
+        yield Absence(kind="break", plant=home, vehicle=name, since=since, until=until)
+    truck = state.scenario.trucks_by_key.get(key)
+    for since, until in times_off(state, key, loads):
+        if truck and _where(truck.home, [*loads, *drives])[1] == truck.home:
+            ends = max(since, shift_at(state.base, truck, since).until)
+            until = until if ends == NEVER else min(until or NEVER, ends)
+        yield Absence(kind="off", plant=home, vehicle=name, since=since, until=until)
 
 
 def absences(
@@ -45,6 +103,7 @@ def absences(
     ]
     for (home, name), record in state.fleet.trucks.items():
         own, until = loads[home, name], -NEVER
+        found += _drivers_away(state, (home, name), own, drives[home, name])
         out = [*((x.start, x.back) for x in own), *((x.start, x.end) for x in drives[home, name])]
         for event in record.delays:
             if event.minutes and not any(_is_news(load, event.at) for load in own):
@@ -66,6 +125,9 @@ def _is_news(load: Load, since: int) -> bool:
 def transfers(state: "State", facts: Sequence[Load], now: int) -> list[Transfer]:
     """The plan's transfers that have been driven, and those that `move` events have ordered."""
     loads, down = _by_truck(facts), breakdowns(state, facts)
+    for key in state.fleet.trucks:
+        away = _drivers_away(state, key, loads[key], ())
+        down.setdefault(key, []).extend(Outage(each.since, each.until) for each in away)
     driven: dict[TruckKey, list[Transfer]] = defaultdict(list)
     for each in sorted(state.plan.transfers, key=lambda each: each.start):
         truck, own = each.truck, driven[each.truck]

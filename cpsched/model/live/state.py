@@ -29,8 +29,9 @@ from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
 from cpsched.model.truck_names import TruckNames, with_truck_at
 from cpsched.model.vehicle import TruckKey
-from cpsched.model.work import Absence, Break, Load, Transfer, is_fact
+from cpsched.model.work import Absence, Break, CallIn, Load, Transfer, is_fact
 
+_OfATruck = Load | Transfer | Break | CallIn | Absence
 _NO_PLAN = Plan(loads=())
 _USUAL_NOISE = Noise()
 
@@ -224,13 +225,13 @@ class State:
         The scenario may list the truck elsewhere by now, which only the past may do. And a stored
         plan may call a truck by the plant that it was moved to.
         """
-        names = ("loads", "history", "transfers", "breaks", "events")
+        names = ("loads", "history", "transfers", "breaks", "call_ins", "events")
         parts = {name: getattr(plan, name) for name in names}
         strange = {x.truck for own in parts.values() for x in own} - self.base.trucks_by_key.keys()
         keys = {old: new for old in strange if (new := self.names.stored(old)) != old}
         moved = {key for key, record in self.fleet.trucks.items() if record.moves}
 
-        def rekeyed(part: Load | Transfer | Break | Absence) -> Load | Transfer | Break | Absence:
+        def rekeyed(part: _OfATruck) -> _OfATruck:
             key = keys.get(part.truck)
             is_to_come = isinstance(part, Load | Transfer) and not is_fact(part, self.now)
             if key is None or (is_to_come and key not in moved):

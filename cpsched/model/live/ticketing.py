@@ -13,9 +13,10 @@ from statistics import median_low
 from typing import TYPE_CHECKING
 
 from cpsched.model import rules
-from cpsched.model.events.fleet import Down, outages
+from cpsched.model.events.fleet import Down
 from cpsched.model.events.orders import AboutOrder
 from cpsched.model.events.ticket import Ticket
+from cpsched.model.live.movements import stoppages
 from cpsched.model.live.trips import StartedTrip, Turn
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import NEVER
@@ -171,11 +172,8 @@ class Ticketing:
         """It was not if, by its start, its plant or truck was down or its order was stopped."""
         if not is_fact(load, self.now) or self.plan.has_started(load):
             return is_fact(load, self.now)
-        record, stopped = (
-            self.state.fleet.trucks.get(load.truck),
-            self.state.record(load.order).stopped_at,
-        )
-        down = (*self.state.plant_outages(load.plant), *outages(record.service if record else ()))
+        stopped = self.state.record(load.order).stopped_at
+        down = (*self.state.plant_outages(load.plant), *stoppages(self.state, load.truck))
         is_stopped = stopped is not None and stopped <= load.start
         return not is_stopped and not any(outage.covers(load.start) for outage in down)
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count, pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ from cpsched.model import plus, rules, underway
 from cpsched.model.events.fleet import Outage
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.live import movements
+from cpsched.model.live.attendance import Attendance
 from cpsched.model.live.ticketing import Ticketing
 from cpsched.model.live.trips import StartedTrip, queued
 from cpsched.model.order import Order
@@ -138,6 +140,10 @@ class Timelines:
                 pour.holds_plus = self._holds_plus(pour)
             elif pour.order.wanted and name in state.order_records:
                 pour.promise = state.order_records[name].promise
+
+    @cached_property
+    def attendance(self) -> Attendance:
+        return Attendance(self._state, self)
 
     def truck(self, key: TruckKey) -> TruckTimeline:
         """Any truck's timeline, which may be empty."""

@@ -12,18 +12,21 @@ from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
 from cpsched.model.trucks.shifts import Shift, shift_at
 from cpsched.model.vehicle import Truck, TruckKey
-from cpsched.model.work import Absence, Load, Transfer, is_fact
+from cpsched.model.work import Absence, CallIn, Load, Transfer, is_fact
 
 
 class Activity(NamedTuple):
-    """A load or a transfer, which holds its truck over [begin, end)."""
+    """A load or a transfer, which holds its truck over [begin, end).
+
+    One of no minutes marks when a driver who has clocked in is ready, or has clocked out.
+    """
 
     begin: int
     end: int
     origin: str
     destination: str
     is_fact: bool
-    work: Load | Transfer
+    work: Load | Transfer | CallIn
 
 
 @dataclass
@@ -60,18 +63,52 @@ class Duty:
 
 
 def duties_by_truck(
-    scenario: Scenario, work: Iterable[Load | Transfer], now: int | None, routes: EmptyDrives
+    scenario: Scenario,
+    work: Iterable[Load | Transfer | CallIn],
+    now: int | None,
+    routes: EmptyDrives,
 ) -> dict[TruckKey, list[Duty]]:
     """Each truck's duties, in order of time. One that the scenario lacks is a plain truck."""
-    by_truck = defaultdict(list)
+    by_truck: dict[TruckKey, list[Load | Transfer]] = defaultdict(list)
+    clocked = defaultdict(list)
     for each in work:
-        by_truck[each.truck].append(each)
+        if not isinstance(each, CallIn):
+            by_truck[each.truck].append(each)
+        elif starts_paid_day(scenario, each):
+            clocked[each.truck].append(each)
+            by_truck.setdefault(each.truck, [])
     duties = {}
     for key, own in by_truck.items():
         truck = scenario.trucks_by_key.get(key) or Truck(*key)
         activities = [_activity(scenario, truck, each, now, routes) for each in own]
+        for call_in in clocked.get(key, ()):
+            facts = (x for x in activities if x.is_fact)
+            marks = clock_marks(scenario, truck, call_in, [(*x[:2], x.destination) for x in facts])
+            activities += (Activity(at, at, place, place, True, call_in) for at, place in marks)
         duties[key] = _by_shift(scenario, truck, _in_order(truck.home, activities))
     return duties
+
+
+def starts_paid_day(scenario: Scenario, call_in: CallIn) -> bool:
+    """Whether its driver has clocked in, and the truck's costs or rules depend on when."""
+    truck = scenario.trucks_by_key.get(call_in.truck) if call_in.clocked_in else None
+    return truck is not None and truck.counts_hours
+
+
+def clock_marks(
+    scenario: Scenario, truck: Truck, call_in: CallIn, facts: Iterable[tuple[int, int, str]]
+) -> list[tuple[int, str]]:
+    """When and where the driver was at work before the shift's first fact, and after its last.
+
+    `facts` are the begin, the end and the destination of the truck's started loads and transfers.
+    """
+    shift, ready = shift_at(scenario, truck, call_in.start), call_in.start + truck.pre_trip
+    own = sorted(x for x in facts if shift_at(scenario, truck, x[0]) == shift)
+    marks = [] if own and own[0][0] <= ready else [(ready, truck.home)]
+    end, place = max([*marks, *(x[1:] for x in own)], key=lambda each: each[0])
+    if call_in.end is not None and min(call_in.end, shift.until - 1) > end:
+        marks.append((min(call_in.end, shift.until - 1), place))
+    return marks
 
 
 def free_from(absences: Iterable[Absence]) -> dict[TruckKey, int]:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.parsing.spelling import DAY, Daily
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import Truck
+from cpsched.model.vehicle import BreakRule, Truck
 
 
 class Shift(NamedTuple):
@@ -57,17 +57,17 @@ def shift_at(scenario: Scenario, truck: Truck, minute: int) -> Shift:
 
 
 def breaks_owed(scenario: Scenario, truck: Truck, shift: Shift) -> list[OwedBreak]:
-    """The break that happens once, or each daily break whose window meets the shift, in order."""
-    rule = truck.break_
-    if rule is None:
-        return []
-    if isinstance(rule.earliest, int) and isinstance(rule.latest, int):
-        return [OwedBreak(rule.minutes, rule.earliest, rule.latest)]
-    window = _daily_window(truck)
-    assert window is not None
-    days = range(scenario.clock_at(shift.since)[0] - 1, scenario.clock_at(shift.until)[0] + 1)
-    owed = (OwedBreak(rule.minutes, *(scenario.minute_at(d, x) for x in window)) for d in days)
-    return [each for each in owed if each.earliest <= shift.until and shift.since <= each.latest]
+    """Each break at a time of day whose window meets the shift, in order."""
+    owed = []
+    for rule in truck.breaks:
+        if isinstance(rule.earliest, int) and isinstance(rule.latest, int):
+            owed.append(OwedBreak(rule.minutes, rule.earliest, rule.latest))
+        elif window := _daily_window(rule):
+            first, last = (scenario.clock_at(minute)[0] for minute in shift)
+            for day in range(first - 1, last + 1):
+                owed.append(OwedBreak(rule.minutes, *(scenario.minute_at(day, x) for x in window)))
+    meeting = (x for x in owed if x.earliest <= shift.until and shift.since <= x.latest)
+    return sorted(meeting, key=lambda each: each.latest)
 
 
 def break_start(owed: OwedBreak, busy: Iterable[tuple[int, int]]) -> int | None:
@@ -83,10 +83,9 @@ def break_start(owed: OwedBreak, busy: Iterable[tuple[int, int]]) -> int | None:
     return start if start <= owed.latest else None
 
 
-def _daily_window(truck: Truck) -> tuple[int, int] | None:
+def _daily_window(rule: BreakRule) -> tuple[int, int] | None:
     """A daily break's `earliest` and `latest`, in minutes after one midnight."""
-    rule = truck.break_
-    if rule and isinstance(rule.earliest, Daily) and isinstance(rule.latest, Daily):
+    if isinstance(rule.earliest, Daily) and isinstance(rule.latest, Daily):
         earliest = rule.earliest.minute % DAY
         return earliest, earliest + (rule.latest.minute - earliest) % DAY
     return None
@@ -98,7 +97,7 @@ def _daily_hours(truck: Truck) -> tuple[int, int] | None:
         starts = truck.starts.minute % DAY if isinstance(truck.starts, Daily) else 0
         ends = truck.ends.minute if isinstance(truck.ends, Daily) else starts
         return starts, starts + ((ends - starts) % DAY or DAY)
-    if window := _daily_window(truck):
+    if window := next(filter(None, map(_daily_window, truck.breaks)), None):
         divide = (sum(window) + DAY) // 2 % DAY
         return divide, divide + DAY
     return None

@@ -7,10 +7,11 @@ from decimal import Decimal
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks import pay
-from cpsched.model.trucks.duties import duties_by_truck
+from cpsched.model.trucks.duties import Duty, duties_by_truck
 from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.shifts import shift_at
 from cpsched.model.vehicle import Truck
-from cpsched.model.work import Break, Load, Transfer
+from cpsched.model.work import Break, CallIn, Load, Transfer
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class WorkedShift:
 
     @property
     def break_(self) -> Break | None:
-        """The break inside the day. Only a day that nears 24 hours can have a second."""
+        """The first break inside the day."""
         return self.breaks[0] if self.breaks else None
 
     @property
@@ -58,9 +59,10 @@ def shifts_worked(scenario: Scenario, plan: Plan) -> list[WorkedShift]:
     listed = defaultdict(list)
     for each in sorted(plan.breaks, key=lambda each: each.start):
         listed[each.truck].append(each)
-    work: list[Load | Transfer] = [*plan.loads, *plan.history, *plan.transfers]
     worked = []
-    for key, duties in duties_by_truck(scenario, work, plan.now, EmptyDrives(scenario)).items():
+    for key, duties in duties_by_truck(
+        scenario, plan.work, plan.now, EmptyDrives(scenario)
+    ).items():
         for duty in duties:
             start, end, done = duty.start, duty.end, [each.work for each in duty.activities]
             shift = WorkedShift(
@@ -69,8 +71,29 @@ def shifts_worked(scenario: Scenario, plan: Plan) -> list[WorkedShift]:
                 end=end,
                 loads=tuple(each for each in done if isinstance(each, Load)),
                 transfers=tuple(each for each in done if isinstance(each, Transfer)),
-                breaks=tuple(each for each in listed[key] if start <= each.start < end),
+                breaks=tuple(each for each in listed[key] if _is_in(duty, each)),
                 worked_minutes=sum(until - since for since, until in duty.busy()),
             )
             worked.append(shift)
     return sorted(worked, key=lambda shift: (shift.start, shift.truck.key))
+
+
+def _is_in(duty: Duty, listed: Break) -> bool:
+    """A break that is reported may follow the day's last load."""
+    return duty.start <= listed.start < max(duty.end, duty.shift.until if listed.reported else 0)
+
+
+def call_ins(scenario: Scenario, plan: Plan) -> tuple[CallIn, ...]:
+    """The plan's drivers who have clocked in, and the start of every other shift that is worked."""
+    found = [each for each in plan.call_ins if each.clocked_in]
+    trucks = scenario.trucks_by_key
+    known = {(x.truck, shift_at(scenario, trucks[x.truck], x.start)) for x in found}
+    for key, duties in duties_by_truck(
+        scenario, plan.work, plan.now, EmptyDrives(scenario)
+    ).items():
+        found += (
+            CallIn(home=key[0], vehicle=key[1], driver=duty.truck.driver, start=duty.start)
+            for duty in duties
+            if (key, duty.shift) not in known
+        )
+    return tuple(sorted(found, key=lambda each: (each.start, each.truck)))

@@ -169,7 +169,7 @@ def _shift_faults(truck: Truck, given: Vehicle) -> Iterator[Fault]:
         remedy = "give overtime's time_cost as the whole rate, and not as what it adds"
         at = ("time_cost",) if given.overtime is None else ("overtime", "time_cost")
         yield Fault("makes overtime cheaper than the truck's ordinary time_cost", remedy, at)
-    starts, ends, rule = truck.starts, truck.ends, truck.break_
+    starts, ends = truck.starts, truck.ends
     own_hour = ("ends",) if given.ends is not None else ("starts",)
     if isinstance(starts, int) and isinstance(ends, int):
         if ends < starts:
@@ -181,13 +181,13 @@ def _shift_faults(truck: Truck, given: Vehicle) -> Iterator[Fault]:
         length = (ends.minute - starts.minute) % DAY or DAY
     else:
         return
-    if rule is None:
-        return
-    if rule.minutes > length:
-        message = f"a break of {rule.minutes} min cannot fit in a shift of {length} min"
+    if (minutes := sum(rule.minutes for rule in truck.breaks)) > length:
+        message = f"a break of {minutes} min cannot fit in a shift of {length} min"
         at = own_hour if given.break_ is None else ("break",)
         yield Fault(message, "shorten the break, or write break: none", at)
-    elif given.break_ is not None and not _may_start_in(rule, starts, length):
+    elif given.break_ is not None and not all(
+        _may_start_in(x, starts, length) for x in truck.breaks
+    ):
         message = "cannot fit: it may start only outside the shift"
         yield Fault(message, "move earliest and latest between starts and ends", ("break",))
 

@@ -53,7 +53,7 @@ class RealFleetProgramme(Programme):
         super().__init__(scenario, control)
         self._names: dict[Truck, list[str]] = defaultdict(list)
         for truck in scenario.trucks:
-            self._names[replace(truck, name="")].append(truck.name)
+            self._names[replace(truck.kind, lent_by=truck.lent_by)].append(truck.name)
         self._kind_tags = {kind: f"k{number}" for number, kind in enumerate(self._names, 1)}
         self._figures: dict[Objective, dict[int, Decimal]] = {each: {} for each in Objective}
         self._loads: dict[int, tuple[Order, Delivery]] = {}
@@ -183,12 +183,14 @@ class RealFleetProgramme(Programme):
         network = TruckNetwork(self.scenario, kind, shift, stints)
         arcs, size = [self._counted(arc) for arc in network.arcs()], len(self._names[kind])
         minutes = [t for arc in arcs for t in (arc.stint.begin, arc.stint.end)] or [0]
-        if kind.longest_day is None or max(minutes) - min(minutes) <= kind.longest_day:
+        most = max(minutes) - min(minutes) + kind.pre_trip
+        limits = (kind.longest_day, kind.overtime.after if kind.overtime else None)
+        if not kind.min_paid and all(limit is None or most <= limit for limit in limits):
             starts = self._add_days(kind, shift, arcs, size, None)
         else:
             starts = []
             for _ in range(size):
-                starts += self._add_days(kind, shift, map(self._counted, arcs), 1, kind.longest_day)
+                starts += self._add_days(kind, shift, map(self._counted, arcs), 1, most)
         if kind not in self._fleets:
             self._fleets[kind] = self.column(f"fleet_{self._kind_tags[kind]}", size)
             self._figures[Objective.VEHICLES][self._fleets[kind]] = Decimal(1)
@@ -196,9 +198,12 @@ class RealFleetProgramme(Programme):
         self.row(name, -inf, [*starts, (self._fleets[kind], -1)], 0)
 
     def _add_days(
-        self, kind: Truck, shift: Shift, arcs: Iterable[Arc], trucks: int, longest: int | None
+        self, kind: Truck, shift: Shift, arcs: Iterable[Arc], trucks: int, most: int | None
     ) -> list[tuple[int, int]]:
-        """A network for that many trucks. It returns the terms that count those that work."""
+        """A network for that many trucks. It returns the terms that count those that work.
+
+        If it is for one truck whose day is measured, `most` is the longest that its day could be.
+        """
         name, columns = f"{self._kind_tags[kind]}_{len(self._networks) + 1}", {}
         nodes: Balances = defaultdict(list)
         for arc in arcs:
@@ -213,11 +218,35 @@ class RealFleetProgramme(Programme):
         self._balance(f"truck_{name}", nodes)
         self._networks.append((kind, shift, columns))
         starts = [(column, 1) for column, arc in columns.items() if arc.what == "start"]
-        if longest is not None:
+        if most is not None:
             self.row(f"one_day_{name}", -inf, starts, 1)
-            lengths = [(column, arc.stint.end - arc.stint.begin) for column, arc in columns.items()]
-            self.row(f"longest_{name}", -inf, [*lengths, *((s, -longest) for s, _ in starts)], 0)
+            self._measure_day(kind, name, columns, most)
         return starts
+
+    def _measure_day(self, kind: Truck, name: str, arcs: Mapping[int, Arc], most: int) -> None:
+        """One truck's longest day, its minutes of overtime, and those up to its minimum."""
+
+        def length_less(limit: int) -> list[tuple[int, int]]:
+            return [
+                (
+                    column,
+                    kind.pre_trip - limit if x.what == "start" else x.stint.end - x.stint.begin,
+                )
+                for column, x in arcs.items()
+            ]
+
+        value = self._figures[Objective.VALUE]
+        if kind.longest_day is not None:
+            self.row(f"longest_{name}", -inf, length_less(kind.longest_day), 0)
+        if kind.overtime:
+            over = self.column(f"overtime_{name}", most)
+            self.row(f"ordinary_{name}", -inf, [*length_less(kind.overtime.after), (over, -1)], 0)
+            with exactly():
+                value[over] = kind.time_cost - kind.overtime.time_cost
+        if kind.min_paid:
+            under = self.column(f"unworked_{name}", kind.min_paid)
+            self.row(f"minimum_{name}", 0, [*length_less(kind.min_paid), (under, 1)], inf)
+            value[under] = kind.time_cost.copy_negate()
 
     def _stint(self, delivery: Delivery) -> Stint:
         trip = delivery.trip

@@ -6,6 +6,7 @@ transfer, a break or a wait. A day enters the network at home, and leaves it the
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -13,6 +14,7 @@ from typing import Literal, NamedTuple
 from cpsched.model.money import exactly
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.empty_drives import EmptyDrives
+from cpsched.model.trucks.pay import shift_cost
 from cpsched.model.trucks.shifts import Shift, breaks_owed
 from cpsched.model.vehicle import Truck
 
@@ -41,8 +43,9 @@ class Arc(NamedTuple):
     head: Node | None
 
     def cost(self, truck: Truck) -> Decimal:
+        """Leaves out overtime and the minimum, which depend on the whole day."""
         if self.what == "start":
-            return truck.cost
+            return shift_cost(replace(truck, min_paid=0, overtime=None), truck.pre_trip, 0)
         with exactly():
             rate = truck.time_cost + truck.transfer_cost * (self.what == "transfer")
             return rate * (self.stint.end - self.stint.begin)
@@ -98,7 +101,8 @@ class TruckNetwork:
         """Time before and after a day is idle, so breaks may be taken then."""
         if self._leaves_time_for_breaks(node.breaks_over, node.minute, node.minute):
             instant = Stint(node.minute, node.minute, node.plant, node.plant)
-            yield Arc("start", instant, None, node)
+            if node.minute - self.truck.pre_trip >= self.shift.since:
+                yield Arc("start", instant, None, node)
             yield Arc("finish", instant, node, None)
 
     def _breaks(self, work: Sequence[Stint]) -> Iterator[Arc]:

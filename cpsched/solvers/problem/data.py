@@ -61,6 +61,12 @@ class CompiledProblem:
         return frozenset(feature for feature, present in has.items() if present)
 
     @cached_property
+    def may_lack_routes(self) -> bool:
+        """Whether some legal route is known to no search, so that only a relaxation is a bound."""
+        has_detours = self.roads is not None and len(self.roads.minutes) > 1
+        return has_detours and any(shift.may_lack_routes for shift in self.shifts)
+
+    @cached_property
     def fleets(self) -> tuple[int, ...]:
         """The resources that are trucks."""
         return tuple(index for index, each in enumerate(self.resources) if each.kind == "vehicle")

@@ -6,12 +6,14 @@ from functools import cache, cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple, overload
 
+from cpsched.model.money import exactly
 from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.spelling import Daily
 from cpsched.model.scenario import Scenario
 from cpsched.model.vehicle import Truck
+from cpsched.solvers.problem.breaks import with_breaks
 from cpsched.solvers.problem.past import Past
-from cpsched.solvers.problem.routes import Pause, Roads, Shift, Trip
+from cpsched.solvers.problem.routes import Roads, Shift, Trip
 from cpsched.solvers.problem.spans import UNBOUNDED, Span, merged
 
 MOST_SHIFTS = 100_000
@@ -26,11 +28,12 @@ class TruckType(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """A `Tariff` in money."""
+    """A `Tariff` in money. `fixed` includes the pre-trip."""
 
     fixed: Decimal
     minute: Decimal
     transfer: Decimal
+    overtime: Decimal
 
 
 def type_of(truck: Truck) -> TruckType:
@@ -38,7 +41,21 @@ def type_of(truck: Truck) -> TruckType:
 
 
 def costs_of(truck: Truck) -> Costs:
-    return Costs(truck.cost, truck.time_cost, truck.transfer_cost)
+    with exactly():
+        fixed = truck.cost + truck.time_cost * truck.pre_trip
+        overtime = truck.overtime.time_cost - truck.time_cost if truck.overtime else Decimal(0)
+    return Costs(fixed, truck.time_cost, truck.transfer_cost, overtime)
+
+
+def with_hours(shift: Shift, truck: Truck) -> Shift:
+    """The shift with the truck's limits on its length and its pay, less the pre-trip."""
+    before = truck.pre_trip
+    return shift._replace(
+        starts=shift.starts + before * (shift.starts > -UNBOUNDED),
+        longest=UNBOUNDED if truck.longest_day is None else truck.longest_day - before,
+        least_paid=max(0, truck.min_paid - before),
+        ordinary=truck.overtime.after - before if truck.overtime else UNBOUNDED,
+    )
 
 
 class Roster:
@@ -74,10 +91,10 @@ class Roster:
                 if count >= most_days and not booked:
                     complete = False
                     break
-                longest = UNBOUNDED if truck.longest_day is None else truck.longest_day
-                pause = self._pause(truck, span, booked, free)
-                shift = Shift(number, *kind, truck.roams, *span, longest, pause, booked, free)
-                shifts.append(self._joined_up(shift) if booked else shift)
+                shift = Shift(number, *kind, truck.roams, *span, booked=booked, free=free)
+                shift = with_hours(shift, truck)
+                shift = self._joined_up(shift) if booked else shift
+                shifts.append(self._with_breaks(truck, span, shift) if truck.breaks else shift)
                 if booked:  # its trips may run on into the next shift
                     way = self.roads.drive(shift, booked[-1].to, shift.home) % UNBOUNDED
                     free = max(free, *(trip.until for trip in booked)) + way
@@ -119,7 +136,8 @@ class Roster:
 
     def _with_next(self, truck: Truck, spans: Sequence[Span]) -> Iterator[tuple[Span, int]]:
         """The truck's shifts around the spans, each with when the next one starts."""
-        starts, ends, pause = truck.starts, truck.ends, truck.break_
+        starts, ends = truck.starts, truck.ends
+        pause = next((rule for rule in truck.breaks if isinstance(rule.latest, Daily)), None)
         first = starts if isinstance(starts, int) else -UNBOUNDED
         last = ends if isinstance(ends, int) else UNBOUNDED
         if isinstance(starts, Daily):
@@ -142,26 +160,16 @@ class Roster:
                 if span[0] < span[1]:
                     yield span, at(day + 1, clock)
 
-    def _pause(self, truck: Truck, span: Span, booked: Sequence[Trip], free: int) -> Pause | None:
-        """The break that the shift must make room for. One that the past rules out is not owed."""
-        if (rule := truck.break_) is None:
-            return None
-        earliest, latest = rule.earliest, rule.latest
-        if isinstance(earliest, Daily) and isinstance(latest, Daily):
-            at, overnight = self.scenario.minute_at, latest.minute < earliest.minute
-            days = range(span[0] // DAY - 2, span[0] // DAY + 3)
-            windows = [(at(d, earliest.minute), at(d + overnight, latest.minute)) for d in days]
-        else:
-            assert isinstance(earliest, int) and isinstance(latest, int)
-            windows = [(earliest, latest)]
-        for first, last in windows:
-            if span[0] <= last < span[1] and first + rule.minutes > span[0]:
-                start = first
-                for trip in booked:
-                    if trip.since < min(trip.until, start + rule.minutes):
-                        start = max(start, trip.until)
-                return Pause(rule.minutes, first, last) if start <= last else None
-        return None
+    def _with_breaks(self, truck: Truck, span: Span, shift: Shift) -> Shift:
+        began = shift.booked[0].since if shift.booked else UNBOUNDED
+        over = max((trip.until for trip in shift.booked), default=-UNBOUNDED)
+        trips = self.state.trips.get(truck.key, ())
+        loaded = min(
+            (x.until for x in trips if not x.empty and began <= x.since <= over), default=None
+        )
+        since = min(span[0], began)
+        reported = [x for x in self.state.breaks.get(truck.key, ()) if since <= x[0] < span[1]]
+        return with_breaks(self.scenario, truck, span, shift, loaded, reported, self.state.now)
 
 
 class _QuickestWays(Sequence[Sequence[int]]):

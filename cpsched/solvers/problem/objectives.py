@@ -148,8 +148,7 @@ class Score:
         points = sum(map(self.most if problem.complete else self._most_anywhere, problem.jobs))
         for shift in problem.shifts if self.tariffs else ():
             if booked := shift.booked:
-                tariff = self.tariffs[shift.tariff]
-                points -= tariff.fixed + tariff.minute * (booked[-1].until - booked[0].since)
+                points -= self.tariffs[shift.tariff].pay(shift, booked[-1].until - booked[0].since)
         return points
 
     def _most_anywhere(self, job: Job) -> int:

@@ -20,7 +20,10 @@ class Hold(NamedTuple):
 
 
 class PastTrip(NamedTuple):
-    """A load or a transfer that has started. Its truck is busy over [since, until)."""
+    """A load or a transfer that has started. Its truck is busy over [since, until).
+
+    An `empty` one of no minutes marks where a driver's paid day begins or ends.
+    """
 
     since: int
     until: int
@@ -70,3 +73,5 @@ class Past:
     """Only on a problem that is routed may a load wait."""
     windows: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     """For some orders that have not started, the first arrivals that replace their own window."""
+    breaks: Mapping[TruckKey, Sequence[tuple[int, int]]] = field(default_factory=dict)
+    """When each break that a driver has reported begins and ends."""

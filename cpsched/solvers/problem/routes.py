@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from cpsched.solvers.problem.spans import UNBOUNDED
@@ -25,12 +25,28 @@ class Pause(NamedTuple):
     latest: int
 
 
+class Rest(NamedTuple):
+    """A break that is taken at the plant where a trip ends, from `earliest` to `latest`.
+
+    If it `floats`, `latest` counts from the day's beginning, and it follows no trip that ends
+    before `earliest`. A day that is over by `latest`, or begins after it could end, needs none.
+    """
+
+    minutes: int
+    earliest: int
+    latest: int
+    floats: bool = False
+
+
 class Shift(NamedTuple):
     """One truck on one working day. Trucks of one `type` have the same size, tags and unloading.
 
     The truck's day lies within `starts` to `ends`, and lasts at most `longest`. `booked` are the
     trips that it makes whatever is decided, in order. No other trip or transfer starts before
-    `free`. Shifts of one `tariff` have the same costs.
+    `free`. Shifts of one `tariff` have the same costs. The day is paid for at least `least_paid`
+    minutes, and those past `ordinary` are overtime. All these times leave out the pre-trip.
+
+    One break at a time of day is a `pause`. Any other breaks are `rests`, and then it has no pause.
     """
 
     truck: int
@@ -44,18 +60,32 @@ class Shift(NamedTuple):
     pause: Pause | None = None
     booked: tuple[Trip, ...] = ()
     free: int = -UNBOUNDED
+    least_paid: int = 0
+    ordinary: int = UNBOUNDED
+    rests: tuple[Rest, ...] = ()
+
+    @property
+    def may_lack_routes(self) -> bool:
+        """Whether it has a legal day that `Roads.routes` lacks: one with a rest on a detour."""
+        return self.roams and not all(rest.floats for rest in self.rests)
 
 
 class Tariff(NamedTuple):
-    """The points that a shift costs: if it is worked, for each minute, and each transfer minute."""
+    """The points that a shift costs: if it is worked, for each minute, and each transfer minute.
+    A minute of overtime costs `overtime` more."""
 
     fixed: int = 0
     minute: int = 0
     transfer: int = 0
+    overtime: int = 0
 
-    def of(self, route: "Route") -> int:
-        paid = route.end - route.begin
-        return self.fixed + self.minute * paid + self.transfer * route.transfer
+    def pay(self, shift: Shift, length: int) -> int:
+        """What a day of that length costs. It is convex, and never falls."""
+        overtime = self.overtime * max(0, length - shift.ordinary)
+        return self.fixed + self.minute * max(length, shift.least_paid) + overtime
+
+    def of(self, shift: Shift, route: "Route") -> int:
+        return self.pay(shift, route.end - route.begin) + self.transfer * route.transfer
 
 
 class Route(NamedTuple):
@@ -79,7 +109,8 @@ class Roads:
         quickest = self.quickest(shift, trips)
         if quickest is None:
             return
-        for route in self._with_break(shift, trips, quickest):
+        with_breaks = self._with_rests if shift.rests else self._with_break
+        for route in with_breaks(shift, trips, quickest):
             in_shift = shift.starts <= route.begin and route.end <= shift.ends
             if in_shift and route.end - route.begin <= shift.longest:
                 yield route
@@ -93,12 +124,12 @@ class Roads:
         """The least that these trips cost. They must be drivable, or all booked."""
         if not trips:
             return 0
-        least = min(map(tariff.of, self.routes(shift, trips)), default=None)
+        least = min((tariff.of(shift, x) for x in self.routes(shift, trips)), default=None)
         if least is None:  # booked trips are facts, and may have broken the shift's rules
             last = trips[-1]
             home = self.drive(shift, last.to, shift.home) % UNBOUNDED
             end = self._sets_out(shift, last.until, last.to, shift.home) + home
-            return tariff.of(self.quickest(shift, trips) or Route(trips[0].since, end, home))
+            return tariff.of(shift, self.quickest(shift, trips) or Route(trips[0].since, end, home))
         return least
 
     def quickest(self, shift: Shift, trips: Sequence[Trip]) -> Route | None:
@@ -129,6 +160,36 @@ class Roads:
     def _sets_out(shift: Shift, idle_from: int, origin: int, to: int) -> int:
         """When a truck that is idle at `origin` can be on its way to `to`."""
         return idle_from if origin == to else max(idle_from, shift.free)
+
+    def _with_rests(self, shift: Shift, trips: Sequence[Trip], plain: Route) -> Iterator[Route]:
+        """For each order of the rests that fits, the route on which each is as early as can be."""
+        owed = []
+        for rest in shift.rests:
+            latest = rest.latest + plain.begin * rest.floats
+            if rest.floats or rest.earliest + rest.minutes > plain.begin:
+                owed.append(rest._replace(latest=latest))
+        for rests in permutations(owed):
+            if (end := self._end_after(shift, trips, list(rests))) is not None:
+                yield plain if end == plain.end else plain._replace(end=end)
+
+    def _end_after(self, shift: Shift, trips: Sequence[Trip], rests: list[Rest]) -> int | None:
+        """When the truck is home, if it takes the rests in this order. None if it cannot."""
+        for trip, following in zip(trips, (*trips[1:], None), strict=True):
+            to, idle = following.origin if following else shift.home, trip.until
+            way = self.drive(shift, trip.to, to)
+            while True:
+                end = self._sets_out(shift, idle, trip.to, to) + way
+                if following is None and all(end <= rest.latest for rest in rests):
+                    return end
+                if not rests or (rests[0].floats and trip.until < rests[0].earliest):
+                    break
+                if (start := max(idle, rests[0].earliest)) > rests[0].latest:
+                    return None
+                over = start + rests[0].minutes
+                if following and self._sets_out(shift, over, trip.to, to) + way > following.since:
+                    break
+                idle, rests = over, rests[1:]
+        return None
 
     def _with_break(self, shift: Shift, trips: Sequence[Trip], plain: Route) -> Iterator[Route]:
         """The plain route first if it leaves room for the break, then each that makes room."""

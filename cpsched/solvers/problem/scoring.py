@@ -15,11 +15,11 @@ from cpsched.model.parsing.spelling import DAY
 from cpsched.model.risk import NEXT_GAP_BENDS, Risk
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import CompiledProblem
-from cpsched.solvers.problem.fleet import Costs, costs_of
+from cpsched.solvers.problem.fleet import Costs, costs_of, with_hours
 from cpsched.solvers.problem.jobs import Job
 from cpsched.solvers.problem.objectives import Fleet, Hinges, Measure, Score, Terms, assigned_trucks
 from cpsched.solvers.problem.past import Underway
-from cpsched.solvers.problem.routes import Tariff
+from cpsched.solvers.problem.routes import Shift, Tariff
 
 LARGEST_SUM = 2**50
 """Sums of scores stay below this, so that floating point holds them exactly."""
@@ -230,10 +230,13 @@ def _cost_of_the_past(compiler: Compiler) -> Decimal:
     roster, state, cost = compiler.roster, compiler.state, _ZERO
     for key, trips in state.trips.items():
         if truck := compiler.scenario.trucks_by_key.get(key):
-            fixed, minute, transfer = costs_of(truck)
+            fixed, minute, transfer, overtime = costs_of(truck)
             cost += transfer * sum(trip.until - trip.since for trip in trips if trip.empty)
             for _, booked in roster.days(truck, ()) if roster and key in state.gone else ():
-                cost += fixed + minute * (max(x.until for x in booked) - booked[0].since)
+                shift = with_hours(Shift(0, 0, 0, 0, truck.roams), truck)
+                length = max(x.until for x in booked) - booked[0].since
+                cost += fixed + minute * Tariff(minute=1).pay(shift, length)
+                cost += overtime * Tariff(overtime=1).pay(shift, length)
     return cost
 
 
@@ -308,7 +311,8 @@ def _extent_of_shifts(problem: CompiledProblem, costs: Sequence[Costs]) -> Decim
     reach = max((b for _, b in spans), default=0) - min((a for a, _ in spans), default=0)
     total = _ZERO
     for shift in problem.shifts if costs else ():
-        fixed, minute, transfer = costs[shift.tariff]
+        fixed, minute, transfer, overtime = costs[shift.tariff]
         minutes = min(shift.ends - shift.starts, shift.longest, 2 * reach + DAY)
-        total += fixed + (minute + transfer) * minutes
+        minutes = max(minutes, shift.least_paid, minutes - shift.ordinary)
+        total += fixed + (minute + transfer + overtime) * minutes
     return total

@@ -1,7 +1,7 @@
 """The gaps in the trucks' routes, and when a load of one job could arrive in each."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from cpsched.solvers.problem.data import CompiledProblem
@@ -128,6 +128,12 @@ class Vacancies:
                 yield max(gap.since + way, pause.earliest) + pause.minutes
             else:
                 yield max(gap.since, pause.earliest) + pause.minutes + way
+        for count in range(len(shift.rests)):
+            for rests in permutations(shift.rests, count + 1):
+                idle = gap.since
+                for rest in rests:
+                    idle = max(idle, rest.earliest) + rest.minutes
+                yield idle + way
 
     def _gaps_of(self, number: int) -> list[Gap]:
         if number not in self._gaps:

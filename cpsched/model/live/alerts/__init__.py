@@ -21,6 +21,7 @@ _FINDERS = (
     wet.too_much,
     drivers.overdue,
     drivers.shifts,
+    drivers.call_ins,
     tickets.unplaced,
     tickets.doubtful,
     tickets.clashes,

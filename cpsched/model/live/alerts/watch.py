@@ -30,6 +30,11 @@ class Watch:
         name = self.state.names.id(key)
         return f"truck {name}" if name.isdecimal() else name
 
+    def driver(self, key: TruckKey) -> str:
+        truck = self.scenario.trucks_by_key.get(key)
+        name = f" ({truck.driver})" if truck and truck.driver else ""
+        return f"the driver of {self.truck(key)}{name}"
+
     def amount(self, order: str, quantity: Decimal) -> str:
         return f"{plain(quantity)} {self.state.unit_of(order)}"
 

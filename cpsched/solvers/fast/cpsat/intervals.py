@@ -164,7 +164,8 @@ def search_intervals(state: SearchState, work: float) -> float:
         return 0.0
 
     def tighten(bound: int) -> None:
-        state.tighten(bound if state.target is None else max(bound, state.target - 1))
+        if not state.problem.may_lack_routes:
+            state.tighten(bound if state.target is None else max(bound, state.target - 1))
 
     answer = maximise(
         built.model,

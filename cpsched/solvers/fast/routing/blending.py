@@ -54,7 +54,7 @@ def _tariff(day: RoutedDay, s: int, score: Score) -> tuple[float, ...]:
     shift = day.problem.shifts[s]
     tariff: Tariff = score.tariffs[shift.tariff]
     fixed = tariff.fixed + tariff.transfer * day.outsets[s].transfer
-    return fixed, tariff.minute, tariff.transfer, day.roads.cost(shift, shift.booked, tariff)
+    return fixed, *tariff[1:], day.roads.cost(shift, shift.booked, tariff)
 
 
 def blend(w: Workspace, weights: Sequence[float]) -> None:
@@ -62,7 +62,7 @@ def blend(w: Workspace, weights: Sequence[float]) -> None:
     by = np.array(weights)
     for name in ("base", "on_time", "gap", "travel", "kept", "added", "stays", "risk"):
         w.terms[name][-1] = by @ w.terms[name][:-1]
-    for name in ("fixed", "minute", "transfer", "unused"):
+    for name in ("fixed", "minute", "transfer", "overtime", "unused"):
         w.tariffs[name][-1] = by @ w.tariffs[name][:-1]
     first = w.terms["hinge"][-1, 0]
     own, copies = w.hinges[:first], w.hinges[first:]

@@ -118,7 +118,10 @@ class Bound:
         blend = [(weight, score) for weight, score in measures if isinstance(score, Score)]
         costs = [(weight, score.tariffs) for weight, score in blend if score.tariffs]
         tariffs = [
-            Tariff._make(sum(w * each[shift.tariff][n] for w, each in costs) for n in range(3))
+            Tariff._make(
+                sum(w * each[shift.tariff][n] for w, each in costs)
+                for n in range(len(Tariff._fields))
+            )
             for shift in day.problem.shifts
         ]
         network, written = TimeSpaceNetwork(day, tariffs, pooling, step), 0

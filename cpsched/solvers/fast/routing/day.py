@@ -89,7 +89,8 @@ class RoutedDay:
         """No truck needs to be on the road for longer before the horizon, or after it."""
         longest = int(self.drives[self.drives < FAR].max(initial=0))
         pauses = (outset.pause.minutes for outset in self.outsets if outset.pause)
-        return 2 * longest + max(pauses, default=0)
+        rests = (sum(rest.minutes for rest in shift.rests) for shift in self.problem.shifts)
+        return 2 * longest + max((*pauses, *rests), default=0)
 
     def free(self, resource: int, since: int, length: int) -> NDArray[np.int32]:
         """The units of a resource that are not taken, in each of so many minutes."""

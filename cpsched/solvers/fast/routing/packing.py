@@ -49,6 +49,7 @@ class Packed:
         self.job_loads = len(self._loads)
         self._trips: list[range] = []
         self.shifts = table(records.SHIFT, list(self._shifts()), 2)
+        self._rests = self._rest_table()
         self.loads = table(records.LOAD, self._loads, 2)
         self.ways = proximity.ways(day)
         self._source_table = table(records.SOURCE, list(map(self._source, self.sources)))
@@ -99,8 +100,23 @@ class Packed:
             np.zeros(_MOST_OPENINGS, records.OPENING),
             np.zeros((2, self.jobs["most"].max()), records.DRAFT),
             lists,
+            self._rests,
             **_NO_SOFT_ARRAYS,
         )
+
+    def _rest_table(self) -> Records:
+        """Each shift's rests, the longest first."""
+        shifts = self.day.problem.shifts
+        rests = np.zeros((len(shifts), max(1, *(len(x.rests) for x in shifts))), records.REST)
+        for s, shift in enumerate(shifts):
+            for k, rest in enumerate(sorted(shift.rests, key=lambda rest: -rest.minutes)):
+                latest = min(rest.latest, FAR // 4) if rest.floats else self.at(rest.latest)
+                rests[s, k] = rest.minutes, self.at(rest.earliest), latest, rest.floats
+            if shift.rests:
+                first, record = rests[s, 0], self.shifts[s]
+                record["pause"], record["earliest"] = first["minutes"], first["earliest"]
+                record["latest"] = first["latest"]
+        return rests
 
     def _most_trips(self) -> int:
         jobs = self.jobs[: len(self.day.jobs)]
@@ -240,6 +256,9 @@ class Packed:
                 "pause": pause.minutes if pause else 0,
                 "earliest": self.at(pause.earliest) if pause else 0,
                 "latest": self.at(pause.latest) if pause else 0,
+                "least_paid": shift.least_paid,
+                "ordinary": min(shift.ordinary, FAR // 2),
+                "breaks": len(shift.rests),
                 "booked": len(outset.ahead),
                 "count": len(outset.ahead),
             }

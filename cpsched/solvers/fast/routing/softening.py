@@ -36,7 +36,7 @@ class Softened:
         if guide and (max(guide.pools) + 1) * plants * length > _MOST_POTENTIALS:
             guide = None
         pools = np.array(guide.pools) if guide else shifts["type"]
-        is_free = not any(blank.tariffs[name][-1].any() for name in ("fixed", "minute"))
+        is_free = not any(blank.tariffs[name][-1].any() for name in ("fixed", "minute", "overtime"))
         self.adapts = is_free and (pools.max() + 1) * plants * length <= _MOST_ADAPTED
         pools = pools * bool(guide or self.adapts)
         shape = pools.max() + 1, plants, length

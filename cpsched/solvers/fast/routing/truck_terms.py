@@ -1,15 +1,39 @@
 """The trucks' terms of the Lagrangian dual: the most that each can make of the potentials.
 
 A truck earns its potential when it sets out from home, and pays it back when its day ends there.
-It buys itself back for its break and for each booked trip.
+It buys itself back for its break and for each booked trip. A shift's `rests` are relaxed away.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
 from cpsched.solvers.fast.routing.network import TimeSpaceNetwork
 from cpsched.solvers.fast.routing.program import Row
-from cpsched.solvers.problem.routes import Pause
+from cpsched.solvers.problem.routes import Pause, Shift, Tariff
+from cpsched.solvers.problem.spans import UNBOUNDED
+
+
+class _Piece(NamedTuple):
+    """A day of `shortest` to `longest` minutes is paid `cost`, and `rate` for each minute."""
+
+    shortest: int
+    longest: int
+    rate: float
+    cost: float
+
+
+def _pieces(shift: Shift, tariff: Tariff) -> Iterator[_Piece]:
+    """The linear pieces of a shift's pay."""
+    kinks = {shift.least_paid} if tariff.minute and shift.least_paid else set()
+    kinks |= {shift.ordinary} if tariff.overtime else set()
+    for since, until in pairwise([-UNBOUNDED, *sorted(kinks - {UNBOUNDED}), UNBOUNDED]):
+        rate = tariff.minute * (not shift.least_paid or since >= shift.least_paid)
+        rate += tariff.overtime * (since >= shift.ordinary)
+        if until > 0:
+            at, shortest = max(since, 0), since if since > 0 else -UNBOUNDED
+            yield _Piece(shortest, until - 1, rate, tariff.pay(shift, at) - rate * at)
 
 
 class TruckTerms:
@@ -47,8 +71,7 @@ class TruckTerms:
         best = writer.offer(
             writer.row(), None, plus=-self.day.roads.cost(shift, shift.booked, tariff)
         )
-        fixed = tariff.fixed + tariff.transfer * outset.transfer
-        return writer.offer(best, working, plus=tariff.minute * (network.step - 1) - fixed)
+        return writer.offer(best, working, plus=-tariff.transfer * outset.transfer)
 
     def _best_day(self, s: int) -> Row:
         """The best begin and end: the day is after its break, or before it, or has it inside."""
@@ -74,29 +97,42 @@ class TruckTerms:
         return before if outset.began is not None else writer.offer(before, after)
 
     def _day(self, s: int, begins: tuple[int, int], ends: tuple[int, int]) -> Row:
-        """The best day that begins and ends in these cells, with its minutes paid."""
+        """The best day that begins and ends in these cells, with its pay."""
+        shift, tariff = self.day.problem.shifts[s], self.network.tariffs[s]
+        best, *others = (self._paid(s, begins, ends, each) for each in _pieces(shift, tariff))
+        for other in others:
+            self.writer.offer(best, other)
+        return best
+
+    def _paid(self, s: int, begins: tuple[int, int], ends: tuple[int, int], piece: _Piece) -> Row:
+        """The best such day whose length is in the piece. Its length is taken as the least that
+        its cells allow."""
         network, writer, outset = self.network, self.writer, self.day.outsets[s]
-        shift, pool, rate = (
-            self.day.problem.shifts[s],
-            network.pool_of[s],
-            network.tariffs[s].minute,
-        )
-        low, high, ramp = begins[0], ends[1], network.ramp(rate)
-        if low > min(begins[1], high) or ends[0] > high:
+        shift, pool, step = self.day.problem.shifts[s], network.pool_of[s], network.step
+        low, high, ramp = begins[0], ends[1], network.ramp(piece.rate)
+        fewest, most = 0, min(network.most(shift.longest), high - low)
+        if outset.began is None:
+            fewest = max(0, network.most(piece.shortest + step - 1))
+            most = min(most, network.least(piece.longest + step - 1))
+            plus = piece.rate * (step - 1) - piece.cost
+        else:
+            began = outset.began - network.origin
+            first, last = network.most(began + piece.shortest), network.least(began + piece.longest)
+            ends, plus = (max(ends[0], first), min(high, last)), piece.rate * began - piece.cost
+        if low > min(begins[1], high) or ends[0] > ends[1] or fewest > most:
             return writer.row()
-        reach = min(network.most(shift.longest), high - low) + 1
-        paid = writer.offer(writer.row(*ends), None, less=ramp)
+        reach = most - fewest + 1
+        paid = writer.offer(writer.row(*ends), None, less=ramp, plus=plus)
         closing = writer.row(low, high, reach)
         writer.offer(closing, paid, less=network.potentials(pool, shift.home))
         opening = network.released(pool, outset.plant).within(*begins)
         if outset.began is not None:
-            so_far = rate * (outset.began - network.origin)
-            return writer.offer(writer.row(), writer.best(closing), opening.cell(low), plus=so_far)
-        opening = writer.offer(writer.row(low, min(begins[1], high)), opening, ramp)
-        if begins[1] <= ends[0] and reach > high - low:
+            return writer.offer(writer.row(), writer.best(closing), opening.cell(low))
+        opening = writer.offer(writer.row(low, min(begins[1], high - fewest)), opening, ramp)
+        if begins[1] + fewest <= ends[0] and most >= high - low:
             return writer.offer(writer.row(), writer.best(opening), writer.best(closing))
-        both = writer.row(opening.low, opening.high)
-        return writer.best(writer.offer(both, opening, writer.sliding(closing, reach)))
+        both, closings = writer.row(opening.low, opening.high), writer.sliding(closing, reach)
+        return writer.best(writer.offer(both, opening, closings.ahead(fewest)))
 
     def _break(self, s: int, pause: Pause) -> Row:
         """The cheapest plant and time for a break."""

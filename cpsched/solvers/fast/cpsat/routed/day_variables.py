@@ -11,7 +11,7 @@ from cpsched.solvers.problem.spans import UNBOUNDED
 class DayVariables:
     """`opens` has the class whose day this trip is the first of. That day begins at `begin`, and
     has `outward` minutes of transfers before the trip. After any trip that is not the first,
-    `begin` is carried on from the one before, where a longest day needs it.
+    `begin` is carried on from the one before, where the day's length matters.
 
     `onward` is when the truck's next trip starts, or when it is home if this trip `closes` its day.
     """
@@ -37,8 +37,15 @@ class DayVariables:
 
     @property
     def limited(self) -> bool:
-        """Whether the trip may be in a day whose length is limited."""
-        return any(shift.longest < UNBOUNDED for shift in self.trip.shifts.values())
+        """Whether the trip may be in a day whose length is limited, or bends its pay."""
+        return self.has_minimum or any(
+            shift.rests or min(shift.longest, shift.ordinary) < UNBOUNDED
+            for shift in self.trip.shifts.values()
+        )
+
+    @property
+    def has_minimum(self) -> bool:
+        return any(shift.least_paid for shift in self.trip.shifts.values())
 
     def way_from(self, shift: Shift, plant: int, condition: IntVar) -> LinearExpr | int:
         """The minutes from the plant to the trip's origin. The condition requires a way."""
@@ -54,6 +61,10 @@ class DayVariables:
         for number, pause in trip.pauses.items():
             leaves = max(pause.latest + pause.minutes, trip.shifts[number].free)
             latest = max(latest, leaves + self.farthest)
+        transfer = max((way.transfer for way in trip.exit.flags), default=0)
+        for rests in {shift.rests for shift in trip.shifts.values() if shift.rests}:
+            leaves = max(trip.reaches.domain.max(), *(rest.earliest for rest in rests))
+            latest = max(latest, leaves + sum(rest.minutes for rest in rests) + transfer)
         return latest
 
     def _begin_at_home(self, shift: Shift, opens: IntVar) -> None:

@@ -1,6 +1,6 @@
 """What the routes add to a measure: the way back from each site, the shifts' costs, the fleet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
@@ -11,6 +11,8 @@ from cpsched.solvers.fast.cpsat.routed.route_variables import RouteVariables
 from cpsched.solvers.fast.cpsat.routed.trip_variables import Priced
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.objectives import Measure, Score
+from cpsched.solvers.problem.routes import Shift
+from cpsched.solvers.problem.spans import UNBOUNDED
 
 
 def priced_by(problem: CompiledProblem, measures: Sequence[Measure]) -> Priced:
@@ -18,7 +20,7 @@ def priced_by(problem: CompiledProblem, measures: Sequence[Measure]) -> Priced:
     tariffs = [tariff for score in scores for tariff in score.tariffs]
     return Priced(
         driving=any(score.terms[job.key].travel for score in scores for job in problem.jobs),
-        minutes=any(tariff.minute for tariff in tariffs),
+        minutes=any(tariff.minute or tariff.overtime for tariff in tariffs),
         transfers=any(tariff.transfer for tariff in tariffs),
     )
 
@@ -80,7 +82,40 @@ class RouteCosts:
             ]
         costs += [(minutes, tariffs[tariff].minute) for tariff, minutes in self._paid]
         costs += [(minutes, tariffs[tariff].transfer) for tariff, minutes in self._transfers]
+        costs += [(minutes, tariffs[tariff].minute) for tariff, minutes in self._unworked]
+        costs += [(minutes, tariffs[tariff].overtime) for tariff, minutes in self._overtime]
         return weighted_sum(costs) + sum(alone)
+
+    @cached_property
+    def _unworked(self) -> list[tuple[int, IntVar]]:
+        """The minutes by which a day is under its minimum."""
+        return self._beyond(lambda shift: shift.least_paid or None, -1)
+
+    @cached_property
+    def _overtime(self) -> list[tuple[int, IntVar]]:
+        return self._beyond(lambda x: x.ordinary if x.ordinary < UNBOUNDED else None, 1)
+
+    def _beyond(
+        self, limit_of: Callable[[Shift], int | None], side: int
+    ) -> list[tuple[int, IntVar]]:
+        """For each trip that may close a day, the minutes by which that day's length is over its
+        shift's limit (side 1) or under it (side -1)."""
+        model, found = self.model, []
+        for node, day in self.routes.days.items() if self.routes.priced.minutes else ():
+            shifts = day.trip.shifts
+            terms = {n: (shift.tariff, limit_of(shift)) for n, shift in shifts.items()}
+            if not node.may_close or all(limit is None for _, limit in terms.values()):
+                continue
+            longest = day.onward.domain.max() - day.begin.domain.min()
+            for (tariff, limit), flag in day.trip.shift_class.grouped(
+                terms.__getitem__
+            ).flags.items():
+                if limit is not None and (most := longest - limit if side > 0 else limit) > 0:
+                    minutes = model.new_int_var(0, most, "")
+                    beyond = model.add(minutes >= side * (day.onward - day.begin - limit))
+                    beyond.only_enforce_if([flag, day.closes])
+                    found.append((tariff, minutes))
+        return found
 
     @cached_property
     def _tariffs(self) -> dict[DayVariables, Choice[int]]:

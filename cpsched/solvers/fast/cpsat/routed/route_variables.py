@@ -10,6 +10,7 @@ from cpsched.solvers.fast.cpsat.pour_variables import PourVariables
 from cpsched.solvers.fast.cpsat.routed.break_variables import BreakVariables
 from cpsched.solvers.fast.cpsat.routed.day_variables import DayVariables
 from cpsched.solvers.fast.cpsat.routed.network import Network, Node
+from cpsched.solvers.fast.cpsat.routed.rest_variables import RestVariables
 from cpsched.solvers.fast.cpsat.routed.trip_variables import Priced, TripVariables
 from cpsched.solvers.fast.cpsat.running import Values
 from cpsched.solvers.problem.jobs import Schedule
@@ -38,6 +39,11 @@ class RouteVariables:
             node: BreakVariables(day)
             for node, day in in_time(self.days.items())
             if any(shift.pause for shift in day.trip.shifts.values())
+        }
+        self.rests = {
+            node: RestVariables(day)
+            for node, day in in_time(self.days.items())
+            if any(shift.rests for shift in day.trip.shifts.values())
         }
         self.arcs = {(a, b): self._arc(a, b) for a in in_time(self.trips) for b in a.successors}
         self.opened: dict[int, list[IntVar]] = defaultdict(list)
@@ -135,10 +141,14 @@ class RouteVariables:
         model.add(in_time).only_enforce_if(arc)
         # This is implied, but it holds before the plants are chosen.
         model.add(one.leaves + before.successors[after] <= other.arrival).only_enforce_if(arc)
-        if day.limited and self.days[after].limited:
+        if day.has_minimum and self.days[after].has_minimum:
+            model.add(self.days[after].begin == day.begin).only_enforce_if(arc)
+        elif day.limited and self.days[after].limited:
             model.add(self.days[after].begin <= day.begin).only_enforce_if(arc)
         if before in self.breaks and after in self.breaks:
             self.breaks[after].follow(self.breaks[before], arc)
+        if before in self.rests and after in self.rests:
+            self.rests[after].follow(self.rests[before], arc)
         if not before.shortest and not after.shortest:
             model.add(self._rank(before) < self._rank(after)).only_enforce_if(arc)
         return arc

@@ -94,10 +94,11 @@ class TripVariables:
         elif self.pauses:
             stops = sorted({*self.headings, *self.node.back})
         homes = {shift.home for shift in self.shifts.values() if not shift.roams}
+        has_rests = any(shift.rests for shift in self.shifts.values())
         for stop in stops:
             kept: list[Exit] = []
             for way in sorted(self._ways_to(stop), key=lambda way: (way.minutes, way.transfer)):
-                needed = (way.to == stop and stop in homes) or not self.node.shortest
+                needed = (way.to == stop and stop in homes) or not self.node.shortest or has_rests
                 if needed or not any(self._as_cheap(other, way, priced) for other in kept):
                     kept.append(way)
             yield from kept

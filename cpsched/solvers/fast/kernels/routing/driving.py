@@ -87,6 +87,72 @@ def _note_rest(shift: Record, gap: int, short: int) -> None:
         shift.short, shift.rest_gap = short, gap
 
 
+@inlined
+def premium(shift: Record, tariff: Record, length: int) -> float:
+    """What a day of that length is paid beyond its minutes: up to the minimum, and in overtime."""
+    unworked = tariff.minute * max(0, shift.least_paid - length)
+    return float(unworked + tariff.overtime * max(0, length - shift.ordinary))
+
+
+@inlined
+def _float_the_pause(w: Workspace, s: int) -> None:
+    """Give a pause that counts from the day's beginning the window that it has on this route."""
+    shift, within = w.shifts[s], w.rests[s, 0].latest
+    shift.earliest = shift.latest = -FAR // 4
+    if shift.began < FAR:
+        shift.earliest, shift.latest = FAR // 4, shift.began + within
+    if shift.count:
+        first = w.loads[w.routes[s, 0]]
+        begin = min(shift.began, first.since - w.ways[shift.roams, shift.site, first.plant].minutes)
+        shift.earliest, shift.latest = first.done, begin + within
+
+
+@fragment
+def _take_rests(w: Workspace, s: int) -> int:
+    """Put each of the shift's rests, soonest due first, in the first gap that has room. One on the
+    way home puts off the day's end. Gives the minutes by which they are short of room."""
+    shift, seen, total = w.shifts[s], 0, 0
+    first_gap, idle = 0 if shift.began < FAR else 1, -FAR
+    for _ in range(shift.breaks):
+        k, latest = 0, FAR
+        for other in range(shift.breaks):
+            due = w.rests[s, other].latest + shift.begin * w.rests[s, other].floats
+            if not (seen >> other) & 1 and due < latest:
+                k, latest = other, due
+        rest, seen = w.rests[s, k], seen | 1 << k
+        if shift.end <= latest or (not rest.floats and rest.earliest + rest.minutes <= shift.begin):
+            continue
+        least = FAR
+        for gap in range(first_gap, shift.count + 1):
+            site, idle_from, done, onto, since = (
+                shift.site,
+                shift.idle_from,
+                shift.ready,
+                shift.home,
+                FAR,
+            )
+            if gap:
+                before = w.loads[w.routes[s, gap - 1]]
+                site, idle_from, done = before.site, before.done, before.done
+            if gap < shift.count:
+                onto, since = w.loads[w.routes[s, gap]].plant, w.loads[w.routes[s, gap]].since
+            way = w.ways[shift.roams, site, onto]
+            if rest.floats and idle_from + way.back < rest.earliest:
+                continue
+            start = max(idle_from + way.back, rest.earliest, idle)
+            ready = max(start + rest.minutes, done + way.back) + way.minutes - way.back
+            short = max(0, start - latest) + max(0, ready - max(since, done + way.minutes))
+            least = min(least, short)
+            if short == 0:
+                first_gap, idle = gap, start + rest.minutes
+                shift.end = ready if gap == shift.count else shift.end
+            if short == 0 or start > latest:
+                break
+        total += least if least < FAR else rest.minutes
+    w.params[0].work += shift.breaks * shift.count
+    return total
+
+
 @fragment
 def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
     """The cost and the dual cost of shift s's route. Notes its begin, its end and its breaks, and
@@ -96,6 +162,8 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
     params.over -= shift.over
     shift.rests, shift.begin, shift.over, shift.penalty = 0, shift.began, 0, 0.0
     shift.short = shift.next_short = FAR if shift.pause and shift.count else 0
+    if shift.breaks and w.rests[s, 0].floats:
+        _float_the_pause(w, s)
     if shift.count == 0:
         return tariff.unused, 0.0
     site, idle_from, done, pool = shift.site, shift.idle_from, shift.ready, shift.pool
@@ -130,7 +198,12 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
     shift.end = done + way.minutes
     if shift.pause:
         _note_rest(shift, shift.count, max(0, shift.end - shift.latest))
-    if shift.short:
+    if shift.breaks:
+        shift.short = _take_rests(w, s)
+        late |= shift.short > 0 and not soft
+        over += shift.short
+        penalty += shift.short * (params.surcharge + shift.overload)
+    elif shift.short:
         first = w.loads[w.routes[s, 0]]
         sooner = first.since - min(shift.latest, first.since - shift.pause)
         if way.to != shift.home and done + way.back <= shift.latest:
@@ -151,8 +224,12 @@ def drive(w: Workspace, s: int, measure: int) -> tuple[float, float]:
     cost += link_cost(w, measure, site, way, tariff.transfer)
     dual_cost = potential(w, pool, shift.site - w.terms.shape[1], set_out) - idle
     dual_cost -= potential(w, pool, shift.home, shift.end) + tariff.minute * (shift.end - set_out)
-    dual_cost -= tariff.fixed if shift.began == FAR else 0.0
-    return cost + tariff.fixed + tariff.minute * (shift.end - shift.begin), dual_cost
+    extra = premium(shift, tariff, shift.end - shift.begin)
+    if shift.began == FAR:
+        dual_cost -= tariff.fixed + extra
+    else:
+        dual_cost -= extra - premium(shift, tariff, set_out - shift.began)
+    return cost + extra + tariff.fixed + tariff.minute * (shift.end - shift.begin), dual_cost
 
 
 @inlined

@@ -5,6 +5,7 @@ from cpsched.solvers.fast.kernels.routing.driving import (
     after_break,
     link_cost,
     potential,
+    premium,
     uniform,
 )
 from cpsched.solvers.fast.kernels.routing.journal import blend
@@ -66,6 +67,20 @@ def within_the_day(
 
 
 @inlined
+def minute_cost(w: Workspace, s: int, first: bool, last: bool, since: int, until: int) -> float:
+    """What each minute costs that a trip over about [since, until) adds to the day, in its `first`
+    or its `last` gap. That is less while the day is under its minimum, and more in overtime."""
+    shift, tariff = w.shifts[s], w.tariffs[blend(w), s]
+    length, more = 0, until - since
+    if not (first and last):
+        end = shift.end if shift.count else shift.ready
+        length, more = end - shift.begin, shift.begin - since if first else until - end
+    more = max(1, more)
+    extra = premium(shift, tariff, length + more) - premium(shift, tariff, length)
+    return float((1.0 - w.params[0].guidance) * (tariff.minute + extra / more))
+
+
+@inlined
 def driving_cost(w: Workspace, j: int, s: int, source: Record, site: int, onto: int) -> float:
     """Of going from a site to the source, on to job j's site, and on to a plant."""
     m, roams, transfer = blend(w), w.shifts[s].roams, w.tariffs[blend(w), s].transfer
@@ -75,8 +90,11 @@ def driving_cost(w: Workspace, j: int, s: int, source: Record, site: int, onto: 
 
 
 @fragment
-def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tuple[float, float]:
-    """An opening's `cost` and `again`, for a load that comes at about that time."""
+def _costs(
+    w: Workspace, j: int, r: int, s: int, gap: int, arrival: int
+) -> tuple[float, float, float]:
+    """An opening's `cost` and `again`, and the cost of a minute more in the day, for a load that
+    comes at about that time."""
     source, shift, params = w.sources[r], w.shifts[s], w.params[0]
     site, _, done, onto, due = gap_ends(w, s, gap)
     into, out = w.ways[shift.roams, site, source.plant], w.ways[shift.roams, j, onto]
@@ -87,9 +105,10 @@ def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tupl
     cost = driving_cost(w, j, s, source, site, onto)
     if direct.minutes < FAR:
         cost -= link_cost(w, m, site, direct, tariff.transfer)
-    minute, dual_cost = own * tariff.minute, 0.0
+    minute = minute_cost(w, s, first, last, arrival - ahead, arrival + w.jobs[j].quickest + onward)
+    dual_cost = 0.0
     if first and last:
-        cost += own * tariff.fixed + minute * (ahead + onward)
+        cost += own * (tariff.fixed + premium(shift, tariff, 0)) + minute * (ahead + onward)
         cost += 0.0 if w.lists[SHIFTS_WORKED, shift.truck] else params.hire
     elif first:
         cost += minute * (shift.begin + ahead)
@@ -105,7 +124,7 @@ def _costs(w: Workspace, j: int, r: int, s: int, gap: int, arrival: int) -> tupl
             dual_cost += potential(w, shift.pool, onto, due)
             dual_cost -= potential(w, shift.pool, shift.home, shift.begin)
     again = loaded + link_cost(w, m, j, w.ways[shift.roams, j, source.plant], tariff.transfer)
-    return cost + params.guidance * dual_cost, again
+    return cost + params.guidance * dual_cost, again, minute
 
 
 @fragment
@@ -126,8 +145,7 @@ def _add_gap(w: Workspace, j: int, r: int, s: int, gap: int, give: int) -> None:
     if earliest + job.quickest > leave_by or earliest > source.last or longest < job.quickest:
         return
 
-    cost, again = _costs(w, j, r, s, gap, min(max(job.requested, earliest), leave_by))
-    minute = (1.0 - params.guidance) * w.tariffs[blend(w), s].minute
+    cost, again, minute = _costs(w, j, r, s, gap, min(max(job.requested, earliest), leave_by))
     owed = shift.pause and (shift.rests == 0 or (shift.rests == 1 and shift.rest_gap == gap))
     for pause in range(BREAK_BEFORE if owed else NO_BREAK, BREAK_AFTER + 1 if owed else 1):
         low, high = earliest, leave_by

@@ -57,7 +57,8 @@ LOAD = _record(
 
 SHIFT = _record(
     "truck kind type pool home roams site idle_from ready ends longest began pause earliest latest "
-    "booked count begin end rests rest_gap touched draft drafted over short next_short",
+    "booked count begin end rests rest_gap touched draft drafted over short next_short "
+    "least_paid ordinary breaks",
     "cost dual_cost penalty overload",
 )
 """The truck is at `site` from `idle_from` and may set out at `ready`. `began` is FAR unless its day
@@ -66,7 +67,12 @@ Shifts of one `kind` are alike, and those of one `pool` share their potentials.
 
 The route is `over` by so many minutes, for that `penalty`. Its `rest_gap` is `short` of room for
 the break by so many minutes, and the next best gap by `next_short`. `overload` is what a minute of
-a short break costs beyond the surcharge."""
+a short break costs beyond the surcharge.
+
+A shift with `breaks` has so many in the workspace's `rests`. Its `pause` is then the first of them,
+and only guides the search."""
+
+REST = _record("minutes earliest latest floats")
 
 WAY = _record("minutes back to")
 """The quickest way from a site to a plant: `back` minutes to plant `to`, and then transfers."""
@@ -75,7 +81,7 @@ TERMS = _record(
     "hinge late_hinge hinge_end within", "base on_time gap travel kept added stays risk"
 )
 HINGE = _record("after measure", "slope")
-TARIFF = _record("", "fixed minute transfer unused")
+TARIFF = _record("", "fixed minute transfer overtime unused")
 """`unused` is the shift's cost with no trips but its booked ones."""
 
 OPENING = _record(
@@ -154,6 +160,7 @@ class Workspace(NamedTuple):
     openings: Records
     drafts: Records
     lists: Records
+    rests: Records
     zones: Records
     rates: Records
     overloads: Records

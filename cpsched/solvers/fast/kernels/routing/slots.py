@@ -11,6 +11,7 @@ from cpsched.solvers.fast.kernels.routing.driving import (
     after_break,
     link_cost,
     potential,
+    premium,
     risk_of,
     surcharge_until,
     uniform,
@@ -21,6 +22,7 @@ from cpsched.solvers.fast.kernels.routing.openings import (
     forget_idle,
     gap_ends,
     leave_for_break,
+    minute_cost,
     takes_shift,
     within_the_day,
 )
@@ -55,7 +57,7 @@ def _nearest_line(w: Workspace, shift: Record, site: int, lines: int) -> int:
 
 
 @inlined
-def _unlinking(w: Workspace, s: int, gap: int) -> float:
+def _unlinking(w: Workspace, s: int, gap: int, minute: float) -> float:
     """What it costs to part the trips on the two sides of a gap, or to begin a day."""
     shift, params, tariff = w.shifts[s], w.params[0], w.tariffs[blend(w), s]
     site, _, done, onto, due = gap_ends(w, s, gap)
@@ -63,11 +65,11 @@ def _unlinking(w: Workspace, s: int, gap: int) -> float:
     first, last = gap == 0 and shift.began == FAR, gap == shift.count
     if first and last:
         hire = 0.0 if w.lists[SHIFTS_WORKED, shift.truck] else params.hire
-        return float((1.0 - guidance) * tariff.fixed + hire)
+        return float((1.0 - guidance) * (tariff.fixed + premium(shift, tariff, 0)) + hire)
     if direct.minutes >= FAR:
         return 0.0
     cost = -link_cost(w, blend(w), site, direct, tariff.transfer)
-    minute, ready = (1.0 - guidance) * tariff.minute, done + direct.minutes
+    ready = done + direct.minutes
     if first:
         set_out = due - direct.minutes
         dual_cost = potential(w, pool, onto, due) - potential(w, pool, shift.home, set_out)
@@ -102,9 +104,11 @@ def add_slots(w: Workspace, j: int, s: int, gap: int, lines: int, low: int, high
     if not (first or last) and due - done - ahead - onward - job.quickest < -params.allowed:
         return
 
-    pool, minute = shift.pool, (1.0 - params.guidance) * w.tariffs[blend(w), s].minute
-    ready = done + into.minutes
-    cost = driving_cost(w, j, s, source, site, onto) + _unlinking(w, s, gap)
+    pool, ready, minute = shift.pool, done + into.minutes, 0.0
+    if first or last:
+        about = (earliest + min(high, leave_by - job.quickest)) // 2
+        minute = minute_cost(w, s, first, last, about - ahead, about + job.quickest + onward)
+    cost = driving_cost(w, j, s, source, site, onto) + _unlinking(w, s, gap, minute)
     cost += minute * ahead if first else -params.guidance * potential(w, pool, source.plant, ready)
     cost += minute * onward if last else 0.0
     params.work += 6
