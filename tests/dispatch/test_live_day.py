@@ -21,12 +21,14 @@ MORNING = load_plan(CASES / "plan.json")
 
 @pytest.fixture(params=["like trucks", "a real fleet"])
 def read(request):
-    """Loads a scenario. With a size for its trucks it is the same day, planned with routes."""
+    """Loads a scenario. With a size for its trucks it is the same day, planned with routes.
+    Its drivers need no notice."""
 
     def scenario(name="day.yaml"):
         day = load(CASES / name)
         size = {"size": 8} if request.param == "a real fleet" else {}
-        return type(day).model_validate(day.model_dump(by_alias=True) | {"vehicle_defaults": size})
+        terms = {"vehicle_defaults": size | {"notice": 0}}
+        return type(day).model_validate(day.model_dump(by_alias=True) | terms)
 
     return scenario
 

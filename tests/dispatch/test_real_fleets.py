@@ -8,6 +8,7 @@ from cpsched import Scenario, check, explain, load, load_plan, quote, replan, so
 from cpsched.model.decisions import Decision
 from cpsched.model.layout import as_plan, lay_out
 from tests.dispatch.days import altered, arrivals, yard
+from tests.support.live_days import on_call
 
 CASES = Path(__file__).parent / "live_day"
 BOOM = {"pumps": {"boom": 1}}
@@ -117,7 +118,7 @@ def test_started_pours_that_clash_on_a_pump_both_go_on_and_the_next_order_waits(
     pour = {"loads": 2, "pump": "boom", "teardown": 15, "outbound": 40}
     after = {"id": "c", "requested": 540, "max_late": 200, "late_penalty": "0.1", "pump": "boom"}
     orders = IN | pour, OUT | pour | {"requested": 520}, after
-    day = yard(*orders, vehicles=6, capacity=2, **BOOM)
+    day = on_call(yard(*orders, vehicles=6, capacity=2, **BOOM))
     loads = ("in", 500, "1"), ("in", 510, "2"), ("out", 520, "3"), ("out", 530, "4")
     plan = replan(day, on_trucks(day, *loads, ("c", 540, "5")), 475, down=["2"], workers=1)
     assert arrivals(plan) == {"in": [500, 525], "out": [520, 530], "c": [555]}

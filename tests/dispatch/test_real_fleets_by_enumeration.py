@@ -9,6 +9,7 @@ from cpsched import check, explain, quote, replan
 from cpsched.model.decisions import decision_of
 from tests.dispatch.days import with_orders
 from tests.support.fleet_enumeration import all_fleet_plans, as_checked_plan
+from tests.support.live_days import on_call
 from tests.support.tiny_fleets import tiny_fleet
 
 UNSURE = ("no way was found", "it would fit")
@@ -80,7 +81,7 @@ def test_a_quote_finds_the_nearest_time_that_drops_nobody(seed):
 def test_a_replan_is_no_worse_than_any_plan_with_the_same_past(seed):
     scenario, plans = listed_day(seed)
     scenario = with_orders(scenario, (x.model_copy(update={"notice": 0}) for x in scenario.orders))
-    random = Random(seed)
+    scenario, random = on_call(scenario), Random(seed)
     chosen = random.choice([each for each in plans if each.loads] or plans)
     plan = as_checked_plan(scenario, chosen)
     now = min((x.start for x in plan.loads), default=0) + random.randint(0, 6)

@@ -274,7 +274,7 @@ def test_a_small_gain_moves_nothing_unless_changes_are_free():
 
 
 def test_each_change_has_its_reason_and_a_driver_who_is_wanted_is_phoned():
-    day = plant_day(SLAB | {"quantity": 27})
+    day = plant_day(SLAB | {"quantity": 27}, vehicle_defaults={"notice": 20})
     plan = after(day, None, "6:00", ticketed=True, events=[event("publish", "6:00")])
     lost = plan.loads[1]
     new = after(day, plan, "6:10", down=[lost.vehicle])

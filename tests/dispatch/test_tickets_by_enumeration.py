@@ -18,6 +18,7 @@ from cpsched.model.plan import Assignment
 from tests.dispatch.days import crowded_scenario, laid_out
 from tests.dispatch.reports import tickets_for
 from tests.support.enumeration import all_plans, fits, optima, use_of, ways
+from tests.support.live_days import on_call
 
 _LONGEST_WAIT = 22
 
@@ -27,7 +28,7 @@ def ticketed_day(seed):
     random = Random(seed)
     while True:
         scenario = crowded_scenario(random.randrange(10**6), orders=3)
-        scenario = scenario.model_copy(update={"noise": "none"})
+        scenario = on_call(scenario).model_copy(update={"noise": "none"})
         plan = laid_out(scenario, optima(all_plans(scenario), "count,value")[0].assignments)
         if len(plan.loads) < 3:
             continue

@@ -37,3 +37,9 @@ def day(now, *events, scenario=DAY, plan=MORNING, **more):
 def clocks(load):
     times = (load.start, load.depart, load.deliver, load.begins, load.leave, load.back)
     return " ".join(map(DAY.show_time, times))
+
+
+def on_call(scenario):
+    """The scenario with drivers who need no notice."""
+    terms = scenario.vehicle_defaults.model_copy(update={"notice": 0})
+    return scenario.model_copy(update={"vehicle_defaults": terms})

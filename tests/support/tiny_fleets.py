@@ -3,6 +3,7 @@
 `fleet_enumeration` lists their plans. Times are of the size that `tiny` uses.
 """
 
+from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 from math import prod
@@ -38,6 +39,41 @@ def tiny_fleet_fields(seed, *, orders=None, plants=None, required=True, statuses
             continue
         if scenario.fleet_features and _is_worth_listing(scenario):
             return {"name": f"tiny fleet {seed}", **fields}
+
+
+def tiny_drivers(seed, *, breaks=True, **shape):
+    """A tiny fleet whose drivers have a pre-trip, a minimum and overtime. With `breaks`, many have
+    one that counts from the day's beginning, or two."""
+    fields, random = tiny_fleet_fields(seed, **shape), Random(f"tiny drivers {seed}")
+    origin = min(order["requested"] for order in fields["orders"])
+
+    def rule():
+        if random.random() < 0.6:
+            return {"minutes": random.randint(1, 3), "within": random.randint(5, 14)}
+        earliest = origin + random.randint(0, 12)
+        return {"minutes": random.randint(1, 3), "earliest": earliest, "latest": earliest + 3}
+
+    def terms(share):
+        drawn = {
+            "pre_trip": random.randint(1, 3),
+            "min_paid": random.randint(4, 18),
+            "overtime": {
+                "after": random.randint(2, 14),
+                "time_cost": random.choice([0.5, 0.75, 1]),
+            },
+        } | ({"break": [rule() for _ in range(random.choice([1, 2]))]} if breaks else {})
+        return {name: given for name, given in drawn.items() if random.random() < share}
+
+    while True:
+        plants = [
+            plant | {"vehicles": [truck | terms(0.2) for truck in plant["vehicles"]]}
+            for plant in fields["plants"]
+        ]
+        defaults = {"time_cost": Decimal("0.25")} | fields["vehicle_defaults"] | terms(0.7)
+        with suppress(ValueError):  # such as a break that cannot fit in its shift
+            return Scenario.model_validate(
+                fields | {"plants": plants, "vehicle_defaults": defaults}
+            )
 
 
 def _is_worth_listing(scenario):

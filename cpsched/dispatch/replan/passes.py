@@ -14,6 +14,7 @@ from decimal import Decimal
 from cpsched.dispatch.claims import with_reasons
 from cpsched.dispatch.drafting import NoVehicleError
 from cpsched.dispatch.ranking import new_orders
+from cpsched.dispatch.replan.gap_filling import gaps_ahead
 from cpsched.dispatch.replan.lateness import with_late_orders
 from cpsched.dispatch.replan.search import OVERBOOKED, Found, Request, searched
 from cpsched.dispatch.rest_of_day import RestOfDay
@@ -273,6 +274,8 @@ def _on_call(
     counts_trucks = Objective.VEHICLES in request.ranking.ranks
     if not (counts_trucks and day.drivers.ready and day.is_small) or day.compiler.roster:
         return None
+    if any(any(gaps_ahead(day, name)) for name in day.started):
+        return None  # gaps are filled by rule, on the trucks that are really free
     sooner = replace(control, deadline=control.deadline - control.remaining / 2)
     with suppress(NoVehicleError, ConflictError, LimitError):
         found = searched(replace(day, on_call=True), request, sooner, hint, at_stake)

@@ -63,10 +63,11 @@ def _overruns(watch: Watch, duty: Duty) -> Iterator[str]:
     for due in breaks_due(watch.scenario, duty, duty.start, listed, watch.now):
         minutes, earliest, latest = due.stated
         is_next = due.is_missed and due.owed.latest + minutes > watch.now
+        is_over = duty.end <= due.owed.latest
         if is_next or break_times([due.owed], duty.busy()) is None:
             when = f"between {show(earliest)} and {show(latest)}"
             when = when if earliest <= latest else f"by {show(latest)}"
-            instead = f", and takes it at {show(due.owed.latest)}" * is_next
+            instead = f", and takes it at {show(due.owed.latest)}" * (is_next and not is_over)
             yield f"has no time for the {minutes} min break {when}{instead}"
 
 
