@@ -1,5 +1,6 @@
 """One server for all the tests that do not end it."""
 
+import shutil
 from itertools import count
 from pathlib import Path
 
@@ -12,7 +13,11 @@ _NUMBERS = count(1)
 
 @pytest.fixture(scope="package")
 def shared_server(tmp_path_factory):
-    options = [Path(__file__).parents[2] / "scenarios/export/plants.yaml"]
+    # Days that run to the minute are proved at once, so no test waits for a time limit.
+    export = Path(__file__).parents[2] / "scenarios/export"
+    plants = shutil.copytree(export, tmp_path_factory.mktemp("files") / "export") / "plants.yaml"
+    plants.write_text(plants.read_text() + "noise: none\n")
+    options = [plants]
     options += ["--view-token", VIEW_TOKEN, "--allow-host", "dispatch.example"]
     options += ["--max-body", 0.2, "--max-queue", 2, "--max-streams", 2, "--max-time-limit", 300]
     options += ["--improve-seconds", 0, "--replan-seconds", 30]

@@ -114,7 +114,7 @@ def test_a_posted_scenario_may_name_no_file(api, orders, scenarios):
 
 def test_a_posted_scenario_may_name_no_address(shared_server, api):
     scenario = f"{LIVE_DAY}travel: {{osrm: '{shared_server.url}'}}"
-    assert refused(api.put("/v1/days/a", content=scenario), 422)["problems"][0]["line"] == 9
+    assert refused(api.put("/v1/days/a", content=scenario), 422)["problems"][0]["line"] == 10
     assert "/table" not in shared_server.log.read_text()
 
 
@@ -130,7 +130,7 @@ def test_times_that_a_scenario_spells_its_own_way_keep_their_meaning(shared_serv
 def test_undoing_an_event_that_was_far_too_late_takes_the_time_back(shared_server, api, make_day):
     name = make_day()
     api.post(f"/v1/days/{name}/events", json=tick("typo", "18:00"))
-    assert served(shared_server.settled(name)) == set()
+    assert {x["kind"] for x in shared_server.settled(name)["plan"]["alerts"]} == {"late"}
     api.post(f"/v1/days/{name}/events", json={"at": "6:00", "kind": "undo", "event": "typo"})
     day = shared_server.settled(name)
     assert (day["plan"]["now"], served(day)) == (360, {"slab", "wall", "patio"})

@@ -64,7 +64,9 @@ def test_the_servers_scenario_may_have_a_zone_and_no_date(server):
 
 def test_another_day_is_offered_only_if_it_is_known_and_is_booked_into(server):
     def put(date, orders):
-        server.http.put(f"/v1/days/{date}", content=f"date: {date}\n{PLANTS}orders: {orders}")
+        server.http.put(
+            f"/v1/days/{date}", content=f"date: {date}\nnoise: none\n{PLANTS}orders: {orders}"
+        )
         server.settled(date)
 
     def later_offers():

@@ -24,10 +24,11 @@ BOOK = "Ref,When,Cubes\nA,7:00,8\nB,8:00,6\n"
 
 # A trip takes 35 minutes, so the one truck can serve one order at 9:00, and the next at 9:35.
 ONE_TRUCK = """
+noise: none
 plant: {capacity: 1, vehicles: 1}
 defaults: {manufacture: 5, outbound: 10, unload: 10, value: 100, max_early: 0, max_late: 45,
            late_penalty: 1}
-orders: [{id: early, requested: "7:00"}]
+orders: [{id: early, requested: "7:00", finish_by: "8:00"}]
 """
 
 
@@ -162,6 +163,9 @@ def test_a_bad_question_is_bad_input(api, make_day, question):
 
 def test_an_order_that_is_left_out_is_explained(api, make_day):
     scenario = ONE_TRUCK.replace("}]", '}, {id: a/b, requested: "7:00", max_late: 0, value: 10}]')
+    scenario = scenario.replace(
+        "value: 10}", "value: 10, status: will-call}"
+    )  # so it is not booked
     orders = f"/v1/days/{make_day(scenario)}/orders"
     answer = api.get(f"{orders}/a%2Fb/explanation").json()
     # Serving it earns 10, and makes the other order 35 minutes late at 1 a minute.

@@ -17,6 +17,7 @@ def minute(clock):
 def scenario(**changes):
     late_starter = {"id": "S1", "starts": "9:00", "ends": "17:00"}
     fields = {
+        "noise": "none",
         "plants": [
             {"id": "North", "capacity": 1, "vehicles": ["N1", "N2", "N3"], "travel": {"South": 25}},
             {"id": "South", "capacity": 1, "vehicles": [late_starter]},

@@ -25,6 +25,10 @@ WORDS = {
     "Undid: Truck N2 back up": {"kind": "undo", "event": "up"},
     "Ticket T1 sent on to shed": {"kind": "divert", "ticket": "T1", "order": "shed"},
     "Order slab put off by the order book": {"kind": "put-off", "order": "slab"},
+    "Order slab paused until 8:00": {"kind": "pause", "order": "slab", "until": "8:00"},
+    "Order slab resumed": {"kind": "resume", "order": "slab"},
+    "Order slab finished": {"kind": "finish", "order": "slab"},
+    "Start times given to the drivers": {"kind": "publish"},
     "Time passed": {"kind": "clock"},
 }
 EVENTS = [{"at": "6:50"} | event for event in WORDS.values()]
