@@ -94,9 +94,10 @@ class Because:
             ):
                 return f"{name} is {'down' if away.kind == 'down' else 'running late'}"
         held = rules.vehicle_held_from(self._day.scenario, was.start, was.depart)
-        if own.loads and own.loads[-1].start != was.start and own.loads[-1].back > held:
-            return f"{name} is not back until {self._show(own.loads[-1].back)}"
-        return None
+        if not own.loads or (last := own.loads[-1]).start == was.start or last.back <= held:
+            return None
+        cause = last.order == was.order and (self._lost(was.order) or self._pace(was.order))
+        return cause or f"{name} is not back until {self._show(last.back)}"
 
     def _plant(self, was: Load) -> str | None:
         for since, until in self._state.plant_outages(was.plant):

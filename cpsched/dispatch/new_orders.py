@@ -9,6 +9,7 @@ from cpsched.model.events.times import Dating
 from cpsched.model.live import orders
 from cpsched.model.order import Order
 from cpsched.model.parsing.conventions import following
+from cpsched.model.scenario import Scenario
 
 _SOONEST = ("now", "asap")
 
@@ -32,13 +33,16 @@ def new_order_for(
         if like is not None:
             fields = orders.like(orders.named(scenario, like, "like"), fields)
         order = new_order(scenario, fields)
-        order = _at_once(day, order) if is_at_once else order
     elif isinstance(given, Order) and not given.awaits_outbound:
         order = given
     else:
         order = new_order(scenario, given)
     _refuse_faults(day, order)
-    return order
+    return _at_once(day, order) if is_at_once else order
+
+
+def with_order(day: RestOfDay, order: Order) -> Scenario:
+    return day.scenario.model_copy(update={"orders": (*day.state.orders.values(), order)})
 
 
 def _fields_in(text: str) -> dict[str, Any]:
@@ -59,9 +63,7 @@ def _now(day: RestOfDay) -> int:
 
 def _at_once(day: RestOfDay, order: Order) -> Order:
     """The order, asked for when a load that is batched now at its nearest plant would arrive."""
-    ways = ((order.making(plant), order.travel(plant)) for plant in day.plants)
-    lead = min(((make or 0) + way[0] for make, way in ways if way), default=0)
-    requested = order.requested + lead
+    requested = day.what_if(with_order(day, order)).soonest_arrival(order.id)
     latest = None if order.latest is None else max(order.latest, requested)
     return order.model_copy(update={"requested": requested, "latest": latest})
 

@@ -7,7 +7,7 @@ from threading import Event
 from typing import Any
 
 from cpsched.dispatch.drafting import Draft
-from cpsched.dispatch.new_orders import new_order_for
+from cpsched.dispatch.new_orders import new_order_for, with_order
 from cpsched.dispatch.offers import LOADS_THAT_MAY_MOVE, Offer, OfferedLoad
 from cpsched.dispatch.openings import beyond
 from cpsched.dispatch.reading import time_asked
@@ -76,7 +76,7 @@ def quote(
         raise InputError(Problem(f"{count} is too few", "give 1 or more", field="count"))
     day, totals = up_to_date(scenario, plan, now, events, tickets, control)
     new = new_order_for(day, order, like)
-    grown = day.scenario.model_copy(update={"orders": (*day.state.orders.values(), new)})
+    grown = with_order(day, new)
     if not (grown.fleet_features or day.state.noise):
         # The interval model suits so few loads, and the other techniques take too long to import.
         control = replace(control, technique="intervals")

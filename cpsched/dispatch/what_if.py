@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from importlib import import_module
 from time import monotonic
 from typing import NamedTuple
 
@@ -256,6 +257,8 @@ class Trial:
     def _search(
         self, problem: CompiledProblem, measures: Sequence[Measure], start: Schedule, share: float
     ) -> Solution | None:
+        # Importing CP-SAT takes longer than a small search, and must not use up its share.
+        import_module("ortools.sat.python.cp_model")
         seconds = max(_LEAST_SECONDS, share * (self.control.remaining - self._seconds_to_draft))
         control = replace(self.control, deadline=monotonic() + seconds)
         own = {job.key: start[job.key] for job in problem.jobs if job.key in start}

@@ -299,3 +299,19 @@ def test_a_quote_leaves_a_started_pour_the_plus_load_that_its_smaller_trucks_mad
     call = {"id": "shed", "requested": "11:00", "quantity": 5, "rate": 30, "outbound": 20}
     _, accepted = quote(day, plan, call, workers=1, time_limit=30).offers[0].accept()
     assert [load.reserved for load in coming(accepted)] == [True]
+
+
+def test_a_truck_that_its_own_pour_keeps_is_not_blamed_for_the_pours_changes():
+    day = plant_day(SLAB | {"quantity": 54}, trucks=4, noise={})
+    plan = after(day, after(day, now="5:00"), "8:12", tickets=SLOW)
+    reasons = {x.because for x in plan.changes if x.kind == "moved"}
+    assert reasons == {f"slab is placing {round(plan.estimates[0].rate)} m³/h, ordered 36"}
+
+
+def test_at_once_is_as_soon_as_the_roads_now_allow():
+    day = plant_day(SLAB | {"quantity": 18})
+    plan = after(day, now="7:40", tickets=tickets("6:20 6:26 7:16 7:16 7:31", "6:35 6:41 7:31"))
+    call = {"id": "shed", "requested": "now", "quantity": 4, "rate": 30, "outbound": 25}
+    answer = quote(day, plan, call, workers=1, time_limit=30)
+    assert answer.requested > minute("7:40") + 6 + 25
+    assert answer.offers[0].minutes_late == 0
