@@ -6,7 +6,9 @@ from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model import rules
 from cpsched.model.events.base import LiveEvent
 from cpsched.model.events.fleet import AboutFleet, Assign
+from cpsched.model.events.orders import AboutOrder, OrderEvent
 from cpsched.model.events.tickets import Divert
+from cpsched.model.live.orders import fold_order
 from cpsched.model.money import plain
 from cpsched.model.vehicle import TruckKey
 from cpsched.model.work import Load
@@ -53,8 +55,8 @@ class Because:
             return f"{name} is finished"
         if order is None or not order.wanted:
             return f"{name} is {'on hold' if order and order.status == 'hold' else 'cancelled'}"
-        if news := [x for x in self._state.news if _is_about(x, name)]:
-            return _lower(news[-1].words(self._state))
+        if news := [x for x in self._events if _is_about(x, name)]:
+            return self._words(news[-1])
         return None if name in self._known else f"{name} is a new order"
 
     def _lost(self, name: str) -> str | None:
@@ -145,24 +147,34 @@ class Because:
 
     @cached_property
     def _news(self) -> str | None:
-        news = (
-            x
-            for x in reversed(self._state.news)
-            if x.subject[0] == "order" or isinstance(x, AboutFleet)
-        )
-        latest = next(news, None)
-        return (
-            f"the plan was made anew after this: {_lower(latest.words(self._state))}"
-            if latest
-            else None
-        )
+        news = [x for x in self._events if x.subject[0] == "order" or isinstance(x, AboutFleet)]
+        return f"the plan was made anew after this: {self._words(news[-1])}" if news else None
+
+    @cached_property
+    def _events(self) -> list[LiveEvent]:
+        """What the running plan does not know of, but for an export that lists a phoned order for
+        the first time and says nothing new."""
+        state = self._state
+
+        def is_caught_up(event: LiveEvent) -> bool:
+            if not isinstance(event, OrderEvent) or state.plan.book.get(event.order_id, True):
+                return False
+            name, known = event.order_id, state.plan.log
+            own = [x for x in known if isinstance(x, AboutOrder) and x.order_id == name]
+            was, _ = fold_order(state.base, None, own, state.record(name))
+            return was is not None and was.__dict__ == state.orders[name].__dict__
+
+        return [event for event in state.news if not is_caught_up(event)]
+
+    def _words(self, event: LiveEvent) -> str:
+        words = event.words(self._state)
+        words = words.partition(": ")[0] if len(words) > _LONGEST else words
+        return words[:1].lower() + words[1:]
 
 
 _BETTER = "it saves more than the change costs"
-
-
-def _lower(words: str) -> str:
-    return words[:1].lower() + words[1:]
+_LONGEST = 90
+"""An event that takes more letters than this to tell is told without its details."""
 
 
 def _is_about(event: LiveEvent, order: str) -> bool:

@@ -315,3 +315,13 @@ def test_at_once_is_as_soon_as_the_roads_now_allow():
     answer = quote(day, plan, call, workers=1, time_limit=30)
     assert answer.requested > minute("7:40") + 6 + 25
     assert answer.offers[0].minutes_late == 0
+
+
+def test_an_export_that_catches_up_with_a_phoned_order_is_no_reason():
+    shed = {"id": "shed", "requested": "9:00", "quantity": 9, "rate": 30, "outbound": 20}
+    wall = shed | {"id": "wall", "requested": "9:30"}
+    day = plant_day(wall, trucks=2)
+    plan = after(day, None, "8:00", events=[event("order", "8:00", order=shed)])
+    lost = coming(plan, "shed")[0].vehicle
+    new = after(plant_day(wall, shed, trucks=2), plan, "8:05", down=[lost])
+    assert new.changes and all(f"{lost} is down" in x.because for x in new.changes)
