@@ -123,12 +123,13 @@ def as_plan(
     **fields: Any,
 ) -> Plan:
     """A plan of these loads and other `fields`, with their transfers, breaks and call-ins."""
+    absences = tuple(fields.pop("events", ()))
     transfers, breaks = complete_days(
         scenario,
         [*loads, *fields.get("history", ())],
         now=fields.get("now"),
         transfers=past_transfers,
-        absences=fields.get("events", ()),
+        absences=absences,
         drivers=drivers,
     )
     plan = Plan(
@@ -142,7 +143,7 @@ def as_plan(
         details=scenario.details,
         **fields,
     )
-    return plan.model_copy(update={"call_ins": call_ins(scenario, plan)})
+    return plan.model_copy(update={"call_ins": call_ins(scenario, plan), "events": absences})
 
 
 def in_order(loads: Iterable[Load]) -> tuple[Load, ...]:

@@ -58,6 +58,20 @@ class _Fitter:
         for order in day["orders"]:
             self._size(order)
             order |= self._wants(order, tags)
+        day["vehicle_defaults"] |= self._pay(0.3)
+        for truck in (truck for plant in day["plants"] for truck in plant["vehicles"]):
+            truck |= self._pay(0.1)
+
+    def _pay(self, share: float) -> Fields:
+        """Overtime is no cheaper than any `time_cost` that is drawn."""
+        random = self.random
+        overtime = {"after": random.randint(5, 25), "time_cost": random.choice(["0.5", "45/h"])}
+        return some(
+            random,
+            pre_trip=(share / 2, random.randint(1, 4)),
+            min_paid=(share, random.randint(8, 30)),
+            overtime=(share, overtime),
+        )
 
     def _trucks(self, *, is_first: bool) -> list[Fields]:
         random, is_alone = self.random, len(self.plants) == 1
@@ -93,12 +107,6 @@ class _Fitter:
             cost=(2 * share, random.choice(["1", "2.5", "8"])),
             time_cost=(2 * share, random.choice(["0.05", "0.25", "30/h"])),
             transfer_cost=(2 * share, random.choice(["0.2", "1", "2"])),
-            pre_trip=(share, random.randint(1, 4)),
-            min_paid=(1.5 * share, random.randint(8, 30)),
-            overtime=(
-                1.5 * share,
-                {"after": random.randint(5, 25), "time_cost": random.choice(["0.5", "45/h"])},
-            ),
             **{"break": (2 * share, rest)},
         )
 

@@ -18,7 +18,7 @@ from cpsched.views.text import counted, safe
 _MOST_NAMED = 6
 _MOST_STRETCHES = 8
 _WORDS = {"bay": "bay", "vehicle": "truck", "pump": "pump"}
-_UNDECIDED = _WORDS | {"shift": "longer shift"}
+_UNDECIDED = _WORDS | {"shift": "longer shift", "call-in": "sooner call-in", "overtime": "overtime"}
 
 
 def explanation_lines(scenario: Scenario, answer: Explanation) -> list[str]:
@@ -94,8 +94,12 @@ def _remedy(scenario: Scenario, remedy: Remedy) -> tuple[str, ...]:
             "pump": f"{amount} more {remedy.pump}",
             "size": f"a truck of size {amount} in place of {_listed(remedy.vehicles)}",
             "shift": f"{amount} min more in the shift of {_listed(remedy.vehicles)}",
+            "call-in": f"call the driver of {_listed(remedy.vehicles)} in {amount} min sooner",
+            "overtime": f"{amount} min of overtime past the hours of {_listed(remedy.vehicles)}",
             "borrow": f"{_listed(remedy.vehicles)} from another plant",
         }[remedy.kind]
+    if remedy.kind in ("call-in", "overtime") and remedy.cost:
+        what += f", at a cost of {plain(remedy.cost)}"
     moves = f"moves {_moves(scenario, remedy.moves)}" if remedy.moves else ""
     return what, f"({_standing(remedy.proved)})", arrival, f"gain {_signed(remedy.gain)}", moves
 

@@ -20,7 +20,9 @@ def calls(day: Day) -> list[CallRow]:
 def _who(day: Day, call: Call) -> str:
     if call.order is not None:
         return f"{call.order} ({label})" if (label := day.label(call.order)) else call.order
-    return f"driver of truck {day.truck_name((call.home or '', call.vehicle or ''))}"
+    key = call.home or "", call.vehicle or ""
+    truck, who = day.scenario.trucks_by_key.get(key), f"driver of truck {day.truck_name(key)}"
+    return f"{who} ({truck.driver})" if truck and truck.driver else who
 
 
 def _news(day: Day, call: Call) -> str:

@@ -64,7 +64,18 @@ class Day:
 
     @cached_property
     def has_costs(self) -> bool:
-        return not self.scenario.fleet_features.isdisjoint(("cost", "time_cost", "transfer_cost"))
+        return not self.scenario.fleet_features.isdisjoint(
+            ("cost", "time_cost", "transfer_cost", "overtime")
+        )
+
+    @property
+    def has_drivers(self) -> bool:
+        """Whether any truck has its driver's name."""
+        return any(truck.driver for truck in self.scenario.trucks)
+
+    @property
+    def has_overtime(self) -> bool:
+        return "overtime" in self.scenario.fleet_features
 
     @cached_property
     def orders(self) -> dict[str, Order]:

@@ -30,9 +30,14 @@ def closing_lines(day: Day) -> Iterator[str]:
     plan, show = day.plan, day.scenario.show_time
     for event in plan.events:
         name = day.truck_name(event.truck)
-        if event.until is None:
+        is_away = event.until is None or (plan.now is not None and event.until > plan.now)
+        if event.kind == "off" and is_away:
+            yield f"The driver of {name} clocked out at {show(event.since)}."
+        elif event.kind == "break" and is_away:
+            yield f"The driver of {name} is on a break until {show(event.until or 0)}."
+        elif event.until is None:
             yield f"Vehicle {name} is down since {show(event.since)}."
-        elif plan.now is not None and event.until > plan.now:
+        elif is_away:
             yield f"Vehicle {name} is {event.kind}, and expected back at {show(event.until)}."
     if dropped := [*dict.fromkeys(x.order for x in day.changes if x.kind == "dropped")]:
         yield f"No longer served: {', '.join(dropped)}."

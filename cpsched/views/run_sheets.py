@@ -102,4 +102,4 @@ def driver_totals(sheets: Iterable[RunSheet]) -> DriverTotals:
 def step_in_words(step: Transfer | Break) -> str:
     if isinstance(step, Transfer):
         return f"drive empty from {step.from_} to {step.to}"
-    return f"break, {step.end - step.start} min"
+    return f"break, {step.end - step.start} min{', reported' * step.reported}"

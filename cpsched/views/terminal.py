@@ -33,7 +33,7 @@ def print_plan(console: Console, scenario: Scenario, plan: Plan) -> None:
     """
     day = Day(scenario, plan)
     scenario = day.scenario
-    drivers = run_sheets(day) if day.is_real_fleet else []
+    drivers = run_sheets(day) if day.is_real_fleet or day.has_drivers else []
     if scenario.name:
         console.out(safe(scenario.name), style="bold")
     if plan.now is not None:
@@ -127,12 +127,17 @@ def _call_in(day: Day, drivers: Sequence[RunSheet]) -> Columns:
     shifts, show = [driver.shift for driver in drivers], day.scenario.show_time
     return {
         "vehicle": [driver.name for driver in drivers],
+        "driver": [shift.truck.driver or "" for shift in shifts],
         "size": [_amount(shift.truck.size) for shift in shifts],
         "start": [show(shift.start) for shift in shifts],
-        "break": [", ".join(f"{show(x.start)}-{show(x.end)}" for x in s.breaks) for s in shifts],
+        "break": [
+            ", ".join(f"{show(x.start)}-{show(x.end)}{'*' * x.reported}" for x in s.breaks)
+            for s in shifts
+        ],
         "end": [show(shift.end) for shift in shifts],
         "loads": [str(len(shift.loads)) for shift in shifts],
         "paid": [hours(shift.paid_minutes) for shift in shifts],
+        "overtime": [hours(x.overtime_minutes) if x.overtime_minutes else "" for x in shifts],
         "worked": [hours(shift.worked_minutes) for shift in shifts],
         "cost": [plain(shift.cost) if day.has_costs else "" for shift in shifts],
         "note": [driver.note for driver in drivers],

@@ -126,6 +126,7 @@ class Case:
         remedies, fleet = self.remedies, FleetRemedies(self.remedies, window)
         is_real = self.day.compiler.roster is not None
         yield from remedies.another_pump(window, 0.2)
+        yield from fleet.sooner_call_in(0.25)
         yield from remedies.more("vehicle", window, 0.25 if is_real else 0.5)
         yield from fleet.borrowed_truck(0.3)
         yield from fleet.longer_shift(0.4)

@@ -88,6 +88,16 @@ def resized(size: Decimal) -> Alteration:
     return lambda _: {"size": size}
 
 
+def less_notice(minutes: int) -> Alteration:
+    return lambda truck: {"notice": max(0, truck.notice - minutes)}
+
+
+def later_end(minutes: int) -> Alteration:
+    """A day that may end that much later, and last that much longer."""
+    longer = longer_day(minutes)
+    return lambda truck: {key: x for key, x in longer(truck).items() if key != "starts"}
+
+
 def longer_day(minutes: int) -> Alteration:
     """A day that may begin that much sooner, end that much later, and last that much longer."""
 

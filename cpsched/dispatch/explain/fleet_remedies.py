@@ -1,10 +1,10 @@
-"""Remedies that change trucks which the producer already has: their size, hours or plant.
+"""Remedies that change trucks which the producer already has: their size, hours, notice or plant.
 
 The change is first made to every truck that could use it. If the order then fits, the change is
 taken back from each truck that the new plan does not need it on.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 
 from cpsched.checker.checker import check
@@ -14,6 +14,7 @@ from cpsched.dispatch.explain.fleet_changes import Alteration
 from cpsched.dispatch.explain.remedies import Kind, Remedies, Remedy
 from cpsched.dispatch.what_if import Finding
 from cpsched.model import rules
+from cpsched.model.parsing.dates import NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.truck_names import with_truck_at
 from cpsched.model.vehicle import Truck, TruckKey
@@ -45,21 +46,48 @@ class FleetRemedies:
                 yield from self._on_fewest("size", size, keys, alter, made, proved=False)
                 return
 
+    def sooner_call_in(self, share: float) -> Iterator[Remedy]:
+        """Drivers who are not yet at work come in with less than their notice."""
+        day = self.trial.day
+        waiting = [
+            x
+            for x in self.able
+            if day.drivers.ready.get(x.key, -NEVER) > (day.now or 0) + x.pre_trip
+        ]
+        most = max((truck.notice for truck in waiting), default=0)
+        yield from self._fewest_minutes("call-in", waiting, fleet_changes.less_notice, most, share)
+
     def longer_shift(self, share: float) -> Iterator[Remedy]:
-        keys = [truck.key for truck in self.able if fleet_changes.longer_day(1)(truck)]
-        low, high, best, proved = 1, LONGEST_OVERTIME, None, True
+        """Overtime, for drivers who have a rate for it; or else a shift that is longer at both
+        ends."""
+        paid = [x for x in self.able if x.overtime and fleet_changes.later_end(1)(x)]
+        later, longer = fleet_changes.later_end, fleet_changes.longer_day
+        found = [*self._fewest_minutes("overtime", paid, later, LONGEST_OVERTIME, share)]
+        limited = [truck for truck in self.able if longer(1)(truck)]
+        yield from found or self._fewest_minutes("shift", limited, longer, LONGEST_OVERTIME, share)
+
+    def _fewest_minutes(
+        self,
+        kind: Kind,
+        trucks: Sequence[Truck],
+        alter: Callable[[int], Alteration],
+        most: int,
+        share: float,
+    ) -> Iterator[Remedy]:
+        """By bisection."""
+        keys = [truck.key for truck in trucks]
+        low, high, best, proved = 1, most, None, True
         while keys and low <= high:
             minutes = (low + high) // 2 if best else high
-            found = self._tried(keys, fleet_changes.longer_day(minutes), share / 5)
+            found = self._tried(keys, alter(minutes), share / 5)
             if found.made:
                 best, high = (minutes, found.made), minutes - 1
             else:
                 low, proved = minutes + 1, proved and found.proved
         if best:
-            alter = fleet_changes.longer_day(best[0])
-            yield from self._on_fewest("shift", best[0], keys, alter, best[1], proved=proved)
+            yield from self._on_fewest(kind, best[0], keys, alter(best[0]), best[1], proved=proved)
         elif not proved:
-            self.remedies.undecided.append("shift")
+            self.remedies.undecided.append(kind)
 
     def borrowed_truck(self, share: float) -> Iterator[Remedy]:
         """Trucks of other plants may roam; or else an idle one is based at the order's plant."""

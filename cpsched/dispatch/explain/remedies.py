@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal
+from functools import cached_property
 from typing import Literal
 
 from pydantic import PrivateAttr
 
+from cpsched.checker.checker import count_totals
 from cpsched.dispatch.arguments import at_time
 from cpsched.dispatch.drafting import Draft
 from cpsched.dispatch.explain import fleet_changes
@@ -23,7 +25,19 @@ from cpsched.model.scenario import Scenario
 from cpsched.solvers.assembly import checked
 from cpsched.solvers.problem.spans import Window
 
-Kind = Literal["later", "earlier", "vehicle", "bay", "price", "size", "shift", "borrow", "pump"]
+Kind = Literal[
+    "later",
+    "earlier",
+    "vehicle",
+    "bay",
+    "price",
+    "size",
+    "shift",
+    "borrow",
+    "pump",
+    "call-in",
+    "overtime",
+]
 
 _CENT = Decimal("0.01")
 _PRICE_ROUNDS = 8
@@ -33,9 +47,11 @@ _HIGH_PRICE = Decimal(10**9)
 class Remedy(Frozen):
     """`amount` is minutes outside the window, extra vehicles or bays at `plant`, extra units of
     `pump`, or the price. For the `vehicles` named it is their new size, the minutes added to their
-    shifts, or how many of them come from another plant.
+    shifts or worked as overtime, the minutes taken off their drivers' notice, or how many of them
+    come from another plant.
 
     With it the order arrives at `time` from `plant`, and the plan's value rises by `gain`.
+    `cost` is what the trucks and their drivers then cost more, which `gain` allows for.
     `proved` is whether no smaller amount would do.
     """
 
@@ -48,6 +64,7 @@ class Remedy(Frozen):
     proved: bool
     vehicles: tuple[str, ...] = ()
     pump: str | None = None
+    cost: Amount = Decimal(0)
     _evidence: tuple[Scenario, Plan] = PrivateAttr()
 
     def evidence(self) -> tuple[Scenario, Plan]:
@@ -61,6 +78,13 @@ class Remedies:
     def __init__(self, trial: Trial, value: Decimal) -> None:
         self.trial, self.value = trial, value
         self.undecided: list[Kind] = []
+
+    @cached_property
+    def _vehicle_cost(self) -> Decimal:
+        day = self.trial.day
+        if not any(truck.has_costs for truck in day.scenario.truck_kinds):
+            return Decimal(0)
+        return count_totals(day.state, day.running).vehicle_cost or Decimal(0)
 
     def other_time(self, side: int, share: float) -> Iterator[Remedy]:
         kind: Kind = "later" if side > 0 else "earlier"
@@ -197,12 +221,14 @@ class Remedies:
         first = made.future[trial.name][0]
         with exactly():
             gain = plan.totals.expected - self.value
+            cost = (plan.totals.vehicle_cost or 0) - self._vehicle_cost
         remedy = Remedy(
             kind=kind,
             amount=Decimal(amount),
             time=first.arrival,
             plant=first.plant,
             gain=gain,
+            cost=cost,
             moves=moves_between(trial.day.scenario, self.trial.others, made.schedule),
             proved=proved,
         )

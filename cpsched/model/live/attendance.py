@@ -1,9 +1,10 @@
 """Who is at work, what the others have been told, and how soon each could start."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from cpsched.model import rules
 from cpsched.model.parsing.dates import NEVER
 from cpsched.model.scenario import Scenario
 from cpsched.model.trucks.days import Drivers
@@ -31,7 +32,7 @@ class Attendance:
     def __init__(self, state: "State", past: "Timelines") -> None:
         self._state, self._past, self._now = state, past, past.now
         plan, scenario = state.plan, state.scenario
-        given = plan.call_ins or call_ins(scenario, plan)
+        given = plan.call_ins or (call_ins(scenario, plan) if plan.loads else ())
         self.has_told = bool(given)
         self.need_notice = self.has_told and need_notice(state)
         self._given: dict[TruckKey, list[CallIn]] = defaultdict(list)
@@ -63,6 +64,8 @@ class Attendance:
 
     def at_work_since(self, truck: Truck) -> int | None:
         """When the driver's present shift began, by the clock or by its first trip, if it has."""
+        if self._state.now is None:
+            return None
         shift = self._shift(truck, self._now)
         starts = [
             *self._trips(truck, shift),
@@ -93,7 +96,10 @@ class Attendance:
     def _trips(self, truck: Truck, shift: Shift) -> list[int]:
         """For each trip that the truck has begun in the shift, when its pre-trip would have."""
         own = self._past.trucks.get(truck.key)
-        starts = [*(x.start for x in own.loads), *(x.start for x in own.transfers)] if own else []
+        if own is None:
+            return []
+        starts = [rules.vehicle_held_from(self._state.base, x.start, x.depart) for x in own.loads]
+        starts += (each.start for each in own.transfers)
         return [at - truck.pre_trip for at in starts if self._shift(truck, at) == shift]
 
     def _clocked_in(self, truck: Truck) -> Iterator[CallIn]:
@@ -101,27 +107,16 @@ class Attendance:
 
         A driver who needs no notice and no pre-trip is on call, and is not in until a report.
         """
-        key, record = truck.key, self._state.fleet.trucks.get(truck.key)
-        own = self._past.trucks.get(key)
+        key, own = truck.key, self._past.trucks.get(truck.key)
         off = [each for each in (own.absences if own else ()) if each.kind == "off"]
-        starts: dict[Shift, tuple[int, bool]] = {}
-        for each in self._given.get(key, ()) if truck.notice or truck.pre_trip else ():
-            had_gone = any(x.since <= each.start < (x.until or NEVER) for x in off)
-            if each.start < self._now and not had_gone:
-                starts[self._shift(truck, each.start)] = each.start, False
-        reports = [each for each in (record.clockings if record else ()) if each.at <= self._now]
-        for report in reports:
-            shift = self._shift(truck, report.at)
-            is_back = any(x.is_down and shift.since <= x.at < report.at for x in reports)
-            if not (report.is_down or (shift in starts and (starts[shift][1] or is_back))):
-                starts[shift] = max(report.at, shift.since), True
-        for at in (x.since for x in (own.absences if own else ()) if x.kind in ("break", "off")):
-            shift = self._shift(truck, at)
-            if trips := self._trips(truck, shift):
-                starts.setdefault(shift, (max(min(trips), shift.since), True))
-            elif not any(each.since == at for each in off):
-                starts.setdefault(shift, (max(at - truck.pre_trip, shift.since), True))
-        for shift, (start, is_reported) in starts.items():
+        told = {
+            self._shift(truck, each.start): each.start
+            for each in self._given.get(key, ())
+            if each.start < self._now and (truck.notice or truck.pre_trip)
+            if not any(x.since <= each.start < (x.until or NEVER) for x in off)
+        }
+        reported = self._reported(truck, told)
+        for shift, start in (told | reported).items():
             gone = (x.since for x in off if x.until is None or x.until >= shift.until)
             end = next((at for at in gone if at >= start and self._shift(truck, at) == shift), None)
             if start + truck.pre_trip < shift.until:
@@ -131,6 +126,26 @@ class Attendance:
                     driver=truck.driver,
                     start=start,
                     clocked_in=True,
-                    reported=is_reported,
+                    reported=shift in reported,
                     end=end,
                 )
+
+    def _reported(self, truck: Truck, told: Mapping[Shift, int]) -> dict[Shift, int]:
+        """The starts that the driver's first report in a shift shows. Only a clock-in that comes
+        before every trip replaces the one that they were told."""
+        record, starts = self._state.fleet.trucks.get(truck.key), dict[Shift, int]()
+        reports = [(x.at, "off" if x.is_down else "in") for x in record.clockings] if record else []
+        reports += ((x.at, "break") for x in (record.breaks if record else ()))
+        settled = set[Shift]()
+        for at, kind in sorted(each for each in reports if each[0] <= self._now):
+            shift = self._shift(truck, at)
+            first = min(self._trips(truck, shift), default=NEVER)
+            if shift in starts or shift in settled:
+                continue
+            if kind == "in" and at <= first + truck.pre_trip:
+                starts[shift] = max(at, shift.since)
+            elif shift in told:
+                settled.add(shift)
+            elif kind == "break" or first < at:
+                starts[shift] = max(min(first, at - truck.pre_trip), shift.since)
+        return starts

@@ -37,7 +37,7 @@ def times_off(state: "State", key: TruckKey, loads: Iterable[Load] = ()) -> list
 
 
 def breaks_taken(state: "State", key: TruckKey, loads: Sequence[Load] = ()) -> list[Outage]:
-    """The breaks that are reported. A ticket, or the next break, cuts one short.
+    """The breaks that are reported. A ticket, a clocking or the next break cuts one short.
 
     One with no minutes is as long as the truck's own break that is nearest to it.
     """
@@ -45,6 +45,7 @@ def breaks_taken(state: "State", key: TruckKey, loads: Sequence[Load] = ()) -> l
     if record is None or truck is None:
         return []
     starts = [*(load.start for load in loads if load.ticket), *(x.at for x in record.breaks)]
+    starts += (each.at for each in record.clockings)
     found: dict[int, Outage] = {}
     for event in record.breaks:
         at, shift = event.at, shift_at(state.base, truck, event.at)

@@ -94,6 +94,11 @@ class TruckTimeline:
         down = (each for each in self.absences if each.kind == "down")
         return next((x for x in down if Outage(x.since, x.until).covers(minute)), None)
 
+    def time_off(self, minute: int) -> Absence | None:
+        """The one that its driver has clocked out for at that minute."""
+        off = (each for each in self.absences if each.kind == "off")
+        return next((x for x in off if Outage(x.since, x.until).covers(minute)), None)
+
     def place(self, minute: int) -> str:
         """The plant that it is at, or is heading for."""
         moves = [(load.start, load.to) for load in self.loads]

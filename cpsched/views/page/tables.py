@@ -51,7 +51,7 @@ def alerts(day: Day) -> list[str]:
             lines.append(f"Truck {truck} is down from {since} to {until}.")
         elif event.kind == "down":
             lines.append(f"Truck {truck} is down since {since}.")
-        else:
+        elif event.kind == "late":
             lines.append(f"Truck {truck} was reported {event.minutes} min late at {since}.")
     for breach in day.other_breaches:
         if breach.kind == "gap":

@@ -85,6 +85,8 @@ def columns_in_use(day: Day, columns: Iterable[str]) -> list[str]:
         "home": day.is_real_fleet and len(day.scenario.plants) > 1,
         "to": day.roams or "roams" in day.scenario.fleet_features,
         "size": day.has_sizes,
+        "driver": day.has_drivers,
+        "hours overtime": day.has_overtime,
         "cost": day.has_costs,
         "pump": bool(day.scenario.pumps),
         "pour": any(load.pour is not None for load, _ in day.trips),

@@ -83,14 +83,14 @@ def batches(day: Day) -> Iterator[Sheet]:
 
 def vehicles(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
     """Each driver's shift on a page of its own, with the wait before each step but the first."""
-    header = ["home", "vehicle", "size", "trip", "wait", "plant", *_TIMES, "to"]
+    header = ["home", "vehicle", "driver", "size", "trip", "wait", "plant", *_TIMES, "to"]
     if not day.is_real_fleet:
-        header = ["plant", "vehicle", "trip", "wait", *_TIMES]
+        header = ["plant", "vehicle", "driver", "trip", "wait", *_TIMES]
     header += ["order", "load", "quantity", "label", "reserved", "pump", "ticket", "reported"]
     header += ["note"] * any(driver.note for driver in drivers)
     rows: list[Row] = []
     page_starts = []
-    for driver in drivers:
+    for driver in (each for each in drivers if each.steps):
         page_starts.append(len(rows))
         rows += _steps(day, driver)
     sheet = with_details(day, sheet_of("Vehicles", columns_in_use(day, header), rows))
@@ -112,12 +112,27 @@ def _steps(day: Day, driver: RunSheet) -> Iterator[Row]:
         else:
             row["wait"] = since - free_since
         free_since = until
-        yield row | {"home": truck.home, "vehicle": truck.name, "size": truck.size}
+        yield row | {
+            "home": truck.home,
+            "vehicle": truck.name,
+            "driver": truck.driver,
+            "size": truck.size,
+        }
 
 
 def call_in_list(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
-    header = ["home", "vehicle", "size", "start", "break from", "break to", "end", "loads"]
-    header += ["transfers", "hours paid", "hours worked", "cost"]
+    header = [
+        "home",
+        "vehicle",
+        "driver",
+        "size",
+        "start",
+        "break from",
+        "break to",
+        "end",
+        "loads",
+    ]
+    header += ["transfers", "hours paid", "hours overtime", "hours worked", "cost"]
     header += ["note"] * any(driver.note for driver in drivers)
     rows: list[Row] = []
     for driver in call_in(drivers):
@@ -126,6 +141,7 @@ def call_in_list(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
             {
                 "home": shift.truck.home,
                 "vehicle": shift.truck.name,
+                "driver": shift.truck.driver,
                 "size": shift.truck.size,
                 "start": At(shift.start),
                 "break from": At(rest.start) if rest else None,
@@ -134,6 +150,7 @@ def call_in_list(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
                 "loads": len(shift.loads),
                 "transfers": len(shift.transfers),
                 "hours paid": in_hours(shift.paid_minutes),
+                "hours overtime": in_hours(shift.overtime_minutes),
                 "hours worked": in_hours(shift.worked_minutes),
                 "cost": shift.cost,
                 "note": driver.note or None,

@@ -49,9 +49,13 @@ def moving_on(day: State, load: Load, status: TruckStatus) -> Action:
 
 
 def repairing(day: State, truck: str) -> Action:
+    return about_truck(day, truck, "up", "Back up")
+
+
+def about_truck(day: State, truck: str, kind: str, label: str) -> Action:
     made = len(day.about(("fleet", ""))) + len(day.void)
-    event = {"id": f"board:up:{truck}:{made}", "kind": "up", "vehicle": truck}
-    return Action(label="Back up", event=event, stamps=[])
+    event = {"id": f"board:{kind}:{truck}:{made}", "kind": kind, "vehicle": truck}
+    return Action(label=label, event=event, stamps=[])
 
 
 def _report(day: State, ticket: str) -> dict[str, Any]:

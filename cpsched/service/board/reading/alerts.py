@@ -48,6 +48,9 @@ def _row(day: State, alert: Alert, orders: Mapping[str, OrderRow]) -> AlertRow:
 def _choices(day: State, alert: Alert, order: OrderRow | None) -> Iterator[Choice]:
     if alert.kind == "unconfirmed" and order and order.status == "will-call":
         yield Choice(label="Confirm", event={"kind": "confirm", "order": order.id})
+    if alert.kind == "call-in":
+        truck = day.names.id((alert.home or "", alert.vehicle or ""))
+        yield Choice(label="Is in", event={"kind": "clock-in", "vehicle": truck})
     own = day.trucks.get((alert.home or "", alert.vehicle or ""))
     load = own.loads[-1] if own and own.loads and alert.kind == "wet" else None
     if own is None or load is None or load.order != alert.order:

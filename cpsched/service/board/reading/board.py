@@ -9,6 +9,7 @@ from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.service.board.reading.alerts import alert_rows
 from cpsched.service.board.reading.calls import call_rows
+from cpsched.service.board.reading.drivers import driver_rows
 from cpsched.service.board.reading.loads import load_row, still_needed
 from cpsched.service.board.reading.orders import order_rows
 from cpsched.service.board.reading.plants import plant_rows
@@ -50,6 +51,7 @@ def read_board(
         calls=call_rows(day, calls, by_order, by_truck),
         plants=plants,
         trucks=trucks,
+        drivers=driver_rows(day, by_truck),
         orders=orders,
         loads=[load_row(day, load) for load in loads],
     )
@@ -63,6 +65,7 @@ def for_plant(board: Board, plant: str) -> Board:
         "calls": [],
         "plants": [row for row in board.plants if row.id == plant],
         "trucks": trucks,
+        "drivers": [],
         "orders": [order for order in board.orders if plant in order.plants],
         "loads": [load for load in board.loads if load.plant == plant],
     }
@@ -78,6 +81,7 @@ def for_truck(board: Board, truck: str) -> Board:
         "calls": [],
         "plants": [],
         "trucks": [row for row in board.trucks if row.id == truck],
+        "drivers": [row for row in board.drivers if row.id == truck],
         "orders": [order for order in board.orders if order.id in served],
         "loads": loads,
     }

@@ -62,12 +62,13 @@ def _row(
     last, is_ticked = moves[-1], own[-1].ticked_by is not None
     order = orders.get(last.get("order") or "")
     truck = None if last.get("order") else day.names.id((last["home"], last["vehicle"]))
+    driver = trucks[truck].driver if truck and truck in trucks else None
     details = order.details if order else {}
     return CallRow(
         id=own[-1].number,
         order=last.get("order"),
         truck=truck,
-        name=(day.orders[order.id].named("customer") or order.label) if order else "",
+        name=(day.orders[order.id].named("customer") or order.label) if order else driver or "",
         phone=next((text for key, text in details.items() if _is_phone(key)), ""),
         was=moves[0].get("was"),
         now=last.get("now") if is_ticked else _as_planned_now(day, last),

@@ -10,6 +10,7 @@ TruckStatus = Literal[
 OrderState = Literal[
     "left-out", "under-way", "new", "will-call", "planned", "paused", "hold", "done", "cancelled"
 ]
+DriverState = Literal["may-go", "on-break", "in", "due", "not-called", "gone"]
 LoadState = Literal["reserved", "planned", "on-road", "delivered", "wasted"]
 
 
@@ -49,10 +50,17 @@ class Errand(BaseModel):
     words: str
 
 
+class BreakRow(BaseModel):
+    start: int
+    end: int
+    is_reported: bool
+
+
 class TruckRow(BaseModel):
     """`id` names the truck in events. `place` is the plant that it is at, or will next be at."""
 
     id: str
+    driver: str | None
     home: str
     size: float | None
     tags: list[str]
@@ -68,6 +76,21 @@ class TruckRow(BaseModel):
     next_load: LoadRow | None
     errands: list[Errand]
     action: Action | None = Field(description="Reports its next step.")
+
+
+class DriverRow(BaseModel):
+    """The driver of truck `id`, in the shift that is under way or comes next."""
+
+    id: str
+    name: str | None
+    home: str
+    state: DriverState
+    start: int | None = Field(description="When they came, or are to come.")
+    end: int | None = Field(description="When they went, or are planned to finish.")
+    breaks: list[BreakRow] = Field(description="Those that are reported, and those to come.")
+    overtime: int = Field(description="The minutes of it in the planned day.")
+    warning: str = Field(description="Overtime, the longest day or a break that is near.")
+    actions: list[Action]
 
 
 class BatchRow(BaseModel):
@@ -182,6 +205,7 @@ class Board(BaseModel):
     calls: list[CallRow] = Field(description="Those to make come first, the soonest at the top.")
     plants: list[PlantRow]
     trucks: list[TruckRow]
+    drivers: list[DriverRow] = Field(description="By home, and then by start: the call-in list.")
     orders: list[OrderRow]
     loads: list[LoadRow]
 

@@ -40,7 +40,7 @@ def truck_rows(day: State, coming: Sequence[Load]) -> list[TruckRow]:
     following = {load.truck: load for load in reversed(coming)}
     errands: dict[TruckKey, list[Transfer | Break]] = defaultdict(list)
     planned = (x for x in day.plan.transfers if x.start >= minute(day) and not x.ordered)
-    steps: list[Transfer | Break] = [*day.timelines.transfers, *planned, *day.plan.breaks]
+    steps: list[Transfer | Break] = [*day.timelines.transfers, *planned, *_breaks(day)]
     for step in sorted(steps, key=lambda step: step.start):
         errands[step.truck].append(step)
     hired = [key for key, own in day.trucks.items() if not own.in_fleet and _out_on(day, own)]
@@ -48,6 +48,11 @@ def truck_rows(day: State, coming: Sequence[Load]) -> list[TruckRow]:
         _row(day, day.timelines.truck(key), following.get(key), errands[key])
         for key in (*day.base.trucks_by_key, *hired)
     ]
+
+
+def _breaks(day: State) -> list[Break]:
+    """Those that are reported, also since the plan was made, and those that it intends."""
+    return [*day.timelines.attendance.breaks, *(x for x in day.plan.breaks if not x.reported)]
 
 
 def _out_on(day: State, own: TruckTimeline) -> Load | None:
@@ -70,6 +75,7 @@ def _row(
     place = own.place(now)
     return TruckRow(
         id=name,
+        driver=own.truck.driver,
         home=own.truck.home,
         size=number(own.truck.size),
         tags=sorted(own.truck.tags),
@@ -110,6 +116,8 @@ def _between_loads(
     day: State, own: TruckTimeline, following: Load | None, errands: Sequence[Transfer | Break]
 ) -> _Standing:
     now, show = minute(day), day.scenario.show_time
+    if own.time_off(now):
+        return _Standing("at-plant", None, note="clocked out", is_off_duty=True)
     for step in (each for each in errands if each.start <= now < each.end):
         if isinstance(step, Transfer):
             return _Standing("returning", step.start, step.end, f"from {step.from_}")

@@ -14,6 +14,11 @@ function printSheets(only) {
   print();
 }
 
+function printCallIn() {
+  document.body.classList.add("call-in-only");
+  print();
+}
+
 function showAllPlants() {
   $("#plant").value = "";
   followControls();
@@ -26,6 +31,7 @@ const clicks = {
   "#later": () => moveTime(1, 0.5),
   "#whole-day, [data-remedy=whole-day]": () => zoomTo(...wholeDay),
   "#print-sheets": () => printSheets(null),
+  "#print-call-in": printCallIn,
   ".print-sheet": (button) => printSheets(button.closest("details")),
   "[data-remedy=by-orders]": () => showView("orders"),
   "[data-remedy=by-trucks]": () => showView("trucks"),
@@ -51,7 +57,7 @@ addEventListener("beforeprint", () => {
 });
 addEventListener("afterprint", () => {
   for (const sheet of foldedSheets) sheet.open = false;
-  document.body.classList.remove("sheets-only");
+  document.body.classList.remove("sheets-only", "call-in-only");
   lists.forEach(filterList);
 });
 

@@ -12,8 +12,9 @@ const SHORTAGES_SHOWN = 4;
 const NOUNS = { bay: "bay", vehicle: "truck" };
 
 /** A remedy that no button can carry out. Those that one can come as steps, which have been tried. */
-function remedyInWords({ kind, amount, plant, pump, vehicles }) {
+function remedyInWords({ kind, amount, plant, pump, vehicles, cost }) {
   const [number, trucks] = [Number(amount), vehicles.join(", ")];
+  const price = Number(cost) ? `, at a cost of ${figure(Number(cost))}` : "";
   return {
     vehicle: `${counted(number, "more truck")} at ${plant}`,
     bay: `${counted(number, "more bay")} at ${plant}`,
@@ -21,6 +22,8 @@ function remedyInWords({ kind, amount, plant, pump, vehicles }) {
     pump: `${number} more ${pump}`,
     size: `A truck of size ${figure(number)} in place of ${trucks}`,
     shift: `${span(number)} more in the shift of ${trucks}`,
+    "call-in": `Call the driver of ${trucks} in ${span(number)} sooner than their notice${price}`,
+    overtime: `${span(number)} of overtime past the hours of ${trucks}${price}`,
     borrow: `Let ${trucks} work from ${plant} as well as from home`,
     later: `Deliver ${span(number)} after its window`,
     earlier: `Deliver ${span(number)} before its window`,

@@ -12,7 +12,7 @@ import { openDrawer } from "./drawer.js";
 const KEYS = [
   ["1 to 6", "Ticket that plant's next load"], ["C", "Take a call"], ["Z", "Undo your last action"], ["/", "Find"], ["P", "Choose a plant"],
   ["A, K, B, T", "Go to the alerts, the calls, batch next, the trucks"], ["Arrows, Enter", "Move between buttons, press one"],
-  ["O, S, N, X, L", "Orders, schedule, trucks needed, calls, log"], ["E, H", "Enlarge or hide the lower pane"], ["I", "Order book"], ["M", "This menu"], ["Esc", "Close"],
+  ["O, S, N, D, X, L", "Orders, schedule, trucks needed, drivers, calls, log"], ["E, H", "Enlarge or hide the lower pane"], ["I", "Order book"], ["M", "This menu"], ["Esc", "Close"],
 ];
 
 const links = (...pairs) => h("div.links", null, pairs.map(([words, href]) => h("a", { href, target: "_blank" }, words)));

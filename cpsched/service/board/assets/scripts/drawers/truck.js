@@ -41,7 +41,7 @@ export function openTruck(id) {
     if (!truck) return h("p.lead", null, "This truck is not in the fleet.");
     const since = truck.since === null ? "" : ` since ${clock(truck.since)}`;
     return [
-      h("p.lead", null, joined(TRUCK_STATUSES[truck.status] + since, truck.note, hasPlants() && `home ${truck.home}`, amount(truck.size), ...truck.tags)),
+      h("p.lead", null, joined(TRUCK_STATUSES[truck.status] + since, truck.note, truck.driver, hasPlants() && `home ${truck.home}`, amount(truck.size), ...truck.tags)),
       load && part(`Ticket ${load.ticket}, for ${load.order}`, ticketForm(load), truck.status !== "down" && diversionForm(load, warnedOrders)),
       part("Down, late or needed elsewhere", controls(truck)),
       part("Its day",

@@ -28,7 +28,9 @@ view("truck", (truck) => {
   const [next, ...later] = app.board.loads.filter((load) => load.ticket === null);
   const errands = truck.errands.filter(({ end }) => end > (now() ?? -Infinity)).map(({ start, words }) => [start, words]);
   const steps = [...later.map((load) => [load.times.start, joined(`load at ${load.plant}`, load.order, amount(load.quantity))]), ...errands];
+  const [driver] = app.board.drivers;
   return [
+    driver?.state === "due" && h("p.job", null, joined(driver.name, `Start at ${clock(driver.start)}`)),
     h("p.status", { class: truck.status }, h("strong", null, TRUCK_STATUSES[truck.status]), " ", joined(minutesInStatus(truck), truck.note)),
     truck.load && loadCard(truck.load, "This load"),
     next ? loadCard(next, "Next load") : emptyNote("No more loads are planned for this truck."),

@@ -20,7 +20,7 @@ function newsOf({ order, was, now, is_past, is_ticked }) {
 
 function callLine(call) {
   const { id, order, truck, name, phone, because, is_ticked, is_past } = call;
-  const who = order ? `${order} ${name}`.trim() : `${truckName(truck)}'s driver`;
+  const who = order ? `${order} ${name}`.trim() : `${truckName(truck)}'s driver ${name}`.trim();
   const open = () => (order ? findOrder(order) && openOrder(order) : findTruck(truck) && openTruck(truck));
   const tick = () => tickCall(id, !is_ticked, is_ticked ? `${who} is still to be called` : `Called ${who}`);
   return h("li.call", { key: `${order} ${truck} ${is_ticked && id}`, class: [(is_ticked || is_past) && "made", order && call.now === null && "urgent"] },

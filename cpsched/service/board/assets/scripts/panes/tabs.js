@@ -1,8 +1,9 @@
-// The lower pane: orders, the charts, the calls or the log.
+// The lower pane: orders, the charts, the drivers, the calls or the log.
 
 import { app, change, choose, pageOf } from "../core/app.js";
 import { $, h } from "../core/dom.js";
 import { allCalls, callsToMake } from "./calls.js";
+import { drivers, driversToSee } from "./drivers.js";
 import { log } from "./log.js";
 import { orders } from "./orders.js";
 
@@ -20,7 +21,8 @@ const TABS = {
   orders: { title: "Orders", key: "o", body: orders },
   schedule: { title: "Schedule", key: "s", body: charts },
   usage: { title: "Trucks needed", key: "n", body: charts },
-  changes: { title: "Calls", key: "x", body: allCalls },
+  drivers: { title: "Drivers", key: "d", body: drivers, count: driversToSee },
+  changes: { title: "Calls", key: "x", body: allCalls, count: () => callsToMake().length },
   log: { title: "Log", key: "l", body: log },
 };
 
@@ -45,10 +47,9 @@ function showTab(tab) {
 export function tabs() {
   const chosen = Object.hasOwn(TABS, app.tab) ? app.tab : "orders";
   const { body } = TABS[chosen];
-  const changed = callsToMake().length;
-  const tab = ([name, { title, key }]) =>
+  const tab = ([name, { title, key, count }]) =>
     h("button", { role: "tab", "aria-selected": String(name === chosen), "aria-keyshortcuts": key, onclick: () => showTab(name) },
-      title, name === "changes" && h("span.count", { class: changed > 0 && "unseen" }, changed));
+      title, count && h("span.count", { class: count() > 0 && "unseen" }, count()));
   return [
     h("div.tabs", null,
       h("div", { role: "tablist" }, Object.entries(TABS).map(tab)),

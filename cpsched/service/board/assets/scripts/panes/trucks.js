@@ -31,7 +31,7 @@ function stepButton({ id, status, action }) {
 function card(truck) {
   const classes = [truck.isWaiting && "waiting", truck.is_overdue && "overdue", truck.is_off_duty && "off-duty", truck.load?.state === "wasted" && "wasted"];
   return h("li.truck", { key: truck.id, class: classes },
-    h("button.what", { onclick: () => openTruck(truck.id), "data-focus": `truck ${truck.id}`, title: joined(truck.id, outlook(truck), truck.is_overdue && "overdue") },
+    h("button.what", { onclick: () => openTruck(truck.id), "data-focus": `truck ${truck.id}`, title: joined(truck.id, truck.driver, outlook(truck), truck.is_overdue && "overdue") },
       h("span", null, h("strong", null, truckName(truck.id)), h("span.minutes", null, minutesInStatus(truck).replace(" min", "m").replace(" h ", "h"))),
       h("small", null, outlook(truck))),
     truck.action && stepButton(truck));
@@ -45,7 +45,7 @@ function turn(truck) {
 
 export function trucks() {
   const labels = new Map(app.board.orders.map((order) => [order.id, order.label]));
-  const shown = app.board.trucks.filter(({ id, plants, load, tags }) => isShown(plants, id, load?.order, labels.get(load?.order), ...tags));
+  const shown = app.board.trucks.filter(({ id, driver, plants, load, tags }) => isShown(plants, id, driver, load?.order, labels.get(load?.order), ...tags));
   const columns = Map.groupBy(shown.sort((a, b) => turn(a) - turn(b)), (truck) => truck.status);
   return Object.entries(TRUCK_STATUSES).map(([status, title]) =>
     h("section.column", { key: status, class: status, "aria-label": title },

@@ -98,6 +98,7 @@ export function trucks(draft, takeRoster) {
     truck.fields.count === undefined
       ? text("Truck name", truck.fields, "id", { required: true })
       : number("Numbered trucks", truck.fields, "count", { step: 1, required: true, oninput: ({ target }) => set(truck.fields, "count", target.valueAsNumber || 0) }),
+    truck.fields.count === undefined && text("Driver", truck.fields, "driver"),
     homes.length > 1 && home(truck), number(`Size, ${unitOf(draft)}`, truck.fields, "size", { placeholder: "usual" }),
     time("Starts", truck.fields, "starts", "usual"), time("Ends", truck.fields, "ends", "usual"));
   const add = () => void draft.trucks.push(newTruck(draft.plants.find((plant) => plant === draft.trucks.at(-1)?.plant) ?? draft.plants[0], {}));
@@ -105,7 +106,8 @@ export function trucks(draft, takeRoster) {
   const roams = h("input", { type: "checkbox", checked: usual.roams === true, onchange: ({ target }) => set(usual, "roams", target.checked || undefined) });
   const count = draft.trucks.reduce((sum, { fields }) => sum + (fields.count ?? 1), 0);
   return section("Trucks", `${counted(count, "truck")}. Type them in, or take them from a roster with columns such as Truck, Plant and Size.`,
-    h("div.fields", { key: draft.top.unit }, number(`Usual size, ${unitOf(draft)}`, usual, "size"), time("Usual start", usual, "starts"), time("Usual end", usual, "ends")),
+    h("div.fields", { key: draft.top.unit }, number(`Usual size, ${unitOf(draft)}`, usual, "size"), time("Usual start", usual, "starts"), time("Usual end", usual, "ends"),
+      number("Notice, min", usual, "notice", { step: 1, placeholder: "45" })),
     homes.length > 1 && h("label.check", null, roams, "Trucks may reload at other plants"),
     draft.trucks.map(own), button("Add a truck", add),
     h("label.drop", null, "Choose a roster, or drop it on the page. It replaces these trucks.", roster));
