@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo board test lint bench bench-freedom bench-scale clean
+.PHONY: demo board test lint bench bench-freedom bench-pay bench-scale clean
 
 demo: $(VENV)/.has-cpsched
 	$(BIN)/cpsched solve scenarios/day.yaml
@@ -26,6 +26,9 @@ bench: $(VENV)/.has-bench
 
 bench-freedom: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.freedom $(DATA) $(ARGS)
+
+bench-pay: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.pay $(DATA) $(ARGS)
 
 bench-scale: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.scale $(ARGS)

@@ -36,7 +36,7 @@ def breaks_stated(scenario: Scenario, duty: Duty, start: int) -> list[OwedBreak]
     stated += (
         OwedBreak(x.minutes, loaded, start + x.within) for x in duty.truck.breaks if x.within
     )
-    return sorted(stated, key=lambda each: each.latest)
+    return sorted(stated, key=lambda each: (each.latest, each.minutes))
 
 
 def breaks_due(
@@ -44,16 +44,18 @@ def breaks_due(
 ) -> list[Due]:
     """Those that are not yet had. `listed` are the truck's breaks, of which some are reported."""
     stated, facts = breaks_stated(scenario, duty, start), duty.busy(facts_only=True)
-    taken = _tick_off(stated, duty, listed)
+    has_loaded = any(x.is_fact and isinstance(x.work, Load) for x in duty.activities)
+    timed = breaks_owed(scenario, duty.truck, duty.shift)
+    floating = [] if has_loaded else [each for each in stated if each not in timed]
+    taken = _tick_off(stated, floating, duty, listed)
     if not facts or now is None:
         return [Due(each, each) for each in stated]
     begin, busy = facts[0][0], [*facts, *taken]
     past = max((since for since, _ in facts if since <= now), default=begin)
     rested = max((until for _, until in taken), default=begin)
-    has_loaded = any(x.is_fact and isinstance(x.work, Load) for x in duty.activities)
-    due, timed = [], breaks_owed(scenario, duty.truck, duty.shift)
+    due = []
     for each in stated:
-        if not has_loaded and each not in timed:
+        if each in floating:
             due.append(Due(each, each))
         elif each.earliest + each.minutes > begin:
             soonest = max(each.earliest, begin)
@@ -66,14 +68,19 @@ def breaks_due(
     return due
 
 
-def _tick_off(stated: list[OwedBreak], duty: Duty, listed: Iterable[Break]) -> Busy:
+def _tick_off(
+    stated: list[OwedBreak], floating: Sequence[OwedBreak], duty: Duty, listed: Iterable[Break]
+) -> Busy:
     """Take from the list the nearest break that each reported one is long enough for. Gives the
-    times of those that count."""
+    times of those that count. None is too early for one that is `floating` until a first load."""
+
+    def distance(owed: OwedBreak, at: int) -> int:
+        return max(0 if owed in floating else owed.earliest - at, at - owed.latest, 0)
+
     taken, since = [], min(duty.shift.since, duty.activities[0].begin)
     for each in (x for x in listed if x.reported and since <= x.start < duty.shift.until):
         if enough := [x for x in stated if x.minutes <= each.end - each.start]:
-            at = each.start
-            stated.remove(min(enough, key=lambda x: max(x.earliest - at, at - x.latest, 0)))
+            stated.remove(min(enough, key=lambda x: distance(x, each.start)))
             taken.append((each.start, each.end))
     return taken
 

@@ -27,11 +27,14 @@ def with_breaks(
     def due(rest: Rest) -> int:
         return rest.latest + (booked[0].since if rest.floats and booked else 0)
 
-    rests.sort(key=due)
+    def distance(rest: Rest, at: int) -> int:
+        return max(0 if rest.floats else rest.earliest - at, at - due(rest), 0)
+
+    rests.sort(key=lambda rest: (due(rest), rest.minutes))
     taken = []
     for since, until in reported:
         if enough := [rest for rest in rests if rest.minutes <= until - since]:
-            rests.remove(min(enough, key=lambda x: max(x.earliest - since, since - due(x), 0)))
+            rests.remove(min(enough, key=lambda x: distance(x, since)))
             taken.append((since, until))
     if booked:
         rests = list(_after_the_past(shift, rests, taken, -UNBOUNDED if now is None else now))
