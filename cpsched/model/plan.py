@@ -203,7 +203,8 @@ class Plan(Sparse):
     def unwritten(self) -> Collection[str]:
         is_live = self.now is not None or self.carries_state
         empty = (name for name in _OF_A_REPLAN if not is_live and not getattr(self, name))
-        return (*super().unwritten(), *empty, *["estimates"] * (self.noise is None))
+        unknown = ["call_ins"] * bool(self.loads and not self.call_ins)
+        return (*super().unwritten(), *empty, *unknown, *["estimates"] * (self.noise is None))
 
     @property
     def work(self) -> list[Load | Transfer | CallIn]:

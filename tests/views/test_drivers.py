@@ -8,7 +8,7 @@ DAY = Scenario(
     noise="none",
     plant={
         "capacity": 1,
-        "vehicles": [{"id": "T1", "driver": "Ana Ruiz"}, {"id": "T2", "cost": 50}],
+        "vehicles": [{"id": "T1", "driver": "Ana Ruiz"}, {"id": "T2", "cost": 500}],
     },
     vehicle_defaults={
         "time_cost": 1,
@@ -48,7 +48,7 @@ def test_a_driver_who_is_in_with_no_load_is_in_every_output(tmp_path, cli):
     ]
     plan = replan(DAY, solve(DAY, workers=1), "8:00", events=events, workers=1)
     rows = call_in_rows(plan, tmp_path / "plan.xlsx")
-    assert [(x["vehicle"], x["loads"], x["cost"]) for x in rows] == [("T2", 0, 80), ("T1", 2, 213)]
+    assert [(x["vehicle"], x["loads"], x["cost"]) for x in rows] == [("T2", 0, 530), ("T1", 2, 213)]
     save_plan(DAY, plan, page := tmp_path / "plan.html")
     assert all(x in page.read_text() for x in ("Truck T1, Ana Ruiz", "no load", "8:25 (reported)"))
     save_scenario(DAY, day := tmp_path / "day.json")
