@@ -58,6 +58,8 @@ def _row(day: State, truck: Truck, card: TruckRow, shift: WorkedShift | None) ->
         state = "in" if _has_work(day, truck, card) else "may-go"
     else:
         state = "not-called" if shift is None else "due" if now <= shift.end else "gone"
+    if since is not None and not off and end is not None and end <= now:
+        end = None  # they are still at work
     warnings = () if since is None or off else _warnings(day, truck, since, planned)
     return DriverRow(
         id=card.id,
