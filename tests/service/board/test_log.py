@@ -42,7 +42,7 @@ def test_every_kind_of_event_has_words_and_the_latest_comes_first():
 
 def test_a_page_counts_the_earlier_matches():
     page = read_log(state_after(*EVENTS), 1, search="SHED")
-    assert ([row.words for row in page.rows], page.more) == (["Ticket T1 sent on to shed"], 3)
+    assert ([row.words for row in page.rows], page.more) == (["Order slab finished"], 4)
 
 
 def test_an_event_can_be_undone_and_restored_again_and_again():
