@@ -7,7 +7,7 @@ import pytest
 
 from cpsched import InputError, Plan, Scenario, check, quote, replan, solve
 from cpsched.files.plans import json_text
-from tests.support.live_days import event, minute
+from tests.support.live_days import event, minute, on_call
 
 STEPS = ("start", "depart", "deliver", "pour", "leave", "back")
 SLAB = {"id": "slab", "requested": "7:00", "quantity": 90, "rate": 36, "outbound": 25}
@@ -309,7 +309,7 @@ def test_a_truck_that_its_own_pour_keeps_is_not_blamed_for_the_pours_changes():
 
 
 def test_at_once_is_as_soon_as_the_roads_now_allow():
-    day = plant_day(SLAB | {"quantity": 18})
+    day = on_call(plant_day(SLAB | {"quantity": 18}))
     plan = after(day, now="7:40", tickets=tickets("6:20 6:26 7:16 7:16 7:31", "6:35 6:41 7:31"))
     call = {"id": "shed", "requested": "now", "quantity": 4, "rate": 30, "outbound": 25}
     answer = quote(day, plan, call, workers=1, time_limit=30)

@@ -15,7 +15,7 @@ noise: none
 plants:
   - {id: North, capacity: 1, vehicles: [N1, N2], travel: {South: 25}}
   - {id: South, capacity: 1, vehicles: [S1]}
-vehicle_defaults: {size: 8}
+vehicle_defaults: {size: 8, notice: 0}
 defaults: {manufacture: 8, unload: 20, max_gap: 60, gap_penalty: 1, max_late: 90, late_penalty: 1,
            unit_value: 100}
 """
