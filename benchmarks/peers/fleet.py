@@ -22,6 +22,9 @@ from cpsched.model.vehicle import Truck
 def run(scenario: Scenario, settings: Settings) -> None:
     if not scenario.fleet_features:
         raise UnsupportedError("like trucks, which the textbook model covers")
+    has_rests = any(len(x.breaks) > 1 or any(y.within for y in x.breaks) for x in scenario.trucks)
+    if has_rests or scenario.fleet_features & {"pre_trip", "min_paid", "overtime"}:
+        raise UnsupportedError("pre-trips, minimum days, overtime, or breaks with no one window")
     day = Day(scenario)
     for _ in _build(day):
         if settings.is_over:

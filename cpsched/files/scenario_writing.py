@@ -21,7 +21,7 @@ from cpsched.model.parsing.spelling import Daily
 from cpsched.model.places.settings import TravelSettings
 from cpsched.model.plant import Plant
 from cpsched.model.scenario import Scenario
-from cpsched.model.vehicle import BreakRule, Vehicle
+from cpsched.model.vehicle import BreakRule, Overtime, Vehicle
 
 _OTHER_SPELLING = dict(TWO_SPELLINGS) | {second: first for first, second in TWO_SPELLINGS}
 
@@ -117,13 +117,17 @@ def _once(scenario: Scenario, time: int | Daily) -> int | str:
     return f"{time} min" if scenario.times == "hhmm" else int(time)
 
 
-def _vehicle(scenario: Scenario, vehicle: Vehicle | BreakRule) -> _Line:
+def _vehicle(scenario: Scenario, vehicle: Vehicle | BreakRule | Overtime) -> _Line:
     line = _Line(_set_fields(vehicle))
     for key, value in line.items():
         if key in ("starts", "ends", "earliest", "latest") and value != "none":
             line[key] = _once(scenario, value)
+        elif isinstance(value, BreakRule | Overtime):
+            line[key] = _vehicle(scenario, value)
+        elif key == "break" and isinstance(value, tuple):
+            line[key] = [_vehicle(scenario, rule) for rule in value]
         else:
-            line[key] = _vehicle(scenario, value) if isinstance(value, BreakRule) else _spelt(value)
+            line[key] = _spelt(value)
     return line
 
 

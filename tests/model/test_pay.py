@@ -2,7 +2,7 @@
 
 import pytest
 
-from cpsched import InputError, Scenario, check, load
+from cpsched import InputError, Scenario, check, load, save_scenario
 from cpsched.model.decisions import Decision
 from cpsched.model.layout import as_plan, lay_out
 from cpsched.model.trucks.worked_shifts import shifts_worked
@@ -61,9 +61,12 @@ def test_each_break_of_a_list_needs_its_own_time():
     ]
 
 
-def test_the_fields_come_back_from_a_dump():
+@pytest.mark.parametrize("name", ["day.yaml", "day.json"])
+def test_the_fields_come_back_from_a_dump_and_from_a_file(tmp_path, name):
     day, _ = driven(400, **PAY, notice=20, **{"break": [MEAL, MEAL | {"within": "10h"}]})
     assert Scenario.model_validate_json(day.model_dump_json(by_alias=True)).trucks == day.trucks
+    save_scenario(day, tmp_path / name)
+    assert load(tmp_path / name).trucks == day.trucks
 
 
 @pytest.mark.parametrize(
