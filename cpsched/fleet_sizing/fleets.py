@@ -58,7 +58,9 @@ def _first_trucks(plant: Plant, count: int, added: Vehicle) -> int | tuple[Vehic
     for item in (*plant.vehicle_items, added.model_copy(update={"count": count})):
         kind = Vehicle() if isinstance(item, str) else item
         if taken := min(count, kind.how_many):
-            items.append(kind.model_copy(update={"id": None, "count": taken}))
+            items.append(
+                kind.model_copy(update={"id": None, "count": taken, "driver": None, "notice": None})
+            )
             count -= taken
     is_plain = not any(item.terms() for item in items)
     return sum(item.how_many for item in items) if is_plain else tuple(items)
