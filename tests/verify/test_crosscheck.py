@@ -174,7 +174,9 @@ def test_random_fleets_use_every_field_for_real_fleets():
     of_trucks = {field.alias or name for name, field in Vehicle.model_fields.items()}
     of_orders = {"rate", "min_load", "split", "needs", "pump", "manufacture"}
     used = {name for day in days for name in day.fleet_features}
-    assert used == of_trucks - {"id", "count", "lent_by"} | of_orders | {"travel"}
+    assert used == of_trucks - {"id", "count", "lent_by", "driver", "notice"} | of_orders | {
+        "travel"
+    }
     orders = [order for day in days for order in day.orders]
     assert len({(order.status, order.plus) for order in orders}) > 4
 

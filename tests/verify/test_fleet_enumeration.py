@@ -20,7 +20,8 @@ def test_the_tiny_fleets_use_every_field_for_real_fleets():
     assert new <= {key for day in days for order in day["orders"] for key in order}
     trucks = [truck for day in days for plant in day["plants"] for truck in plant["vehicles"]]
     truck_fields = {field.alias or name for name, field in Vehicle.model_fields.items()}
-    assert {key for truck in trucks for key in truck} == truck_fields - {"lent_by"}
+    of_drivers = {"driver", "notice", "pre_trip", "min_paid", "overtime"}  # see `tiny_drivers`
+    assert {key for truck in trucks for key in truck} == truck_fields - {"lent_by"} - of_drivers
     used = {name for day in days for name in cpsched.Scenario(**day).fleet_features}
     assert {"travel", "manufacture", "split", "transfer_cost"} <= used
 
