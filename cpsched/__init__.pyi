@@ -18,6 +18,8 @@ if typing.TYPE_CHECKING:
     from .dispatch.solving import solve as solve
     from .files.events import load_events as load_events
     from .files.events import save_events as save_events
+    from .files.learned import load_learned as load_learned
+    from .files.learned import save_learned as save_learned
     from .files.plans import load_plan as load_plan
     from .files.scenarios import load as load
     from .files.scenarios import load_days as load_days
@@ -35,6 +37,7 @@ if typing.TYPE_CHECKING:
     from .model.errors import LimitError as LimitError
     from .model.errors import SolverError as SolverError
     from .model.events.ticket import Ticket as Ticket
+    from .model.learned import Learned as Learned
     from .model.live.batching import next_batches as next_batches
     from .model.live.carried import scenario_of as scenario_of
     from .model.objective import Objective as Objective
@@ -44,6 +47,12 @@ if typing.TYPE_CHECKING:
     from .model.plant import Plant as Plant
     from .model.scenario import Scenario as Scenario
     from .model.vehicle import Vehicle as Vehicle
+    from .office.close import close as close
+    from .office.close import close_days as close_days
+    from .office.closing import Closing as Closing
+    from .office.learn import learn as learn
+    from .office.learning import Learning as Learning
+    from .office.sums import closed_together as closed_together
     from .service.server import serve as serve
     from .service.settings import Limits as Limits
     from .service.settings import Settings as Settings
@@ -56,6 +65,7 @@ if typing.TYPE_CHECKING:
     from .verify.crosschecking import Crosscheck as Crosscheck
     from .verify.crosschecking import crosscheck as crosscheck
     from .verify.days import generate as generate
+    from .views.closing import save_closing as save_closing
     from .views.curve_files import save_sweep as save_sweep
     from .views.drawing import draw as draw
     from .views.outputs import save_plan as save_plan

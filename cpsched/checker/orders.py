@@ -152,7 +152,7 @@ def _loads(pour: Pour, plants: Mapping[str, Plant]) -> Iterator[Violation]:
         else:
             stay = max(0, load.begins - load.deliver) + unloading
             trip = rules.trip(order, load.plant, load.deliver, to=to, unloading=stay)
-            trip = _in_traffic(pour, load, trip) if pour.scenario.traffic else trip
+            trip = _in_traffic(pour, load, trip) if pour.scenario.rush_hours else trip
             yield from _load(pour, plants[load.plant], load, trip)
 
 
@@ -165,7 +165,7 @@ def _in_traffic(pour: Pour, load: Load, clear: rules.TripTimes) -> rules.TripTim
 
     def allowed(minutes: int, given: int, time: int, side: int) -> int:
         least = rules.drive_in_traffic(scenario, minutes, time, side) if is_first else minutes
-        return max(least, min(given, ceil(minutes * max(scenario.traffic.values()))))
+        return max(least, min(given, ceil(minutes * max(scenario.rush_hours.values()))))
 
     wash = pour.order.wash
     out = allowed(clear.deliver - clear.depart, load.deliver - load.depart, load.deliver, -1)

@@ -13,6 +13,7 @@ from cpsched import __version__
 from cpsched.cli import (
     backup,
     check,
+    close,
     common,
     compile,
     crosscheck,
@@ -22,6 +23,7 @@ from cpsched.cli import (
     graph,
     init,
     interrupts,
+    learn,
     quote,
     replan,
     report,
@@ -119,6 +121,8 @@ for _module in (
     replan,
     serve,
     backup,
+    close,
+    learn,
     simulate,
     sweep,
     graph,
@@ -129,6 +133,7 @@ for _module in (
 ):
     app.command(
         _module.__name__.rpartition(".")[2],
+        cls=getattr(_module, "Command", None),
         short_help=(_module.command.__doc__ or "").partition("\n")[0],  # whole, not cut to fit
     )(_wrapped(_module.command))
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from cpsched.cli import common
-from cpsched.cli.pairs import pairs
+from cpsched.cli import common, exports
 from cpsched.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -94,7 +93,7 @@ def read(
     tickets: Path | None,
     ticket_columns: Sequence[str] | None,
     untracked: bool,
-    shorthands: Shorthands,
+    shorthands: Shorthands | None = None,
 ) -> Reports:
     from cpsched.dispatch.reading import day_at, time_now
     from cpsched.files.events import load_events
@@ -110,7 +109,7 @@ def read(
     )
     if now is not None:
         reports.now = time_now(scenario, plan, now, reports.events, reports.tickets or (), "--now")
-    if any(shorthands):
+    if shorthands and any(shorthands):
         from cpsched.cli.shorthands import typed_events
         from cpsched.model.parsing import notes
 
@@ -136,7 +135,7 @@ def _tickets(
     from cpsched.files.tables.tickets import load_tickets
     from cpsched.model.live.carried import scenario_of
 
-    columns = dict(pairs(typed, "--ticket-column", "a field and its header", "start=Batched"))
+    columns = exports.columns(typed)
     orders = scenario_of(scenario, plan).orders
     known = scenario.model_copy(update={"orders": orders})
     return load_tickets(path, known, columns=columns, tracked=not untracked, on_note=common.remark)

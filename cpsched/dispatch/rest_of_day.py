@@ -93,7 +93,7 @@ class RestOfDay:
         self.booked = state.booked
         self.windows = {x: (self.orders[x].window[0], until) for x, until in self.late.items()}
         self.drives: dict[str, Drives] = {}
-        if self.scenario.traffic and not self.clear_roads:
+        if self.scenario.rush_hours and not self.clear_roads:
             self._allow_for_traffic()
         self._slots: dict[str, list[Slot]] = {}
 

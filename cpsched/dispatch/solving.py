@@ -43,7 +43,7 @@ def solve(
         raise InputError(problems)
     control = control_for(time_limit, workers, gap=gap, seed=seed, stop=stop)
     control = replace(control, on_progress=on_progress)
-    if not (scenario.stated_noise or scenario.traffic):
+    if not (scenario.stated_noise or scenario.rush_hours or scenario.habits):
         return api.solve(scenario, aims, control, solver, start_from, max_states)
     from cpsched.dispatch.ranking import Ranking
     from cpsched.dispatch.replan.api import replanned

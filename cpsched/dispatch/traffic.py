@@ -41,7 +41,10 @@ class Drives:
 
     def __init__(self, day: "RestOfDay", order: Order, whole: Window, aim: Aim | None) -> None:
         self._roads, self._clear = day.scenario.roads, order
-        self._has_started, self._worst = order.id in day.started, max(day.scenario.traffic.values())
+        self._has_started, self._worst = (
+            order.id in day.started,
+            max(day.scenario.rush_hours.values()),
+        )
         ways = {plant: way[0] for plant in day.plants if (way := order.travel(plant))}
         backs = {x: back for x in day.plants if (back := order.return_from_site(x)) is not None}
         self._stays = self._minutes_on_site(day)

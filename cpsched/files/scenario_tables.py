@@ -7,9 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from cpsched.files.documents import Document
+from cpsched.files.learned import load_learned
 from cpsched.files.roads.osrm import OsrmRouter
-from cpsched.files.table_names import as_mapping, beside, names_roster, names_zone_table, source_of
+from cpsched.files.table_names import (
+    as_mapping,
+    beside,
+    names_learned_file,
+    names_lookup_table,
+    names_roster,
+    source_of,
+)
 from cpsched.files.tables.columns import as_list
+from cpsched.files.tables.mixes import MixSource, read_mixes
 from cpsched.files.tables.order_columns import OrderSource, Setting
 from cpsched.files.tables.orders import OrderBook, is_unplanned, note_left_out
 from cpsched.files.tables.records import Record
@@ -63,8 +72,13 @@ class Assembly:
             with self.gathering("tickets"):
                 TicketSource.model_validate(tickets)
         self._has_all_zones = True
-        if names_zone_table(zones := as_mapping(self._top.get("travel")).get("zones")):
+        if names_lookup_table(zones := as_mapping(self._top.get("travel")).get("zones")):
             self._add_zones(zones)
+        if names_lookup_table(self._top.get("mixes")):
+            self._add_mixes(self._top.pop("mixes"))
+        if names_learned_file(self._top.get("learned")):
+            with self.gathering("learned"):
+                self._top["learned"] = load_learned(self._path(self._top.pop("learned").strip()))
 
     @contextmanager
     def gathering(self, *keys: str) -> Iterator[None]:
@@ -91,6 +105,13 @@ class Assembly:
             zones = read_zones(self._path(source.file), source, self.conventions, self._plant_ids)
         self._has_all_zones = len(self._problems) == known
         self._top["travel"] = self._top["travel"] | {"zones": zones}
+
+    def _add_mixes(self, given: Any) -> None:
+        with self.gathering("mixes"):
+            source = source_of(MixSource, given)
+            if source.file is None:
+                raise Fault("names no file", "add `file`, as mixes: {file: mixes.csv}")
+            self._top["mixes"] = read_mixes(self._path(source.file), source, self.conventions)
 
     def _add_roster(self, given: Any) -> None:
         trucks: dict[str | None, list[Record]] = {}

@@ -1,6 +1,7 @@
 """Writing a scenario so that it reads back the same."""
 
 import json
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from cpsched.files.plans import json_text
 from cpsched.files.writing import StrPath, write_atomically
 from cpsched.model.base import keys_of
 from cpsched.model.fleet import changed_fields
+from cpsched.model.learned import Learned
 from cpsched.model.noise import Noise
 from cpsched.model.order import Order, Pin, Step
 from cpsched.model.parsing import limits
@@ -79,6 +81,11 @@ def _data(scenario: Scenario) -> dict[str, Any]:
         data["noise"] = _Line(scenario.noise.model_dump())
     if scenario.traffic:
         data["traffic"] = _Line(scenario.traffic)
+    if isinstance(scenario.learned, Learned):
+        figures = json.loads(json_text(scenario.learned), parse_float=Decimal).items()
+        data["learned"] = {k: _Line(x) if k == "noise" else [*map(_Line, x)] for k, x in figures}
+    if scenario.mixes:
+        data["mixes"] = _paged(scenario.mixes)
     data["plants"] = [_plant(scenario, plant) for plant in scenario.plants]
     if scenario.vehicle_defaults.terms():
         data["vehicle_defaults"] = _vehicle(scenario, scenario.vehicle_defaults)
@@ -103,11 +110,15 @@ def _set_fields(model: BaseModel) -> dict[str, Any]:
 
 def _travel(settings: TravelSettings) -> dict[str, Any]:
     data = _set_fields(settings)
-    zones = [(name, _Line(x) if isinstance(x, dict) else x) for name, x in settings.zones.items()]
-    pages = [dict(zones[at : at + limits.KEYS]) for at in range(0, len(zones), limits.KEYS)]
+    return data | {"zones": _paged(settings.zones)} if settings.zones else _Line(data)
+
+
+def _paged(named: Mapping[str, Any]) -> Any:
+    """The mapping, or a list of them if it has more keys than one may hold."""
+    lines = [(name, _Line(x) if isinstance(x, dict) else x) for name, x in named.items()]
+    pages = [dict(lines[at : at + limits.KEYS]) for at in range(0, len(lines), limits.KEYS)]
     # A lone mapping with the key `file` would be taken to name a table.
-    is_one_page = len(pages) == 1 and "file" not in settings.zones
-    return data | {"zones": pages[0] if is_one_page else pages} if pages else _Line(data)
+    return pages[0] if len(pages) == 1 and "file" not in named else pages
 
 
 def _once(scenario: Scenario, time: int | Daily) -> int | str:

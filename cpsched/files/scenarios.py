@@ -59,7 +59,7 @@ def assemble(
     """`load`, for a scenario that has been parsed."""
     with noting(on_note):
         assembly = Assembly(document, may_open_files)
-        day = None if date is None else _day(date, assembly.conventions)
+        day = None if date is None else read_date(date, assembly.conventions)
         changes: dict[str, Any] = {"date": day} if day else {}
         if orders is None and not names_table(document.data.get("orders")):
             if day and isinstance(document.data.get("orders"), list):
@@ -86,9 +86,28 @@ def load_days(
     Days come in order of date, and one that is in several tables has the orders of them all. Then
     comes a day for each table that has no dates. With no tables, the scenario's own is used.
     """
+    return _days_in(_scenario_document(path), orders, on_note)
+
+
+def stated_days(
+    path: StrPath, orders: Sequence[StrPath], on_note: Callable[[str], None] | None
+) -> list[Scenario]:
+    """`load_days`, without what the scenario has learned. That file need not exist yet.
+
+    Days that have a date keep the scenario's name.
+    """
     document = _scenario_document(path)
+    document.data.pop("learned", None)
+    days = _days_in(document, orders, on_note)
+    name = {"name": own if isinstance(own := document.data.get("name"), str) and own else None}
+    return [day.model_copy(update=name) if day.date else day for day in days]
+
+
+def _days_in(
+    document: Document, orders: Sequence[StrPath], on_note: Callable[[str], None] | None
+) -> list[Scenario]:
     if not orders and not names_table(document.data.get("orders")):
-        return [load(path, on_note=on_note)]
+        return [assemble(document, None, None, on_note)]
     with noting(on_note):
         assembly = Assembly(document)
         dated: dict[dt.date, list[Record]] = defaultdict(list)
@@ -118,11 +137,11 @@ def load_days(
     return scenarios if days else []
 
 
-def _day(date: dt.date | str, conventions: Conventions) -> dt.date:
+def read_date(date: dt.date | str, conventions: Conventions, field: str = "date") -> dt.date:
     try:
         return parse_date(date.date() if isinstance(date, dt.datetime) else date, conventions.dates)
     except Fault as fault:
-        raise InputError(Problem(fault.message, fault.remedy, field="date")) from None
+        raise InputError(Problem(fault.message, fault.remedy, field=field)) from None
 
 
 def _note_replaced(document: Document, table: StrPath | None) -> None:
@@ -172,7 +191,7 @@ def source_files(path: StrPath, orders: StrPath | None = None) -> list[Path]:
     with suppress(ValueError):
         # Most large scenarios name no table, and need not be parsed again to show it.
         text = decode(read_bytes(path), str(path)) if Path(path).is_file() else ""
-        if re.search(r"file|\.(csv|tsv|tab|txt|xls|ods)", text, re.IGNORECASE):
+        if re.search(r"file|learned|\.(csv|tsv|tab|txt|xls|ods)", text, re.IGNORECASE):
             files += table_files(_scenario_document(path))
     return list(dict.fromkeys(files))
 

@@ -20,6 +20,8 @@ SCENARIO = {
     "on_time_within": "Minutes from `requested` within which an order is on time. Default 0.",
     "noise": "How far times stray, or none. Default none, and {} on a day with tickets.",
     "traffic": 'How many times as long drives take in some hours, as {"7:00-9:00": 1.4}.',
+    "learned": "The file that `cpsched learn` wrote, or its figures, or none.",
+    "mixes": "What a unit of each mix takes, as {C30: {cement: 320}}, or the table that says.",
     "defaults": "Order fields, for the orders that leave them out.",
     "orders": "A list of orders, or the table that holds them.",
     "tickets": "How to read a table of tickets.",
@@ -28,6 +30,14 @@ NOISE = {
     "drive": "The standard deviation of one drive, as a share. Default 15%.",
     "unload": "That of one unloading. Default 20%.",
     "crew": "That of a crew's pace over a whole pour. Default 35%.",
+}
+LEARNED = {
+    "pace": "Lines of {customer or work, factor}: unloading takes that many times as long.",
+    "drives": "Lines of {plant or place, factor}: drives take that many times as long.",
+    "traffic": "Lines of {hours, factor}, in place of the scenario's traffic.",
+    "loading": "Lines of {plant, minutes}, in place of each order's manufacture.",
+    "washing": "Lines of {plant, minutes}, in place of each order's wash.",
+    "noise": "Any of drive, unload and crew, in place of the scenario's.",
 }
 _PLACE = {
     "lat": "Degrees north, as 40.4168. South is negative.",
@@ -92,6 +102,7 @@ ORDER = {
     "label": "Free text shown beside it.",
     "customer": "Who ordered it.",
     "mix": "The mix design's name or code.",
+    "work": "The kind of work, such as slab or wall. A pace is learned for each.",
     "requested": "When the first load should arrive.",
     "earliest": "The first load arrives no sooner.",
     "latest": "The first load arrives no later.",
@@ -115,6 +126,7 @@ ORDER = {
     "max_gap": "Most minutes by which that step may exceed spacing. Default 0.",
     "gap_penalty": "Money for each such minute. Default 0.",
     "breach_cost": "Money lost when its pour waits past max_gap. Default a fifth of a load.",
+    "free_time": "Minutes that each load may be on site before the time is billable.",
     "finish_by": "The last load is unloaded by then.",
     "shelf_life": "Most minutes from the start of manufacture to the end of unloading.",
     "travel_cost": "Money for each minute that a load is driven out and back. Default 0.",

@@ -9,6 +9,7 @@ from typing import Any
 
 from cpsched.files import schema_words as said
 from cpsched.files.tables.columns import Fields
+from cpsched.files.tables.mixes import MixSource
 from cpsched.files.tables.order_columns import OrderSource
 from cpsched.files.tables.roster import RosterSource
 from cpsched.files.tables.ticket_columns import TicketSource
@@ -98,6 +99,10 @@ def _scenario() -> Schema:
     shapes["tickets"] = _any(tickets, {"type": "null"})
     shapes["vehicles"] = _any(roster, {"type": ["string", "null"]})
     zones = {"type": "object", "additionalProperties": travel}
+    mix_table = _mapping(said.TABLE, table | {"columns": _columns(MixSource.FIELDS)}, "file")
+    shapes["mixes"] = _any(zones, _list(zones), mix_table, {"type": ["string", "null"]})
+    lines = dict.fromkeys(said.LEARNED, _any(_SCALAR, _list(travel))) | {"noise": travel}
+    shapes["learned"] = _any(_SCALAR, _mapping(said.LEARNED, lines))
     zone_table = _mapping(said.TABLE, table | {"columns": _columns(ZoneSource.FIELDS)}, "file")
     zones = _any(zones, _list(zones), zone_table, {"type": ["string", "null"]})
     shapes["travel"] = _any(_mapping(said.TRAVEL, {"zones": zones}), {"type": "null"})

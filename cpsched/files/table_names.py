@@ -24,11 +24,15 @@ def names_roster(given: Any) -> bool:
     return names_table(given) and not is_truck
 
 
-def names_zone_table(given: Any) -> bool:
-    """A mapping without `file` holds the zones themselves."""
+def names_lookup_table(given: Any) -> bool:
+    """A mapping without `file` holds the zones or the mixes themselves."""
     if isinstance(given, dict):
         return "file" in given and not isinstance(given["file"], dict)
     return names_table(given)
+
+
+def names_learned_file(given: Any) -> bool:
+    return isinstance(given, str) and given.strip().lower() not in ("", "none")
 
 
 def beside(scenario: StrPath, name: str) -> Path:
@@ -47,9 +51,11 @@ def as_mapping(given: Any) -> dict[str, Any]:
 
 
 def table_files(document: Document) -> Iterator[Path]:
-    """The tables that a scenario names."""
+    """The tables that a scenario names, and its file of what has been learned."""
     zones = as_mapping(document.data.get("travel")).get("zones")
-    for given in (document.data.get("orders"), document.data.get("vehicles"), zones):
+    if names_learned_file(learned := document.data.get("learned")):
+        yield beside(document.file, learned.strip())
+    for given in (*map(document.data.get, ("orders", "vehicles", "mixes")), zones):
         name = given.get("file") if isinstance(given, dict) else given
         if names_table(given) and name and isinstance(name, str):
             yield beside(document.file, name.strip())

@@ -10,6 +10,7 @@ from cpsched.files.tables.days import no_such_day
 from cpsched.files.writing import StrPath
 from cpsched.fleet_sizing.results import Failure
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.live.state import as_learned
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import parse_date
 from cpsched.model.parsing.faults import Fault
@@ -151,6 +152,7 @@ class DayReader:
 def with_exact_times(scenario: Scenario) -> Scenario:
     """A sweep compares bounds, so it needs exact times. Each order gets the drives of its requested
     time, and each truck is held after a load for as long as the order's margins would hold it."""
+    scenario = as_learned(scenario)
     noise, roads = scenario.stated_noise, scenario.roads
     if not (noise or roads):
         return scenario

@@ -19,16 +19,16 @@ def _share(given: Any) -> Decimal:
     return share
 
 
-_Share = Annotated[Decimal, BeforeValidator(_share), PlainSerializer(json_number, when_used="json")]
+Share = Annotated[Decimal, BeforeValidator(_share), PlainSerializer(json_number, when_used="json")]
 
 
 class Noise(Frozen):
     """Standard deviations, as shares: of one drive, of one unloading, and of a crew's pace over a
     whole pour."""
 
-    drive: _Share = Decimal("0.15")
-    unload: _Share = Decimal("0.2")
-    crew: _Share = Decimal("0.35")
+    drive: Share = Decimal("0.15")
+    unload: Share = Decimal("0.2")
+    crew: Share = Decimal("0.35")
 
     @classmethod
     def _spell_out(cls, given: dict[str, Any]) -> dict[str, Any]:

@@ -42,7 +42,7 @@ from cpsched.model.parsing.spelling import (
 
 _KEEP_ONE = "keep one of the two"
 _PLACE = ("lat", "lon", "zone")
-_AS_DETAILS = {"customer": ("customer",), "mix": ("mix", "product")}
+_AS_DETAILS = {"customer": ("customer",), "mix": ("mix", "product"), "work": ("work",)}
 """The names by which `details` may give these fields."""
 
 
@@ -131,6 +131,7 @@ class Order(Frozen):
     label: Text | None = None
     customer: Text | None = None
     mix: Text | None = None
+    work: Text | None = None
     requested: Time
     earliest: Time | None = None
     latest: Time | None = None
@@ -154,6 +155,7 @@ class Order(Frozen):
     max_gap: Duration = 0
     gap_penalty: Cost = Decimal(0)
     breach_cost: Cost | None = None
+    free_time: Duration | None = None
     finish_by: Time | None = None
     shelf_life: Duration | None = None
     travel_cost: Cost = Decimal(0)
@@ -193,15 +195,15 @@ class Order(Frozen):
             fields["outbound"] = {}
         return fields
 
-    def named(self, field: Literal["customer", "mix"]) -> str:
+    def named(self, field: Literal["customer", "mix", "work"]) -> str:
         """That field, or else the detail that gives it, or else nothing."""
         kept = (text for key, text in self.details.items() if key.casefold() in _AS_DETAILS[field])
         return getattr(self, field) or next(kept, "")
 
     @property
     def shown_details(self) -> dict[str, str]:
-        """The details, with the customer and the mix among them once."""
-        if not (self.customer or self.mix):
+        """The details, with the customer, the mix and the work among them once."""
+        if not (self.customer or self.mix or self.work):
             return self.details
         shown = dict(self.details)
         for field in _AS_DETAILS:

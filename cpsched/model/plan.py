@@ -201,7 +201,8 @@ class Plan(Sparse):
     def unwritten(self) -> Collection[str]:
         is_live = self.now is not None or self.carries_state
         empty = (name for name in _OF_A_REPLAN if not is_live and not getattr(self, name))
-        return (*super().unwritten(), *empty, *["estimates"] * (self.noise is None))
+        is_exact = self.noise is None and not self.estimates
+        return (*super().unwritten(), *empty, *["estimates"] * is_exact)
 
     def has_started(self, load: Load) -> bool:
         return is_fact(load, self.now)

@@ -171,7 +171,7 @@ def _driving(order: Order, load: Load, as_driven: bool) -> int:
 
 def drive_in_traffic(scenario: Scenario, minutes: int, time: int, side: int) -> int:
     """The minutes of a drive that begins (side 1) or ends (side -1) then, taken one by one."""
-    spans, left, taken = list(clock_spans(scenario.traffic)), Fraction(minutes), 0
+    spans, left, taken = list(clock_spans(scenario.rush_hours)), Fraction(minutes), 0
     while left > 0:
         _, clock = scenario.clock_at(time + taken if side > 0 else time - taken - 1)
         slow = (x for a, b, x in spans if (a <= clock < b if a < b else not b <= clock < a))

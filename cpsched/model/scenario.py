@@ -11,6 +11,8 @@ from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError
 
 from cpsched.model import fleet, memo
 from cpsched.model.base import Frozen, keys_of, read_field
+from cpsched.model.learned import Learned, parse_learned
+from cpsched.model.mixes import parse_mixes
 from cpsched.model.noise import Noise, parse_noise
 from cpsched.model.order import Order
 from cpsched.model.parsing import dates as calendar
@@ -80,6 +82,10 @@ class Scenario(Frozen):
     on_time_within: Duration = 0
     noise: Annotated[Noise | Literal["none"] | None, BeforeValidator(parse_noise)] = None
     traffic: Annotated[dict[str, _Factor], BeforeValidator(parse_traffic)] = Field(
+        default_factory=dict
+    )
+    learned: Annotated[Learned | Literal["none"] | None, BeforeValidator(parse_learned)] = None
+    mixes: Annotated[dict[str, dict[str, _Factor]], BeforeValidator(parse_mixes)] = Field(
         default_factory=dict
     )
     defaults: dict[str, Any] = Field(default_factory=dict)
@@ -162,11 +168,31 @@ class Scenario(Frozen):
     @property
     @memo.once
     def roads(self) -> Traffic:
-        return Traffic(self.traffic, self.minute_at)
+        return Traffic(self.rush_hours, self.minute_at)
+
+    @property
+    def habits(self) -> Learned | None:
+        """What has been learned, if anything has."""
+        learned = self.learned
+        return learned if isinstance(learned, Learned) and not learned.is_empty else None
+
+    @property
+    def rush_hours(self) -> dict[str, Decimal]:
+        """The traffic that has been learned, or else `traffic`."""
+        learned = self.learned
+        if isinstance(learned, Learned) and learned.traffic is not None:
+            return learned.rush_hours()
+        return self.traffic
 
     @property
     def stated_noise(self) -> Noise | None:
-        return self.noise if isinstance(self.noise, Noise) and not self.noise.is_zero else None
+        """With habits, it has noise unless it says otherwise, and the spreads that were learned."""
+        noise, habits = self.noise, self.habits
+        if noise == "none" or (noise and noise.is_zero) or not (noise or habits):
+            return None
+        noise = noise or Noise()
+        noise = habits.noise.over(noise) if habits and habits.noise else noise
+        return None if noise.is_zero else noise
 
     @property
     @memo.once

@@ -93,7 +93,9 @@ def setting_problems(
 
 def exact_time_problems(scenario: Scenario, what: str) -> Iterator[Problem]:
     """What a method that needs exact times cannot take of the scenario."""
-    if scenario.stated_noise:
+    if scenario.habits:
+        yield Problem(f"{what} takes times as they are stated", "leave it out", field="learned")
+    elif scenario.stated_noise:
         yield Problem(f"{what} plans with no margins", "write noise: none", field="noise")
     if scenario.traffic:
         remedy = "leave it out, and give each order's outbound for its hour"

@@ -22,6 +22,7 @@ from cpsched.dispatch.simulate.results import (
 from cpsched.dispatch.simulate.world import opening_of
 from cpsched.dispatch.solving import solve
 from cpsched.model.errors import CpschedError, InputError, LimitError, Problem, SolverError
+from cpsched.model.live.state import as_learned
 from cpsched.model.parsing.faults import did_you_mean, quoted
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
@@ -71,6 +72,7 @@ def simulate(
     problems = [*setting_problems(time_limit=replan_limit, workers=workers, seed=seed)]
     if problems := [*problems, *_problems(scenario, runs, draws, chosen, every)]:
         raise InputError(problems)
+    scenario = as_learned(scenario)
     draws = draws.on(scenario)
     spreads = draws.spreads
     scenario = scenario.model_copy(update={"noise": "none" if spreads.is_zero else spreads})

@@ -55,8 +55,9 @@ class Played(NamedTuple):
     events: Sequence[LiveEvent]
 
 
-def play(task: Task, stop: Event | None = None) -> Played:
-    stop, world = stop or Event(), World(task.scenario, task.draws)
+def play(task: Task, stop: Event | None = None, world: World | None = None) -> Played:
+    """A `world` may be given that differs from the task's scenario."""
+    stop, world = stop or Event(), world or World(task.scenario, task.draws)
     policy: Policy = RuleOfThumb()
     if task.policy == "replan":
         policy = Replanning(task.morning, task.every, task.seconds, task.draws.seed, stop)

@@ -53,7 +53,9 @@ def opening_of(scenario: Scenario) -> tuple[Scenario, int]:
 
 def _first_need(scenario: Scenario, order: Order) -> int:
     leads = (lead_time(order, plant.id) for plant in scenario.plants if order.travel(plant.id))
-    return order.window[0] - ceil(max(leads, default=0) * max(scenario.traffic.values(), default=1))
+    return order.window[0] - ceil(
+        max(leads, default=0) * max(scenario.rush_hours.values(), default=1)
+    )
 
 
 class World:

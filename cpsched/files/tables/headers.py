@@ -18,6 +18,8 @@ ORDER_NAMES = {
     "mix": "mix code, mix design, mix id, mix no, product code, product, recipe, mix name, mezcla, "
     "formula, codigo de producto, producto, receta, formule, melange, code produit, produit, "
     "recette, betonsorte, sorte, rezept, rezeptur",
+    "work": "work type, type of work, kind of work, pour type, element, usage, usage code, "
+    "elemento, ouvrage, bauteil",
     "date": "delivery date, requested date, pour date, ship date, job date, fecha, "
     "fecha de entrega, fecha entrega, date de livraison, date livraison, data, data de entrega, "
     "data di consegna, data consegna, datum, lieferdatum, liefertag, leverdatum",
@@ -46,6 +48,7 @@ ORDER_NAMES = {
     "max_gap": "",
     "gap_penalty": "",
     "breach_cost": "",
+    "free_time": "free minutes, free unloading time, allowed time",
     "finish_by": "",
     "shelf_life": "vida util",
     "travel_cost": "",
@@ -77,7 +80,7 @@ ORDER_NAMES = {
 }
 """Each field that a table of orders may have, and the other headers known for it."""
 
-DESCRIPTIONS = ("customer", "mix")
+DESCRIPTIONS = ("customer", "mix", "work")
 """The fields that an export often has twice, by code and by name. The earliest header is taken."""
 
 BY_PLANT = ("outbound", "return", "manufacture")

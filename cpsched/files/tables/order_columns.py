@@ -39,7 +39,7 @@ _KINDS = {
 }
 PLACES = frozenset(("lat", "lon", "coordinates", "zone"))
 _OPTIONAL = {"status", "rate", "min_load", "split", "needs", "pump", "setup", "teardown"}
-_OPTIONAL |= {"notice", "plus", "booked", "plants", *PLACES, *DESCRIPTIONS}
+_OPTIONAL |= {"notice", "plus", "booked", "plants", "free_time", *PLACES, *DESCRIPTIONS}
 """The fields whose headers an export may use for something else, as `Rate` for a price."""
 
 
@@ -128,7 +128,7 @@ def _is_in_scenario(field: str, columns: MatchedColumns, setting: Setting) -> bo
         return True
     if field == "rate" and not ("unload" in columns.sources or "unload" in setting.defaults):
         return "rate" in setting.defaults or not setting.has_truck_unload
-    return field in ("status", *DESCRIPTIONS) or field in setting.defaults
+    return field in ("status", "free_time", *DESCRIPTIONS) or field in setting.defaults
 
 
 def _is_money(source: Source) -> bool:

@@ -34,7 +34,7 @@ def retimed(scenario: Scenario, order: Order, row: Timed, saved: Saved) -> Timed
     out, home = roads.arriving(least[0], deliver), roads.leaving(least[1], leave)
     if roads and saved.leave == leave and saved.depart is not None and saved.back is not None:
         given = deliver - saved.depart, saved.back - leave - order.wash
-        worst = max(scenario.traffic.values())
+        worst = max(scenario.rush_hours.values())
         floors = (out, home) if row.number == 1 else least
         if all(a <= x <= ceil(b * worst) for a, x, b in zip(floors, given, least, strict=True)):
             out, home = given

@@ -21,6 +21,7 @@ from cpsched.files.tables.plan_loads import Entry, HandMadePlan
 from cpsched.files.tables.plan_times import Saved
 from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.live.state import as_learned
 from cpsched.model.order import Order
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.clock import Moment
@@ -82,7 +83,7 @@ def read_plan_table(
     matched = _match_columns(path, scenario, _settings(columns or {}))
     table, sources = matched.table, matched.sources
     table.read_rows(sources["order"].index, sources["deliver"].index, limits.LOADS)
-    made = HandMadePlan(scenario, list(_entries(table, sources, scenario)))
+    made = HandMadePlan(as_learned(scenario), list(_entries(table, sources, scenario)))
     table.problems += [table.problem(fault, line) for line, fault in made.settle()]
     if table.problems:
         raise InputError(sorted(table.problems, key=lambda problem: problem.line or 0))
@@ -216,7 +217,9 @@ def _saved_columns(table: Table, scenario: Scenario) -> dict[str, list[Any]]:
     headers = table.headers
     if not _SAVED.issubset(headers):
         return {}
-    kinds = _MARGINS | dict.fromkeys(("depart", "leave", "back") * bool(scenario.traffic), "time")
+    kinds = _MARGINS | dict.fromkeys(
+        ("depart", "leave", "back") * bool(scenario.rush_hours), "time"
+    )
     details = {name for order in scenario.orders for name in order.shown_details}
     own = [x for x in kinds if x in headers and (x not in details or f"order's {x}" in headers)]
     with noting(None):

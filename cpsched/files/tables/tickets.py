@@ -1,9 +1,10 @@
 """Tickets from a table with a row for each batched load."""
 
+import datetime as dt
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from cpsched.files.tables.load_rows import Names
 from cpsched.files.tables.records import Record, RecordTable
@@ -16,7 +17,9 @@ from cpsched.files.writing import StrPath
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.ticket import STEPS, Ticket
 from cpsched.model.parsing import limits
+from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
+from cpsched.model.parsing.dates import DAY
 from cpsched.model.parsing.faults import Fault, collected, quoted
 from cpsched.model.parsing.notes import note, noting
 from cpsched.model.scenario import Scenario
@@ -46,11 +49,20 @@ def load_tickets(
     With `tracked=False`, steps that a ticket leaves out are taken to happen when they are due.
     """
     with noting(on_note), following(scenario.conventions):
-        table = _TicketTable(path, scenario, _settings(scenario, columns or {}, sheet), tracked)
-        tickets = list(table.tickets())
-        if table.table.problems:
-            raise InputError(sorted(table.table.problems, key=lambda problem: problem.line or 0))
+        table = TicketTable(path, [scenario], _settings(scenario, columns or {}, sheet), tracked)
+        problems = table.table.problems
+        tickets = list(table.tickets(scenario, range(len(table.rows)), problems))
+        if problems:
+            raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
         return tickets
+
+
+def ticket_table(
+    path: StrPath, days: Sequence[Scenario], columns: Mapping[str, Any]
+) -> "TicketTable":
+    """A table that holds the tickets of those days of one scenario."""
+    with following(days[0].conventions):
+        return TicketTable(path, days, _settings(days[0], columns, None), tracked=True)
 
 
 def _settings(scenario: Scenario, columns: Mapping[str, Any], sheet: str | None) -> TicketSource:
@@ -82,13 +94,25 @@ def _ticket_number(cell: str) -> str:
     return found[1] if found else cell
 
 
-class _TicketTable(RecordTable):
+class Clue(NamedTuple):
+    """What tells which day a row is for: its order, and the date and clock of its first time.
+    That time `is_bare` if its date is not in its own cell."""
+
+    order: str
+    date: dt.date | None
+    clock: int
+    is_bare: bool
+
+
+class TicketTable(RecordTable):
+    """`rows` are those that `where` keeps. Its methods name a row by its place among them."""
+
     FILLS_BY_STEPS = True
 
     def __init__(
-        self, path: StrPath, scenario: Scenario, settings: TicketSource, tracked: bool
+        self, path: StrPath, days: Sequence[Scenario], settings: TicketSource, tracked: bool
     ) -> None:
-        columns = ticket_columns(path, settings)
+        scenario, columns = days[0], ticket_columns(path, settings)
         where = columns.filters(settings.where)
         steps = [step for step in STEPS if step in columns.sources]
         for field in () if columns.problems else ("order", "vehicle", *(steps or ["start"])):
@@ -103,31 +127,57 @@ class _TicketTable(RecordTable):
         super().__init__(columns, scenario.conventions, "order", first, limits.LOADS)
         self.note_unread()
         self.check_units()
-        self._rows = matching_rows(self, where, may_be_none=True)
+        self.rows = matching_rows(self, where, may_be_none=True)
         self._words = Statuses(TICKET_WORDS, settings.statuses)
-        if problems := [*unused_problems(self, self._rows, self._words)]:
+        if problems := [*unused_problems(self, self.rows, self._words)]:
             raise InputError(problems)
-        self.scenario, self._tracked = scenario, tracked
+        self._tracked = tracked
         plants = Names(plant.id for plant in scenario.plants)
         self._names = dict.fromkeys(("plant", "home", "to"), plants) | {
-            "order": Names(order.id for order in scenario.orders),
+            "order": Names(order.id for day in days for order in day.orders),
             "vehicle": Names(name for names in scenario.vehicle_names.values() for name in names),
         }
         if steps == ["start"] and "tracked" not in self.sources:
             self._tracked = False
             note(f"{self.table.file} has no time after start, so each step is taken to be on time")
-
-    def tickets(self) -> Iterator[Ticket]:
-        rows = self._rows
         for field in self.sources.keys() & TIMES:  # a database writes NULL for a step to come
             cells = self.sources[field].cells
             cells[:] = ["" if _NOT_YET.fullmatch(cell) else cell for cell in cells]
-        values = self.values(rows)
-        self._settle_statuses(values)
-        records = self.records(rows, values)
-        times = TicketTimes(self.scenario, self.table.file, [x.fields for x in records])
+        self._values = self.values(self.rows)
+        self._settle_statuses(self._values)
+        self._steps = [self._values[step] for step in steps]
         typed = (x for field in self.sources.keys() & TIMES for x in self.sources[field].distinct)
-        is_in_doubt = not any(map(_HALF_IS_CLEAR.search, typed))
+        self._is_in_doubt = not any(map(_HALF_IS_CLEAR.search, typed))
+
+    def clue(self, at: int) -> Clue:
+        order, dates = self._values["order"][at], self._values.get("date")
+        name = self._names["order"].meant_by(order) if isinstance(order, str) else ""
+        date = dates[at] if dates and isinstance(dates[at], dt.date) else None
+        time = next((x for column in self._steps if isinstance(x := column[at], Moment | int)), 0)
+        if isinstance(time, int):
+            return Clue(name, date, time, is_bare=False)
+        clock = int(time.clock) + DAY * (time.days or 0)
+        return Clue(name, self.conventions.local_date(time) or date, clock, time.is_bare)
+
+    def refused(self, at: int, fault: Fault) -> list[Problem]:
+        """The problems of a row whose order has that fault. A void or blank row has none."""
+        (record,) = self._records([at])
+        self._spell_out(record)
+        if record.fields.get("status") == "void" or record.fields.keys().isdisjoint(STEPS):
+            return []
+        own = list(self.problems_in(record.row, (), ""))
+        return own or [self.at_cell(fault, record.row, "order")]
+
+    def _records(self, places: Sequence[int]) -> list[Record]:
+        values = {field: [column[at] for at in places] for field, column in self._values.items()}
+        return self.records([self.rows[at] for at in places], values)
+
+    def tickets(
+        self, scenario: Scenario, places: Sequence[int], problems: list[Problem]
+    ) -> Iterator[Ticket]:
+        """Those rows as tickets of that day. What is wrong with any is added to `problems`."""
+        records, is_in_doubt = self._records(places), self._is_in_doubt
+        times = TicketTimes(scenario, self.table.file, [x.fields for x in records])
         for record in records:
             self._spell_out(record)
             faults: list[Fault] = []
@@ -136,8 +186,8 @@ class _TicketTable(RecordTable):
                     continue
                 with collected(faults):
                     ticket = None if faults else Ticket.model_validate(record.fields)
-            if problems := list(self.problems_in(record.row, faults, "")):
-                self.table.problems += problems
+            if faults or self.faults.get(record.row):
+                problems += self.problems_in(record.row, faults, "")
             elif ticket:
                 yield ticket.read_from((self.table.file, self.line(record.row)))
 
@@ -145,8 +195,8 @@ class _TicketTable(RecordTable):
         """Where the table gives statuses, a row with none is in order."""
         if values.keys().isdisjoint(("status", "cancelled")):
             return
-        cells = values.get("status") or [None] * len(self._rows)
-        self._words.refuse_unknown(self, self._rows, cells)
+        cells = values.get("status") or [None] * len(self.rows)
+        self._words.refuse_unknown(self, self.rows, cells)
         values["status"] = [x if isinstance(x, Fault) else self._words.of(x or "ok") for x in cells]
 
     def _spell_out(self, record: Record) -> None:

@@ -11,6 +11,7 @@ from math import exp, log, sqrt
 from typing import TYPE_CHECKING, NamedTuple
 
 from cpsched.model.events.ticket import Ticket
+from cpsched.model.learned import Learned
 from cpsched.model.noise import Noise
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import NEVER
@@ -32,6 +33,7 @@ as a share of how much single drives do."""
 _ROADS_CHANGE_IN = 90
 """The minutes in which what a drive has shown fades to about a third."""
 _SETTING_UP = 6
+_ONE = Decimal(1)
 _USABLE_LIFE = 0.85
 """A load that is made smaller for a slow crew is to be poured within this share of its life."""
 
@@ -49,7 +51,7 @@ _NOTHING = _Seen(0.0, 0.0)
 class Expected:
     """The day's `orders` and `scenario`, with the times that are now expected.
 
-    With no noise they are the stated ones, and there are no `estimates`.
+    The prior is what has been learned, or else what is stated. With no noise, tickets move nothing.
     """
 
     def __init__(self, state: "State") -> None:
@@ -61,12 +63,13 @@ class Expected:
         self._crews: dict[str, float] = {}
         self._plants: dict[str, str] = {}
         self._risks: dict[str, Risk] = {}
-        if self.noise and state.tickets:
+        self._habits = state.base.habits
+        if self._habits or (self.noise and state.tickets):
             self._estimate(self.noise)
 
     @property
     def drives_vary(self) -> bool:
-        return bool(self.noise or self.scenario.traffic)
+        return bool(self.noise or self.scenario.rush_hours or self._habits)
 
     def risk(self, name: str) -> Risk | None:
         if self.noise and name not in self._risks:
@@ -75,9 +78,10 @@ class Expected:
             self._risks[name] = Risk(self.scenario, order, self.noise, life, *known)
         return self._risks.get(name)
 
-    def _estimate(self, noise: Noise) -> None:
+    def _estimate(self, noise: Noise | None) -> None:
         state, tickets = self._state, defaultdict(list)
-        for ticket in state.tickets.values():
+        known, noise = state.tickets.values() if noise else (), noise or Noise()
+        for ticket in known:
             if ticket.is_whole and ticket.order in state.orders and ticket.status != "void":
                 tickets[ticket.order or ""].append(ticket)
         for name, own in tickets.items():
@@ -92,10 +96,20 @@ class Expected:
             road = roads.of(self._plants.get(name) or _nearest(order), name)
             road *= exp(-max(0, order.requested - self._now - 60) / _ROADS_CHANGE_IN)
             factors = _in_steps(pace, _PACE_STEP), _in_steps(road, _DRIVE_STEP)
-            if name in tickets or {*factors} != {1}:
-                orders[name], self.estimates[name] = self._with(order, *factors)
+            if name in tickets or {*factors} != {1} or self._habits:
+                orders[name], seen = self._with(order, *factors)
+                if name in tickets or {seen.unload_factor, seen.drive_factor} != {1}:
+                    self.estimates[name] = seen
         self.orders = orders
         self.scenario = self.scenario.model_copy(update={"orders": tuple(orders.values())})
+
+    def _usual_pace(self, order: Order) -> Decimal:
+        """A pace that the dispatcher has restated takes the place of the learned one."""
+        is_restated = self._state.record(order.id).paced_at != -NEVER
+        return self._habits.pace_of(order) if self._habits and not is_restated else _ONE
+
+    def _usual_drive(self, order: Order, plant: str) -> Decimal:
+        return self._habits.drive_of(order, plant) if self._habits else _ONE
 
     def _plant_of(self, ticket: Ticket) -> str:
         """Where the ticket says, or else at its truck's home if that may serve it."""
@@ -110,11 +124,13 @@ class Expected:
         """A drive that is overdue counts for less, since its arrival may only be unreported."""
         state, now = self._state, self._now
         for ticket in tickets:
-            travel = state.orders[ticket.order or ""].travel(self._plant_of(ticket))
+            order, plant = state.orders[ticket.order or ""], self._plant_of(ticket)
+            travel = order.travel(plant)
             is_diverted = state.ticket_records[ticket.ticket or ""].diversion is not None
             if not (travel and travel[0]) or ticket.depart is None or is_diverted:
                 continue
-            usual = self.scenario.roads.leaving(travel[0], ticket.depart)
+            clear = max(1, round(travel[0] * self._usual_drive(order, plant)))
+            usual = self.scenario.roads.leaving(clear, ticket.depart)
             end, trust = ticket.deliver, 1.0
             if end is None and _is_at(ticket, "depart") and usual < now - ticket.depart < 2 * usual:
                 end, trust = now, 0.5
@@ -165,6 +181,7 @@ class Expected:
             quantity = ticket.quantity or min(filter(None, sizes), default=None)
             poured = quantity and quantity - (ticket.returned or 0)
             if poured != 0 and (usual := unloading(order, truck, poured)):
+                usual = max(1, round(usual * self._usual_pace(order)))
                 spare = _SETTING_UP if ticket.pour is None else 0
                 before = max((time for time in leaves if time < end), default=begins)
                 in_turn = ticket.pour is None and end - before <= (order.spacing or 0) + spare
@@ -172,10 +189,19 @@ class Expected:
                 yield usual if is_usual else end - begins, usual, ticket.leave is not None
 
     def _with(self, order: Order, pace: Decimal, drive: Decimal) -> tuple[Order, Estimate]:
+        """The order with its prior, and with those factors on top of that."""
         plant = self._plants.get(order.id)
         stated, expected = usual_load(self.scenario, order, plant), order
-        if pace != 1 or drive != 1:
-            changes = _paced(order, stated, pace) | _driven(order, drive)
+        pace = round(pace * self._usual_pace(order), 2)
+        if self._habits:
+            ways = {x.id: way for x in self.scenario.plants if (way := order.travel(x.id))}
+            own = plant if plant in ways else min(ways, key=ways.__getitem__, default="")
+            drives = {x.id: drive * self._usual_drive(order, x.id) for x in self.scenario.plants}
+            changes = _at_plants(order, self._habits, ways, own or "") | _driven(order, drives)
+            drive = round(drives.get(own or "", drive), 2)
+        else:
+            changes = _driven(order, drive)
+        if changes := changes | _paced(order, stated, pace):
             expected = _keeping(self.scenario, order.model_copy(update=changes), stated, plant)
         ordered, rate = order.rate, expected.rate
         if ordered is None:
@@ -257,13 +283,34 @@ def _paced(order: Order, stated: Usual, factor: Decimal) -> dict[str, object]:
     return changes
 
 
-def _driven(order: Order, factor: Decimal) -> dict[str, object]:
+def _driven(order: Order, factor: Decimal | Mapping[str, Decimal]) -> dict[str, object]:
+    """`factor` is for all plants, or for each."""
+    if isinstance(factor, Mapping) and len({*factor.values()}) == 1:
+        factor = next(iter(factor.values()))
+    if factor == 1:
+        return {}
+
     def longer(given: int | dict[str, int]) -> int | dict[str, int]:
+        if isinstance(factor, Mapping):
+            minutes = dict.fromkeys(factor, given) if isinstance(given, int) else given
+            return {plant: round(x * factor.get(plant, 1)) for plant, x in minutes.items()}
         if isinstance(given, int):
             return round(given * factor)
         return {plant: round(minutes * factor) for plant, minutes in given.items()}
 
     return {"outbound": longer(order.outbound), "return_": order.return_ and longer(order.return_)}
+
+
+def _at_plants(order: Order, habits: Learned, plants: Iterable[str], own: str) -> dict[str, object]:
+    """Loading takes each plant's learned time, and washing that of the order's `own` plant."""
+    washing = {line.plant: line.minutes for line in habits.washing}
+    changes: dict[str, object] = {"wash": washing[own]} if own in washing else {}
+    learned = {line.plant: line.minutes for line in habits.loading}
+    minutes = {x: learned.get(x, order.making(x)) for x in plants}
+    if not learned.keys().isdisjoint(minutes):
+        is_alike = isinstance(order.manufacture, int) and len({*minutes.values()}) == 1
+        changes["manufacture"] = minutes[own] if is_alike else minutes
+    return changes
 
 
 def _keeping(scenario: Scenario, order: Order, stated: Usual, plant: str | None) -> Order:

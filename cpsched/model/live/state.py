@@ -104,9 +104,8 @@ class State:
         """The scenario's, or else the usual figures if the day has tickets."""
         if self._is_exact:
             return None
-        return (
-            _USUAL_NOISE if self.base.noise is None and self.has_tickets else self.base.stated_noise
-        )
+        is_unsaid = self.base.noise is None and not self.base.habits
+        return _USUAL_NOISE if is_unsaid and self.has_tickets else self.base.stated_noise
 
     @property
     def holds_still(self) -> bool:
@@ -331,6 +330,14 @@ class State:
                 undo = next(event for event in touched if isinstance(event, Undo))
                 message = f"order {name} would be gone, but ticket {own[0]} is for it"
                 yield undo.problem(Fault(message, "cancel the order, or undo the ticket too"))
+
+
+def as_learned(scenario: Scenario) -> Scenario:
+    """The scenario as it would be if it stated all that it has learned."""
+    if not scenario.habits:
+        return scenario
+    stated = {"noise": scenario.stated_noise or "none", "traffic": scenario.rush_hours}
+    return State(scenario).expected.scenario.model_copy(update=stated | {"learned": None})
 
 
 def _closed(plant: Plant, down: Sequence[Outage]) -> Plant:

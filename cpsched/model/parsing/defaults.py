@@ -20,7 +20,20 @@ TWO_SPELLINGS = (
 TIMES = ("requested", "earliest", "latest", "release", "finish_by", "booked")
 CAN_BE_NONE = frozenset(
     (*sum(TWO_SPELLINGS, ()), *TIMES[1:], "return", "quantity", "spacing", "shelf_life", "pin")
-) | {"rate", "needs", "pump", "lat", "lon", "zone", "plants", "customer", "mix", "breach_cost"}
+) | {
+    "rate",
+    "needs",
+    "pump",
+    "lat",
+    "lon",
+    "zone",
+    "plants",
+    "customer",
+    "mix",
+    "breach_cost",
+    "work",
+    "free_time",
+}
 _NEVER_NONE = frozenset(
     {"id", "requested", "manufacture", "outbound", "unload", "wash", "required", "max_gap"}
     | {"early_penalty", "late_penalty", "gap_penalty", "travel_cost"}

@@ -10,6 +10,7 @@ from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.calls import calls
 from cpsched.views.day import Day
+from cpsched.views.materials import materials
 from cpsched.views.page import tables
 from cpsched.views.page.charts import chart_data
 from cpsched.views.page.document import render
@@ -45,6 +46,7 @@ def report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
         calls=calls(day),
         sheets=sheets,
         call_in=call_in(sheets),
+        materials=materials(day),
         pumps=bookings(day),
         step_in_words=step_in_words,
         mark_of=mark_of,

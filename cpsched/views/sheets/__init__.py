@@ -8,6 +8,7 @@ from cpsched.files.writing import csv_text
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.views.day import Day
+from cpsched.views.materials import materials
 from cpsched.views.run_sheets import run_sheets
 from cpsched.views.sheets import orders, replanned, work
 from cpsched.views.sheets.cells import At, Sheet
@@ -41,6 +42,8 @@ def sheets(scenario: Scenario, plan: Plan) -> Iterator[Sheet]:
         yield work.transfers(day)
     if day.scenario.pumps:
         yield work.pumps(day)
+    if needed := materials(day):
+        yield work.materials(needed)
     yield orders.unserved(day)
     if day.set_aside:
         yield orders.set_aside(day)

@@ -1,5 +1,6 @@
 """A table for a spreadsheet, and the cells that several of them share."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -16,7 +17,7 @@ class At(NamedTuple):
     is_reported: bool = False
 
 
-Cell = str | int | Decimal | At | None
+Cell = str | int | Decimal | At | dt.date | None
 Row = dict[str, Cell]
 
 

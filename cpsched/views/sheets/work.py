@@ -6,6 +6,7 @@ from decimal import Decimal
 from cpsched.model.plan import Load, Transfer
 from cpsched.views.calls import calls
 from cpsched.views.day import SERVES_NO_ORDER, Day
+from cpsched.views.materials import Materials
 from cpsched.views.pumps import bookings
 from cpsched.views.run_sheets import RunSheet, call_in, span_of, step_in_words
 from cpsched.views.sheets.cells import (
@@ -148,6 +149,19 @@ def transfers(day: Day) -> Sheet:
         for x in sorted(day.plan.transfers, key=lambda transfer: transfer.start)
     ]
     return Sheet("Transfers", ["home", "vehicle", "from", "to", "start", "end", "minutes"], rows)
+
+
+def materials(needed: Materials) -> Sheet:
+    """Each plant's hours, and then its whole day. Below come the loads that are not counted."""
+    header = ["plant", "hour", "loads", "quantity", "quantity with no recipe", *needed.names]
+    rows: list[list[Cell]] = []
+    for x in needed.needs:
+        hour: Cell = "all" if x.hour is None else At(x.hour)
+        amounts = map(x.amounts.get, needed.names)
+        rows.append([x.plant, hour, x.loads, x.quantity, x.uncounted or None, *amounts])
+    for why, loads in needed.unknown.items():
+        rows.append([f"not counted: {why}", None, loads, *[None] * (len(header) - 3)])
+    return Sheet("Materials", header, rows)
 
 
 def pumps(day: Day) -> Sheet:

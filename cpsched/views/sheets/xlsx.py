@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -27,9 +28,13 @@ _PAGE_WIDTH = 100  # characters that fit across A4 or Letter turned sideways, ev
 
 
 def workbook(scenario: Scenario, plan: Plan) -> bytes:
+    return workbook_of(list(sheets(scenario, plan)), scenario)
+
+
+def workbook_of(tables: Sequence[Sheet], scenario: Scenario) -> bytes:
+    """The scenario gives the date and the time zone of the cells that hold a minute."""
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        tables = list(sheets(scenario, plan))
         times = {x.minute for t in tables for row in t.rows for x in row if isinstance(x, At)}
         writer = _Writer(book, scenario, any(scenario.clock_at(minute)[0] for minute in times))
         for table in tables:
@@ -106,6 +111,10 @@ class _Writer:
         """A cell's value, its number format and its width."""
         if isinstance(cell, At):
             return self._time(cell.minute)
+        if isinstance(cell, dt.datetime):
+            return cell, "yyyy-mm-dd hh:mm", 16
+        if isinstance(cell, dt.date):
+            return cell, "yyyy-mm-dd", 10
         if isinstance(cell, str):
             text = printable(cell)
             # XlsxWriter would take text in <r> tags for its own markup.

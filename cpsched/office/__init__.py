@@ -1,0 +1,1 @@
+"""The work after a day: closing it, and learning from it."""
