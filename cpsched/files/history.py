@@ -90,7 +90,8 @@ class History:
                 with following(day.conventions):
                     tickets += table.tickets(day, own[place], self.problems)
             if tickets:
-                yield PastDay(day, tickets)
+                # What a caller works out on the copy, such as its trucks, is not kept for all days.
+                yield PastDay(day.model_copy(), tickets)
             elif day.orders:
                 text = "these days have orders and no tickets, and were left out"
                 note(text, str(day.date or day.name or ""))

@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
 
-_FALSE_DISCOVERIES = 0.01
-_LEAST_EFFECT = log(1.05)
+_FALSE_DISCOVERIES = 0.02
+_LEAST_EFFECT, _NEGLIGIBLE = log(1.05), log(1.03)
+"""An effect must be at least the first, and stand out from the second."""
 _LEAST_POURS = 2
 _LEAST_VARIANCE = 0.02**2
 _COST_OF_AN_EFFECT = 9
 """In squared deviations. Of two fits, the one with fewer effects may be worse by this for each."""
-_ROUNDS = 12
+_ROUNDS, _SETTLED = 12, 0.001
 _CHANGED = 2.5
 """So many deviations between an effect and the latest days show that it no longer holds."""
 
@@ -83,10 +84,14 @@ def fit(pours: Pours, levels: Sequence[Codes], sizes: Sequence[int]) -> Fit:
 
     def fitted(order: Sequence[int]) -> Fit:
         effects, rest = [each.copy() for each in none.effects], seen.copy()
-        for level in [*order] * _ROUNDS:
-            rest += effects[level][codes[level]]
-            effects[level] = _effects(rest, weights, codes[level], sizes[level])
-            rest -= effects[level][codes[level]]
+        for _ in range(_ROUNDS):
+            before = rest.copy()
+            for level in order:
+                rest += effects[level][codes[level]]
+                effects[level] = _effects(rest, weights, codes[level], sizes[level])
+                rest -= effects[level][codes[level]]
+            if np.abs(rest - before).max() < _SETTLED:
+                break
         return none._replace(effects=effects)
 
     def cost(each: Fit) -> float:
@@ -101,8 +106,8 @@ def fit(pours: Pours, levels: Sequence[Codes], sizes: Sequence[int]) -> Fit:
 
 def _between(pours: Pours, codes: Sequence[Codes], within: float) -> float:
     """The variance between pours that share all their groups, or between all if those are few."""
-    _, cell, counts = np.unique(np.stack(codes), False, True, True, axis=1)
-    cell = cell.ravel()
+    keys = np.ravel_multi_index(tuple(codes), [int(level.max()) + 1 for level in codes])
+    _, cell, counts = np.unique(keys, False, True, True)
     if len(cell) - len(counts) < 10:
         cell, counts = np.zeros_like(cell), np.array([len(cell)])
     if len(cell) < 2:
@@ -117,14 +122,15 @@ def _effects(rest: Floats, weights: Floats, codes: Codes, size: int) -> Floats:
     mean = np.bincount(codes, weights * rest, size) / np.maximum(weight, 1e-12)
     is_tried = np.bincount(codes, minlength=size) >= _LEAST_POURS
     is_tried[0] = False
-    kept = stands_out(mean * np.sqrt(weight), is_tried) & (np.abs(mean) >= _LEAST_EFFECT)
+    beyond = np.maximum(0, np.abs(mean) - _NEGLIGIBLE)
+    kept = _stands_out(beyond * np.sqrt(weight), is_tried) & (np.abs(mean) >= _LEAST_EFFECT)
     if not kept.any():
         return np.zeros(size)
     among = float(np.mean(mean[kept] ** 2 - 1 / weight[kept]))
     return np.where(kept, mean * among * weight / (among * weight + 1), 0.0)
 
 
-def stands_out(deviations: Floats, is_tried: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _stands_out(deviations: Floats, is_tried: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Which of those that are tried are too many deviations from 0 to be chance."""
     sizes = np.sort(np.abs(deviations[is_tried]))[::-1]
     least = np.inf

@@ -17,6 +17,8 @@ from cpsched.office.samples import COLUMNS, Samples
 
 _LEAST_TO_FIT, _LEAST_TO_TRY = 20, 5
 """Loads."""
+_ENOUGH_FOR_HOURS = 50_000
+"""With more drives than this, the hours are fitted to those of every so many pours."""
 _KINDS = ("customer", "work", "plant", "place")
 _DEVIATIONS = 3
 _BETTER_FIT = 3
@@ -209,10 +211,12 @@ class Fitting:
     def _fit_roads(self, rows: Rows, kinds: Sequence[str]) -> _Roads:
         """Hours and places are fitted in turn. Stated traffic stays unless the hours fit better."""
         _, own, loads = np.unique(rows.pour, False, True, True)
+        some = own % (len(rows) // _ENOUGH_FOR_HOURS + 1) == 0
         stated = roads = _Roads(self._fit(rows, self._on_roads(rows, None), kinds), None)
         for _ in range(2):
             clear = rows["clear"] * np.exp(roads.fit.of(self._levels(rows, kinds)))
-            hours = rush_hours.fit_hours(rows["minutes"], clear, rows["clock"], 1 / loads[own])
+            columns = rows["minutes"], clear, rows["clock"], 1 / loads[own]
+            hours = rush_hours.fit_hours(*(column[some] for column in columns))
             roads = _Roads(self._fit(rows, self._on_roads(rows, hours), kinds), hours)
         was, now = (
             np.var(np.log(rows["minutes"] / self._driven(rows, x))) for x in (stated, roads)

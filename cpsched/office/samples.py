@@ -101,6 +101,7 @@ class _Sampler:
         self._rows: dict[str, list[tuple[float, ...]]] = {step: [] for step in COLUMNS}
         self._pours: dict[Pour, int] = {}
         self._trucks: dict[tuple[str | None, ...], Truck] = {}
+        self._roads = scenario.roads
         self._overlapped: set[int] = set()
 
     def of(self, tickets: Iterable[Ticket]) -> Samples:
@@ -177,8 +178,7 @@ class _Sampler:
         return len(self._scenario.plants) > 1 and (truck.roams or truck.home != plant)
 
     def _drive(self, clear: int, minute: int) -> tuple[int, int]:
-        scenario = self._scenario
-        return scenario.roads.leaving(clear, minute), scenario.clock_at(minute)[1]
+        return self._roads.leaving(clear, minute), self._scenario.clock_at(minute)[1]
 
     def _add_unloading(
         self, pour: int, order: Order, ticket: Ticket, truck: Truck, leaves: Sequence[int]

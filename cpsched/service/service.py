@@ -10,14 +10,16 @@ from typing import Any, TypeVar
 
 from cpsched.service import clock
 from cpsched.service.days.day import Day
+from cpsched.service.days.learner import Learner
 from cpsched.service.days.quotes import Quotes
 from cpsched.service.days.registry import Days
 from cpsched.service.metrics import Metrics
 from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Settings
 from cpsched.service.solves import Solves
-from cpsched.service.store.records import SavedSetup
+from cpsched.service.store.records import SavedScenario, SavedSetup
 from cpsched.service.store.store import Store
+from cpsched.service.tasks.office import learning_state, with_learned
 from cpsched.service.tasks.snapshot import with_view
 from cpsched.service.workers.pools import Pools
 
@@ -40,6 +42,7 @@ class Service:
         if setup:
             self._use(setup)
         self.days = Days(self.store, self.pools.planning, settings, self.metrics)
+        self.learner = Learner(self.store, self.days, self.pools.reading)
         self.quotes = Quotes(self.pools.quoting, self.days)
         self.solves = Solves(self.pools, settings)
         self._chores: list[asyncio.Task[None]] = []
@@ -50,6 +53,14 @@ class Service:
 
     def today(self) -> date:
         return clock.today(self.settings.timezone)
+
+    async def create_day(self, name: str, saved: SavedScenario) -> Day:
+        """The day keeps what has been learned by now, unless learning is switched off."""
+        pool, learning = self.pools.reading, await self.learner.learning()
+        has_news = learning is not None and not learning.learned.is_empty
+        if learning and has_news and await pool.call(learning_state, self.settings) == "on":
+            saved = await pool.call(with_learned, saved, learning.learned, self.settings.osrm)
+        return await self.days.create(name, saved)
 
     async def save_setup(self, scenario: str, after: int) -> None:
         """Keep it as the revision that follows that one, and make new days from it."""
@@ -65,7 +76,8 @@ class Service:
         self.setup_revision = setup.revision
 
     def start(self) -> None:
-        self._chores = [asyncio.create_task(x) for x in (self.pools.warm_up(), self.days.tend())]
+        chores = self.pools.warm_up(), self.days.tend(), self.learner.keep_up()
+        self._chores = [asyncio.create_task(chore) for chore in chores]
 
     async def wind_down(self) -> None:
         """Finish the writes that are under way, and end the streams and the searches."""

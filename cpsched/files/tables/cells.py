@@ -75,4 +75,4 @@ def on_date(time: Any, date: Any) -> Any:
     if isinstance(time, Window):
         return Window(on_date(time.start, date), on_date(time.end, date))
     moment = time if isinstance(time, Moment) else Moment(time)
-    return moment._replace(date=moment.date or date)
+    return moment if moment.date else Moment(moment.clock, date, *moment[2:])

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from sys import intern
 
 from cpsched.files.tables.grids import Grid, Row, Verbatim
 from cpsched.files.writing import unguarded
@@ -31,8 +32,11 @@ def _rows(text: str, separator: str, file: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if any(cells):
-                yield line, [_bare(c) if c.startswith(("'", "=")) else c.strip() for c in cells]
+            if any(cells):  # a long export repeats its cells, so each is kept once
+                yield (
+                    line,
+                    [_bare(c) if c.startswith(("'", "=")) else intern(c.strip()) for c in cells],
+                )
             line = reader.line_num + 1
     except csv.Error:
         message = "has a quotation mark that is not closed, or a cell that is far too long"

@@ -13,7 +13,7 @@ from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
 from cpsched.model.parsing.dates import DAY
-from cpsched.model.parsing.faults import Fault, collected
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.scenario import Scenario
@@ -31,6 +31,7 @@ class TicketTimes:
     def __init__(self, scenario: Scenario, file: str, rows: Sequence[Mapping[str, Any]]) -> None:
         self.scenario, self.file, self.conventions = scenario, file, scenario.conventions
         self.orders = {order.id: order for order in scenario.orders}
+        self._minutes: dict[Any, tuple[int, Fault | None]] = {}
         self._days = sorted({day for row in rows if (day := _day_of(row))})
         if scenario.date is None and self._days:
             self.conventions = replace(self.conventions, date=self._days[0])
@@ -55,14 +56,16 @@ class TicketTimes:
                     time = self._on_the_business_day(order, row[step], date) or time
                 if before is None:
                     time = on_its_day(self.scenario, order, time, "tickets")
-                with collected(faults, step):
-                    row[step] = parse_time(time)
+                try:
+                    row[step], fault = self._minute(time)
                     if is_bare and before is not None and before - row[step] >= _HALF_A_DAY:
                         days = (before - row[step] + _HALF_A_DAY) // DAY
-                        time = time._replace(days=days)
-                        row[step] = parse_time(time)
-                    if fault := repeated_time(time, self.conventions):
-                        raise fault
+                        row[step], fault = self._minute(time._replace(days=days))
+                except Fault as error:
+                    fault = error
+                if fault:
+                    faults.append(fault.under(step))
+                else:
                     before = row[step]
         first = next((row[step] for step in STEPS if step in row), None)
         if faults or first is None:
@@ -84,6 +87,12 @@ class TicketTimes:
             remedy = "write an afternoon as 13:05 or 1:05 pm, and any other time as 01:05"
             faults.append(Fault(message, remedy, (next(x for x in STEPS if x in row),)))
         return True
+
+    def _minute(self, time: Any) -> tuple[int, Fault | None]:
+        """The fault is that of a time which the clocks show twice. Raises any other."""
+        if time not in self._minutes:
+            self._minutes[time] = parse_time(time), repeated_time(time, self.conventions)
+        return self._minutes[time]
 
     def _on_the_business_day(self, order: Order, time: Moment, date: dt.date) -> Moment | None:
         """An export may date every load of a night pour by the day that the pour began on."""

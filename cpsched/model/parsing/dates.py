@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -118,6 +119,7 @@ def minute_at(date: dt.date | None, timezone: str | None, clock: int, fold: int 
     return round((then.timestamp() - midnight.timestamp()) / 60)
 
 
+@lru_cache(maxsize=4096)
 def clock_at(date: dt.date | None, timezone: str | None, minute: int) -> tuple[int, int]:
     """The day, from 0, and the minutes on its clock, that long after the date's midnight."""
     if date is None or timezone is None:

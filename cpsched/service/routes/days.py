@@ -61,7 +61,7 @@ async def create_day(
         new = await reading.call(own_day, settings, date_of_new_day(day, date), own)
     else:
         new = await reading.call(posted_day, body, settings.osrm, settings.limits, date)
-    status = (await service.days.create(day, new.saved)).status()
+    status = (await service.create_day(day, new.saved)).status()
     headers = {"Location": f"/v1/days/{day}", **tagged(status.revision)}
     return json_response({**dict(status), "notes": new.notes}, 201, headers)
 

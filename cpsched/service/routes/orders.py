@@ -73,7 +73,7 @@ async def upload_orders(
         book = await pool.call(first_book, upload, settings, date_of_new_day(day, date))
         if not preview:
             _check_confirmed(book, confirm)
-            await service.days.create(day, book.saved)
+            await service.create_day(day, book.saved)
         revision = 0
     else:
         async with known.booking:

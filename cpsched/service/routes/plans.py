@@ -26,7 +26,7 @@ from cpsched.service.web.describing import BYTES, TEXT, described, listed, ref
 
 router = new_router("/v1/days/{day}", "plans")
 
-_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 Number = Annotated[
     int | None, Query(ge=1, le=MOST, description="An earlier plan, of those that `plans` lists.")
@@ -55,19 +55,22 @@ async def plan_json(day: TheDay, service: TheService, number: Number = None) -> 
 @router.get("/plan.csv", **described({200: TEXT}, 404, 409, 429, gives="text/csv"))
 async def plan_csv(day: TheDay, service: TheService, number: Number = None) -> Response:
     """The loads as a table."""
-    return _download(await _file(service, day, number, "csv"), f"{day.name}.csv", "text/csv")
+    return download(await _file(service, day, number, "csv"), f"{day.name}.csv", "text/csv")
 
 
-@router.get("/plan.xlsx", **described({200: BYTES}, 404, 409, 429, gives=_WORKBOOK))
+@router.get("/plan.xlsx", **described({200: BYTES}, 404, 409, 429, gives=WORKBOOK))
 async def plan_xlsx(day: TheDay, service: TheService, number: Number = None) -> Response:
     """The workbook."""
-    return _download(await _file(service, day, number, "xlsx"), f"{day.name}.xlsx", _WORKBOOK)
+    return download(await _file(service, day, number, "xlsx"), f"{day.name}.xlsx", WORKBOOK)
 
 
 @router.get("/plan.html", **described({200: TEXT}, 404, 409, 429, gives="text/html"))
 async def plan_html(day: TheDay, service: TheService, number: Number = None) -> Response:
     """The report page, with the drivers' run sheets."""
-    page = await _file(service, day, number, "html")
+    return await page_response(await _file(service, day, number, "html"))
+
+
+async def page_response(page: bytes) -> Response:
     policy = await asyncio.to_thread(_policy, page)
     return Response(page, 200, {"Content-Security-Policy": policy}, "text/html")
 
@@ -86,7 +89,7 @@ async def _file(service: Service, day: Day, number: int | None, suffix: str) -> 
     return content
 
 
-def _download(content: bytes, name: str, media_type: str) -> Response:
+def download(content: bytes, name: str, media_type: str) -> Response:
     return Response(
         content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type
     )

@@ -25,6 +25,8 @@ def component_schemas() -> dict[str, Schema]:
     from cpsched.checker.checker import Verdict
     from cpsched.dispatch.explain.explanations import Explanation
     from cpsched.dispatch.quote import Quote
+    from cpsched.office.closing import Closing
+    from cpsched.office.learning import Learning
     from cpsched.service.tasks.steps import Step
 
     found: dict[str, Schema] = {}
@@ -39,7 +41,7 @@ def component_schemas() -> dict[str, Schema]:
     _add(found, "DayQuote", Quote.model_json_schema())
     _add(found, "DayExplanation", Explanation.model_json_schema())
     _add(found, "Checked", Verdict.model_json_schema())
-    for model in (Board, LogPage):
+    for model in (Board, LogPage, Closing, Learning):
         _add(found, model.__name__, model.model_json_schema(mode="serialization"))
     _link_to_files(found)
     _extend(found["DayQuote"], id=_TEXT, revision=_WHOLE, notes=_list(_TEXT))
@@ -134,6 +136,9 @@ def _answers() -> dict[str, Schema]:
             file=_or_null(_TEXT),
             scenario=_or_null(_ANY),
             orders=_or_null(_object(count=_WHOLE, date=_or_null(_TEXT))),
+        ),
+        "LearningState": _object(
+            state={"enum": ["on", "off", "given"]}, learning=_or_null(_ref("Learning"))
         ),
         "Roster": _object(trucks=_ANY, notes=_list(_TEXT)),
         "DeletedDay": _object(

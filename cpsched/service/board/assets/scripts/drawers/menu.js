@@ -17,11 +17,21 @@ const KEYS = [
 
 const links = (...pairs) => h("div.links", null, pairs.map(([words, href]) => h("a", { href, target: "_blank" }, words)));
 
+/** The day, and its week from Monday and its month up to that day. */
+function closings() {
+  const both = (words, path) => links([`${words}: page`, path("html")], [`${words}: billing and payroll`, path("xlsx")]);
+  const date = app.days.find(({ day }) => day === app.day)?.date;
+  const from = (first) => (suffix) => `/v1/close.${suffix}?from=${first}&to=${date}`;
+  const monday = () => new Date(Date.parse(date) - ((new Date(date).getUTCDay() + 6) % 7) * 86_400_000).toISOString().slice(0, 10);
+  return [both("Day", (suffix) => dayPath(`/close.${suffix}`)), date && both("Week", from(monday())), date && both("Month", from(`${date.slice(0, 8)}01`))];
+}
+
 export function openMenu() {
   readDays();
   openDrawer("Menu", () => [
     app.board && part("Save", links(
       ["Whole report", dayPath("/plan.html")], ["Loads as CSV", dayPath("/plan.csv")], ["Scenario", dayPath("/scenario.json")], ["Events", dayPath("/events.jsonl")])),
+    app.board && mayWrite() && part("Close", closings()),
     app.board && part("Other screens", links(
       ["Batcher's view", pageOf("/board/batcher")], ["Driver's view", pageOf("/board/driver")], ["Charts in their own window", pageOf("/board/schedule")])),
     part("Days", dayLinks(), mayWrite() && h("div.buttons", null,

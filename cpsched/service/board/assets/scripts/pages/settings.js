@@ -8,6 +8,7 @@ import { $, h, patch } from "../core/dom.js";
 import { plainly, problemInWords } from "../core/problems.js";
 import { counted, dateInWords } from "../core/words.js";
 import { draftOf, scenarioOf, trucksOf } from "../settings/draft.js";
+import { learned } from "../settings/learned.js";
 import * as sections from "../settings/sections.js";
 
 const page = { setup: null, draft: null, saved: "", problems: [], news: [], isBusy: false };
@@ -69,7 +70,7 @@ function settingsForm() {
     setup.file && h("p.warning", null, `These come from ${setup.file}, which the server was started with. Change them in that file.`),
     h("fieldset", { disabled: !mayEdit() },
       sections.placeAndUnits(draft), sections.plants(draft), sections.trucks(draft, (file) => attempt(() => takeRoster(file))),
-      sections.usualTimes(draft), sections.zones(draft), sections.orderBooks(draft)),
+      sections.usualTimes(draft), sections.zones(draft), sections.orderBooks(draft), mayWrite() && learned(draft, page.learned)),
     h("footer", null,
       h("div.scroll", null,
         problems.length > 0 && h("ul.problems", { role: "alert" }, problems.map((problem) => h("li", null, problemInWords(problem)))),
@@ -95,4 +96,5 @@ else {
   const draft = draftOf(setup.scenario);
   onChange(() => patch($("main"), settingsForm()));
   show({ setup, draft, saved: JSON.stringify(scenarioOf(draft)) });
+  if (mayWrite()) show({ learned: await persistently(() => call("GET", "/v1/learned")).catch((refusal) => refusal) });
 }

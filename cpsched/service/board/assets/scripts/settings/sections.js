@@ -9,6 +9,7 @@ import { AMOUNTS, newPlant, newTruck, newZone } from "./draft.js";
 const USUAL_TIMES = {
   manufacture: "Loading, min", outbound: "Drive to a site, min", unload: "Setting up on site, min", wash: "Washing out, min",
   max_gap: "Longest wait between trucks, min", shelf_life: "Concrete keeps, min", max_early: "May come early by, min", max_late: "May come late by, min",
+  free_time: "Free time on site, min",
 };
 const MONEY = { late_penalty: "A minute late costs", gap_penalty: "A minute's gap in a pour costs", travel_cost: "A minute's driving costs" };
 const SPELLINGS = {
