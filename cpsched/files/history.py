@@ -101,9 +101,11 @@ class History:
     ) -> int:
         """The day whose order of that id is requested nearest to the ticket's first time."""
         orders = self._orders.get(name, {})
+        if keeps_strays and len(self._days) == 1:
+            return 0
         if date is None or None in self._dated:
-            if len(orders) == 1 or (keeps_strays and len(self._days) == 1):
-                return next(iter(orders), 0)
+            if len(orders) == 1:
+                return next(iter(orders))
             if orders:
                 message = f"{quoted(name)} is an order on {len(orders)} days"
                 raise Fault(message, "give the orders and the tickets a column of dates")

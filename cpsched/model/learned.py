@@ -1,6 +1,6 @@
 """What past days have shown of crews, roads and plants. A scenario takes it as `learned`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Any, Literal
@@ -112,7 +112,7 @@ class PlantTime(_Figures):
 
     @property
     def subject(self) -> tuple[str, str]:
-        return "plant", self.plant
+        return "plant", loose_name(self.plant)
 
 
 class Spreads(_Figures):
@@ -171,6 +171,12 @@ class Learned(_Figures):
     @property
     def is_empty(self) -> bool:
         return len(self.unwritten()) == len(type(self).model_fields)
+
+    def other_plants(self, known: Iterable[str]) -> list[str]:
+        """Those that it has figures for, and that are not among these."""
+        names = {*map(loose_name, known)}
+        own = [x.plant for x in self.drives] + [x.plant for x in self.loading + self.washing]
+        return [plant for plant in own if plant and loose_name(plant) not in names]
 
     @memo.once
     def _factors(self) -> dict[str, dict[tuple[str, str], Decimal]]:

@@ -119,6 +119,9 @@ class Scenario(Frozen):
                 scenario = handler(fields)
         if faults or parts.faults:
             raise rejection(cls.__name__, faults + parts.faults)
+        if habits := scenario.habits:
+            for plant in habits.other_plants(each.id for each in scenario.plants):
+                note("`learned` has figures for plants that the scenario does not have", plant)
         scenario.__dict__["format"] = scenario.file_format
         return scenario
 

@@ -56,10 +56,9 @@ class Service:
 
     async def create_day(self, name: str, saved: SavedScenario) -> Day:
         """The day keeps what has been learned by now, unless learning is switched off."""
-        pool, learning = self.pools.reading, await self.learner.learning()
-        has_news = learning is not None and not learning.learned.is_empty
-        if learning and has_news and await pool.call(learning_state, self.settings) == "on":
-            saved = await pool.call(with_learned, saved, learning.learned, self.settings.osrm)
+        pool, learned = self.pools.reading, await self.learner.in_time()
+        if learned and await pool.call(learning_state, self.settings) == "on":
+            saved = await pool.call(with_learned, saved, learned, self.settings.osrm)
         return await self.days.create(name, saved)
 
     async def save_setup(self, scenario: str, after: int) -> None:

@@ -127,7 +127,9 @@ class Day:
             details = self.orders[name].details or self.scenario.defaults.get("details", {})
             unit = self.scenario.unit or details.get("unit", "m³")
             rate = plain(round(seen.rate, 0) or seen.rate)
-            words.append(f"placing {rate} {unit}/h, ordered {plain(seen.ordered_rate)}")
+            has_tickets = any(load.ticket for load in self.served.get(name, ()))
+            verb = "placing" if has_tickets else "usually places"
+            words.append(f"{verb} {rate} {unit}/h, ordered {plain(seen.ordered_rate)}")
         elif seen.unload_factor != 1:
             words.append(f"unloading takes {_longer(seen.unload_factor)}")
         if seen.drive_factor != 1:

@@ -11,7 +11,7 @@ from math import exp, log, sqrt
 from typing import TYPE_CHECKING, NamedTuple
 
 from cpsched.model.events.ticket import Ticket
-from cpsched.model.learned import Learned
+from cpsched.model.learned import Learned, loose_name
 from cpsched.model.noise import Noise
 from cpsched.model.order import Order
 from cpsched.model.parsing.dates import NEVER
@@ -303,11 +303,14 @@ def _driven(order: Order, factor: Decimal | Mapping[str, Decimal]) -> dict[str, 
 
 def _at_plants(order: Order, habits: Learned, plants: Iterable[str], own: str) -> dict[str, object]:
     """Loading takes each plant's learned time, and washing that of the order's `own` plant."""
-    washing = {line.plant: line.minutes for line in habits.washing}
-    changes: dict[str, object] = {"wash": washing[own]} if own in washing else {}
-    learned = {line.plant: line.minutes for line in habits.loading}
-    minutes = {x: learned.get(x, order.making(x)) for x in plants}
-    if not learned.keys().isdisjoint(minutes):
+    washing, loading = (
+        {loose_name(line.plant): line.minutes for line in lines}
+        for lines in (habits.washing, habits.loading)
+    )
+    wash = washing.get(loose_name(own), order.wash)
+    changes: dict[str, object] = {} if wash == order.wash else {"wash": wash}
+    minutes = {x: loading.get(loose_name(x), order.making(x)) for x in plants}
+    if any(order.making(plant) != each for plant, each in minutes.items()):
         is_alike = isinstance(order.manufacture, int) and len({*minutes.values()}) == 1
         changes["manufacture"] = minutes[own] if is_alike else minutes
     return changes

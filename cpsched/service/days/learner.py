@@ -9,6 +9,7 @@ import logging
 from typing import TYPE_CHECKING
 
 from cpsched.model.errors import InputError
+from cpsched.model.learned import Learned
 from cpsched.service import clock
 from cpsched.service.days.registry import Days
 from cpsched.service.store.records import Listed
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from cpsched.office.samples import Samples
 
 DAYS_LEARNED_FROM = 90
-_SECONDS_BETWEEN_LOOKS = 600
+_SECONDS_BETWEEN_LOOKS, _LONGEST_WAIT = 600, 15
 
 _Key = tuple[str, str, int]
 """A day's name, when it was made, and its revision."""
@@ -33,6 +34,7 @@ class Learner:
     def __init__(self, store: Store, days: Days, pool: Pool) -> None:
         self._store, self._days, self._pool = store, days, pool
         self._lock = asyncio.Lock()
+        self._catching_up: asyncio.Task[None] | None = None
         self._samples: dict[_Key, Samples | None] = {}
         self._learning: tuple[list[_Key], Learning] | None = None
 
@@ -43,6 +45,7 @@ class Learner:
             keys = [(x.day, x.created, x.revision) for x in finished[-DAYS_LEARNED_FROM:]]
             self._samples = {key: self._samples[key] for key in keys if key in self._samples}
             if not keys:
+                self._learning = None
                 return None
             if self._learning is None or self._learning[0] != keys:
                 samples = [each for key in keys if (each := await self._samples_of(key))]
@@ -52,11 +55,23 @@ class Learner:
     async def keep_up(self) -> None:
         """Learn ahead of need, so that making a day seldom waits for it."""
         while True:
-            try:
-                await self.learning()
-            except Exception as error:
-                _log.error("nothing could be learned: %s", error)
+            await self._catch_up()
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+
+    async def in_time(self) -> Learned | None:
+        """The latest figures, if there are any. Learning that fails or is slow holds up no day."""
+        if self._catching_up is None or self._catching_up.done():
+            self._catching_up = asyncio.create_task(self._catch_up())
+        if (await asyncio.wait([self._catching_up], timeout=_LONGEST_WAIT))[1]:
+            _log.warning("a day is made before the latest finished days have been learned from")
+        learned = self._learning[1].learned if self._learning else None
+        return None if learned is None or learned.is_empty else learned
+
+    async def _catch_up(self) -> None:
+        try:
+            await self.learning()
+        except Exception as error:
+            _log.error("nothing could be learned: %s", error)
 
     def _is_finished(self, listed: Listed) -> bool:
         """Whether it has events, its date is past, and no night's work keeps it on the clock."""

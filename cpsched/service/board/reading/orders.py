@@ -25,7 +25,8 @@ _PACE_WORTH_SHOWING = Decimal("0.1")
 def order_rows(day: State, coming: Mapping[str, list[Load]], unit: str) -> list[OrderRow]:
     """Those left out come first until their window has gone, then those under way."""
     reasons = {entry.order: entry.reason for entry in day.plan.unserved}
-    paces = {each.order: _pace(each, unit) for each in day.plan.estimates}
+    started = {load.order for load in day.plan.loads if load.ticket}
+    paces = {each.order: _pace(each, unit, each.order in started) for each in day.plan.estimates}
     causes = {each.order: each.because for each in day.plan.changes if each.because}
     rows = [
         _row(day, pour, coming[x], reasons.get(x), paces.get(x, ""), causes.get(x, ""))
@@ -90,11 +91,12 @@ def _amount(order: Order, loads: Sequence[Load]) -> Decimal:
     return sum(((x.quantity or Decimal(0)) - (x.returned or 0) for x in loads), Decimal(0))
 
 
-def _pace(estimate: Estimate, unit: str) -> str:
+def _pace(estimate: Estimate, unit: str, has_started: bool) -> str:
     rate, ordered = estimate.rate, estimate.ordered_rate
     if not rate or not ordered or abs(rate - ordered) < ordered * _PACE_WORTH_SHOWING:
         return ""
-    return f"placing {rate:.0f} {unit}/h, ordered {ordered:.0f}"
+    verb = "placing" if has_started else "usually places"
+    return f"{verb} {rate:.0f} {unit}/h, ordered {ordered:.0f}"
 
 
 def _state(
