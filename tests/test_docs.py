@@ -46,7 +46,9 @@ def test_a_pages_examples_run_and_print_what_it_shows(page, cli, tmp_path, monke
             code, printed = run_command(command.replace("\\\n", ""), cli)
             assert code == 0 or shown.strip(), f"{command}\n{printed}"
             if code == 0 and SEARCH.search(command) and not exact:
-                shown = "\n".join(f"{found}..." for found in re.findall(r"(?m)^Value [^:\n]+:", shown))
+                shown = "\n".join(
+                    f"{found}..." for found in re.findall(r"(?m)^Value [^:\n]+:", shown)
+                )
             assert_shows(shown, printed, command)
 
 

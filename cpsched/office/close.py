@@ -9,7 +9,7 @@ from itertools import pairwise
 from cpsched.dispatch.reading import day_at
 from cpsched.files.history import load_history
 from cpsched.files.writing import StrPath
-from cpsched.model import quantities, rules
+from cpsched.model import quantities
 from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.kinds import GivenEvent
 from cpsched.model.events.reading import GivenTicket
@@ -90,9 +90,10 @@ def close_days(
         return closed_together(close(day.scenario, tickets=day.tickets) for day in days)
 
 
-def _is_on_time(scenario: Scenario, order: Order, arrival: int) -> bool:
-    """A load that comes early keeps nobody waiting."""
-    return arrival <= order.requested or rules.on_time(scenario, order, arrival)
+def _late(state: State, order: Order, arrival: int) -> int:
+    """Counted from the promised time, if the customer was given one."""
+    promise = state.record(order.id).promise
+    return max(0, arrival - (order.requested if promise is None else promise))
 
 
 def _planned(day: State, plan: Plan) -> Planned:
@@ -106,7 +107,9 @@ def _planned(day: State, plan: Plan) -> Planned:
             order.quantity and quantities.delivered(order, own) for order, own in served
         ),
         served=len(served),
-        on_time=sum(_is_on_time(scenario, order, own[0].deliver) for order, own in served),
+        on_time=sum(
+            _late(state, x, own[0].deliver) <= scenario.on_time_within for x, own in served
+        ),
         paid=sum(shift.paid_minutes for shift in shifts_worked(scenario, plan)),
     )
 
@@ -207,8 +210,8 @@ class _Closer:
         delivered = total(load.delivered for load in loads)
         late = on_time = ordered_rate = None
         if order and loads and self._need(loads[0].ticket, ["deliver"], "late", "on_time_share"):
-            arrival = loads[0].deliver or 0
-            late, on_time = max(0, arrival - order.requested), _is_on_time(scenario, order, arrival)
+            late = _late(self._state, order, loads[0].deliver or 0)
+            on_time = late <= scenario.on_time_within
         if order:
             usual = usual_load(scenario, order)
             ordered_rate = order.rate or per_hour(usual.quantity, usual.step)
@@ -220,6 +223,7 @@ class _Closer:
             mix=(order and order.named("mix")) or None,
             label=order and order.label,
             requested=order and order.requested,
+            promised=self._state.record(name).promise,
             ordered=order and order.quantity,
             delivered=delivered,
             returned=total(load.returned for load in loads),

@@ -51,6 +51,7 @@ class ClosedOrder(Frozen):
     mix: str | None
     label: str | None
     requested: int | None
+    promised: int | None
     ordered: Amount | None
     delivered: Amount | None
     returned: Amount

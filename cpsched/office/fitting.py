@@ -21,6 +21,8 @@ _ENOUGH_FOR_HOURS = 50_000
 """With more drives than this, the hours are fitted to those of every so many pours."""
 _KINDS = ("customer", "work", "plant", "place")
 _DEVIATIONS = 3
+_LEAST_SPREAD = 0.05
+"""With no spread at all, a day's own tickets would move no estimate."""
 _BETTER_FIT = 3
 """The log-likelihood by which a spread must beat the stated one."""
 
@@ -170,7 +172,7 @@ class Fitting:
 
         stated = log(1 + float(getattr(self._days[-1].noise, name)) ** 2)
         if unlikeliness(tried) + _BETTER_FIT < unlikeliness(stated):
-            self._spreads[name] = _rounded(min(1.0, sqrt(exp(whole) - 1)))
+            self._spreads[name] = _rounded(min(1.0, max(sqrt(exp(whole) - 1), _LEAST_SPREAD)))
 
     def _drives(self) -> dict[str, Any]:
         if not (parts := self._parts("driving")):

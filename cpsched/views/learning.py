@@ -18,7 +18,10 @@ def learning_lines(learning: Learning) -> list[str]:
         for x in learning.trials:
             verdict = "learned is used" if x.is_used else "stated stays"
             rows.append([x.step, f"{x.loads:,}", f"{x.stated:.1f}", f"{x.learned:.1f}", verdict])
-        lines += ["", f"Error in minutes on the last {counted(learning.held_out, 'day')}, held out"]
+        lines += [
+            "",
+            f"Error in minutes on {counted(learning.held_out, 'day')} held out, the latest",
+        ]
         lines += [f"  {line}" for line in aligned(rows, (1, 2, 3))]
     if learning.set_aside:
         lines += ["", f"Set aside ({sum(learning.set_aside.values()):,})"]

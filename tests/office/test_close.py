@@ -132,6 +132,12 @@ def test_a_load_that_a_cancellation_stopped_is_not_billed():
     assert (closing.totals.delivered, [x.paid for x in closing.drivers]) == (8, [70, 70])
 
 
+def test_lateness_counts_from_the_promised_time():
+    promise = {"at": 300, "kind": "promise", "order": "a", "time": 450}
+    (order,) = cpsched.close(small_day(), tickets=[trip("1", "N1", 423)], events=[promise]).orders
+    assert (order.requested, order.promised, order.late) == (420, 450, 3)
+
+
 def test_a_day_that_ends_at_another_plant_has_no_known_end():
     day = small_day(vehicle_defaults={"roams": True})
     closing = cpsched.close(day, tickets=[trip("1", "N1", 390, plant="N", to="S")])

@@ -52,7 +52,7 @@ def test_the_workbook_and_the_page_have_each_plants_needs_by_the_hour(tmp_path):
     "table",
     [
         "Mix code,Description,cement,sand\nC30,Floors,320,800\nC40,Walls,400.5,\n",
-        "Mix;Material;Qty (kg)\nC30;cement;320\nC30;sand;800\nC40;cement;400,5\n",
+        "Mix;Material;Qty (kg)\nC30;cement;320\nC30;sand;800\nC40;Cement;400,5\n",
     ],
 )
 def test_mixes_may_come_from_a_table_and_are_saved_with_the_scenario(tmp_path, table):

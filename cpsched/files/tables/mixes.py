@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from cpsched.files.tables.columns import Fields, FilteredSource
-from cpsched.files.tables.headers import ORDER_NAMES, Match, Vocabulary
+from cpsched.files.tables.headers import ORDER_NAMES, Match, Vocabulary, squeezed
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.source import Source
@@ -60,6 +60,7 @@ class _MixTable(RecordTable):
         self._materials = {} if self._is_long else self._take_materials()
         self.note_unread()
         self._rows = matching_rows(self, where)
+        self._spelt: dict[str, str] = {}
         self._mixes: dict[str, tuple[str, dict[str, Decimal]]] = {}
 
     def _take_materials(self) -> dict[str, str]:
@@ -71,8 +72,8 @@ class _MixTable(RecordTable):
             if 2 * sum(cell[0] in "0123456789.,-=#" for cell in source.distinct) >= max(
                 1, len(source.distinct)
             ):
-                self.sources[f"material {index}"] = source
-                materials[f"material {index}"] = source.header
+                field = squeezed(self.table.column_name(index))
+                self.sources[field], materials[field] = source, source.header
         if not materials:
             remedy = "give each material a column of numbers, or have columns Material and Amount"
             self.columns.refuse("has no materials", remedy)
@@ -116,5 +117,6 @@ class _MixTable(RecordTable):
     def _amounts(self, fields: dict[str, Any]) -> list[tuple[str, str, Any]]:
         """Each of a row's amounts, with its field and its material."""
         if self._is_long:
-            return [("amount", parse_name(fields["material"]), fields["amount"])]
+            name = parse_name(fields["material"])
+            return [("amount", self._spelt.setdefault(loose_name(name), name), fields["amount"])]
         return [(x, name, fields[x]) for x, name in self._materials.items() if x in fields]

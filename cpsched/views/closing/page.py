@@ -64,9 +64,10 @@ def _pour(order: ClosedOrder, loads: Sequence[ClosedLoad], closing: Closing) -> 
     bends = sorted({minute for ramp in ramps for minute in ramp[:2]})
     points = ((clock(x), poured(x, is_after)) for x in bends for is_after in (False, True))
     ordered = []
-    if order.requested is not None and order.ordered and order.ordered_rate:
-        ends = order.requested + round(60 * order.ordered / order.ordered_rate)
-        ordered = [(clock(order.requested), 0.0), (clock(ends), float(order.ordered))]
+    due = order.requested if order.promised is None else order.promised
+    if due is not None and order.ordered and order.ordered_rate:
+        ends = due + round(60 * order.ordered / order.ordered_rate)
+        ordered = [(clock(due), 0.0), (clock(ends), float(order.ordered))]
     return {
         "poured": list(dict.fromkeys(points)),
         "ordered": ordered,

@@ -23,7 +23,7 @@ from cpsched.views.closing.words import USES, missing_in_words
 from cpsched.views.sheets.cells import At, Cell, Row, Sheet, sheet_of
 from cpsched.views.sheets.xlsx import workbook_of
 
-_TIMES = {*STEPS, "end", "requested"}
+_TIMES = {*STEPS, "end", "requested", "promised"}
 _MINUTES = {"late", "waiting", "free_time", "billable", "paid", "overtime"}
 _MINUTES |= {"billable_reported", "paid_reported"}
 _IN_HOURS_TOO = ("paid", "overtime")

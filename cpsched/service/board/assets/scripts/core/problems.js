@@ -6,6 +6,7 @@ export const FIELD_NAMES = {
   id: "Order number", requested: "Wanted at", quantity: "Quantity", date: "Date", label: "Job", customer: "Customer", mix: "Mix", status: "Status",
   zone: "Zone", outbound: "Drive to the site", lat: "Latitude", lon: "Longitude", coordinates: "Latitude and longitude", rate: "Pour rate", spacing: "Truck spacing",
   load_size: "Load size", manufacture: "Loading time", unload: "Unloading time", unit_value: "Price", cancelled: "Cancelled",
+  work: "Kind of work", free_time: "Free time on site",
 };
 const NAMES = {
   ...FIELD_NAMES, ...STEPS, id: "", at: "", order: "", event: "", until: "Until", time: "Time", vehicle: "Truck", vehicles: "Truck", plants: "Plant", eta: "Expected on job",

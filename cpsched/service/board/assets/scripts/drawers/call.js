@@ -34,7 +34,7 @@ function fields(like) {
     fieldRow(
       numberField("quantity", `Quantity, ${unit}`, null, { required: true, autofocus: true }),
       timeField("requested", "Wanted at", null, { placeholder: now() === null ? "7:30" : "now", required: now() === null })),
-    fieldRow(textField("label", "Job", { value: like?.label }), textField("mix", "Mix", { value: like?.mix, list: "mixes" })),
+    fieldRow(textField("customer", "Customer", { placeholder: like && "the same" }), textField("label", "Job", { value: like?.label }), textField("mix", "Mix", { value: like?.mix, list: "mixes" })),
     fieldRow(Object.keys(CONTACTS).map((name) => textField(name, name, { value: like?.details[headingOf(name)], type: name === "Phone" && "tel" }))),
     siteFields(),
     fieldRow(textField("like", "Or same site as order", { value: like?.id, list: "orders" }), textField("id", "Order number", { placeholder: "automatic" })),
@@ -58,13 +58,13 @@ function detailsOf(values, isNewSite) {
 
 /** For an order that is wanted now, the server counts from when a load that is batched at once would arrive. */
 function request(values) {
-  const { id, label, quantity, mix, like, plus, willCall, manufacture, unload, rate, spacing } = values;
+  const { id, label, customer, quantity, mix, like, plus, willCall, manufacture, unload, rate, spacing } = values;
   const requested = values.requested === undefined || values.requested === now() ? "now" : values.requested;
   const site = siteOf(values);
   const details = detailsOf(values, Boolean(site?.zone ?? site?.lat));
   if (!site && !like && app.board.needed.includes("outbound")) throw new Mistake("Say where the site is, or name an order at the same site");
   const terms = { ...(plus && { plus }), ...(willCall && { status: "will-call" }), ...(mix && { mix }), ...((like || Object.keys(details).length) && { details }) };
-  return { like, order: { id, label, quantity, requested, manufacture, unload, rate, spacing, ...site, ...terms } };
+  return { like, order: { id, label, customer, quantity, requested, manufacture, unload, rate, spacing, ...site, ...terms } };
 }
 
 /** Accepting an offer made the two events that led up to `revision`: the order and its promise. */

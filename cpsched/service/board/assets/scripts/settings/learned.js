@@ -8,7 +8,7 @@ function trials({ trials, held_out }) {
   const row = ({ step, stated, learned, is_used }) =>
     h("tr", null, [step, stated.toFixed(1), learned.toFixed(1), is_used ? "learned" : "stated"].map((cell) => h("td", null, cell)));
   return trials.length > 0 && [
-    h("p", null, `Error in minutes on the last ${counted(held_out, "day")}, which the figures were not fitted to:`),
+    h("p", null, `Error in minutes on ${counted(held_out, "day")} held out, the latest:`),
     h("table", null, h("thead", null, h("tr", null, ["Step", "Stated", "Learned", "Better"].map((name) => h("th", null, name)))), h("tbody", null, trials.map(row))),
   ];
 }
