@@ -32,6 +32,8 @@ class Names:
         return number[1] if number and not text[100:] else text
 
     def meant_by(self, cell: str) -> str:
+        if cell in self._exact:
+            return str(cell)
         name = unicodedata.normalize("NFC", cell)
         close = self._loose.get(self._loosely(name), []) if name and name not in self._exact else []
         if len(close) != 1:

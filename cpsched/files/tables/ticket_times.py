@@ -12,7 +12,7 @@ from cpsched.model.events.ticket import STEPS
 from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
-from cpsched.model.parsing.dates import DAY
+from cpsched.model.parsing.dates import DAY, NEVER
 from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
@@ -32,9 +32,10 @@ class TicketTimes:
         self.scenario, self.file, self.conventions = scenario, file, scenario.conventions
         self.orders = {order.id: order for order in scenario.orders}
         self._minutes: dict[Any, tuple[int, Fault | None]] = {}
-        self._days = sorted({day for row in rows if (day := _day_of(row))})
-        if scenario.date is None and self._days:
-            self.conventions = replace(self.conventions, date=self._days[0])
+        self._later: dict[tuple[Any, Any], int] = {}
+        """The minute of a cell on a date, where it comes after an earlier time of its row."""
+        if scenario.date is None and (days := {day for row in rows if (day := _day_of(row))}):
+            self.conventions = replace(self.conventions, date=min(days))
             note(f"the scenario has no `date`, so {file} is taken to begin on its day")
 
     def settle(self, row: dict[str, Any], faults: list[Fault], is_in_doubt: bool) -> bool:
@@ -50,6 +51,10 @@ class TicketTimes:
         before: int | None = None
         with following(self.conventions):
             for step in filter(row.__contains__, TIMES):
+                cell = row[step], date or day
+                if before is not None and self._later.get(cell, -NEVER) >= before:
+                    row[step] = before = self._later[cell]
+                    continue
                 is_bare = isinstance(row[step], Moment) and row[step].is_bare
                 time = on_date(row[step], date or day) if is_bare else row[step]
                 if before is None and is_bare and date and order:
@@ -58,6 +63,8 @@ class TicketTimes:
                     time = on_its_day(self.scenario, order, time, "tickets")
                 try:
                     row[step], fault = self._minute(time)
+                    if before is not None and not fault:
+                        self._later[cell] = row[step]
                     if is_bare and before is not None and before - row[step] >= _HALF_A_DAY:
                         days = (before - row[step] + _HALF_A_DAY) // DAY
                         row[step], fault = self._minute(time._replace(days=days))
@@ -110,6 +117,8 @@ class TicketTimes:
 
 
 def _day_of(row: Mapping[str, Any]) -> dt.date | None:
-    moments = (row[step] for step in STEPS if isinstance(row.get(step), Moment))
-    day = next((moment.date for moment in moments if moment.date), row.get("date"))
+    for step in STEPS:
+        if isinstance(time := row.get(step), Moment) and time.date:
+            return time.date
+    day = row.get("date")
     return day if isinstance(day, dt.date) else None

@@ -81,6 +81,8 @@ def _settings(scenario: Scenario, columns: Mapping[str, Any], sheet: str | None)
 
 def _ticket_number(cell: str) -> str:
     """Without a spreadsheet's number format, so that an event's 1001 is the same as `1,001`."""
+    if cell.isascii() and cell.isdigit():
+        return cell
     text = unicodedata.normalize("NFKC", cell)
     if found := _GROUPED.fullmatch(text):
         return found[1].replace(found[2], "")
