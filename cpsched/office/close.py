@@ -178,6 +178,8 @@ class _Closer:
                 stay = _between(ticket.deliver, ticket.leave)
                 billable = stay and max(0, stay - order.free_time)
                 self._need(number, ("deliver", "leave"), "billable")
+            if order is None:
+                self._missing[number, "a known order"] += ("ordered", "late", "billable")
             if batched is None:
                 self._missing[number, "quantity"].append("delivered")
         return ClosedLoad(

@@ -149,6 +149,7 @@ def test_a_ticket_for_an_unknown_order_or_a_hired_truck_is_still_billed():
     closing = cpsched.close(small_day(), tickets=[trip("1", "hired", 390, order="cash")])
     assert table(closing.orders, "order", ORDER[:2]) == {"a": (16, 0), "cash": (None, 8)}
     assert table(closing.drivers, "vehicle", ("paid",)) == {"hired": (70,)}
+    assert [(x.order, x.what) for x in closing.missing] == [("cash", "a known order")]
 
 
 def test_a_plan_that_carries_the_tickets_is_not_taken_for_what_was_planned():
