@@ -129,12 +129,22 @@ def _days_in(
         scenarios, problems = [], list[Problem]()
         for name, records, changes in days or [("", [], {})]:
             try:
-                scenarios.append(assembly.build(records, name=name, **changes))
+                scenarios.append(_compact(assembly.build(records, name=name, **changes)))
             except InputError as error:
                 problems += error.problems
     if problems:
         raise InputError(assembly.in_order(problems))
     return scenarios if days else []
+
+
+def _compact(day: Scenario) -> Scenario:
+    """Orders that give the same fields share one set of their names, which is half of their size.
+    Nothing changes a frozen model's set, and a copy gets its own."""
+    shared: dict[frozenset[str], set[str]] = {}
+    for order in day.orders:
+        names = shared.setdefault(frozenset(order.model_fields_set), order.model_fields_set)
+        object.__setattr__(order, "__pydantic_fields_set__", names)
+    return day
 
 
 def read_date(date: dt.date | str, conventions: Conventions, field: str = "date") -> dt.date:

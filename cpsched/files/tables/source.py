@@ -104,7 +104,11 @@ class Source:
     def date_orders(self) -> set[str | None]:
         if self.narrowed_from:
             return self.narrowed_from.date_orders
-        return set(map(date_order, self.typed)) if self.kind in (*TIME_KINDS, "date") else set()
+        if self.kind not in (*TIME_KINDS, "date"):
+            return set()
+        parts = (cell.rpartition(" ") for cell in self.typed)
+        dates = {head if head and ":" in last else head + gap + last for head, gap, last in parts}
+        return set(map(date_order, dates))
 
     @cached_property
     def shows_minutes(self) -> bool:
