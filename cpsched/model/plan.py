@@ -204,7 +204,8 @@ class Plan(Sparse):
         is_live = self.now is not None or self.carries_state
         empty = (name for name in _OF_A_REPLAN if not is_live and not getattr(self, name))
         unknown = ["call_ins"] * bool(self.loads and not self.call_ins)
-        return (*super().unwritten(), *empty, *unknown, *["estimates"] * (self.noise is None))
+        is_exact = self.noise is None and not self.estimates
+        return (*super().unwritten(), *empty, *unknown, *["estimates"] * is_exact)
 
     @property
     def work(self) -> list[Load | Transfer | CallIn]:

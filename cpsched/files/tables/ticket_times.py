@@ -12,8 +12,8 @@ from cpsched.model.events.ticket import STEPS
 from cpsched.model.order import Order
 from cpsched.model.parsing.clock import Moment
 from cpsched.model.parsing.conventions import following
-from cpsched.model.parsing.dates import DAY
-from cpsched.model.parsing.faults import Fault, collected
+from cpsched.model.parsing.dates import DAY, NEVER
+from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
 from cpsched.model.scenario import Scenario
@@ -31,9 +31,11 @@ class TicketTimes:
     def __init__(self, scenario: Scenario, file: str, rows: Sequence[Mapping[str, Any]]) -> None:
         self.scenario, self.file, self.conventions = scenario, file, scenario.conventions
         self.orders = {order.id: order for order in scenario.orders}
-        self._days = sorted({day for row in rows if (day := _day_of(row))})
-        if scenario.date is None and self._days:
-            self.conventions = replace(self.conventions, date=self._days[0])
+        self._minutes: dict[Any, tuple[int, Fault | None]] = {}
+        self._later: dict[tuple[Any, Any], int] = {}
+        """The minute of a cell on a date, where it comes after an earlier time of its row."""
+        if scenario.date is None and (days := {day for row in rows if (day := _day_of(row))}):
+            self.conventions = replace(self.conventions, date=min(days))
             note(f"the scenario has no `date`, so {file} is taken to begin on its day")
 
     def settle(self, row: dict[str, Any], faults: list[Fault], is_in_doubt: bool) -> bool:
@@ -49,20 +51,28 @@ class TicketTimes:
         before: int | None = None
         with following(self.conventions):
             for step in filter(row.__contains__, TIMES):
+                cell = row[step], date or day
+                if before is not None and self._later.get(cell, -NEVER) >= before:
+                    row[step] = before = self._later[cell]
+                    continue
                 is_bare = isinstance(row[step], Moment) and row[step].is_bare
                 time = on_date(row[step], date or day) if is_bare else row[step]
                 if before is None and is_bare and date and order:
                     time = self._on_the_business_day(order, row[step], date) or time
                 if before is None:
                     time = on_its_day(self.scenario, order, time, "tickets")
-                with collected(faults, step):
-                    row[step] = parse_time(time)
+                try:
+                    row[step], fault = self._minute(time)
+                    if before is not None and not fault:
+                        self._later[cell] = row[step]
                     if is_bare and before is not None and before - row[step] >= _HALF_A_DAY:
                         days = (before - row[step] + _HALF_A_DAY) // DAY
-                        time = time._replace(days=days)
-                        row[step] = parse_time(time)
-                    if fault := repeated_time(time, self.conventions):
-                        raise fault
+                        row[step], fault = self._minute(time._replace(days=days))
+                except Fault as error:
+                    fault = error
+                if fault:
+                    faults.append(fault.under(step))
+                else:
                     before = row[step]
         first = next((row[step] for step in STEPS if step in row), None)
         if faults or first is None:
@@ -85,6 +95,12 @@ class TicketTimes:
             faults.append(Fault(message, remedy, (next(x for x in STEPS if x in row),)))
         return True
 
+    def _minute(self, time: Any) -> tuple[int, Fault | None]:
+        """The fault is that of a time which the clocks show twice. Raises any other."""
+        if time not in self._minutes:
+            self._minutes[time] = parse_time(time), repeated_time(time, self.conventions)
+        return self._minutes[time]
+
     def _on_the_business_day(self, order: Order, time: Moment, date: dt.date) -> Moment | None:
         """An export may date every load of a night pour by the day that the pour began on."""
         if self.conventions.date is None:
@@ -101,6 +117,8 @@ class TicketTimes:
 
 
 def _day_of(row: Mapping[str, Any]) -> dt.date | None:
-    moments = (row[step] for step in STEPS if isinstance(row.get(step), Moment))
-    day = next((moment.date for moment in moments if moment.date), row.get("date"))
+    for step in STEPS:
+        if isinstance(time := row.get(step), Moment) and time.date:
+            return time.date
+    day = row.get("date")
     return day if isinstance(day, dt.date) else None
