@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
@@ -21,8 +22,9 @@ from cpsched.model.parsing.notes import noting
 from cpsched.model.plan import Plan
 from cpsched.model.risk import usual_load
 from cpsched.model.scenario import Scenario
+from cpsched.model.trucks.shifts import shift_at
 from cpsched.model.trucks.worked_shifts import WorkedShift, shifts_worked
-from cpsched.model.work import Load
+from cpsched.model.work import CallIn, Load
 from cpsched.office.closing import (
     ClosedDay,
     ClosedLoad,
@@ -124,6 +126,7 @@ class _Closer:
         self._facts = {load.ticket: load for load in state.timelines.facts}
         self._made = {load.ticket for pour in state.pours.values() for load in pour.made}
         self._missing: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._unclocked: list[str] = []
         whole = sorted((x for x in state.tickets.values() if x.is_whole), key=self._turn)
         self._loads = {ticket.ticket or "": self._load(ticket) for ticket in whole}
 
@@ -132,12 +135,10 @@ class _Closer:
         for load in self._loads.values():
             by_order.setdefault(load.order, []).append(load)
         orders = [self._order(name, loads) for name, loads in by_order.items()]
-        facts = Plan.model_construct(loads=tuple(self._facts.values()), now=state.now)
-        shifts = shifts_worked(state.scenario, facts)
-        drivers = [self._shift(shift) for shift in shifts]
-        minutes: Counter[Use] = Counter()
-        for shift, row in zip(shifts, drivers, strict=True):
-            minutes += self._uses(shift, row)
+        drivers, minutes = [], Counter[Use]()
+        for shift, call in self._shifts():
+            drivers.append(self._shift(shift, call))
+            minutes += self._uses(shift, drivers[-1])
         return summed(
             [ClosedDay(date=self._date, planned=planned)],
             orders,
@@ -248,37 +249,81 @@ class _Closer:
         pours = (load.pour for load in loads if load.pour is not None)
         return max(load.leave for load in loads if load.leave is not None) - min(pours)
 
-    def _shift(self, shift: WorkedShift) -> ClosedShift:
-        """A day that begins or ends at another plant has a drive of which no ticket tells."""
-        state, first, last = self._state, shift.loads[0], shift.loads[-1]
-        step = "start" if state.base.vehicle_during_manufacture else "depart"
-        has_start = self._need(first.ticket or "", [step], "start", *_OF_A_SHIFT)
-        has_end = self._need(last.ticket or "", ["back"], "end", *_OF_A_SHIFT)
-        homes = {shift.truck.home, shift.truck.key[0]}
-        if first.plant not in homes:
-            has_start = False
-            self._missing[first.ticket or "", "the drive from home"] += ("start", *_OF_A_SHIFT)
-        if last.to not in homes:
-            has_end = False
-            self._missing[last.ticket or "", "the drive home"] += ("end", *_OF_A_SHIFT)
+    def _shifts(self) -> Iterator[tuple[WorkedShift, CallIn | None]]:
+        """Each shift that has a ticket or a clocking, with what the clock says of it."""
+        state, scenario = self._state, self._state.scenario
+        calls = {
+            (key, shift_at(scenario, scenario.trucks_by_key[key], call.start)): call
+            for key, own in state.timelines.attendance.clocked_in.items()
+            for call in own
+            if call.reported or call.end is not None
+        }
+        facts = Plan.model_construct(loads=tuple(self._facts.values()), now=state.now)
+        for shift in shifts_worked(scenario, facts):
+            hours = shift_at(scenario, shift.truck, shift.loads[0].depart)
+            yield shift, calls.pop((shift.truck.key, hours), None)
+        for call in calls.values():
+            truck = scenario.trucks_by_key[call.truck]
+            yield WorkedShift(truck, call.start, call.start, (), (), (), 0), call
+
+    def _shift(self, shift: WorkedShift, call: CallIn | None) -> ClosedShift:
+        """The clock comes before the tickets."""
+        truck, vehicle = shift.truck, self._state.names.id(shift.truck.key)
+        start = call.start if call and self._is_clocked(call, shift) else self._start(shift)
+        if call and call.end is not None:
+            reported = (time for load in shift.loads for _, time in self._marks(load))
+            end: int | None = max([call.end, *reported])
+        elif shift.loads:
+            end = self._end(shift)
+        else:
+            end = None
+            self._unclocked.append(vehicle)
+        known = None if start is None or end is None else replace(shift, start=start, end=end)
         loads = [self._loads[load.ticket or ""] for load in shift.loads]
         return ClosedShift(
             date=self._date,
-            vehicle=state.names.id(first.truck),
-            driver=shift.truck.driver,
-            start=shift.start if has_start else None,
-            end=shift.end if has_end else None,
-            paid=shift.paid_minutes if has_start and has_end else None,
-            overtime=shift.overtime_minutes if has_start and has_end else None,
+            vehicle=vehicle,
+            driver=truck.driver,
+            start=start,
+            end=end,
+            paid=known and known.paid_minutes,
+            overtime=known and known.overtime_minutes,
             loads=sum(load.status == "delivered" for load in loads),
             quantity=total(load.delivered for load in loads),
         )
+
+    def _is_clocked(self, call: CallIn, shift: WorkedShift) -> bool:
+        """Whether its start is known apart from the tickets."""
+        clockings = self._state.fleet.trucks[call.truck].clockings
+        return not (call.reported and shift.loads) or any(
+            max(x.at, shift_at(self._state.base, shift.truck, x.at).since) == call.start
+            for x in clockings
+            if not x.is_down
+        )
+
+    def _start(self, shift: WorkedShift) -> int | None:
+        """A day that begins or ends at another plant has a drive of which no ticket tells."""
+        first = shift.loads[0]
+        step = "start" if self._state.base.vehicle_during_manufacture else "depart"
+        is_known = self._need(first.ticket or "", [step], "start", *_OF_A_SHIFT)
+        if first.plant not in (shift.truck.home, shift.truck.key[0]):
+            self._missing[first.ticket or "", "the drive from home"] += ("start", *_OF_A_SHIFT)
+            return None
+        return shift.start if is_known else None
+
+    def _end(self, shift: WorkedShift) -> int | None:
+        last = shift.loads[-1]
+        is_known = self._need(last.ticket or "", ["back"], "end", *_OF_A_SHIFT)
+        if last.to not in (shift.truck.home, shift.truck.key[0]):
+            self._missing[last.ticket or "", "the drive home"] += ("end", *_OF_A_SHIFT)
+            return None
+        return shift.end if is_known else None
 
     def _uses(self, shift: WorkedShift, row: ClosedShift) -> Counter[Use]:
         """The minutes between each two reported times. They add up to those that are paid for."""
         marks = [(load, *mark) for load in shift.loads for mark in self._marks(load)]
         minutes: Counter[Use] = Counter()
-        reached = max(marks[0][2], shift.start + shift.truck.pre_trip)
+        reached = max(marks[0][2], shift.start + shift.truck.pre_trip) if marks else 0
         for (was, before, _), (load, step, time) in pairwise(marks):
             use = _USES.get((before, step), "unreported") if was is load else "unreported"
             if was is not load and (before, step) == ("back", "start"):
@@ -308,4 +353,13 @@ class _Closer:
                 vehicle=known.vehicle,
                 what=what,
                 figures=tuple(dict.fromkeys(figures)),
+            )
+        for vehicle in self._unclocked:
+            yield Missing(
+                date=self._date,
+                ticket=None,
+                order=None,
+                vehicle=vehicle,
+                what="clock-out",
+                figures=("end", *_OF_A_SHIFT),
             )

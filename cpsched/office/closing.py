@@ -112,7 +112,7 @@ class Missing(Frozen):
     """What nobody reported, and the figures that are None for want of it."""
 
     date: dt.date | None
-    ticket: str
+    ticket: str | None
     order: str | None
     vehicle: str | None
     what: str

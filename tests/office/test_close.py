@@ -54,6 +54,23 @@ def test_each_drivers_figures(whole):
     }
 
 
+def test_the_clock_comes_before_the_tickets(tmp_path):
+    clock = [("A", "in", "6:00"), ("A", "out", "12:00"), ("C", "out", "9:00"), ("D", "in", "21:00")]
+    clock.append(("C", "in", "7:00"))
+    events = [{"vehicle": who, "kind": f"clock-{way}", "at": time} for who, way, time in clock]
+    tickets = TICKETS.replace("8:05,8:30", "8:05,").split("8,deck")[0]
+    closing = closed(tmp_path, tickets, events)
+    assert table(closing.drivers, "vehicle", SHIFT) == {
+        "A": ("=Ana", at(6, 0), at(12, 0), 360, 120, 3, 20),
+        "B": ("Ben", at(6, 50), at(10, 10), 240, 0, 1, 8),
+        "C": (None, at(7, 0), at(9, 0), 120, 0, 1, 8),
+        "D": ("Dee", at(21, 0), None, None, None, 0, 0),
+    }
+    assert [(x.vehicle, x.what) for x in closing.missing] == [("D", "clock-out")]
+    events.append({"vehicle": "D", "kind": "clock-out", "at": "22:30"})
+    assert sum(closed(tmp_path, tickets, events).truck_minutes.values()) == 360 + 240 + 120 + 90
+
+
 def test_the_totals_and_where_the_paid_minutes_went(whole):
     totals = whole.totals
     assert (totals.delivered, totals.on_time_share) == (52, Decimal("0.75"))

@@ -57,7 +57,8 @@ def written(folder, tickets=TICKETS):
     return paths
 
 
-def closed(folder, tickets=TICKETS, **options):
+def closed(folder, tickets=TICKETS, events=(), **options):
     path, table, _ = written(folder, tickets)
     day = cpsched.load(path)
-    return cpsched.close(day, tickets=cpsched.load_tickets(table, day), events=EVENTS, **options)
+    reports = {"tickets": cpsched.load_tickets(table, day), "events": [*EVENTS, *events]}
+    return cpsched.close(day, **reports, **options)

@@ -116,7 +116,8 @@ def _with_missing(sheet: Sheet, closing: Closing, key: str, figures: set[str]) -
     lacking: dict[object, list[str]] = defaultdict(list)
     for x in closing.missing:
         if not figures.isdisjoint(x.figures):
-            lacking[x.date, getattr(x, key)].append(f"ticket {x.ticket}: {missing_in_words(x)}")
+            where = f"ticket {x.ticket}: " if x.ticket else ""
+            lacking[x.date, getattr(x, key)].append(where + missing_in_words(x))
     at = sheet.header.index(key)
     rows = [[*row, "; ".join(lacking[row[0], row[at]]) or None] for row in sheet.rows]
     return sheet._replace(header=[*sheet.header, "missing"], rows=rows)

@@ -96,7 +96,7 @@ def listings(closing: Closing) -> list[Listing]:
     is_one_day = len(closing.days) == 1
     found = [_orders(closing), _shifts(closing)] if is_one_day else _sums(closing)
     lacking = [
-        [str(x.date or ""), x.ticket, x.order or "", x.vehicle or "", missing_in_words(x)]
+        [str(x.date or ""), x.ticket or "", x.order or "", x.vehicle or "", missing_in_words(x)]
         for x in closing.missing
     ]
     rows = [row[is_one_day:] for row in (["date", "ticket", "order", "truck", "lacks"], *lacking)]
