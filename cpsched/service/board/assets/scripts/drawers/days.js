@@ -65,9 +65,11 @@ export function deletedDays() {
 }
 
 function openDeleting() {
+  // A screen that follows today may hear that the day is gone before the request is answered.
+  const { day } = app;
   async function submit() {
-    await call("DELETE", dayPath());
-    location.assign(addressOf(app.day));
+    await call("DELETE", dayPath("", day));
+    location.assign(addressOf(day));
   }
   openDrawer(`Delete ${app.day}`, () => [
     h("p.lead", null, `Its ${counted(app.board.orders.length, "order")} and ${counted(app.board.revision, "event")} leave every screen. The menu can bring it back.`),
