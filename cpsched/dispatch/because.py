@@ -74,10 +74,10 @@ class Because:
             return f"unloading at {name} takes {plain(seen.unload_factor)} times as long as ordered"
         made, planned = self._state.pours[name].made, self._planned.get(name, ())
         if made and len(planned) >= len(made):
-            times = (
+            due, really = (
                 rules.next_arrival(day.orders[name], x[len(made) - 1]) for x in (planned, made)
             )
-            if off := -next(times) + next(times):
+            if off := really - due:
                 return f"{name} is running {abs(off)} min {'behind' if off > 0 else 'ahead'}"
         was = next((x.drive_factor for x in day.running.estimates if x.order == name), 1)
         if (factor := seen.drive_factor if seen else 1) != was:

@@ -10,7 +10,6 @@ from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.source import Source
 from cpsched.files.tables.where import matching_rows
 from cpsched.files.writing import StrPath
-from cpsched.model.errors import InputError
 from cpsched.model.learned import loose_name
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import Conventions
@@ -84,17 +83,7 @@ class _MixTable(RecordTable):
         return materials
 
     def read(self) -> dict[str, dict[str, Decimal]]:
-        problems = list(self.table.problems)
-        for record in self.records(self._rows, self.values(self._rows)):
-            if not self.faults.get(record.row):
-                self._add(record)
-            if len(problems) <= limits.FAULTS:
-                problems += self.problems_in(record.row, (), "")
-        if not problems and not self._mixes:
-            fault = Fault("has no mixes under its header", "check the export")
-            problems.append(self.table.problem(fault, self.table.line))
-        if problems:
-            raise InputError(problems)
+        self.add_all(self._rows, self._add, self._mixes, "mixes")
         return dict(self._mixes.values())
 
     def _add(self, record: Record) -> None:

@@ -7,7 +7,7 @@ turns the model's faults back into cells.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sized
 from typing import Any, NamedTuple
 
 from cpsched.files.tables.cells import read_columns
@@ -15,6 +15,7 @@ from cpsched.files.tables.headers import squeezed
 from cpsched.files.tables.matching import MatchedColumns
 from cpsched.files.tables.source import Source
 from cpsched.model.errors import InputError, Problem
+from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import Conventions
 from cpsched.model.parsing.faults import MISSING, Fault
 from cpsched.model.parsing.notes import note, noting
@@ -145,6 +146,23 @@ class RecordTable:
         if source and squeezed(field) not in squeezed(where):
             where += f" for {field}"
         return self.table.problem(fault, self.line(row), where)
+
+    def add_all(
+        self, rows: list[int], add: Callable[[Record], None], added: Sized, what: str
+    ) -> None:
+        """Give each sound row to `add`, which fills `added`. Raises InputError with the rows'
+        faults, or if nothing was added."""
+        problems = list(self.table.problems)
+        for record in self.records(rows, self.values(rows)):
+            if not self.faults.get(record.row):
+                add(record)
+            if len(problems) <= limits.FAULTS:
+                problems += self.problems_in(record.row, (), "")
+        if not problems and not added:
+            fault = Fault(f"has no {what} under its header", "check the export")
+            problems.append(self.table.problem(fault, self.table.line))
+        if problems:
+            raise InputError(problems)
 
     def problems_in(self, row: int, faults: Iterable[Fault], defaults: str) -> Iterator[Problem]:
         """A row's unreadable cells, and the cells of the faults that the model found in its record.

@@ -10,7 +10,6 @@ from cpsched.files.tables.plant_names import plant_named
 from cpsched.files.tables.records import Record, RecordTable
 from cpsched.files.tables.where import matching_rows
 from cpsched.files.writing import StrPath
-from cpsched.model.errors import InputError
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.conventions import Conventions
 from cpsched.model.parsing.faults import Fault, did_you_mean, quoted
@@ -88,17 +87,7 @@ class _ZoneTable(RecordTable):
                     text = "these cells were read as a plant that does not serve the zone"
                     note(f"{self.table.file}: {text}", quoted(cells[row]))
                     cells[row] = ""
-        problems = list(self.table.problems)
-        for record in self.records(self._rows, self.values(self._rows)):
-            if not self.faults.get(record.row):
-                self._add(record)
-            if len(problems) <= limits.FAULTS:
-                problems += self.problems_in(record.row, (), "")
-        if not problems and not self._zones:
-            fault = Fault("has no zones under its header", "check the export")
-            problems.append(self.table.problem(fault, self.table.line))
-        if problems:
-            raise InputError(problems)
+        self.add_all(self._rows, self._add, self._zones, "zones")
         serving = {plant for minutes in self._zones.values() for plant in minutes}
         for plant in self._plants if None not in serving else ():
             if plant not in serving:
