@@ -6,7 +6,7 @@ capacity, whose price is the `hire`. The fewest trucks are bounded by turning th
 few, the dual falls below the floors.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from cpsched.solvers.fast.routing.day import RoutedDay
 from cpsched.solvers.fast.routing.dual import Dual
 from cpsched.solvers.fast.routing.network import TimeSpaceNetwork
 from cpsched.solvers.fast.routing.pour_terms import PourTerm
-from cpsched.solvers.fast.routing.resolution import Resolution, arcs_of
+from cpsched.solvers.fast.routing.resolution import Resolution, arcs_of, roughly
 from cpsched.solvers.fast.routing.truck_terms import TruckTerms
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.workers import Steps
@@ -26,16 +26,19 @@ from cpsched.solvers.problem.objectives import Fleet, Score
 from cpsched.solvers.problem.routes import Tariff
 
 _SECONDS_AN_OPERATION = 5e-6
-_FIRST_WIDTH, _WIDTHS, _NARROWING = 0.07, 9, 3.0
-"""The first smoothing, as a share of what a load pays; how many follow; and each one's ratio."""
-_DESCENTS, _ROUNDS = 12, 50
+_WIDTHS = tuple(0.27 / 3**nth for nth in range(10))
+"""Of the smoothing, as shares of what a load pays."""
+_ROUGH_WIDTHS, _WIDTHS_AFTER_THOSE = _WIDTHS[2:4], _WIDTHS[3:]
+"""A large dual has too many paths at the widest, and starts from a rough one."""
+_DESCENTS, _ROUNDS = 20, 30
 """The most descents at one width, and the evaluations in each."""
 _ENOUGH = 0.15
 """A width is left once a descent gains less than this share of what the smoothing adds."""
-_CUT, _FIRST_PULL, _SLIGHT_PULL, _LEAST_PULL = 4, 0.1, 1e-3, 1e-7
+_CUT, _LEAST_CUT = 3, 0.04
+"""A path is near to best within so many widths, and this share of what a load pays."""
+_FIRST_PULL, _SLIGHT_PULL, _LEAST_PULL = 0.01, 1e-3, 1e-7
 _REFINING, _REFINEMENTS = 4, ((0.005, 0.1), (0.0017, 0.05), (0.0006, 0.03), (0.0002, 0.03))
 """Refining has so many times as many knots. Each of its widths has its own share that is enough."""
-_FEW_CELLS = 500_000
 _WEIGHTS = 5
 
 
@@ -58,8 +61,8 @@ class Bound:
         self.state, self.day, self.resolution = state, day, resolution
         self.guide: Guide | None = None
         self._counts_trucks = isinstance(state.measures[-1], Fleet)
-        self.weights, self.scale, self.width = weights_of(state, day, 1.0), 1.0, 1.0
-        self._most, self._pull, self._best = np.zeros(0), 0.0, np.inf
+        self.weights, self.scale = weights_of(state, day, 1.0), 1.0
+        self._most, self._best = np.zeros(0), np.inf
         self._dual: Dual | None = None
 
     def steps(self) -> Steps:
@@ -78,11 +81,11 @@ class Bound:
         """After `steps`, the last of the bound, which comes slowly: with more knots, and longer at
         each width."""
         if self._dual and not self._counts_trucks:
-            dual, self._dual = self._dual, None
-            dual.refine(max(1, dual.stride // _REFINING))
+            coarser, self._dual = self._dual, None
+            dual = Dual(coarser.network, max(1, coarser.stride // _REFINING))
+            dual.start_at(coarser)
             for width, enough in _REFINEMENTS:
-                self.width, self._pull = width * self.scale, _FIRST_PULL
-                yield from self._descend(dual, enough)
+                yield from self._descend(dual, width * self.scale, enough)
 
     def _points(self, dual: Dual, value: float) -> float:
         """The bound on the stage that a value of the dual gives, before it is rounded down."""
@@ -96,24 +99,34 @@ class Bound:
 
     def _solve(self, ratio: float) -> Generator[float, None, Dual]:
         self.weights, self._best = weights_of(self.state, self.day, ratio), np.inf
-        dual = yield from self.write()
+        rough = roughly(self.day, self.resolution)
+        dual = yield from self.write(rough or self.resolution)
         yield from self._start(dual)
-        self.width, self._pull = _FIRST_WIDTH * self.scale, _FIRST_PULL
-        for _ in range(_WIDTHS):
-            before = self._best
-            yield from self._descend(dual, _ENOUGH)
-            gap = self._best - self.state.value
-            stalled = before - self._best < 0.02 * gap and self.width < 0.01 * self.scale
-            if stalled and not (self._counts_trucks and dual.capacity[-1] > -self.state.bound):
-                break
-            self.width /= _NARROWING
-            if self._counts_trucks:  # the bound is best from a capacity just at it
-                dual.capacity[-1] = max(-self.state.bound, floor(0.85 * dual.capacity[-1]))
+        if rough:
+            yield from self._narrow(dual, _ROUGH_WIDTHS)
+            first, dual = dual, (yield from self.write(self.resolution))
+            dual.start_at(first)
+            dual.capacity[-1] = first.capacity[-1]
+        yield from self._narrow(
+            dual, _WIDTHS_AFTER_THOSE if rough else _WIDTHS[2 * dual.is_large :]
+        )
         return dual
 
-    def write(self) -> Generator[float, None, Dual]:
+    def _narrow(self, dual: Dual, widths: Sequence[float]) -> Steps:
+        """Descend at each of these widths, until that gains next to nothing."""
+        for width in widths:
+            before = self._best
+            yield from self._descend(dual, width * self.scale, _ENOUGH)
+            gap = self._best - self.state.value
+            stalled = before - self._best < 0.02 * gap and width < 0.005
+            if stalled and not (self._counts_trucks and dual.capacity[-1] > -self.state.bound):
+                break
+            if self._counts_trucks:  # the bound is best from a capacity just at it
+                dual.capacity[-1] = max(-self.state.bound, floor(0.85 * dual.capacity[-1]))
+
+    def write(self, resolution: Resolution) -> Generator[float, None, Dual]:
         """The dual for the present weights. Yields the work done while writing it."""
-        day, (pooling, step, stride, most_arcs) = self.day, self.resolution
+        day, (pooling, step, stride, most_arcs) = self.day, resolution
         measures = zip(self.weights, self.state.measures, strict=True)
         blend = [(weight, score) for weight, score in measures if isinstance(score, Score)]
         costs = [(weight, score.tariffs) for weight, score in blend if score.tariffs]
@@ -154,32 +167,35 @@ class Bound:
         dual.start_from(paid + rate * demand)
         self.scale = max((paid + rate) * day.trip, 0.1 * worth)
 
-    def _descend(self, dual: Dual, enough: float) -> Steps:
-        """Descend at one width. Most paths are far from best, so each descent leaves those out, and
-        is held near its start by a pull that grows whenever they turn out to matter."""
-        whole, width = dual.program, self.width
-        value, cut = dual.value(whole, width), _CUT * width + 0.05 * self.scale
+    def _descend(self, dual: Dual, width: float, enough: float) -> Steps:
+        """Descend at one width. Most paths are far from best, so a descent has only those that have
+        been near to it, as in column generation. It is held near its start by a pull that grows
+        whenever the others turn out to matter."""
+        cut, pull = _CUT * width + _LEAST_CUT * self.scale, _FIRST_PULL
+        dual.forget_paths()
+        self._note(dual, dual.add_paths(cut))
+        value = dual.value(dual.near, width)
         for _ in range(_DESCENTS):
             start, before = dual.point, value
-            near = dual.near_best(cut) if whole.cells > _FEW_CELLS else whole
-            near = whole if 2 * near.cells > whole.cells else near
-            pull = _LEAST_PULL if near is whole else self._pull
-            yield from dual.descend(near, width, _ROUNDS * (2 if near is whole else 1), pull / cut)
-            promised, value = dual.value(near, width), dual.value(whole, width)
-            yield 4 * dual.work(whole)
+            is_whole = dual.near is dual.program
+            pull = _LEAST_PULL if is_whole else pull
+            yield from dual.descend(dual.near, width, _ROUNDS * (3 if is_whole else 1), pull / cut)
+            promised = dual.value(dual.near, width)
+            self._note(dual, exact := dual.add_paths(cut))
+            value = dual.value(dual.near, width)
+            yield 2 * dual.work(dual.program)
             missed, gained = value - promised, before - promised
             held_back = pull > _SLIGHT_PULL and missed < 0.2 * gained
-            if missed > 0.5 * gained:
-                self._pull *= 4
+            if missed > gained:
+                pull *= 3
             elif missed < 0.2 * gained:
-                self._pull = max(self._pull / (3 if missed > 0.02 * gained else 10), _LEAST_PULL)
+                pull = max(pull / (3 if missed > 0.02 * gained else 10), _LEAST_PULL)
             if value > before:
-                dual.point, value = start, before
-                continue
-            self._note(dual, exact := dual.value())
-            if self._counts_trucks and dual.capacity[-1] < -self.state.bound:
+                dual.point = start
+                value = dual.value(dual.near, width)
+            elif self._counts_trucks and dual.capacity[-1] < -self.state.bound:
                 dual.capacity[-1] = -self.state.bound
-                value = dual.value(whole, width)
+                value = dual.value(dual.near, width)
             elif gained < enough * (value - exact) and not held_back:
                 break
 

@@ -14,48 +14,43 @@ from cpsched.solvers.fast.routing.program import Program
 _SECONDS_A_CELL = 1e-9
 _SECONDS_A_VARIABLE = 3e-8
 _SECONDS_A_STEP = 0.02
+_FEW_CELLS = 500_000
 _ROUNDING = 1e-11
 """The relative error that is allowed for in the sums."""
 
 
 class Dual:
     """A network whose terms have been written: first the jobs', then the trucks'. Potentials have
-    a knot at every `stride` cells. `point` is the multipliers."""
-
-    point: Floats
-    knots: int
+    a knot at every `stride` cells. `point` is the multipliers. `near` is the part of the program
+    that has been near to best at some point since `forget_paths`."""
 
     def __init__(self, network: TimeSpaceNetwork, stride: int) -> None:
         self.network, self.trucks = network, len(network.day.problem.shifts)
         self.program, self._memory = network.writer.finish()
         self._flow, self._room = np.zeros((2, len(self._memory)))
         self.results = np.zeros(len(self.program.terms))
+        self.is_large = self.program.cells > _FEW_CELLS
         cells, step, day = network.cells, network.step, network.day
         free = [day.free(r, network.origin, cells * step)[::step] for r in range(network.resources)]
         most = sum(job.most_loads for job in day.jobs)
         self.capacity = np.append(np.minimum(np.concatenate(free), most), float(self.trucks))
         """Of each resource in each cell, and last of trucks."""
-        self._shape = np.array([network.base, network.rows, cells, 0, 0, network.resources])
-        self._set_knots(stride)
-
-    @property
-    def stride(self) -> int:
-        return int(self._shape[descent.STRIDE])
-
-    def refine(self, stride: int) -> None:
-        """Go on from about the same multipliers, with knots that are closer together."""
-        split, cells = -len(self.capacity), self.stride * np.arange(self.knots)
-        rows, prices = self.point[:split].reshape(-1, self.knots), self.point[split:]
-        self._set_knots(stride)
-        finer = stride * np.arange(self.knots)
-        self.point = np.concatenate([*(np.interp(finer, cells, row) for row in rows), prices])
-
-    def _set_knots(self, stride: int) -> None:
-        self.knots = (self.network.cells - 1) // stride + 2
-        self._shape[[descent.KNOTS, descent.STRIDE]] = self.knots, stride
-        self.point = np.zeros(self.network.rows * self.knots + len(self.capacity))
+        self.stride, self.knots = stride, (cells - 1) // stride + 2
+        shape = network.base, network.rows, cells, self.knots, stride, network.resources
+        self._shape = np.array(shape)
+        self.point = np.zeros(network.rows * self.knots + len(self.capacity))
         self._vectors = np.zeros((descent.VECTORS, len(self.point)))
         self._width, self._status = 0.0, np.zeros(descent.STATUS)
+        self.near, self._kept = self.program, np.zeros((len(self.program.operations), 2), np.int64)
+
+    def start_at(self, other: "Dual") -> None:
+        """Take the multipliers of a dual of the same cells, each of whose pools has some of these."""
+        split, plants = -len(self.capacity), self.network.day.plants
+        rows = other.point[:split].reshape(-1, plants, other.knots)
+        parent = dict(zip(self.network.pool_of, other.network.pool_of, strict=True))
+        theirs, mine = (each.stride * np.arange(each.knots) for each in (other, self))
+        finer = (np.interp(mine, theirs, row) for p in sorted(parent) for row in rows[parent[p]])
+        self.point = np.concatenate([*finer, other.point[split:]])
 
     def start_from(self, rates: Floats) -> None:
         """Let the potentials fall everywhere at these rates, of which each minute has one."""
@@ -68,20 +63,28 @@ class Dual:
         program = program or self.program
         descent.spread(self._shape, self.point, self._memory)
         evaluate(*program, self._memory, self._flow, width, False, self.results)
+        return self._total()
+
+    def _total(self) -> float:
         if self.results.min() < NOTHING / 2:
             return -np.inf
         prices = float((self.point[-len(self.capacity) :] * self.capacity).sum())
-        parts = self.results * program.terms[:, TIMES]
+        parts = self.results * self.program.terms[:, TIMES]
         size = np.abs(parts).sum() + prices + np.abs(self.point).max() * len(parts)
         return float(parts.sum() + prices + _ROUNDING * size)
 
-    def near_best(self, cut: float, program: Program | None = None) -> Program:
-        """The program with only the paths whose reduced cost is under the cut."""
-        program = program or self.program
-        kept = np.empty_like(program.operations)
+    def forget_paths(self) -> None:
+        self._kept[:] = len(self._memory), 0
+
+    def add_paths(self, cut: float) -> float:
+        """Add to `near` the paths whose reduced cost is under the cut. Returns the exact value."""
+        if not self.is_large:
+            return self.value()
         descent.spread(self._shape, self.point, self._memory)
-        trim(*program, self._memory, self._room, np.full(len(self.results), cut), kept)
-        return program.only(kept)
+        trim(*self.program, self._memory, self._room, cut, self._kept, self.results)
+        near = self.program.only(self._kept)
+        self.near = near if 2 * near.cells < self.program.cells else self.program
+        return self._total()
 
     def descend(self, program: Program, width: float, rounds: int, pull: float) -> Iterator[float]:
         """Move `point` down the program, smoothed over that width. Yields the work done."""

@@ -37,11 +37,14 @@ class Program(NamedTuple):
     terms: Ints
 
     def only(self, kept: Ints) -> "Program":
-        """The program with these stretches of its operations."""
-        live = kept[:, LENGTH] > 0
+        """The program with a stretch of each operation: from one of its cells to before another."""
+        live = kept[:, 0] < kept[:, 1]
+        operations, (low, high) = self.operations[live], kept[live].T
+        operations[:, :LENGTH] += low[:, None] * (operations[:, :LENGTH] > 0)
+        operations[:, LENGTH] = high - low
         terms, before = self.terms.copy(), np.concatenate([[0], np.cumsum(live)])
         terms[:, [FIRST, END]] = before[terms[:, [FIRST, END]]]
-        return Program(kept[live], self.constants[live], terms)
+        return Program(operations, self.constants[live], terms)
 
     @property
     def cells(self) -> int:

@@ -1,17 +1,35 @@
 """How finely a day's dual is written: as finely as a fixed budget of work allows."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from cpsched.solvers.fast.routing.day import RoutedDay, pour_of
 from cpsched.solvers.fast.routing.network import Pooling
+from cpsched.solvers.problem.routes import Shift
 
 _MOST_CELLS = 40_000_000
 _MOST_OPERATIONS = 600_000
-_MOST_KNOTS = 40_000
+_MOST_KNOTS = 14_000
 _MOST_POTENTIALS = 3_000_000
 
-_POOLINGS: tuple[Pooling, ...] = (lambda shift: shift.type, lambda shift: None)
-"""Finest first."""
+_FEW_POOLS, _FEW_CELLS = 12, 1_000_000
+_ROUGH_STRIDE = 2
+
+
+def _by_home(shift: Shift) -> Hashable:
+    return shift.roams and shift.home + 1
+
+
+def _by_type(shift: Shift) -> Hashable:
+    return shift.type
+
+
+def _by_both(shift: Shift) -> Hashable:
+    return _by_home(shift), shift.type
+
+
+def _as_one(shift: Shift) -> Hashable:
+    return None
 
 
 class Resolution(NamedTuple):
@@ -24,7 +42,7 @@ class Resolution(NamedTuple):
     most_arcs: int
 
 
-COARSE = Resolution(_POOLINGS[-1], 2, 2, 2)
+COARSE = Resolution(_as_one, 2, 2, 2)
 """Every relaxation at once, for the cross-check to force on small days."""
 
 
@@ -32,10 +50,10 @@ def resolution_for(day: RoutedDay) -> Resolution | None:
     """None if even the coarsest dual would take too long to write."""
     length = day.horizon + 2 * day.margin
     for most_arcs in (2**30, 300, 30, 0):
-        for pooling in _POOLINGS:
-            pools = len({(shift.roams, pooling(shift)) for shift in day.problem.shifts})
+        for pooling in _poolings(day):
+            pools = _pools(day, pooling)
             operations, cells = _size(day, pools, most_arcs)
-            last_resort = most_arcs == 0 and pooling is _POOLINGS[-1]
+            last_resort = most_arcs == 0 and pooling is _as_one
             if operations <= _MOST_OPERATIONS * (5 if last_resort else 1):
                 rows, step = pools * day.plants, 1
                 values = (rows + len(day.problem.resources)) * length
@@ -44,6 +62,33 @@ def resolution_for(day: RoutedDay) -> Resolution | None:
                 stride = 1 + rows * length // step // _MOST_KNOTS
                 return Resolution(pooling, step, stride, most_arcs)
     return None
+
+
+def roughly(day: RoutedDay, resolution: Resolution) -> Resolution | None:
+    """A dual with one pool and fewer knots, to start that one from. None if it would save little."""
+    pools = _pools(day, resolution.pooling)
+    cells = _size(day, pools, resolution.most_arcs)[1] // resolution.step
+    if pools == _pools(day, _as_one) or cells < _FEW_CELLS:
+        return None
+    return resolution._replace(pooling=_as_one, stride=_ROUGH_STRIDE * resolution.stride)
+
+
+def _poolings(day: RoutedDay) -> list[Pooling]:
+    """Finest first. Homes and types each tighten the bound about as much as both, for less work."""
+    if _pools(day, _by_both) <= _FEW_POOLS:
+        return [_by_both, _by_type, _as_one]
+    return [
+        min(
+            _by_home,
+            _by_type,
+            key=lambda x: (_pools(day, x) == _pools(day, _as_one), _pools(day, x)),
+        ),
+        _as_one,
+    ]
+
+
+def _pools(day: RoutedDay, pooling: Pooling) -> int:
+    return len({(shift.roams, pooling(shift)) for shift in day.problem.shifts})
 
 
 def arcs_of(day: RoutedDay, number: int) -> int:

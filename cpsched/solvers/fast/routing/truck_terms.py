@@ -47,7 +47,11 @@ class TruckTerms:
         by_truck = defaultdict(list)
         for s, shift in enumerate(shifts):
             by_truck[shift.truck].append(s)
-        kinds = {truck: tuple(shifts[s][1:] for s in own) for truck, own in by_truck.items()}
+        pools = self.network.pool_of
+        kinds = {
+            truck: tuple((pools[s], shifts[s]._replace(truck=0, type=0)) for s in own)
+            for truck, own in by_truck.items()
+        }
         examples = {kind: by_truck[truck] for truck, kind in kinds.items()}
         for kind, count in Counter(kinds.values()).items():
             with writer.term(count) as result:

@@ -24,8 +24,10 @@ def use_bound_kernels() -> None:
 
 
 def _descent(bound: Bound) -> Steps:
-    dual = yield from bound.write()
-    yield from dual.descend(dual.near_best(1.0), 1.0, 1, 1.0)
+    dual = yield from bound.write(COARSE)
+    dual.is_large = True
+    dual.add_paths(1.0)
+    yield from dual.descend(dual.near, 1.0, 1, 1.0)
     dual.value()
 
 

@@ -15,6 +15,8 @@ from cpsched.solvers.fast.kernels.layout import Floats, Ints, index
 
 NOTHING = -1e30
 """The value of a cell that no path reaches."""
+_TRICKLE = 1e-7
+"""Less flow than this through an operation is left out of the gradient."""
 
 # Columns of `operations` and of `terms`.
 OUT, OTHER, A, B, C, LENGTH = range(6)
@@ -46,6 +48,13 @@ def _forward(
                 v[out + i] = _smooth_max(v[other + i], new, width, curve)
 
 
+@inlined
+def _pass_on(flow: Floats, source: int, to: int, length: int, sign: float) -> None:
+    if to:
+        for i in range(index(length)):
+            flow[index(to) + i] += sign * flow[index(source) + i]
+
+
 @fragment
 def _backward(
     operations: Ints,
@@ -57,31 +66,31 @@ def _backward(
     width: float,
 ) -> None:
     """Pass each cell's flow, which is the result's derivative by it, to the cells that it was made
-    from. The smoothed maximum can be undone, so no tape is kept."""
+    from. The smoothed maximum can be undone, so no tape is kept. The row of zeros at address 0
+    needs no flow, so its cells are working memory. Each loop is simple enough to vectorise."""
     per_width = 1.0 / width
     for n in range(until - 1, since - 1, -1):
         out, length, flowing = index(operations[n, OUT]), index(operations[n, LENGTH]), 0.0
         for i in range(length):
             flowing += flow[out + i]
-        if flowing == 0.0:
+        if flowing < _TRICKLE:
             continue
         a, b, c = index(operations[n, A]), index(operations[n, B]), index(operations[n, C])
-        other, constant = index(operations[n, OTHER]), constants[n]
+        other, constant, flowing = index(operations[n, OTHER]), constants[n], 0.0
         for i in range(length):
-            whole = flow[out + i]
-            if whole == 0.0:
-                continue
-            new = v[a + i] + v[b + i] - v[c + i] + constant
-            lead = (v[out + i] - new) * per_width
-            if lead < 1.0:
-                share = sqrt(lead) if lead > 1e-8 else 0.0
-                v[out + i] = new + (2 * share - 1) * width
-                taken, whole = whole * (1 - share), whole * share
-                flow[a + i] += taken
-                flow[b + i] += taken
-                flow[c + i] -= taken
-            flow[out + i] = 0.0
-            flow[other + i] += whole
+            flow[i] = lead = (v[out + i] - (v[a + i] + v[b + i] - v[c + i] + constant)) * per_width
+            flowing += flow[out + i] if lead < 1.0 else 0.0
+        if flowing > 0.0:
+            for i in range(length):
+                share = 1.0 - sqrt(min(1.0, flow[i])) if flow[i] > 1e-8 else 1.0
+                v[out + i] -= share * share * width
+                flow[i] = flow[out + i] * share
+                flow[out + i] -= flow[i]
+            _pass_on(flow, 0, a, length, 1.0)
+            _pass_on(flow, 0, b, length, 1.0)
+            _pass_on(flow, 0, c, length, -1.0)
+        if other != out:
+            _pass_on(flow, out, other, length, 1.0)
 
 
 @fragment
@@ -90,6 +99,20 @@ def _clear(operations: Ints, v: Floats, flow: Floats, since: int, until: int) ->
         out = index(operations[n, OUT])
         for i in range(index(operations[n, LENGTH])):
             v[out + i], flow[out + i] = NOTHING, 0.0
+
+
+@fragment
+def _clear_term(operations: Ints, v: Floats, flow: Floats, since: int, until: int) -> None:
+    """A term's rows lie together, so they are cleared in one sweep if that is shorter."""
+    low, high, cells = len(v), 0, 0
+    for n in range(since, until):
+        out, length = operations[n, OUT], operations[n, LENGTH]
+        low, high, cells = min(low, out), max(high, out + length), cells + length + 8
+    if high - low > cells:
+        _clear(operations, v, flow, since, until)
+    else:
+        for i in range(index(low), index(high)):
+            v[i], flow[i] = NOTHING, 0.0
 
 
 @kernel
@@ -114,7 +137,7 @@ def evaluate(
         if differentiate and v[result] > NOTHING / 2:
             flow[result] = terms[n, TIMES]
             _backward(operations, constants, v, flow, since, until, width)
-        _clear(operations, v, flow, since, until)
+        _clear_term(operations, v, flow, since, until)
     if differentiate:
         _backward(operations, constants, v, flow, 0, shared, width)
     _clear(operations, v, flow, 0, shared)
@@ -131,8 +154,10 @@ def _trim(
     for n in range(until - 1, since - 1, -1):
         out, other = operations[n, OUT], operations[n, OTHER]
         a, b, c = operations[n, A], operations[n, B], operations[n, C]
-        low, high = operations[n, LENGTH], -1
-        for i in range(operations[n, LENGTH]):
+        near = 0.0
+        for i in range(index(operations[n, LENGTH])):
+            near += room[index(out) + i]
+        for i in range(operations[n, LENGTH] if near > 0.0 else 0):
             if room[out + i] > 0.0:
                 left = room[out + i] + v[a + i] + v[b + i] - v[c + i] + constants[n] - v[out + i]
                 if operations[n, LENGTH] == 1 and left > NOTHING / 2:
@@ -143,10 +168,7 @@ def _trim(
                     also = room[out + i] + v[other + i] - v[out + i]
                     room[other + i], left = max(room[other + i], also), max(left, also)
                 if left > 0.0:
-                    low, high = min(low, i), i
-        for column in range(LENGTH):
-            kept[n, column] = operations[n, column] + low
-        kept[n, LENGTH] = max(0, high + 1 - low)
+                    kept[n, 0], kept[n, 1] = min(kept[n, 0], i), max(kept[n, 1], i + 1)
 
 
 @kernel
@@ -156,18 +178,21 @@ def trim(
     terms: Ints,
     v: Floats,
     room: Floats,
-    cuts: Floats,
+    cut: float,
     kept: Ints,
+    results: Floats,
 ) -> None:
-    """Put in `kept` the stretch of each operation that is on a path within its term's cut of the
-    term's best: the paths whose reduced cost is small."""
+    """Widen each operation's stretch in `kept`, from a first cell to before another, to the cells
+    on a path within the cut of its term's best: the paths whose reduced cost is small. Put each
+    term's exact value in `results`."""
     shared = terms[0, FIRST]
     _forward(operations, constants, v, 0, shared, 0.0)
     for n in range(len(terms)):
         since, until, result = terms[n, FIRST], terms[n, END], terms[n, RESULT]
         _forward(operations, constants, v, since, until, 0.0)
-        room[result] = cuts[n] if v[result] > NOTHING / 2 else 0.0
+        results[n] = v[result]
+        room[result] = cut if v[result] > NOTHING / 2 else 0.0
         _trim(operations, constants, v, room, since, until, kept)
-        _clear(operations, v, room, since, until)
+        _clear_term(operations, v, room, since, until)
     _trim(operations, constants, v, room, 0, shared, kept)
     _clear(operations, v, room, 0, shared)
