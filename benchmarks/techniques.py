@@ -38,9 +38,9 @@ def trials() -> Iterator[Trial]:
     def too_large(seed: int) -> Scenario:
         return stretched(generate(1500, seed=seed), ragged=True)
 
-    def only_intervals(state: Any, run: Any = portfolio.run) -> None:
+    def only_intervals(state: Any, aside: Any, run: Any = portfolio.run) -> None:
         state.control = replace(state.control, technique="intervals")
-        run(state)
+        run(state, aside)
 
     def no_lanes(grid: Any) -> Any:
         return grid.options, grid.rows, grid.capacity

@@ -59,7 +59,7 @@ def planned(day: RestOfDay, request: Request, control: Control) -> Plan:
         return found[-1].plan
 
     with_plus_loads(day.state.scenario, day.no_plus.union(day.started), control, without)
-    return with_reasons(*found[-1], control)
+    return with_reasons(*found[-1][:3], control)
 
 
 def _going_to_plan(day: RestOfDay) -> RestOfDay | None:
@@ -129,7 +129,7 @@ class _Passes:
             assert self._error is not None
             raise self._error
         has_more &= self._control.remaining > _WORTH_GOING_ON * seconds
-        is_open = self._found.plan.status != "optimal" and self._request.reshuffle
+        is_open = not self._found.is_settled and self._request.reshuffle
         if has_more and is_open and self._was_cut and not self._control.gap:
             self._try(self.day, self._decided(self.day), is_last=True)
         return self._found

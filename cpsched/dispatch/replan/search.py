@@ -20,7 +20,9 @@ from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
 from cpsched.solvers.fast.construction import construct
+from cpsched.solvers.fast.portfolio import bound_alone
 from cpsched.solvers.fast.search import optimise
+from cpsched.solvers.fast.workers import finish, for_work
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan
@@ -38,7 +40,8 @@ OVERBOOKED = 10
 """A day that leaves out so many orders has no room for margins at those hours."""
 _SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS = 0.45, 0.7
 """Of the time left, for a search that may have to be followed by another."""
-_SECONDS_FOR_TWO_BOUNDS = 5
+_SHARE_FOR_A_BOUND, _SECONDS_FOR_A_BOUND = 0.35, 2
+"""Of one worker's time, and the most, for the bound on value where only net value is searched."""
 _GRACE = 0.7
 _OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "late", "new-orders")
 """The ranks that only say which orders are served, and when they begin."""
@@ -64,6 +67,8 @@ class Found(NamedTuple):
     plan: Plan
     day: RestOfDay
     schedule: Schedule
+    is_settled: bool
+    """Whether more time would find nothing better."""
 
 
 def searched(
@@ -92,12 +97,13 @@ def searched(
         limits.hold_the_undisturbed(start)
     if at_stake and not start:
         start = _first_plan(limits.problem, measures, sooner)
+    whole_time = sooner
     if short := _short(limits, start, at_stake):
         has_margins = bool(day.state.noise) and not day.tight
         share = _SHARE_WITH_MARGINS * (short < OVERBOOKED) if has_margins else _SHARE_IN_WINDOWS
         sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
-    schedule, gaps = _search(limits, ranking, measures, start, sooner)
+    schedule, gaps = _search(limits, ranking, measures, start, sooner, whole_time)
     if not request.reshuffle:
         schedule |= _let_in(limits, schedule, measures, sooner.overdue(_GRACE))
 
@@ -114,7 +120,9 @@ def searched(
     if control.strict:
         _confirm(made, measures, figures)
     bounds = _bounds(day, limits, ranking, figures, gaps)
-    return Found(claimed(limits.day, ranking, made, figures, bounds), limits.day, schedule)
+    plan = claimed(limits.day, ranking, made, figures, bounds)
+    is_settled = not gaps.get("net-value", plan.status != "optimal")
+    return Found(plan, limits.day, schedule, is_settled)
 
 
 def _name(day: RestOfDay, job: Job) -> str:
@@ -153,8 +161,10 @@ def _search(
     measures: Mapping[Rank, Measure],
     start: Schedule,
     control: Control,
+    whole_time: Control,
 ) -> tuple[Schedule, dict[Rank, Decimal]]:
-    """The best schedule found, and how far each rank that was searched may be from its best."""
+    """The best schedule found, and how far each rank that was searched may be from its best. The
+    search has `control`, and a bound may take the `whole_time`."""
     day, problem = limits.day, limits.problem
     start = {job.key: start[job.key] for job in problem.jobs if job.key in start}
     if day.state.has_reports:  # they may rule out a required order, and the day must be planned
@@ -173,18 +183,25 @@ def _search(
         ranks = [rank for rank in ranks if rank not in ("broken-promises", "late", "overdue")]
     if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
         ranks.pop()  # with every load held to its truck, there is next to nothing to gain
+    alone, steps = None, None
     if ranking.penalty is None and "net-value" in ranks and problem.loads > _FEW_LOADS:
-        # Hardly any plans tie in net value, so value is searched only for the sake of its bound.
-        has_time = control.remaining > _SECONDS_FOR_TWO_BOUNDS
-        del ranks[ranks.index("net-value") + 1 + has_time :]
+        # Hardly any plans tie in net value, so value is only bounded.
+        del ranks[ranks.index("net-value") + 1 :]
+        if limits.is_exact and isinstance(value := measures[Objective.VALUE], Score):
+            alone, steps = bound_alone(problem, value, start, whole_time)
+            work = min(_SECONDS_FOR_A_BOUND, _SHARE_FOR_A_BOUND * whole_time.remaining)
+            steps = for_work(work, steps)
     gaps = dict.fromkeys(measures.keys() & settled if problem.loads else measures, Decimal(0))
     if problem.loads:
         scores = [measures[rank] for rank in ranks]
-        start, figures, bounds = optimise(
-            problem, scores, control, start, pace.pace_floors(problem)
-        )
+        floors = pace.pace_floors(problem)
+        start, figures, bounds = optimise(problem, scores, control, start, floors, steps)
         with exactly():
             gaps |= {rank: b - a for rank, a, b in zip(ranks, figures, bounds, strict=True)}
+    if alone and steps:
+        finish(alone, steps)
+        with exactly():
+            gaps[Objective.VALUE] = value.unit * (alone.bound - value.of(problem, start))
     return start | limits.held, gaps
 
 
@@ -277,4 +294,7 @@ def _bounds(
                 bounds[rank] = bound + (
                     most_gained(day, Objective(objective)) if is_objective else 0
                 )
+    if "net-value" in bounds:  # changes only cost
+        most = max(bounds[Objective.VALUE], figures["net-value"])
+        bounds["net-value"] = min(bounds["net-value"], most)
     return bounds

@@ -13,19 +13,23 @@ from cpsched.solvers.fast import annealing, jit, lagrangian
 from cpsched.solvers.fast.cpsat import neighbourhoods, pooled, whole
 from cpsched.solvers.fast.search_state import SearchState
 from cpsched.solvers.fast.stages import routed
-from cpsched.solvers.fast.stages.elastic import ElasticStage
+from cpsched.solvers.fast.stages.elastic import ElasticStage, widened
 from cpsched.solvers.fast.workers import Steps, finish, mixed, side_by_side, until_over
-from cpsched.solvers.problem.data import Feature
-from cpsched.solvers.problem.objectives import Fleet
+from cpsched.solvers.interface import Control
+from cpsched.solvers.problem.data import CompiledProblem, Feature
+from cpsched.solvers.problem.jobs import Schedule
+from cpsched.solvers.problem.objectives import Fleet, Score
 
 _FEW_LOADS = 30
 _SECONDS_WORTH_WAITING = 10
+_SHARE_ASIDE = 3
 
 _log = logging.getLogger(__name__)
 
 
-def run(state: SearchState) -> None:
-    """Work on a stage until it is settled or its time is up."""
+def run(state: SearchState, aside: Steps | None = None) -> None:
+    """Work on a stage until it is settled or its time is up. The first worker also takes the
+    steps `aside`."""
     technique = state.control.technique
     if technique == "intervals" and whole.can_build(state.problem):
         finish(state, whole.interval_steps(state, float("inf")))
@@ -37,8 +41,33 @@ def run(state: SearchState) -> None:
         _while_compiling(state)
     if not state.over:
         worker = _workers(state)
-        side_by_side(state, [partial(worker, nth) for nth in range(state.control.workers)])
+        others = [partial(worker, nth) for nth in range(1, state.control.workers)]
+        share = _SHARE_ASIDE * bool(aside) / (1 if others else 6)
+        side_by_side(state, [lambda: mixed((1, worker(0)), (share, aside or iter(()))), *others])
     state.close()
+
+
+def bound_alone(
+    problem: CompiledProblem, score: Score, best: Schedule, control: Control
+) -> tuple[SearchState, Steps]:
+    """A stage of one score with no floors, and steps that find its Lagrangian bound and no plan."""
+    jobs = (job._replace(required=job.required and job.key in best) for job in problem.jobs)
+    relaxed = problem.only(map(widened, jobs))
+    state = SearchState(relaxed, [score], best, control, score.ceiling(relaxed))
+    may_stop = any(job.started and job.started.may_stop for job in problem.jobs)
+    can_price = not may_stop and jit.ready(_kernels(state)[0])
+    return state, until_over(state, _pricing(state) if can_price else iter(()))
+
+
+def _pricing(state: SearchState) -> Steps:
+    if _on_the_grid(state.problem.features):
+        from cpsched.solvers.fast.stages.score import on_grid
+
+        yield from relaxed.steps() if (relaxed := on_grid(state)) else ()
+    else:
+        from cpsched.solvers.fast.routing.techniques import prepare
+
+        yield from techniques.bound() if (techniques := prepare(state)) else ()
 
 
 def _on_the_grid(features: frozenset[Feature]) -> bool:
@@ -101,10 +130,7 @@ def _while_compiling(state: SearchState) -> None:
 def _bound_then_improve(state: SearchState) -> Steps:
     scores_only = not any(isinstance(measure, Fleet) for measure in state.measures)
     if scores_only and state.problem.features <= lagrangian.SUPPORTS:
-        from cpsched.solvers.fast.stages.score import on_grid
-
-        if relaxed := on_grid(state):
-            yield from relaxed.steps()
+        yield from _pricing(state)
     yield from _without_kernels(state)
 
 

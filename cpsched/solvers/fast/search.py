@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from time import monotonic
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from cpsched.solvers.fast import portfolio
 from cpsched.solvers.fast.construction import construct
 from cpsched.solvers.fast.decomposition import share_time, split, with_own_fleets
 from cpsched.solvers.fast.search_state import SearchState, within_gap
+from cpsched.solvers.fast.workers import Steps
 from cpsched.solvers.interface import ConflictError, Control, Outcome, Progress
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.data import CompiledProblem
@@ -69,12 +71,13 @@ def optimise(
     control: Control,
     start: Schedule,
     floors: Sequence[Score] = (),
+    aside: Steps | None = None,
 ) -> Solution:
     """Maximise the measures, most important first, from what fits of `start`.
 
     `floors` rank even before the required jobs. They are kept at what `start` scores, and are not
-    searched. Raises `ConflictError` if the required jobs do not fit, and `LimitError` if time ends
-    before a plan serves them.
+    searched. Steps `aside` share the workers, and may be left unfinished. Raises `ConflictError` if
+    the required jobs do not fit, and `LimitError` if time ends before a plan serves them.
     """
     began = monotonic()
     ticks = Ticks(problem, [*floors, *measures], start)
@@ -82,6 +85,7 @@ def optimise(
     best = construct(ticks.problem, ticks.measures, len(floors), ticks.start, control)
     _log.info("the first plan serves %d orders, after %.2f s", len(best), monotonic() - began)
     stages = _Stages(ticks.problem, ticks.measures, len(floors), best, control, began)
+    stages.aside = aside
     stages.run_from(len(floors))
     stages.use_spare_time()
     figures, bounds = (
@@ -106,6 +110,7 @@ class _Stages:
         self.bounds = [measure.ceiling(problem) for measure in measures]
         self._narrowed = [problem] * len(measures)  # what the earlier stages leave to each
         self._first_prices: dict[tuple[int, int], float] = {}
+        self.aside: Steps | None = None
         self._adopt(best)
         sources = sum(len(job.sources) for job in problem.jobs)
         self._least_seconds = _SECONDS_A_SOURCE_TO_BEGIN * sources
@@ -163,7 +168,7 @@ class _Stages:
         for state in states:
             state.on_change, state.wants_ties = report, stage + 1 < len(self.measures)
             state.first_prices = self._first_prices
-        share_time(states, portfolio.run)
+        share_time(states, partial(portfolio.run, aside=self.aside if len(states) == 1 else None))
         self.bounds[stage] = bound()
         self._adopt({key: placed for state in states for key, placed in state.best.items()})
         for later in range(stage + 2, len(self.measures)):  # their floors may have fallen

@@ -33,7 +33,7 @@ class ElasticStage:
             (nth == 0 and whole.suits(state), whole.steps(state, 0.3)),
             (0.3, later(0.01, neighbourhoods.steps(state, state.control.seed * 1009 + nth))),
             (not of_pace, self._restricted(nth)),
-            (nth == last and not of_pace, self._relaxed()),
+            ((nth == last and not of_pace) * (3 if last else 1), self._relaxed()),
         )
 
     def _judges_pace(self, measure: Measure) -> bool:
@@ -70,7 +70,7 @@ class ElasticStage:
         if not isinstance(score, Score) or (left_out and state.problem.shifts):
             return  # a route may need the loads that are left out, to get between plants
         gone = {job.key for job in left_out}
-        problem = state.problem.only(_widened(j) for j in state.problem.jobs if j.key not in gone)
+        problem = state.problem.only(widened(j) for j in state.problem.jobs if j.key not in gone)
         start = {key: placed for key, placed in best.items() if key not in gone}
         # A floor carries over only if the pours that are left out could do no more for it.
         floors = [
@@ -97,7 +97,8 @@ class ElasticStage:
             yield from until_over(child, self._workers(child)(0))
 
 
-def _widened(job: Job) -> Job:
+def widened(job: Job) -> Job:
+    """The job with a pace that lets any step take all its breach."""
     if job.started is None or not job.started.breach:
         return job
     rigid = Started(short=job.started.short)
