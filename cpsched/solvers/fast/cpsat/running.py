@@ -25,6 +25,8 @@ class Tactic(Enum):
     """Core-guided search with no linear relaxation: it lowers the bound until a plan meets it."""
     QUICK = auto()
     """Little presolve and no linear relaxation, for a model of routes that gets a short search."""
+    LINEAR = auto()
+    """Every constraint is in the linear relaxation, for a model that is nearly solved by that."""
 
 
 @dataclass
@@ -110,7 +112,9 @@ def maximise(
 
 def _adopt(tactic: Tactic, solver: cp_model.CpSolver) -> None:
     parameters = solver.parameters
-    if tactic is not Tactic.USUAL:
+    if tactic is Tactic.LINEAR:
+        parameters.linearization_level = 2
+    elif tactic is not Tactic.USUAL:
         parameters.linearization_level = 0
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0

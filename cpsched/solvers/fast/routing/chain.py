@@ -90,8 +90,7 @@ class Chain:
         """Give the stage the best plan met, if that is new."""
         if self.params["found"]:
             self.params["found"], self._unoffered = 0, 0.0
-            schedule = schedule_of(self.packed, self._best)
-            if self._drivable(schedule):
+            if (schedule := self.schedule(self._best)) is not None:
                 self.state.offer(schedule)
 
     def _find_scale(self, guide: Guide | None) -> None:
@@ -104,8 +103,10 @@ class Chain:
         self.own_worth = worth / day.loads
         self.scale = max(paid, _LEAST_SCALE * self.own_worth)
 
-    def _drivable(self, schedule: Schedule) -> bool:
+    def schedule(self, plan: Records) -> Schedule | None:
         """The kernels order trips that take no time in their own way, so routes are confirmed."""
         problem, roads = self.state.problem, self.packed.day.roads
+        schedule = schedule_of(self.packed, plan)
         routes = zip(problem.shifts, problem.trips(schedule), strict=True)
-        return all(len(trips) == len(s.booked) or roads.drivable(s, trips) for s, trips in routes)
+        fits = all(len(trips) == len(s.booked) or roads.drivable(s, trips) for s, trips in routes)
+        return schedule if fits else None

@@ -3,6 +3,7 @@
 from cpsched.solvers.fast.routing.annealer import Annealer
 from cpsched.solvers.fast.routing.bound import Bound, Guide
 from cpsched.solvers.fast.routing.day import RoutedDay
+from cpsched.solvers.fast.routing.elite import Elite
 from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
 from cpsched.solvers.fast.search_state import SearchState
@@ -17,6 +18,7 @@ class Techniques:
     def __init__(self, state: SearchState, day: RoutedDay) -> None:
         self.state, self.day, self._packed = state, day, Packed(day)
         self._bound: Bound | None = None
+        self._elite = Elite(state)
 
     def bound(self) -> Steps:
         forced = self.state.control.technique == "narrowed"
@@ -29,7 +31,7 @@ class Techniques:
             yield from self._bound.refining()
 
     def search(self, seed: int) -> Steps:
-        yield from Annealer(self.state, self._packed, self._guide, seed).steps()
+        yield from Annealer(self.state, self._packed, self._guide, seed, self._elite).steps()
 
     def _guide(self) -> Guide | None:
         return self._bound.guide if self._bound else None
