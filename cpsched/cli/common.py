@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -116,6 +117,12 @@ class Stopwatch:
     def start_command(self) -> None:
         if not self._owns_process:
             self._started = time.monotonic()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        began = time.monotonic()
+        yield
+        self._started += time.monotonic() - began
 
     @property
     def elapsed(self) -> float:

@@ -4,7 +4,7 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -103,6 +103,24 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
     ) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def compile_first(scenario: "Scenario") -> None:
+    """Wait for the inner loops that the day needs, with the command's clock stopped."""
+    from cpsched.solvers.compiling import compile_for
+
+    with ExitStack() as waiting:
+        shown: list[Callable[[int, int], None] | None] = []
+
+        def report(done: int, total: int) -> None:
+            if not shown:
+                common.note("Compiling the solver, once. The time limit starts afterwards.")
+                waiting.enter_context(common.clock.paused())
+                shown.append(waiting.enter_context(progress_bar("Compiling")))
+            if shown[0]:
+                shown[0](done, total)
+
+        compile_for(scenario, threading.Event(), report)
 
 
 def seconds_to_deliver(scenario: "Scenario", outputs: Sequence[Path]) -> float:

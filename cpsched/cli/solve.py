@@ -69,6 +69,8 @@ def command(
         # The plan to start from is no protected input: improving a plan in place is its use.
         check_outputs(outputs, source_files(path, orders))
     start = common.load_plan(start_from, scenario, plan_columns) if start_from else None
+    if solver == "cpsat":
+        running.compile_first(scenario)
     with running.watching() as watch:
         plan = solve(
             scenario,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cpsched.dispatch.margins import Margins
 from cpsched.dispatch.traffic import Aim, Drives, aim_of
 from cpsched.model import plus, rules, underway
-from cpsched.model.decisions import decision_of
+from cpsched.model.decisions import Decision, decision_of
 from cpsched.model.layout import in_order
 from cpsched.model.live.state import State
 from cpsched.model.money import exactly
@@ -288,6 +288,11 @@ class RestOfDay:
         if self.state.expected.drives_vary:
             scenario = scenario.model_copy(update={"orders": tuple(self.orders.values())})
         return Compiler(scenario, past, self._planned)
+
+    def undecided(self, decisions: Sequence[Decision]) -> list[Decision]:
+        """The decisions, less those for loads that are `fixed`."""
+        fixed = {(load.order, load.deliver) for load in self.fixed}
+        return [each for each in decisions if (each.order, each.arrival) not in fixed]
 
     def as_planned(self) -> Schedule:
         """The loads still to start as the running plan has them. They may no longer fit."""

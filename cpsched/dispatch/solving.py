@@ -10,6 +10,7 @@ from cpsched.model.objective import DEFAULT_OBJECTIVES, parse_objectives
 from cpsched.model.plan import Plan
 from cpsched.model.scenario import Scenario
 from cpsched.solvers import api
+from cpsched.solvers.compiling import compile_for
 from cpsched.solvers.interface import Progress, control_for, setting_problems
 
 
@@ -26,6 +27,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     max_states: int | None = None,
+    compile_first: bool = True,
 ) -> Plan:
     """The best plan found in `time_limit` seconds, with a proved bound for each objective.
 
@@ -33,6 +35,9 @@ def solve(
     `gap` (a fraction) of its best, or when `stop` is set. `on_progress` may be called from any
     thread. Raises InfeasibleError if the required orders conflict, and LimitError if a limit was
     reached with no plan that serves them.
+
+    The first large day after installing waits for the inner loops to compile, outside the time
+    limit. Without `compile_first` it is searched meanwhile, and its plan may be weaker.
     """
     aims = parse_objectives(objectives)
     problems = [
@@ -41,6 +46,8 @@ def solve(
     ]
     if problems:
         raise InputError(problems)
+    if compile_first and solver == "cpsat":
+        compile_for(scenario, stop or Event())
     control = control_for(time_limit, workers, gap=gap, seed=seed, stop=stop)
     control = replace(control, on_progress=on_progress)
     if not (scenario.stated_noise or scenario.rush_hours or scenario.habits):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from cpsched import Scenario, check, explain, load, load_plan, quote, replan, solve
+from cpsched import Scenario, check, explain, generate, load, load_plan, quote, replan, solve
 from cpsched.model.decisions import Decision
 from cpsched.model.layout import as_plan, lay_out
 from tests.dispatch.days import altered, arrivals, yard
@@ -173,3 +173,15 @@ def test_orders_not_yet_firm(size):
     plan = replan(day, plan, 690, workers=1)
     assert [(x.order, x.reserved) for x in plan.loads] == [("plus", False), ("plus", True)]
     assert "will-call" in plan.unserved[0].reason
+
+
+@pytest.mark.parametrize("kind", ["pours", "fleet"])
+def test_a_large_day_that_holds_still_has_a_priced_bound_on_its_value(kind):
+    day = generate(22, kind=kind, plants=2, seed=3, fleet=0.8)
+    plan = solve(day, "value", workers=1, gap=0.03)
+    news = [{"kind": "publish", "at": 0}, {"kind": "cancel", "order": plan.loads[0].order, "at": 1}]
+    terms = {"events": news, "workers": 1, "gap": 0.03, "time_limit": 60}
+    held, free = (replan(day, plan, 1, **terms, change_penalty=x) for x in (None, 0))
+    unpriced = replan(day, plan, 1, **terms, reshuffle=False)
+    assert free.stages[0].value <= held.stages[0].bound < unpriced.stages[0].bound
+    assert held.stages[0].gap < unpriced.stages[0].gap / 2

@@ -52,12 +52,14 @@ class Constraints:
         self.held |= self._frozen(planned, freeze)
         waits = standing_by(self.day, self.held) if day.cautious else ()
         taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
-        self.running = compiler.schedule(hint) if hint else planned | self._at_the_new_pace(planned)
+        hinted = compiler.schedule(self.day.undecided(hint))
+        self.running = hinted if hint else planned | self._at_the_new_pace(planned)
         has_costs = any(
             truck.cost or truck.time_cost or truck.overtime for truck in day.scenario.truck_kinds
         )
         if (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
-            self.running = with_delays(compiler, self._around(taken), self.running, hurry)
+            around = self._around(taken)
+            self.running = with_delays(compiler, around, self.running, hurry, not reshuffle)
         self.pours = Settling(compiler, self.running, taken, control, reshuffle).settle()
         jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
         self.whole = compiler.problem(jobs)

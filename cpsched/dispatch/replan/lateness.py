@@ -3,6 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from cpsched.dispatch.replan.gap_filling import with_gaps_filled
+from cpsched.dispatch.replan.warm_start import ejections
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision
 from cpsched.model.order import Order
@@ -11,6 +13,7 @@ from cpsched.model.trucks.shifts import shift_at
 from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.hurry import Hurry
+from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.vacancies import Vacancies
 
 _ROOM = 30
@@ -24,7 +27,8 @@ def with_late_orders(
     """The day on which those orders may be late, and the `planned` loads with theirs where they
     fit. None if no order could be any later than it may be already.
 
-    On a small day every booked order may be late, so that the search can choose which.
+    On a small day every booked order may be late, so that the search can choose which. On a large
+    one, a long pour that finds no room ejects smaller orders, which may then be late in turn.
     """
     firm = {name for name in day.booked if day.orders[name].status == "firm"}
     limits = {x: _limit(day, day.orders[x]) for x in (firm if day.is_small else firm & {*names})}
@@ -32,7 +36,8 @@ def with_late_orders(
     if not any(limits.get(name, -NEVER) > day.late.get(name, -NEVER) for name in names):
         return None
     wide = replace(day, late={**day.late, **limits}, aims={**day.aims, **dict.fromkeys(names)})
-    compiler, late = wide.compiler, dict(day.late)
+    filled, late = with_gaps_filled(wide), dict(day.late)
+    compiler, planned = filled.compiler, filled.undecided(planned)
     schedule = what_fits(compiler.problem(), compiler.schedule(planned))
     free = Vacancies(compiler.problem(()).around((), schedule))
     for name in sorted(limits.keys() & names, key=lambda name: (day.orders[name].deadline, name)):
@@ -43,11 +48,29 @@ def with_late_orders(
             free.take(placed)
             schedule[job.key], late[name] = placed, min(placed.arrivals[0] + _ROOM, limits[name])
             late[name] = max(late[name], day.orders[name].deadline)
+    stuck = [] if day.is_small else [x for x in sorted(limits) if compiler.keys[x] not in schedule]
+    ejected: set[str] = set()
+    for name in stuck:
+        if found := _making_room(filled, name, schedule, hurry):
+            ejected |= {day.scenario.orders[key].id for key in schedule.keys() - found.keys()}
+            schedule, arrival = found, found[compiler.keys[name]].arrivals[0]
+            late[name] = max(min(arrival + _ROOM, limits[name]), day.orders[name].deadline)
     if not day.is_small and late == day.late:
         return None
-    kept = {each.order for each in compiler.decisions(schedule)}
+    kept = {each.order for each in compiler.decisions(schedule)} | ejected
     decided = (*compiler.decisions(schedule), *(x for x in planned if x.order not in kept))
-    return wide if day.is_small else replace(wide, late=late), decided
+    later = wide if day.is_small else replace(wide, late=late)
+    return (ejected and with_late_orders(later, ejected, decided, hurry)) or (later, decided)
+
+
+def _making_room(day: RestOfDay, name: str, schedule: Schedule, hurry: Hurry) -> Schedule | None:
+    compiler, running = day.compiler, day.as_planned()
+    key, promised = compiler.keys[name], {compiler.keys[each] for each in day.promises}
+    if key not in running or not compiler.job(key).pour:
+        return None
+    return next(
+        ejections(compiler, compiler.problem(), key, schedule, running, promised, hurry), None
+    )
 
 
 def _limit(day: RestOfDay, order: Order) -> int:

@@ -8,23 +8,44 @@ from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Mode, Placement, Schedule
 from cpsched.solvers.problem.routes import Roads, Trip
 
+_ROUNDS = 4
+
 
 def right_shifted(problem: CompiledProblem, running: Schedule, longest: int) -> Schedule:
     """The running schedule, with each load as much later as its truck, its bay and its pour need.
 
-    A pour is left as it was if a load would wait more than the `longest` minutes for its truck or
-    a bay. The result may not fit.
+    A load is also held back if the site would wait too long for the next. A pour is left as it was
+    if a load would wait more than the `longest` minutes for its truck or a bay. The result may not
+    fit.
     """
     jobs = {job.key: job for job in problem.jobs if job.key in running}
+    wanted = {key: list(running[key].arrivals) for key in jobs}
+    for _ in range(_ROUNDS):
+        arrivals = _passed_on(_Shifting(problem, longest), jobs, running, wanted)
+        held_back = {
+            (key, index): soonest
+            for key, own in arrivals.items()
+            if not jobs[key].started
+            for index, mode in enumerate(running[key].modes[:-1])
+            if (soonest := own[index + 1] - mode.spacing - jobs[key].max_gap) > own[index]
+        }
+        if not held_back:
+            break
+        for (key, index), soonest in held_back.items():
+            wanted[key][index] = soonest
+    return running | {key: running[key]._replace(arrivals=(*x,)) for key, x in arrivals.items()}
+
+
+def _passed_on(
+    shifting: "_Shifting", jobs: dict[int, Job], running: Schedule, wanted: dict[int, list[int]]
+) -> dict[int, list[int]]:
+    """Each load's arrival, from the `wanted` one on."""
     loads = sorted(
         (arrival - mode.held, key, index)
         for key in jobs
         for index, (arrival, mode) in enumerate(running[key].loads())
     )
-    shifting, arrivals = (
-        _Shifting(problem, longest),
-        {key: list(running[key].arrivals) for key in jobs},
-    )
+    arrivals = {key: list(own) for key, own in wanted.items()}
     for _, key, index in loads:
         if (own := arrivals.get(key)) is None:
             continue
@@ -35,7 +56,7 @@ def right_shifted(problem: CompiledProblem, running: Schedule, longest: int) -> 
             del arrivals[key]
         else:
             own[index] = arrival
-    return running | {key: running[key]._replace(arrivals=(*x,)) for key, x in arrivals.items()}
+    return arrivals
 
 
 class _Shifting:

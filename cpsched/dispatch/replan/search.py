@@ -38,7 +38,7 @@ compiling its problem."""
 _FEW_LOADS = 30
 OVERBOOKED = 10
 """A day that leaves out so many orders has no room for margins at those hours."""
-_SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS = 0.45, 0.7
+_SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS, _SHARE_IN_A_REPAIR = 0.45, 0.7, 0.1
 """Of the time left, for a search that may have to be followed by another."""
 _SHARE_FOR_A_BOUND, _SECONDS_FOR_A_BOUND = 0.35, 2
 """Of one worker's time, and the most, for the bound on value where only net value is searched."""
@@ -101,6 +101,7 @@ def searched(
     if short := _short(limits, start, at_stake):
         has_margins = bool(day.state.noise) and not day.tight
         share = _SHARE_WITH_MARGINS * (short < OVERBOOKED) if has_margins else _SHARE_IN_WINDOWS
+        share = share if request.reshuffle else min(share, _SHARE_IN_A_REPAIR)
         sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
     schedule, gaps = _search(limits, ranking, measures, start, sooner, whole_time)

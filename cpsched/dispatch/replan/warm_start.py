@@ -1,6 +1,6 @@
 """The plan that a replan searches from: the running one, with what no longer fits put back."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
@@ -16,12 +16,12 @@ from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import by_priority, first_plan, what_fits
 from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule
-from cpsched.solvers.problem.objectives import Measure, Score, counting
+from cpsched.solvers.problem.objectives import Measure, Score, Terms, by_job, counting
 from cpsched.solvers.problem.pour_fitting import PourFitting
 from cpsched.solvers.problem.scoring import value_score
 from cpsched.solvers.problem.vacancies import Vacancies
 
-_LONGEST_DELAYS = (10, 30, 3, 0)
+_LONGEST_DELAYS = (10, 0, 30, 3)
 _LARGEST_EJECTED = (1, 3, 10**9)
 """The most loads of an order that may be ejected, at each try."""
 _SHARE_FOR_EJECTIONS = 0.4
@@ -80,9 +80,10 @@ def mended(
 
 
 def with_delays(
-    compiler: Compiler, problem: CompiledProblem, running: Schedule, hurry: Hurry
+    compiler: Compiler, problem: CompiledProblem, running: Schedule, hurry: Hurry, repair: bool
 ) -> Schedule:
-    """The best of a few right shifts of the running schedule, each judged once it is mended."""
+    """The best of a few right shifts of the running schedule, each judged once it is mended. For a
+    `repair`, the fewest loads moved come before value."""
     tried: list[Schedule] = []
     for longest in _LONGEST_DELAYS:
         if (shifted := right_shifted(problem, running, longest)) not in tried:
@@ -90,7 +91,8 @@ def with_delays(
     if len(tried) == 1:
         return tried[0]
     served = counting(problem, "served")
-    scores = [*pace.pace_scores(problem), served, value_score(compiler, problem)]
+    unmoved = [by_job(problem, "unmoved", lambda _: Terms(kept=1))] * repair
+    scores = [*pace.pace_scores(problem), served, *unmoved, value_score(compiler, problem)]
     ways = [mended(compiler, problem, tried[0], tried[0], hurry)]
     ways += (mended(compiler, problem, each, each, hurry) for each in tried[1:] if not hurry())
     return running | max(ways, key=lambda way: [score.of(problem, way) for score in scores])
@@ -133,7 +135,6 @@ def with_ejections(
 
     No order is ejected that has started, is required or has a `promised` time.
     """
-    movable = [j.key for j in problem.jobs if not (j.started or j.required or j.key in promised)]
     planned = [job for job in problem.jobs if job.key in running and job.pour and job.sources]
     tried: set[int] = set()
 
@@ -143,13 +144,29 @@ def with_ejections(
     before = lost(start)
     while not hurry() and (waiting := before.keys() - tried):
         tried.add(key := max(sorted(waiting), key=before.__getitem__))
-        for most in sorted({min(most, before[key] - 1) for most in _LARGEST_EJECTED} - {0}):
-            small = {k for k in movable if k in start and len(start[k].arrivals) <= most}
-            found = _instead_of(compiler, problem, key, small, start, running, hurry)
-            if found is not None and sum((after := lost(found)).values()) < sum(before.values()):
+        for found in ejections(compiler, problem, key, start, running, promised, hurry):
+            if sum((after := lost(found)).values()) < sum(before.values()):
                 start, before = found, after
                 break
     return start
+
+
+def ejections(
+    compiler: Compiler,
+    problem: CompiledProblem,
+    key: int,
+    start: Schedule,
+    running: Schedule,
+    promised: Collection[int],
+    hurry: Hurry,
+) -> Iterator[Schedule]:
+    """Ways to put a pour of the running plan back, for which ever larger orders make room."""
+    movable = [j.key for j in problem.jobs if not (j.started or j.required or j.key in promised)]
+    loads = len(running[key].arrivals)
+    for most in sorted({min(most, loads - 1) for most in _LARGEST_EJECTED} - {0}):
+        small = {k for k in movable if k in start and len(start[k].arrivals) <= most}
+        if found := _instead_of(compiler, problem, key, small, start, running, hurry):
+            yield found
 
 
 def _instead_of(

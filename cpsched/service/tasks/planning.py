@@ -41,5 +41,5 @@ def solved(
         figures = vars(progress) | {"seconds": round(progress.seconds, 3), "gap": progress.gap}
         on_progress(json_text(figures))
 
-    plan = solve(scenario, stop=stop, on_progress=report, **options)
+    plan = solve(scenario, stop=stop, on_progress=report, compile_first=False, **options)
     return zlib.compress(json_text(plan).encode(), 1)

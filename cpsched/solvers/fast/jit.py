@@ -1,6 +1,7 @@
-"""Getting the Numba kernels compiled without holding up a search.
+"""Getting the Numba kernels compiled.
 
-Compiling is done once for each installation, a group of kernels at a time. A search that finds a
+Compiling is done once for each installation, a group of kernels at a time. `solve` waits for
+those that a large day needs. Any other search that finds a
 group missing starts a process to compile it, which finishes even if the search ends first, and
 meanwhile uses the techniques that need no kernels.
 """
@@ -10,10 +11,11 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from threading import Lock
+from threading import Event, Lock
 from typing import NamedTuple
 
 from cpsched.solvers.fast import kernel_cache
@@ -37,6 +39,9 @@ GROUPS = {
     "routes": Group(("route_annealing",), "routing.warming", "use_search_kernels"),
 }
 
+ON_THE_GRID, ON_ROUTES = ("lagrangian", "annealing"), ("potentials", "routes")
+"""The groups for like trucks and for real fleets: the bound's, and the search's."""
+
 _SECONDS_TO_COMPILE = 180
 _SECONDS_BETWEEN_LOOKS = 0.2
 
@@ -55,6 +60,24 @@ def warm_up() -> None:
         if compiler := _compilers.get(group):
             compiler.wait()
         compile_group(group)
+
+
+def wait_for(groups: Sequence[str], stop: Event, report: Callable[[int, int], object]) -> None:
+    """Wait until other processes have compiled these groups, or have failed to, or `stop` is set.
+    `report` is told how many of them are ready, and how many they are."""
+    while not ready(*groups):
+        waiting = [group for group in groups if group not in _ready]
+        report(len(groups) - len(waiting), len(groups))
+        is_coming = any(map(_is_coming, waiting))
+        if stop.wait(_SECONDS_BETWEEN_LOOKS) or not is_coming:
+            return
+
+
+def _is_coming(group: str) -> bool:
+    if group not in _compilers:
+        return _being_compiled(group)
+    compiler = _compilers[group]
+    return compiler is not None and compiler.poll() is None
 
 
 def cache_folder() -> Path | None:

@@ -77,7 +77,7 @@ def _on_the_grid(features: frozenset[Feature]) -> bool:
 def _kernels(state: SearchState) -> tuple[str, ...]:
     """The groups of kernels that the stage's workers call."""
     rigid = state.problem.features - ElasticStage.SUPPORTS
-    return ("lagrangian", "annealing") if _on_the_grid(rigid) else routed.KERNELS
+    return jit.ON_THE_GRID if _on_the_grid(rigid) else jit.ON_ROUTES
 
 
 def _workers(state: SearchState) -> Callable[[int], Steps]:

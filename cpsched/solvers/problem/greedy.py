@@ -12,10 +12,11 @@ from cpsched.solvers.problem.hurry import Hurry, never
 from cpsched.solvers.problem.insertion import Occupancy
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule, Source
 from cpsched.solvers.problem.objectives import Score
-from cpsched.solvers.problem.route_insertion import Routes
+from cpsched.solvers.problem.pour_fitting import PourFitting
 from cpsched.solvers.problem.spans import UNBOUNDED
+from cpsched.solvers.problem.vacancies import Vacancies
 
-_POUR_TRIES = 12
+_POUR_TRIES, _SOURCES_TRIED = 12, 3
 
 
 class Builder:
@@ -24,18 +25,12 @@ class Builder:
     def __init__(self, problem: CompiledProblem) -> None:
         self.problem = problem
         self.schedule: Schedule = {}
-        self.occupancy = Occupancy(problem.resources)
-        self.routes = Routes(problem, self.occupancy)
+        self.free = Vacancies(problem)
+        self.occupancy = self.free.occupancy
 
     def keep(self, job: Job, placed: Placement) -> bool:
         """Add a placement from elsewhere, if it obeys the job's rules and fits."""
-        if not obeys(self.problem, job, placed) or not self.occupancy.take_if_free(placed):
-            return False
-        if job.pour and not self.routes.take_if_drivable(placed):
-            self.occupancy.give_back(placed)
-            return False
-        self.schedule[job.key] = placed
-        return True
+        return self._keep_together([(job, placed)])
 
     def keep_all(self, jobs: Iterable[Job], schedule: Schedule) -> None:
         """Add what fits of the schedule, giving room to the jobs in this order."""
@@ -48,43 +43,42 @@ class Builder:
     def replace(self, job: Job, placed: Placement) -> bool:
         """Give a job that is in the schedule this placement instead, if it fits."""
         was = self.schedule[job.key]
-        self.occupancy.give_back(was)
-        self.routes.give_back(was)
-        if self.routes.drivable(was) and self.keep(job, placed):
+        self.free.give_back(was)
+        if self.free.drivable(was) and self.keep(job, placed):
             return True
-        self.occupancy.take(was)
-        self.routes.take(was)
+        self.free.take(was)
         return False
 
     def insert(self, job: Job, score: Score, hurry: Hurry = never) -> None:
         """Add the job at the best place found, if it must be served or gains something."""
         least = -UNBOUNDED if job.required or job.started else 0
         if job.pour:
-            best = self.routes.best(job, score, least, hurry)
+            best = self._on_routes(job, score, least, hurry)
         elif job.elastic:
             best = resumed(self.problem, self.occupancy, job)
         else:
             best = self._best(job, score, least)
         if best:
-            self.occupancy.take(best)
-            self.routes.take(best)
+            self.free.take(best)
             self.schedule[job.key] = best
 
     def _keep_together(self, wanted: list[tuple[Job, Placement]]) -> bool:
-        """Add all these placements or none. A route may be drivable only with all of its loads,
-        since carrying one can be the quickest way between two plants."""
-        taken: Schedule = {}
-        for job, placed in wanted:
-            if not obeys(self.problem, job, placed) or not self.occupancy.take_if_free(placed):
-                break
-            taken[job.key] = placed
-        else:
-            if self.routes.take_if_drivable(*taken.values()):
-                self.schedule |= taken
-                return True
-        for placed in taken.values():
-            self.occupancy.give_back(placed)
-        return False
+        fits = all(obeys(self.problem, job, placed) for job, placed in wanted)
+        if not (fits and self.free.take_if_free(*(placed for _, placed in wanted))):
+            return False
+        self.schedule.update((job.key, placed) for job, placed in wanted)
+        return True
+
+    def _on_routes(self, job: Job, score: Score, least: int, hurry: Hurry) -> Placement | None:
+        """The first placement found that scores over `least`, with the trucks' costs."""
+        ranked = sorted(job.sources, key=lambda s: (-score.most_from(job, s), s.outbound))
+        nearest, is_split = tuple(ranked[:_SOURCES_TRIED]), job.pour and job.pour.split
+        for sources in [nearest] if is_split else [(each,) for each in nearest]:
+            placed = PourFitting(self.free, job._replace(sources=sources), hurry).nearest_to(None)
+            cost = self.free.cost_of(placed, score.tariffs) if placed else 0
+            if placed and score.of_job(job, placed) - cost > least:
+                return placed
+        return None
 
     def _best(self, job: Job, score: Score, most: int) -> Placement | None:
         best = None

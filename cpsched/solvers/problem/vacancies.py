@@ -1,7 +1,7 @@
 """The gaps in the trucks' routes, and when a load of one job could arrive in each."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, takewhile
 from typing import NamedTuple
 
 from cpsched.solvers.problem.data import CompiledProblem
@@ -48,6 +48,9 @@ class Vacancies:
 
     def take(self, placed: Placement) -> None:
         self.occupancy.take(placed)
+        self._book_all(placed)
+
+    def _book_all(self, placed: Placement) -> None:
         for arrival, mode in placed.loads():
             if mode.shift is not None:
                 self.book(mode.shift, mode.trip(arrival))
@@ -57,6 +60,24 @@ class Vacancies:
         for arrival, mode in placed.loads():
             if mode.shift is not None:
                 self.unbook(mode.shift, mode.trip(arrival))
+
+    def drivable(self, *placements: Placement) -> bool:
+        """Whether the routes of the shifts that these placements name keep every rule."""
+        touched = {m.shift for placed in placements for m in placed.modes if m.shift is not None}
+        routes = ((self.problem.shifts[number], self.trips[number]) for number in touched)
+        return all(not trips or self.roads.drivable(shift, trips) for shift, trips in routes)
+
+    def take_if_free(self, *placements: Placement) -> bool:
+        """Take all these placements or none. A route may be drivable only with all of its loads,
+        since carrying one can be the quickest way between two plants."""
+        taken = list(takewhile(self.occupancy.take_if_free, placements))
+        for placed in taken:
+            self._book_all(placed)
+        if len(taken) == len(placements) and self.drivable(*taken):
+            return True
+        for placed in taken:
+            self.give_back(placed)
+        return False
 
     def cost_of(self, placed: Placement, tariffs: Sequence[Tariff]) -> int:
         """What a placement that fits would add to the trucks' costs."""

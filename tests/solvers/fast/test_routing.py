@@ -11,7 +11,10 @@ from cpsched.model.decisions import Decision
 from cpsched.model.objective import parse_objectives
 from cpsched.solvers.assembly import assemble
 from cpsched.solvers.fast import jit, kernel_cache
-from cpsched.solvers.fast.routing import pour_graph
+from cpsched.solvers.fast.cpsat import recombination
+from cpsched.solvers.fast.cpsat.recombination import recombine
+from cpsched.solvers.fast.routing import dual, pour_graph
+from cpsched.solvers.fast.routing import resolution as resolutions
 from cpsched.solvers.fast.routing.annealer import Annealer
 from cpsched.solvers.fast.routing.bound import Bound
 from cpsched.solvers.fast.routing.cycle import Cycle
@@ -20,7 +23,6 @@ from cpsched.solvers.fast.routing.packing import Packed
 from cpsched.solvers.fast.routing.resolution import COARSE, resolution_for
 from cpsched.solvers.fast.search import optimise
 from cpsched.solvers.fast.search_state import SearchState
-from cpsched.solvers.fast.stages import routed
 from cpsched.solvers.fast.workers import finish, for_work
 from cpsched.solvers.interface import Control, Outcome
 from cpsched.solvers.problem.compile import Compiler
@@ -152,7 +154,7 @@ def test_a_mid_size_day_gets_a_checked_plan_near_its_bound(kind):
     plan = assemble(scenario, parse_objectives("value"), outcome)
     assert 0.8 * float(outcome.bounds[0]) < plan.totals.value <= outcome.bounds[0]
     # A kernel that warming up had missed would have been compiled now, and changed the cache.
-    assert all(kernel_cache.is_whole(name, jit.GROUPS[name].modules) for name in routed.KERNELS)
+    assert all(kernel_cache.is_whole(name, jit.GROUPS[name].modules) for name in jit.ON_ROUTES)
 
 
 def test_one_seed_gives_one_plan():
@@ -228,3 +230,50 @@ def test_a_truck_that_stays_home_never_takes_over_a_load_of_another_plant():
     search(state, 0.05)
     assert len(state.best) == 10
     assert what_fits(state.problem, state.best) == state.best
+
+
+def test_a_bound_that_starts_from_a_rough_dual_on_few_paths_is_true(monkeypatch):
+    monkeypatch.setattr(resolutions, "_FEW_CELLS", 0)
+    monkeypatch.setattr(dual, "_FEW_CELLS", 0)
+    rough = exact = 0
+    for seed, _ in days():
+        state, (best,) = last_stage(seed, "value")
+        bound = bound_of(state)
+        rough += bool(resolutions.roughly(bound.day, bound.resolution))
+        assert amount(state.measures[0], state.bound) >= best, seed
+        exact += amount(state.measures[0], state.bound) == best
+    assert rough > 10 and exact > len(days()) / 2
+
+
+def test_recombining_every_plan_but_the_best_ones_fits_and_often_makes_a_best_one():
+    made = 0
+    for seed, _ in days():
+        (scenario, plans), (best,) = listed(seed), last_stage(seed, "value")[1]
+        worse = sorted((x for x in plans if x.value < best), key=lambda x: -x.value)[:40]
+        compiler = Compiler(scenario)
+        schedules = [compiler.schedule(plan.decisions) for plan in worse]
+        if schedules:
+            state = stage(compiler, "value", schedules[-1])
+            recombine(state, schedules)
+            assert what_fits(state.problem, state.best) == state.best, seed
+            assert worse[0].value <= amount(state.measures[0], state.value) <= best, seed
+            made += amount(state.measures[0], state.value) == best
+    assert made > 5
+
+
+def test_cycles_that_are_recombined_end_at_a_checked_plan(monkeypatch):
+    monkeypatch.setattr(Annealer, "_long_enough", lambda _: 0.01)
+    offered = []
+
+    def watched(state, plans):
+        offered.append(plans)
+        return recombine(state, plans)
+
+    monkeypatch.setattr(recombination, "recombine", watched)
+    scenario = cpsched.generate(40, kind="fleet", plants=4, seed=1, pumps=True)
+    compiler = Compiler(scenario)
+    state = stage(compiler, "value", {})
+    search(state, 0.4)
+    outcome = Outcome(compiler.decisions(state.best), (amount(state.measures[0], state.bound),))
+    plan = assemble(scenario, parse_objectives("value"), outcome)
+    assert plan.totals.value == amount(state.measures[0], state.value) and offered

@@ -148,7 +148,8 @@ class _Model:
                 self.sat.add(sum(users) <= free)
 
     def schedule(self, values: Values) -> Schedule:
-        free, modes = {kind: iter(shifts) for kind, shifts in self._alike.items()}, {}
+        free = {kind: iter(shifts) for kind, shifts in self._alike.items()}
+        modes: dict[_Load, Mode] = {}
         for (first, day), chosen in self._days.items():
             if values(chosen):
                 s = next(free[self._kinds[first]])

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
+Index = np.uint64
 index = np.uint64
 """Indexing by this type spares the test for a negative index, so that loops vectorise."""
 

@@ -44,7 +44,7 @@ class Dual:
         self.near, self._kept = self.program, np.zeros((len(self.program.operations), 2), np.int64)
 
     def start_at(self, other: "Dual") -> None:
-        """Take the multipliers of a dual of the same cells, each of whose pools has some of these."""
+        """Take the multipliers of a dual with the same cells, and the same or larger pools."""
         split, plants = -len(self.capacity), self.network.day.plants
         rows = other.point[:split].reshape(-1, plants, other.knots)
         parent = dict(zip(self.network.pool_of, other.network.pool_of, strict=True))

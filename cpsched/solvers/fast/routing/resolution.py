@@ -65,7 +65,7 @@ def resolution_for(day: RoutedDay) -> Resolution | None:
 
 
 def roughly(day: RoutedDay, resolution: Resolution) -> Resolution | None:
-    """A dual with one pool and fewer knots, to start that one from. None if it would save little."""
+    """A dual with one pool and fewer knots, to start from. None if it would save little."""
     pools = _pools(day, resolution.pooling)
     cells = _size(day, pools, resolution.most_arcs)[1] // resolution.step
     if pools == _pools(day, _as_one) or cells < _FEW_CELLS:

@@ -16,9 +16,6 @@ from cpsched.solvers.fast.workers import Steps, for_work, later, mixed
 if TYPE_CHECKING:  # importing it imports Numba
     from cpsched.solvers.fast.routing.techniques import Techniques
 
-KERNELS = ("potentials", "routes")
-"""The groups of kernels that these workers call."""
-
 _FORCED = ("prices", "branching", "narrowed")
 """With one of these, the bound and the search go first, and CP-SAT closes what they leave."""
 _WORK_WHEN_FORCED = 0.02

@@ -11,7 +11,7 @@ their scratch rows. The operations before the first term make rows that all may 
 from math import sqrt
 
 from cpsched.solvers.fast.kernels.compiling import fragment, inlined, kernel
-from cpsched.solvers.fast.kernels.layout import Floats, Ints, index
+from cpsched.solvers.fast.kernels.layout import Floats, Index, Ints, index
 
 NOTHING = -1e30
 """The value of a cell that no path reaches."""
@@ -49,10 +49,10 @@ def _forward(
 
 
 @inlined
-def _pass_on(flow: Floats, source: int, to: int, length: int, sign: float) -> None:
+def _pass_on(flow: Floats, source: Index, to: Index, length: Index, sign: float) -> None:
     if to:
-        for i in range(index(length)):
-            flow[index(to) + i] += sign * flow[index(source) + i]
+        for i in range(length):
+            flow[to + i] += sign * flow[source + i]
 
 
 @fragment
@@ -86,9 +86,9 @@ def _backward(
                 v[out + i] -= share * share * width
                 flow[i] = flow[out + i] * share
                 flow[out + i] -= flow[i]
-            _pass_on(flow, 0, a, length, 1.0)
-            _pass_on(flow, 0, b, length, 1.0)
-            _pass_on(flow, 0, c, length, -1.0)
+            _pass_on(flow, index(0), a, length, 1.0)
+            _pass_on(flow, index(0), b, length, 1.0)
+            _pass_on(flow, index(0), c, length, -1.0)
         if other != out:
             _pass_on(flow, out, other, length, 1.0)
 
