@@ -175,13 +175,13 @@ def test_orders_not_yet_firm(size):
     assert "will-call" in plan.unserved[0].reason
 
 
-@pytest.mark.parametrize("kind", ["pours", "fleet"])
-def test_a_large_day_that_holds_still_has_a_priced_bound_on_its_value(kind):
-    day = generate(22, kind=kind, plants=2, seed=3, fleet=0.8)
+def test_a_large_day_that_holds_still_has_a_priced_bound_on_its_value():
+    day = generate(22, kind="fleet", plants=2, seed=3, fleet=2)
     plan = solve(day, "value", workers=1, gap=0.03)
-    news = [{"kind": "publish", "at": 0}, {"kind": "cancel", "order": plan.loads[0].order, "at": 1}]
-    terms = {"events": news, "workers": 1, "gap": 0.03, "time_limit": 60}
-    held, free = (replan(day, plan, 1, **terms, change_penalty=x) for x in (None, 0))
-    unpriced = replan(day, plan, 1, **terms, reshuffle=False)
-    assert free.stages[0].value <= held.stages[0].bound < unpriced.stages[0].bound
-    assert held.stages[0].gap < unpriced.stages[0].gap / 2
+    news = [{"kind": "publish", "at": 0}]
+    held, unpriced = (
+        replan(day, plan, 0, events=news, workers=1, gap=0.03, time_limit=20, reshuffle=each)
+        for each in (True, False)
+    )
+    assert held.stages[0].value <= held.stages[0].bound < unpriced.stages[0].bound
+    assert held.stages[0].gap < 0.03

@@ -30,14 +30,14 @@ _WIDTHS = tuple(0.27 / 3**nth for nth in range(10))
 """Of the smoothing, as shares of what a load pays."""
 _ROUGH_WIDTHS, _WIDTHS_AFTER_THOSE = _WIDTHS[2:4], _WIDTHS[3:]
 """A large dual has too many paths at the widest, and starts from a rough one."""
-_DESCENTS, _ROUNDS = 20, 30
+_DESCENTS, _ROUNDS = 60, 30
 """The most descents at one width, and the evaluations in each."""
 _ENOUGH = 0.15
 """A width is left once a descent gains less than this share of what the smoothing adds."""
 _CUT, _LEAST_CUT = 3, 0.04
 """A path is near to best within so many widths, and this share of what a load pays."""
 _FIRST_PULL, _SLIGHT_PULL, _LEAST_PULL = 0.01, 1e-3, 1e-7
-_REFINING, _REFINEMENTS = 4, ((0.005, 0.1), (0.0017, 0.05), (0.0006, 0.03), (0.0002, 0.03))
+_REFINING, _REFINEMENTS = 3, ((0.005, 0.1), (0.0017, 0.05), (0.0006, 0.03), (0.0002, 0.03))
 """Refining has so many times as many knots. Each of its widths has its own share that is enough."""
 _WEIGHTS = 5
 
