@@ -26,6 +26,7 @@ from typing import Any
 
 import cpsched
 from cpsched import Plan, Scenario
+from cpsched.model.plan import relative_gap
 
 BREAKDOWN_AT = 9 * 60
 DELAY_AT, DELAY = 11 * 60, 30
@@ -127,13 +128,15 @@ def time_events(path: Path, morning_seconds: float, seconds: float) -> None:
         took, kinds = seconds_since(began, used), Counter(each.kind for each in new.changes)
         if not cpsched.check(day, new).ok:
             sys.exit(f"{path.name}: the plan after {name} breaks a rule")
-        cells = path.stem, to_come, name, took, f"{new.stages[0].gap:.2%}"
+        net = next((x for x in new.priorities if x.name == "net-value"), new.stages[0])
+        gaps = (f"{relative_gap(x.value, x.bound):.2%}" for x in (new.stages[0], net))
+        cells = path.stem, to_come, name, took, *gaps
         changed = kinds["moved"], kinds["reassigned"], kinds["dropped"]
         print("|", " | ".join(map(str, (*cells, *changed))), "|", flush=True)
     began, used = time.perf_counter(), time.process_time()
     answer = cpsched.quote(day, plan, events["new order"]["order"], now=now)
     took, offers = seconds_since(began, used), len(answer.offers) + len(answer.alternatives)
-    print(f"| {path.stem} | {to_come} | quote, {offers} offers | {took} | | | | |", flush=True)
+    print(f"| {path.stem} | {to_come} | quote, {offers} offers | {took} | | | | | |", flush=True)
 
 
 def time_quotes(seconds: float) -> None:
@@ -173,8 +176,9 @@ def main() -> None:
     parser.add_argument("--morning", type=float, default=10, help="seconds for their first plan")
     options = parser.parse_args()
     if options.events:
-        print("| day | loads to come | event | s (CPU s) | gap | moved | reassigned | dropped |")
-        print("| --- | --- | --- | --- | --- | --- | --- | --- |")
+        changes = "moved | reassigned | dropped"
+        print(f"| day | loads to come | event | s (CPU s) | gap | net gap | {changes} |")
+        print("| --- " * 9 + "|")
         for path in options.events:
             time_events(path, options.morning, options.seconds)
         print()

@@ -14,6 +14,8 @@ from benchmarks.scale import stretched
 from benchmarks.tables import markdown
 from cpsched import Plan, Scenario, generate, solve
 from cpsched.solvers.fast import jit, portfolio
+from cpsched.solvers.fast.routing.annealer import Annealer
+from cpsched.solvers.fast.routing.cycle import Cycle
 
 
 class Trial(NamedTuple):
@@ -91,6 +93,16 @@ def routed_trials() -> Iterator[Trial]:
     never = _off("routing.annealer.can_soften", lambda _: False)
     yield Trial("soft cycles", *fleet, never)
     yield Trial("soft cycles", *stations, never)
+
+    def softly(search: Annealer, length: float, descends: bool = False) -> Iterator[float]:
+        return search.soft_cycle(Cycle.within(search.state, length, 3 * length))
+
+    always_soft = _off("routing.annealer.Annealer.hard_cycle", softly)
+    yield Trial("hard cycles", *day("fleet", 50), always_soft, "count,value")
+    yield Trial("hard cycles", *day("fleet", 50), always_soft, "count,vehicles")
+    ample = "fleet-40-x2", lambda seed: generate(40, seed=seed, kind="fleet", plants=4, fleet=2)
+    ever_longer = _off("routing.annealer.Annealer._long_enough", lambda _: float("inf"))
+    yield Trial("reheating and recombination", *ample, ever_longer, slower=2)
     yield Trial("adapted truck prices", *stations, _off("routing.softening._MOST_ADAPTED", 0))
     yield Trial("refined bound", *fleet, _off("routing.bound.Bound.refining"), slower=1.5)
     unsuited = _off("cpsat.pooled.suits", lambda _: False)
