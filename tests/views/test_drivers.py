@@ -55,3 +55,17 @@ def test_a_driver_who_is_in_with_no_load_is_in_every_output(tmp_path, cli):
     save_plan(DAY, plan, saved := tmp_path / "plan.json")
     printed = cli("replan", str(day), str(saved), "--now", "8:05").output
     assert "Ana Ruiz" in printed and "The driver of T2 clocked out at 6:30." in printed
+
+
+def test_the_call_in_sheet_has_each_break_of_a_list(tmp_path):
+    times = ("8:00", "11:00")
+    breaks = [{"minutes": 15, "earliest": time, "latest": time} for time in times]
+    day = Scenario(
+        noise="none",
+        plant={"capacity": 1, "vehicles": [{"id": "T1", "break": breaks}]},
+        defaults={"manufacture": 10, "outbound": 10, "unload": 10, "value": 900},
+        orders=[{"id": "A", "requested": "7:00"}, {"id": "B", "requested": "13:00"}],
+    )
+    save_plan(day, solve(day, workers=1), tmp_path / "plan.xlsx")
+    row = dict(zip(*openpyxl.load_workbook(tmp_path / "plan.xlsx")["Call-in"].values, strict=True))
+    assert "8:00" in str(row["break from"]) and "11:15" in str(row["break 2 to"])

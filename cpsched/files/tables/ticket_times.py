@@ -16,6 +16,7 @@ from cpsched.model.parsing.dates import DAY, NEVER
 from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import note
 from cpsched.model.parsing.spelling import parse_time
+from cpsched.model.risk import usual_load
 from cpsched.model.scenario import Scenario
 
 TIMES = (*STEPS, "eta")
@@ -23,6 +24,7 @@ TIMES = (*STEPS, "eta")
 _HALF_A_DAY = DAY // 2
 _FAR_TOO_EARLY = 6 * 60
 """A ticket this long before its order may be an afternoon's, written without `pm`."""
+_FAR_TOO_LATE = 6 * 60
 
 
 class TicketTimes:
@@ -77,11 +79,7 @@ class TicketTimes:
         first = next((row[step] for step in STEPS if step in row), None)
         if faults or first is None:
             return True
-        is_near = (
-            order is not None
-            and order.window[0] - _HALF_A_DAY < first < order.window[1] + _HALF_A_DAY
-        )
-        if day and day != self.conventions.date and not is_near:
+        if day and day != self.conventions.date and not (order and self._is_near(order, first)):
             if self.scenario.date is None:
                 remedy = "set the scenario's `date`, or keep one day's tickets"
                 faults.append(Fault(f"is {day}, in a table of several days", remedy, ("date",)))
@@ -94,6 +92,12 @@ class TicketTimes:
             remedy = "write an afternoon as 13:05 or 1:05 pm, and any other time as 01:05"
             faults.append(Fault(message, remedy, (next(x for x in STEPS if x in row),)))
         return True
+
+    def _is_near(self, order: Order, minute: int) -> bool:
+        """Whether the order could have a load then, even at half its pace. Another day's order may
+        have the same id."""
+        usual, (low, high) = usual_load(self.scenario, order), order.window
+        return low - _FAR_TOO_EARLY < minute < high + 2 * usual.loads * usual.step + _FAR_TOO_LATE
 
     def _minute(self, time: Any) -> tuple[int, Fault | None]:
         """The fault is that of a time which the clocks show twice. Raises any other."""

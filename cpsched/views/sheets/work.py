@@ -122,14 +122,16 @@ def _steps(day: Day, driver: RunSheet) -> Iterator[Row]:
 
 
 def call_in_list(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
+    most = max((len(driver.shift.breaks) for driver in drivers), default=0)
+    titles = ["break", *(f"break {nth}" for nth in range(2, most + 1))]
+    columns = [(f"{title} from", f"{title} to") for title in titles]
     header = [
         "home",
         "vehicle",
         "driver",
         "size",
         "start",
-        "break from",
-        "break to",
+        *(name for names in columns for name in names),
         "end",
         "loads",
     ]
@@ -137,7 +139,7 @@ def call_in_list(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
     header += ["note"] * any(driver.note for driver in drivers)
     rows: list[Row] = []
     for driver in call_in(drivers):
-        shift, rest = driver.shift, driver.shift.break_
+        shift = driver.shift
         rows.append(
             {
                 "home": shift.truck.home,
@@ -145,8 +147,11 @@ def call_in_list(day: Day, drivers: Sequence[RunSheet]) -> Sheet:
                 "driver": shift.truck.driver,
                 "size": shift.truck.size,
                 "start": At(shift.start),
-                "break from": At(rest.start) if rest else None,
-                "break to": At(rest.end) if rest else None,
+                **{
+                    name: At(time)
+                    for names, rest in zip(columns, shift.breaks, strict=False)
+                    for name, time in zip(names, (rest.start, rest.end), strict=True)
+                },
                 "end": At(shift.end),
                 "loads": len(shift.loads),
                 "transfers": len(shift.transfers),
