@@ -22,14 +22,14 @@ from cpsched.solvers.problem.objectives import Fleet, Score
 
 _FEW_LOADS = 30
 _SECONDS_WORTH_WAITING = 10
-_SHARE_ASIDE = 3
+_SHARE_ASIDE, _SECONDS_TO_SPARE = 3, 3
 
 _log = logging.getLogger(__name__)
 
 
 def run(state: SearchState, aside: Steps | None = None) -> None:
     """Work on a stage until it is settled or its time is up. The first worker also takes the
-    steps `aside`."""
+    steps `aside`, unless it is alone and short of time."""
     technique = state.control.technique
     if technique == "intervals" and whole.can_build(state.problem):
         finish(state, whole.interval_steps(state, float("inf")))
@@ -42,7 +42,7 @@ def run(state: SearchState, aside: Steps | None = None) -> None:
     if not state.over:
         worker = _workers(state)
         others = [partial(worker, nth) for nth in range(1, state.control.workers)]
-        share = _SHARE_ASIDE * bool(aside) / (1 if others else 6)
+        share = _SHARE_ASIDE * bool(aside and (others or state.remaining > _SECONDS_TO_SPARE))
         side_by_side(state, [lambda: mixed((1, worker(0)), (share, aside or iter(()))), *others])
     state.close()
 
