@@ -33,6 +33,7 @@ from cpsched.cli import (
     solve,
     streams,
     sweep,
+    token,
 )
 from cpsched.model.errors import InputError, Problem
 
@@ -136,6 +137,11 @@ for _module in (
         cls=getattr(_module, "Command", None),
         short_help=(_module.command.__doc__ or "").partition("\n")[0],  # whole, not cut to fit
     )(_wrapped(_module.command))
+
+_tokens = typer.Typer(help=token.HELP, no_args_is_help=True, rich_markup_mode=None)
+for _name, _command in token.COMMANDS.items():
+    _tokens.command(_name)(_wrapped(_command))
+app.add_typer(_tokens, name="token")
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,9 +3,10 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from queue import Full, Queue
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,9 +14,12 @@ import typer
 
 from cpsched.cli import common, interrupts
 from cpsched.model.errors import InputError, Problem
+from cpsched.views.text import safe
 
 if TYPE_CHECKING:
     from cpsched.service.settings import Settings
+
+_LINES_WAITING = 10_000
 
 
 def command(
@@ -36,15 +40,11 @@ def command(
     port: Annotated[int, typer.Option(metavar="N", help="0 picks a free one.")] = 8000,
     token: Annotated[
         str | None,
-        typer.Option(
-            "--token", metavar="TEXT", envvar="CPSCHED_TOKEN", help="Ask every caller for this."
-        ),
+        typer.Option("--token", metavar="TEXT", envvar="CPSCHED_TOKEN", help="An admin's token."),
     ] = None,
     view_token: Annotated[
         str | None,
-        typer.Option(
-            metavar="TEXT", envvar="CPSCHED_VIEW_TOKEN", help="A second token that can only read."
-        ),
+        typer.Option(metavar="TEXT", envvar="CPSCHED_VIEW_TOKEN", help="A viewer's token."),
     ] = None,
     allow_host: Annotated[
         list[str] | None,
@@ -84,10 +84,19 @@ def command(
     max_queue: Annotated[
         int, typer.Option(metavar="N", help="Requests that may wait, for each kind of work.")
     ] = 16,
-    max_streams: Annotated[int, typer.Option(metavar="N", help="Streams open at once.")] = 100,
+    max_streams: Annotated[
+        int, typer.Option(metavar="N", help="Streams that one token may have open.")
+    ] = 500,
     max_store: Annotated[
         float, typer.Option(metavar="MB", help="The store's allowance of disk.")
     ] = 2000,
+    tiles: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Draw the map on these tiles, with {z}, {x} and {y}."),
+    ] = None,
+    tiles_credit: Annotated[
+        str, typer.Option(metavar="TEXT", help="The credit that the tiles' licence asks for.")
+    ] = "",
     demo: Annotated[
         bool, typer.Option("--demo", help="Open a bundled day that plays itself, and keep nothing.")
     ] = False,
@@ -122,13 +131,15 @@ def command(
         freeze=freeze,
         change_penalty=change_penalty,
         limits=limits,
+        tiles=tiles,
+        tiles_credit=tiles_credit,
     )
     interrupts.redirect_to(stop := Event())
-    if demo:
-        _demonstrate(settings, stop)
-    else:
-        with _logging():
-            serve(settings, on_ready=lambda url: common.note(f"Serving {data} at {url}"), stop=stop)
+    with _logging(logging.WARNING if demo else logging.INFO) as say:
+        if demo:
+            _demonstrate(settings, stop)
+        else:
+            serve(settings, on_ready=lambda url: say(f"Serving {data} at {url}"), stop=stop)
     common.note("Stopped.")
 
 
@@ -159,15 +170,51 @@ def _bytes(megabytes: float, option: str) -> int:
     return round(megabytes * 10**6)
 
 
+class _Lines(logging.Handler):
+    """A thread writes the lines to standard error, so a paused terminal holds up nothing else.
+
+    Those that do not fit in the queue meanwhile are counted and dropped.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._queue: Queue[str | None] = Queue(_LINES_WAITING)
+        self._dropped = 0
+        self._writer = Thread(target=self._write, daemon=True)
+        self._writer.start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.say(self.format(record))
+
+    def say(self, line: str) -> None:
+        missed = f"({self._dropped:,} lines were dropped)\n" if self._dropped else ""
+        try:
+            self._queue.put_nowait(missed + line)
+            self._dropped = 0
+        except Full:
+            self._dropped += 1
+
+    def finish(self) -> None:
+        self._queue.put(None)
+        self._writer.join()
+
+    def _write(self) -> None:
+        for line in iter(self._queue.get, None):
+            with suppress(OSError):
+                sys.stderr.write(f"{line}\n")
+                sys.stderr.flush()
+
+
 @contextmanager
-def _logging() -> Iterator[None]:
-    """Each request, and any warning, goes to standard error."""
-    handler, own = logging.StreamHandler(), logging.getLogger("cpsched.service")
+def _logging(level: int) -> Iterator[Callable[[str], None]]:
+    """Each request, and any warning, goes to standard error. It gives a way to add a line."""
+    handler, own = _Lines(), logging.getLogger("cpsched.service")
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
-    own.setLevel(logging.INFO)
+    own.setLevel(level)
     logging.root.addHandler(handler)
     try:
-        yield
+        yield lambda line: handler.say(safe(line))
     finally:
         logging.root.removeHandler(handler)
         own.setLevel(logging.NOTSET)
+        handler.finish()

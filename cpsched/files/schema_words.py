@@ -42,6 +42,7 @@ LEARNED = {
 _PLACE = {
     "lat": "Degrees north, as 40.4168. South is negative.",
     "lon": "Degrees east, as -3.7038. West is negative.",
+    "radius": "Metres within which a truck's position counts as there. Default 150.",
 }
 TRAVEL = {
     "speed": "Km/h along the straight line × detour, or as 25 mph. Default 40.",

@@ -26,6 +26,7 @@ from cpsched.model.parsing.dates import show_time
 from cpsched.model.parsing.defaults import on_the_requested_day, own_fields
 from cpsched.model.parsing.degrees import Latitude, Longitude, Point, both_or_neither
 from cpsched.model.parsing.faults import Fault, quoted
+from cpsched.model.parsing.measures import Radius
 from cpsched.model.parsing.spelling import (
     Cost,
     Duration,
@@ -176,6 +177,7 @@ class Order(Frozen):
     lon: Longitude | None = None
     zone: Name | None = None
     plants: PlantNames | None = None
+    radius: Radius | None = None
 
     RULES = (
         _one_value,

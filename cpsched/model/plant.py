@@ -12,6 +12,7 @@ from cpsched.model.base import Frozen
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.degrees import Latitude, Longitude, Point, both_or_neither
 from cpsched.model.parsing.faults import Fault, collected, quoted, rejection
+from cpsched.model.parsing.measures import Radius
 from cpsched.model.parsing.spelling import (
     Daily,
     Name,
@@ -133,6 +134,7 @@ class Plant(Frozen):
     )
     lat: Latitude | None = None
     lon: Longitude | None = None
+    radius: Radius | None = None
 
     RULES = (_opens_first, both_or_neither)
 

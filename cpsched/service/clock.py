@@ -12,8 +12,23 @@ _LONGEST_TRIP = 150
 """A ticket that is older than this, with no return, is taken to have been forgotten."""
 
 
+def now() -> float:
+    return time.time()
+
+
 def today(timezone: str | None = None) -> dt.date:
-    return dt.datetime.fromtimestamp(time.time(), ZoneInfo(timezone) if timezone else None).date()
+    return date_at(now(), timezone)
+
+
+def date_at(when: float, timezone: str | None) -> dt.date:
+    return dt.datetime.fromtimestamp(when, ZoneInfo(timezone) if timezone else None).date()
+
+
+def seconds_at(when: float, date: dt.date, timezone: str | None) -> float:
+    """From that day's minute 0 until `when`, which is in seconds since 1970."""
+    if timezone:
+        return when - dt.datetime.combine(date, dt.time(), ZoneInfo(timezone)).timestamp()
+    return (dt.datetime.fromtimestamp(when) - dt.datetime.combine(date, dt.time())).total_seconds()
 
 
 def seconds_into(date: dt.date | None, timezone: str | None, until: int = 0) -> float | None:
@@ -23,11 +38,7 @@ def seconds_into(date: dt.date | None, timezone: str | None, until: int = 0) -> 
     """
     if date is None or date > (current := today(timezone)):
         return None
-    if timezone:
-        seconds = time.time() - dt.datetime.combine(date, dt.time(), ZoneInfo(timezone)).timestamp()
-    else:
-        local = dt.datetime.fromtimestamp(time.time())
-        seconds = (local - dt.datetime.combine(date, dt.time())).total_seconds()
+    seconds = seconds_at(now(), date, timezone)
     return seconds if date == current or seconds < 60 * until else None
 
 

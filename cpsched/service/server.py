@@ -20,6 +20,7 @@ from cpsched.service.tasks.scenarios import with_own_scenario
 _SECONDS_TO_FINISH_REQUESTS = 3
 _KEEP_ALIVE_SECONDS = 75
 """Longer than proxies keep an idle connection, so that none is closed just as it is used."""
+_OPEN_FILES = 10_240
 _SWITCH_SECONDS = 0.001
 """How long a busy thread may keep the GIL from the event loop. Python's default is 5 ms."""
 
@@ -38,10 +39,13 @@ def serve(
         raise InputError(problems)
     settings = replace(settings, scenario=settings.scenario and settings.scenario.absolute())
     settings = with_own_scenario(settings)
+    _allow_many_connections()
     with _listening(settings) as listener:
         settings = replace(settings, port=listener.getsockname()[1])
-        with closing(Service(settings)) as service, _responsive():
-            asyncio.run(_run(service, listener, on_ready, stop or Event()))
+        # Windows' default loop can close the listener after one aborted connection.
+        runner = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
+        with closing(Service(settings)) as service, _responsive(), runner:
+            runner.run(_run(service, listener, on_ready, stop or Event()))
 
 
 class _Server(uvicorn.Server):
@@ -76,6 +80,17 @@ async def _run(
         server.should_exit = True
         await service.wind_down()
         await serving
+
+
+def _allow_many_connections() -> None:
+    """Each truck may hold three, and the usual limit is 1,024 open files, or 256 on macOS."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if soft != resource.RLIM_INFINITY and soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _listening(settings: Settings) -> socket.socket:

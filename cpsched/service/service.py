@@ -2,8 +2,9 @@
 
 import asyncio
 import json
+from collections import Counter
 from collections.abc import Callable, Hashable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
@@ -15,13 +16,19 @@ from cpsched.service.days.quotes import Quotes
 from cpsched.service.days.registry import Days
 from cpsched.service.metrics import Metrics
 from cpsched.service.refusals import Refusal
+from cpsched.service.roles import Caller
 from cpsched.service.settings import Settings
 from cpsched.service.solves import Solves
 from cpsched.service.store.records import SavedScenario, SavedSetup
 from cpsched.service.store.store import Store
+from cpsched.service.store.tokens import Tokens
+from cpsched.service.tasks.board import Boards, boards_json
 from cpsched.service.tasks.office import learning_state, with_learned
 from cpsched.service.tasks.snapshot import with_view
+from cpsched.service.tracking.tracker import Tracker
 from cpsched.service.workers.pools import Pools
+from cpsched.service.workers.runners import Call
+from cpsched.solvers.parallel.worker import WorkerDied
 
 T = TypeVar("T")
 
@@ -35,21 +42,20 @@ class Service:
         with ExitStack() as stack:
             store = Store(settings.data, settings.limits.store_bytes)
             self.store = stack.enter_context(closing(store))
+            self.tokens = stack.enter_context(closing(Tokens(settings.data)))
             self.pools = stack.enter_context(closing(Pools(settings)))
             setup = None if settings.scenario else self.store.setup()
             self.close = stack.pop_all().close
-        self.setup_revision = self.server_streams = 0
+        self.setup_revision = 0
+        self.streams: Counter[Caller] = Counter()
         if setup:
             self._use(setup)
         self.days = Days(self.store, self.pools.planning, settings, self.metrics)
         self.learner = Learner(self.store, self.days, self.pools.reading)
         self.quotes = Quotes(self.pools.quoting, self.days)
+        self.tracker = Tracker(self.days)
         self.solves = Solves(self.pools, settings)
         self._chores: list[asyncio.Task[None]] = []
-
-    @property
-    def streams(self) -> int:
-        return self.server_streams + sum(day.streams for day in self.days.open.values())
 
     def today(self) -> date:
         return clock.today(self.settings.timezone)
@@ -75,7 +81,7 @@ class Service:
         self.setup_revision = setup.revision
 
     def start(self) -> None:
-        chores = self.pools.warm_up(), self.days.tend(), self.learner.keep_up()
+        chores = self.pools.warm_up(), self.days.tend(), self.learner.keep_up(), self.tracker.run()
         self._chores = [asyncio.create_task(chore) for chore in chores]
 
     async def wind_down(self) -> None:
@@ -85,17 +91,37 @@ class Service:
         await self.days.close()
         self.pools.close()
 
-    async def read(self, day: Day, function: Callable[..., T], *arguments: Hashable) -> T:
+    async def boards(self, day: Day) -> Boards:
+        """It is never refused for a full queue, since a day has one such call at a time."""
+        return await self.read(day, boards_json, is_urgent=True)
+
+    async def read(
+        self, day: Day, function: Callable[..., T], *arguments: Hashable, is_urgent: bool = False
+    ) -> T:
         """`function(view, *arguments)`, run in a worker on the day's `DayView`.
 
-        All who ask the same about the same revision, plan and minute share one answer.
+        All who ask the same about the same revision, plan and minute share one answer. So do all
+        who ask while an answer about an earlier moment is being worked out.
         """
-        question, moment = (function, arguments), (day.revision, day.plan_number, day.now)
+        question, pool = (function, arguments), self.pools.showing
+
+        def moment() -> Hashable:
+            return day.revision, day.plan_number, day.now, day.ticks
+
+        async def work_out(*call: Any) -> Any:
+            if is_urgent:
+                with suppress(WorkerDied):
+                    return await pool.run(lambda: Call(with_view, call))
+            return await pool.call(with_view, *call)
+
+        asked_at, answer = day.answers.get(question, (None, None))
+        if (outdated := answer if asked_at != moment() else None) and not outdated.done():
+            await asyncio.wait([outdated])
         asked_at, answer = day.answers.pop(question, (None, None))
-        if answer is None or asked_at != moment or _has_failed(answer):
-            call = self.pools.reading.call(with_view, function, day.snapshot(day.plan), *arguments)
-            answer = asyncio.create_task(call)
-        day.answers[question] = moment, answer
+        if answer is None or answer is outdated or _has_failed(answer):
+            snapshot, asked_at = day.snapshot(day.plan), moment()
+            answer = asyncio.create_task(work_out(function, snapshot, *arguments))
+        day.answers[question] = asked_at, answer
         if len(day.answers) > _ANSWERS_KEPT:
             del day.answers[next(iter(day.answers))]
         result: T = await asyncio.shield(answer)

@@ -12,6 +12,7 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.report import OrderFields, located
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.faults import faults_of
+from cpsched.service.roles import Role
 
 _Shape = TypeVar("_Shape", bound=BaseModel)
 
@@ -74,6 +75,15 @@ class BookReading(Frozen):
     columns: dict[str, str] = Field(default_factory=dict)
     keep: list[str] = Field(default_factory=list)
     statuses: dict[str, str] = Field(default_factory=dict)
+
+
+class TokenRequest(Frozen):
+    """A driver's token needs its `truck`, and a batcher's its `plant`."""
+
+    name: str
+    role: Role
+    truck: str | None = None
+    plant: str | None = None
 
 
 class Status(BaseModel):

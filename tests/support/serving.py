@@ -14,7 +14,7 @@ import psutil
 PATIENCE = 120
 """Seconds to wait for anything, which only a failing test spends."""
 
-TOKEN, VIEW_TOKEN = "token-to-write", "token-to-look"
+TOKEN, VIEW_TOKEN = "the-token-to-write", "the-token-to-look"
 LIVE_DAY = (Path(__file__).parents[1] / "dispatch/live_day/day.yaml").read_text()
 """Five loads for `slab` from North at 7:00, one for `wall` from South, and `patio` at 10:30."""
 

@@ -16,7 +16,7 @@ def test_the_tiny_fleets_use_every_field_for_real_fleets():
     new = {name for name in Order.model_fields if is_new_default(name, None)}
     # No solver reads these.
     new -= {"details", "booked", "customer", "mix", "lat", "lon", "zone", "plants"}
-    new -= {"free_time", "work"}
+    new -= {"free_time", "work", "radius"}
     new -= {"breach_cost"}  # It is read only with noise, which has an enumeration of its own.
     assert new <= {key for day in days for order in day["orders"] for key in order}
     trucks = [truck for day in days for plant in day["plants"] for truck in plant["vehicles"]]

@@ -7,6 +7,10 @@ from cpsched.model.parsing.degrees import Point
 Pair = tuple[Point, Point]
 """A plant, and a site."""
 
+NO_ANSWER = "start the server, or take `osrm` out to use straight lines"
+TOO_SLOW = "check that the server is running, or raise --time-limit"
+"""These two remedies mark the faults of a server that is down. Its input may be right."""
+
 
 class Leg(NamedTuple):
     """Seconds each way, or None where there is no route; and the km from each end to its road."""

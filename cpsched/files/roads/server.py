@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import httpx
 
-from cpsched.files.roads.legs import Leg, Pair
+from cpsched.files.roads.legs import NO_ANSWER, TOO_SLOW, Leg, Pair
 from cpsched.files.time_limit import seconds_left
 from cpsched.model.parsing.degrees import Point
 from cpsched.model.parsing.faults import Fault
@@ -73,7 +73,7 @@ class OsrmServer:
         for pause in (0, *PAUSES):
             if (left := self._deadline - time.monotonic() - pause) <= 0:
                 message = f"{self.address} had not given every road time within the time limit"
-                raise Fault(message, "check that the server is running, or raise --time-limit")
+                raise Fault(message, TOO_SLOW)
             time.sleep(pause)
             try:
                 status, body = self._get_once(url, min(left, self._timeout))
@@ -86,7 +86,7 @@ class OsrmServer:
                     return status, body
                 why = f"status {status}"
         message = f"{self.address} could not be reached in {len(PAUSES) + 1} tries ({why})"
-        raise Fault(message, "start the server, or take `osrm` out to use straight lines")
+        raise Fault(message, NO_ANSWER)
 
     def _get_once(self, url: str, seconds: float) -> tuple[int, bytes]:
         """The client's time-out is for each read, so the whole answer is timed here."""

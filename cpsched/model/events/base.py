@@ -38,19 +38,28 @@ class Known(Protocol):
 
 
 class LiveEvent(Report, Sparse):
-    """Left out, `id` is made from the content, so that a repeat is still known for one."""
+    """Left out, `id` is made from the content, so that a repeat is still known for one.
+
+    `by` says who reported it, and is no part of the content.
+    """
 
     id: Name = ""
     at: Time
     kind: str
+    by: Name | None = None
 
     AHEAD: ClassVar[tuple[str, ...]] = ()
     """The fields whose times are still to come. Any other time is reported."""
 
     def model_post_init(self, context: Any, /) -> None:
         if not self.id and "at" in self.__dict__:
-            content = json.dumps(self.__dict__, sort_keys=True, default=str)
+            content = json.dumps(self.content, sort_keys=True, default=str)
             self.__dict__["id"] = f"{self.kind}-{sha256(content.encode()).hexdigest()[:12]}"
+
+    @property
+    def content(self) -> dict[str, Any]:
+        """Two events with the same content are one, whoever sent them."""
+        return {name: value for name, value in self.__dict__.items() if name != "by"}
 
     @property
     def title(self) -> str:

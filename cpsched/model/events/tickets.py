@@ -36,7 +36,8 @@ class TicketRecord:
     """For each field the latest report stands.
 
     `batched` is when a report with an order and no time came, which says that the load was batched
-    then. `refused` has the fault of each event that cannot be so, by the event's id.
+    then. `refused` has the fault of each event that cannot be so, by the event's id. `guessed` has
+    the fields that only the truck's positions give, each with its event.
     """
 
     fields: dict[str, Any] = field(default_factory=dict)
@@ -44,6 +45,27 @@ class TicketRecord:
     voided_at: int | None = None
     diversion: Diversion | None = None
     refused: dict[str, Fault] = field(default_factory=dict)
+    guessed: dict[str, "TicketEvent"] = field(default_factory=dict)
+
+    def take(self, event: "TicketEvent") -> None:
+        """A guess gives way to any report of that field, and to any time that rules it out."""
+        guessed = {name: x for name, x in self.guessed.items() if name in self.fields}
+        for name, value in event.given().items():
+            if event.source != "position" or name == "ticket":
+                self.fields[name] = value
+                guessed.pop(name, None)
+            elif name in guessed or name not in self.fields:
+                self.fields[name], guessed[name] = value, event
+        self.guessed = guessed
+        for name in [x for x in guessed if x in STEPS and self._is_ruled_out(x)]:
+            del self.fields[name], guessed[name]
+
+    def _is_ruled_out(self, step: str) -> bool:
+        fields, place = self.fields, STEPS.index(step)
+        reported = [
+            (n, fields[x]) for n, x in enumerate(STEPS) if x in fields.keys() - self.guessed
+        ]
+        return any((n - place) * (time - fields[step]) < 0 for n, time in reported)
 
     @property
     def has_left(self) -> bool:
@@ -70,11 +92,14 @@ class AboutTicket(LiveEvent):
 
 
 class TicketEvent(Ticket, AboutTicket):
-    """A load was batched, or there is news of it. `source` is `table` if a table implied it."""
+    """A load was batched, or there is news of it.
+
+    `source` is `table` if a table implied it, and `position` if the truck's positions did.
+    """
 
     kind: Literal["ticket"] = "ticket"
     ticket: Name
-    source: Literal["table"] | None = None
+    source: Literal["table", "position"] | None = None
 
     AHEAD = ("eta",)
 
@@ -101,7 +126,7 @@ class TicketEvent(Ticket, AboutTicket):
             record.fields.pop("home", None)
         if self.status:
             record.voided_at = self.at if self.status == "void" else None
-        record.fields.update(self.given())
+        record.take(self)
 
     def faults(self, day: Known) -> Iterator[Fault]:
         """An unknown order or truck is no fault, since the load was made all the same."""
@@ -127,6 +152,7 @@ class TicketEvent(Ticket, AboutTicket):
         news += [] if self.returned is None else [f"{plain(self.returned)} brought back"]
         news += [f"back to {self.to}"] if self.to else []
         news += [self.status] if self.status else []
+        news += ["by its position"] if self.source == "position" else []
         subject = f"Truck {truck}, ticket {self.ticket}" if truck else f"Ticket {self.ticket}"
         return f"{subject}: {', '.join(news)}" if news else subject
 
@@ -139,11 +165,11 @@ class Divert(AboutTicket):
     order: Name
 
     def apply(self, record: TicketRecord) -> None:
-        fields = record.fields
+        fields, said = record.fields, record.fields.keys() - record.guessed
         if (was := fields.get("order")) is None:
             fault = Fault("is not a load that has been batched", "check its number", ("ticket",))
             record.refused[self.id] = fault
-        elif "back" in fields or ("leave" in fields and fields.get("status", "ok") == "ok"):
+        elif "back" in said or ("leave" in said and fields.get("status", "ok") == "ok"):
             fault = Fault("has nothing left on board", "to correct its order, send a `ticket`")
             record.refused[self.id] = fault
         elif was != self.order:

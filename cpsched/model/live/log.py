@@ -67,7 +67,7 @@ class Log:
         for event in events:
             index = self.positions.get(event.id)
             known = new.setdefault(event.id, event) if index is None else self.events[index]
-            if known is not event and known.__dict__ != event.__dict__:
+            if known is not event and known.content != event.content:
                 message = f"{quoted(event.id)} is the id of an earlier event with other content"
                 remedy = "give this one its own id; to take the other back, send an `undo`"
                 problems.append(event.problem(Fault(message, remedy, ("id",))))

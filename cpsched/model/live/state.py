@@ -244,7 +244,7 @@ class State:
     def has(self, event: LiveEvent) -> bool:
         """Whether the log has this very event."""
         place = self.records.positions.get(event.id)
-        return place is not None and self.log[place].__dict__ == event.__dict__
+        return place is not None and self.log[place].content == event.content
 
     def event(self, name: str) -> LiveEvent:
         return self.log[self.records.positions[name]]

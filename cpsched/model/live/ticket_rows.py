@@ -50,8 +50,9 @@ def reports_of(state: State, rows: Sequence[Ticket], now: int) -> list[TicketEve
 def _said_before(state: State, number: str) -> dict[str, Any]:
     """A cell that has not changed since the last table does not override a later event."""
     reports = [x for x in state.about(("ticket", number)) if isinstance(x, TicketEvent)]
-    said = [x.given() for x in (*reports, *(x for x in reports if x.source))]
-    statuses = [x.status for x in reports if x.source and x.status]
+    rows = [x for x in reports if x.source == "table"]
+    said = [x.given() for x in (*(x for x in reports if x.source != "position"), *rows)]
+    statuses = [x.status for x in rows if x.status]
     return {key: x for each in said for key, x in each.items()} | {"status": ["ok", *statuses][-1]}
 
 

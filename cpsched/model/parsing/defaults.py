@@ -26,6 +26,7 @@ CAN_BE_NONE = frozenset(
     "pump",
     "lat",
     "lon",
+    "radius",
     "zone",
     "plants",
     "customer",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cpsched.model.parsing.degrees import Point
 
@@ -13,7 +13,7 @@ _FEW = 32
 """Picking the nearest again and again is quicker than sorting, up to this many times."""
 
 
-def _directions(points: Sequence[Point]) -> NDArray[np.float64]:
+def _directions(points: ArrayLike) -> NDArray[np.float64]:
     """A unit vector from the centre of the Earth to each point."""
     lat, lon = np.radians(np.array(points, dtype=np.float64).reshape(-1, 2)).T
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
@@ -32,8 +32,18 @@ def nearest(
         chosen = _largest(some @ ends.T, count)
         chords = np.linalg.norm(ends[chosen] - some[:, None, :], axis=2)
         indices += chosen.tolist()
-        distances += (2 * _EARTH_RADIUS * np.arcsin(np.minimum(chords / 2, 1))).tolist()
+        distances += _arcs(chords).tolist()
     return indices, distances
+
+
+def metres_between(points: ArrayLike, others: ArrayLike) -> NDArray[np.float64]:
+    """A row for each point, with its distance from each of the others."""
+    chords = np.linalg.norm(_directions(points)[:, None, :] - _directions(others), axis=2)
+    return 1000 * _arcs(chords)
+
+
+def _arcs(chords: NDArray[np.float64]) -> NDArray[np.float64]:
+    return 2 * _EARTH_RADIUS * np.arcsin(np.minimum(chords / 2, 1))
 
 
 def _largest(cosines: NDArray[np.float64], count: int) -> NDArray[np.intp]:

@@ -7,18 +7,17 @@ from decimal import Decimal
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, PlainSerializer
+from pydantic import BeforeValidator, Field
 
 from cpsched.model.base import Frozen
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.faults import Fault, collected, quoted, rejection
-from cpsched.model.parsing.numerals import tidy
+from cpsched.model.parsing.measures import AS_NUMBER, measured
 from cpsched.model.parsing.spelling import (
     Duration,
     Size,
     count_between,
     given_only,
-    json_number,
     parse_duration,
     parse_minutes_by_plant,
     parse_name,
@@ -32,26 +31,6 @@ _MILE = Decimal("1.609344")
 _SPEEDS = {r"km/?hr?|kph": Decimal(1), r"mph|mi/hr?": _MILE}
 _DISTANCES = {"km": Decimal(1), "m": Decimal("0.001"), "mi|miles?": _MILE}
 _SECONDS = {"s|secs?|seconds?": Decimal(1), "min": Decimal(60)}
-_AS_NUMBER = PlainSerializer(json_number, when_used="json")
-
-
-def _measured(units: Mapping[str, Decimal], most: int, remedy: str) -> BeforeValidator:
-    """Reads a positive number that may end in one of the units, each with its factor."""
-
-    def parse(given: Any) -> Decimal:
-        number, factor = given, Decimal(1)
-        for unit, each in units.items() if isinstance(given, str) else ():
-            if found := re.fullmatch(rf"(.*[0-9]) ?(?:{unit})", tidy(given[:100]), re.IGNORECASE):
-                number, factor = found[1], each
-        try:
-            amount = parse_size(number) * factor
-        except Fault as fault:
-            raise Fault(fault.message, remedy) from None
-        if amount > most:
-            raise Fault(f"{quoted(given)} is past the limit of {most:,}", remedy)
-        return amount
-
-    return BeforeValidator(parse)
 
 
 def _detour(given: Any) -> Decimal:
@@ -98,17 +77,17 @@ def _zones(given: Any) -> dict[str, ZoneMinutes]:
     return zones
 
 
-_Speed = Annotated[Decimal, _measured(_SPEEDS, 1000, "give km/h, or write 25 mph"), _AS_NUMBER]
-_Distance = Annotated[Decimal, _measured(_DISTANCES, 1000, "give km, or write 500 m"), _AS_NUMBER]
-_Reach = Annotated[Decimal, _measured(_DISTANCES, 21_000, "give km, or write 80 mi"), _AS_NUMBER]
-_Seconds = Annotated[Decimal, _measured(_SECONDS, 3600, "give seconds"), _AS_NUMBER]
+_Speed = Annotated[Decimal, measured(_SPEEDS, 1000, "give km/h, or write 25 mph"), AS_NUMBER]
+_Distance = Annotated[Decimal, measured(_DISTANCES, 1000, "give km, or write 500 m"), AS_NUMBER]
+_Reach = Annotated[Decimal, measured(_DISTANCES, 21_000, "give km, or write 80 mi"), AS_NUMBER]
+_Seconds = Annotated[Decimal, measured(_SECONDS, 3600, "give seconds"), AS_NUMBER]
 
 
 class TravelSettings(Frozen):
     """`speed` is in km/h, `off_road` and `farthest` in km, and `timeout` in seconds."""
 
     speed: _Speed = Decimal(40)
-    detour: Annotated[Decimal, BeforeValidator(_detour), _AS_NUMBER] = Decimal("1.3")
+    detour: Annotated[Decimal, BeforeValidator(_detour), AS_NUMBER] = Decimal("1.3")
     osrm: Annotated[str, BeforeValidator(_address)] | None = None
     off_road: _Distance = Decimal(1)
     timeout: _Seconds = Decimal(15)

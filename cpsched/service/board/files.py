@@ -13,8 +13,11 @@ from cpsched.service.refusals import Refusal
 
 _ASSETS = Path(__file__).with_name("assets")
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_PAGES = {"": "board", "batcher": "viewer", "driver": "viewer"}
-_PAGES |= {name: name for name in ("schedule", "settings")}
+PAGES = {"": "board", "batcher": "viewer", "driver": "viewer"}
+PAGES |= {name: name for name in ("schedule", "map", "settings", "people")}
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(_ASSETS / "pages"), autoescape=True, undefined=StrictUndefined
+)
 _CHART_EXPORTS = "moveTime, showCharts, showDay, state, wholeDay, zoomTo"
 
 
@@ -32,14 +35,17 @@ def file_named(name: str) -> File:
     return File(content, media_type, f'"{sha256(content).hexdigest()[:20]}"')
 
 
+def rendered(page: str, **values: object) -> str:
+    return _TEMPLATES.get_template(f"{page}.html").render(values)
+
+
 def _text(name: str) -> str:
     from cpsched.views.page.document import chart_boxes, chart_script, inline
 
-    if name in _PAGES:
-        loader = FileSystemLoader(_ASSETS / "pages")
-        pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-        page = pages.get_template(f"{_PAGES[name]}.html")
-        return page.render(script=name, chart_boxes=chart_boxes, unwanted_styles=_map_styles)
+    if name in PAGES:
+        return rendered(
+            PAGES[name], script=name, chart_boxes=chart_boxes, unwanted_styles=_map_styles
+        )
     if name == "charts.js":
         return f"{chart_script()}\nexport {{ {_CHART_EXPORTS} }};\n"
     if name == "charts.css":

@@ -4,7 +4,9 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Any, NamedTuple
 
 from cpsched.files.events import events_text, with_road_times
@@ -21,14 +23,19 @@ from cpsched.model.parsing.faults import Fault
 from cpsched.model.parsing.notes import noting
 from cpsched.service import clock
 from cpsched.service.days.calls import new_calls, ticked
+from cpsched.service.days.permits import permitted
 from cpsched.service.refusals import Refusal
-from cpsched.service.settings import Settings
+from cpsched.service.roles import ANYONE, Caller
+from cpsched.service.settings import Limits, Settings
 from cpsched.service.shapes import Status
-from cpsched.service.store.records import PackedPlan, SavedDay
+from cpsched.service.sizes import check_events, check_growth, check_news
+from cpsched.service.store.records import PackedPlan, SavedDay, timestamp
 from cpsched.service.store.store import Store
 from cpsched.service.tasks.snapshot import Snapshot, first_state, parsed
 
 _SECONDS_FOR_A_FIRST_PLAN = 15
+_ROAD_THREADS = ThreadPoolExecutor(4, "roads")
+"""A routing server that hangs holds these, and none of the threads that tickets need."""
 
 _log = logging.getLogger(__name__)
 
@@ -63,7 +70,9 @@ class Day:
         self.plan_number = saved.plan_number
         self.error: str | None = None
         self.is_closed = self.is_deleted = False
-        self.streams, self.last_used = 0, time.monotonic()
+        self.users, self.last_used = 0, time.monotonic()
+        """`users` counts the requests and streams that have it in hand."""
+        self._last_news = saved.last_event or saved.created
         self.booking = asyncio.Lock()
         """Held from reading an offer or an order book until its events are in the log."""
         self.answers: dict[Hashable, tuple[Hashable, asyncio.Task[Any]]] = {}
@@ -90,6 +99,11 @@ class Day:
     @property
     def now(self) -> int | None:
         return self._minute(self.clock)
+
+    @property
+    def is_running(self) -> bool:
+        """It is on the clock or, if it has no date, was made or had an event in the last day."""
+        return self.clock is not None if self.saved.date else self._last_news > timestamp(1)
 
     def _minute(self, seconds: float | None) -> int | None:
         if seconds is not None:
@@ -120,7 +134,8 @@ class Day:
 
     def snapshot(self, plan: PackedPlan | None) -> Snapshot:
         key, osrm = f"{self.id} {self.created}", self._settings.osrm
-        return Snapshot(key, self.saved, osrm, tuple(self.log), self.now, plan, self.plan_number)
+        log, number = tuple(self.log), self.plan_number
+        return Snapshot(key, self.saved, osrm, log, self.now, plan, number, self.calls)
 
     async def scenario_now(self) -> str:
         """The scenario as JSON, with its orders as the events have left them."""
@@ -135,23 +150,26 @@ class Day:
         given: Sequence[GivenEvent],
         require: Callable[[], None] | None = None,
         basis: PackedPlan | None = None,
+        caller: Caller = ANYONE,
     ) -> Appended:
         """Add the events, whole or not at all, and return once they are on disk.
 
         `require` may raise to refuse events that are new; nothing else is added between it and
         them. `basis` is a plan that already has what they add.
         """
+        notes: list[str] = []
+        limits = self._settings.limits
+        check_news(self.state, given, limits)
+        with noting(notes.append):
+            given = await self._with_road_times(given) if caller.is_office else given
         async with self._writing:
             self._check_open()
-            notes: list[str] = []
             with noting(notes.append):
-                folding = self.state, given, self.now, self.clock is not None
+                folding = self.state, given, self.now, self.clock is not None, caller, limits
                 state, events, end_of_work = await asyncio.to_thread(_folded, *folding)
             if lines := [events[event.id] for event in state.log[self.revision :]]:
                 if require:
                     require()
-                if self.revision + len(lines) > (most := self._settings.limits.events):
-                    raise Refusal(413, f"a day may have {most:,} events", "start another day")
                 calls = new_calls(self.calls, basis)
                 await self._store.add_events(self.id, self.revision, lines, calls)
                 self.calls += calls
@@ -160,8 +178,22 @@ class Day:
                     self.basis = basis
                 self.state, self._end_of_work = state, end_of_work
                 self.log += lines
+                self._last_news = timestamp()
                 self._notify()
             return Appended(self.revision, list(events), len(lines), notes)
+
+    async def _with_road_times(self, given: Sequence[GivenEvent]) -> Sequence[GivenEvent]:
+        """The routing server is asked before the day is locked, so that nothing waits for it."""
+        state, now = self.state, self.now
+        kinds = (x.get("kind") if isinstance(x, Mapping) else getattr(x, "kind", "") for x in given)
+        if not (state.base.travel and state.base.travel.osrm and "order" in kinds):
+            return given
+
+        def ask() -> list[LiveEvent]:
+            return with_road_times(state.scenario, _read(state, given, now))
+
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(_ROAD_THREADS, copy_context().run, ask)
 
     async def publish(self, plan: PackedPlan) -> None:
         """A plan for an older revision than the present plan's is dropped.
@@ -203,9 +235,11 @@ class Day:
             self.error = error
             self._notify()
 
-    async def close(self, deleted: bool = False) -> None:
-        """Any write that is under way ends first."""
+    async def close(self, deleted: bool = False, require: Callable[[], None] | None = None) -> None:
+        """Any write that is under way ends first. `require` may then raise to keep it open."""
         async with self._writing:
+            if require:
+                require()
             self.is_closed, self.is_deleted = True, deleted
             self._notify()
 
@@ -238,22 +272,32 @@ class Day:
         self.on_change()
 
 
+def _read(state: State, given: Sequence[GivenEvent], now: int | None) -> list[LiveEvent]:
+    timed = [_timed(state, event, now or 0) for event in given]
+    return read_events(state.base, timed, day=state, now=now)
+
+
 def _folded(
-    state: State, given: Sequence[GivenEvent], now: int | None, is_on_the_clock: bool
+    state: State,
+    given: Sequence[GivenEvent],
+    now: int | None,
+    is_on_the_clock: bool,
+    caller: Caller,
+    limits: Limits,
 ) -> tuple[State, dict[str, str], int]:
     """The next state, each event's line of JSON by its id, and the day's end of work.
 
     It is the lines that are folded, so that the state after a restart is this very one.
     """
-    timed = [_timed(state, event, now or 0) for event in given]
-    events = read_events(state.base, timed, day=state, now=now)
+    events = permitted(caller, state, _read(state, given, now))
+    new = {event.id for event in events if event.id not in state.records.positions}
+    check_events(len(state.log) + len(new), limits)
     if is_on_the_clock and (problems := list(_ahead_of_the_clock(state, events, now or 0))):
         raise InputError(problems)
-    if state.base.travel and state.base.travel.osrm:
-        events = with_road_times(state.scenario, events)
     lines = events_text(events).splitlines()
     stored = read_events(state.base, parsed(lines), day=state)
-    state = state.after(stored, now=now)
+    before, state = state, state.after(stored, now=now)
+    check_growth(before, state, limits)
     return (
         state,
         {x.id: line for x, line in zip(stored, lines, strict=True)},

@@ -7,6 +7,8 @@ from threading import Event
 from typing import Any
 
 from cpsched.model.errors import CpschedError
+from cpsched.model.events.base import LiveEvent, Undo
+from cpsched.model.live.state import State
 from cpsched.service.days.day import Day
 from cpsched.service.metrics import Metrics
 from cpsched.service.settings import Settings
@@ -99,7 +101,7 @@ class Planner:
                 options["reshuffle"] = False
             else:
                 self._fruitless = self._idle_searches = 0
-                if all(event.kind == "ticket" for event in day.state.log[day.planned :]):
+                if all(_is_of_a_ticket(day.state, x) for x in day.state.log[day.planned :]):
                     options["freeze"] = self.settings.freeze
             return Call(next_plan, (day.snapshot(day.basis), options), Event())
 
@@ -161,6 +163,13 @@ class Planner:
         finally:
             watcher.cancel()
             search.cancel()
+
+
+def _is_of_a_ticket(state: State, event: LiveEvent) -> bool:
+    """It reports a ticket, or takes back what was guessed of one from positions."""
+    if isinstance(event, Undo):
+        return getattr(state.event(event.event), "source", None) == "position"
+    return event.kind == "ticket"
 
 
 def _next_minute() -> float:

@@ -19,6 +19,7 @@ from cpsched.model.events.tickets import TicketEvent
 from cpsched.service.days.day import Day
 from cpsched.service.days.registry import Days
 from cpsched.service.refusals import Refusal, too_busy
+from cpsched.service.roles import Caller
 from cpsched.service.shapes import Question, read_json
 from cpsched.service.tasks import answering
 from cpsched.service.tasks.snapshot import with_view
@@ -72,7 +73,7 @@ class Quotes:
                 return _with_offers_of(quoted.text, theirs, other.name, later)
         return quoted.text
 
-    async def accept(self, day: Day, offer: str) -> tuple[dict[str, Any], bool]:
+    async def accept(self, day: Day, offer: str, caller: Caller) -> tuple[dict[str, Any], bool]:
         """What was promised, and whether it was by this call and not an earlier one."""
         quote = self._open.get(offer.partition("-")[0])
         asked, day = day, await self._days.get(quote.name) if quote and quote.day == day.id else day
@@ -81,7 +82,7 @@ class Quotes:
             if promised := _promised(day, offer):
                 return promised | where, False
             question, pickled = self._offer(asked, offer)
-            if await self._booked(day, offer, question, pickled):
+            if await self._booked(day, offer, question, pickled, caller):
                 return _promised(day, offer) | where, True
         fresh = read_json((await self.ask(day, question, None if day is asked else asked)).encode())
         members = {"offers": fresh["offers"], "alternatives": fresh["alternatives"], "quote": fresh}
@@ -95,18 +96,22 @@ class Quotes:
                     return quote.question, pickled
         raise Refusal(404, f"day {day.name} has no offer {offer}", "ask for a new quote")
 
-    async def _booked(self, day: Day, offer: str, question: Question, pickled: bytes) -> bool:
+    async def _booked(
+        self, day: Day, offer: str, question: Question, pickled: bytes, caller: Caller
+    ) -> bool:
         for _ in range(_TRIES_TO_ACCEPT):
             if (order := str(question.order["id"])) in day.state.orders:
                 message = f"day {day.name} has an order {order} already"
                 raise Refusal(409, message, "change that order, or use another number")
             try:
-                return await self._booked_at_this_revision(day, offer, pickled)
+                return await self._booked_at_this_revision(day, offer, pickled, caller)
             except _Overtaken:
                 continue
         raise too_busy("the day's orders and trucks kept changing while the offer was checked")
 
-    async def _booked_at_this_revision(self, day: Day, offer: str, pickled: bytes) -> bool:
+    async def _booked_at_this_revision(
+        self, day: Day, offer: str, pickled: bytes, caller: Caller
+    ) -> bool:
         snapshot = day.snapshot(day.basis)
 
         def require_no_news() -> None:
@@ -119,7 +124,7 @@ class Quotes:
         if found is None:
             return False
         events = [x.model_copy(update={"id": f"{offer}-{x.kind}"}) for x in found.events]
-        await day.append(events, require_no_news, found.plan)
+        await day.append(events, require_no_news, found.plan, caller)
         return True
 
 

@@ -4,7 +4,7 @@ import asyncio
 import datetime as dt
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 
@@ -22,6 +22,8 @@ from cpsched.service.workers.pool import Pool
 
 IDLE_SECONDS = 900
 """A day that is off the clock is closed when nobody has asked for it for this long."""
+IDLE_DAYS = 4
+"""Of such days, only so many stay open: those that were asked for last."""
 
 _log = logging.getLogger(__name__)
 
@@ -33,14 +35,14 @@ class Days:
         self.open: dict[str, Day] = {}
         self._planners: dict[str, asyncio.Task[None]] = {}
         self._opening = asyncio.Lock()
-        self._is_closed = False
+        self.closed = asyncio.Event()
         self._listed: list[Listed] | None = None
         self.changed = asyncio.Event()
         """It is set, and replaced, when any day changes, comes or goes."""
 
     @property
     def is_closed(self) -> bool:
-        return self._is_closed
+        return self.closed.is_set()
 
     async def find(self, name: str) -> Day | None:
         day = self.open.get(name)
@@ -56,6 +58,22 @@ class Days:
             return day
         raise _no_such_day(name)
 
+    async def running(self, name: str) -> Day | None:
+        """The day, if it is running. One that cannot be is not read from the store."""
+        is_possible = name in self.open or any(
+            x.day == name and (not x.date or _seconds(x, 2 * DAY) is not None)
+            for x in await self.listed()
+        )
+        day = await self.find(name) if is_possible else None
+        return day if day and day.is_running else None
+
+    async def listed(self) -> list[Listed]:
+        """The days' names and dates. The rest of each may be out of date."""
+        if (listed := self._listed) is None:
+            async with self._opening:
+                listed = self._listed = await self._store.days()
+        return listed
+
     async def dated(self, date: str) -> Day | None:
         """The day of that date, unless there are several."""
         names = [listed.day for listed in await self._store.days() if listed.date == date]
@@ -67,10 +85,7 @@ class Days:
             is_overnight = day.clock is not None and _seconds(day.saved) is None
             if is_overnight and clock.has_work_left(day.state, day.now or 0):
                 return day.name
-        if (listed := self._listed) is None:
-            async with self._opening:
-                listed = self._listed = await self._store.days()
-        todays = [each for each in listed if _seconds(each) is not None]
+        todays = [each for each in await self.listed() if _seconds(each) is not None]
         return max(todays, key=lambda x: (x.day == x.date, x.created)).day if todays else None
 
     async def statuses(self) -> list[Status]:
@@ -102,12 +117,17 @@ class Days:
             await self._store.set_scenario(day.id, scenario)
         return await self.get(day.name)
 
-    async def delete(self, name: str) -> None:
+    async def delete(self, name: str, require: Callable[[int], None], purge: bool = False) -> None:
+        """`require` is given its revision, and may raise. A day need not open to be deleted."""
         async with self._opening:
-            if name in self.open:
-                await self._close(name, deleted=True)
-            if not await self._store.remove_day(name):
-                raise _no_such_day(name)
+            if day := self.open.get(name):
+                await self._close(name, deleted=True, require=lambda: require(day.revision))
+            else:
+                listed = next((x for x in await self._store.days() if x.day == name), None)
+                if listed is None:
+                    raise _no_such_day(name)
+                require(listed.revision)
+            await self._store.remove_day(name, purge)
             self._listed = None
         self.notify()
 
@@ -125,29 +145,39 @@ class Days:
                     if listed.day not in self.open and (is_behind or may_run):
                         with _logged(f"day {listed.day} cannot be opened"):
                             await self.find(listed.day)
+            with _logged("old deleted days cannot be erased"):
+                await self._store.erase_expired_days()
             await self.close_unused()
             await asyncio.sleep(60)
 
     async def close_unused(self) -> None:
         async with self._opening:
-            for name, day in list(self.open.items()):
-                is_wanted = day.streams or time.monotonic() - day.last_used < IDLE_SECONDS
-                is_planned = day.planned == day.revision or day.error
-                if not is_wanted and is_planned and day.clock is None:
-                    await self._close(name)
+            await self._close_unused()
+
+    async def _close_unused(self) -> None:
+        idle = [
+            day
+            for day in self.open.values()
+            if day.clock is None and not day.users and not day.booking.locked()
+            if day.planned == day.revision or day.error
+        ]
+        for place, day in enumerate(sorted(idle, key=lambda day: -day.last_used)):
+            if place >= IDLE_DAYS or time.monotonic() - day.last_used >= IDLE_SECONDS:
+                await self._close(day.name)
 
     async def close(self) -> None:
-        self._is_closed = True
+        self.closed.set()
         self.notify()
         async with self._opening:
             for name in list(self.open):
                 await self._close(name)
 
     async def _load(self, name: str) -> Day | None:
-        if self._is_closed:
+        if self.is_closed:
             raise shutting_down()
         if (saved := await self._store.day(name)) is None:
             return None
+        await self._close_unused()
         day = self.open[name] = await asyncio.to_thread(Day, saved, self._store, self._settings)
         planner = Planner(day, self._planning, self._settings, self._metrics)
         self._planners[name] = asyncio.create_task(planner.run())
@@ -155,8 +185,11 @@ class Days:
         self.notify()
         return day
 
-    async def _close(self, name: str, deleted: bool = False) -> None:
-        await self.open.pop(name).close(deleted)
+    async def _close(
+        self, name: str, deleted: bool = False, require: Callable[[], None] | None = None
+    ) -> None:
+        await self.open[name].close(deleted, require)
+        del self.open[name]
         self._planners.pop(name).cancel()
 
 

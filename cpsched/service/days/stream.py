@@ -5,6 +5,7 @@ no queue, and one that reconnects catches up in the same way.
 """
 
 import asyncio
+import time
 from collections.abc import AsyncGenerator, Callable
 from contextlib import suppress
 from datetime import date
@@ -13,51 +14,76 @@ from fastapi.sse import ServerSentEvent
 
 from cpsched.service.days.day import Day
 from cpsched.service.days.registry import Days
+from cpsched.service.roles import Caller
 from cpsched.service.shapes import Overview, Status
 
 HEARTBEAT_SECONDS = 15
 """A status is sent this often, since a browser's script is not told of the framework's pings."""
 PULSE_SECONDS = 1.5
-"""The server's stream speaks this often, so that a board soon knows when the server hangs."""
+"""The server's stream speaks this often, so that a board soon knows when the server hangs.
+Every stream looks this often whether its token still holds."""
 _RETRY_MILLISECONDS = 1000
 _EVENTS_AT_ONCE = 200
 
 
-async def overviews(days: Days, today: Callable[[], date]) -> AsyncGenerator[ServerSentEvent]:
-    """One message for all the days, so that one stream serves every window of a browser."""
-    while not days.is_closed:
+async def overviews(
+    days: Days, today: Callable[[], date], caller: Caller, is_admitted: Callable[[], bool]
+) -> AsyncGenerator[ServerSentEvent]:
+    """One message for all the days, so that one stream serves every window of a browser.
+
+    Outside the office it comes only with the pulse, so that a fleet's phones do not ask at once.
+    """
+    while not days.is_closed and is_admitted():
         changed, current = days.changed, await days.current()
-        statuses = [day.status() for day in days.open.values()]
+        shown = (day for day in days.open.values() if caller.is_office or day.is_running)
+        statuses = [status_for(caller, day) for day in shown]
         overview = Overview(today=str(today()), current=current, days=statuses)
         yield ServerSentEvent(raw_data=overview.model_dump_json())
         with suppress(TimeoutError):
-            await asyncio.wait_for(changed.wait(), PULSE_SECONDS)
+            news = changed if caller.is_office else days.closed
+            await asyncio.wait_for(news.wait(), PULSE_SECONDS)
 
 
-async def messages(day: Day, after: int | None) -> AsyncGenerator[ServerSentEvent]:
-    """Each message has the day's status. With `after`, the events since then are sent too."""
+async def messages(
+    day: Day, after: int | None, caller: Caller, is_admitted: Callable[[], bool]
+) -> AsyncGenerator[ServerSentEvent]:
+    """Each message has the day's status. With `after`, the revisions since then are sent too.
+
+    Only the office is sent the events themselves.
+    """
     seen = day.revision if after is None else min(after, day.revision)
-    told = day.status()
+    told, told_at = status_for(caller, day), time.monotonic()
 
     def has_news() -> bool:
-        return (day.revision, day.plan_number, day.error) != (seen, told.plan_number, told.error)
+        error = status_for(caller, day).error if day.error else None
+        return (day.revision, day.plan_number, error) != (seen, told.plan_number, told.error)
 
     yield _message("status", seen, told).model_copy(update={"retry": _RETRY_MILLISECONDS})
     while True:
-        await day.until(has_news, HEARTBEAT_SECONDS)
-        status = day.status()
+        await day.until(has_news, PULSE_SECONDS)
+        if not is_admitted() or not (caller.is_office or day.is_running):
+            return
+        status = status_for(caller, day)
         if day.is_closed:
             break
         if lines := day.log[seen : seen + _EVENTS_AT_ONCE]:
             for line in lines:
                 seen += 1
-                yield _message("revision", seen, status, line)
-        else:
+                yield _message("revision", seen, status, line if caller.is_office else "null")
+        elif has_news() or time.monotonic() - told_at >= HEARTBEAT_SECONDS:
             kind = "status" if status.plan_number == told.plan_number else "plan"
-            told = status
+            told, told_at = status, time.monotonic()
             yield _message(kind, seen, status)
     if day.is_deleted:
         yield _message("deleted", seen, status)
+
+
+def status_for(caller: Caller, day: Day) -> Status:
+    """Why a search failed may quote the scenario, so only the office is told."""
+    status = day.status()
+    if status.error is None or caller.is_office:
+        return status
+    return status.model_copy(update={"error": "the search failed"})
 
 
 def _message(kind: str, revision: int, status: Status, event: str | None = None) -> ServerSentEvent:

@@ -6,13 +6,24 @@ from typing import Annotated
 
 from fastapi import Path, Query, Request, Response
 
-from cpsched.service.routes.common import MOST, TheDay, TheService, json_response, new_router
-from cpsched.service.tasks.board import board_json, chart_json, log_json
+from cpsched.service.board.reading.narrowing import for_viewer
+from cpsched.service.board.reading.shapes import Board
+from cpsched.service.refusals import Refusal
+from cpsched.service.routes.common import (
+    MOST,
+    TheCaller,
+    TheDay,
+    TheService,
+    json_response,
+    new_router,
+)
+from cpsched.service.tasks.board import chart_json, log_json
 from cpsched.service.web.describing import described, ref
 
 router = new_router("/v1/days/{day}/board", "board")
 
-_WORTH_COMPRESSING = 50_000
+_WORTH_COMPRESSING = 2_000
+_COMPRESSED_ON_THE_LOOP = 30_000
 
 CallId = Annotated[int, Path(ge=1, le=MOST, description="As the board's `calls` give it.")]
 
@@ -22,11 +33,26 @@ async def board(
     request: Request,
     day: TheDay,
     service: TheService,
+    caller: TheCaller,
     plant: Annotated[str | None, Query(description="Only what this plant's batcher needs.")] = None,
     truck: Annotated[str | None, Query(description="Only what this truck's driver needs.")] = None,
 ) -> Response:
-    """Alerts, what to batch next, each truck's status and each order's progress."""
-    return await _answer(request, await service.read(day, board_json, plant, truck, day.calls))
+    """Alerts, what to batch next, each truck's status and each order's progress.
+
+    A batcher and a driver get their own part. A part has no money, and a viewer gets no phone
+    numbers either.
+    """
+    if caller.plant or caller.truck:
+        if plant not in (None, caller.plant) or truck not in (None, caller.truck):
+            raise Refusal(403, f"this token is for {caller.plant or caller.truck} alone")
+        plant, truck = caller.plant, caller.truck
+    boards = await service.boards(day)
+    if plant is None and truck is None:
+        return await _answer(request, boards.whole if caller.is_office else boards.for_viewers)
+    part = boards.plants.get(plant or "") if truck is None else boards.trucks.get(truck)
+    if part and caller.role == "viewer":
+        part = for_viewer(Board.model_validate_json(part)).as_json()
+    return await _answer(request, part or boards.empty)
 
 
 @router.put("/calls/{id}/tick", **described({204: None}, 404, 507))
@@ -66,5 +92,6 @@ async def board_chart(request: Request, day: TheDay, service: TheService) -> Res
 async def _answer(request: Request, body: bytes) -> Response:
     if len(body) < _WORTH_COMPRESSING or "gzip" not in request.headers.get("accept-encoding", ""):
         return json_response(body)
-    packed = await asyncio.to_thread(gzip.compress, body, 1)
+    is_small = len(body) < _COMPRESSED_ON_THE_LOOP
+    packed = gzip.compress(body, 1) if is_small else await asyncio.to_thread(gzip.compress, body, 1)
     return Response(packed, 200, {"Content-Encoding": "gzip"}, "application/json")

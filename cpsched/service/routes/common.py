@@ -1,7 +1,8 @@
 """What the routes share: their dependencies, and the making of JSON answers."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
@@ -9,6 +10,7 @@ from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
 from cpsched.files.plans import json_text
 from cpsched.service.days.day import Day
 from cpsched.service.refusals import Refusal, too_busy
+from cpsched.service.roles import Caller
 from cpsched.service.service import Service
 from cpsched.service.web.bodies import read_body
 
@@ -42,8 +44,37 @@ async def _service(request: Request) -> Service:
 TheService = Annotated[Service, Depends(_service)]
 
 
-async def _day(day: DayName, service: TheService) -> Day:
-    return await service.days.get(day)
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.scope["caller"]
+    return caller
+
+
+TheCaller = Annotated[Caller, Depends(_caller)]
+
+
+async def _day(day: DayName, service: TheService, caller: TheCaller) -> AsyncIterator[Day]:
+    """The day, which stays open until the answer has been sent."""
+    found = await (service.days.get if caller.is_office else service.days.running)(day)
+    if found is None:
+        message = f"there is no day {day} that is running, and a {caller.role} sees no other"
+        raise Refusal(403, message, "GET /v1/days lists those that are")
+    found.users += 1
+    try:
+        yield found
+    finally:
+        found.users -= 1
+
+
+async def _stream(request: Request, service: TheService) -> AsyncIterator[Callable[[], bool]]:
+    """A place among its token's open streams, and a way to ask whether that token still holds."""
+    caller = await _caller(request)
+    if service.streams[caller] >= (most := service.settings.limits.streams):
+        raise too_busy(f"{most} streams are open already with this token")
+    service.streams[caller] += 1
+    try:
+        yield partial(request.app.state.access.still_admits, request)
+    finally:
+        service.streams[caller] -= 1
 
 
 async def _body(request: Request, service: TheService) -> bytes:
@@ -51,6 +82,7 @@ async def _body(request: Request, service: TheService) -> bytes:
 
 
 TheDay = Annotated[Day, Depends(_day)]
+IsAdmitted = Annotated[Callable[[], bool], Depends(_stream)]
 TheBody = Annotated[bytes, Depends(_body)]
 
 
@@ -71,22 +103,22 @@ def tagged(revision: int) -> dict[str, str]:
     return {"ETag": f'"{revision}"'}
 
 
-def precondition(day: Day, if_match: str | None) -> Callable[[], None]:
-    """A check that raises 412 if `If-Match` names other revisions than the day's."""
+def check_revision(if_match: str | None, revision: int | None) -> None:
+    """Raises 412 if `If-Match` names other revisions than the day's. With no day, it is None."""
+    if if_match is None:
+        return
+    if revision is None:
+        raise Refusal(412, "there is no such day", "to make it, send no If-Match")
+    tags = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
+    if tags.isdisjoint(("*", str(revision))):
+        remedy = "read what has changed, and send the request again"
+        message = f"the day is at revision {revision}"
+        raise Refusal(412, message, remedy, tagged(revision), {"revision": revision})
 
-    def require() -> None:
-        tags = {tag.strip().removeprefix("W/").strip('"') for tag in (if_match or "").split(",")}
-        if if_match is not None and tags.isdisjoint(("*", str(day.revision))):
-            message = f"the day is at revision {day.revision}"
-            remedy = "read what has changed, and send the request again"
-            raise Refusal(412, message, remedy, tagged(day.revision), {"revision": day.revision})
 
-    return require
-
-
-def check_room_for_stream(service: Service) -> None:
-    if service.streams >= (most := service.settings.limits.streams):
-        raise too_busy(f"{most} streams are open already")
+def own_address(request: Request) -> str:
+    """The server's address as the caller knows it. A browser says so in `Origin`."""
+    return request.headers.get("origin") or f"{request.url.scheme}://{request.headers['host']}"
 
 
 def date_of_new_day(name: str, date: str | None) -> str | None:

@@ -1,20 +1,25 @@
 """Making, listing, reading, correcting, deleting and restoring days."""
 
 import asyncio
+from functools import partial
 from typing import Annotated
 
 from fastapi import Path, Query, Response
 
 from cpsched.service.days.registry import already_exists, no_such_deleted_day
+from cpsched.service.days.stream import status_for
 from cpsched.service.refusals import Refusal
 from cpsched.service.routes.common import (
     MOST,
     DayName,
+    IfMatch,
     NewDate,
     TheBody,
+    TheCaller,
     TheDay,
     TheService,
     Wait,
+    check_revision,
     date_of_new_day,
     json_response,
     merged,
@@ -34,14 +39,17 @@ DeletedId = Annotated[int, Path(ge=1, le=MOST, description="As the list of delet
 
 
 @router.get("", **described({200: listed("Status")}))
-async def list_days(service: TheService) -> Response:
-    """The days, in order of name."""
-    return json_response(await service.days.statuses())
+async def list_days(service: TheService, caller: TheCaller) -> Response:
+    """The days, in order of name. All but admins and dispatchers get only those that run."""
+    if caller.is_office:
+        return json_response(await service.days.statuses())
+    days = [await service.days.running(each.day) for each in await service.days.listed()]
+    return json_response([status_for(caller, day) for day in days if day])
 
 
 @router.put(
     "/{day}",
-    **described({201: ref("NewDay")}, 404, 409, 429, 507, body=ref("Scenario"), optional=True),
+    **described({201: ref("NewDay")}, 404, 409, 412, 429, 507, body=ref("Scenario"), optional=True),
 )
 async def create_day(
     day: DayName,
@@ -50,11 +58,13 @@ async def create_day(
     blank: Annotated[bool, Query(description="Use the server's scenario, with no orders.")] = False,
     own: Annotated[bool, Query(description="Use the server's scenario, with its orders.")] = False,
     date: NewDate = None,
+    if_match: IfMatch = None,
 ) -> Response:
     """Start a day from a scenario in JSON or YAML, which may name no file and no address."""
     settings, reading = service.settings, service.pools.reading
     if await service.days.find(day):
         raise already_exists(day)
+    check_revision(if_match, None)
     new: NewDay
     if blank or own:
         need_own_scenario(service, day)
@@ -78,11 +88,11 @@ async def get_day(day: TheDay, wait: Wait = 0) -> Response:
 
 
 @router.get("/{day}/status", **described({200: ref("Status")}, 404))
-async def get_status(day: TheDay, wait: Wait = 0) -> Response:
+async def get_status(day: TheDay, caller: TheCaller, wait: Wait = 0) -> Response:
     """The day's status alone. With `wait`, it comes once the plan reflects the events so far."""
     revision = day.revision
     await day.until(lambda: day.planned is not None and day.planned >= revision, wait)
-    return json_response(day.status(), headers=tagged(day.revision))
+    return json_response(status_for(caller, day), headers=tagged(day.revision))
 
 
 @router.get("/{day}/scenario.json", **described({200: ref("Scenario")}, 404))
@@ -93,9 +103,11 @@ async def export_scenario(day: TheDay) -> Response:
 
 @router.put(
     "/{day}/fleet",
-    **described({200: ref("Status")}, 404, 429, 507, body=ref("Scenario"), optional=True),
+    **described({200: ref("Status")}, 404, 412, 429, 507, body=ref("Scenario"), optional=True),
 )
-async def correct_fleet(body: TheBody, day: TheDay, service: TheService) -> Response:
+async def correct_fleet(
+    body: TheBody, day: TheDay, service: TheService, if_match: IfMatch = None
+) -> Response:
     """Take the plants and trucks of that scenario or, with no body, of the server's.
 
     The day keeps its orders and its events, and is planned again.
@@ -105,13 +117,22 @@ async def correct_fleet(body: TheBody, day: TheDay, service: TheService) -> Resp
     async with day.booking:
         arguments = with_fleet, day.snapshot(None), day.saved, body, service.settings
         scenario = await service.pools.reading.call(with_view, *arguments)
+        check_revision(if_match, day.revision)
         return json_response((await service.days.replace_scenario(day, scenario)).status())
 
 
-@router.delete("/{day}", **described({204: None}, 404))
-async def delete_day(day: DayName, service: TheService) -> Response:
-    """Delete the day, with its events and plans. It can be restored until the store is full."""
-    await service.days.delete(day)
+@router.delete("/{day}", **described({204: None}, 404, 412))
+async def delete_day(
+    day: DayName,
+    service: TheService,
+    purge: Annotated[bool, Query(description="Erase it for good.")] = False,
+    if_match: IfMatch = None,
+) -> Response:
+    """Delete the day, with its events and plans.
+
+    It can be restored for 30 days, unless it is purged, or a full store needs its room.
+    """
+    await service.days.delete(day, partial(check_revision, if_match), purge)
     return Response(status_code=204)
 
 

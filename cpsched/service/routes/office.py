@@ -1,10 +1,10 @@
-"""Closing days, and what has been learned from them. The view token reads neither."""
+"""Closing days, and what has been learned from them."""
 
 import datetime as dt
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Annotated
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import Query, Response
 
 from cpsched.service.refusals import Refusal
 from cpsched.service.routes.common import TheDay, TheService, json_response, new_router
@@ -22,13 +22,7 @@ _KINDS = {
 }
 
 
-async def _for_the_office(request: Request) -> None:
-    if request.scope["role"] != "write":
-        raise Refusal(403, "the view token cannot read billing or payroll", "use the other token")
-
-
 router = new_router("/v1", "office")
-router.dependencies.append(Depends(_for_the_office))
 
 
 async def _closed(

@@ -9,19 +9,21 @@ from fastapi import Path, Query, Response
 from cpsched.service import shapes
 from cpsched.service.days.day import Day
 from cpsched.service.refusals import Refusal
+from cpsched.service.roles import Caller
 from cpsched.service.routes.common import (
     DayName,
     IfMatch,
     NewDate,
     TheBody,
+    TheCaller,
     TheDay,
     TheService,
+    check_revision,
     date_of_new_day,
     json_response,
     merged,
     need_own_scenario,
     new_router,
-    precondition,
     tagged,
 )
 from cpsched.service.service import Service
@@ -48,6 +50,7 @@ async def upload_orders(
     day: DayName,
     body: TheBody,
     service: TheService,
+    caller: TheCaller,
     preview: Annotated[bool, Query(description="Only say what would change.")] = False,
     name: Annotated[str, Query(description="The file's name, for messages.")] = "orders",
     date: NewDate = None,
@@ -69,6 +72,7 @@ async def upload_orders(
     settings, pool = service.settings, service.pools.reading
     book: Reading
     if (known := await service.days.find(day)) is None:
+        check_revision(if_match, None)
         need_own_scenario(service, day)
         book = await pool.call(first_book, upload, settings, date_of_new_day(day, date))
         if not preview:
@@ -81,7 +85,7 @@ async def upload_orders(
             book = await pool.call(with_view, newer_book, snapshot, upload, known.saved, settings)
             revision = len(snapshot.log)
             if not preview:
-                revision = await _apply(known, book, revision, confirm, if_match)
+                revision = await _apply(known, book, revision, confirm, if_match, caller)
     if upload.reading and not preview:
         await _keep_reading(service, upload)
     is_changed = not preview and (known is None or bool(book.events))
@@ -91,17 +95,19 @@ async def upload_orders(
 
 
 async def _apply(
-    day: Day, book: Reading, read_at: int, confirm: str | None, if_match: str | None
+    day: Day, book: Reading, read_at: int, confirm: str | None, if_match: str | None, caller: Caller
 ) -> int:
     """The day's revision afterwards."""
 
     def require() -> None:
-        precondition(day, if_match)()
+        check_revision(if_match, day.revision)
         if confirm and order_news(day.state.log[read_at:]):
             raise _overtaken()
         _check_confirmed(book, confirm)
 
-    revision = (await day.append(book.events, require)).revision if book.events else read_at
+    revision = read_at
+    if book.events:
+        revision = (await day.append(book.events, require, caller=caller)).revision
     if book.saved.book != day.saved.book:
         await day.read_books_as(book.saved.book)
     return revision
@@ -158,6 +164,7 @@ async def accept(
     body: TheBody,
     day: TheDay,
     service: TheService,
+    caller: TheCaller,
 ) -> Response:
     """Add the order and promise its time. A quote's id means its first offer, or the body's.
 
@@ -166,7 +173,7 @@ async def accept(
     if "-" not in id:
         choice = shapes.read(shapes.Choice, body.strip() or {}).offer
         id = choice if isinstance(choice, str) else f"{id}-{choice + 1}"
-    promised, is_new = await service.quotes.accept(day, id)
+    promised, is_new = await service.quotes.accept(day, id, caller)
     return json_response(promised, 201 if is_new else 200, tagged(promised["revision"]))
 
 

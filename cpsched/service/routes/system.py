@@ -1,21 +1,21 @@
 """What the server says about itself."""
 
 from collections.abc import AsyncIterator
-from typing import Annotated
 
-from fastapi import Depends, Request, Response
+from fastapi import Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from prometheus_client import generate_latest
 
 from cpsched import __version__
 from cpsched.service.days.stream import overviews
 from cpsched.service.routes.common import (
+    IsAdmitted,
+    TheCaller,
     TheService,
-    check_room_for_stream,
     json_response,
     new_router,
 )
-from cpsched.service.service import Service
+from cpsched.service.routes.signin import renew_session
 from cpsched.service.tasks.schemas import component_schemas
 from cpsched.service.web.describing import TEXT, described, ref
 from cpsched.service.web.openapi import description
@@ -31,30 +31,22 @@ async def health() -> Response:
 
 
 @router.get("/v1/server", **described({200: ref("About")}))
-async def about(request: Request, service: TheService) -> Response:
-    """The server's version and limits, and what the caller may do."""
+async def about(request: Request, service: TheService, caller: TheCaller) -> Response:
+    """The server's version and limits, and who the caller is."""
     settings = service.settings
-    return json_response(
+    response = json_response(
         {
             "version": __version__,
-            "role": request.scope["role"],
-            "needs_token": settings.token is not None,
+            **caller._asdict(),
+            "needs_token": request.app.state.access.needs_token,
             "has_scenario": settings.has_scenario,
             "today": service.today(),
             "current": await service.days.current(),
             "limits": settings.limits,
         }
     )
-
-
-async def _followed(service: TheService) -> AsyncIterator[Service]:
-    """The service, with a place among the open streams until the client has gone."""
-    check_room_for_stream(service)
-    service.server_streams += 1
-    try:
-        yield service
-    finally:
-        service.server_streams -= 1
+    await renew_session(request, response)
+    return response
 
 
 @router.get(
@@ -63,10 +55,10 @@ async def _followed(service: TheService) -> AsyncIterator[Service]:
     **described({200: TEXT}, 429, gives="text/event-stream"),
 )
 async def server_stream(
-    service: Annotated[Service, Depends(_followed)],
+    service: TheService, caller: TheCaller, is_admitted: IsAdmitted
 ) -> AsyncIterator[ServerSentEvent]:
     """Server-sent events, each an `Overview`: when any day changes, and every 1.5 seconds."""
-    async for message in overviews(service.days, service.today):
+    async for message in overviews(service.days, service.today, caller, is_admitted):
         yield message
 
 
@@ -76,7 +68,7 @@ async def openapi(request: Request, service: TheService) -> Response:
     app = request.app
     if not hasattr(app.state, "description"):
         schemas = await service.pools.reading.call(component_schemas)
-        app.state.description = description(app, schemas, service.settings)
+        app.state.description = description(app, schemas, app.state.access.needs_token)
     return json_response(app.state.description)
 
 
@@ -84,7 +76,7 @@ async def openapi(request: Request, service: TheService) -> Response:
 async def metrics(service: TheService) -> Response:
     """Figures in Prometheus's text format."""
     figures, days = service.metrics, list(service.days.open.values())
-    figures.streams.set(service.streams)
+    figures.streams.set(service.streams.total())
     figures.days.set(len(days))
     figures.stale.set(sum(day.error is not None for day in days))
     figures.unplanned.set(sum(day.revision - (day.planned or 0) for day in days))

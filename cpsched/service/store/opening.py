@@ -4,7 +4,7 @@ import os
 import secrets
 import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from cpsched.files.writing import StrPath, check_writable
@@ -12,6 +12,8 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.service.store import schema
 
 _MOST_WAL_PAGES = 1_000
+_PRIVATE = 0o600
+_SQLITE_HEADER = b"SQLite format 3\0"
 
 
 def open_store(path: Path, allowance: int, stack: ExitStack) -> sqlite3.Connection:
@@ -19,11 +21,12 @@ def open_store(path: Path, allowance: int, stack: ExitStack) -> sqlite3.Connecti
 
     A store that is to be migrated is first copied, to a name that ends with its old version.
     """
-    with _as_input_errors(path):
-        connection = stack.enter_context(closing(_connect(path)))
+    with as_input_errors(path):
+        connection = stack.enter_context(closing(connect(path)))
         latest = len(schema.MIGRATIONS)
         version = schema.version_of(connection, latest)
         _lock(path, stack)
+        _make_private(path)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")  # a commit waits for the disk
         connection.execute("PRAGMA fullfsync = ON")  # on macOS, for the disk's own cache too
@@ -40,6 +43,14 @@ def open_store(path: Path, allowance: int, stack: ExitStack) -> sqlite3.Connecti
     return connection
 
 
+def is_up_to_date(path: Path) -> bool:
+    """Whether there is a store that needs no migration. A server may be using it."""
+    if not path.is_file():
+        return False
+    with as_input_errors(path), closing(connect(path)) as connection:
+        return schema.version_of(connection, len(schema.MIGRATIONS)) == len(schema.MIGRATIONS)
+
+
 def backup(store: StrPath, copy: StrPath) -> tuple[int, int]:
     """Copy a store, which may be in use, to one file. Returns how many days and events it has."""
     source, target = Path(store), Path(copy)
@@ -49,13 +60,50 @@ def backup(store: StrPath, copy: StrPath) -> tuple[int, int]:
     if Path(f"{target}-wal").exists():
         message = "is a store that is in use, or that was not closed"
         raise InputError(Problem(message, "choose another name", str(copy)))
-    with _as_input_errors(source), closing(_connect(source)) as connection:
+    with as_input_errors(source), closing(connect(source)) as connection:
         if not schema.version_of(connection, len(schema.MIGRATIONS)):
             raise schema.WrongStore("is empty", "give the server's --data file")
+        if target.is_file() and (lost := _days_only_in(target, connection)):
+            message = f"is a store with events that {store} lacks, as on day {lost[0]}"
+            remedy = "the store comes first, and then its copy; to keep both, choose another name"
+            raise InputError(Problem(message, remedy, str(copy)))
         return _copy(connection, target)
 
 
-def _connect(path: Path) -> sqlite3.Connection:
+def _days_only_in(target: Path, source: sqlite3.Connection) -> list[str]:
+    """The target's days that the source lacks in whole or in part, but for those that it erased."""
+    with target.open("rb") as file:
+        if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
+            return []
+    with as_input_errors(target), closing(connect(target)) as copy:
+        if not schema.version_of(copy, len(schema.MIGRATIONS)):
+            return []
+        has_erased = schema.version_of(source, len(schema.MIGRATIONS)) >= 3
+        erased = set(source.execute("SELECT created FROM erased_days")) if has_erased else set()
+        log = "SELECT event FROM events WHERE day = ? ORDER BY revision"
+
+        def is_kept(key: int, created: str) -> bool:
+            same = source.execute("SELECT 1 FROM days WHERE id = ? AND created = ?", (key, created))
+            if not same.fetchall():
+                return (created,) in erased
+            theirs = copy.execute(log, (key,)).fetchall()
+            return source.execute(log, (key,)).fetchall()[: len(theirs)] == theirs
+
+        days = copy.execute("SELECT id, created, day FROM days").fetchall()
+        return [name for key, created, name in days if not is_kept(key, created)]
+
+
+def _make_private(path: Path) -> None:
+    """SQLite gives the files that it adds later the permissions of the store's own."""
+    for suffix in ("", "-wal", "-shm"):
+        with suppress(FileNotFoundError, PermissionError):
+            Path(f"{path.resolve()}{suffix}").chmod(_PRIVATE)
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """A file that is new can be read by its owner alone."""
+    with suppress(OSError):  # it exists already, or else SQLite says what is wrong
+        path.touch(_PRIVATE, exist_ok=False)
     return sqlite3.connect(path.absolute(), isolation_level=None, check_same_thread=False)
 
 
@@ -65,7 +113,7 @@ def _lock(path: Path, stack: ExitStack) -> None:
     The lock is on a file of its own, so that a backup can still read the store. The system
     releases it when the process ends, however that happens.
     """
-    lock = stack.enter_context(closing(_connect(Path(f"{path.resolve()}-lock"))))
+    lock = stack.enter_context(closing(connect(Path(f"{path.resolve()}-lock"))))
     try:
         lock.execute("PRAGMA busy_timeout = 1000")
         lock.execute("PRAGMA journal_mode = OFF")
@@ -81,7 +129,7 @@ def _copy(connection: sqlite3.Connection, target: Path) -> tuple[int, int]:
     """The copy is of one moment. It takes its name only once it is whole, checked and on disk."""
     draft = target.with_name(f".cpsched-{secrets.token_hex(6)}.tmp")
     try:
-        with _as_input_errors(target), closing(_connect(draft)) as copy:
+        with as_input_errors(target), closing(connect(draft)) as copy:
             connection.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")
             if (finding := copy.execute("PRAGMA integrity_check").fetchone()[0]) != "ok":
@@ -96,7 +144,7 @@ def _copy(connection: sqlite3.Connection, target: Path) -> tuple[int, int]:
 
 
 @contextmanager
-def _as_input_errors(path: Path) -> Iterator[None]:
+def as_input_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except schema.WrongStore as error:

@@ -1,8 +1,15 @@
 """What the store holds, as the rest of the service sees it."""
 
+import datetime as dt
 import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
+
+
+def timestamp(days_ago: float = 0) -> str:
+    """The time as the store writes it. Two of them compare as their times do."""
+    then = dt.datetime.now(dt.UTC) - dt.timedelta(days_ago)
+    return then.isoformat(timespec="milliseconds")
 
 
 class SavedScenario(NamedTuple):
@@ -61,6 +68,8 @@ class SavedDay(NamedTuple):
     plan: PackedPlan | None
     is_outdated: bool = False
     calls: tuple[SavedCall, ...] = ()
+    last_event: str | None = None
+    """When its latest event was received."""
 
 
 class Deleted(NamedTuple):

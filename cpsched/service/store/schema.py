@@ -60,6 +60,34 @@ MIGRATIONS: Sequence[Sequence[str]] = (
             PRIMARY KEY (day, number)
         ) WITHOUT ROWID""",
     ),
+    (
+        # Of each token, cookie and link, only the SHA-256 is kept.
+        """CREATE TABLE tokens (
+            hash TEXT PRIMARY KEY,
+            name TEXT NOT NULL,
+            role TEXT NOT NULL,
+            truck TEXT,
+            plant TEXT,
+            created TEXT NOT NULL,
+            revoked TEXT
+        ) WITHOUT ROWID""",
+        "CREATE UNIQUE INDEX token_names ON tokens (name) WHERE revoked IS NULL",
+        """CREATE TABLE sessions (
+            hash TEXT PRIMARY KEY,
+            name TEXT NOT NULL,   -- of the token that signed in
+            proof TEXT NOT NULL,  -- the hash of the cookie and that token's hash together
+            renewed TEXT NOT NULL
+        ) WITHOUT ROWID""",
+        """CREATE TABLE links (
+            hash TEXT PRIMARY KEY,
+            day INTEGER NOT NULL REFERENCES days ON DELETE CASCADE,
+            order_id TEXT NOT NULL
+        ) WITHOUT ROWID""",
+        # A backup may replace an earlier one that still has a day which is listed here.
+        "CREATE TABLE erased_days (created TEXT NOT NULL)",
+        """CREATE TRIGGER days_are_remembered AFTER DELETE ON days
+        BEGIN INSERT INTO erased_days VALUES (old.created); END""",
+    ),
 )
 
 

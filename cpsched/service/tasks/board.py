@@ -1,24 +1,40 @@
 """The board's JSON, as it is made in the service's reading process."""
 
-from functools import lru_cache
+from typing import NamedTuple
 
 from cpsched.files.plans import json_text
-from cpsched.service.board.reading.board import for_plant, for_truck, read_board
+from cpsched.service.board.reading.board import read_board
 from cpsched.service.board.reading.log import read_log
-from cpsched.service.board.reading.shapes import Board
-from cpsched.service.store.records import SavedCall
+from cpsched.service.board.reading.narrowing import Parts, for_viewer, without_money
+from cpsched.service.board.reading.progress import Progress, progress_of
 from cpsched.service.tasks.snapshot import DayView, unpacked
 
 
-def board_json(
-    view: DayView, plant: str | None, truck: str | None, calls: tuple[SavedCall, ...]
-) -> bytes:
-    board = _whole_board(_Moment(view), calls)
-    if plant is not None:
-        board = for_plant(board, plant)
-    if truck is not None:
-        board = for_truck(board, truck)
-    return board.model_dump_json().encode()
+class Boards(NamedTuple):
+    """The board at one moment, as each screen gets it. Only `whole` has money.
+
+    The part for a plant or a truck that the day lacks is `empty`.
+    """
+
+    whole: bytes
+    for_viewers: bytes
+    plants: dict[str, bytes]
+    trucks: dict[str, bytes]
+    empty: bytes
+    orders: dict[str, Progress]
+
+
+def boards_json(view: DayView) -> Boards:
+    board = read_board(view.state, view.plan, view.now, view.planned, view.calls)
+    parts = Parts(plain := without_money(board))
+    return Boards(
+        board.as_json(),
+        for_viewer(plain).as_json(),
+        {row.id: parts.of_plant(row.id).as_json() for row in board.plants},
+        {row.id: parts.of_truck(row).as_json() for row in plain.trucks},
+        parts.empty.as_json(),
+        {row.id: progress_of(row, parts.loads_of_order[row.id]) for row in board.orders},
+    )
 
 
 def log_json(view: DayView, count: int, search: str, clock: bool) -> bytes:
@@ -33,23 +49,3 @@ def chart_json(view: DayView, morning: bytes | None) -> bytes:
     planned = unpacked(morning).loads if morning else ()
     day = view.plan and Day(view.state.base, view.plan, folded=view.planned_state)
     return json_text(day and chart_data(day, planned)).encode()
-
-
-class _Moment:
-    """A view, which equals any other of the same state, plan and minute."""
-
-    def __init__(self, view: DayView) -> None:
-        self.view, self._key = view, (view.state, view.plan_number, view.now)
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Moment) and self._key == other._key
-
-
-@lru_cache(maxsize=2)
-def _whole_board(moment: _Moment, calls: tuple[SavedCall, ...]) -> Board:
-    """It is worked out once, however many batchers and drivers ask for their part of it."""
-    view = moment.view
-    return read_board(view.state, view.plan, view.now, view.planned, calls)

@@ -16,10 +16,11 @@ from cpsched.model.live.state import State
 from cpsched.model.order import Order
 from cpsched.service.board.reading.log import book_event_id
 from cpsched.service.settings import Settings
+from cpsched.service.sizes import check_growth, check_size
 from cpsched.service.store.records import SavedScenario
 from cpsched.service.tasks.book_warnings import BookWarning, book_warnings
 from cpsched.service.tasks.columns import table_report, with_reading
-from cpsched.service.tasks.scenarios import check_size, new_day_from, own_document
+from cpsched.service.tasks.scenarios import new_day_from, own_document
 from cpsched.service.tasks.snapshot import DayView, saved_document
 from cpsched.service.tasks.uploads import Upload, on_disk
 
@@ -69,6 +70,7 @@ def newer_book(view: DayView, upload: Upload, saved: SavedScenario, settings: Se
         for number, event in enumerate(implied, 1)
     ]
     after = state.after(events)
+    check_growth(state, after, settings.limits)
     changes = [
         _change(state.orders.get(name), order)
         for name, order in after.orders.items()

@@ -24,8 +24,8 @@ from cpsched.model.parsing.faults import Fault
 from cpsched.model.scenario import Scenario
 from cpsched.service import shapes
 from cpsched.service.clock import today
-from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Limits, Settings
+from cpsched.service.sizes import check_size
 from cpsched.service.store.records import SavedScenario
 from cpsched.service.tasks.snapshot import first_state
 
@@ -111,17 +111,6 @@ def as_saved(scenario: Scenario, book: dict[str, Any], limits: Limits) -> SavedS
     saved = SavedScenario(scenario.name, date, scenario.timezone, scenario_json(scenario), settings)
     first_state(saved, None)  # nothing is stored that cannot be read back
     return saved
-
-
-def check_size(scenario: Scenario, limits: Limits) -> None:
-    sizes = {
-        "loads": (sum(order.load_count for order in scenario.orders), limits.loads),
-        "trucks": (sum(plant.fleet_size for plant in scenario.plants), limits.trucks),
-    }
-    for what, (size, most) in sizes.items():
-        if size > most:
-            message = f"the scenario has {size:,} {what}, and the limit is {most:,}"
-            raise Refusal(413, message, "split it by day or by region")
 
 
 def solve_request(body: bytes, osrm: str | None, limits: Limits) -> tuple[Scenario, dict[str, Any]]:

@@ -11,6 +11,7 @@ from cpsched.model.errors import Problem
 from cpsched.model.events.kinds import AnyEvent
 from cpsched.service import shapes
 from cpsched.service.board.reading.shapes import Board, LogPage
+from cpsched.service.roles import ROLES
 from cpsched.service.settings import Limits
 
 Schema = dict[str, Any]
@@ -30,7 +31,8 @@ def component_schemas() -> dict[str, Schema]:
     from cpsched.service.tasks.steps import Step
 
     found: dict[str, Schema] = {}
-    for shape in (shapes.SolveRequest, shapes.CheckRequest, shapes.Question, shapes.Choice):
+    requests = shapes.SolveRequest, shapes.CheckRequest, shapes.TokenRequest
+    for shape in (*requests, shapes.Question, shapes.Choice):
         _add(found, shape.__name__, shape.model_json_schema())
     _add(found, "Status", shapes.Status.model_json_schema())
     _add(found, "Overview", shapes.Overview.model_json_schema())
@@ -97,18 +99,28 @@ def _answers() -> dict[str, Schema]:
     change = _object(order=_TEXT, kind={"enum": ["added", "changed", "cancelled"]}, fields=changed)
     figure = _or_null(_NUMBER)
     progress = _object(objective=_TEXT, value=figure, bound=_NUMBER, gap=figure, seconds=_NUMBER)
+    rights = {"role": {"enum": list(ROLES)}, "truck": _or_null(_TEXT), "plant": _or_null(_TEXT)}
+    position = _object(truck=_TEXT, lat=_NUMBER, lon=_NUMBER, age=_WHOLE)
     return {
         "Error": error,
         "Health": _object(status={"const": "ok"}),
         "About": _object(
             version=_TEXT,
-            role={"enum": ["write", "read"]},
+            name=_or_null(_TEXT),
+            **rights,
             needs_token=_FLAG,
             has_scenario=_FLAG,
             today=_TEXT,
             current=_or_null(_TEXT),
             limits=_object(**{each.name: _NUMBER for each in fields(Limits)}),
         ),
+        "Token": _object(name=_TEXT, **rights, created=_TEXT),
+        "NewToken": _object(
+            name=_TEXT, token=_TEXT, **dict.fromkeys(("link", "qr", "positions"), _or_null(_TEXT))
+        ),
+        "Link": _object(url=_TEXT),
+        "Taken": _object(taken=_WHOLE, notes=_list(_TEXT)),
+        "Positions": _object(trucks=_list(position), tiles=_or_null(_TEXT), tiles_credit=_TEXT),
         "NewDay": {"allOf": [_ref("Status"), _object(notes=_list(_TEXT))]},
         "Day": {
             "allOf": [

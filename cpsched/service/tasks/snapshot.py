@@ -20,7 +20,7 @@ from cpsched.files.scenarios import EMPTY
 from cpsched.model.live.state import State
 from cpsched.model.parsing.stored import as_stored
 from cpsched.model.plan import Call, Plan
-from cpsched.service.store.records import PackedPlan, SavedScenario
+from cpsched.service.store.records import PackedPlan, SavedCall, SavedScenario
 
 _DAYS_REMEMBERED = 4
 _STATES_REMEMBERED = 6
@@ -37,6 +37,7 @@ class Snapshot:
     now: int | None
     plan: PackedPlan | None
     plan_number: int
+    calls: tuple[SavedCall, ...] = ()
 
 
 def saved_document(saved: SavedScenario) -> Document:
@@ -114,7 +115,7 @@ class DayView:
         folds = _folds(snapshot.key, snapshot.saved, snapshot.osrm)
         self.now, self.revision = snapshot.now, len(snapshot.log)
         self.planned = snapshot.plan.revision if snapshot.plan else None
-        self.plan_number = snapshot.plan_number
+        self.calls = snapshot.calls
         self.planned_state = folds.at(snapshot.log[: self.planned])
         self.state = folds.at(snapshot.log)
 

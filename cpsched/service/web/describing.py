@@ -12,14 +12,14 @@ TEXT: Schema = {"type": "string"}
 
 ERRORS = {
     401: "The server has a token, and the request does not.",
-    403: "The host or the origin is not the server's, or the token can only read.",
-    404: "There is no such day, order, offer, plan or solve.",
+    403: "The host or the origin is not the server's, or the token's role may not do this.",
+    404: "There is no such day, order, offer, plan, solve or token.",
     409: "It conflicts with the day as it is, or the day has no plan yet.",
     412: "The day is not at the revision in If-Match.",
     413: "The body, the scenario or the log is too large.",
     422: "Bad input.",
-    429: "The queue is full, or too many streams are open.",
-    503: "The server is shutting down, or lost a worker or its disk.",
+    429: "The queue is full, too many streams are open, or too many tokens were wrong.",
+    503: "The server is shutting down, or lost a worker, its disk or its routing server.",
     507: "The store is full. Nothing was saved.",
 }
 

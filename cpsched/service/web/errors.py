@@ -10,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from cpsched.files.plans import json_text
+from cpsched.files.roads.legs import NO_ANSWER, TOO_SLOW
 from cpsched.model.errors import CpschedError, InputError, Problem, SolverError
 from cpsched.model.live.log import ConflictingEvent
 from cpsched.service.refusals import Refusal
@@ -35,6 +36,8 @@ def response_to(error: Exception) -> Response:
     if isinstance(error, Refusal):
         return _response(error.status, [error.problem], error.headers, error.members)
     if isinstance(error, InputError):
+        if outages := [x for x in error.problems if x.remedy in (NO_ANSWER, TOO_SLOW)]:
+            return _response(503, outages, {"Retry-After": "30"})
         status = 409 if isinstance(error, ConflictingEvent) else 422
         return _response(status, error.problems, members=getattr(error, "members", None))
     if isinstance(error, RequestValidationError):

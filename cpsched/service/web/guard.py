@@ -11,8 +11,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cpsched.service.refusals import Refusal
 from cpsched.service.service import Service
+from cpsched.service.store.tokens import SECRET
 from cpsched.service.web import errors
-from cpsched.service.web.access import Access
+from cpsched.service.web.access import POSITIONS, Access
 from cpsched.service.web.bodies import check_length
 from cpsched.service.web.signin_page import signin_page
 
@@ -50,11 +51,12 @@ class Guard:
 
         answer: ASGIApp = self.app
         try:
-            scope["role"] = self._access.admit(request)
+            scope["caller"] = self._access.admit(request)
             check_length(request, self._service.settings.limits.body_bytes)
         except Refusal as refusal:
             answer = errors.response_to(refusal)
-            if refusal.status == 401 and "text/html" in request.headers.get("accept", ""):
+            is_a_page = "text/html" in request.headers.get("accept", "")
+            if refusal.status == 401 and is_a_page and scope["path"] != POSITIONS:
                 query = scope["query_string"].decode(errors="replace")
                 answer = signin_page(quote(scope["path"]) + (query and f"?{query}"), 401)
         await answer(scope, receive, guarded_send)
@@ -65,7 +67,9 @@ class Guard:
         method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "OTHER"
         route = getattr(scope.get("route"), "path", "other")
         self._service.metrics.requests.labels(method, route, status).observe(seconds)
-        path = scope["path"]
+        if scope["path"] == POSITIONS and status == 200:
+            return  # a fleet sends millions a week
+        path = SECRET.sub("TOKEN", scope["path"])
         for token in filter(None, (settings.token, settings.view_token)):
             path = path.replace(token, "TOKEN")
         client = request.client.host if request.client else "-"

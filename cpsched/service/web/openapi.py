@@ -5,24 +5,23 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from cpsched.service.settings import Settings
 from cpsched.service.web.describing import Schema, error
 
 _SUMMARY = "Plan concrete deliveries, and follow a day as it goes. Times are minutes."
 
 
-def description(app: FastAPI, schemas: dict[str, Schema], settings: Settings) -> bytes:
+def description(app: FastAPI, schemas: dict[str, Schema], needs_token: bool) -> bytes:
     document: dict[str, Any] = app.openapi()
     document["info"]["description"] = _SUMMARY
     bearer = {"type": "http", "scheme": "bearer"}
     document["components"] = {"schemas": schemas, "securitySchemes": {"token": bearer}}
-    if settings.token:
+    if needs_token:
         document["security"] = [{"token": []}]
         document["paths"]["/health"]["get"]["security"] = []
     for operations in document["paths"].values():
         for operation in operations.values():
             statuses = [403, 503]
-            statuses += [401] if operation.get("security", document.get("security")) else []
+            statuses += [401, 429] if operation.get("security", document.get("security")) else []
             statuses += [413] if "requestBody" in operation else []
             statuses += [422] if operation.keys() & {"parameters", "requestBody"} else []
             responses = operation["responses"] | {str(each): error(each) for each in statuses}

@@ -1,4 +1,4 @@
-"""The page that asks for the token. It has no script."""
+"""The page that asks for the token. It works without its script, which serves sign-in links."""
 
 from html import escape
 
@@ -12,6 +12,18 @@ input, button { font: inherit; padding: 0.6rem; }
 [role="alert"] { color: light-dark(#b3261e, #ffb4ab); }
 """
 
+SCRIPT = """\
+// A sign-in link has its token after the #, which a browser sends to no server and no log.
+function signIn() {
+  const [form] = document.forms;
+  form.token.value = location.hash.slice(1);
+  history.replaceState(null, "", location.pathname + location.search);
+  form.submit();
+}
+addEventListener("hashchange", signIn);
+if (location.hash.startsWith("#cps_")) signIn();
+"""
+
 _PAGE = """\
 <!doctype html>
 <html lang="en">
@@ -20,6 +32,7 @@ _PAGE = """\
 <title>Sign in to cpsched</title>
 <link rel="icon" href="data:,">
 <link rel="stylesheet" href="/signin.css">
+<script defer src="/signin.js"></script>
 <form method="post" action="/signin">
   <h1>cpsched</h1>
   <input autocomplete="username" value="cpsched" hidden>

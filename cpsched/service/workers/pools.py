@@ -36,13 +36,15 @@ class Pools:
             self.quoting = Pool("quoting", size, queue, answerer)
             self.explaining = Pool("explaining", size, queue, answerer)
             self.reading = Pool("reading", size + 1, queue, reader)
+            self.showing = Pool("showing", size, queue, reader)
             for pool in self:
                 stack.enter_context(closing(pool))
             self._warm = [self.reading] if cluster else [self.reading, self.planning]
             self.close = stack.pop_all().close
 
     def __iter__(self) -> Iterator[Pool]:
-        return iter((self.planning, self.solving, self.quoting, self.explaining, self.reading))
+        searching = self.planning, self.solving, self.quoting, self.explaining
+        return iter((*searching, self.reading, self.showing))
 
     async def warm_up(self) -> None:
         """Start one process for each kind of work that a dispatcher waits for, plans first."""

@@ -4,6 +4,8 @@ name: Demonstration day
 plants:
   - id: North
     capacity: 1
+    lat: 52.3
+    lon: -0.9
     travel: {Quay: 22, East: 30}
     vehicles:
       - {id: N1, size: 8}
@@ -18,6 +20,8 @@ plants:
       - {id: N10, size: 8, starts: "7:00"}
   - id: Quay
     capacity: 1
+    lat: 52.205
+    lon: -0.88
     travel: {East: 28}
     vehicles:
       - {id: Q1, size: 8}
@@ -31,6 +35,9 @@ plants:
       - {id: Q9, size: 8, starts: "7:00"}
   - id: East
     capacity: 1
+    lat: 52.262
+    lon: -0.69
+    travel: {North: 30, Quay: 28}
     vehicles:
       - {id: E1, size: 8}
       - {id: E2, size: 8}

@@ -4,11 +4,13 @@ It presses the board's own buttons. Their events have the same ids for everyone,
 visitor has done already is not done twice.
 """
 
+import datetime as dt
 import json
 from collections.abc import Iterator, Mapping
 from random import Random
 from typing import Any
 from urllib.error import HTTPError
+from urllib.parse import urljoin
 from urllib.request import ProxyHandler, Request, build_opener
 
 from cpsched.service.board.reading.shapes import Action, Board, LoadRow, TruckRow
@@ -26,6 +28,8 @@ _PHONED_ORDER = {
     "quantity": 6,
     "requested": CALL_AT + 50,
     "zone": "Centre",
+    "lat": 52.262,
+    "lon": -0.872,
     "details": {"Mix": "C25/30", "Address": "5 Tanners Row"},
 }
 _REPAIR_MINUTES = 50
@@ -33,6 +37,7 @@ _CONFIRMED_AHEAD = 45
 """A will-call's customer rings this many minutes before the requested time."""
 _DELAYS = (-2, -1, 0, 0, 0, 0, 1, 1, 2, 7)
 """The minutes by which a drive or an unloading may differ from its plan, each as likely."""
+_SHORT_OF_ARRIVAL = 0.85
 _PATIENCE, _QUOTES = 60, 3
 
 
@@ -54,6 +59,7 @@ class Player:
             x for x in self.board().loads if x.state == "planned" and x.times["start"] < self.now
         ]
         self._post([_as_planned(load, self.now) for load in early] + [self._tick()])
+        self._drive()
 
     def play_minute(self) -> bool:
         """Let a minute pass, and report what happens in it. False once all is delivered."""
@@ -67,6 +73,7 @@ class Player:
             # A visitor got to one of them first. The others still happen.
             for event in (*events, self._tick()):
                 self._post([event])
+        self._drive()
         if self.now == CALL_AT:
             self._take_call()
         is_driving = any(truck.load or truck.status == "returning" for truck in board.trucks)
@@ -94,6 +101,17 @@ class Player:
                 "vehicle": truck,
                 "until": until,
             }
+
+    def _drive(self) -> None:
+        """Send each truck's position. A day with no date reads only the time of day from it."""
+        board = Board.model_validate(self._call("GET", "/board"))
+        yesterday = dt.datetime.combine(dt.date.today() - dt.timedelta(1), dt.time())
+        when = (yesterday + dt.timedelta(minutes=self.now)).timestamp()
+        positions = [
+            {"id": truck, "lat": lat, "lon": lon, "timestamp": when}
+            for truck, (lat, lon) in _whereabouts(board, self.now)
+        ]
+        self._call("POST", "/v1/positions", json.dumps(positions).encode())
 
     def _take_call(self) -> None:
         """Quote the order and accept the first offer. If the plan changes meanwhile, ask again."""
@@ -130,7 +148,8 @@ class Player:
 
     def _call(self, method: str, path: str, body: bytes | None = None) -> Any:
         headers = self._headers | {"Content-Type": "application/json"}
-        request = Request(self.url + path, body, headers, method=method)
+        url = urljoin(self.url, path) if path.startswith("/v1/") else self.url + path
+        request = Request(url, body, headers, method=method)
         with self._opener.open(request, timeout=_PATIENCE) as response:
             return json.load(response)
 
@@ -147,6 +166,25 @@ def _due(board: Board, now: int) -> Iterator[Action]:
             is_here = truck.status != "returning" or _has_finished(truck, now)
             if batch.load.times["start"] <= now and is_here and not batch.hindrance:
                 yield batch.action
+
+
+def _whereabouts(board: Board, now: int) -> Iterator[tuple[str, tuple[float, float]]]:
+    """A truck drives in a straight line, and stops short until its arrival is reported.
+
+    One that is down on the road, or is between two plants, sends nothing.
+    """
+    plants, sites = ({x.id: x.place for x in rows} for rows in (board.plants, board.orders))
+    for truck in board.trucks:
+        start = end = plants[truck.place] if truck.status in ("at-plant", "on-break") else None
+        if (load := truck.load) and truck.status != "down":
+            plant, site, to = plants[load.plant], sites.get(load.order), plants[load.to]
+            legs = {"loading": (plant, plant), "to-job": (plant, site), "returning": (site, to)}
+            start, end = legs.get(truck.status, (site, site))
+        if start and end:
+            since = now if truck.since is None else truck.since
+            share = min((now - since) / max(1, (truck.due or now) - since), _SHORT_OF_ARRIVAL)
+            lat, lon = (start.lat, end.lat), (start.lon, end.lon)
+            yield truck.id, (lat[0] + share * (lat[1] - lat[0]), lon[0] + share * (lon[1] - lon[0]))
 
 
 def _confirmations(board: Board, now: int) -> Iterator[Event]:

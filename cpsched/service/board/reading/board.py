@@ -1,4 +1,4 @@
-"""The whole board, and the parts of it that one batcher or one driver needs."""
+"""The whole board."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -55,37 +55,6 @@ def read_board(
         orders=orders,
         loads=[load_row(day, load) for load in loads],
     )
-
-
-def for_plant(board: Board, plant: str) -> Board:
-    """Its batches and alerts, the trucks that it will see, and their orders."""
-    trucks = [truck for truck in board.trucks if plant in truck.plants]
-    parts = {
-        "alerts": [alert for alert in board.alerts if plant in alert.plants],
-        "calls": [],
-        "plants": [row for row in board.plants if row.id == plant],
-        "trucks": trucks,
-        "drivers": [],
-        "orders": [order for order in board.orders if plant in order.plants],
-        "loads": [load for load in board.loads if load.plant == plant],
-    }
-    return board.model_copy(update=parts)
-
-
-def for_truck(board: Board, truck: str) -> Board:
-    """Its alerts, its loads and their orders."""
-    loads = [load for load in board.loads if load.truck == truck]
-    served = {load.order for load in loads}
-    parts = {
-        "alerts": [alert for alert in board.alerts if alert.truck == truck],
-        "calls": [],
-        "plants": [],
-        "trucks": [row for row in board.trucks if row.id == truck],
-        "drivers": [row for row in board.drivers if row.id == truck],
-        "orders": [order for order in board.orders if order.id in served],
-        "loads": loads,
-    }
-    return board.model_copy(update=parts)
 
 
 def _proof(plan: Plan | None) -> str:

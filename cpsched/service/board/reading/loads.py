@@ -5,9 +5,12 @@ from decimal import Decimal
 from cpsched.model.events.ticket import STEPS
 from cpsched.model.live.state import State
 from cpsched.model.live.timelines import OrderTimeline
+from cpsched.model.order import Order
+from cpsched.model.parsing.measures import USUAL_RADIUS
+from cpsched.model.plant import Plant
 from cpsched.model.quantities import delivered
 from cpsched.model.work import Load
-from cpsched.service.board.reading.shapes import LoadRow, LoadState
+from cpsched.service.board.reading.shapes import LoadRow, LoadState, Place
 
 
 def minute(day: State) -> int:
@@ -54,6 +57,12 @@ def load_row(day: State, load: Load) -> LoadRow:
         status=load.status,
         returned=number(load.returned),
     )
+
+
+def place_of(where: Plant | Order) -> Place | None:
+    if where.point is None:
+        return None
+    return Place(lat=where.point[0], lon=where.point[1], radius=float(where.radius or USUAL_RADIUS))
 
 
 def number(amount: Decimal | None) -> float | None:

@@ -17,13 +17,17 @@ def book_event_id(revision: int, number: int) -> str:
 
 
 def read_log(state: State, count: int, search: str = "", clock: bool = False) -> LogPage:
-    """The last `count` events whose words contain `search`. `clock` adds the clock's own."""
+    """The last `count` events whose words or sender have `search`. `clock` adds the clock's."""
     undos = [event for event in state.log if isinstance(event, Undo)]
     times_undone = Counter(undo.event for undo in undos)
     voided_by = {undo.event: undo.id for undo in undos if undo.id not in state.void}
     shown = [x for x in reversed(state.log) if clock or not isinstance(x, Tick)]
     if search := search.strip().casefold():
-        shown = [event for event in shown if search in event.words(state).casefold()]
+        shown = [
+            event
+            for event in shown
+            if search in f"{event.words(state)} {event.by or ''}".casefold()
+        ]
 
     books: dict[str, list[LiveEvent]] = defaultdict(list)
     for event in state.log:
@@ -41,6 +45,7 @@ def read_log(state: State, count: int, search: str = "", clock: bool = False) ->
             id=name,
             at=events[0].at,
             words=f"Order book with {len(events)} change{'s' * (len(events) > 1)}",
+            by=events[0].by,
             is_void=not in_force,
             undo=None,
             undo_all=[undoing(event) for event in reversed(in_force or events)],
@@ -59,6 +64,7 @@ def read_log(state: State, count: int, search: str = "", clock: bool = False) ->
             id=event.id,
             at=event.at,
             words=event.words(state),
+            by=event.by,
             is_void=event.id in state.void,
             undo=None if isinstance(event, Undo) or went_with_its_ticket else undoing(event),
         )

@@ -13,7 +13,7 @@ from cpsched.model.parsing.dates import NEVER
 from cpsched.model.plan import Estimate
 from cpsched.model.quantities import still_due
 from cpsched.model.work import Load
-from cpsched.service.board.reading.loads import minute, number
+from cpsched.service.board.reading.loads import minute, number, place_of
 from cpsched.service.board.reading.shapes import OrderRow, OrderState
 
 _RANKS = {state: rank for rank, state in enumerate(get_args(OrderState))}
@@ -61,6 +61,7 @@ def _row(
         label=order.label or "",
         mix=order.named("mix"),
         details={key: text for key, text in order.shown_details.items() if text},
+        place=place_of(order),
         state=state,
         status=order.status,
         plants=_plants(day, order, [*made, *coming]),

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from cpsched.model.live.state import State
 from cpsched.model.work import Load
 from cpsched.service.board.reading import actions
-from cpsched.service.board.reading.loads import load_row, minute
+from cpsched.service.board.reading.loads import load_row, minute, place_of
 from cpsched.service.board.reading.shapes import BatchRow, PlantRow, TruckRow
 
 BATCHES_SHOWN = 8
@@ -45,6 +45,7 @@ def plant_rows(
         rows.append(
             PlantRow(
                 id=plant.id,
+                place=place_of(plant),
                 is_down=down is not None,
                 down_until=down.until if down else None,
                 batches=batches,

@@ -25,6 +25,14 @@ class Action(BaseModel):
     stamps: list[str]
 
 
+class Place(BaseModel):
+    """The circle around a plant or a site. `radius` is in metres."""
+
+    lat: float
+    lon: float
+    radius: float
+
+
 class LoadRow(BaseModel):
     """`times` has each step. Those not in `reported` are planned or projected."""
 
@@ -107,6 +115,7 @@ class BatchRow(BaseModel):
 
 class PlantRow(BaseModel):
     id: str
+    place: Place | None
     is_down: bool
     down_until: int | None
     batches: list[BatchRow]
@@ -120,6 +129,7 @@ class OrderRow(BaseModel):
     label: str
     mix: str
     details: dict[str, str]
+    place: Place | None
     state: OrderState
     status: str
     plants: list[str]
@@ -209,6 +219,9 @@ class Board(BaseModel):
     orders: list[OrderRow]
     loads: list[LoadRow]
 
+    def as_json(self) -> bytes:
+        return self.model_dump_json().encode()
+
 
 class LogRow(BaseModel):
     """`undo` takes the event back or, if it `is_void`, restores it. It lacks only `at`.
@@ -219,6 +232,7 @@ class LogRow(BaseModel):
     id: str
     at: int
     words: str
+    by: str | None = Field(description="The name of the token that sent it.")
     is_void: bool
     undo: dict[str, str] | None
     undo_all: list[dict[str, str]] = []

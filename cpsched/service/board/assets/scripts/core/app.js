@@ -9,9 +9,9 @@ export const app = {
   /** On the dispatcher's screen this is `served`, with the reports that wait to be sent. */
   board: null,
   served: null,
-  /** The stream's last message, and when it came by `performance.now()`. */
+  /** The stream's last message, and the `timers()` when it came. */
   status: null,
-  statusAt: 0,
+  statusAt: [0, 0],
   /** `connecting`, `live`, `slow`, `lost` or, if there is no such day, `gone`. */
   link: "connecting",
   plant: query.get("plant") ?? "",
@@ -45,16 +45,23 @@ export function unpin() {
 
 export const addressOf = (day) => `/?${new URLSearchParams({ day })}`;
 export const isAnotherDay = () => Boolean(app.board?.date) && app.day !== app.server.current && app.board.date !== app.server.today;
-export const mayWrite = () => app.server?.role === "write";
+/** A driver or a batcher is shown only their own page, so all but a viewer may press what they see. */
+export const mayWrite = () => Boolean(app.server) && app.server.role !== "viewer";
+export const isAdmin = () => app.server?.role === "admin";
+export const isOffice = () => isAdmin() || app.server?.role === "dispatcher";
 export const findOrder = (id) => app.board.orders.find((order) => order.id === id);
 export const findTruck = (id) => app.board.trucks.find((truck) => truck.id === id);
 export const isOnClock = () => app.status !== null && app.status.clock !== null;
 export const hasPlants = () => app.board.plants.length > 1;
 
+/** The first may stop while a phone sleeps, and the second may be set back. */
+export const timers = () => [performance.now(), Date.now()];
+
 /** The present minute, by the server's clock and not this device's. Null if the day has not begun. */
 export function now() {
   const { status, statusAt, board } = app;
-  if (isOnClock()) return Math.floor((status.clock + (performance.now() - statusAt) / 1000) / 60);
+  const elapsed = Math.max(...timers().map((time, index) => time - statusAt[index]));
+  if (isOnClock()) return Math.floor((status.clock + elapsed / 1000) / 60);
   return board?.now ?? null;
 }
 

@@ -1,7 +1,7 @@
 // Follow the server's stream: read the day again whenever it has changed, and move on to each new day.
 
 import { call, dayPath, pause } from "./api.js";
-import { app, change, isPinned, now, unpin } from "./app.js";
+import { app, change, isPinned, now, timers, unpin } from "./app.js";
 import { CHANNEL, openStream } from "./stream.js";
 
 const LEAST_PAUSE = 100;
@@ -82,7 +82,7 @@ export function follow(read, versionOf = wholeVersion) {
 
   function show(status) {
     if (app.status && app.status.created !== status.created) return location.reload();
-    Object.assign(app, { status, statusAt: performance.now() });
+    Object.assign(app, { status, statusAt: timers() });
     if (app.link === "gone") change({ link: "connecting" });
     catchUp();
   }

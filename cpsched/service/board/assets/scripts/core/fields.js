@@ -13,6 +13,15 @@ export const numberField = (name, label, value, props) => textField(name, label,
 export const checkField = (name, label, checked) => h("label.check", null, h("input", { type: "checkbox", name, checked }), label);
 export const fieldRow = (...fields) => h("div.fields", null, fields);
 
+/** An address to copy and pass on. A click selects it. */
+export function linkField(label, value) {
+  const isLocal = /^\w+:\/\/(localhost|127\.|\[::1\])/.test(value);
+  return [
+    { ...textField("", label, { value, readonly: true, onclick: ({ target }) => target.select() }), key: value },
+    isLocal && h("p.warning", null, "This address works only on this computer. Open the board by the name that phones know the server by, and make it there."),
+  ];
+}
+
 /** It is a time still to come, unless an `earliest` is given. A time that is taken for the afternoon's is shown so. */
 export function timeField(name, label, minute, { earliest = soonest(minute), ...props } = {}) {
   function onchange({ target }) {

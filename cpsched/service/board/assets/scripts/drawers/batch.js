@@ -1,6 +1,6 @@
 // Ticket a load with another truck, quantity, time or number, or fix its truck for later.
 
-import { app, findTruck, now } from "../core/app.js";
+import { app, findTruck, isOffice, now } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { Mistake, fieldRow, numberField, part, selectField, textField, timeField } from "../core/fields.js";
 import { TRUCK_STATUSES, amount, clock, joined } from "../core/words.js";
@@ -73,7 +73,7 @@ export function openBatch(batch) {
       load.quantity !== null && numberField("quantity", `Quantity, ${app.board.unit}`, load.quantity, { required: true }),
       timeField("start", "Loading began", null, { placeholder: "now", earliest: (now() ?? load.times.start) - 6 * 60 }),
       textField("ticket", "Ticket number", { placeholder: action.event.ticket }))),
-    part("Or assign this order's next load, without ticketing it", eventForm({
+    isOffice() && part("Or assign this order's next load, without ticketing it", eventForm({
       button: "Assign",
       make: ({ vehicle, time }) => [`Assigned the next load of ${load.order} to ${vehicle}`, { kind: "assign", order: load.order, vehicle, time }],
     }, fieldRow(trucks(), timeField("time", "Start", null, { placeholder: "any" })))),

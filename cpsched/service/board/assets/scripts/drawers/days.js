@@ -1,7 +1,7 @@
 // The days on the server: finding a free date, starting one with no book, and deleting and restoring them.
 
 import { call, dayPath } from "../core/api.js";
-import { addressOf, app, change, mayWrite } from "../core/app.js";
+import { addressOf, app, change, isAdmin, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { part } from "../core/fields.js";
 import { say } from "../core/notice.js";
@@ -30,8 +30,8 @@ export async function readDays() {
   const ask = (path, use) => call("GET", path).then(use, () => {});
   await Promise.all([
     ask("/v1/days", (days) => (app.days = days)),
-    ask("/v1/deleted-days", (deleted) => (known.deleted = deleted)),
-    ask("/v1/setup", (setup) => (known.setup = setup)),
+    isAdmin() && ask("/v1/deleted-days", (deleted) => (known.deleted = deleted)),
+    mayWrite() && ask("/v1/setup", (setup) => (known.setup = setup)),
   ]);
   change();
 }
@@ -61,7 +61,7 @@ export function deletedDays() {
   const row = ({ id, day, name, revision }) => h("li.option", { key: id },
     h("div", null, h("strong", null, day), h("small", null, joined(name, counted(revision, "event")))),
     request("Bring back", async () => location.assign(addressOf((await call("POST", `/v1/deleted-days/${id}/restore`)).day))));
-  return mayWrite() && part("Deleted days", known.deleted.length > 0 && h("ul", null, known.deleted.slice(0, DELETED_SHOWN).map(row)));
+  return isAdmin() && part("Deleted days", known.deleted.length > 0 && h("ul", null, known.deleted.slice(0, DELETED_SHOWN).map(row)));
 }
 
 function openDeleting() {
@@ -72,7 +72,7 @@ function openDeleting() {
     location.assign(addressOf(day));
   }
   openDrawer(`Delete ${app.day}`, () => [
-    h("p.lead", null, `Its ${counted(app.board.orders.length, "order")} and ${counted(app.board.revision, "event")} leave every screen. The menu can bring it back.`),
+    h("p.lead", null, `Its ${counted(app.board.orders.length, "order")} and ${counted(app.board.revision, "event")} leave every screen. The menu can bring it back for 30 days.`),
     request("Delete the day", submit, { isMain: true }),
   ]);
 }
@@ -83,7 +83,7 @@ export function dayControls() {
     closeDrawer();
     say("The day has the plants and trucks of the settings, and is being planned again");
   }
-  return mayWrite() && h("div.buttons", null,
+  return isAdmin() && h("div.buttons", null,
     app.server.has_scenario && request("Take the fleet from the settings", takeFleet),
     h("button.danger", { onclick: openDeleting }, "Delete this day…"));
 }

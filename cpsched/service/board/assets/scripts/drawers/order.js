@@ -1,15 +1,16 @@
 // One order: how far it has got, its loads, and every change that a customer may ask for.
 
-import { app, findOrder, hasPlants, mayWrite } from "../core/app.js";
+import { call, dayPath } from "../core/api.js";
+import { app, change, findOrder, hasPlants, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
-import { Mistake, checkField, fieldRow, numberField, part, textField, timeField } from "../core/fields.js";
+import { Mistake, checkField, fieldRow, linkField, numberField, part, textField, timeField } from "../core/fields.js";
 import { markSeen, reasons, unseen } from "../core/seen.js";
 import { clock, figure, joined, timing } from "../core/words.js";
 import { progress, stateTag } from "../panes/parts.js";
 import { openCall, paceFields } from "./call.js";
 import { openDrawer } from "./drawer.js";
 import { explanation } from "./explanation.js";
-import { eventButton, eventForm } from "./forms.js";
+import { eventButton, eventForm, form } from "./forms.js";
 import { loadTable } from "./ticket.js";
 
 const unitOf = (order) => (order.quantity === null ? "loads" : app.board.unit);
@@ -67,6 +68,24 @@ function confirmForm({ id, requested }) {
     timeField("time", "The customer wants it at", requested, { required: true }));
 }
 
+function radiusForm({ id, place }) {
+  const make = ({ radius }) => [`A truck within ${radius} m of ${id} is on job`, { kind: "order", order: { id, radius } }];
+  return eventForm({ class: "inline", button: "Set radius", make }, numberField("radius", "On job within, m", place.radius, { required: true, min: 1 }));
+}
+
+/** Gives the part of the drawer that makes the link, and then shows it. */
+function customerLink(id) {
+  let url = null;
+  async function submit() {
+    ({ url } = await call("POST", dayPath(`/orders/${encodeURIComponent(id)}/link`)));
+    change();
+  }
+  return () => [
+    url ? linkField("Link for the customer", url) : form({ button: "Make a link", submit }),
+    h("p.hint", null, "It shows this order's progress and next arrival, with no sign-in, until the day is over."),
+  ];
+}
+
 const hasStarted = ({ delivered, on_road }) => delivered + on_road > 0;
 
 function pauseForm({ id, paused_until }) {
@@ -109,6 +128,7 @@ function summary(order) {
 export function openOrder(id, asksWhy = false) {
   const changes = [...(unseen().get(id) ?? [])];
   const why = explanation(id, asksWhy);
+  const link = customerLink(id);
   const opened = findOrder(id);
   const seen = opened && termsOf(opened);
   markSeen([id]);
@@ -121,9 +141,11 @@ export function openOrder(id, asksWhy = false) {
       buttons(order),
       order.status !== "cancelled" && ["under-way", "paused"].includes(order.state) && pauseForm(order),
       order.status === "will-call" && part("Will-call", confirmForm(order)),
-      (isTroubled || asksWhy) && part("Why, and what would help", why()),
+      mayWrite() && (isTroubled || asksWhy) && part("Why, and what would help", why()),
       part("Changed since you last looked", changes.map(([number, words]) => h("p", null, `Load ${number}: ${words}`)), changes.length > 0 && h("p.hint", null, reasons.get(id))),
       part("Change", newsSince(opened, order), changeForm(order, seen), order.status === "firm" && balanceForm(order)),
+      mayWrite() && part("The customer's link", link()),
+      order.place && part("Arrival by position", radiusForm(order)),
       part("Loads", loadTable(app.board.loads.filter((load) => load.order === id), "Truck", (load) => joined(load.truck, hasPlants() && load.plant))),
     ];
   });

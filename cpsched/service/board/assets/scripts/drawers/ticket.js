@@ -39,7 +39,7 @@ export function ticketForm(load) {
       load.quantity !== null && !isOnItsWay && numberField("returned", `Brought back, ${app.board.unit}`, load.returned, { max: load.quantity })));
 }
 
-function openTicket(load) {
+export function openTicket(load) {
   forgetWarnings();
   openDrawer(`Ticket ${load.ticket}`, () => [h("p.lead", null, joined(`Order ${load.order}`, `truck ${load.truck}`, `from ${load.plant}`)), ticketForm(load)]);
 }

@@ -8,16 +8,8 @@ import { forgetWarnings } from "./batch.js";
 import { diversionForm } from "./diversion.js";
 import { openDrawer } from "./drawer.js";
 import { eventForm } from "./forms.js";
-import { outageControls } from "./outage.js";
+import { delay, outageControls } from "./outage.js";
 import { loadTable, ticketForm } from "./ticket.js";
-
-/** A load that is on its way arrives later, and all its times move. Any other truck is back later. */
-function delay(vehicle, minutes) {
-  const { status, load } = findTruck(vehicle);
-  if (!["loading", "to-job"].includes(status)) return [`${truckName(vehicle)} is ${minutes} min late`, { kind: "late", vehicle, minutes }];
-  const time = load.times.deliver + minutes;
-  return [`${truckName(vehicle)} is ${minutes} min late, on job at ${clock(time)}`, { kind: "eta", vehicle, time }];
-}
 
 function controls({ id: vehicle, status, due, place, home }) {
   const name = truckName(vehicle);

@@ -3,7 +3,7 @@
 import "../core/theme.js";
 
 import { Refusal, call, dayPath, meetServer, persistently } from "../core/api.js";
-import { app, change, mayWrite, onChange } from "../core/app.js";
+import { app, change, isAdmin, mayWrite, onChange } from "../core/app.js";
 import { $, h, patch } from "../core/dom.js";
 import { plainly, problemInWords } from "../core/problems.js";
 import { counted, dateInWords } from "../core/words.js";
@@ -14,7 +14,7 @@ import * as sections from "../settings/sections.js";
 const page = { setup: null, draft: null, saved: "", problems: [], news: [], isBusy: false };
 const show = (changes) => Object.assign(page, changes) && change();
 const isEdited = () => page.draft !== null && JSON.stringify(scenarioOf(page.draft)) !== page.saved;
-const mayEdit = () => mayWrite() && !page.setup.file;
+const mayEdit = () => isAdmin() && !page.setup.file;
 
 /** `work` gives the lines that say what it has done. */
 async function attempt(work) {
@@ -55,7 +55,7 @@ function daysToCorrect() {
     await call("PUT", dayPath("/fleet", day));
     return [`${dateInWords(date)} has these plants and trucks, and is being planned again.`];
   };
-  return mayWrite() && page.setup.scenario && open.map((each) =>
+  return isAdmin() && page.setup.scenario && open.map((each) =>
     h("button", { type: "button", key: each.day, disabled: isEdited(), title: isEdited() && "Save first", onclick: () => attempt(give(each)) },
       `Use this fleet on ${dateInWords(each.date)}`));
 }
@@ -68,6 +68,7 @@ function settingsForm() {
   }
   return h("form", { onsubmit, "aria-busy": isBusy && "true" },
     setup.file && h("p.warning", null, `These come from ${setup.file}, which the server was started with. Change them in that file.`),
+    !setup.file && !isAdmin() && h("p.warning", null, "Only an admin can change these."),
     h("fieldset", { disabled: !mayEdit() },
       sections.placeAndUnits(draft), sections.plants(draft), sections.trucks(draft, (file) => attempt(() => takeRoster(file))),
       sections.usualTimes(draft), sections.zones(draft), sections.orderBooks(draft), mayWrite() && learned(draft, page.learned)),

@@ -1,6 +1,6 @@
 // What needs the dispatcher now, and the day in a few figures.
 
-import { app, choose, findOrder, isAtPlant } from "../core/app.js";
+import { app, choose, findOrder, isAtPlant, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { newId, sendAndTell } from "../core/outbox.js";
 import { counted, figure } from "../core/words.js";
@@ -19,7 +19,7 @@ function choiceButton({ label, event }) {
   return actButton({ id, meaning: event, key: label, class: "small", onclick: () => sendAndTell([{ ...event, id }], words) }, label);
 }
 
-const asksWhy = ({ kind, order }) => kind === "late" || findOrder(order)?.state === "left-out";
+const asksWhy = ({ kind, order }) => mayWrite() && (kind === "late" || findOrder(order)?.state === "left-out");
 
 export function alerts() {
   const shown = app.board.alerts.filter((alert) => isAtPlant(alert.plants));

@@ -15,21 +15,27 @@ const ROW_HEIGHT = 51;
 /** With more plants than this, the most urgent comes first and no plant has a key. */
 const FEW_PLANTS = 6;
 
-function batchRow(batch, key) {
+/** It opens the form instead if something speaks against the load. `key` is its shortcut. */
+export function ticketButton(batch, key) {
   const { load, action, hindrance } = batch;
   const what = `${load.order} load ${load.number} on ${load.truck}`;
   const ticket = () => (hindrance ? openBatch(batch) : act(action, `Ticketed ${what}`, load.times.start));
   const isDue = ["late", "due", "soon"].includes(countdown(load.times.start).urgency);
+  return actButton({
+    id: action.event.id, meaning: [action.event, hindrance, key], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
+    "aria-label": `Ticket ${what}`, "aria-keyshortcuts": key, title: hindrance, "data-focus": `ticket ${action.event.ticket}`,
+  }, hindrance ? "Ticket…" : "Ticket", key && h("kbd", null, key));
+}
+
+function batchRow(batch, key) {
+  const { load, action } = batch;
   return h("li.batch", { key: action.event.ticket },
     batchTime(load),
     h("button.what", { onclick: () => openBatch(batch), disabled: !mayWrite(), title: "Change the truck or the quantity", "data-focus": `change ${action.event.ticket}` },
       h("span", null, h("strong", null, truckName(load.truck)), " ", h("b", null, joined(amount(load.quantity), batch.mix)), batch.note && h("em", null, batch.note)),
       h("small", null, changedMark(unseen().get(load.order)?.get(load.number)),
         joined(`${load.order} ${batch.label}`.trim(), `${load.number} of ${batch.of}`, findOrder(load.order).pace))),
-    actButton({
-      id: action.event.id, meaning: [action.event, hindrance, key], class: ["ticket", isDue && !hindrance && "primary"], onclick: ticket,
-      "aria-label": `Ticket ${what}`, "aria-keyshortcuts": key, title: hindrance, "data-focus": `ticket ${action.event.ticket}`,
-    }, hindrance ? "Ticket…" : "Ticket", key && h("kbd", null, key)));
+    ticketButton(batch, key));
 }
 
 function plantCard(plant, rows, key) {

@@ -1,6 +1,6 @@
 // Whom to phone, and why. A call stays until someone ticks it.
 
-import { app, findOrder, findTruck, isAtPlant, isShown } from "../core/app.js";
+import { app, findOrder, findTruck, isAtPlant, isOffice, isShown } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { tickCall } from "../core/outbox.js";
 import { clock, truckName } from "../core/words.js";
@@ -34,7 +34,7 @@ export function calls() {
   const shown = callsToMake();
   return [
     h("h2", null, "Calls", h("span.count", { class: shown.length > 0 && "unseen" }, shown.length)),
-    shown.length ? h("ul.scroll", null, shown.map(callLine)) : emptyNote("Nobody needs a call."),
+    shown.length ? h("ul.scroll", null, shown.map(callLine)) : emptyNote(isOffice() ? "Nobody needs a call." : "Only dispatchers see the calls."),
   ];
 }
 

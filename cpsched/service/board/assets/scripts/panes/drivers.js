@@ -1,7 +1,7 @@
 // The call-in list, and in the day who is at work.
 
 import { dayPath } from "../core/api.js";
-import { app, hasPlants, isShown } from "../core/app.js";
+import { app, hasPlants, isShown, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { act } from "../core/outbox.js";
 import { clock, joined, span, truckName } from "../core/words.js";
@@ -43,7 +43,7 @@ export function drivers() {
   return [
     h("div.call-in", null,
       h("span", null, joined(...tally, app.board.is_published ? "start times hold" : "not yet published")),
-      app.board.planned !== null && h("a", { href: dayPath("/plan.html#call-in"), target: "_blank" }, "Call-in sheet to print")),
+      mayWrite() && app.board.planned !== null && h("a", { href: dayPath("/plan.html#call-in"), target: "_blank" }, "Call-in sheet to print")),
     shown.length ? h("ul", { "aria-label": "Drivers" }, shown.map(row)) : emptyNote("No driver is shown."),
   ];
 }

@@ -45,7 +45,7 @@ export function header() {
       hasPlants() && plantFilter(),
       mayWrite() && h("button.primary", { key: "call", onclick: () => openCall(), "aria-keyshortcuts": "c" }, "Take a call"),
       mayWrite() && h("button", { key: "book", onclick: () => openBook(), "aria-keyshortcuts": "i" }, "Order book"),
-      board.planned !== null && [
+      mayWrite() && board.planned !== null && [
         !board.is_published && publishButton(),
         h("a.button", { href: dayPath("/plan.html#sheets"), target: "_blank" }, "Run sheets"),
         h("a.button", { href: dayPath("/plan.xlsx"), download: `${app.day}.xlsx` }, "Workbook"),

@@ -1,4 +1,4 @@
-// Every event of the day, latest first, each with its undo.
+// Every event of the day, latest first, each with who sent it and its undo.
 
 import { call, dayPath } from "../core/api.js";
 import { app, change, isOnClock } from "../core/app.js";
@@ -33,12 +33,13 @@ function ask(changes) {
   change();
 }
 
-function row({ id, at, words, is_void, undo, undo_all }) {
+function row({ id, at, words, by, is_void, undo, undo_all }) {
   const events = undo ? [undo] : undo_all;
   const [label, done] = is_void ? ["Restore", "Restored"] : ["Undo", "Undone"];
   return h("tr", { key: id, class: [is_void && "void", undo_all.length > 0 && "book"] },
     h("td.n.time", null, clock(at)),
     h("td.words", null, words),
+    h("td.soft", null, by),
     h("td.n", null, events.length > 0 && actButton({
       id: events[0].id, meaning: events[0], class: "small", "aria-label": `${label}: ${words}`, onclick: () => sendAndTell(events, `${done}: ${words}`),
     }, label)));
@@ -50,7 +51,7 @@ export function log() {
   const ticks = h("label", null, h("input", { type: "checkbox", checked: wanted.clock, onchange: ({ target }) => ask({ clock: target.checked }) }), " clock events");
   return [
     h("table.log", null,
-      h("thead", null, h("tr", null, h("th.n.time", null, "Time"), h("th", null, "Event"), h("th.n", null, !isOnClock() && ticks))),
+      h("thead", null, h("tr", null, h("th.n.time", null, "Time"), h("th", null, "Event"), h("th", null, app.server.needs_token && "By"), h("th.n", null, !isOnClock() && ticks))),
       h("tbody", null, page.rows.map(row))),
     !page.rows.length && emptyNote(app.search ? "No event matches." : "Nothing has happened yet."),
     page.more > 0 && h("button.rest", { onclick: () => ask({ count: wanted.count + PAGE }) }, `Show earlier (${counted(page.more, "event")} left)`),

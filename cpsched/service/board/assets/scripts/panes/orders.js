@@ -16,8 +16,8 @@ function showMore() {
 }
 
 function trouble(order) {
-  const why = (kind, words) => h("button.link", { class: kind, onclick: () => openOrder(order.id, true) }, words);
-  if (order.state === "left-out") return why("bad", "Why?");
+  const why = (kind, words) => (mayWrite() ? h("button.link", { class: kind, onclick: () => openOrder(order.id, true) }, words) : h("span", { class: kind }, words));
+  if (order.state === "left-out") return mayWrite() && why("bad", "Why?");
   if (order.paused_until !== null) return h("span.warn", null, `until ${clock(order.paused_until)}`);
   if (order.pace) return h("span.warn", null, order.pace);
   if (!order.minutes_late || order.state === "cancelled") return null;

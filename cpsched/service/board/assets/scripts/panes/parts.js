@@ -1,6 +1,6 @@
 // Small pieces that several panes use.
 
-import { mayWrite, now } from "../core/app.js";
+import { app, mayWrite, now } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { isSent } from "../core/outbox.js";
 import { plainly } from "../core/problems.js";
@@ -13,6 +13,7 @@ export function actButton({ id, meaning, ...props }, ...children) {
   return h("button", { type: "button", ...props, ...state }, children);
 }
 
+export const signOut = () => app.server.needs_token && h("form", { key: "out", method: "post", action: "/signout" }, h("button", null, `Sign out ${app.server.name}`));
 export const emptyNote = (words) => h("p.empty", null, words);
 export const changedMark = (words) => words && h("span.changed", { title: `Changed: ${words}`, role: "img", "aria-label": `Changed: ${words}` });
 

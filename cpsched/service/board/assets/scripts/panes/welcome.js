@@ -1,6 +1,6 @@
 // What the board shows when it has no day: the way to set up, to start one, or to open another.
 
-import { app, mayWrite } from "../core/app.js";
+import { app, isAdmin, mayWrite } from "../core/app.js";
 import { h } from "../core/dom.js";
 import { part } from "../core/fields.js";
 import { dateInWords } from "../core/words.js";
@@ -12,7 +12,7 @@ function waysToStart() {
   if (!app.server.has_scenario) {
     return [
       h("p", null, "First say which plants and trucks you have."),
-      h("a.button.primary", { href: "/board/settings" }, "Set up plants and trucks"),
+      isAdmin() ? h("a.button.primary", { href: "/board/settings" }, "Set up plants and trucks") : h("p", null, "An admin has to set them up."),
       h("button.link", { onclick: () => openBook(null, true) }, "or start a day from a scenario file"),
     ];
   }

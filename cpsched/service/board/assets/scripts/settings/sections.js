@@ -84,6 +84,7 @@ export function plants(draft) {
     text("Plant name", plant.fields, "id", { required: true }), number("Bays", plant.fields, "capacity", { required: true, step: 1, min: 1 }),
     time("Opens", plant.fields, "opens"), time("Closes", plant.fields, "closes"),
     number("Latitude", plant.fields, "lat", { min: -90 }), number("Longitude", plant.fields, "lon", { min: -180 }),
+    number("Radius, m", plant.fields, "radius", { placeholder: 150 }),
     draft.plants.filter((other) => other !== plant).map((other) => drive(`Min to ${other.fields.id ?? "…"}`, plant, other)));
   return section("Plants", "A bay loads one truck at a time. With coordinates, drives are worked out for orders that have theirs.",
     draft.plants.map(own), button("Add a plant", () => void draft.plants.push(newPlant({ capacity: 1 }))));

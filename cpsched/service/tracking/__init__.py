@@ -1,0 +1,1 @@
+"""Trucks' positions, and the ticket steps that they show."""
