@@ -44,7 +44,8 @@ SECONDS_BETWEEN_SINGLES = 2
 
 
 class Server:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, token: str | None = None) -> None:
+        self.headers = {"Authorization": f"Bearer {token}"} if token else {}
         command = [sys.executable, "-m", "cpsched", "serve", "--data", str(folder / "store.db")]
         with (log := folder / "log").open("w") as file:
             self.process = psutil.Popen([*command, "--port", "0"], stderr=file)
@@ -56,7 +57,7 @@ class Server:
         self.connection = http.client.HTTPConnection("127.0.0.1", self.port)
 
     def call(self, method: str, path: str, body: str | None = None) -> bytes:
-        self.connection.request(method, path, body and body.encode())
+        self.connection.request(method, path, body and body.encode(), self.headers)
         answer = self.connection.getresponse()
         content = answer.read()
         if answer.status >= 300:

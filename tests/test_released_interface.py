@@ -17,11 +17,13 @@ BY_PLACE, BY_NAME = "positional_or_keyword", "keyword_only"
 DAY, LIMIT = {"day": [BY_PLACE, REQUIRED]}, {"limit": [BY_PLACE, "60"]}
 IN_THE_CHANGELOG = [
     "Draws: noise was ['positional_or_keyword', '0.2'] and is ['positional_or_keyword', 'None']",
+    "Limits: streams was ['positional_or_keyword', '100'] and is ['positional_or_keyword', '500']",
     "Plan: format was ['keyword_only', '1'] and is ['keyword_only', '2']",
     "Settings: change_penalty was ['positional_or_keyword', '0'] "
     "and is ['positional_or_keyword', 'None']",
     "command replan: --change-penalty was ['option', '0'] and is ['option', 'None']",
     "command serve: --change-penalty was ['option', '0'] and is ['option', 'None']",
+    "command serve: --max-streams was ['option', '100'] and is ['option', '500']",
     "command simulate: --noise was ['option', '20%'] and is ['option', 'None']",
     "cpsched.replan: change_penalty was ['keyword_only', '0'] and is ['keyword_only', 'None']",
     "cpsched.simulate: noise was ['keyword_only', '0.2'] and is ['keyword_only', 'None']",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cpsched.service.roles import ROLES
 from tests.support.serving import LIVE_DAY, TOKEN, VIEW_TOKEN, Server
 
 _NUMBERS = count(1)
@@ -20,6 +21,7 @@ def shared_server(tmp_path_factory):
     options = [plants]
     options += ["--view-token", VIEW_TOKEN, "--allow-host", "dispatch.example"]
     options += ["--max-body", 0.2, "--max-queue", 2, "--max-streams", 2, "--max-time-limit", 300]
+    options += ["--tiles", "https://tiles.example/{z}/{x}/{y}.png"]
     options += ["--improve-seconds", 0, "--replan-seconds", 30]
     with Server(tmp_path_factory.mktemp("server"), *options, token=TOKEN) as server:
         # A request waits only so long for a first plan, so the workers are started beforehand.
@@ -33,6 +35,20 @@ def shared_server(tmp_path_factory):
 def api(shared_server):
     """A client with the token."""
     return shared_server.http
+
+
+@pytest.fixture
+def stranger(shared_server):
+    """A client with no token."""
+    with shared_server.client(headers={}) as client:
+        yield client
+
+
+@pytest.fixture(scope="package")
+def crew(shared_server):
+    """The headers of a token for each role, which is also its name."""
+    own = {"driver": {"truck": "N1"}, "batcher": {"plant": "North"}}
+    return {role: shared_server.add_token(role, role, **own.get(role, {})) for role in ROLES}
 
 
 @pytest.fixture

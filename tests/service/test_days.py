@@ -60,7 +60,7 @@ def test_a_repeat_changes_nothing_and_other_content_under_its_id_conflicts(api, 
     refused(api.post(events, json=[tick("new"), CANCEL | {"order": "wall"}]), 409)
     assert api.post(events, json=[CANCEL, tick("new"), tick("new")]).json()["revision"] == 2
     assert [event["id"] for event in api.get(events).json()] == ["gone", "new"]
-    assert api.get(events, params={"after": 1}).json() == [tick("new")]
+    assert api.get(events, params={"after": 1}).json() == [tick("new") | {"by": "admin"}]
 
 
 def test_a_list_is_taken_whole_or_not_at_all(api, make_day):
@@ -256,7 +256,7 @@ def test_a_stream_tells_of_each_event_and_plan_and_catches_up(shared_server, api
     assert (news[3][0], news[3][1]["planned"]) == ("plan", 3)
     with shared_server.stream(name, **{"Last-Event-ID": "1"}) as stream:
         assert next(stream)[1]["planned"] == 3
-        assert [next(stream)[1]["event"] for _ in "bc"] == [tick("b"), tick("c")]
+        assert [next(stream)[1]["event"] for _ in "bc"] == [tick(x) | {"by": "admin"} for x in "bc"]
         api.delete(f"/v1/days/{name}")
         assert [kind for kind, _ in stream] == ["deleted"]
 

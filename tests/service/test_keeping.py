@@ -80,3 +80,17 @@ def test_a_call_runs_from_what_the_customer_was_last_told():
     assert to_make(saved((540, 560), (560, 540))) == []
     assert to_make(saved((540, None), (540, 540))) == []
     assert to_make(saved((540, None), (540, 540)), 1) == [(None, 540)]
+
+
+def test_if_match_guards_deleting_and_makes_no_day(api, make_day):
+    day, stale = f"/v1/days/{make_day()}", {"If-Match": '"0"'}
+    api.post(f"{day}/events", json=tick("a")).raise_for_status()
+    refused(api.delete(day, headers=stale), 412)
+    assert api.post(f"{day}/events", json=tick("b")).status_code == 201
+    before = api.get("/v1/deleted-days").json()
+    assert api.delete(f"{day}?purge=true", headers={"If-Match": '"2"'}).status_code == 204
+    assert api.get("/v1/deleted-days").json() == before
+    for tag in (stale, {"If-Match": "*"}):
+        refused(api.put(day, content=LIVE_DAY, headers=tag), 412)
+        refused(api.put(f"{day}/orders", content="id\na", headers=tag), 412)
+    refused(api.get(day), 404)

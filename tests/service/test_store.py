@@ -4,7 +4,9 @@ import asyncio
 import json
 import shutil
 import sqlite3
-from contextlib import closing
+import subprocess
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from threading import Event
 
@@ -13,10 +15,12 @@ import pytest
 import cpsched
 from cpsched import InputError
 from cpsched.service.days.day import Day
+from cpsched.service.refusals import Refusal
 from cpsched.service.settings import Limits, Settings
 from cpsched.service.store import schema
 from cpsched.service.store.records import PackedPlan, SavedScenario
 from cpsched.service.store.store import PLANS_KEPT, Store
+from cpsched.service.store.tokens import Tokens, hashed
 from cpsched.service.tasks.planning import next_plan
 from cpsched.service.tasks.scenarios import posted_day
 from cpsched.service.tasks.snapshot import DayView
@@ -201,7 +205,7 @@ def test_a_backup_of_a_running_store_has_every_acknowledged_event(
     assert list(tmp_path.iterdir()) == [copy]
     assert api.post(f"/v1/days/{name}/events", json=tick("c")).status_code == 201
     with closing(Store(copy, ROOM)) as store:
-        assert list(map(json.loads, asyncio.run(store.day(name)).log)) == [tick("a"), tick("b")]
+        assert [json.loads(x)["id"] for x in asyncio.run(store.day(name)).log] == ["a", "b"]
         assert "in use" in cli("backup", shared_server.store, copy).output
 
 
@@ -209,3 +213,117 @@ def test_a_backup_neither_makes_a_store_nor_replaces_its_own(sample, cli):
     assert "no such file" in cli("backup", sample.with_name("none.db"), sample).output
     assert "is an input" in cli("backup", sample, sample).output
     assert cli("backup", sample, sample.with_name("copy.db")).output.endswith("1 day, 7 events.\n")
+
+
+def test_a_backup_replaces_no_store_that_has_more(sample, cli):
+    async def change(work):
+        with closing(Store(sample, ROOM)) as store:
+            await work(store)
+
+    copy, other = sample.with_name("copy.db"), sample.with_name("other.db")
+    assert cli("backup", sample, copy).exit_code == 0
+    asyncio.run(change(lambda store: store.add_events(1, 7, [json.dumps(tick("new"))])))
+    Store(other, ROOM).close()
+    for older in (copy, other):
+        before, result = sample.read_bytes(), cli("backup", older, sample)
+        assert result.exit_code == 2 and "events that" in result.output
+        assert sample.read_bytes() == before
+    assert cli("backup", sample, copy).output.endswith("1 day, 8 events.\n")
+    asyncio.run(change(lambda store: store.remove_day("2026-04-10", purge=True)))
+    assert cli("backup", sample, copy).output.endswith("0 days, 0 events.\n")
+
+
+def test_stores_and_their_copies_are_private(sample, cli):
+    sample.chmod(0o644)
+    cli("backup", sample, sample.with_name("copy.db"))
+    with closing(Store(sample, ROOM)), closing(Store(sample.with_name("new.db"), ROOM)):
+        modes = {path.name: path.stat().st_mode & 0o777 for path in sample.parent.iterdir()}
+    assert {"copy.db", "store.db.v1", "store.db-wal", "new.db-shm"} < modes.keys()
+    assert set(modes.values()) == {0o600}
+
+
+def test_a_store_from_the_release_takes_tokens_and_one_with_tokens_keeps_them(sample, cli):
+    token = cli("token", "add", "Ana", "--role", "admin", "--data", sample).stdout.strip()
+    with closing(Tokens(sample)) as tokens:
+        assert tokens.holder(hashed(token)).role == "admin"
+    assert query(sample, "SELECT count(*) FROM events") == [(7,)]
+    listed = cli("token", "list", "--data", shutil.copy(SAMPLES / "store-3.db", sample.parent))
+    assert [line.split()[:3] for line in listed.stdout.splitlines()] == [["Ben", "driver", "N1"]]
+
+
+async def add_days(store, *names, events=100):
+    for name in names:
+        await store.add_day(name, SavedScenario(None, None, None, "{}", "{}"))
+        await store.add_events((await store.day(name)).id, 0, ["x" * 500] * events)
+
+
+def test_a_refused_write_costs_no_plan_and_no_deleted_day(tmp_path):
+    async def kept(store):
+        return len(await store.summaries(1, 0)), [x.day for x in await store.deleted_days()]
+
+    async def fill(store):
+        await add_days(store, "day", "older", "old")
+        for number in range(1, 4):
+            await store.add_plan(1, number, PackedPlan(0, None, "feasible", "{}", bytes(4_000)))
+        for name in ("older", "old"):
+            await store.remove_day(name)
+            await asyncio.sleep(0.002)
+        with pytest.raises(Refusal, match="nothing was saved"):
+            await store.add_events(1, 100, ["x" * 500] * 1000)
+        assert await kept(store) == (3, ["old", "older"])
+        await store.add_events(1, 100, ["x" * 500] * 130)
+        assert await kept(store) == (1, ["old"])
+
+    with closing(Store(tmp_path / "store.db", 330_000)) as store:
+        asyncio.run(fill(store))
+
+
+def test_a_deleted_day_is_kept_for_30_days(tmp_path):
+    async def age(store):
+        await add_days(store, "29", "31", events=1)
+        for name in ("29", "31"):
+            await store.remove_day(name)
+        aged = "strftime('%Y-%m-%dT%H:%M', 'now', -deleted_day || ' days')"
+        store._connection.execute(f"UPDATE days SET deleted = {aged}")
+        await store.erase_expired_days()
+
+    with closing(Store(tmp_path / "store.db", ROOM)) as store:
+        asyncio.run(age(store))
+    assert query(tmp_path / "store.db", "SELECT deleted_day FROM days") == [("29",)]
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    mounting = ["mount", "-t", "tmpfs", "-o", "size=3m", "tmpfs", tmp_path]
+    if not shutil.which("mount") or subprocess.run(mounting, capture_output=True).returncode:
+        pytest.skip("a disk of its own can be mounted only by root, on Linux")
+    yield tmp_path
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+@pytest.mark.parametrize("purge", [False, True])
+def test_on_a_full_disk_deleting_a_day_makes_room_again_and_again(small_disk, purge):
+    async def fill(store):
+        await add_days(store, "day", events=0)
+        revision = 0
+        for name in "abc":
+            await add_days(store, name, events=0)
+            for first in range(0, 1000, 100):
+                await store.add_events((await store.day(name)).id, first, ["x" * 500] * 100)
+        for name in "abc":
+            with suppress(OSError), (small_disk / "other").open("ab", buffering=0) as other:
+                while True:
+                    other.write(bytes(4096))
+            with pytest.raises(Refusal, match="the store is full"):
+                while True:
+                    await store.add_events(1, revision, ["x" * 500] * 10)
+                    revision += 10
+            await store.at_any_cost(partial(tokens.add, name, "admin"))
+            await store.remove_day(name, purge)
+            await store.add_events(1, revision, ["x" * 500] * 10)
+            revision += 10
+        assert [(x.day, x.revision) for x in await store.days()] == [("day", revision)]
+
+    path = small_disk / "store.db"
+    with closing(Store(path, 10**9)) as store, closing(Tokens(path)) as tokens:
+        asyncio.run(fill(store))

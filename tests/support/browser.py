@@ -11,7 +11,9 @@ QUIET = (
 
 
 def chromium_path():
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+    """The headless shell draws pages as the browser does, and has no windows of its own to draw."""
+    names = "chromium-headless-shell", "chromium", "chromium-browser"
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def launch(playwright):

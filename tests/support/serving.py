@@ -23,6 +23,10 @@ def tick(name, at=400):
     return {"id": name, "at": at, "kind": "clock"}
 
 
+def bearing(token):
+    return {"Authorization": f"Bearer {token}"}
+
+
 def refused(response, status):
     """The error's JSON, which must have that status and the shape that all errors have."""
     assert response.status_code == status, response.text
@@ -54,7 +58,7 @@ class Server:
             self.set_clock(time)
         self.store, self.log = Path(folder, "store.db"), Path(folder, "server.log")
         self.options = [*map(str, options), *(("--token", token) if token else ())]
-        self.headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self.headers = bearing(token) if token else {}
         self.port, self.process, self.http = 0, None, None
 
     def __enter__(self):
@@ -85,6 +89,11 @@ class Server:
     def client(self, **settings):
         usual = {"headers": self.headers, "timeout": PATIENCE, "trust_env": False, "verify": False}
         return httpx.Client(base_url=self.url, **usual | settings)
+
+    def add_token(self, name, role, **own):
+        """The headers with which a new token asks."""
+        made = self.http.post("/v1/tokens", json={"name": name, "role": role, **own})
+        return bearing(made.raise_for_status().json()["token"])
 
     def kill(self):
         self.process.kill()

@@ -215,7 +215,10 @@ class ClockIn(AboutDriver):
     kind: Literal["clock-in"] = "clock-in"
 
     def apply(self, record: FleetRecord) -> None:
-        record.of(self).clockings.append(ServiceReport(self.at, False))
+        """It takes back a break that began in the same minute."""
+        own = record.of(self)
+        own.clockings.append(ServiceReport(self.at, False))
+        own.breaks = [each for each in own.breaks if each.at != self.at]
 
     def words(self, day: Known) -> str:
         return f"{self._who(day)} clocked in"

@@ -62,10 +62,9 @@ class TicketRecord:
 
     def _is_ruled_out(self, step: str) -> bool:
         fields, place = self.fields, STEPS.index(step)
-        reported = [
-            (n, fields[x]) for n, x in enumerate(STEPS) if x in fields.keys() - self.guessed
-        ]
-        return any((n - place) * (time - fields[step]) < 0 for n, time in reported)
+        said = fields.keys() - self.guessed
+        others = ((n, fields[name]) for n, name in enumerate(STEPS) if name in said)
+        return any((n - place) * (time - fields[step]) < 0 for n, time in others)
 
     @property
     def has_left(self) -> bool:

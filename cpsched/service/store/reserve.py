@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _MOST_BYTES = 8_000_000
+_NO_ROOM = 100_000
 _BLOCK = bytes(16_384)
 
 
@@ -25,6 +26,10 @@ class Reserve:
         logged = max(1, min(logged, self._bytes // page // 2))
         connection.execute(f"PRAGMA wal_autocheckpoint = {logged}")
         self.refill()
+
+    def is_disk_full(self) -> bool:
+        self.refill()
+        return shutil.disk_usage(self._file.parent).free < _NO_ROOM
 
     def release(self) -> None:
         self._file.unlink(missing_ok=True)

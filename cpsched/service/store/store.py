@@ -4,7 +4,7 @@ import asyncio
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -130,10 +130,13 @@ class Store:
         return await self._change(query, *row)
 
     async def remove_day(self, day: str, purge: bool = False) -> None:
-        """It can be restored, unless it is purged, or the store is too full even to note that."""
+        """It can be restored, unless it is purged, or there is no room to keep it."""
+
+        def mark() -> None:
+            self._connection.execute(_REMOVING, (now, key))
 
         def remove() -> None:
-            if purge or not self._fits(lambda: self._connection.execute(_REMOVING, (now, key))):
+            if purge or self._reserve.is_disk_full() or not self._fits(mark):
                 self._erase(key)
 
         now, ((key,),) = timestamp(), await self._read("SELECT id FROM days WHERE day = ?", day)
@@ -241,11 +244,10 @@ class Store:
         if self._fits(lambda: done.append(work())):
             return done[-1]
         deleted = execute(_DELETED).fetchall()
-        with self._reserve_released() if deleted else nullcontext():
-            for count in range(len(deleted)):
-                if self._fits(partial(after_giving_up, deleted[:count])):
-                    return done[-1]
-            self._in_transaction(partial(after_giving_up, deleted))
+        for count in range(len(deleted)):
+            if self._fits(partial(after_giving_up, deleted[:count])):
+                return done[-1]
+        self._in_transaction(partial(after_giving_up, deleted))
         return done[-1]
 
     def _fits(self, work: Callable[[], object]) -> bool:

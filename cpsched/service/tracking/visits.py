@@ -137,9 +137,11 @@ def _end_of_visit(
 
 def _has_stopped(fixes: NDArray[np.float64], came: float) -> bool:
     """`fixes` are those of a visit that goes on, after the one before it if there is one."""
-    time, speed = fixes[-1, 0], fixes[-1, 3]
-    if time - came >= _SECONDS_TO_SETTLE or (fixes[fixes[:, 0] >= came, 3] < _WALKING).any():
+    inside = fixes[fixes[:, 0] >= came]
+    if inside[-1, 0] - came >= _SECONDS_TO_SETTLE or (inside[:, 3] < _WALKING).any():
         return True
-    if len(fixes) == 1 or (seconds := time - fixes[-2, 0]) >= _SELDOM:
-        return not speed >= _DRIVING / 2
-    return bool(metres_between(fixes[-2, 1:3], fixes[-1, 1:3])[0, 0] < _WALKING * seconds)
+    is_first_for_long = fixes[0, 0] == came or fixes[0, 0] <= came - _SELDOM
+    if is_first_for_long and not inside[0, 3] >= _DRIVING / 2:  # an unknown speed is NaN
+        return True
+    steps = metres_between(fixes[:-1, 1:3], fixes[1:, 1:3]).diagonal()
+    return bool((steps < _WALKING * np.diff(fixes[:, 0])).any())

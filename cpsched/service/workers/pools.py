@@ -39,7 +39,7 @@ class Pools:
             self.showing = Pool("showing", size, queue, reader)
             for pool in self:
                 stack.enter_context(closing(pool))
-            self._warm = [self.reading] if cluster else [self.reading, self.planning]
+            self._warm = [self.showing] if cluster else [self.showing, self.planning]
             self.close = stack.pop_all().close
 
     def __iter__(self) -> Iterator[Pool]:

@@ -58,11 +58,19 @@ def desk(browser, server):
 
 
 @pytest.fixture
-def board(desk, server, day):
-    """The board of the test's own day."""
-    desk.page.goto(f"{server.url}/?day={day}")
-    desk.shows(day)
+def screen(desk):
+    """The shared window, as it was before the test."""
     yield desk
     desk.page.unroute_all()
+    if desk.page.viewport_size != DESK["viewport"]:
+        desk.page.set_viewport_size(DESK["viewport"])
     complaints, desk.complaints, desk.expected = desk.complaints, [], ()
     assert complaints == []
+
+
+@pytest.fixture
+def board(screen, server, day):
+    """The board of the test's own day."""
+    screen.page.goto(f"{server.url}/?day={day}")
+    screen.shows(day)
+    return screen

@@ -37,12 +37,12 @@ _DROP = """([name, text]) => {
 class Screen:
     """`complaints` has all that the console said, but for the failed calls that were `expected`.
 
-    One that `is_hasty` does not wait out the moment for which a new button takes no click.
+    While it `is_hasty`, it does not wait out the moment for which a new button takes no click.
     """
 
     def __init__(self, page, server):
         self.server, self.complaints, self.expected = server, [], ()
-        self.page, self.is_hasty = page, False
+        self.page, self.is_hasty = page, True
         page.set_default_timeout(PATIENCE * 1000)
         page.add_init_script(_COUNT_CLICKS)
         page.on("pageerror", lambda error: self.complaints.append(error.stack))

@@ -1,10 +1,13 @@
-"""A newcomer sets up in the browser, and the screens follow from one day to the next.
+"""A newcomer sets up in the browser, the screens follow from one day to the next, and the server
+learns from its finished days.
 
 The parts are one story, on one server whose clock the test sets.
 """
 
+import json
 import re
 
+import pytest
 import yaml
 
 import cpsched
@@ -15,6 +18,22 @@ MONDAY, TUESDAY, WEDNESDAY = "2031-03-03", "2031-03-04", "2031-03-05"
 HEADER = "Ref,When,Cubes,Site,Where,State,Tel\n"
 BOOK = f"{HEADER}A,7:00,10,Barn,Hills,Go ahead,555 0101\nB,9:00,4,Path,Hills,Firm,\n"
 NEXT_BOOK = f"{HEADER}C,8:00,6,Wall,Hills,Go ahead,\n"
+SETUP = {
+    "plants": [{"id": "Mill", "capacity": 1, "vehicles": [{"count": 9, "size": 8}]}],
+    "defaults": {"manufacture": 5, "outbound": 20, "unload": 0, "rate": 40, "quantity": 24},
+    "orders": [],
+}
+MINUTES = {"<i>Oak": 20, "Elm": 12, "Ash": 12}
+"""To unload 8, which is ordered to take 12."""
+OAKS_BOOK = "id,customer,requested\na,<i>Oak,9:00\n"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """It starts with no settings."""
+    options = "--improve-seconds", 0, "--replan-seconds", 0.2
+    with Server(tmp_path_factory.mktemp("week"), *options, time=f"{MONDAY}T06:40-06:00") as running:
+        yield running
 
 
 def set_up(desk):
@@ -118,19 +137,61 @@ def delete_and_bring_back(desk):
     expect(desk.order("C")).to_contain_text("On hold")
 
 
-def test_from_nothing_to_a_planned_day_and_on_to_the_next(tmp_path, open_screen):
-    options = "--improve-seconds", 0, "--replan-seconds", 0.3
-    with Server(tmp_path, *options, time=f"{MONDAY}T06:40-06:00") as server:
-        desk = open_screen(server, "/")
-        set_up(desk)
-        driver = open_screen(server, "/board/driver?truck=M1")
-        expect(driver.page.locator("#top")).to_contain_text(f"Mon {MONDAY}No day yet")
-        match_columns(desk)
-        expect(driver.page.get_by_label("Next load")).to_contain_text("555 0101")
-        correct_the_fleet(desk, tmp_path)
-        add_tomorrow(desk)
-        pass_the_night(desk, driver)
-        drop_the_next_book_on_yesterday(desk, driver)
-        delete_and_bring_back(desk)
-        for screen in (desk, driver):
-            screen.page.goto("about:blank")
+def test_from_nothing_to_a_planned_day_and_on_to_the_next(server, tmp_path, open_screen):
+    desk = open_screen(server, "/")
+    set_up(desk)
+    driver = open_screen(server, "/board/driver?truck=M1")
+    expect(driver.page.locator("#top")).to_contain_text(f"Mon {MONDAY}No day yet")
+    match_columns(desk)
+    expect(driver.page.get_by_label("Next load")).to_contain_text("555 0101")
+    correct_the_fleet(desk, tmp_path)
+    add_tomorrow(desk)
+    pass_the_night(desk, driver)
+    drop_the_next_book_on_yesterday(desk, driver)
+    delete_and_bring_back(desk)
+    for screen in (desk, driver):
+        screen.page.goto("about:blank")
+
+
+def play(server, date):
+    orders = [{"id": x, "customer": x, "requested": 400 + 100 * n} for n, x in enumerate(MINUTES)]
+    day = json.dumps(SETUP | {"date": date, "orders": orders, "noise": "none"})
+    server.http.put(f"/v1/days/{date}", content=day).raise_for_status()
+    events = []
+    for number in range(9):
+        order, load = orders[number // 3], number % 3
+        pour = order["requested"] + load * (minutes := MINUTES[order["id"]])
+        times = {"start": pour - 25, "pour": pour, "leave": pour + minutes, "back": pour + 45}
+        ticket = {"ticket": number, "order": order["id"], "vehicle": number + 1, "quantity": 8}
+        events.append({"at": 800, "kind": "ticket", **ticket, **times})
+    server.http.post(f"/v1/days/{date}/events", json=events).raise_for_status()
+
+
+def rates(server, date):
+    server.http.put(f"/v1/days/{date}/orders", content=OAKS_BOOK).raise_for_status()
+    return [(x["rate"], x["ordered_rate"]) for x in server.settled(date)["plan"]["estimates"]]
+
+
+def test_new_days_take_what_is_learned_until_it_is_switched_off(server, open_screen):
+    for listed in server.http.get("/v1/days").json():
+        server.http.delete(f"/v1/days/{listed['day']}")
+    server.http.put("/v1/setup", json=SETUP).raise_for_status()
+    for day in range(1, 5):
+        play(server, f"2020-06-0{day}")
+    assert rates(server, "2099-06-01") == [(24, 40)]
+
+    screen = open_screen(server, "/board/settings")
+    found = screen.page.get_by_role("region", name="Learned from past days")
+    expect(found).to_contain_text("Customer <i>Oak orders 40 m³/h and places 24, over 12 loads")
+    found.get_by_label("Plan new days with what has been learned").uncheck()
+    screen.button("Save").click()
+    expect(screen.page.get_by_role("status")).to_contain_text("Saved")
+    assert server.http.get("/v1/learned").json()["state"] == "off"
+    assert rates(server, "2099-06-02") == []
+
+    screen.page.goto(f"{server.url}/?day=2020-06-04")
+    screen.button("Menu").click()
+    week = screen.drawer.get_by_role("link", name="Week: page").get_attribute("href")
+    assert week == "/v1/close.html?from=2020-06-01&to=2020-06-04"
+    assert "288 m³" in server.http.get(week).text
+    screen.page.goto("about:blank")

@@ -2,8 +2,10 @@
 
 import re
 
+import segno
+
 from tests.service.board.screens import PLANTS, expect, log_of
-from tests.support.serving import Server
+from tests.support.serving import TOKEN, VIEW_TOKEN, Server
 
 DAY = "2020-03-02"
 HEADER = "Order,Job,Mix,Requested,Qty,outbound North\n"
@@ -12,8 +14,7 @@ NEWER = f"{HEADER}slab,Warehouse,C30,7:00,13,15\n"
 
 
 def move_clock(screen, time):
-    screen.page.locator("button.clock").click()
-    screen.submit("Move the clock", Time=time)
+    screen.server.set_clock(f"{DAY}T{time:0>5}Z")
     expect(screen.page.locator(".clock")).to_have_text(time)
 
 
@@ -41,12 +42,13 @@ def sign_in(screen, token):
 
 
 def look_and_sign_out(screen):
-    sign_in(screen, "look")
+    sign_in(screen, VIEW_TOKEN)
     screen.shows(DAY)
     expect(screen.page.locator(".batch")).to_have_count(3)
     expect(screen.button(re.compile("^Ticket|Take a call|Order book"))).to_have_count(0)
+    expect(screen.page.get_by_role("tab")).to_have_text(["Orders", "Map", re.compile("^Drivers")])
     screen.button("Menu").click()
-    screen.button("Sign out").click()
+    screen.button("Sign out viewer").click()
     expect(screen.page.get_by_label("Token")).to_be_visible()
 
 
@@ -64,18 +66,43 @@ def start_the_day(screen):
     screen.expect_progress("slab", "–", "–", "14")
 
 
+def hand_over_to_the_driver(desk, phone, truck):
+    """An admin makes the link, and the driver takes the load to the site with it."""
+    desk.page.goto(f"{desk.server.url}/board/people")
+    desk.page.get_by_label("Name").fill("<b>Ana")
+    desk.page.get_by_label("Truck", exact=True).fill(truck)
+    desk.button("Add").click()
+    link = desk.page.get_by_label("Sign-in link").input_value()
+    picture = desk.page.get_by_role("img", name="QR code that signs <b>Ana in")
+    assert picture.get_attribute("src") == segno.make_qr(link, error="m").png_data_uri(scale=6)
+    phone.page.goto(link)
+    expect(phone.page).to_have_url(f"{desk.server.url}/board/driver")
+    for step in ("To job", "On job"):
+        phone.press(step)
+    expect(phone.button("Pouring")).to_be_visible()
+    phone.expected = ("401",)
+    desk.button("Revoke <b>Ana").click()
+    desk.button("Yes, revoke").click()
+    expect(phone.page.get_by_label("Token")).to_be_visible()
+    desk.page.goto(f"{desk.server.url}/?tab=log")
+    expect(desk.page.get_by_role("row").nth(1)).to_contain_text("on job 7:20<b>Ana")
+    desk.page.get_by_role("tab", name="Orders").click()
+
+
 def test_two_boards_follow_a_day_through_a_reload_and_a_restart(tmp_path, open_screen):
     scenario = tmp_path / "plants.yaml"
-    scenario.write_text(PLANTS + "orders: {file: book.csv, columns: {label: Job}, keep: [Mix]}\n")
+    scenario.write_text(
+        PLANTS + "timezone: UTC\norders: {file: book.csv, columns: {label: Job}, keep: [Mix]}\n"
+    )
     (tmp_path / "book.csv").write_text(BOOK)
-    options = "--view-token", "look", "--improve-seconds", 0
-    with Server(tmp_path, scenario, *options, token="work") as server:
+    options = "--view-token", VIEW_TOKEN, "--improve-seconds", 0
+    with Server(tmp_path, scenario, *options, token=TOKEN, time=f"{DAY}T06:00Z") as server:
         one, two = open_screen(server), open_screen(server)
-        sign_in(one, "work")
+        sign_in(one, TOKEN)
         start_the_day(one)
         move_clock(one, "6:37")
         look_and_sign_out(two)
-        sign_in(two, "work")
+        sign_in(two, TOKEN)
         first = ticket_next(one, "slab", 1)
         two.expect_progress("slab", "–", "8", "6")
         move_clock(two, "6:57")
@@ -104,11 +131,12 @@ def test_two_boards_follow_a_day_through_a_reload_and_a_restart(tmp_path, open_s
 
         move_clock(one, "7:20")
         drive(one, first, "Pouring", "Returning", "At plant")
-        drive(two, second, "To job", "On job", "Pouring", "Returning", "At plant")
-        for screen in (one, two):
-            screen.expect_progress("slab", "13", "–", "–")
-            expect(screen.order("slab")).to_contain_text("Done")
-            expect(screen.column("At plant").get_by_role("listitem")).to_have_count(3)
+        expect(two.column("At plant")).to_contain_text(first)
+        hand_over_to_the_driver(one, two, second)
+        drive(one, second, "Pouring", "Returning", "At plant")
+        one.expect_progress("slab", "13", "–", "–")
+        expect(one.order("slab")).to_contain_text("Done")
+        expect(one.column("At plant").get_by_role("listitem")).to_have_count(3)
         tickets = [event for event in log_of(server, DAY) if event["kind"] == "ticket"]
         assert len(tickets) == 2 * 6
         assert [event["deliver"] for event in tickets if "deliver" in event] == [417, 440]

@@ -15,11 +15,6 @@ HEADER = "Order,Label,Requested,Qty,outbound North,outbound South\n"
 SLAB, PATH = "slab,Warehouse,7:00,14,15,\n", "path,,7:20,4,,10\n"
 
 
-@pytest.fixture(autouse=True)
-def hasty(desk):
-    desk.is_hasty = True
-
-
 def on_day(scenario):
     return pytest.mark.parametrize("day", [scenario], indirect=True, ids=["own day"])
 

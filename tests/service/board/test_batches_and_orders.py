@@ -1,7 +1,8 @@
 from decimal import Decimal
 
 from cpsched.model.plan import Alert, Unserved
-from cpsched.service.board.reading.board import for_plant, for_truck, read_board
+from cpsched.service.board.reading.board import read_board
+from cpsched.service.board.reading.narrowing import Parts
 from tests.service.board.days import (
     LOADS,
     board_at,
@@ -146,7 +147,7 @@ def test_before_the_first_plan_every_order_is_new():
 
 def test_a_driver_and_a_batcher_get_only_their_part():
     board = board_at("6:00")
-    driver, batcher = for_truck(board, "N2"), for_plant(board, "South")
+    driver, batcher = Parts(board).of_truck(row(board.trucks, "N2")), Parts(board).of_plant("South")
     assert [(x.order, x.number) for x in driver.loads] == [("slab", 2)]
     assert [order.id for order in driver.orders] == ["slab"]
     assert ([truck.id for truck in batcher.trucks], batcher.orders) == (["S1"], [])

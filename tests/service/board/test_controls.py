@@ -154,7 +154,8 @@ def test_times_are_read_as_dispatchers_type_them(board, server, day):
     morning |= {"12am": 0, "12:30 pm": 750, "1:10+1d": 1510}
     morning |= dict.fromkeys(("7:1", "7:60", "25", "13pm", "7.5", "soon"))
     assert read(morning) == morning
-    report(server, day, kind="clock", at="23:50")
+    board.page.locator("button.clock").click()
+    board.submit("Move the clock", Time="23:50")
     board.shows(day)
     assert read(["0:10", "23:40"]) == {"0:10": 24 * 60 + 10, "23:40": 23 * 60 + 40}
 

@@ -14,7 +14,8 @@ from tests.support.serving import PATIENCE, eventually
 def test_the_day_plays_on_around_a_visitor(server):
     player = Player(f"{server.url}/v1/days/demo")
     player.open(BOOK.read_bytes())
-    read = player.board
+    read, where = player.board, "/v1/days/demo/positions"
+    before = {x["truck"]: x for x in server.http.get(where).json()["trucks"]}
 
     def read_then_be_overtaken():
         """The visitor presses a button of every truck that is loading, a minute sooner."""
@@ -28,7 +29,10 @@ def test_the_day_plays_on_around_a_visitor(server):
     while player.now < BREAKDOWN_AT + 1:
         assert player.play_minute()
     board, log = read(), server.http.get("/v1/days/demo/events").json()
+    after = {x["truck"]: x for x in server.http.get(where).json()["trucks"]}
     server.http.delete("/v1/days/demo")
+    driving = [x.id for x in board.trucks if x.status == "to-job" and x.since < board.now]
+    assert driving and all(after[x] != before[x] and after[x]["age"] == 0 for x in driving)
     steps = ("start", "depart", "deliver", "pour", "leave", "back")
     reports = Counter((event["ticket"], x) for event in log for x in steps if x in event)
     assert set(reports.values()) == {1}

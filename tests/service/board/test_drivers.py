@@ -39,6 +39,14 @@ def test_each_button_moves_a_driver_on_before_the_plan_has_caught_up():
     assert states(board)["N1"] == "gone" and row(board.trucks, "N1").note == "clocked out"
 
 
+def test_back_to_work_ends_a_break_of_the_same_minute():
+    events = [{"at": "6:20", "kind": kind, "vehicle": "N1"} for kind in ("break", "clock-in")]
+    assert [states(board_at("6:21", *x))["N1"] for x in (events, events[::-1])] == [
+        "in",
+        "on-break",
+    ]
+
+
 def test_a_driver_with_no_more_loads_can_go_home():
     second = ticket("T2", vehicle="N2", start="6:57", back="7:55")
     assert states(board_at("8:00", FIRST, second)).items() >= {"N1": "in", "N2": "may-go"}.items()

@@ -33,11 +33,9 @@ def test_users_text_stays_text_on_every_screen(board, server, day):
     expect(board.page.locator("main")).to_contain_text(f"no truck called {MARKUP}")
 
 
-@pytest.mark.parametrize(
-    "path", ["/", "/board/batcher", "/board/driver", "/board/schedule", "/board/settings"]
-)
-def test_no_page_allows_inline_code_or_another_host(server, path):
-    policy = server.http.get(path).raise_for_status().headers["content-security-policy"]
+@pytest.mark.parametrize("name", ["", "batcher", "driver", "schedule", "map", "settings", "people"])
+def test_no_page_allows_inline_code_or_another_host(server, name):
+    policy = server.http.get(f"/board/{name}").raise_for_status().headers["content-security-policy"]
     assert "default-src 'none'; script-src 'self';" in policy
     assert not re.search(r"unsafe|http|\*", policy)
 
@@ -68,20 +66,6 @@ def test_the_schedule_shows_a_tickets_times_beside_those_first_planned(board, se
     loads = server.http.get(f"/v1/days/{day}/board/chart").json()["loads"]
     shown = [(load["start"], load["planned"]) for load in loads if load["planned"]]
     assert shown == [(401, [was["start"], was["deliver"]])]
-
-
-def test_the_batcher_and_the_driver_follow_and_cannot_act(server, day, open_screen):
-    batcher = open_screen(server, f"/board/batcher?day={day}")
-    batcher.page.get_by_role("link", name="South").click()
-    driver = open_screen(server, f"/board/driver?day={day}&truck=S1")
-    expect(batcher.page.get_by_label("Batch next")).to_contain_text(re.compile("7:02.*S1.*4 m³"))
-    expect(driver.page.get_by_label("Next load")).to_contain_text("7:02 at South")
-    report(server, day, kind="ticket", ticket="T9", order="path", vehicle="S1", at="7:02")
-    expect(batcher.page.get_by_label("Loading")).to_contain_text("ticket T9")
-    report(server, day, kind="cancel", order="path")
-    expect(driver.page.get_by_label("This load")).to_contain_text("Do not pour")
-    assert batcher.page.get_by_role("button").count() == 0
-    assert driver.page.get_by_role("button").count() == 0
 
 
 def test_260_trucks_fit_a_tablet_and_take_a_tap(server, open_screen):

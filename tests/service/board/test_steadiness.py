@@ -2,11 +2,18 @@
 
 import re
 
+import pytest
+
 from tests.service.board.screens import expect, log_of, report
 
 FIRST_LOAD = re.compile("^Ticket slab load 1 ")
 ON_N1 = {"kind": "ticket", "ticket": "T1", "order": "slab", "vehicle": "N1", "quantity": 8}
 SHED = {"id": "shed", "requested": "6:58", "quantity": 2, "outbound": {"South": 5}}
+
+
+@pytest.fixture(autouse=True)
+def patient(desk):
+    desk.is_hasty = False
 
 
 def test_an_update_leaves_a_half_filled_form_and_its_focus(board, server, day):

@@ -52,7 +52,7 @@ function ticketEvent({ load, action }, ticketsBefore, { vehicle, quantity, start
   if (ticketsOf(load.order) > ticketsBefore) throw new Mistake(`A load of ${load.order} has been ticketed meanwhile. Close this, and look at what is next.`);
   if (app.board.loads.some((each) => each.ticket === ticket)) throw new Mistake(`Ticket ${ticket} has been made already`);
   checkTruck(vehicle, quantity, load.plant);
-  const own = ticket !== action.event.ticket && { id: `board:${ticket}:${app.board.revision}` };
+  const own = ticket !== action.event.ticket && { id: `board:${ticket}:at-${app.board.revision}` };
   return { ...action.event, ...own, at: now() ?? start, ticket, vehicle, quantity, start };
 }
 

@@ -47,10 +47,12 @@ function button(action, classes) {
   return actButton({ key: classes ?? action.label, id, meaning: [meaning, action.stamps], class: classes, onclick: press }, action.label);
 }
 
+const isResting = (truck, driver) => driver?.state === "on-break" && truck.status !== "down";
+
 function buttons(truck, driver) {
   const actions = (driver?.actions ?? []).filter(({ label }) => label !== "Not coming");
   const clockIn = actions.find(({ event }) => event.kind === "clock-in");
-  const next = driver?.state === "on-break" ? clockIn : (truck.action ?? clockIn);
+  const next = isResting(truck, driver) ? clockIn : (truck.action ?? clockIn);
   const last = app.board.loads.findLast(({ ticket, quantity, reported }) => ticket && quantity !== null && ["deliver", "pour", "leave", "back"].some((step) => reported.includes(step)));
   return [
     next && button(next, "next-step primary"),
@@ -66,7 +68,7 @@ view("truck", (truck) => {
   const errands = truck.errands.filter(({ end }) => end > (now() ?? -Infinity)).map(({ start, words }) => [start, words]);
   const steps = [...later.map((load) => [load.times.start, joined(`load at ${load.plant}`, load.order, amount(load.quantity))]), ...errands];
   const [driver] = app.board.drivers;
-  const status = driver?.state === "on-break" ? "on-break" : truck.status;
+  const status = isResting(truck, driver) ? "on-break" : truck.status;
   return [
     driver?.state === "due" && h("p.job", { key: "start" }, joined(driver.name, `Start at ${clock(driver.start)}`)),
     h("p.status", { class: status }, h("strong", null, TRUCK_STATUSES[status]), " ", joined(status === truck.status && minutesInStatus(truck), truck.note)),

@@ -3,7 +3,7 @@
 import "../core/theme.js";
 
 import { call, dayPath, meetServer, pause } from "../core/api.js";
-import { app, change, isShown, onChange } from "../core/app.js";
+import { app, change, isShown, now, onChange } from "../core/app.js";
 import { $, h, patch } from "../core/dom.js";
 import { followBoard } from "../core/feed.js";
 import { ORDER_STATES, TRUCK_STATUSES, clock, counted, joined, span, truckName } from "../core/words.js";
@@ -11,8 +11,9 @@ import { around, metre, project, tileImages } from "../map/projection.js";
 
 const READ_EVERY = 3000;
 const OLD = 300; // seconds, after which a position is drawn hollow
-const CROWDED = 12; // pixels between two trucks that share a label
+const CROWDED = 20; // pixels between two trucks that share a label
 const NAMES_IN_LABEL = 3;
+const NAMED_AHEAD = 60; // minutes before its next truck that a site gets its label
 
 const plot = $("#map");
 const page = { trucks: [], tiles: null, tiles_credit: "", readAt: 0, view: null };
@@ -74,9 +75,9 @@ function traces({ plants, sites, trucks }, pixel) {
     const marker = { size: 12, color: colour("hue", status), symbol: own.map(({ age }) => (age > OLD ? "circle-open" : "circle")), line: { width: own.map(({ age }) => (age > OLD ? 2 : 1)), color: colour("paper") } };
     return trace(status, own, (truck) => labels.get(truck) ?? "", aboutTruck, marker, "top center");
   };
-  const isBusy = sites.length > 60;
+  const isNamed = (site) => isPouring(site) || app.search || (site.next_arrival ?? Infinity) <= (now() ?? -Infinity) + NAMED_AHEAD;
   return [
-    { ...trace("sites", sites, (site) => (isPouring(site) || !isBusy ? site.id : ""), aboutSite, { size: 11, symbol: sites.map((site) => (isPouring(site) ? "diamond" : "diamond-open")), color: colour("soft") }, "bottom center"), textfont: { color: colour("soft") } },
+    { ...trace("sites", sites, (site) => (isNamed(site) ? site.id : ""), aboutSite, { size: 11, symbol: sites.map((site) => (isPouring(site) ? "diamond" : "diamond-open")), color: colour("soft") }, "bottom center"), textfont: { color: colour("soft") } },
     { ...trace("plants", plants, ({ id }) => id, ({ id, is_down }) => joined(`Plant ${id}`, is_down && "down"), { size: 19, symbol: "square", color: plants.map(({ is_down }) => colour(is_down ? "bad" : "ink")) }, "bottom center"), textfont: { weight: 700 } },
     ...Object.keys(TRUCK_STATUSES).map(ofStatus),
   ];
