@@ -19,7 +19,7 @@ import tempfile
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from math import cos, sin
 from pathlib import Path
 from random import Random
@@ -31,7 +31,7 @@ from benchmarks.tables import markdown
 from cpsched.files.scenario_writing import scenario_json
 from cpsched.service.store.tokens import Tokens
 
-EVERY = 10
+EVERY, IDLE = 10, 60
 PEAK_HOUR, BOARDS = 9, 5
 DEGREES_A_MINUTE = 0.005
 STEPS = ("start", "depart", "deliver", "leave", "back")
@@ -87,16 +87,22 @@ class Fleet:
 class Clients:
     """Plain HTTP/1.1 on sockets, so that the clients take little of the server's processor."""
 
-    def __init__(self, port: int) -> None:
-        self.port, self.statuses = port, Counter[int]()
+    def __init__(self, port: int, is_eager: bool) -> None:
+        self.port, self.is_eager, self.statuses = port, is_eager, Counter[int]()
         self.seconds: dict[str, list[float]] = defaultdict(list)
 
     async def connection(self, token: str) -> Any:
         reader, writer = await asyncio.open_connection("127.0.0.1", self.port)
+        used = time.monotonic()
         head = f"Host: localhost\r\nAuthorization: Bearer {token}\r\nAccept-Encoding: gzip"
 
         async def ask(what: str, line: str, body: bytes = b"") -> asyncio.StreamReader:
+            nonlocal reader, writer, used
             began = time.perf_counter()
+            if time.monotonic() - used > IDLE:  # the server is about to close it
+                writer.close()
+                reader, writer = await asyncio.open_connection("127.0.0.1", self.port)
+            used = time.monotonic()
             request = f"{line} HTTP/1.1\r\n{head}\r\nContent-Length: {len(body)}\r\n\r\n"
             writer.write(request.encode() + body)
             answer = await reader.readuntil(b"\r\n\r\n")
@@ -111,7 +117,8 @@ class Clients:
     async def screen(self, what: str, token: str, delay: float) -> None:
         """It reads its board whenever the stream shows a change, and then pauses as long again."""
         await asyncio.sleep(delay)
-        stream = await (await self.connection(token))("stream", "GET /v1/stream")
+        following = await self.connection(token)  # which closes when nothing refers to it
+        stream = await following("stream", "GET /v1/stream")
         ask, news, seen = await self.connection(token), asyncio.Event(), None
 
         async def read() -> None:
@@ -125,7 +132,8 @@ class Clients:
             nonlocal seen
             while line := await stream.readline():
                 for day in json.loads(line[6:])["days"] if line.startswith(b"data: ") else ():
-                    if seen != (seen := (day["revision"], day["plan_number"], day["now"])):
+                    whole = day["revision"], day["plan_number"], day["now"]
+                    if seen != (seen := whole if self.is_eager else day["part"] or whole):
                         news.set()
             raise RuntimeError("a stream ended")
 
@@ -143,7 +151,7 @@ class Clients:
 async def peak(
     server: Server, fleet: Fleet, tokens: dict, midnight: float, options: Any
 ) -> Clients:
-    clients, admin = Clients(server.port), tokens["admin"]
+    clients, admin = Clients(server.port, options.eager), tokens["admin"]
     minute = int(time.time() - midnight) // 60
     made = list(fleet.tickets(0, minute, STEPS))
     server.call("POST", f"{DAY}/events", json.dumps(made))
@@ -174,9 +182,8 @@ async def peak(
         jobs += [clients.screen("phone", tokens[truck], random.uniform(0, EVERY))]
         delay = random.uniform(0, EVERY)
         jobs += [clients.repeat("position", tokens[truck], delay, EVERY, sender(truck))]
-    tasks = [asyncio.create_task(job) for job in jobs]
-    for failed in (await asyncio.wait(tasks, timeout=EVERY + 60 * options.minutes))[0]:
-        failed.result()
+    with suppress(TimeoutError):
+        await asyncio.wait_for(asyncio.gather(*jobs), EVERY + 60 * options.minutes)
     return clients
 
 
@@ -287,6 +294,7 @@ def main() -> None:
     parser.add_argument("scenario", type=Path)
     parser.add_argument("--minutes", type=float, default=5, help="of the peak; 0 skips it")
     parser.add_argument("--event-every", type=float, default=1, help="seconds between events")
+    parser.add_argument("--eager", action="store_true", help="phones read after any truck's news")
     parser.add_argument("--days", type=int, default=100, help="to open; 0 skips the memory")
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder), parser.parse_args())

@@ -3,13 +3,12 @@
 import asyncio
 import json
 from collections import Counter
-from collections.abc import Callable, Hashable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import date
-from typing import Any, TypeVar
 
 from cpsched.service import clock
+from cpsched.service.days.answers import Answers
 from cpsched.service.days.day import Day
 from cpsched.service.days.learner import Learner
 from cpsched.service.days.quotes import Quotes
@@ -22,17 +21,9 @@ from cpsched.service.solves import Solves
 from cpsched.service.store.records import SavedScenario, SavedSetup
 from cpsched.service.store.store import Store
 from cpsched.service.store.tokens import Tokens
-from cpsched.service.tasks.board import Boards, boards_json
 from cpsched.service.tasks.office import learning_state, with_learned
-from cpsched.service.tasks.snapshot import with_view
 from cpsched.service.tracking.tracker import Tracker
 from cpsched.service.workers.pools import Pools
-from cpsched.service.workers.runners import Call
-from cpsched.solvers.parallel.worker import WorkerDied
-
-T = TypeVar("T")
-
-_ANSWERS_KEPT = 8
 
 
 class Service:
@@ -53,6 +44,7 @@ class Service:
         self.days = Days(self.store, self.pools.planning, settings, self.metrics)
         self.learner = Learner(self.store, self.days, self.pools.reading)
         self.quotes = Quotes(self.pools.quoting, self.days)
+        self.answers = Answers(self.pools.showing)
         self.tracker = Tracker(self.days)
         self.solves = Solves(self.pools, settings)
         self._chores: list[asyncio.Task[None]] = []
@@ -90,43 +82,3 @@ class Service:
             chore.cancel()
         await self.days.close()
         self.pools.close()
-
-    async def boards(self, day: Day) -> Boards:
-        """It is never refused for a full queue, since a day has one such call at a time."""
-        return await self.read(day, boards_json, is_urgent=True)
-
-    async def read(
-        self, day: Day, function: Callable[..., T], *arguments: Hashable, is_urgent: bool = False
-    ) -> T:
-        """`function(view, *arguments)`, run in a worker on the day's `DayView`.
-
-        All who ask the same about the same revision, plan and minute share one answer. So do all
-        who ask while an answer about an earlier moment is being worked out.
-        """
-        question, pool = (function, arguments), self.pools.showing
-
-        def moment() -> Hashable:
-            return day.revision, day.plan_number, day.now, day.ticks
-
-        async def work_out(*call: Any) -> Any:
-            if is_urgent:
-                with suppress(WorkerDied):
-                    return await pool.run(lambda: Call(with_view, call))
-            return await pool.call(with_view, *call)
-
-        asked_at, answer = day.answers.get(question, (None, None))
-        if (outdated := answer if asked_at != moment() else None) and not outdated.done():
-            await asyncio.wait([outdated])
-        asked_at, answer = day.answers.pop(question, (None, None))
-        if answer is None or answer is outdated or _has_failed(answer):
-            snapshot, asked_at = day.snapshot(day.plan), moment()
-            answer = asyncio.create_task(work_out(function, snapshot, *arguments))
-        day.answers[question] = asked_at, answer
-        if len(day.answers) > _ANSWERS_KEPT:
-            del day.answers[next(iter(day.answers))]
-        result: T = await asyncio.shield(answer)
-        return result
-
-
-def _has_failed(task: asyncio.Task[Any]) -> bool:
-    return task.done() and (task.cancelled() or task.exception() is not None)

@@ -102,6 +102,9 @@ class Status(BaseModel):
     stale: bool = Field(False, description="The last search failed, and will be tried again.")
     error: str | None = Field(None, description="Why it failed.")
     ticks: int = Field(0, description="It changes when a call is ticked, or a tick is taken back.")
+    part: int | None = Field(
+        None, description="In a driver's or a batcher's overview, it changes with their board."
+    )
 
 
 class Overview(BaseModel):

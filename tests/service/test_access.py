@@ -53,7 +53,8 @@ def test_signing_in_gives_a_cookie_with_the_tokens_rights(stranger, token, role)
     assert stranger.get("/v1/server").json()["role"] == role
     copied = {"Cookie": cookie.partition(";")[0]}
     with stranger.stream("GET", "/v1/stream") as stream:
-        assert next(lines := stream.iter_lines()).startswith("data: ")
+        lines = stream.iter_lines()
+        assert next(lines).startswith("data: ")
         stranger.post("/signout")
         list(lines)  # it ends
     refused(stranger.get("/v1/server"), 401)
@@ -144,8 +145,8 @@ def test_with_no_token_a_forwarded_request_is_refused(tokens, header):
 def test_a_stores_token_is_enough_and_revoking_the_last_opens_nothing(tokens, tmp_path):
     settings = Settings(tmp_path / "store.db", host="0.0.0.0", allowed_hosts=("dispatch.example",))
     assert [problem.field for problem in settings.problems()] == ["host", "--allow-host"]
-    access = Access(Settings(), tokens)
-    assert access.admit(request := request_with(host="localhost")).role == "admin"
+    access, request = Access(Settings(), tokens), request_with(host="localhost")
+    assert access.admit(request).role == "admin"
     tokens.add("ana", "admin")
     tokens.revoke("ana")
     assert list(settings.problems()) == []

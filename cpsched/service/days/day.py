@@ -31,6 +31,7 @@ from cpsched.service.shapes import Status
 from cpsched.service.sizes import check_events, check_growth, check_news
 from cpsched.service.store.records import PackedPlan, SavedDay, timestamp
 from cpsched.service.store.store import Store
+from cpsched.service.tasks.board import Boards
 from cpsched.service.tasks.snapshot import Snapshot, first_state, parsed
 
 _SECONDS_FOR_A_FIRST_PLAN = 15
@@ -76,6 +77,7 @@ class Day:
         self.booking = asyncio.Lock()
         """Held from reading an offer or an order book until its events are in the log."""
         self.answers: dict[Hashable, tuple[Hashable, asyncio.Task[Any]]] = {}
+        self.boards: Boards | None = None
         self._store, self._settings = store, settings
         self._writing, self._changed = asyncio.Lock(), asyncio.Event()
         self._written: tuple[Mapping[str, Order], str] = (

@@ -12,6 +12,7 @@ from datetime import date
 
 from fastapi.sse import ServerSentEvent
 
+from cpsched.service.days.answers import Answers
 from cpsched.service.days.day import Day
 from cpsched.service.days.registry import Days
 from cpsched.service.roles import Caller
@@ -27,16 +28,25 @@ _EVENTS_AT_ONCE = 200
 
 
 async def overviews(
-    days: Days, today: Callable[[], date], caller: Caller, is_admitted: Callable[[], bool]
+    days: Days,
+    answers: Answers,
+    today: Callable[[], date],
+    caller: Caller,
+    is_admitted: Callable[[], bool],
 ) -> AsyncGenerator[ServerSentEvent]:
     """One message for all the days, so that one stream serves every window of a browser.
 
     Outside the office it comes only with the pulse, so that a fleet's phones do not ask at once.
+    A driver or a batcher need ask only when their `part` has changed.
     """
     while not days.is_closed and is_admitted():
         changed, current = days.changed, await days.current()
-        shown = (day for day in days.open.values() if caller.is_office or day.is_running)
+        shown = [day for day in days.open.values() if caller.is_office or day.is_running]
         statuses = [status_for(caller, day) for day in shown]
+        for day, status in zip(shown, statuses, strict=True):
+            is_worked = (caller.truck or caller.plant) and current in (day.name, None)
+            if is_worked and (boards := answers.latest_boards(day)):
+                status.part = boards.version_of_part(caller.plant, caller.truck)
         overview = Overview(today=str(today()), current=current, days=statuses)
         yield ServerSentEvent(raw_data=overview.model_dump_json())
         with suppress(TimeoutError):

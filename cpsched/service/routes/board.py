@@ -2,6 +2,7 @@
 
 import asyncio
 import gzip
+from functools import lru_cache
 from typing import Annotated
 
 from fastapi import Path, Query, Request, Response
@@ -46,13 +47,13 @@ async def board(
         if plant not in (None, caller.plant) or truck not in (None, caller.truck):
             raise Refusal(403, f"this token is for {caller.plant or caller.truck} alone")
         plant, truck = caller.plant, caller.truck
-    boards = await service.boards(day)
+    boards = await service.answers.boards(day, in_turn=not caller.is_office or bool(plant or truck))
     if plant is None and truck is None:
         return await _answer(request, boards.whole if caller.is_office else boards.for_viewers)
-    part = boards.plants.get(plant or "") if truck is None else boards.trucks.get(truck)
-    if part and caller.role == "viewer":
+    part = boards.part(plant, truck)
+    if caller.role == "viewer":
         part = for_viewer(Board.model_validate_json(part)).as_json()
-    return await _answer(request, part or boards.empty)
+    return await _answer(request, part)
 
 
 @router.put("/calls/{id}/tick", **described({204: None}, 404, 507))
@@ -79,19 +80,27 @@ async def board_log(
     clock: Annotated[bool, Query(description="Also list `clock` events.")] = False,
 ) -> Response:
     """The latest events in words, each with the event that would undo it."""
-    return await _answer(request, await service.read(day, log_json, count, search, clock))
+    return await _answer(request, await service.answers.read(day, log_json, count, search, clock))
 
 
 @router.get("/chart", **described({200: {"type": ["object", "null"]}}, 404, 429))
 async def board_chart(request: Request, day: TheDay, service: TheService) -> Response:
     """What the report page's charts draw, or null until there is a plan. Its keys may change."""
     morning = await service.store.morning_plan(day.id)
-    return await _answer(request, await service.read(day, chart_json, morning and morning.body))
+    return await _answer(
+        request, await service.answers.read(day, chart_json, morning and morning.body)
+    )
+
+
+@lru_cache(maxsize=4)
+def _packed(body: bytes) -> bytes:
+    """Every desk asks for the same board."""
+    return gzip.compress(body, 1)
 
 
 async def _answer(request: Request, body: bytes) -> Response:
     if len(body) < _WORTH_COMPRESSING or "gzip" not in request.headers.get("accept-encoding", ""):
         return json_response(body)
     is_small = len(body) < _COMPRESSED_ON_THE_LOOP
-    packed = gzip.compress(body, 1) if is_small else await asyncio.to_thread(gzip.compress, body, 1)
+    packed = gzip.compress(body, 1) if is_small else await asyncio.to_thread(_packed, body)
     return Response(packed, 200, {"Content-Encoding": "gzip"}, "application/json")

@@ -51,7 +51,7 @@ async def track_order(secret: str, service: TheService) -> Response:
     day = await service.days.find(name) if name else None
     progress = None
     if day and not _is_over(day):
-        progress = (await service.boards(day)).orders.get(order)
+        progress = (await service.answers.boards(day)).orders.get(order)
     if day is None or progress is None:
         return HTMLResponse(rendered("customer", progress=None), 404, _HEADERS)
     state = day.state

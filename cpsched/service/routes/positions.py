@@ -1,5 +1,7 @@
 """Where the trucks are: taking their positions, and listing the latest."""
 
+import json
+
 from fastapi import Request, Response
 
 from cpsched.service.routes.common import TheDay, json_response, new_router
@@ -51,4 +53,4 @@ async def list_positions(request: Request, day: TheDay) -> Response:
     """Each truck's latest position and its age in seconds, and the tiles to draw them on."""
     service = request.app.state.service
     tiles = {"tiles": service.settings.tiles, "tiles_credit": service.settings.tiles_credit}
-    return json_response({"trucks": service.tracker.latest(day), **tiles})
+    return json_response(json.dumps({"trucks": service.tracker.latest(day), **tiles}).encode())

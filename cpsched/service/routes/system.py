@@ -58,7 +58,9 @@ async def server_stream(
     service: TheService, caller: TheCaller, is_admitted: IsAdmitted
 ) -> AsyncIterator[ServerSentEvent]:
     """Server-sent events, each an `Overview`: when any day changes, and every 1.5 seconds."""
-    async for message in overviews(service.days, service.today, caller, is_admitted):
+    async for message in overviews(
+        service.days, service.answers, service.today, caller, is_admitted
+    ):
         yield message
 
 

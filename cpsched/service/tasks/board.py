@@ -1,5 +1,6 @@
 """The board's JSON, as it is made in the service's reading process."""
 
+import zlib
 from typing import NamedTuple
 
 from cpsched.files.plans import json_text
@@ -22,6 +23,14 @@ class Boards(NamedTuple):
     trucks: dict[str, bytes]
     empty: bytes
     orders: dict[str, Progress]
+
+    def part(self, plant: str | None, truck: str | None) -> bytes:
+        found = self.plants.get(plant or "") if truck is None else self.trucks.get(truck)
+        return found or self.empty
+
+    def version_of_part(self, plant: str | None, truck: str | None) -> int:
+        """A checksum of what follows the part's revision and time, which change with any news."""
+        return zlib.crc32(self.part(plant, truck).rpartition(b'"clock_shifts":')[2])
 
 
 def boards_json(view: DayView) -> Boards:

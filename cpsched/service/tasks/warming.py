@@ -14,10 +14,10 @@ orders: [{id: a}, {id: b}]
 """
 
 
-def warm_for_reading() -> None:
+def warm_for_reading(niceness: int) -> None:
     for name in ("files.posted", "files.events", "checker.checker"):
         import_module(f"cpsched.{name}")
-    _settle()
+    _settle(niceness)
 
 
 def warm_for_searching(niceness: int) -> None:
@@ -35,11 +35,11 @@ def warm_for_searching(niceness: int) -> None:
         if kernel_cache.is_whole(name, group.modules):
             jit.compile_group(name)
     replan(load_posted(_REHEARSAL), None, time_limit=1)
-    _settle()
+    _settle(niceness)
+
+
+def _settle(niceness: int) -> None:
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
-
-
-def _settle() -> None:
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 5, 5)

@@ -136,12 +136,12 @@ class Tracker:
     async def _report(self, track: _Track, since: float) -> None:
         """Look again at the truck's last ticket, and at each that ended after `since`."""
         async with track.lock:
-            day, state = track.day, track.day.state
+            day, state, name = track.day, track.day.state, track.truck[1]
             tickets = in_turn(
                 x
                 for x in state.tickets.values()
-                if x.is_whole and track.truck[1] in (x.vehicle or "")
-                if state.truck_of(x) == track.truck
+                if name in (x.vehicle or "")  # the quick test comes first
+                if x.is_whole and state.truck_of(x) == track.truck
                 if x.status != "void" or state.ticket_records[x.ticket or ""].has_left
             )
             ends = [*(60.0 * ticket.first_time for ticket in tickets[1:]), inf]

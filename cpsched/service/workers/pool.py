@@ -37,9 +37,11 @@ class Pool:
     def running(self) -> int:
         return len(self._busy)
 
-    async def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+    async def call(
+        self, function: Callable[..., Any], *arguments: object, may_refuse: bool = True
+    ) -> Any:
         """For a request: refused if the queue is full, and tried again if its process dies."""
-        if self.waiting >= self._queue:
+        if may_refuse and self.waiting >= self._queue:
             raise too_busy(f"{self._queue} requests are waiting already, for {self.name}")
         call = Call(function, arguments)
         try:

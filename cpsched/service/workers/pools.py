@@ -12,7 +12,7 @@ from cpsched.service.workers.pool import Pool
 from cpsched.service.workers.runners import Call, LocalRunner, Runner
 
 _NICENESS = 3
-"""Searches that nobody is waiting on the phone for give way to the server and to quotes."""
+"""Work that nobody is waiting on the phone for gives way to the server and to quotes."""
 
 
 class Pools:
@@ -29,7 +29,7 @@ class Pools:
                 return LocalRunner(Call(warm_for_searching, (_NICENESS,)))
 
             answerer = partial(LocalRunner, Call(warm_for_searching, (0,)))
-            reader = partial(LocalRunner, Call(warm_for_reading))
+            reader = partial(LocalRunner, Call(warm_for_reading, (_NICENESS,)))
             size, queue = settings.workers, settings.limits.queue
             self.planning = Pool("planning", size, queue, searcher)
             self.solving = Pool("solving", size, queue, searcher)

@@ -112,6 +112,7 @@ def test_tiles_are_asked_for_by_their_place(board):
     """At zoom 10, London is in column 511 and row 340 of every slippy map."""
     script = """async () => {
         const { project, tileImages } = await import("/board/scripts/map/projection.js");
-        return tileImages("/{z}/{x}/{y}", { ...project({ lat: 51.5, lon: -0.13 }), pixel: 2 ** -18 }, 9, 9);
+        const view = { ...project({ lat: 51.5, lon: -0.13 }), pixel: 2 ** -18 };
+        return tileImages("/{z}/{x}/{y}", view, 9, 9);
     }"""
     assert [tile["source"] for tile in board.page.evaluate(script)] == ["/10/511/340"]

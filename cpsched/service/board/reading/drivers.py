@@ -78,9 +78,10 @@ def _row(day: State, truck: Truck, card: TruckRow, shift: WorkedShift | None) ->
 
 
 def _has_work(day: State, truck: Truck, card: TruckRow) -> bool:
+    if card.load or card.next_load:
+        return True
     drives: list[Transfer] = [*day.plan.transfers, *day.timelines.truck(truck.key).transfers]
-    must_drive = any(each.truck == truck.key and each.end > minute(day) for each in drives)
-    return bool(card.load or card.next_load or must_drive)
+    return any(each.truck == truck.key and each.end > minute(day) for each in drives)
 
 
 def _warnings(day: State, truck: Truck, since: int, planned: Sequence[Break]) -> Iterator[str]:

@@ -8,7 +8,9 @@ const LEAST_PAUSE = 100;
 const SLOW_READ = 4000;
 const WORKER_SILENCE = 10_000;
 
-const wholeVersion = (status) => [status.revision, status.planned, status.plan_number, status.now, status.stale, status.ticks].join();
+/** A driver or a batcher is told when their own part has changed. */
+const wholeVersion = ({ part, clock, revision, planned, plan_number, now: minute, stale, ticks }) =>
+  (part === null ? [revision, planned, plan_number, minute, stale, ticks] : [part, stale, clock === null && minute]).join();
 
 /** Without shared workers a window has a stream of its own, which it gives up while it is out of sight. */
 function listen(hear) {
