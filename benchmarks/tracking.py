@@ -132,8 +132,10 @@ class Clients:
             nonlocal seen
             while line := await stream.readline():
                 for day in json.loads(line[6:])["days"] if line.startswith(b"data: ") else ():
-                    whole = day["revision"], day["plan_number"], day["now"]
-                    if seen != (seen := whole if self.is_eager else day["part"] or whole):
+                    part = None if self.is_eager else day["part"]
+                    if seen != (
+                        seen := (part or (day["revision"], day["plan_number"]), day["now"])
+                    ):
                         news.set()
             raise RuntimeError("a stream ended")
 

@@ -262,6 +262,23 @@ def test_a_fleets_screens_are_all_answered_and_leave_the_dispatcher_room(shared_
         assert [answer.status_code for answer in opened] == [200, 200, 429, 200]
 
 
+def test_a_drivers_stream_tells_of_their_own_news_alone(shared_server, api, crew, make_day):
+    name = make_day(f"date: {dt.date.today()}{DAY}".replace('"7:', '"23:'))
+
+    def part_after(event):
+        api.post(f"/v1/days/{name}/events", json={"at": "now", **event}).raise_for_status()
+        api.get(f"/v1/days/{name}/board").raise_for_status()
+        with api.stream("GET", "/v1/stream", headers=crew["driver"]) as stream:
+            days = json.loads(next(stream.iter_lines())[6:])["days"]
+        return next(each["part"] for each in days if each["day"] == name)
+
+    api.post(f"/v1/days/{name}/events", json={"at": "now", "kind": "cancel", "order": "slab"})
+    shared_server.settled(name)
+    first = part_after({"kind": "clock"})
+    assert first == part_after({"kind": "cancel", "order": "secret-path"})
+    assert first != part_after({"kind": "down", "vehicle": "N1"})
+
+
 def test_a_customers_link_shows_one_order_until_its_day_is_gone(api, stranger, crew, day):
     def page():
         answer = stranger.get(url)

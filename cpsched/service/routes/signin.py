@@ -48,6 +48,8 @@ async def sign_in(request: Request) -> Response:
         return page
     if caller is None or caller.name is None:
         return signin_page(wanted, 401, "That token is not this server's, or has been revoked.")
+    if caller.role == "tracker":
+        return signin_page(wanted, 401, "That is a tracker's token, which opens no page.")
     response = RedirectResponse(wanted, 303)
     await begin_session(request, response, caller.name, token)
     return response

@@ -94,7 +94,7 @@ def test_the_map_shows_a_truck_move_and_the_customer_is_told(board, server, day)
     board.page.get_by_role("tab", name="Map").click()
     frame = board.page.frame_locator("iframe")
     expect(frame.locator("#map")).to_contain_text("N1 (7 min)")
-    expect(frame.locator("footer")).to_contain_text("To job2 trucks with no position")
+    expect(frame.locator("footer")).to_have_text(re.compile("^To job2 trucks with no position"))
     plant, truck, site = (
         (box := frame.get_by_text(x).bounding_box())["x"] + box["width"] / 2
         for x in ("North", "N1 (7 min)", "slab")

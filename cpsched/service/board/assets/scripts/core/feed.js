@@ -8,9 +8,8 @@ const LEAST_PAUSE = 100;
 const SLOW_READ = 4000;
 const WORKER_SILENCE = 10_000;
 
-/** A driver or a batcher is told when their own part has changed. */
-const wholeVersion = ({ part, clock, revision, planned, plan_number, now: minute, stale, ticks }) =>
-  (part === null ? [revision, planned, plan_number, minute, stale, ticks] : [part, stale, clock === null && minute]).join();
+/** A driver or a batcher reads when their own part has changed, and once a minute. */
+const wholeVersion = (status) => [status.part ?? [status.revision, status.planned, status.plan_number, status.ticks], status.now, status.stale].join();
 
 /** Without shared workers a window has a stream of its own, which it gives up while it is out of sight. */
 function listen(hear) {

@@ -22,7 +22,7 @@ export function openProblem(vehicle) {
       ["on-job", "pouring", "returning"].includes(status) && load && !load.status
         && part("The site will not take the load", eventButton("Load rejected", "The load is rejected", [{ kind: "ticket", ticket: load.ticket, status: "rejected" }], { class: "danger" })),
       status !== "down" && part("The truck cannot go on", eventButton("Broken down", "The truck is down", [{ kind: "down", vehicle }], { class: "danger" })),
-      h("p.hint", null, "Dispatch sees this at once. For anything else, phone."),
+      h("p.hint", null, "Dispatch sees this on the board. For anything else, phone."),
     ];
   });
 }

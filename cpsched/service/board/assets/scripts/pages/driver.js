@@ -44,13 +44,13 @@ function loadCard(load, title) {
 function button(action, classes) {
   const { id, ...meaning } = action.event;
   const press = () => act(meaning.ticket ? action : { ...action, event: { ...meaning, id: newId() } }, action.label);
-  return actButton({ key: classes ?? action.label, id, meaning: [meaning, action.stamps], class: classes, onclick: press }, action.label);
+  return actButton({ key: classes ?? action.label, id, meaning: [meaning, action.stamps], class: classes, "aria-label": action.label, onclick: press }, action.label);
 }
 
 const isResting = (truck, driver) => driver?.state === "on-break" && truck.status !== "down";
 
 function buttons(truck, driver) {
-  const actions = (driver?.actions ?? []).filter(({ label }) => label !== "Not coming");
+  const actions = (driver?.actions ?? []).filter(({ event }) => event.kind !== "clock-out" || (driver.state !== "due" && !truck.load));
   const clockIn = actions.find(({ event }) => event.kind === "clock-in");
   const next = isResting(truck, driver) ? clockIn : (truck.action ?? clockIn);
   const last = app.board.loads.findLast(({ ticket, quantity, reported }) => ticket && quantity !== null && ["deliver", "pour", "leave", "back"].some((step) => reported.includes(step)));

@@ -42,7 +42,7 @@ function things() {
   return {
     plants: placed(plants.filter(({ id }) => !app.plant || id === app.plant)),
     sites: placed(orders.filter(isWanted)),
-    trucks: placed(working.map((truck) => ({ ...truck, ...seen.get(truck.id) }))),
+    trucks: placed(working.map((truck) => ({ ...truck, place: null, ...seen.get(truck.id) }))),
     unseen: working.filter(({ id, is_off_duty }) => !seen.has(id) && !is_off_duty).length,
   };
 }
