@@ -33,10 +33,12 @@ An event's `seen` has the fields of its order as the user saw them. After a clas
 export function eventForm({ make, onClash, ...props }, ...fields) {
   async function submit(element) {
     const [words, ...events] = make(...read(element));
+    // The events may replace the form, but its drawer stays until another is opened.
+    const drawer = element.closest("dialog > .scroll");
     const refusal = await send(events.map(({ seen, ...event }) => ({ id: newId(), ...event })), words, element, events[0].seen);
     if (refusal?.body.clashes) onClash?.(refusal.body.clashes);
     if (refusal) throw refusal;
-    if (element.isConnected) closeDrawer();
+    if (drawer.isConnected) closeDrawer();
   }
   return mayWrite() && form({ ...props, submit }, ...fields);
 }
