@@ -230,11 +230,16 @@ def measure(folder: Path, options: Any) -> None:
     print(f"From a restart to the next event's acknowledgement: {restart:.1f} s.")
 
 
-def main() -> None:
+def parser_with_scenario(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+        description=description, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("scenario", type=Path)
+    return parser
+
+
+def main() -> None:
+    parser = parser_with_scenario(__doc__)
     parser.add_argument("--events", type=int, default=10_000, help="how many to post")
     parser.add_argument("--rate", type=float, default=100, help="the most events a second")
     parser.add_argument("--singles", type=int, default=10, help="single events and quotes")

@@ -9,7 +9,6 @@ sent as fast as it is taken, and then 100 copies of that day are opened in turn,
 The scenario needs no coordinates: its plants are put on a grid, and each site near its plant.
 """
 
-import argparse
 import asyncio
 import datetime as dt
 import json
@@ -26,7 +25,7 @@ from random import Random
 from typing import Any
 
 import cpsched
-from benchmarks.service import DAY, Server, row
+from benchmarks.service import DAY, Server, parser_with_scenario, row
 from benchmarks.tables import markdown
 from cpsched.files.scenario_writing import scenario_json
 from cpsched.service.store.tokens import Tokens
@@ -290,10 +289,7 @@ def measure(folder: Path, options: Any) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("scenario", type=Path)
+    parser = parser_with_scenario(__doc__)
     parser.add_argument("--minutes", type=float, default=5, help="of the peak; 0 skips it")
     parser.add_argument("--event-every", type=float, default=1, help="seconds between events")
     parser.add_argument("--eager", action="store_true", help="phones read after any truck's news")

@@ -15,12 +15,17 @@ from tests.support.interface import REQUIRED, breaks, describe
 HERE = Path(__file__).parent
 BY_PLACE, BY_NAME = "positional_or_keyword", "keyword_only"
 DAY, LIMIT = {"day": [BY_PLACE, REQUIRED]}, {"limit": [BY_PLACE, "60"]}
+LIMITS = (
+    "Limits(body_bytes=10000000, time_limit=600, queue=16, streams=%d, loads=50000, trucks=5000, "
+    "events=100000, store_bytes=2000000000)"
+)
 IN_THE_CHANGELOG = [
     "Draws: noise was ['positional_or_keyword', '0.2'] and is ['positional_or_keyword', 'None']",
     "Limits: streams was ['positional_or_keyword', '100'] and is ['positional_or_keyword', '500']",
     "Plan: format was ['keyword_only', '1'] and is ['keyword_only', '2']",
     "Settings: change_penalty was ['positional_or_keyword', '0'] "
     "and is ['positional_or_keyword', 'None']",
+    f"Settings: limits was {[BY_PLACE, LIMITS % 100]} and is {[BY_PLACE, LIMITS % 500]}",
     "command replan: --change-penalty was ['option', '0'] and is ['option', 'None']",
     "command serve: --change-penalty was ['option', '0'] and is ['option', 'None']",
     "command serve: --max-streams was ['option', '100'] and is ['option', '500']",
