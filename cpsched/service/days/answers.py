@@ -12,6 +12,7 @@ from cpsched.service.workers.pool import Pool
 T = TypeVar("T")
 
 _ANSWERS_KEPT = 8
+_SECONDS_BETWEEN_TURNS = 0.002
 _BOARDS = boards_json, ()
 
 
@@ -41,7 +42,7 @@ class Answers:
         boards = await self.read(day, boards_json)
         if in_turn:
             async with self._turn:
-                await asyncio.sleep(0)
+                await asyncio.sleep(_SECONDS_BETWEEN_TURNS)
         return boards
 
     def latest_boards(self, day: Day) -> Boards | None:
