@@ -44,7 +44,8 @@ SECONDS_BETWEEN_SINGLES = 2
 
 
 class Server:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, token: str | None = None) -> None:
+        self.headers = {"Authorization": f"Bearer {token}"} if token else {}
         command = [sys.executable, "-m", "cpsched", "serve", "--data", str(folder / "store.db")]
         with (log := folder / "log").open("w") as file:
             self.process = psutil.Popen([*command, "--port", "0"], stderr=file)
@@ -56,7 +57,7 @@ class Server:
         self.connection = http.client.HTTPConnection("127.0.0.1", self.port)
 
     def call(self, method: str, path: str, body: str | None = None) -> bytes:
-        self.connection.request(method, path, body and body.encode())
+        self.connection.request(method, path, body and body.encode(), self.headers)
         answer = self.connection.getresponse()
         content = answer.read()
         if answer.status >= 300:
@@ -229,11 +230,16 @@ def measure(folder: Path, options: Any) -> None:
     print(f"From a restart to the next event's acknowledgement: {restart:.1f} s.")
 
 
-def main() -> None:
+def parser_with_scenario(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+        description=description, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("scenario", type=Path)
+    return parser
+
+
+def main() -> None:
+    parser = parser_with_scenario(__doc__)
     parser.add_argument("--events", type=int, default=10_000, help="how many to post")
     parser.add_argument("--rate", type=float, default=100, help="the most events a second")
     parser.add_argument("--singles", type=int, default=10, help="single events and quotes")

@@ -2,30 +2,28 @@
 
 import asyncio
 import json
-from collections.abc import Callable, Hashable
+from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import date
-from typing import Any, TypeVar
 
 from cpsched.service import clock
+from cpsched.service.days.answers import Answers
 from cpsched.service.days.day import Day
 from cpsched.service.days.learner import Learner
 from cpsched.service.days.quotes import Quotes
 from cpsched.service.days.registry import Days
 from cpsched.service.metrics import Metrics
 from cpsched.service.refusals import Refusal
+from cpsched.service.roles import Caller
 from cpsched.service.settings import Settings
 from cpsched.service.solves import Solves
 from cpsched.service.store.records import SavedScenario, SavedSetup
 from cpsched.service.store.store import Store
+from cpsched.service.store.tokens import Tokens
 from cpsched.service.tasks.office import learning_state, with_learned
-from cpsched.service.tasks.snapshot import with_view
+from cpsched.service.tracking.tracker import Tracker
 from cpsched.service.workers.pools import Pools
-
-T = TypeVar("T")
-
-_ANSWERS_KEPT = 8
 
 
 class Service:
@@ -35,21 +33,21 @@ class Service:
         with ExitStack() as stack:
             store = Store(settings.data, settings.limits.store_bytes)
             self.store = stack.enter_context(closing(store))
+            self.tokens = stack.enter_context(closing(Tokens(settings.data)))
             self.pools = stack.enter_context(closing(Pools(settings)))
             setup = None if settings.scenario else self.store.setup()
             self.close = stack.pop_all().close
-        self.setup_revision = self.server_streams = 0
+        self.setup_revision = 0
+        self.streams: Counter[Caller] = Counter()
         if setup:
             self._use(setup)
         self.days = Days(self.store, self.pools.planning, settings, self.metrics)
         self.learner = Learner(self.store, self.days, self.pools.reading)
         self.quotes = Quotes(self.pools.quoting, self.days)
+        self.answers = Answers(self.pools.showing)
+        self.tracker = Tracker(self.days)
         self.solves = Solves(self.pools, settings)
         self._chores: list[asyncio.Task[None]] = []
-
-    @property
-    def streams(self) -> int:
-        return self.server_streams + sum(day.streams for day in self.days.open.values())
 
     def today(self) -> date:
         return clock.today(self.settings.timezone)
@@ -75,7 +73,7 @@ class Service:
         self.setup_revision = setup.revision
 
     def start(self) -> None:
-        chores = self.pools.warm_up(), self.days.tend(), self.learner.keep_up()
+        chores = self.pools.warm_up(), self.days.tend(), self.learner.keep_up(), self.tracker.run()
         self._chores = [asyncio.create_task(chore) for chore in chores]
 
     async def wind_down(self) -> None:
@@ -84,23 +82,3 @@ class Service:
             chore.cancel()
         await self.days.close()
         self.pools.close()
-
-    async def read(self, day: Day, function: Callable[..., T], *arguments: Hashable) -> T:
-        """`function(view, *arguments)`, run in a worker on the day's `DayView`.
-
-        All who ask the same about the same revision, plan and minute share one answer.
-        """
-        question, moment = (function, arguments), (day.revision, day.plan_number, day.now)
-        asked_at, answer = day.answers.pop(question, (None, None))
-        if answer is None or asked_at != moment or _has_failed(answer):
-            call = self.pools.reading.call(with_view, function, day.snapshot(day.plan), *arguments)
-            answer = asyncio.create_task(call)
-        day.answers[question] = moment, answer
-        if len(day.answers) > _ANSWERS_KEPT:
-            del day.answers[next(iter(day.answers))]
-        result: T = await asyncio.shield(answer)
-        return result
-
-
-def _has_failed(task: asyncio.Task[Any]) -> bool:
-    return task.done() and (task.cancelled() or task.exception() is not None)

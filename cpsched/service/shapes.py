@@ -12,6 +12,7 @@ from cpsched.model.errors import InputError, Problem
 from cpsched.model.events.report import OrderFields, located
 from cpsched.model.parsing import limits
 from cpsched.model.parsing.faults import faults_of
+from cpsched.service.roles import Role
 
 _Shape = TypeVar("_Shape", bound=BaseModel)
 
@@ -76,6 +77,15 @@ class BookReading(Frozen):
     statuses: dict[str, str] = Field(default_factory=dict)
 
 
+class TokenRequest(Frozen):
+    """A driver's token needs its `truck`, and a batcher's its `plant`."""
+
+    name: str
+    role: Role
+    truck: str | None = None
+    plant: str | None = None
+
+
 class Status(BaseModel):
     """A day in brief. Times are minutes from the day's minute 0."""
 
@@ -92,6 +102,9 @@ class Status(BaseModel):
     stale: bool = Field(False, description="The last search failed, and will be tried again.")
     error: str | None = Field(None, description="Why it failed.")
     ticks: int = Field(0, description="It changes when a call is ticked, or a tick is taken back.")
+    part: int | None = Field(
+        None, description="In a driver's or a batcher's overview, it changes with their board."
+    )
 
 
 class Overview(BaseModel):

@@ -12,7 +12,7 @@ from cpsched.service.workers.pool import Pool
 from cpsched.service.workers.runners import Call, LocalRunner, Runner
 
 _NICENESS = 3
-"""Searches that nobody is waiting on the phone for give way to the server and to quotes."""
+"""Work that nobody is waiting on the phone for gives way to the server and to quotes."""
 
 
 class Pools:
@@ -29,20 +29,22 @@ class Pools:
                 return LocalRunner(Call(warm_for_searching, (_NICENESS,)))
 
             answerer = partial(LocalRunner, Call(warm_for_searching, (0,)))
-            reader = partial(LocalRunner, Call(warm_for_reading))
+            reader = partial(LocalRunner, Call(warm_for_reading, (_NICENESS,)))
             size, queue = settings.workers, settings.limits.queue
             self.planning = Pool("planning", size, queue, searcher)
             self.solving = Pool("solving", size, queue, searcher)
             self.quoting = Pool("quoting", size, queue, answerer)
             self.explaining = Pool("explaining", size, queue, answerer)
             self.reading = Pool("reading", size + 1, queue, reader)
+            self.showing = Pool("showing", size, queue, reader)
             for pool in self:
                 stack.enter_context(closing(pool))
-            self._warm = [self.reading] if cluster else [self.reading, self.planning]
+            self._warm = [self.showing] if cluster else [self.showing, self.planning]
             self.close = stack.pop_all().close
 
     def __iter__(self) -> Iterator[Pool]:
-        return iter((self.planning, self.solving, self.quoting, self.explaining, self.reading))
+        searching = self.planning, self.solving, self.quoting, self.explaining
+        return iter((*searching, self.reading, self.showing))
 
     async def warm_up(self) -> None:
         """Start one process for each kind of work that a dispatcher waits for, plans first."""

@@ -1,14 +1,15 @@
 // Follow the server's stream: read the day again whenever it has changed, and move on to each new day.
 
 import { call, dayPath, pause } from "./api.js";
-import { app, change, isPinned, now, unpin } from "./app.js";
+import { app, change, isPinned, now, timers, unpin } from "./app.js";
 import { CHANNEL, openStream } from "./stream.js";
 
 const LEAST_PAUSE = 100;
 const SLOW_READ = 4000;
 const WORKER_SILENCE = 10_000;
 
-const wholeVersion = (status) => [status.revision, status.planned, status.plan_number, status.now, status.stale, status.ticks].join();
+/** A driver or a batcher reads when their own part has changed, and once a minute. */
+const wholeVersion = (status) => [status.part ?? [status.revision, status.planned, status.plan_number, status.ticks], status.now, status.stale].join();
 
 /** Without shared workers a window has a stream of its own, which it gives up while it is out of sight. */
 function listen(hear) {
@@ -82,7 +83,7 @@ export function follow(read, versionOf = wholeVersion) {
 
   function show(status) {
     if (app.status && app.status.created !== status.created) return location.reload();
-    Object.assign(app, { status, statusAt: performance.now() });
+    Object.assign(app, { status, statusAt: timers() });
     if (app.link === "gone") change({ link: "connecting" });
     catchUp();
   }
