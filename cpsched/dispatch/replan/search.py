@@ -20,6 +20,7 @@ from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
 from cpsched.solvers.fast.construction import construct
+from cpsched.solvers.fast.cpsat.whole import is_quick
 from cpsched.solvers.fast.portfolio import bound_alone
 from cpsched.solvers.fast.search import optimise
 from cpsched.solvers.fast.workers import finish, for_work
@@ -41,7 +42,7 @@ OVERBOOKED = 10
 _SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS, _SHARE_IN_A_REPAIR = 0.45, 0.7, 0.1
 """Of the time left, for a search that may have to be followed by another."""
 _SHARE_FOR_A_BOUND, _SECONDS_FOR_A_BOUND = 0.35, 2
-"""Of one worker's time, and the most, for the bound on value where only net value is searched."""
+"""Of one worker's time, and the most, for the bound on value beside a search for net value."""
 _GRACE = 0.7
 _OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "late", "new-orders")
 """The ranks that only say which orders are served, and when they begin."""
@@ -188,10 +189,12 @@ def _search(
     if ranking.penalty is None and "net-value" in ranks and problem.loads > _FEW_LOADS:
         # Hardly any plans tie in net value, so value is only bounded.
         del ranks[ranks.index("net-value") + 1 :]
-        if limits.is_exact and isinstance(value := measures[Objective.VALUE], Score):
-            alone, steps = bound_alone(problem, value, start, whole_time)
-            work = min(_SECONDS_FOR_A_BOUND, _SHARE_FOR_A_BOUND * whole_time.remaining)
-            steps = for_work(work, steps)
+    value = measures.get(Objective.VALUE)
+    is_wanted = "net-value" in ranks and limits.is_exact and not is_quick(problem, _FEW_LOADS)
+    if is_wanted and isinstance(value, Score):
+        alone, steps = bound_alone(problem, value, start, whole_time)
+        work = min(_SECONDS_FOR_A_BOUND, _SHARE_FOR_A_BOUND * whole_time.remaining)
+        steps = for_work(work, steps)
     gaps = dict.fromkeys(measures.keys() & settled if problem.loads else measures, Decimal(0))
     if problem.loads:
         scores = [measures[rank] for rank in ranks]
@@ -199,10 +202,11 @@ def _search(
         start, figures, bounds = optimise(problem, scores, control, start, floors, steps)
         with exactly():
             gaps |= {rank: b - a for rank, a, b in zip(ranks, figures, bounds, strict=True)}
-    if alone and steps:
+    if alone and steps and value and gaps.get(Objective.VALUE) != 0:
         finish(alone, steps)
         with exactly():
-            gaps[Objective.VALUE] = value.unit * (alone.bound - value.of(problem, start))
+            gap = value.unit * (alone.bound - value.of(problem, start))
+        gaps[Objective.VALUE] = min(gap, gaps.get(Objective.VALUE, gap))
     return start | limits.held, gaps
 
 

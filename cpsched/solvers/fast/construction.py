@@ -11,7 +11,7 @@ from cpsched.solvers.problem.jobs import Schedule
 from cpsched.solvers.problem.objectives import Measure, Score, counting
 
 _GRACE = 0.7
-_MOST_LOADS_TWICE = 400
+_MOST_LOADS_TWICE, _SECONDS_TO_BUILD_TWICE = 400, 2
 """Up to so many loads are also placed longest pour first, since one that comes last finds no
 bay."""
 _SECONDS_A_SOURCE = 2e-4
@@ -40,7 +40,8 @@ def construct(
     for score in scores:
         if not plans or (len(plans[-1]) < len(wanted.jobs) and not hurry()):
             plans.append(first_plan(wanted, score, plans[-1] if plans else {}, hurry))
-    if problem.shifts and problem.loads <= _MOST_LOADS_TWICE and not (start or hurry()):
+    has_time = control.remaining > _SECONDS_TO_BUILD_TWICE and not hurry()
+    if problem.shifts and problem.loads <= _MOST_LOADS_TWICE and has_time and not start:
         plans.insert(0, first_plan(wanted, first, {}, hurry, by_size=True))
     required = [job.key for job in problem.jobs if job.required]
     whole = [plan for plan in plans if all(key in plan for key in required)]

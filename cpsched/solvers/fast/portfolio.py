@@ -7,6 +7,7 @@ small stage may never need Numba, and a large one never CP-SAT.
 import logging
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from time import sleep
 
 from cpsched.solvers.fast import annealing, jit, lagrangian
@@ -22,13 +23,13 @@ from cpsched.solvers.problem.objectives import Fleet, Score
 
 _FEW_LOADS = 30
 _SECONDS_WORTH_WAITING = 10
-_SHARE_ASIDE, _SECONDS_TO_SPARE = 3, 3
+_SECONDS_TO_SPARE = 3
 
 _log = logging.getLogger(__name__)
 
 
 def run(state: SearchState, aside: Steps | None = None) -> None:
-    """Work on a stage until it is settled or its time is up. The first worker also takes the
+    """Work on a stage until it is settled or its time is up. The first worker begins with the
     steps `aside`, unless it is alone and short of time."""
     technique = state.control.technique
     if technique == "intervals" and whole.can_build(state.problem):
@@ -42,8 +43,8 @@ def run(state: SearchState, aside: Steps | None = None) -> None:
     if not state.over:
         worker = _workers(state)
         others = [partial(worker, nth) for nth in range(1, state.control.workers)]
-        share = _SHARE_ASIDE * bool(aside and (others or state.remaining > _SECONDS_TO_SPARE))
-        side_by_side(state, [lambda: mixed((1, worker(0)), (share, aside or iter(()))), *others])
+        first = aside if aside and (others or state.remaining > _SECONDS_TO_SPARE) else ()
+        side_by_side(state, [lambda: chain(first, worker(0)), *others])
     state.close()
 
 

@@ -29,11 +29,12 @@ class ElasticStage:
     def worker(self, nth: int) -> Steps:
         state, last = self.state, self.state.control.workers - 1
         of_pace = self._judges_pace(state.measures[-1])
+        relaxed = self._relaxed() if nth == last and not of_pace else iter(())
         return mixed(
+            (3 if last else 1, relaxed),
             (nth == 0 and whole.suits(state), whole.steps(state, 0.3)),
             (0.3, later(0.01, neighbourhoods.steps(state, state.control.seed * 1009 + nth))),
             (not of_pace, self._restricted(nth)),
-            ((nth == last and not of_pace) * (3 if last else 1), self._relaxed()),
         )
 
     def _judges_pace(self, measure: Measure) -> bool:
