@@ -132,7 +132,7 @@ class RestOfDay:
                 is_mixed |= len({load.plant for load in pour.coming}) > 1
         day = replace(
             cls.of(state),
-            fixed=in_order(ahead),
+            fixed=in_order(load.model_copy(update={"in_hand": None}) for load in ahead),
             leave_by=leave_by,
             routed=is_mixed,
             keeps_margins=True,

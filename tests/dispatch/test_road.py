@@ -325,3 +325,12 @@ def test_an_export_that_catches_up_with_a_phoned_order_is_no_reason():
     lost = coming(plan, "shed")[0].vehicle
     new = after(plant_day(wall, shed, trucks=2), plan, "8:05", down=[lost])
     assert new.changes and all(f"{lost} is down" in x.because for x in new.changes)
+
+
+def test_a_load_sent_ahead_of_a_delayed_one_has_no_time_in_hand():
+    """The search counts on its truck from when it is back."""
+    day = plant_day(SLAB, noise={"drive": "20%"})
+    out = tickets("6:29 6:35 7:00", "6:44 6:50")
+    late = {"kind": "eta", "vehicle": "T2", "time": "8:30", "at": "7:00"}
+    ahead, *_, last = coming(after(day, None, "7:00", tickets=out, events=[late], gap=0.2))
+    assert ahead.deliver < minute("8:30") and not ahead.in_hand and last.in_hand

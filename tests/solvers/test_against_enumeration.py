@@ -24,7 +24,7 @@ def test_the_tiny_scenarios_use_every_field_of_format_1():
     order_fields = {field.alias or name for name, field in Order.model_fields.items()}
     order_fields = {key for key in order_fields if not is_new_default(key, None)}
     assert {key for day in days for order in day["orders"] for key in order} == order_fields
-    plant_fields = set(Plant.model_fields) - {"travel", "lat", "lon"}
+    plant_fields = set(Plant.model_fields) - {"travel", "lat", "lon", "radius"}
     assert {key for day in days for p in day["plants"] for key in p} == plant_fields
 
 

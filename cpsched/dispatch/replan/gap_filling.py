@@ -106,6 +106,7 @@ def _named(day: RestOfDay, key: int, placed: Placement) -> Iterator[Load]:
     due = [(slot.number, slot.quantity) for slot in slots]
     margin = day.compiler.margin(order)
     row = next(timed(day.scenario, order, [decision], day.started[order.id], due, margin))
+    row = row._replace(in_hand=0)  # like any load that has started
     was, plant = slots[0].was if slots else None, day.plants[decision.plant]
     bays, busy = range(1, plant.capacity + 1), day.busy_bays.get(plant.id, {})
     bay = _free(bays, busy, row.in_bay, was.bay if was else None)
