@@ -174,6 +174,7 @@ def _search(
     problem, settled = _presolved(day, problem, measures, start)
     settled += [] if day.late else ["overdue"]
     ranks = [rank for rank in measures if rank not in settled]
+    whole = problem
     if day.state.has_tickets and problem.loads > _FEW_LOADS:
         # A search for one of these alone would upset a plan that there is no time to put back.
         kept = {day.compiler.keys[x] for x in day.booked} & start.keys()
@@ -181,7 +182,6 @@ def _search(
             problem = problem.only(
                 x._replace(required=x.required or x.key in kept) for x in problem.jobs
             )
-            limits.is_exact = False
         ranks = [rank for rank in ranks if rank not in ("broken-promises", "late", "overdue")]
     if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
         ranks.pop()  # with every load held to its truck, there is next to nothing to gain
@@ -192,7 +192,7 @@ def _search(
     value = measures.get(Objective.VALUE)
     is_wanted = "net-value" in ranks and limits.is_exact and not is_quick(problem, _FEW_LOADS)
     if is_wanted and isinstance(value, Score):
-        alone, steps = bound_alone(problem, value, start, whole_time)
+        alone, steps = bound_alone(whole, value, start, whole_time)
         work = min(_SECONDS_FOR_A_BOUND, _SHARE_FOR_A_BOUND * whole_time.remaining)
         steps = for_work(work, steps)
     gaps = dict.fromkeys(measures.keys() & settled if problem.loads else measures, Decimal(0))
@@ -200,8 +200,9 @@ def _search(
         scores = [measures[rank] for rank in ranks]
         floors = pace.pace_floors(problem)
         start, figures, bounds = optimise(problem, scores, control, start, floors, steps)
-        with exactly():
-            gaps |= {rank: b - a for rank, a, b in zip(ranks, figures, bounds, strict=True)}
+        if problem is whole:
+            with exactly():
+                gaps |= {rank: b - a for rank, a, b in zip(ranks, figures, bounds, strict=True)}
     if alone and steps and value and gaps.get(Objective.VALUE) != 0:
         finish(alone, steps)
         with exactly():
