@@ -19,6 +19,7 @@ from cpsched.solvers.problem.objectives import (
     assigned_trucks,
     by_job,
     counting,
+    unmoved,
 )
 from cpsched.solvers.problem.scoring import measure_of, value_score
 
@@ -119,7 +120,7 @@ class Ranking:
                 worthwhile = (j.key for j in problem.jobs if j.key in new and value.most(j) > 0)
                 return counting(problem, rank, worthwhile)
             case "unmoved":
-                return by_job(problem, rank, lambda _: Terms(kept=1))
+                return unmoved(problem)
             case "changes":
                 return _changes(problem, planned)
         return replace(value_score(compiler, problem, change_costs(day, self.penalty)), name=rank)

@@ -52,8 +52,10 @@ class Constraints:
         self.held |= self._frozen(planned, freeze)
         waits = standing_by(self.day, self.held) if day.cautious else ()
         taken = self.held | {-1 - number: wait for number, wait in enumerate(waits)}
-        hinted = compiler.schedule(self.day.undecided(hint))
-        self.running = hinted if hint else planned | self._at_the_new_pace(planned)
+        if hint:
+            self.running = compiler.schedule(self.day.undecided(hint))
+        else:
+            self.running = planned | self._at_the_new_pace(planned)
         has_costs = any(
             truck.cost or truck.time_cost or truck.overtime for truck in day.scenario.truck_kinds
         )

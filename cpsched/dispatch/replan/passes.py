@@ -59,7 +59,8 @@ def planned(day: RestOfDay, request: Request, control: Control) -> Plan:
         return found[-1].plan
 
     with_plus_loads(day.state.scenario, day.no_plus.union(day.started), control, without)
-    return with_reasons(*found[-1][:3], control)
+    final = found[-1]
+    return with_reasons(final.plan, final.day, final.schedule, control)
 
 
 def _going_to_plan(day: RestOfDay) -> RestOfDay | None:

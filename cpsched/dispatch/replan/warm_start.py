@@ -16,7 +16,7 @@ from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import by_priority, first_plan, what_fits
 from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Job, Placement, Schedule
-from cpsched.solvers.problem.objectives import Measure, Score, Terms, by_job, counting
+from cpsched.solvers.problem.objectives import Measure, Score, counting, unmoved
 from cpsched.solvers.problem.pour_fitting import PourFitting
 from cpsched.solvers.problem.scoring import value_score
 from cpsched.solvers.problem.vacancies import Vacancies
@@ -91,8 +91,8 @@ def with_delays(
     if len(tried) == 1:
         return tried[0]
     served = counting(problem, "served")
-    unmoved = [by_job(problem, "unmoved", lambda _: Terms(kept=1))] * repair
-    scores = [*pace.pace_scores(problem), served, *unmoved, value_score(compiler, problem)]
+    still = [unmoved(problem)] if repair else []
+    scores = [*pace.pace_scores(problem), served, *still, value_score(compiler, problem)]
     ways = [mended(compiler, problem, tried[0], tried[0], hurry)]
     ways += (mended(compiler, problem, each, each, hurry) for each in tried[1:] if not hurry())
     return running | max(ways, key=lambda way: [score.of(problem, way) for score in scores])

@@ -1,9 +1,9 @@
 """Getting the Numba kernels compiled.
 
 Compiling is done once for each installation, a group of kernels at a time. `solve` waits for
-those that a large day needs. Any other search that finds a
-group missing starts a process to compile it, which finishes even if the search ends first, and
-meanwhile uses the techniques that need no kernels.
+those that a large day needs. Any other search that finds a group missing starts a process to
+compile it, which finishes even if the search ends first, and meanwhile uses the techniques that
+need no kernels.
 """
 
 import logging

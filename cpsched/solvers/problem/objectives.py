@@ -222,5 +222,10 @@ def counting(problem: CompiledProblem, name: str, keys: Iterable[int] | None = N
     return by_job(problem, name, lambda job: one if counted is None or job.key in counted else none)
 
 
+def unmoved(problem: CompiledProblem) -> Score:
+    """One point for each load that has the plant and the arrival that the running plan gives it."""
+    return by_job(problem, "unmoved", lambda _: Terms(kept=1))
+
+
 def by_job(problem: CompiledProblem, name: str, terms: Callable[[Job], Terms]) -> Score:
     return Score(name, {job.key: terms(job) for job in problem.jobs})

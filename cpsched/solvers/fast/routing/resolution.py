@@ -77,14 +77,9 @@ def _poolings(day: RoutedDay) -> list[Pooling]:
     """Finest first. Homes and types each tighten the bound about as much as both, for less work."""
     if _pools(day, _by_both) <= _FEW_POOLS:
         return [_by_both, _by_type, _as_one]
-    return [
-        min(
-            _by_home,
-            _by_type,
-            key=lambda x: (_pools(day, x) == _pools(day, _as_one), _pools(day, x)),
-        ),
-        _as_one,
-    ]
+    counts = {pooling: _pools(day, pooling) for pooling in (_by_home, _by_type)}
+    fewest = _pools(day, _as_one)
+    return [min(counts, key=lambda x: (counts[x] == fewest, counts[x])), _as_one]
 
 
 def _pools(day: RoutedDay, pooling: Pooling) -> int:
