@@ -26,7 +26,8 @@ defaults: {manufacture: 8, unload: 20, max_gap: 60, max_late: 90, late_penalty: 
 orders:
   - {id: slab, label: "Barn, ring 0555 010 199", requested: "7:00", quantity: 16, value: 43210,
      outbound: {North: 15},
-     details: {Phone: 555 0101, Unit price: 187.5, Note: "Collect $777", Address: Mill Lane}}
+     details: {Phone: 555 0101, Unit price: 187.5, Note: "Collect $777", Address: Mill Lane,
+               Col 7: "6,543.25", Slump: 9871}}
   - {id: secret-path, requested: "7:20", quantity: 4, value: 100, outbound: {South: 10}}
 """
 T1 = {"at": 397, "kind": "ticket", "ticket": "T1", "order": "slab", "vehicle": "N1"}
@@ -99,10 +100,11 @@ def test_only_the_office_sees_money_and_a_viewer_sees_no_phone_number(api, crew,
     def seen(role, query=""):
         text = api.get(f"{day}/board{query}", headers=crew[role]).raise_for_status().text
         words = "2700.625", "187.5", "777", "555 0101", "010 199", "Mill Lane", "secret-path"
+        words += "6,543.25", "9871"
         return [word for word in words if word in text]
 
-    assert len(seen("dispatcher")) == 7  # the first is the price of a unit
-    assert seen("driver") == seen("batcher") == ["555 0101", "010 199", "Mill Lane"]
+    assert len(seen("dispatcher")) == 9  # the first is the price of a unit
+    assert seen("driver") == seen("batcher") == ["555 0101", "010 199", "Mill Lane", "9871"]
     assert seen("viewer") == ["secret-path"]
     assert seen("viewer", "?truck=N1") == seen("viewer", "?plant=North") == []
     for role, query in (

@@ -20,6 +20,13 @@ _MONEY = re.compile(
     r"(?:[$€£¥₹]|\b(?:USD|EUR|GBP|CAD|MXN|AUD|CHF)) ?\d[\d.,]*"
     r"|(?<![\d.,])\d[\d.,]* ?(?:[$€£¥₹]|(?:USD|EUR|GBP|CAD|MXN|AUD|CHF)\b)"
 )
+_BARE_NUMBER = re.compile(r"[\W_]*\d[\d\W_]*")
+_FOR_DRIVERS = re.compile(
+    r"phone|mobil|contact|address|street|postcode|product|slump|strength|grade|aggregate"
+    r"|teléfono|telefon|celular|mezcla|mélange|recette|revenimiento|affaissement"
+    r"|\b(t[eé]l|cell|zip|lot|plot|gate|door|floor|mix|air|psi|mpa|po)\b",
+    re.IGNORECASE,
+)
 _PHONE = re.compile(r"[+(]?\d(?:[ ().-]{0,2}\d){6,}")
 _LEFT_OUT = "it is not in the plan"
 _LISTS = ("alerts", "calls", "plants", "trucks", "drivers", "orders", "loads")
@@ -29,7 +36,7 @@ def without_money(board: Board) -> Board:
     """Why an order is left out may say what it is worth, and a kept column may be its price."""
 
     def order(row: OrderRow) -> OrderRow:
-        kept = (x for x in row.details.items() if not _MONEY_HEADER.search(x[0].replace("_", " ")))
+        kept = (each for each in row.details.items() if not _may_be_a_price(*each))
         details = {header: _MONEY.sub("…", text) for header, text in kept}
         hidden = {"details": details, "resizing": {}, "reason": row.reason and _LEFT_OUT}
         return row.model_copy(update=hidden)
@@ -41,6 +48,13 @@ def without_money(board: Board) -> Board:
     reasons: dict[str | None, str | None] = {row.id: row.reason for row in board.orders}
     parts = {"orders": [*map(order, board.orders)], "alerts": [*map(alert, board.alerts)]}
     return _masked(board.model_copy(update=parts | {"proof": "", "calls": []}), _MONEY)
+
+
+def _may_be_a_price(header: str, text: str) -> bool:
+    """A bare number may be one under any header, but for those that a driver is known to need."""
+    words = header.replace("_", " ")
+    is_unknown = _BARE_NUMBER.fullmatch(text) and not _FOR_DRIVERS.search(words)
+    return bool(is_unknown or _MONEY_HEADER.search(words))
 
 
 def for_viewer(board: Board) -> Board:
