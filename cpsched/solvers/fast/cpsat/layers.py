@@ -97,8 +97,8 @@ class _Graph:
         return seen
 
     def _moves(self, state: int) -> list[Transition]:
-        number = self.pour.portions.number
         """Types that would carry the same portion share a move."""
+        number = self.pour.portions.number
         types: dict[Portion, list[int]] = defaultdict(list)
         for truck_type in self.types:
             if portion := self.pour.portions.portion(state, truck_type):

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 from numba.core import caching, codegen, compiler
+from numba.core.runtime import rtsys
 
 from cpsched.solvers.fast import kernel_cache
 
@@ -50,8 +51,11 @@ class _Cache(caching.FunctionCache):
     _impl_class = _Storage
 
     def load_overload(self, sig: object, target_context: object) -> Any:
+        """Numba would first import all that compiling needs, which takes half a second. Compiled
+        code needs only its runtime."""
         try:
-            return super().load_overload(sig, target_context)
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise nearly anything
             with suppress(OSError):
                 self.flush()
