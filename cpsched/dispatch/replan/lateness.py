@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from cpsched.dispatch.replan.gap_filling import with_gaps_filled
-from cpsched.dispatch.replan.warm_start import ejections
+from cpsched.dispatch.replan.warm_start import refitted
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision
 from cpsched.model.order import Order
@@ -19,6 +19,8 @@ from cpsched.solvers.problem.vacancies import Vacancies
 _ROOM = 30
 """A late order may come so many minutes after the first time at which it is known to fit."""
 _INTO_THE_NIGHT = 6 * 60
+_LARGEST_EJECTED = (1, 3, 10**9)
+"""The most loads of an order that may be ejected, at each try."""
 
 
 def with_late_orders(
@@ -64,13 +66,24 @@ def with_late_orders(
 
 
 def _making_room(day: RestOfDay, name: str, schedule: Schedule, hurry: Hurry) -> Schedule | None:
+    """A pour of the running plan is placed as if smaller orders were not there, and then those are
+    where they fit. None is ejected that has started, is required or has a promised time."""
     compiler, running = day.compiler, day.as_planned()
     key, promised = compiler.keys[name], {compiler.keys[each] for each in day.promises}
     if key not in running or not compiler.job(key).pour:
         return None
-    return next(
-        ejections(compiler, compiler.problem(), key, schedule, running, promised, hurry), None
-    )
+    problem, loads = compiler.problem(), len(running[key].arrivals)
+    movable = {j.key for j in problem.jobs if not (j.started or j.required)} - promised
+    for most in sorted({min(most, loads - 1) for most in _LARGEST_EJECTED} - {0}):
+        small = {k for k in movable & schedule.keys() if len(schedule[k].arrivals) <= most}
+        firm = {other: placed for other, placed in schedule.items() if other not in small}
+        if small and (placed := refitted(compiler, problem, {key}, firm, running, hurry)):
+            small_last = [j for j in problem.jobs if j.key not in small]
+            small_last += (j for j in problem.jobs if j.key in small)
+            kept = what_fits(problem.only(small_last), schedule | placed)
+            if kept.keys() >= firm.keys():
+                return kept | refitted(compiler, problem, small - kept.keys(), kept, running, hurry)
+    return None
 
 
 def _limit(day: RestOfDay, order: Order) -> int:

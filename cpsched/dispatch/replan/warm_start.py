@@ -1,10 +1,8 @@
 """The plan that a replan searches from: the running one, with what no longer fits put back."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import takewhile
-from time import monotonic
 
 from cpsched.dispatch import pace
 from cpsched.dispatch.replan.right_shift import right_shifted
@@ -22,9 +20,6 @@ from cpsched.solvers.problem.scoring import value_score
 from cpsched.solvers.problem.vacancies import Vacancies
 
 _LONGEST_DELAYS = (10, 0, 30, 3)
-_LARGEST_EJECTED = (1, 3, 10**9)
-"""The most loads of an order that may be ejected, at each try."""
-_SHARE_FOR_EJECTIONS = 0.4
 _GRACE = 0.7
 
 
@@ -111,81 +106,8 @@ def warm_start(
     compiler, hurry = day.compiler, control.overdue(_GRACE)
     fresh = {key: x for key, x in running.items() if not compiler.job(key).started}
     start = mended(compiler, problem, fresh | pours, running, hurry)
-    soon = replace(control, deadline=monotonic() + _SHARE_FOR_EJECTIONS * control.remaining)
-    promised = {compiler.keys[name] for name in day.promises}
-    if not day.keeps_margins:
-        start = with_ejections(compiler, problem, start, running, promised, soon.overdue(0))
     for score in scores if running else ():
         missing = [job for job in problem.jobs if job.key not in start and job.sources]
         if isinstance(score, Score) and any(score.most(job) > 0 for job in missing):
             start = first_plan(problem, score, start, hurry)
     return start
-
-
-def with_ejections(
-    compiler: Compiler,
-    problem: CompiledProblem,
-    start: Schedule,
-    running: Schedule,
-    promised: Collection[int],
-    hurry: Hurry,
-) -> Schedule:
-    """Ejection chains: a pour that has lost a truck takes one from a smaller order, which then
-    looks for another. A search that places whole pours seldom finds its way back to a long one.
-
-    No order is ejected that has started, is required or has a `promised` time.
-    """
-    planned = [job for job in problem.jobs if job.key in running and job.pour and job.sources]
-    tried: set[int] = set()
-
-    def lost(schedule: Schedule) -> dict[int, int]:
-        return {j.key: len(running[j.key].arrivals) for j in planned if j.key not in schedule}
-
-    before = lost(start)
-    while not hurry() and (waiting := before.keys() - tried):
-        tried.add(key := max(sorted(waiting), key=before.__getitem__))
-        for found in ejections(compiler, problem, key, start, running, promised, hurry):
-            if sum((after := lost(found)).values()) < sum(before.values()):
-                start, before = found, after
-                break
-    return start
-
-
-def ejections(
-    compiler: Compiler,
-    problem: CompiledProblem,
-    key: int,
-    start: Schedule,
-    running: Schedule,
-    promised: Collection[int],
-    hurry: Hurry,
-) -> Iterator[Schedule]:
-    """Ways to put a pour of the running plan back, for which ever larger orders make room."""
-    movable = [j.key for j in problem.jobs if not (j.started or j.required or j.key in promised)]
-    loads = len(running[key].arrivals)
-    for most in sorted({min(most, loads - 1) for most in _LARGEST_EJECTED} - {0}):
-        small = {k for k in movable if k in start and len(start[k].arrivals) <= most}
-        if found := _instead_of(compiler, problem, key, small, start, running, hurry):
-            yield found
-
-
-def _instead_of(
-    compiler: Compiler,
-    problem: CompiledProblem,
-    key: int,
-    small: set[int],
-    start: Schedule,
-    running: Schedule,
-    hurry: Hurry,
-) -> Schedule | None:
-    """The job placed as if the `small` ones were not there, and then those where they fit."""
-    if not small or hurry():
-        return None
-    firm = {other: placed for other, placed in start.items() if other not in small}
-    if not (placed := refitted(compiler, problem, {key}, firm, running, hurry)):
-        return None
-    small_last = problem.only(sorted(problem.jobs, key=lambda job: job.key in small))
-    kept = what_fits(small_last, start | placed)
-    if not kept.keys() >= firm.keys():
-        return None
-    return kept | refitted(compiler, problem, small - kept.keys(), kept, running, hurry)
