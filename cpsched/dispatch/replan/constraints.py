@@ -26,6 +26,8 @@ from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.jobs import Schedule
 
 _NEIGHBOURING_LOADS, _FEWEST_FOR_ONE = 40, 6
+_SHARE_WITH_MARGINS = 0.15
+"""Of the time, for started pours whose breach another search could mend by dropping margins."""
 _GRACE = 0.7
 
 
@@ -43,6 +45,7 @@ class Constraints:
         reshuffle: bool,
         control: Control,
         hint: Sequence[Decision] = (),
+        may_drop_margins: bool = False,
     ) -> None:
         self._control, hurry = control, control.overdue(_GRACE)
         self.day = self._with_pumps_shared(with_gaps_filled(day))
@@ -62,7 +65,8 @@ class Constraints:
         if (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
             around = self._around(taken)
             self.running = with_delays(compiler, around, self.running, hurry, not reshuffle)
-        self.pours = Settling(compiler, self.running, taken, control, reshuffle).settle()
+        settling = Settling(compiler, self.running, taken, control, reshuffle)
+        self.pours = settling.settle(_SHARE_WITH_MARGINS) if may_drop_margins else settling.settle()
         jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
         self.whole = compiler.problem(jobs)
         free = (pace.rigid_if_it_can_be(compiler, j) for j in self.whole.jobs if j.key not in taken)

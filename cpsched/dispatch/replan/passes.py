@@ -60,7 +60,7 @@ def planned(day: RestOfDay, request: Request, control: Control) -> Plan:
 
     with_plus_loads(day.state.scenario, day.no_plus.union(day.started), control, without)
     final = found[-1]
-    return with_reasons(final.plan, final.day, final.schedule, control)
+    return with_reasons(final.bounded(), final.day, final.schedule, control)
 
 
 def _going_to_plan(day: RestOfDay) -> RestOfDay | None:

@@ -1,6 +1,6 @@
 """A replan: constraints, ranked measures, one warm start and one search."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from time import monotonic
@@ -12,6 +12,7 @@ from cpsched.dispatch.drafting import Draft, draft
 from cpsched.dispatch.ranking import Rank, Ranking
 from cpsched.dispatch.replan.constraints import Constraints
 from cpsched.dispatch.replan.gap_filling import most_gained
+from cpsched.dispatch.replan.value_bound import ValueBound, with_net_value_capped
 from cpsched.dispatch.replan.warm_start import warm_start
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision
@@ -21,9 +22,7 @@ from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
 from cpsched.solvers.fast.construction import construct
 from cpsched.solvers.fast.cpsat.whole import is_quick
-from cpsched.solvers.fast.portfolio import bound_alone
 from cpsched.solvers.fast.search import optimise
-from cpsched.solvers.fast.workers import finish, for_work
 from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan
@@ -41,8 +40,6 @@ OVERBOOKED = 10
 """A day that leaves out so many orders has no room for margins at those hours."""
 _SHARE_WITH_MARGINS, _SHARE_IN_WINDOWS, _SHARE_IN_A_REPAIR = 0.45, 0.7, 0.1
 """Of the time left, for a search that may have to be followed by another."""
-_SHARE_FOR_A_BOUND, _SECONDS_FOR_A_BOUND = 0.35, 2
-"""Of one worker's time, and the most, for the bound on value beside a search for net value."""
 _GRACE = 0.7
 _OF_ORDERS = ("required", "promised", "broken-promises", "late-promises", "late", "new-orders")
 """The ranks that only say which orders are served, and when they begin."""
@@ -70,6 +67,8 @@ class Found(NamedTuple):
     schedule: Schedule
     is_settled: bool
     """Whether more time would find nothing better."""
+    bounded: Callable[[], Plan]
+    """The plan, with the bound on value that the time left allows."""
 
 
 def searched(
@@ -85,9 +84,12 @@ def searched(
     """
     ranking = request.ranking if request.reshuffle else request.ranking.for_a_repair()
     to_reassign = min(_SECONDS_TO_REASSIGN, control.remaining / 8)
-    sooner = replace(control, deadline=control.deadline - to_reassign - _seconds_to_finish(day))
+    whole_time = replace(control, deadline=control.deadline - _seconds_to_finish(day))
+    sooner = replace(control, deadline=whole_time.deadline - to_reassign)
 
-    limits = Constraints(day, request.freeze, request.reshuffle, sooner, hint)
+    has_margins = bool(day.state.noise) and not day.tight
+    may_drop = has_margins and bool(at_stake)
+    limits = Constraints(day, request.freeze, request.reshuffle, sooner, hint, may_drop)
     measures = dict(zip(ranking.ranks, ranking.measures(limits.day, limits.whole), strict=True))
     first = next(n for n, rank in enumerate(measures) if isinstance(rank, Objective))
     filling = list(measures.values())[: first + request.reshuffle]
@@ -98,14 +100,13 @@ def searched(
         limits.hold_the_undisturbed(start)
     if at_stake and not start:
         start = _first_plan(limits.problem, measures, sooner)
-    whole_time = sooner
     if short := _short(limits, start, at_stake):
-        has_margins = bool(day.state.noise) and not day.tight
         share = _SHARE_WITH_MARGINS * (short < OVERBOOKED) if has_margins else _SHARE_IN_WINDOWS
         share = share if request.reshuffle else min(share, _SHARE_IN_A_REPAIR)
         sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
-    schedule, gaps = _search(limits, ranking, measures, start, sooner, whole_time)
+    value_bound = ValueBound(whole_time)
+    schedule, gaps = _search(limits, ranking, measures, start, sooner, value_bound)
     if not request.reshuffle:
         schedule |= _let_in(limits, schedule, measures, sooner.overdue(_GRACE))
 
@@ -122,9 +123,14 @@ def searched(
     if control.strict:
         _confirm(made, measures, figures)
     bounds = _bounds(day, limits, ranking, figures, gaps)
-    plan = claimed(limits.day, ranking, made, figures, bounds)
+
+    def bounded() -> Plan:
+        return claimed(limits.day, ranking, made, figures, value_bound.tighten(bounds, figures))
+
+    # If another search may replace this plan, the time left goes to that first.
+    plan = claimed(limits.day, ranking, made, figures, bounds) if short else bounded()
     is_settled = not gaps.get("net-value", plan.status != "optimal")
-    return Found(plan, limits.day, schedule, is_settled)
+    return Found(plan, limits.day, schedule, is_settled, bounded if short else lambda: plan)
 
 
 def _name(day: RestOfDay, job: Job) -> str:
@@ -163,10 +169,9 @@ def _search(
     measures: Mapping[Rank, Measure],
     start: Schedule,
     control: Control,
-    whole_time: Control,
+    value_bound: ValueBound,
 ) -> tuple[Schedule, dict[Rank, Decimal]]:
-    """The best schedule found, and how far each rank that was searched may be from its best. The
-    search has `control`, and a bound may take the `whole_time`."""
+    """The best schedule found, and how far each rank that was searched may be from its best."""
     day, problem = limits.day, limits.problem
     start = {job.key: start[job.key] for job in problem.jobs if job.key in start}
     if day.state.has_reports:  # they may rule out a required order, and the day must be planned
@@ -185,29 +190,22 @@ def _search(
         ranks = [rank for rank in ranks if rank not in ("broken-promises", "late", "overdue")]
     if ranking.vehicles_yield and problem.shifts and limits.running and problem.loads > _FEW_LOADS:
         ranks.pop()  # with every load held to its truck, there is next to nothing to gain
-    alone, steps = None, None
     if ranking.penalty is None and "net-value" in ranks and problem.loads > _FEW_LOADS:
         # Hardly any plans tie in net value, so value is only bounded.
         del ranks[ranks.index("net-value") + 1 :]
-    value = measures.get(Objective.VALUE)
+    value, aside = measures.get(Objective.VALUE), None
     is_wanted = "net-value" in ranks and limits.is_exact and not is_quick(problem, _FEW_LOADS)
     if is_wanted and isinstance(value, Score):
-        alone, steps = bound_alone(whole, value, start, whole_time)
-        work = min(_SECONDS_FOR_A_BOUND, _SHARE_FOR_A_BOUND * whole_time.remaining)
-        steps = for_work(work, steps)
+        aside = value_bound.begin(whole, value, start)
     gaps = dict.fromkeys(measures.keys() & settled if problem.loads else measures, Decimal(0))
     if problem.loads:
         scores = [measures[rank] for rank in ranks]
         floors = pace.pace_floors(problem)
-        start, figures, bounds = optimise(problem, scores, control, start, floors, steps)
+        start, figures, bounds = optimise(problem, scores, control, start, floors, aside)
         if problem is whole:
             with exactly():
                 gaps |= {rank: b - a for rank, a, b in zip(ranks, figures, bounds, strict=True)}
-    if alone and steps and value and gaps.get(Objective.VALUE) != 0:
-        finish(alone, steps)
-        with exactly():
-            gap = value.unit * (alone.bound - value.of(problem, start))
-        gaps[Objective.VALUE] = min(gap, gaps.get(Objective.VALUE, gap))
+    value_bound.note(start)
     return start | limits.held, gaps
 
 
@@ -300,7 +298,4 @@ def _bounds(
                 bounds[rank] = bound + (
                     most_gained(day, Objective(objective)) if is_objective else 0
                 )
-    if "net-value" in bounds:  # changes only cost
-        most = max(bounds[Objective.VALUE], figures["net-value"])
-        bounds["net-value"] = min(bounds["net-value"], most)
-    return bounds
+    return with_net_value_capped(bounds, figures)

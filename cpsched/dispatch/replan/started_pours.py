@@ -16,7 +16,6 @@ from cpsched.solvers.problem.greedy import first_plan, what_fits
 from cpsched.solvers.problem.jobs import Job, Schedule
 from cpsched.solvers.problem.objectives import counting
 
-_SHARE_OF_THE_TIME = 0.4
 _GRACE = 1.0
 
 
@@ -58,13 +57,14 @@ class Settling:
         self.control, self.reshuffle = control, reshuffle
         self._hurry = control.overdue(_GRACE)
 
-    def settle(self) -> StartedPours:
+    def settle(self, share: float = 0.4) -> StartedPours:
+        """A search may take that share of the time left."""
         compiler, held = self.compiler, self.held
         orders, started = compiler.scenario.orders, compiler.state.started
         jobs = [compiler.job(key) for key in compiler.open_keys() if orders[key].id in started]
         parts = [_as_it_is(job, held) for job in jobs if job.key in held or not job.sources]
         free = [job for job in jobs if job.sources and job.key not in held]
-        deadline = monotonic() + _SHARE_OF_THE_TIME * self.control.remaining
+        deadline = monotonic() + share * self.control.remaining
         stuck = []
         for problem in split(compiler.problem(free).around(free, held), by_time=True):
             best = (compiler.rest_of(j.key, pace.least_breach(j), (0, 0)) for j in problem.jobs)
@@ -74,9 +74,9 @@ class Settling:
             else:
                 stuck.append((problem, found))
         for done, (problem, found) in enumerate(stuck):
-            share = monotonic() + (deadline - monotonic()) / (len(stuck) - done)
+            until = monotonic() + (deadline - monotonic()) / (len(stuck) - done)
             parts.append(
-                self._searched(problem, found, replace(self.control, deadline=share, gap=0))
+                self._searched(problem, found, replace(self.control, deadline=until, gap=0))
             )
         return self._narrowed(parts)
 

@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 def run(state: SearchState, aside: Steps | None = None) -> None:
-    """Work on a stage until it is settled or its time is up. The first worker begins with the
+    """Work on a stage until it is settled or its time is up. The last worker begins with the
     steps `aside`, unless it is alone and short of time."""
     technique = state.control.technique
     if technique == "intervals" and whole.can_build(state.problem):
@@ -41,10 +41,10 @@ def run(state: SearchState, aside: Steps | None = None) -> None:
     if not state.over and not jit.ready(*_kernels(state)):
         _while_compiling(state)
     if not state.over:
-        worker = _workers(state)
-        others = [partial(worker, nth) for nth in range(1, state.control.workers)]
+        worker, last = _workers(state), state.control.workers - 1
+        others = [partial(worker, nth) for nth in range(last)]
         first = aside if aside and (others or state.remaining > _SECONDS_TO_SPARE) else ()
-        side_by_side(state, [lambda: chain(first, worker(0)), *others])
+        side_by_side(state, [*others, lambda: chain(first, worker(last))])
     state.close()
 
 
