@@ -55,6 +55,7 @@ def trials() -> Iterator[Trial]:
         _ON_WHOLE_PLAN=1,
         _SECONDS_A_SWEEP_OF_A_LARGE_PLAN=float("inf"),
     )
+    yield Trial("regions", "region-100", region(100), whole_only)
     yield Trial("regions", "region-1000", region(1000), whole_only, slower=2.5)
     hundred = "single-100", lambda seed: generate(100, seed=seed)
     yield Trial("branch and bound", *hundred, _off("lagrangian.branch_and_bound.Tree.steps"))

@@ -1,10 +1,12 @@
 """A long pour that has lost a truck takes one from a smaller order."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from cpsched import Order, Plant, Scenario, check, replan, solve
 from cpsched.dispatch import rest_of_day
-from cpsched.dispatch.replan.warm_start import with_ejections
+from cpsched.dispatch.replan.lateness import _making_room
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.greedy import first_plan, what_fits
 from cpsched.solvers.problem.objectives import counting
@@ -14,7 +16,7 @@ SLAB, POST = 0, 1
 
 @pytest.mark.parametrize(
     ("post_may_wait", "promised", "served"),
-    [(0, (), {SLAB}), (120, (), {SLAB, POST}), (0, (POST,), {POST})],
+    [(0, (), {SLAB}), (120, (), {SLAB, POST}), (0, ("post",), {POST})],
 )
 def test_the_smaller_order_gives_way_unless_its_time_is_promised(post_may_wait, promised, served):
     """The slab needs both trucks at once, and the post has one of them."""
@@ -30,7 +32,8 @@ def test_the_smaller_order_gives_way_unless_its_time_is_promised(post_may_wait, 
         first_plan(problem.only([job]), counting(problem, "count"), {}, bool)
         for job in problem.jobs
     )
-    found = with_ejections(compiler, problem, post, slab | post, promised, bool)
+    day = SimpleNamespace(compiler=compiler, as_planned=lambda: slab | post, promises=promised)
+    found = _making_room(day, "slab", post, bool) or post
     assert what_fits(problem, found).keys() == found.keys() == served
 
 

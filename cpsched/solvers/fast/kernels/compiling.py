@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 from numba.core import caching, codegen, compiler
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 
 from cpsched.solvers.fast import kernel_cache
 
