@@ -175,7 +175,12 @@ def test_orders_not_yet_firm(size):
     assert "will-call" in plan.unserved[0].reason
 
 
-def test_a_large_day_that_holds_still_has_a_priced_bound_on_its_value():
+@pytest.mark.parametrize("may_be_replaced", [False, True])
+def test_a_large_day_that_holds_still_has_a_priced_bound_on_its_value(may_be_replaced, monkeypatch):
+    """A search that another may replace gets its bound only once the passes are over."""
+    if may_be_replaced:
+        monkeypatch.setattr("cpsched.dispatch.replan.search._short", lambda *_: 1)
+        monkeypatch.setattr("cpsched.dispatch.replan.value_bound._SHARE_BESIDE_THE_SEARCH", 0)
     day = generate(22, kind="fleet", plants=2, seed=3, fleet=2)
     plan = solve(day, "value", workers=1, gap=0.03)
     news = [{"kind": "publish", "at": 0}]
