@@ -18,6 +18,9 @@ from cpsched.solvers.problem.objectives import Score
 
 _TEMPERATURES = ((3.0, 40), (1.0, 60), (0.3, 100), (0.1, 120), (0.03, 160), (0.01, 200))
 """Each temperature, in units of `Lagrangian.scale`, and the evaluations spent at it."""
+_TICKS_A_TRIP, _TICKS_A_WINDOW = 200, 500
+"""Where trips or windows have more ticks, the temperatures are raised in proportion. Otherwise each
+descent would see too few of the paths, and stall."""
 _WEIGHTS = 8
 
 
@@ -130,19 +133,21 @@ class Lagrangian:
         """Each descent works on the paths that were near best after the last, as most are not."""
         state, relaxation, prices = self.state, self.relaxation, self.prices
         relaxation.bound(self.whole, prices)
+        trip, window = float(self.grid.trip_lengths.mean()), self.grid.cells / len(self.grid.rows)
+        unit = self.scale * max(1, trip / _TICKS_A_TRIP, window / _TICKS_A_WINDOW)
         for temperature, rounds in temperatures:
-            cut = (25 * temperature + 3) * self.scale
+            cut = (25 * temperature + 3) * unit
             for _ in range(3):
                 near = relaxation.near_best(self.whole, cut).including(*self._required)
                 prices, soft = relaxation.improve(
-                    near, prices, temperature * self.scale, rounds, over=lambda: state.over
+                    near, prices, temperature * unit, rounds, over=lambda: state.over
                 )
                 dual = relaxation.bound(self.whole, prices)
                 if dual - self.offset < self.dual:
                     self.dual, self.prices = dual - self.offset, prices
                     state.tighten(self.points(dual))
                 yield relaxation.take_work()
-                if dual <= soft + temperature * self.scale:
+                if dual <= soft + temperature * unit:
                     break
                 cut *= 3  # the prices have moved far enough to favour paths that were left out
         relaxation.bound(self.whole, self.prices)
