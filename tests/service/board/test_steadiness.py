@@ -43,6 +43,7 @@ def test_a_pane_stands_still_under_a_pressed_pointer(board, server, day):
     expect(board.page.locator("#batches")).not_to_contain_text("shed")
     board.page.mouse.up()
     expect(board.page.locator("#batches")).to_contain_text("shed")
+    expect(board.notice).to_contain_text("Ticketed path")
     assert [x["order"] for x in log_of(server, day) if x["kind"] == "ticket"] == ["path"]
 
 
