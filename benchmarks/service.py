@@ -114,11 +114,13 @@ class Streams(Thread):
     def _note(self, message: bytes) -> None:
         self.stale += b"event: status" in message and b'"stale":true' in message
         if b"event: plan" in message:
-            planned = json.loads(message.partition(b"data: ")[2])["planned"]
+            planned = json.loads(message.partition(b"data: ")[2].splitlines()[0])["planned"]
             self.plans.append((planned, time.perf_counter()))
 
     def reflected(self, revision: int) -> float:
         while not self.plans or self.plans[-1][0] < revision:
+            if not self.is_alive():
+                raise RuntimeError("the streams are no longer being read")
             time.sleep(0.01)
         return self.plans[bisect_left(self.plans, (revision, 0))][1]
 
