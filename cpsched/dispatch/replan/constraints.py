@@ -26,7 +26,7 @@ from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.jobs import Schedule
 
 _NEIGHBOURING_LOADS, _FEWEST_FOR_ONE = 40, 6
-_SHARE_WITH_MARGINS = 0.15
+_SHARE_TO_SETTLE = 0.15
 """Of the time, for started pours whose breach another search could mend by dropping margins."""
 _GRACE = 0.7
 
@@ -66,7 +66,7 @@ class Constraints:
             around = self._around(taken)
             self.running = with_delays(compiler, around, self.running, hurry, not reshuffle)
         settling = Settling(compiler, self.running, taken, control, reshuffle)
-        self.pours = settling.settle(_SHARE_WITH_MARGINS) if may_drop_margins else settling.settle()
+        self.pours = settling.settle(_SHARE_TO_SETTLE) if may_drop_margins else settling.settle()
         jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())
         self.whole = compiler.problem(jobs)
         free = (pace.rigid_if_it_can_be(compiler, j) for j in self.whole.jobs if j.key not in taken)

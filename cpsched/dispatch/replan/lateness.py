@@ -77,9 +77,10 @@ def _making_room(day: RestOfDay, name: str, schedule: Schedule, hurry: Hurry) ->
     for most in sorted({min(most, loads - 1) for most in _LARGEST_EJECTED} - {0}):
         small = {k for k in movable & schedule.keys() if len(schedule[k].arrivals) <= most}
         firm = {other: placed for other, placed in schedule.items() if other not in small}
-        if small and (placed := refitted(compiler, problem, {key}, firm, running, hurry)):
-            small_last = [j for j in problem.jobs if j.key not in small]
-            small_last += (j for j in problem.jobs if j.key in small)
+        if not small or hurry():
+            continue
+        if placed := refitted(compiler, problem, {key}, firm, running, hurry):
+            small_last = sorted(problem.jobs, key=lambda job: job.key in small)
             kept = what_fits(problem.only(small_last), schedule | placed)
             if kept.keys() >= firm.keys():
                 return kept | refitted(compiler, problem, small - kept.keys(), kept, running, hurry)
