@@ -42,12 +42,21 @@ class Draft(NamedTuple):
     settled: bool
 
 
+class Layout(NamedTuple):
+    """The `loads` still to start, each on a bay and a truck. The rest is as in `Draft`."""
+
+    loads: Sequence[Load]
+    schedule: Schedule
+    future: Mapping[str, Sequence[Decision]]
+    settled: bool
+
+
 class _Coming(NamedTuple):
     row: Timed
     was: Load | None
 
 
-def draft(
+def laid_out(
     day: RestOfDay,
     schedule: Schedule,
     *,
@@ -55,7 +64,7 @@ def draft(
     fewest: bool = False,
     plants: Collection[str] | None = None,
     frozen_until: int | None = None,
-) -> Draft:
+) -> Layout:
     """Loads stay on their bay and truck where they can; with `fewest`, where no more are named.
 
     Up to `seconds` go on reassigning fewer. If `plants` are given, the running plan is known to
@@ -82,6 +91,11 @@ def draft(
         for (row, _), truck in zip(rows, named.names, strict=True):
             bay = next(numbers, 0) if row.trip.depart > row.trip.start else None
             loads.append(row.load(bay, truck))
+    return Layout(loads, schedule, future, settled)
+
+
+def draft(day: RestOfDay, layout: Layout) -> Draft:
+    loads, schedule, future, settled = layout
     because = Because(day, loads)
     news = {"breaches": tuple(breaches(day, loads)), "changes": tuple(changes(day, loads, because))}
     owed = (x for x in sorted(day.booked - future.keys()) if day.orders[x].status == "firm")

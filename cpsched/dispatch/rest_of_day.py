@@ -296,6 +296,10 @@ class RestOfDay:
 
     def as_planned(self) -> Schedule:
         """The loads still to start as the running plan has them. They may no longer fit."""
+        return dict(self._as_planned)
+
+    @cached_property
+    def _as_planned(self) -> Schedule:
         waiting = (was for loads in self._planned.values() for was in loads if was)
         return self.compiler.schedule(waiting)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cpsched.dispatch import pace
 from cpsched.dispatch.arguments import at_time
-from cpsched.dispatch.drafting import Draft, NoVehicleError, draft
+from cpsched.dispatch.drafting import Draft, NoVehicleError, draft, laid_out
 from cpsched.dispatch.moves import Move, moves_between, put_back
 from cpsched.dispatch.openings import Openings
 from cpsched.dispatch.questions import Question, Questions
@@ -227,7 +227,7 @@ class Trial:
         touched = None if self.day.compiler.roster else {plants[number].id for number in places}
         began = monotonic()
         try:
-            return draft(self.day, schedule, plants=touched)
+            return draft(self.day, laid_out(self.day, schedule, plants=touched))
         except NoVehicleError:
             return None
         finally:

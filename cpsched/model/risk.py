@@ -101,6 +101,7 @@ class Risk:
         # The crew's work that is still to do when a load is batched, beyond one load of it.
         self._ahead = min(usual.lead, max(0, usual.loads - 2) * usual.step) / 2
         self._expiries: dict[tuple[int, int, int], int] = {}
+        self._gaps: dict[int, int] = {}
 
     @cached_property
     def wait(self) -> int:
@@ -127,7 +128,9 @@ class Risk:
 
     def gap(self, wait: int) -> int:
         """Of the crew waiting for a later load that is planned to arrive so long ahead."""
-        return self._units(self._waiting(wait))
+        if wait not in self._gaps:
+            self._gaps[wait] = self._units(self._waiting(wait))
+        return self._gaps[wait]
 
     @cached_property
     def gap_rate(self) -> int:

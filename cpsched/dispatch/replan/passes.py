@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 
+from cpsched.dispatch.changes import breaches
 from cpsched.dispatch.claims import with_reasons
 from cpsched.dispatch.drafting import NoVehicleError
 from cpsched.dispatch.ranking import new_orders
@@ -56,7 +57,7 @@ def planned(day: RestOfDay, request: Request, control: Control) -> Plan:
         passes = _Passes(replace(day, no_plus=no_plus), request, sooner)
         best, day = passes.run(hint), passes.day
         found.append(_with_exact_drives(best, day, request, control) if day.drives else best)
-        return found[-1].plan
+        return found[-1].plan()
 
     with_plus_loads(day.state.scenario, day.no_plus.union(day.started), control, without)
     final = found[-1]
@@ -109,8 +110,9 @@ class _Passes:
         self._error: InfeasibleError | None = None
 
     @property
-    def _plan(self) -> Plan | None:
-        return self._found.plan if self._found else None
+    def _loads(self) -> Sequence[Load]:
+        """Those still to start in the best plan so far, or else in the running one."""
+        return _in_turn(self._found.loads) if self._found else self.day.state.timelines.coming
 
     def run(self, hint: Sequence[Decision]) -> Found:
         seconds, hint = self._control.remaining, hint or self._late_from_the_outset()
@@ -130,8 +132,8 @@ class _Passes:
             assert self._error is not None
             raise self._error
         has_more &= self._control.remaining > _WORTH_GOING_ON * seconds
-        is_open = not self._found.is_settled and self._request.reshuffle
-        if has_more and is_open and self._was_cut and not self._control.gap:
+        may_go_on = has_more and self._was_cut and self._request.reshuffle and not self._control.gap
+        if may_go_on and not self._found.is_settled:
             self._try(self.day, self._decided(self.day), is_last=True)
         return self._found
 
@@ -161,11 +163,11 @@ class _Passes:
             self._error = self._error or error
             return
         except LimitError:
-            if self._plan is None:
+            if self._found is None:
                 raise
             return
         self._was_cut = bool(at_stake)
-        if self._plan is None or _merit(found.plan) >= _merit(self._plan):
+        if self._found is None or _merit(found) >= _merit(self._found):
             self.day, self._found = day, found
 
     def _at_stake(self) -> set[str]:
@@ -182,18 +184,18 @@ class _Passes:
 
     def _lost(self) -> set[str]:
         """Those at stake that are left out, or have a breach that is new and might be helped."""
-        day, plan = self.day, self._plan
-        if plan is None:
+        day, found = self.day, self._found
+        if found is None:
             return {*self._error.orders} if self._error else set()
         known = {(each.order, each.kind) for each in day.running.breaches}
-        later = {(x.order, x.load) for x in plan.loads if x.start > (day.now or 0)}
+        later = {(x.order, x.load) for x in found.loads if x.start > (day.now or 0)}
         broken = (
             each.order
-            for each in plan.breaches
+            for each in breaches(found.day, found.loads)
             if (each.order, each.kind) not in known
             if each.kind == "unfinished" or (each.order, each.load) in later
         )
-        return self._at_stake() & {*(day.orders.keys() - plan.loads_by_order().keys()), *broken}
+        return self._at_stake() & {*(day.orders.keys() - found.served), *broken}
 
     def _without_margins(self, lost: Collection[str]) -> RestOfDay | None:
         """The day with no margin for the lost orders, or for any whose trucks are out when theirs
@@ -204,9 +206,8 @@ class _Passes:
         """
         day = self.day
         spans = [_span(day, name) for name in lost]
-        loads = _coming(self._plan) if self._plan else day.state.timelines.coming
-        near = {x.order for x in loads if any(a < x.free and x.start < b for a, b in spans)}
-        near = near if self._plan else set(day.orders)
+        near = {x.order for x in self._loads if any(a < x.free and x.start < b for a, b in spans)}
+        near = near if self._found else set(day.orders)
         aims = {**day.aims, **dict.fromkeys(lost)} if day.drives else day.aims
         tight = day.tight.union(lost, near if day.is_small or len(lost) >= OVERBOOKED else ())
         other = replace(day, tight=tight, unrested=frozenset(near), aims=aims)
@@ -215,18 +216,21 @@ class _Passes:
 
     def _decided(self, day: RestOfDay) -> list[Decision]:
         """The best plan's loads. Those with no margin on that day arrive as they begin to pour."""
-        loads = _coming(self._plan) if self._plan else day.state.timelines.coming
         return [
             decision_of(load)._replace(
                 arrival=load.begins if load.order in day.tight else load.deliver
             )
-            for load in loads
+            for load in self._loads
         ]
 
 
 def _coming(plan: Plan) -> list[Load]:
     pours = plan.loads_by_order().values()
     return [load for loads in pours for load in loads if not plan.has_started(load)]
+
+
+def _in_turn(loads: Iterable[Load]) -> list[Load]:
+    return sorted(loads, key=lambda load: (load.begins, load.load))
 
 
 def _span(day: RestOfDay, name: str) -> tuple[int, int]:
@@ -238,27 +242,25 @@ def _span(day: RestOfDay, name: str) -> tuple[int, int]:
     return low - usual.lead, high + usual.loads * usual.step + usual.back + order.wash
 
 
-def _merit(plan: Plan) -> tuple[object, ...]:
+def _merit(found: Found) -> tuple[Decimal | int, ...]:
     """What replanning puts first, then the orders served, and then the objectives."""
-    assert plan.totals is not None
-    figures = {each.name: each.value for each in plan.priorities}
-    first = ("unmade", "breach", "broken-promises", "late-promises")
-    stages = (stage.objective.sign * stage.value for stage in plan.stages)
-    losses = (-figures.get(name, 0) for name in first)  # type: ignore[call-overload]
-    return *losses, plan.totals.count, figures.get("net-value", 0), *stages
+    figures = found.figures
+    losses = (-figures.get(x, 0) for x in ("unmade", "breach", "broken-promises", "late-promises"))
+    stages = (rank.sign * x for rank, x in figures.items() if isinstance(rank, Objective))
+    return *losses, len(found.served), figures.get("net-value", 0), *stages
 
 
 def _with_exact_drives(found: Found, day: RestOfDay, request: Request, control: Control) -> Found:
     """The plan has drives that are long enough. It is replaced if exact ones lose no order."""
-    plan = found.plan
-    firsts = {load.order: load for load in reversed(_coming(plan))}
+    loads = _in_turn(found.loads)
+    firsts = {load.order: load for load in reversed(loads)}
     if day.keeps_margins or all(day.drives[x].is_exact_for(load) for x, load in firsts.items()):
         return found
     aims = {**day.aims, **{name: aim_of(load, is_fixed=True) for name, load in firsts.items()}}
     with suppress(InfeasibleError, LimitError):
-        hint = [*map(decision_of, _coming(plan))]
+        hint = [*map(decision_of, loads)]
         exact = _with_room(replace(day, aims=aims), request, control, hint)
-        if _merit(exact.plan)[:5] >= _merit(plan)[:5]:
+        if _merit(exact)[:5] >= _merit(found)[:5]:
             return exact
     return found
 
@@ -280,8 +282,8 @@ def _on_call(
     sooner = replace(control, deadline=control.deadline - control.remaining / 2)
     with suppress(NoVehicleError, ConflictError, LimitError):
         found = searched(replace(day, on_call=True), request, sooner, hint, at_stake)
-        if found.plan.status == "optimal":
-            return found._replace(day=replace(found.day, on_call=False))
+        if found.bounded().status == "optimal":
+            return replace(found, day=replace(found.day, on_call=False))
     return None
 
 

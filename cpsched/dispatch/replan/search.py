@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cache
 from time import monotonic
-from typing import NamedTuple
 
 from cpsched.dispatch import pace
 from cpsched.dispatch.claims import claimed
-from cpsched.dispatch.drafting import Draft, draft
+from cpsched.dispatch.drafting import Draft, draft, laid_out
 from cpsched.dispatch.ranking import Rank, Ranking
 from cpsched.dispatch.replan.constraints import Constraints
 from cpsched.dispatch.replan.gap_filling import most_gained
@@ -20,6 +20,7 @@ from cpsched.model.errors import SolverError
 from cpsched.model.money import exactly, plain
 from cpsched.model.objective import Objective
 from cpsched.model.plan import Plan
+from cpsched.model.work import Load
 from cpsched.solvers.fast.construction import construct
 from cpsched.solvers.fast.cpsat.whole import is_quick
 from cpsched.solvers.fast.search import optimise
@@ -59,16 +60,33 @@ class Request:
     """For a first plan, loads to start from."""
 
 
-class Found(NamedTuple):
-    """A plan that does not yet list the orders that it leaves out."""
+@dataclass(frozen=True)
+class Found:
+    """What a search found: the `loads` still to start, and the figure of each rank.
 
-    plan: Plan
+    On a large day it takes long to make a plan of that and check it, so that is left until the
+    plan is asked for. The plan does not yet list the orders that it leaves out.
+    """
+
     day: RestOfDay
     schedule: Schedule
-    is_settled: bool
-    """Whether more time would find nothing better."""
+    loads: Sequence[Load]
+    figures: Mapping[Rank, Decimal]
+    gaps: Mapping[Rank, Decimal]
+    plan: Callable[[], Plan]
     bounded: Callable[[], Plan]
     """The plan, with the bound on value that the time left allows."""
+
+    @property
+    def served(self) -> set[str]:
+        return {*self.day.started, *(load.order for load in self.loads)}
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether more time would find nothing better."""
+        if "net-value" in self.gaps:
+            return not self.gaps["net-value"]
+        return self.plan().status == "optimal"
 
 
 def searched(
@@ -111,7 +129,7 @@ def searched(
         schedule |= _let_in(limits, schedule, measures, sooner.overdue(_GRACE))
 
     frozen = (day.now or 0) + request.freeze if request.freeze else None
-    made = draft(
+    layout = laid_out(
         limits.day,
         schedule,
         seconds=to_reassign,
@@ -120,17 +138,23 @@ def searched(
     )
     figures = _pace(limits, schedule)
     figures |= {rank: amount(x, x.of(limits.whole, schedule)) for rank, x in measures.items()}
-    if control.strict:
-        _confirm(made, measures, figures)
-    bounds = _bounds(day, limits, ranking, figures, gaps)
+
+    @cache
+    def drafted() -> tuple[Draft, Mapping[Rank, Decimal]]:
+        made = draft(limits.day, layout)
+        if control.strict:
+            _confirm(made, measures, figures)
+        return made, _bounds(day, limits, ranking, figures, gaps)
+
+    def plan() -> Plan:
+        made, bounds = drafted()
+        return claimed(limits.day, ranking, made, figures, bounds)
 
     def bounded() -> Plan:
+        made, bounds = drafted()
         return claimed(limits.day, ranking, made, figures, value_bound.tighten(bounds, figures))
 
-    # If another search may replace this plan, the time left goes to that first.
-    plan = claimed(limits.day, ranking, made, figures, bounds) if short else bounded()
-    is_settled = not gaps.get("net-value", plan.status != "optimal")
-    return Found(plan, limits.day, schedule, is_settled, bounded if short else lambda: plan)
+    return Found(limits.day, schedule, layout.loads, figures, gaps, plan, bounded)
 
 
 def _name(day: RestOfDay, job: Job) -> str:

@@ -56,6 +56,7 @@ class Compiler:
         }
         self._most_plants = most_plants(scenario, MOST_SOURCES)
         self._jobs: dict[int, Job] = {}
+        self._pours: dict[str, Pour] = {}
         self.first_arrivals: dict[int, Any] = {}
         """What `scoring` has worked out of each order's first arrival."""
 
@@ -186,10 +187,9 @@ class Compiler:
         usable = [source for each in decisions if (source := sources.get(each.plant))]
         if not usable or len(usable) < len(decisions):
             return None
-        past = self.state.started.get(order.id)
         if not self.roster:
             return Placement(arrivals, tuple(source.mode for source in usable))
-        pour, modes = self._pour(order, (0, 0), past), []
+        pour, modes = self._pour(order), []
         state = pour.portions.first
         for each, source in zip(decisions, usable, strict=True):
             number = self._shift_of(each, each.arrival - source.mode.held)
@@ -207,7 +207,7 @@ class Compiler:
         """The job with a source for each plant that could serve it if it had nothing else to do."""
         slack = order.max_gap + (job.started.breach if job.started else 0)
         if self.roster:
-            pour = self._pour(order, window, past)
+            pour = self._pour(order)._replace(earliest=window[0], latest=window[1])
             spacing = spacing_range(pour.portions)[0]
             loads = pour.portions.fewest_loads(pour.portions.first)
             job = job._replace(loads=loads, spacing=spacing, pour=pour, trucks=self._trucks(order))
@@ -241,7 +241,13 @@ class Compiler:
         last = min(source.last, source.latest + (job.loads - 1) * source.step + job.loads * slack)
         return first and first._replace(last=last, slack=slack)
 
-    def _pour(self, order: Order, window: Window, past: Underway | None) -> Pour:
+    def _pour(self, order: Order) -> Pour:
+        """The order's pour, with no window yet."""
+        if order.id not in self._pours:
+            self._pours[order.id] = self._new_pour(order, self.state.started.get(order.id))
+        return self._pours[order.id]
+
+    def _new_pour(self, order: Order, past: Underway | None) -> Pour:
         assert self.roster is not None
         backs = ((site.number, order.return_from_site(site.id)) for site in self.sites.values())
         pump: Pump | None = self._numbered.pump_for(order)
@@ -253,7 +259,8 @@ class Compiler:
         margin = self.margin(order)
         return Pour(
             portions_of(order, self.roster.types, past, not self.scenario.fleet_features, margin),
-            *window,
+            0,
+            0,
             {number: minutes for number, minutes in backs if minutes is not None},
             order.wash + margin.in_hand,
             order.split or bool(past and past.any_plant),

@@ -50,6 +50,9 @@ class Terms(NamedTuple):
         return all(slope >= 0 for side in sides for slope in side)
 
 
+_NO_TERMS = Terms()
+
+
 @dataclass(frozen=True)
 class Score:
     """A sum over served jobs, less the cost of each shift worked, by its entry in `tariffs`.
@@ -113,23 +116,39 @@ class Score:
 
     def most_from(self, job: Job, source: Source) -> int:
         """No placement whose first load is from this source scores more."""
-        terms = self.terms[job.key]
-        points = self.of_first(job, min(max(job.requested, source.earliest), source.latest))
+        return self._best_first(job, source.earliest, source.latest) + self._most_after(job, source)
+
+    def most(self, job: Job) -> int:
+        """The most that a job adds to any plan."""
+        if self.terms[job.key] == _NO_TERMS:
+            return 0
+        firsts = {x: self._best_first(job, *x) for x in {(s.earliest, s.latest) for s in job.sources}}
+        ways = (firsts[s.earliest, s.latest] + self._most_after(job, s) for s in job.sources)
+        best = max(ways, default=0)
+        return best if job.required else max(0, best)
+
+    def _best_first(self, job: Job, earliest: int, latest: int) -> int:
+        """The most that `of_first` is between those times."""
+        terms, times = self.terms[job.key], {job.requested}
         if not terms.falls:
             late, early = ([after for after, _ in each] for each in (terms.late, terms.early))
             bends = (*late, self.within, *(-after for after in (*early, self.within)))
-            times = (job.requested + bend for bend in (*bends, -UNBOUNDED, UNBOUNDED))
-            inside = {min(max(time, source.earliest), source.latest) for time in times}
-            points = max(points, *(self.of_first(job, time) for time in inside))
-        points += terms.stays * assigned_trucks(job)
+            times.update(job.requested + bend for bend in (*bends, -UNBOUNDED, UNBOUNDED))
+        return max(self.of_first(job, x) for x in {min(max(t, earliest), latest) for t in times})
+
+    def _most_after(self, job: Job, source: Source) -> int:
+        """The most that the rest of a placement from this source adds to `of_first`."""
+        terms = self.terms[job.key]
+        points = terms.stays and terms.stays * assigned_trucks(job)
         if job.started and job.started.may_stop:
             points -= min([0, *(terms.unfinished or {}).values()])  # its loads may cost nothing
         elif job.pour:
-            out = min(s.mode.driving for s in (job.sources if job.pour.split else (source,)))
-            driving = (out + min(job.pour.returns.values())) * job.loads
-            points -= terms.travel * (driving // terms.per)
-            points -= terms.added * unplanned(job, job.loads)
-            points -= terms.risk * job.pour.least_risk * job.loads
+            if terms.travel:
+                out = min(s.mode.driving for s in (job.sources if job.pour.split else (source,)))
+                driving = (out + min(job.pour.returns.values())) * job.loads
+                points -= terms.travel * (driving // terms.per)
+            points -= terms.added and terms.added * unplanned(job, job.loads)
+            points -= terms.risk and terms.risk * job.pour.least_risk * job.loads
         else:
             points += self.at_steady_pace(job, source)
         if terms.kept:
@@ -137,11 +156,6 @@ class Score:
             plants = [was[0] for was in job.planned if was]
             points += terms.kept * (len(plants) if anywhere else plants.count(source.plant))
         return points
-
-    def most(self, job: Job) -> int:
-        """The most that a job adds to any plan."""
-        best = max((self.most_from(job, source) for source in job.sources), default=0)
-        return best if job.required else max(0, best)
 
     def ceiling(self, problem: CompiledProblem) -> int:
         """The trivial bound: every job at its best, and no shift paid past its booked trips."""
