@@ -116,9 +116,10 @@ class Ranking:
                 late = by_job(problem, rank, lambda job: _past(job, given.get(job.key)))
                 return replace(late, unit=fewer)
             case "new-orders":
-                value, new = value_score(compiler, problem), new_orders(day)
-                worthwhile = (j.key for j in problem.jobs if j.key in new and value.most(j) > 0)
-                return counting(problem, rank, worthwhile)
+                new = new_orders(day)
+                own = problem.only(job for job in problem.jobs if job.key in new)
+                value = value_score(compiler, own)
+                return counting(problem, rank, (j.key for j in own.jobs if value.most(j) > 0))
             case "unmoved":
                 return unmoved(problem)
             case "changes":

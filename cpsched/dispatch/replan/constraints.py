@@ -17,7 +17,7 @@ from cpsched.dispatch.ranking import new_orders
 from cpsched.dispatch.replan.assigned import assigned, standing_by
 from cpsched.dispatch.replan.gap_filling import gaps_ahead, with_gaps_filled
 from cpsched.dispatch.replan.started_pours import Settling
-from cpsched.dispatch.replan.warm_start import with_delays
+from cpsched.dispatch.replan.warm_start import repaired, with_delays
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision
 from cpsched.solvers.interface import Control
@@ -62,9 +62,11 @@ class Constraints:
         has_costs = any(
             truck.cost or truck.time_cost or truck.overtime for truck in day.scenario.truck_kinds
         )
-        if (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
-            around = self._around(taken)
-            self.running = with_delays(compiler, around, self.running, hurry, not reshuffle)
+        if not reshuffle and compiler.roster and not day.keeps_margins:
+            pours = {k: x for k, x in self.running.items() if compiler.job(k).started}
+            self.running = pours | repaired(compiler, self._around(taken), self.running, hurry)
+        elif (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
+            self.running = with_delays(compiler, self._around(taken), self.running, hurry)
         settling = Settling(compiler, self.running, taken, control, reshuffle)
         self.pours = settling.settle(_SHARE_TO_SETTLE) if may_drop_margins else settling.settle()
         jobs = (self.pours.jobs.get(key) or compiler.job(key) for key in compiler.open_keys())

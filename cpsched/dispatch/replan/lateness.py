@@ -3,8 +3,9 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from cpsched.dispatch.replan.ejection import Chains
 from cpsched.dispatch.replan.gap_filling import with_gaps_filled
-from cpsched.dispatch.replan.warm_start import refitted
+from cpsched.dispatch.replan.warm_start import promised
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision
 from cpsched.model.order import Order
@@ -52,39 +53,22 @@ def with_late_orders(
             late[name] = max(late[name], day.orders[name].deadline)
     stuck = [] if day.is_small else [x for x in sorted(limits) if compiler.keys[x] not in schedule]
     ejected: set[str] = set()
-    for name in stuck:
-        if found := _making_room(filled, name, schedule, hurry):
-            ejected |= {day.scenario.orders[key].id for key in schedule.keys() - found.keys()}
-            schedule, arrival = found, found[compiler.keys[name]].arrivals[0]
-            late[name] = max(min(arrival + _ROOM, limits[name]), day.orders[name].deadline)
+    if stuck and compiler.roster:
+        wished = filled.as_planned()
+        chains = Chains(compiler.problem(), schedule, wished, promised(compiler), hurry, True)
+        for name in stuck:
+            chains.add(compiler.job(compiler.keys[name]), None)
+        ejected = {day.scenario.orders[key].id for key in schedule.keys() - chains.schedule.keys()}
+        schedule = chains.schedule
+        for name in limits:
+            if placed := schedule.get(compiler.keys[name]):
+                late[name] = max(min(placed.arrivals[0] + _ROOM, limits[name]), day.orders[name].deadline)
     if not day.is_small and late == day.late:
         return None
     kept = {each.order for each in compiler.decisions(schedule)} | ejected
     decided = (*compiler.decisions(schedule), *(x for x in planned if x.order not in kept))
     later = wide if day.is_small else replace(wide, late=late)
     return (ejected and with_late_orders(later, ejected, decided, hurry)) or (later, decided)
-
-
-def _making_room(day: RestOfDay, name: str, schedule: Schedule, hurry: Hurry) -> Schedule | None:
-    """A pour of the running plan is placed as if smaller orders were not there, and then those are
-    where they fit. None is ejected that has started, is required or has a promised time."""
-    compiler, running = day.compiler, day.as_planned()
-    key, promised = compiler.keys[name], {compiler.keys[each] for each in day.promises}
-    if key not in running or not compiler.job(key).pour:
-        return None
-    problem, loads = compiler.problem(), len(running[key].arrivals)
-    movable = {j.key for j in problem.jobs if not (j.started or j.required)} - promised
-    for most in sorted({min(most, loads - 1) for most in _LARGEST_EJECTED} - {0}):
-        small = {k for k in movable & schedule.keys() if len(schedule[k].arrivals) <= most}
-        firm = {other: placed for other, placed in schedule.items() if other not in small}
-        if not small or hurry():
-            continue
-        if placed := refitted(compiler, problem, {key}, firm, running, hurry):
-            small_last = sorted(problem.jobs, key=lambda job: job.key in small)
-            kept = what_fits(problem.only(small_last), schedule | placed)
-            if kept.keys() >= firm.keys():
-                return kept | refitted(compiler, problem, small - kept.keys(), kept, running, hurry)
-    return None
 
 
 def _limit(day: RestOfDay, order: Order) -> int:

@@ -36,6 +36,8 @@ from cpsched.solvers.problem.greedy import what_fits
 _SHARE_FOR_TRAFFIC = 0.2
 _WORTH_GOING_ON = 0.35
 """A search that stopped early for a pass that was not needed goes on if this share is left."""
+_SECONDS_A_LOAD_TO_SEARCH = 1e-3
+"""With less time left than this, margins are dropped and lateness is allowed in one search."""
 _GRACE = 0.7
 _ROUTINE = ("ticket", "clock", "publish", "break", "clock-out")
 _log = logging.getLogger(__name__)
@@ -118,16 +120,13 @@ class _Passes:
         seconds, hint = self._control.remaining, hint or self._late_from_the_outset()
         self._try(self.day, hint, is_last=False)
         has_more = self._control.remaining > _WORTH_GOING_ON * seconds
-        tight = None
-        has_time = self._control.remaining > 0 or self.day.is_small or not self._found
-        if self._has_margins and has_time and (without := self._without_margins(self._lost())):
-            self._try(without, self._decided(without), is_last=not self._may_be_late)
-            tight = without
-        if self._may_be_late and (names := self._lost() & self.day.booked):
-            hurry = self._control.overdue(_GRACE)
-            day = tight or self.day
-            if late := with_late_orders(day, names, self._decided(day), hurry):
-                self._try(*late, is_last=True)
+        tight = self._without_margins(self._lost()) if self._has_margins else None
+        has_time = self._control.remaining > _SECONDS_A_LOAD_TO_SEARCH * len(self.day.running.loads) or self.day.is_small
+        if tight and (has_time or not self._found):
+            self._try(tight, self._decided(tight), is_last=not self._may_be_late)
+            self._try_late(tight)
+        elif not self._try_late(tight or self.day) and tight and self._control.remaining:
+            self._try(tight, self._decided(tight), is_last=True)
         if self._found is None:
             assert self._error is not None
             raise self._error
@@ -136,6 +135,14 @@ class _Passes:
         if may_go_on and not self._found.is_settled:
             self._try(self.day, self._decided(self.day), is_last=True)
         return self._found
+
+    def _try_late(self, day: RestOfDay) -> bool:
+        """Search with the lost orders allowed to be late, if that could help."""
+        if not (self._may_be_late and (names := self._lost() & self.day.booked)):
+            return False
+        if late := with_late_orders(day, names, self._decided(day), self._control.overdue(_GRACE)):
+            self._try(*late, is_last=True)
+        return late is not None
 
     def _late_from_the_outset(self) -> Sequence[Decision]:
         """Some orders are late already, or could not be on time even with the day to themselves."""

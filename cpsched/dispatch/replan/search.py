@@ -33,7 +33,7 @@ from cpsched.solvers.problem.objectives import Measure, Score, Terms, amount
 
 _SECONDS_TO_REASSIGN = 0.4
 _SECONDS_A_LOAD_TO_FINISH = 1e-4
-_FINISHING_TO_COMPILING = 4
+_FINISHING_TO_COMPILING = 6
 """Checking a real fleet's plan and finding its reasons take about this many times as long as
 compiling its problem."""
 _FEW_LOADS = 30
@@ -311,15 +311,11 @@ def _bounds(
                 "breach": Decimal(limits.pours.breach),
             }
             bounds |= {rank: figures[rank] + gap for rank, gap in gaps.items()}
-        if rest := tuple(rank for rank in ranking.ranks if rank not in bounds):
+        if rest := tuple(rank for rank in ranking.ranks if rank not in (*bounds, "net-value")):
             day = (
                 replace(day, cautious=False, routed=day.may_mix_plants) if day.is_narrowed else day
             )
             day = replace(day, clear_roads=True) if day.drives else day
             for rank, bound in replace(ranking, ranks=rest).trivial_bounds(day).items():
-                objective = Objective.VALUE if rank == "net-value" else rank
-                is_objective = isinstance(objective, Objective)
-                bounds[rank] = bound + (
-                    most_gained(day, Objective(objective)) if is_objective else 0
-                )
+                bounds[rank] = bound + (most_gained(day, rank) if isinstance(rank, Objective) else 0)
     return with_net_value_capped(bounds, figures)

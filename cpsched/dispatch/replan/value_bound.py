@@ -55,7 +55,7 @@ def with_net_value_capped(
     bounds: dict[Rank, Decimal], figures: Mapping[Rank, Decimal]
 ) -> dict[Rank, Decimal]:
     """Changes only cost, so the bound on value holds for net value too."""
-    if "net-value" in bounds:
+    if "net-value" in figures:
         most = max(bounds[Objective.VALUE], figures["net-value"])
-        bounds["net-value"] = min(bounds["net-value"], most)
+        bounds["net-value"] = min(bounds.get("net-value", most), most)
     return bounds

@@ -218,14 +218,16 @@ class _Roads:
         self._variance = spread**2
         self._sites: dict[str, dict[str, _Seen]] = defaultdict(dict)
         self._plants: dict[str, _Seen] = {}
+        self._day = _NOTHING
 
     def add(self, plant: str, order: str, seen: _Seen) -> None:
         self._sites[plant][order] = seen
         self._plants[plant] = _pooled(map(self._one_up, self._sites[plant].values()))
+        self._day = _pooled(map(self._one_up, self._plants.values()))
 
     def of(self, plant: str, order: str) -> float:
-        day, mean = _pooled(map(self._one_up, self._plants.values())), 0.0
-        for seen in (day, self._plants.get(plant), self._sites[plant].get(order)):
+        mean = 0.0
+        for seen in (self._day, self._plants.get(plant), self._sites[plant].get(order)):
             if seen:
                 mean += self._variance * self._one_up(seen).weight * (seen.mean - mean)
         return mean

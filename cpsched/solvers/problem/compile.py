@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 from cpsched.model.decisions import Decision, by_order
 from cpsched.model.order import Order
@@ -12,7 +11,7 @@ from cpsched.model.parsing import limits
 from cpsched.model.risk import NO_MARGIN, Margin
 from cpsched.model.scenario import Scenario
 from cpsched.solvers.problem.data import CompiledProblem, Resource
-from cpsched.solvers.problem.fleet import Roster
+from cpsched.solvers.problem.fleet import Roster, type_of
 from cpsched.solvers.problem.horizon import horizon
 from cpsched.solvers.problem.hours import Hours
 from cpsched.solvers.problem.jobs import Job, Placement, Pour, Pump, Schedule, Source, Started
@@ -57,8 +56,6 @@ class Compiler:
         self._most_plants = most_plants(scenario, MOST_SOURCES)
         self._jobs: dict[int, Job] = {}
         self._pours: dict[str, Pour] = {}
-        self.first_arrivals: dict[int, Any] = {}
-        """What `scoring` has worked out of each order's first arrival."""
 
     def problem(self, jobs: Iterable[Job] | None = None) -> CompiledProblem:
         """The problem of these jobs, or of every order that is still to be decided."""
@@ -170,7 +167,8 @@ class Compiler:
         return tuple(decisions)
 
     def schedule(self, decisions: Iterable[Decision]) -> Schedule:
-        """The placements of those orders whose decisions make sense. They may not fit."""
+        """The placements of those orders whose decisions make sense. They may not fit, and a load
+        whose truck is not at work has none."""
         placements = (
             (self.keys[name], self.placement(self.keys[name], pour))
             for name, pour in by_order(decisions).items()
@@ -193,13 +191,13 @@ class Compiler:
         state = pour.portions.first
         for each, source in zip(decisions, usable, strict=True):
             number = self._shift_of(each, each.arrival - source.mode.held)
-            if number is None or each.to not in self.sites:
+            shift = self._stand_in(each) if number is None else self._shifts[0][number]
+            if shift is None or each.to not in self.sites:
                 return None
-            shift, to = self._shifts[0][number], self.sites[each.to].number
-            portion = pour.portions.portion(state, shift.type)
-            if not portion or not (mode := pour.mode(source, portion, to, number, shift)):
+            portion, to = pour.portions.portion(state, shift.type), self.sites[each.to].number
+            if not portion or not (mode := pour.mode(source, portion, to, number or 0, shift)):
                 return None
-            modes.append(mode)
+            modes.append(mode.without_a_truck() if number is None else mode)
             state = portion.left
         return Placement(arrivals, tuple(modes), state, pour.pump)
 
@@ -289,6 +287,13 @@ class Compiler:
         shifts = self._shifts[0]
         own = self._shifts_by_truck.get((decision.home, decision.vehicle or ""), ())
         return next((n for n in own if shifts[n].starts <= since < shifts[n].ends), None)
+
+    def _stand_in(self, decision: Decision) -> Shift | None:
+        """A shift of the decision's type of truck, for a truck that is not at work then."""
+        truck = self.scenario.trucks_by_key.get((decision.home, decision.vehicle or ""))
+        if truck is None or self.roster is None:
+            return None
+        return Shift(0, self.roster.types.index(type_of(truck)), 0, 0, roams=True)
 
     @cached_property
     def _shifts_by_truck(self) -> Mapping[tuple[str, str], list[int]]:

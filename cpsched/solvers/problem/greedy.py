@@ -30,15 +30,16 @@ class Builder:
 
     def keep(self, job: Job, placed: Placement) -> bool:
         """Add a placement from elsewhere, if it obeys the job's rules and fits."""
-        return self._keep_together([(job, placed)])
+        return obeys(self.problem, job, placed) and self._keep_together([(job, placed)])
 
     def keep_all(self, jobs: Iterable[Job], schedule: Schedule) -> None:
         """Add what fits of the schedule, giving room to the jobs in this order."""
         wanted = [(job, schedule[job.key]) for job in jobs if job.key in schedule]
+        wanted = [each for each in wanted if obeys(self.problem, *each)]
         if self.problem.shifts and self._keep_together(wanted):
             return
-        for job, placed in wanted:
-            self.keep(job, placed)
+        for each in wanted:
+            self._keep_together([each])
 
     def replace(self, job: Job, placed: Placement) -> bool:
         """Give a job that is in the schedule this placement instead, if it fits."""
@@ -63,8 +64,7 @@ class Builder:
             self.schedule[job.key] = best
 
     def _keep_together(self, wanted: list[tuple[Job, Placement]]) -> bool:
-        fits = all(obeys(self.problem, job, placed) for job, placed in wanted)
-        if not (fits and self.free.take_if_free(*(placed for _, placed in wanted))):
+        if not self.free.take_if_free(*(placed for _, placed in wanted)):
             return False
         self.schedule.update((job.key, placed) for job, placed in wanted)
         return True

@@ -41,6 +41,10 @@ class Mode(NamedTuple):
     def trip(self, arrival: int) -> Trip:
         return Trip(arrival - self.held, arrival + self.back, self.plant, self.to)
 
+    def without_a_truck(self) -> "Mode":
+        """On a real fleet it fits nowhere, and only says where the load is wished."""
+        return self._replace(shift=None, truck=None)
+
 
 class Source(NamedTuple):
     """One plant's way to serve a job. A load starts `lead` before it arrives, and leaves the plant

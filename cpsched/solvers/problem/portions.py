@@ -118,6 +118,21 @@ class Portions:
         return state if self.first < _LARGEST_STATE or state <= FINISHED else self._ranks[state]
 
     @cached_property
+    def steps(self) -> tuple[int, int]:
+        """The least and the most `spacing` of any load, leaving out waits."""
+        if self.spacing is not None:
+            return self.spacing, self.spacing
+        most = max(self.shares or (self.first,))
+        most = min(most, self.load_size or most)
+        times = []
+        for size, unload in self.carriers.values():
+            if unload is None:
+                times += [self.unload, self.unload + ceil(self.pace * min(most, size or most))]
+            else:
+                times.append(unload)
+        return min(times, default=0), max(times, default=0)
+
+    @cached_property
     def _ranks(self) -> dict[int, int]:
         return {state: rank for rank, state in enumerate(sorted(self.states()), 1)}
 

@@ -68,24 +68,9 @@ def _first_split(order: Order) -> list[Decimal]:
 
 def spacing_range(portions: Portions) -> tuple[int, int]:
     """No load of the pour has a least step outside these two."""
-    least, most = _steps(portions)
+    least, most = portions.steps
     wait, first = portions.wait, portions.first_wait
     return max(0, least + min(0, first - wait)), most + max(wait, first)
-
-
-def _steps(portions: Portions) -> tuple[int, int]:
-    if portions.spacing is not None:
-        return portions.spacing, portions.spacing
-    most = max(portions.shares or (portions.first,))
-    most = min(most, portions.load_size or most)
-    times = []
-    for size, unload in portions.carriers.values():
-        if unload is None:
-            placing = -(-portions.pace * min(most, size or most) // 1)
-            times += [portions.unload, portions.unload + placing]
-        else:
-            times.append(unload)
-    return min(times, default=0), max(times, default=0)
 
 
 def for_any_trucks(

@@ -1,6 +1,6 @@
 """A truck's route through one shift: whether its trips can be driven, and at what cost."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 from typing import NamedTuple
@@ -94,6 +94,15 @@ class Route(NamedTuple):
     begin: int
     end: int
     transfer: int
+
+
+def _least(minutes: Iterable[int]) -> int | None:
+    """The least, if there is any. Nothing after a zero is looked at."""
+    least = None
+    for each in minutes:
+        if (least := each if least is None else min(least, each)) == 0:
+            break
+    return least
 
 
 @dataclass(frozen=True)
@@ -198,16 +207,15 @@ class Roads:
             yield plain
             return
         plants = range(len(self.minutes)) if shift.roams else (shift.home,)
-        detours = [
+        detours = (
             (self.drive(shift, a.to, plant) + self.drive(shift, plant, b.origin))
             - self.drive(shift, a.to, b.origin)
             for a, b in pairwise(trips)
             if a.until <= pause.latest and max(a.until, pause.earliest) + pause.minutes <= b.since
-            for plant in plants
+            for plant in ((a.to, b.origin, *plants) if shift.roams else plants)
             if self._after_break(shift, pause, a, plant, b.origin) <= b.since
-        ]
-        if detours:
-            extra = min(detours)
+        )
+        if (extra := _least(detours)) is not None:
             yield plain._replace(transfer=plain.transfer + extra) if extra else plain
         for plant in plants:
             if plant != shift.home:

@@ -7,6 +7,7 @@ from itertools import accumulate, islice
 from math import ceil, floor, gcd
 from operator import add
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from cpsched.model.money import exactly
 from cpsched.model.objective import Objective
@@ -59,6 +60,11 @@ class _Amounts(NamedTuple):
 
         early, late = steeper(self.early, -1), steeper(self.late, 1)
         return self._replace(base=self.base - cost(0), early=early, late=late)
+
+
+_FIRST_ARRIVALS = WeakKeyDictionary[Risk, tuple[_Amounts, _Amounts]]()
+"""The terms of an order's first arrival, without its risk and with it. A replan's searches all use
+the same `Risk`."""
 
 
 class ChangeCosts(NamedTuple):
@@ -138,11 +144,11 @@ def _with_risk(own: _Amounts, job: Job, compiler: Compiler, risk: Risk) -> _Amou
     if job.started:
         own = own.less(lambda late: risk.money(risk.next_gap(first, max(0, late))), NEXT_GAP_BENDS)
     else:
-        if job.key not in compiler.first_arrivals:
-            timed = own.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
-            compiler.first_arrivals[job.key] = timed.base, timed.early, timed.late
-        worth, early, late = compiler.first_arrivals[job.key]
-        own = own._replace(base=worth, early=early, late=late)
+        plain = _Amounts(own.base, own.early, own.late)
+        if (known := _FIRST_ARRIVALS.get(risk)) is None or known[0] != plain:
+            timed = plain.less(lambda late: risk.money(risk.lateness(late)), risk.bends)
+            known = _FIRST_ARRIVALS[risk] = plain, timed
+        own = own._replace(base=known[1].base, early=known[1].early, late=known[1].late)
     base, gap = own.base + risk.money(risk.gap(wait)), own.gap + risk.money(risk.gap_rate)
     return own._replace(base=base, gap=gap, risk=risk.unit)
 
