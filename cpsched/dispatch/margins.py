@@ -87,7 +87,9 @@ class Margins:
         if self.has_new_pace(name) or slack < planned - self._planned_gap(name, coming[0]):
             self.off_pace.add(name)
             return possible
-        return planned if 0 <= slack <= planned else possible
+        if slack < 0:  # the gap is as planned, and a longer wait would only keep the truck
+            return min(planned, possible)
+        return planned if slack <= planned else possible
 
     def _planned_gap(self, name: str, load: Load) -> int:
         """How long the running plan has the crew wait for that load."""

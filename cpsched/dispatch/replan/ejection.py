@@ -20,7 +20,9 @@ from cpsched.solvers.problem.vacancies import Vacancies
 
 _TRIES = (1, 2, 4)
 """For an order by how many more links the chain may have after it."""
-_MOST_FITTINGS = 80
+_FITTINGS_TO_SERVE, _FITTINGS_TO_MOVE_FEWER = 40, 25
+"""The most pours that are fitted: for each order that has no place or a breach, and for all the
+others together."""
 _FEW_MOVED = 2
 
 _Changes = dict[int, Placement | None]
@@ -34,6 +36,11 @@ class _Harm(NamedTuple):
     orders_lost: int
     loads_lost: int
     loads_moved: int
+
+
+def _least(job: Job) -> _Harm:
+    """A harm that is not worth a chain."""
+    return _Harm(0, pace.least_breach(job) if job.started else 0, 0, 0, _FEW_MOVED)
 
 
 class Chains:
@@ -58,11 +65,13 @@ class Chains:
         self.schedule: Schedule = {}
         self.free = Vacancies(problem)
         self._owners: dict[tuple[int | None, Trip], int] = {}
-        self._failures, self._fittings = Counter[int](), 0
+        self._failures, self._fittings, self._most = Counter[int](), 0, 0
         self._apply({**schedule})
 
     def add(self, job: Job, placed: Placement | None) -> None:
         """Put the job in at the place that was found free for it, unless a chain does less harm."""
+        is_served = placed and not self._harm({job.key: placed}, job)[:2] > _least(job)[:2]
+        self._most = _FITTINGS_TO_MOVE_FEWER if is_served else self._fittings + _FITTINGS_TO_SERVE
         self._apply(self._best(job, placed, frozenset(), len(_TRIES) - 1))
 
     def _best(
@@ -72,8 +81,8 @@ class Chains:
         best: _Changes = {job.key: placed}
         aim, least = None, self._harm(best, job)
         for _ in range(_TRIES[links] if links >= 0 and job.pour else 0):
-            is_spent = self._fittings > _MOST_FITTINGS or self._hurry()
-            if is_spent or least <= (0, pace.least_breach(job) if job.started else 0, 0, 0, _FEW_MOVED):
+            is_spent = self._fittings > self._most or self._hurry()
+            if is_spent or least <= _least(job):
                 break
             if not (aim := aim or self._among_the_firm(job, above)):
                 break

@@ -115,6 +115,8 @@ class Vacancies:
             if shift.type not in carriers or not (shift.roams or shift.home == plant):
                 continue
             for gap in self._gaps_of(number):
+                if gap.since + held > source.last:
+                    break
                 if gap.until < first or gap.until - gap.since < shortest:
                     continue
                 way = self.roads.drive(shift, gap.origin, plant)
