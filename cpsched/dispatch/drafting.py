@@ -45,7 +45,7 @@ class Draft(NamedTuple):
 class Layout(NamedTuple):
     """The `loads` still to start, each on a bay and a truck. The rest is as in `Draft`."""
 
-    loads: Sequence[Load]
+    loads: list[Load]
     schedule: Schedule
     future: Mapping[str, Sequence[Decision]]
     settled: bool

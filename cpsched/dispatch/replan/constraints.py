@@ -59,12 +59,16 @@ class Constraints:
             self.running = compiler.schedule(self.day.undecided(hint))
         else:
             self.running = planned | self._at_the_new_pace(planned)
+        self.tried: set[int] = set()
         has_costs = any(
             truck.cost or truck.time_cost or truck.overtime for truck in day.scenario.truck_kinds
         )
         if not reshuffle and compiler.roster and not day.keeps_margins:
-            pours = {k: x for k, x in self.running.items() if compiler.job(k).started}
-            self.running = pours | repaired(compiler, self._around(taken), self.running, hurry)
+            around = self._around(taken)
+            kept = repaired(compiler, around, self.running, hurry)
+            fresh = {job.key for job in around.jobs if not job.started}
+            self.tried = set() if hurry() else fresh & self.running.keys() - kept.keys()
+            self.running |= kept
         elif (day.state.noise and not day.keeps_margins) or (reshuffle and has_costs):
             self.running = with_delays(compiler, self._around(taken), self.running, hurry)
         settling = Settling(compiler, self.running, taken, control, reshuffle)

@@ -6,30 +6,33 @@ orders have the fewest loads, since a small order is the easiest to place again.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import NamedTuple
 
 from cpsched.dispatch import pace
 from cpsched.dispatch.moves import stops
 from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.hurry import Hurry
-from cpsched.solvers.problem.jobs import Job, Mode, Placement, Schedule
+from cpsched.solvers.problem.jobs import Job, Mode, Placement, Pour, Schedule, Source
+from cpsched.solvers.problem.portions import Portion
 from cpsched.solvers.problem.pour_fitting import PourFitting
 from cpsched.solvers.problem.routes import Trip
 from cpsched.solvers.problem.vacancies import Vacancies
 
-_TRIES = (1, 2, 4)
-"""For an order by how many more links the chain may have after it."""
-_FITTINGS_TO_SERVE, _FITTINGS_TO_MOVE_FEWER = 40, 25
-"""The most pours that are fitted: for each order that has no place or a breach, and for all the
-others together."""
+_TRIES = (4, 2, 1)
+"""For the first order of a chain, the second and the last."""
+_FITTINGS_FOR_ONE, _FITTINGS_TO_MOVE_FEWER, _FITTINGS_IN_ALL = 30, 25, 90
+"""The most pours that are fitted for one order that has no place or has a breach, for all those
+that would only move, and in all."""
 _FEW_MOVED = 2
+_LOADS_AN_EJECTION = 3
+"""An order counts as so many loads larger each time that it is ejected, so that tries differ."""
 
-_Changes = dict[int, Placement | None]
+_Changes = Mapping[int, Placement | None]
 
 
 class _Harm(NamedTuple):
-    """What a chain costs, worst first."""
+    """What some changes cost, worst first."""
 
     unmade: int
     breach: int
@@ -38,16 +41,29 @@ class _Harm(NamedTuple):
     loads_moved: int
 
 
-def _least(job: Job) -> _Harm:
-    """A harm that is not worth a chain."""
-    return _Harm(0, pace.least_breach(job) if job.started else 0, 0, 0, _FEW_MOVED)
+class _Wanted(NamedTuple):
+    """A load at its time, the `types` of truck that would carry as much, and the mode it `had`."""
+
+    pour: Pour
+    source: Source
+    portion: Portion
+    arrival: int
+    types: set[int]
+    had: Mode
+
+
+class _Way(NamedTuple):
+    """A load on one truck, and the orders that would have to leave that truck."""
+
+    mode: Mode
+    ejects: set[int]
 
 
 class Chains:
     """A `schedule` that always fits. Each order stays as near as may be to where it is `wished`.
 
-    No order is ejected that has started, is required or is among the `firm`. If the orders that
-    are ejected `may_wait`, a pour gets in however many of them find no room.
+    No order is ejected that has started, is required or is among the `firm`. If those that find no
+    room `may_wait`, only their loads count, and not how many orders they are.
     """
 
     def __init__(
@@ -55,164 +71,163 @@ class Chains:
         problem: CompiledProblem,
         schedule: Schedule,
         wished: Schedule,
-        firm: Collection[int],
+        firm: Iterable[int],
         hurry: Hurry,
         may_wait: bool = False,
     ) -> None:
         self._problem, self._hurry, self._may_wait = problem, hurry, may_wait
         self._wished, self._jobs = wished | schedule, {job.key: job for job in problem.jobs}
-        self._firm = {job.key for job in problem.jobs if job.started or job.required} | {*firm}
-        self.schedule: Schedule = {}
-        self.free = Vacancies(problem)
+        self._firm = {*firm, *(job.key for job in problem.jobs if job.started or job.required)}
         self._owners: dict[tuple[int | None, Trip], int] = {}
-        self._failures, self._fittings, self._most = Counter[int](), 0, 0
-        self._apply({**schedule})
+        self._ejections, self._fittings, self._most_fittings = Counter[int](), 0, 0
+        self.schedule, self.free = Schedule(), Vacancies(problem)
+        self._apply(schedule)
+
+    def take(self, job: Job, placed: Placement | None) -> None:
+        """Put the job in at the place that was found `free` for it, if there is one."""
+        self._apply({job.key: placed})
 
     def add(self, job: Job, placed: Placement | None) -> None:
-        """Put the job in at the place that was found free for it, unless a chain does less harm."""
-        is_served = placed and not self._harm({job.key: placed}, job)[:2] > _least(job)[:2]
-        self._most = _FITTINGS_TO_MOVE_FEWER if is_served else self._fittings + _FITTINGS_TO_SERVE
-        self._apply(self._best(job, placed, frozenset(), len(_TRIES) - 1))
+        """The same, unless a chain does less harm."""
+        only_moves = self._harm({job.key: placed})._replace(loads_moved=0) <= _slight(job)
+        most = min(self._fittings + _FITTINGS_FOR_ONE, _FITTINGS_IN_ALL)
+        self._most_fittings = _FITTINGS_TO_MOVE_FEWER if only_moves else most
+        self._apply(self._best(job, placed, frozenset()))
 
-    def _best(
-        self, job: Job, placed: Placement | None, above: frozenset[int], links: int
-    ) -> _Changes:
-        """`above` are the orders earlier in the chain."""
+    def _best(self, job: Job, placed: Placement | None, earlier: frozenset[int]) -> _Changes:
+        """The orders that are `earlier` in the chain stay where they are."""
         best: _Changes = {job.key: placed}
-        aim, least = None, self._harm(best, job)
-        for _ in range(_TRIES[links] if links >= 0 and job.pour else 0):
-            is_spent = self._fittings > self._most or self._hurry()
-            if is_spent or least <= _least(job):
+        aim, firm = None, self._firm | earlier
+        for _ in range(_TRIES[len(earlier)] if job.pour and len(earlier) < len(_TRIES) else 0):
+            is_spent = self._fittings > self._most_fittings or self._hurry()
+            if is_spent or self._harm(best) <= _slight(job):
                 break
-            if not (aim := aim or self._among_the_firm(job, above)):
+            if not (aim := aim or self._among(firm, job)):
                 break
-            if (chain := self._chain(job, aim, above, links)) is None:
+            if (chain := self._chain(job, aim, earlier)) is None:
                 break
-            if chain and (harm := self._harm(chain, job)) < least:
-                best, least = chain, harm
+            best = min(best, chain or best, key=self._harm)
         return best
 
-    def _among_the_firm(self, job: Job, above: frozenset[int]) -> Placement | None:
-        firm = {key: x for key, x in self.schedule.items() if key in self._firm or key in above}
+    def _among(self, firm: Set[int], job: Job) -> Placement | None:
         free = Vacancies(self._problem)
-        for placed in firm.values():
-            free.take(placed)
+        for key in firm & self.schedule.keys():
+            free.take(self.schedule[key])
         return self._nearest(free, job)
 
     def _nearest(self, free: Vacancies, job: Job) -> Placement | None:
         self._fittings += 1
         return PourFitting(free, job, self._hurry).nearest_to(self._wished.get(job.key))
 
-    def _chain(
-        self, job: Job, aim: Placement, above: frozenset[int], links: int
-    ) -> _Changes | None:
+    def _chain(self, job: Job, aim: Placement, earlier: frozenset[int]) -> _Changes | None:
         """The job at the aim's times, and where each order that it ejects then goes. None if it
-        cannot have those times, and no changes if that would leave a truck stranded."""
+        cannot have those times. No changes if a truck's route would then break, as it may when a
+        load that took it to another plant has gone. The schedule is left as it was."""
         before = dict(self.schedule)
-        placed = self._forced(job, aim, self._firm | above)
-        ejected = sorted(before.keys() - self.schedule.keys(), key=self._weight, reverse=True)
-        if placed:
+        if placed := self._forced(job, aim, self._firm | earlier):
+            ejected = sorted(before.keys() - self.schedule.keys(), key=self._weight, reverse=True)
             self._apply({job.key: placed})
             for other in map(self._jobs.__getitem__, ejected):
-                nearest = self._nearest(self.free, other)
-                self._apply(self._best(other, nearest, above | {job.key}, links - 1))
-            self._failures.update(ejected)
-        keys = before.keys() | self.schedule.keys()
-        changes = {k: self.schedule.get(k) for k in keys if self.schedule.get(k) != before.get(k)}
-        is_drivable = self.free.drivable(*filter(None, map(before.get, changes)))
-        self._apply({key: before.get(key) for key in changes})
+                self._apply(self._best(other, self._nearest(self.free, other), earlier | {job.key}))
+            self._ejections.update(ejected)
+        after, keys = self.schedule, sorted(before.keys() | self.schedule.keys())
+        changes = {key: after.get(key) for key in keys if after.get(key) != before.get(key)}
+        undone = {key: before.get(key) for key in changes}
+        is_drivable = self.free.drivable(*filter(None, (*changes.values(), *undone.values())))
+        self._apply(undone)
         return (changes if is_drivable else {}) if placed else None
 
-    def _forced(self, job: Job, aim: Placement, firm: Collection[int]) -> Placement | None:
+    def _forced(self, job: Job, aim: Placement, firm: Set[int]) -> Placement | None:
         """The aim's loads on the trucks that are easiest to free. Those in the way are ejected."""
-        taken: list[Placement] = []
-        assert job.pour is not None
-        state = job.pour.portions.first
-        is_clear = all(self._cleared(*hold, firm) for hold in aim.holds())
-        for index, (arrival, mode) in enumerate(aim.loads() if is_clear else ()):
-            ways = self._ways(job, index, state, arrival, mode, firm)
-            if (way := min(ways, key=lambda way: way[0], default=None)) is None:
+        loads: list[Placement] = []
+        for wanted in self._wanted(job, aim):
+            if not self._cleared(Placement((wanted.arrival,), (wanted.source.mode,)), firm):
                 break
-            _, in_the_way, load = way
-            self._apply(dict.fromkeys(in_the_way))
-            self.free.take(load)
-            taken.append(load)
-            state = load.state
-        for load in taken:
+            if (way := self._easiest(wanted, firm)) is None:
+                break
+            self._apply(dict.fromkeys(way.ejects))
+            loads.append(Placement((wanted.arrival,), (way.mode,)))
+            self.free.take(loads[-1])
+        for load in loads:
             self.free.give_back(load)
-        modes = tuple(load.modes[0] for load in taken)
-        return aim._replace(modes=modes) if len(modes) == len(aim.modes) else None
+        placed = aim._replace(modes=tuple(load.modes[0] for load in loads))
+        return placed if len(loads) == len(aim.modes) and self._cleared(placed, firm) else None
 
-    def _cleared(self, resource: int, since: int, until: int, firm: Collection[int]) -> bool:
-        """Eject orders from a bay or a pump until it is free then."""
-        while full := self.free.occupancy[resource].full(since, until):
-            low, high = max(full[0][0], since), min(full[0][1], until)
-            holders = (
-                key
-                for key, placed in self.schedule.items()
-                if key not in firm
-                if any(each == resource and a < high and low < b for each, a, b in placed.holds())
-            )
-            if (key := min(holders, key=self._weight, default=None)) is None:
-                return False
-            self._apply({key: None})
+    def _wanted(self, job: Job, aim: Placement) -> Iterator[_Wanted]:
+        assert job.pour is not None
+        portions, state = job.pour.portions, job.pour.portions.first
+        had = self._wished.get(job.key, aim).modes
+        for index, (arrival, mode) in enumerate(aim.loads()):
+            portion = portions.portion(state, self._problem.shifts[mode.shift or 0].type)
+            source, was = job.source(mode.plant), had[index] if index < len(had) else mode
+            assert portion is not None and source is not None
+            types = {x for x in portions.carriers if portions.portion(state, x) == portion}
+            yield _Wanted(job.pour, source, portion, arrival, types, was)
+            state = portion.left
+
+    def _cleared(self, placed: Placement, firm: Set[int]) -> bool:
+        """Eject orders from the bays and the pump that it needs, until those are free."""
+        for resource, since, until in placed.holds():
+            while full := self.free.occupancy[resource].full(since, until):
+                at = max(since, full[0][0])
+                holders = (
+                    key
+                    for key, other in self.schedule.items()
+                    if key not in firm
+                    if any(each == resource and a <= at < b for each, a, b in other.holds())
+                )
+                if (key := min(holders, key=self._weight, default=None)) is None:
+                    return False
+                self._apply({key: None})
         return True
 
-    def _ways(
-        self, job: Job, index: int, state: int, arrival: int, aim: Mode, firm: Collection[int]
-    ) -> Iterator[tuple[tuple[int, ...], set[int], Placement]]:
-        """For each truck that carries the same as the aim's: a rank, the orders in its way, and
-        the load. If the load's own truck is free, there is only that."""
-        pour, source, shifts = job.pour, job.source(aim.plant), self._problem.shifts
-        assert pour and source and aim.shift is not None
-        portion = pour.portions.portion(state, shifts[aim.shift].type)
-        assert portion is not None
-        had = self._wished[job.key].modes[index : index + 1] if job.key in self._wished else ()
-        own = [mode.shift for mode in had if mode.shift is not None]
-        for number in (*own, *range(len(shifts))):
-            shift = shifts[number]
-            if pour.portions.portion(state, shift.type) != portion or arrival - aim.held < shift.free:
-                continue
-            if not self._problem.roads.leads(shift.home, aim.plant):
-                continue
-            if found := self._on(job, source, portion, number, arrival, [m.to for m in had], firm):
-                mode, in_the_way = found
-                trips = self.free.trips[number]
-                rank = sum(map(self._weight, in_the_way)), number not in own, not trips, mode.driving
-                yield rank, in_the_way, Placement((arrival,), (mode,), portion.left)
-                if number in own and not in_the_way:
-                    return
+    def _easiest(self, load: _Wanted, firm: Set[int]) -> _Way | None:
+        shifts, own = self._problem.shifts, load.had.shift
+        able = [number for number, shift in enumerate(shifts) if shift.type in load.types]
+        if own in able and (way := self._on(own, load, firm)) and not way.ejects:
+            return way
+        ways = (self._on(n, load, firm) for n in sorted(able, key=lambda number: number != own))
+        return min(filter(None, ways), key=self._toll, default=None)
 
-    def _on(self, job, source, portion, number, arrival, had, firm):
-        """The load on that shift, and the orders that would have to leave it."""
-        pour, shift, roads = job.pour, self._problem.shifts[number], self.free.roads
-        since, trips = arrival - source.mode.held, self.free.trips[number]
-        before, after = [x for x in trips if x.since < since], [x for x in trips if x.since >= since]
-        gone: list[Trip] = []
-        while before and before[-1].until + roads.drive(shift, before[-1].to, source.plant) > since:
-            gone.append(before.pop())
-        while True:
-            if any(self._owners.get((number, x), -1) in (-1, *firm) for x in gone):
-                return None
-            minutes, to = self.free.way_back(pour, shift, after[0].origin if after else shift.home)
-            if after and arrival + portion.unloading + minutes + pour.wash > after[0].since:
-                gone.append(after.pop(0))
-                continue
-            for end in dict.fromkeys((*had, to)):
-                mode = pour.mode(source, portion, end, number, shift)
-                if mode and roads.drivable(shift, [*before, mode.trip(arrival), *after]):
-                    return mode, {self._owners[number, x] for x in gone}
-            if not after:
-                return None
-            gone.append(after.pop(0))
+    def _on(self, number: int, load: _Wanted, firm: Set[int]) -> _Way | None:
+        """The load on that shift, with as few of the trips around it ejected as may be."""
+        (pour, source, portion, arrival, _, had), roads = load, self.free.roads
+        shift, trips = self._problem.shifts[number], self.free.trips[number]
+        since, first = arrival - source.mode.held, len(trips)
+        if since < shift.free:
+            return None
+        while (
+            first and (x := trips[first - 1]).until + roads.drive(shift, x.to, source.plant) > since
+        ):
+            first -= 1
+        ejects: set[int] = set()
+        for last in range(first, len(trips) + 1):
+            following = trips[last] if last < len(trips) else None
+            if following is None or following.since >= arrival:
+                _, to = self.free.way_back(
+                    pour, shift, following.origin if following else shift.home
+                )
+                for mode in (pour.mode(source, portion, x, number, shift) for x in (had.to, to)):
+                    if mode and roads.drivable(
+                        shift, [*trips[:first], mode.trip(arrival), *trips[last:]]
+                    ):
+                        return _Way(mode, ejects)
+            key = self._owners.get((number, following)) if following else None
+            if key is None or key in firm:
+                break
+            ejects.add(key)
+        return None
+
+    def _toll(self, way: _Way) -> tuple[int, bool]:
+        """Of two ways that eject as much, the truck that is at work anyway is better."""
+        return sum(map(self._weight, way.ejects)), not self.free.trips[way.mode.shift or 0]
 
     def _weight(self, key: int) -> int:
-        """An order counts for more each time that it is ejected, so that the next try differs."""
-        return len(self._wished[key].arrivals if key in self._wished else ()) + 1 + 3 * self._failures[key]
+        return 1 + self._jobs[key].loads + _LOADS_AN_EJECTION * self._ejections[key]
 
-    def _harm(self, changes: _Changes, first: Job) -> _Harm:
+    def _harm(self, changes: _Changes) -> _Harm:
         jobs = [(self._jobs[key], placed) for key, placed in changes.items()]
-        lost = [job for job, placed in jobs if placed is None and not job.started]
+        lost = [job.loads for job, placed in jobs if placed is None and not job.started]
         moved = (
             len({*stops(was)} - {*stops(placed)})
             for job, placed in jobs
@@ -221,16 +236,23 @@ class Chains:
         return _Harm(
             sum(pace.unmade(job, placed) for job, placed in jobs if job.started),
             sum(pace.breach(job, placed) for job, placed in jobs),
-            first in lost if self._may_wait else len(lost),
-            sum(job.loads for job in lost),
+            0 if self._may_wait else len(lost),
+            sum(lost),
             sum(moved),
         )
 
     def _apply(self, changes: _Changes) -> None:
         for key in changes.keys() & self.schedule.keys():
-            self.free.give_back(self.schedule.pop(key))
+            self.free.give_back(was := self.schedule.pop(key))
+            for arrival, mode in was.loads():
+                self._owners.pop((mode.shift, mode.trip(arrival)), None)
         for key, placed in changes.items():
             if placed:
                 self.free.take(placed)
                 self.schedule[key] = placed
                 self._owners.update({(x.shift, x.trip(at)): key for at, x in placed.loads()})
+
+
+def _slight(job: Job) -> _Harm:
+    """A harm that is not worth a chain."""
+    return _Harm(0, pace.least_breach(job) if job.started else 0, 0, 0, _FEW_MOVED)

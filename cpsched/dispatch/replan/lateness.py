@@ -15,23 +15,24 @@ from cpsched.solvers.problem.fitting import fitting
 from cpsched.solvers.problem.greedy import what_fits
 from cpsched.solvers.problem.hurry import Hurry
 from cpsched.solvers.problem.jobs import Schedule
-from cpsched.solvers.problem.vacancies import Vacancies
 
 _ROOM = 30
 """A late order may come so many minutes after the first time at which it is known to fit."""
 _INTO_THE_NIGHT = 6 * 60
-_LARGEST_EJECTED = (1, 3, 10**9)
-"""The most loads of an order that may be ejected, at each try."""
 
 
 def with_late_orders(
-    day: RestOfDay, names: Collection[str], planned: Sequence[Decision], hurry: Hurry
+    day: RestOfDay,
+    names: Collection[str],
+    planned: Sequence[Decision],
+    hurry: Hurry,
+    may_eject: bool = True,
 ) -> tuple[RestOfDay, Sequence[Decision]] | None:
     """The day on which those orders may be late, and the `planned` loads with theirs where they
     fit. None if no order could be any later than it may be already.
 
     On a small day every booked order may be late, so that the search can choose which. On a large
-    one, a long pour that finds no room ejects smaller orders, which may then be late in turn.
+    one, a long pour that finds no room `may_eject` smaller orders, which may then be late in turn.
     """
     firm = {name for name in day.booked if day.orders[name].status == "firm"}
     limits = {x: _limit(day, day.orders[x]) for x in (firm if day.is_small else firm & {*names})}
@@ -41,34 +42,35 @@ def with_late_orders(
     wide = replace(day, late={**day.late, **limits}, aims={**day.aims, **dict.fromkeys(names)})
     filled, late = with_gaps_filled(wide), dict(day.late)
     compiler, planned = filled.compiler, filled.undecided(planned)
-    schedule = what_fits(compiler.problem(), compiler.schedule(planned))
-    free = Vacancies(compiler.problem(()).around((), schedule))
-    for name in sorted(limits.keys() & names, key=lambda name: (day.orders[name].deadline, name)):
-        job = compiler.job(compiler.keys[name])
-        if job.key in schedule or not job.sources or hurry():
-            continue
-        if placed := fitting(free, job, hurry).earliest(compiler.window(day.orders[name])):
-            free.take(placed)
-            schedule[job.key], late[name] = placed, min(placed.arrivals[0] + _ROOM, limits[name])
-            late[name] = max(late[name], day.orders[name].deadline)
-    stuck = [] if day.is_small else [x for x in sorted(limits) if compiler.keys[x] not in schedule]
-    ejected: set[str] = set()
-    if stuck and compiler.roster:
-        wished = filled.as_planned()
-        chains = Chains(compiler.problem(), schedule, wished, promised(compiler), hurry, True)
-        for name in stuck:
-            chains.add(compiler.job(compiler.keys[name]), None)
-        ejected = {day.scenario.orders[key].id for key in schedule.keys() - chains.schedule.keys()}
-        schedule = chains.schedule
-        for name in limits:
-            if placed := schedule.get(compiler.keys[name]):
-                late[name] = max(min(placed.arrivals[0] + _ROOM, limits[name]), day.orders[name].deadline)
+    fits = what_fits(compiler.problem(), compiler.schedule(planned))
+    waiting = sorted(limits.keys() & names, key=lambda name: (day.orders[name].deadline, name))
+    schedule = _fitted_in(filled, waiting, fits, hurry, may_eject and not day.is_small)
+    for name, limit in limits.items():
+        if (placed := schedule.get(key := compiler.keys[name])) and placed != fits.get(key):
+            late[name] = max(min(placed.arrivals[0] + _ROOM, limit), day.orders[name].deadline)
+    ejected = {day.scenario.orders[key].id for key in fits.keys() - schedule.keys()}
     if not day.is_small and late == day.late:
         return None
     kept = {each.order for each in compiler.decisions(schedule)} | ejected
     decided = (*compiler.decisions(schedule), *(x for x in planned if x.order not in kept))
     later = wide if day.is_small else replace(wide, late=late)
     return (ejected and with_late_orders(later, ejected, decided, hurry)) or (later, decided)
+
+
+def _fitted_in(
+    day: RestOfDay, names: Sequence[str], fits: Schedule, hurry: Hurry, may_eject: bool
+) -> Schedule:
+    """Each of the orders as soon as there is room for it. The others then eject, longest first."""
+    compiler = day.compiler
+    chains = Chains(compiler.problem(), fits, day.as_planned(), promised(compiler), hurry, True)
+    jobs = [job for job in (compiler.job(compiler.keys[name]) for name in names) if job.sources]
+    for job in (job for job in jobs if job.key not in fits and not hurry()):
+        window = compiler.window(compiler.scenario.orders[job.key])
+        chains.take(job, fitting(chains.free, job, hurry).earliest(window))
+    stuck = [job for job in jobs if job.key not in chains.schedule and may_eject]
+    for job in sorted(stuck, key=lambda job: -job.loads):
+        chains.add(job, None)
+    return chains.schedule
 
 
 def _limit(day: RestOfDay, order: Order) -> int:

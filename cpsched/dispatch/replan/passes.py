@@ -120,9 +120,13 @@ class _Passes:
         seconds, hint = self._control.remaining, hint or self._late_from_the_outset()
         self._try(self.day, hint, is_last=False)
         has_more = self._control.remaining > _WORTH_GOING_ON * seconds
-        tight = self._without_margins(self._lost()) if self._has_margins else None
-        has_time = self._control.remaining > _SECONDS_A_LOAD_TO_SEARCH * len(self.day.running.loads) or self.day.is_small
-        if tight and (has_time or not self._found):
+        has_time = (
+            self._control.remaining > _SECONDS_A_LOAD_TO_SEARCH * len(self.day.running.loads)
+            or self.day.is_small
+        )
+        has_time |= not self._found
+        tight = self._without_margins(self._lost(), has_time) if self._has_margins else None
+        if tight and has_time:
             self._try(tight, self._decided(tight), is_last=not self._may_be_late)
             self._try_late(tight)
         elif not self._try_late(tight or self.day) and tight and self._control.remaining:
@@ -157,7 +161,7 @@ class _Passes:
         names |= day.booked & {*day.late, *(day.running.owed if has_news else ())}
         waiting = [was for loads in compiler.planned.values() for was in loads if was]
         hurry = self._control.overdue(_GRACE)
-        if not names or not (late := with_late_orders(day, names, waiting, hurry)):
+        if not names or not (late := with_late_orders(day, names, waiting, hurry, may_eject=False)):
             return ()
         self.day = late[0]
         return late[1] if any(x.order in names and x not in waiting for x in late[1]) else ()
@@ -204,7 +208,7 @@ class _Passes:
         )
         return self._at_stake() & {*(day.orders.keys() - found.served), *broken}
 
-    def _without_margins(self, lost: Collection[str]) -> RestOfDay | None:
+    def _without_margins(self, lost: Collection[str], has_time: bool) -> RestOfDay | None:
         """The day with no margin for the lost orders, or for any whose trucks are out when theirs
         would be. None if that could not help.
 
@@ -216,7 +220,9 @@ class _Passes:
         near = {x.order for x in self._loads if any(a < x.free and x.start < b for a, b in spans)}
         near = near if self._found else set(day.orders)
         aims = {**day.aims, **dict.fromkeys(lost)} if day.drives else day.aims
-        tight = day.tight.union(lost, near if day.is_small or len(lost) >= OVERBOOKED else ())
+        tight = day.tight.union(
+            lost, near if day.is_small or (has_time and len(lost) >= OVERBOOKED) else ()
+        )
         other = replace(day, tight=tight, unrested=frozenset(near), aims=aims)
         jobs = (other.compiler.job(other.compiler.keys[name]) for name in lost)
         return other if any(job.sources for job in jobs) else None

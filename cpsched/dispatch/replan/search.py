@@ -112,7 +112,13 @@ def searched(
     first = next(n for n, rank in enumerate(measures) if isinstance(rank, Objective))
     filling = list(measures.values())[: first + request.reshuffle]
     start = warm_start(
-        limits.day, limits.problem, limits.running, limits.pours.schedule, filling, sooner
+        limits.day,
+        limits.problem,
+        limits.running,
+        limits.pours.schedule,
+        filling,
+        sooner,
+        limits.tried,
     )
     if not request.reshuffle:
         limits.hold_the_undisturbed(start)
@@ -124,7 +130,11 @@ def searched(
         sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
     value_bound = ValueBound(whole_time)
-    schedule, gaps = _search(limits, ranking, measures, start, sooner, value_bound)
+    required = {job.key for job in limits.problem.jobs if job.required}
+    if request.reshuffle or sooner.remaining or not required <= start.keys():
+        schedule, gaps = _search(limits, ranking, measures, start, sooner, value_bound)
+    else:
+        schedule, gaps = start | limits.held, {}
     if not request.reshuffle:
         schedule |= _let_in(limits, schedule, measures, sooner.overdue(_GRACE))
 
@@ -269,7 +279,8 @@ def _let_in(
     limits: Constraints, schedule: Schedule, measures: Mapping[Rank, Measure], hurry: Hurry
 ) -> Schedule:
     """After a repair, the orders that were left out get in where they move nobody."""
-    jobs = [job for job in limits.whole.jobs if job.key not in schedule and not job.started]
+    known = schedule.keys() | {job.key for job in limits.problem.jobs}
+    jobs = [job for job in limits.whole.jobs if job.key not in known and not job.started]
     scores = (
         x for rank, x in measures.items() if isinstance(rank, Objective) and isinstance(x, Score)
     )
@@ -317,5 +328,7 @@ def _bounds(
             )
             day = replace(day, clear_roads=True) if day.drives else day
             for rank, bound in replace(ranking, ranks=rest).trivial_bounds(day).items():
-                bounds[rank] = bound + (most_gained(day, rank) if isinstance(rank, Objective) else 0)
+                bounds[rank] = bound + (
+                    most_gained(day, rank) if isinstance(rank, Objective) else 0
+                )
     return with_net_value_capped(bounds, figures)

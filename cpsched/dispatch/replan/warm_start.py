@@ -21,6 +21,8 @@ from cpsched.solvers.problem.scoring import value_score
 from cpsched.solvers.problem.vacancies import Vacancies
 
 _LONGEST_DELAYS = (10, 0, 30, 3)
+_MOST_TO_CHAIN = 15
+"""Where more orders than this have lost their place, the time goes to fitting them all in."""
 _GRACE = 0.7
 
 
@@ -81,8 +83,9 @@ def mended(
     if not missing:
         return kept
     chains = Chains(problem, kept, running, promised(compiler), hurry)
+    add = chains.add if len(missing) <= _MOST_TO_CHAIN else chains.take
     for job, placed in _nearest(compiler, problem.only(missing), chains.free, running, hurry):
-        chains.add(job, placed)
+        add(job, placed)
     return chains.schedule
 
 
@@ -140,10 +143,13 @@ def warm_start(
     pours: Schedule,
     scores: Sequence[Measure],
     control: Control,
+    tried: Collection[int] = (),
 ) -> Schedule:
     """The started `pours`; what fits of the running plan around them; the rest of it, as near as
-    may be to where it was; and then whatever gains something by each of the `scores` in turn."""
+    may be to where it was; and then whatever gains something by each of the `scores` in turn.
+    The jobs that were `tried` are known to find no room."""
     compiler, hurry = day.compiler, control.overdue(_GRACE)
+    problem = problem.only(job for job in problem.jobs if job.key not in tried)
     fresh = {key: x for key, x in running.items() if not compiler.job(key).started}
     start = mended(compiler, problem, fresh | pours, running, hurry)
     for score in (each for each in scores if running and isinstance(each, Score)):

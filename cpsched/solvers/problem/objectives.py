@@ -122,7 +122,9 @@ class Score:
         """The most that a job adds to any plan."""
         if self.terms[job.key] == _NO_TERMS:
             return 0
-        firsts = {x: self._best_first(job, *x) for x in {(s.earliest, s.latest) for s in job.sources}}
+        firsts = {
+            x: self._best_first(job, *x) for x in {(s.earliest, s.latest) for s in job.sources}
+        }
         ways = (firsts[s.earliest, s.latest] + self._most_after(job, s) for s in job.sources)
         best = max(ways, default=0)
         return best if job.required else max(0, best)
