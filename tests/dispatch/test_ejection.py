@@ -1,14 +1,13 @@
-"""A long pour that has lost a truck takes one from a smaller order."""
-
-from types import SimpleNamespace
+"""A pour that has lost a truck keeps its times, and takes one from a smaller order if it must."""
 
 import pytest
 
-from cpsched import Order, Plant, Scenario, check, replan, solve
+from cpsched import Order, Plan, Plant, Scenario, check, generate, replan, solve
 from cpsched.dispatch import rest_of_day
-from cpsched.dispatch.replan.lateness import _making_room
+from cpsched.dispatch.replan.ejection import Chains
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.greedy import first_plan, what_fits
+from cpsched.solvers.problem.hurry import never
 from cpsched.solvers.problem.objectives import counting
 
 SLAB, POST = 0, 1
@@ -16,7 +15,7 @@ SLAB, POST = 0, 1
 
 @pytest.mark.parametrize(
     ("post_may_wait", "promised", "served"),
-    [(0, (), {SLAB}), (120, (), {SLAB, POST}), (0, ("post",), {POST})],
+    [(0, (), {SLAB}), (120, (), {SLAB, POST}), (0, (POST,), {POST})],
 )
 def test_the_smaller_order_gives_way_unless_its_time_is_promised(post_may_wait, promised, served):
     """The slab needs both trucks at once, and the post has one of them."""
@@ -32,9 +31,66 @@ def test_the_smaller_order_gives_way_unless_its_time_is_promised(post_may_wait, 
         first_plan(problem.only([job]), counting(problem, "count"), {}, bool)
         for job in problem.jobs
     )
-    day = SimpleNamespace(compiler=compiler, as_planned=lambda: slab | post, promises=promised)
-    found = _making_room(day, "slab", post, bool) or post
-    assert what_fits(problem, found).keys() == found.keys() == served
+    chains = Chains(problem, post, slab, promised, never)
+    chains.add(problem.jobs[SLAB], None)
+    assert what_fits(problem, chains.schedule).keys() == chains.schedule.keys() == served
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_chains_leave_a_schedule_that_fits_and_serves_no_less(seed):
+    day = generate(30, seed=seed, plants=1 + seed, kind="fleet", pumps=True, tags=True, fleet=0.6)
+    problem = Compiler(day).problem()
+    start = first_plan(problem, counting(problem, "count"), {}, never)
+    firm, changed = sorted(start)[::4], 0
+    for job in (job for job in problem.jobs if job.sources and job.key not in start):
+        chains = Chains(problem, start, {}, firm, never)
+        chains.add(job, None)
+        found = chains.schedule
+        assert what_fits(problem, found) == found and len(found) >= len(start)
+        assert all(found[key] == start[key] for key in firm)
+        changed += found != start
+    assert changed
+
+
+def three_trucks(*others):
+    """The slab is planned late, at times that no search would choose again, on S, T and then S."""
+    terms = {"manufacture": 5, "outbound": 20, "unload": 10, "unit_value": 100, "quantity": 8}
+    terms |= {"max_gap": 20, "gap_penalty": 1, "late_penalty": 1}
+    slab = {"id": "slab", "requested": "8:00", "quantity": 24, "max_late": 10}
+    plant = {"capacity": 2, "vehicles": [{"id": x, "size": 8} for x in "STU"]}
+    fields = {"plant": plant, "defaults": terms, "orders": [slab, *others], "noise": "none"}
+    day = Scenario.model_validate(fields)
+    rows = [("slab", 1, "S", 487), ("slab", 2, "T", 515), ("slab", 3, "S", 544)]
+    rows += [(each["id"], 1, "U", 520) for each in others]
+    loads = [
+        {"order": order, "load": number, "plant": "plant", "vehicle": truck, "quantity": 8}
+        | {"start": at - 25, "depart": at - 20, "deliver": at, "leave": at + 10, "back": at + 30}
+        | {"bay": 1}
+        for order, number, truck, at in rows
+    ]
+    return day, Plan.model_validate({"loads": loads})
+
+
+def repaired_without_t(day, plan):
+    assert check(day, plan).ok
+    down = {"kind": "down", "vehicle": "T", "at": "7:00"}
+    new = replan(day, plan, "7:00", events=[down], reshuffle=False, workers=1, time_limit=1e-6)
+    assert check(day, new).ok
+    return new
+
+
+def test_with_no_time_to_search_a_pour_whose_truck_is_down_keeps_its_times():
+    new = repaired_without_t(*three_trucks())
+    assert [(change.kind, change.load) for change in new.changes] == [("reassigned", 2)]
+
+
+@pytest.mark.parametrize("max_late", [0, 120])
+def test_with_no_time_to_search_one_load_waits_rather_than_three(max_late, monkeypatch):
+    monkeypatch.setattr(rest_of_day, "_FEW_LOADS", 0)
+    new = repaired_without_t(*three_trucks({"id": "post", "requested": 520, "max_late": max_late}))
+    loads = new.loads_by_order()
+    assert [load.deliver for load in loads["slab"]] == [487, 515, 544]
+    assert loads["post"][0].deliver == 570
 
 
 def test_a_pour_with_no_room_however_late_makes_a_smaller_order_late(monkeypatch):

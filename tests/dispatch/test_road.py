@@ -334,3 +334,15 @@ def test_a_load_sent_ahead_of_a_delayed_one_has_no_time_in_hand():
     late = {"kind": "eta", "vehicle": "T2", "time": "8:30", "at": "7:00"}
     ahead, *_, last = coming(after(day, None, "7:00", tickets=out, events=[late], gap=0.2))
     assert ahead.deliver < minute("8:30") and not ahead.in_hand and last.in_hand
+
+
+def test_a_load_that_is_planned_to_come_after_its_turn_is_given_no_wait():
+    """The crew is waiting for it by then, so a wait would only keep its truck from the next."""
+    day = plant_day(
+        SLAB | {"quantity": 18, "rate": 18, "outbound": 15, "max_gap": 60, "shelf_life": None},
+        trucks=1,
+    )
+    first = solve(day, workers=1)
+    new = after(day, first, "6:50", tickets=tickets("6:39 6:45"), change_penalty=1)
+    second = first.loads_by_order()["slab"][1]
+    assert (coming(new)[0].deliver, coming(new)[0].begins) == (second.deliver, second.deliver)
