@@ -126,8 +126,10 @@ class Vacancies:
                     ends[key] = self.way_back(pour, shift, gap.to)
                 minutes, to = ends[key]
                 leave_by = gap.until - minutes - pour.wash
+                if minutes >= UNBOUNDED or leave_by < first or leave_by < gap.since + way + held:
+                    continue
                 for loading in self._ready_to_load(shift, gap, way):
-                    if max(first, loading + held) <= leave_by and minutes < UNBOUNDED:
+                    if loading + held <= leave_by:
                         found.append(Vacancy(loading + held, leave_by, number, way, to))
         return sorted(found)
 
