@@ -69,7 +69,8 @@ class Trial:
         self.key = day.compiler.keys[name]
         self.order, self._expected = day.scenario.orders[self.key], day.orders[name]
         self.running = day.as_planned() if running is None else running
-        self._seconds_to_draft = 0.0
+        self._drafts = [0.0]
+        """The seconds that each draft has taken, in this trial or a variant of it."""
         self._has_many_plants = len(day.compiler.plants_of(self.order)) > _MANY_PLANTS
         self._grace = 0 if self._has_many_plants else _GRACE
         self.others = {key: each for key, each in self.running.items() if key != self.key}
@@ -87,7 +88,7 @@ class Trial:
             None if is_routed or scenario.fleet_features or day.state.noise else self.running
         )  # shifts are numbered afresh
         trial = Trial(other, self.name, self.control, self.reach, running)
-        trial._seconds_to_draft = self._seconds_to_draft
+        trial._drafts = self._drafts
         return trial
 
     def keeps(self, others: Schedule) -> bool:
@@ -97,7 +98,7 @@ class Trial:
         return len(what_fits(problem, self.others)) == len(others)
 
     def out_of_time(self) -> bool:
-        soonest = monotonic() + 2 * self._seconds_to_draft
+        soonest = monotonic() + 2 * self._drafts[-1]
         return self.control.stop.is_set() or soonest > self.control.deadline + self._grace
 
     def _out_of_words(self) -> bool:
@@ -231,7 +232,7 @@ class Trial:
         except NoVehicleError:
             return None
         finally:
-            self._seconds_to_draft = monotonic() - began
+            self._drafts.append(monotonic() - began)
 
     def _needs_no_search(self, window: Window) -> Finding | None:
         """The finding, if time is up or the order could not arrive even with no other to come."""
@@ -259,7 +260,7 @@ class Trial:
     ) -> Solution | None:
         # Importing CP-SAT takes longer than a small search, and must not use up its share.
         import_module("ortools.sat.python.cp_model")
-        seconds = max(_LEAST_SECONDS, share * (self.control.remaining - self._seconds_to_draft))
+        seconds = max(_LEAST_SECONDS, share * (self.control.remaining - self._drafts[-1]))
         control = replace(self.control, deadline=monotonic() + seconds)
         own = {job.key: start[job.key] for job in problem.jobs if job.key in start}
         try:

@@ -188,6 +188,8 @@ class State:
         state = self._afresh()
         state._scenario, state.now = self.scenario, now
         state.plan = state._rekeyed(plan or _NO_PLAN)
+        if now == self.now and not self._is_exact:  # what is expected owes nothing to the plan
+            state._expected = self._expected
         return state
 
     def with_tickets(self) -> "State":
@@ -204,6 +206,7 @@ class State:
         """The state as that plan has it. If it was made for exact times, they are taken so."""
         state = self.at(plan.now, plan)
         state._is_exact = plan.noise is None and (plan.totals is not None or self.has_tickets)
+        state._expected = None if state._is_exact else state._expected
         return state
 
     def supposing(self, scenario: Scenario) -> "State":
