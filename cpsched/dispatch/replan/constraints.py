@@ -34,8 +34,9 @@ _GRACE = 0.7
 class Constraints:
     """`problem` is what is left to decide of the `whole`, around the orders that are `held`.
 
-    `running` is the running plan, or the `hint`, with small delays passed on. Unless `is_exact`,
-    something was decided by rule, so that a search of the problem proves nothing of the day.
+    `running` is the running plan, or the `hint`, with small delays passed on. In a repair it is
+    mended too, and the jobs that were `tried` found no room in it. Unless `is_exact`, something was
+    decided by rule, so that a search of the problem proves nothing of the day.
     """
 
     def __init__(

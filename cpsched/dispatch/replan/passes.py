@@ -1,8 +1,9 @@
 """The searches of one replan. Most days need one.
 
 If it leaves an order out or breaks a pour, the next does without margins at that hour, since a
-margin must never cost an order. If a booked order is still left out, the next lets it be late. With
-traffic, the last gives each load the drives of the time that it has got.
+margin must never cost an order. If a booked order is still left out, the next lets it be late. A
+large day that is short of time does those two in one. With traffic, the last gives each load the
+drives of the time that it has got.
 """
 
 import logging
@@ -120,11 +121,8 @@ class _Passes:
         seconds, hint = self._control.remaining, hint or self._late_from_the_outset()
         self._try(self.day, hint, is_last=False)
         has_more = self._control.remaining > _WORTH_GOING_ON * seconds
-        has_time = (
-            self._control.remaining > _SECONDS_A_LOAD_TO_SEARCH * len(self.day.running.loads)
-            or self.day.is_small
-        )
-        has_time |= not self._found
+        needed = _SECONDS_A_LOAD_TO_SEARCH * len(self.day.running.loads)
+        has_time = self._control.remaining > needed or self.day.is_small or not self._found
         tight = self._without_margins(self._lost(), has_time) if self._has_margins else None
         if tight and has_time:
             self._try(tight, self._decided(tight), is_last=not self._may_be_late)
@@ -212,17 +210,16 @@ class _Passes:
         """The day with no margin for the lost orders, or for any whose trucks are out when theirs
         would be. None if that could not help.
 
-        On a large day that lacks only a few, the others keep their waits, so that the best plan so
-        far still fits.
+        On a large day that lacks only a few, or has no time to plan again, the others keep their
+        waits, so that the best plan so far still fits.
         """
         day = self.day
         spans = [_span(day, name) for name in lost]
         near = {x.order for x in self._loads if any(a < x.free and x.start < b for a, b in spans)}
         near = near if self._found else set(day.orders)
         aims = {**day.aims, **dict.fromkeys(lost)} if day.drives else day.aims
-        tight = day.tight.union(
-            lost, near if day.is_small or (has_time and len(lost) >= OVERBOOKED) else ()
-        )
+        is_overbooked = has_time and len(lost) >= OVERBOOKED
+        tight = day.tight.union(lost, near if day.is_small or is_overbooked else ())
         other = replace(day, tight=tight, unrested=frozenset(near), aims=aims)
         jobs = (other.compiler.job(other.compiler.keys[name]) for name in lost)
         return other if any(job.sources for job in jobs) else None

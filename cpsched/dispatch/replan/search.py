@@ -130,10 +130,10 @@ def searched(
         sooner = replace(sooner, deadline=monotonic() + share * sooner.remaining)
 
     value_bound = ValueBound(whole_time)
-    required = {job.key for job in limits.problem.jobs if job.required}
-    if request.reshuffle or sooner.remaining or not required <= start.keys():
+    has_required = all(job.key in start for job in limits.problem.jobs if job.required)
+    if request.reshuffle or sooner.remaining or not (limits.running and has_required):
         schedule, gaps = _search(limits, ranking, measures, start, sooner, value_bound)
-    else:
+    else:  # with no time, a search would only try again what the warm start has tried
         schedule, gaps = start | limits.held, {}
     if not request.reshuffle:
         schedule |= _let_in(limits, schedule, measures, sooner.overdue(_GRACE))
