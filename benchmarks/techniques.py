@@ -44,6 +44,9 @@ def trials() -> Iterator[Trial]:
         state.control = replace(state.control, technique="intervals")
         run(state, aside)
 
+    def no_lanes(grid: Any) -> Any:
+        return grid.options, grid.rows, grid.capacity
+
     single = "single-500", lambda seed: generate(500, seed=seed)
     yield Trial("Lagrangian relaxation", *single, _off("portfolio.run", only_intervals))
     yield Trial("simulated annealing", *single, _off("annealing.annealer.Annealer.steps"))
@@ -56,6 +59,11 @@ def trials() -> Iterator[Trial]:
     yield Trial("regions", "region-1000", region(1000), whole_only, slower=2.5)
     hundred = "single-100", lambda seed: generate(100, seed=seed)
     yield Trial("branch and bound", *hundred, _off("lagrangian.branch_and_bound.Tree.steps"))
+    scarce = (
+        "pours-40-scarce",
+        lambda seed: generate(40, seed=seed, plants=4, pours=True, fleet=0.6),
+    )
+    yield Trial("precedence cuts", *scarce, _off("lagrangian.multipliers.with_lanes", no_lanes))
     ample = "pours-50", lambda seed: generate(50, seed=seed, plants=4, pours=True, fleet=2)
     unfixed = _off("search._tying", lambda problem, _: problem)
     yield Trial("reduced-cost fixing", *ample, unfixed, "value,vehicles")

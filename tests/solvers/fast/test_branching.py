@@ -19,7 +19,7 @@ from cpsched.solvers.interface import Control
 from cpsched.solvers.problem.compile import Compiler
 from cpsched.solvers.problem.feasibility import obeys
 from cpsched.solvers.problem.scoring import measure_of
-from tests.support.enumeration import all_plans, optima
+from tests.support.enumeration import all_plans, best_figures, optima
 from tests.support.tiny import tiny_scenario
 
 
@@ -101,3 +101,15 @@ def test_fixing_leaves_only_the_requested_time_to_an_order_that_pays_for_any_oth
     (job,) = within(lagrangian.grid, tree.hull()).jobs
     assert job.required
     assert (job.sources[0].earliest, job.sources[0].latest) == (480, 480)
+
+
+def test_the_bound_charges_a_pour_for_waiting_on_its_own_trucks():
+    """Without the cuts, most of the pour would run at full pace from the near plant."""
+    plants = [Plant(id="near", capacity=2, vehicles=2), Plant(id="far", capacity=2, vehicles=4)]
+    terms = {"manufacture": 1, "unload": 2, "loads": 4, "spacing": 2, "max_gap": 5, "value": 200}
+    terms |= {"requested": 60, "max_early": 0, "max_late": 6, "gap_penalty": 4, "travel_cost": 2}
+    day = Scenario(plants=plants, orders=[Order(id="a", outbound={"near": 3, "far": 5}, **terms)])
+    _, lagrangian = priced(day)
+    score = lagrangian.state.measures[0]
+    assert (lagrangian.state.bound * score.unit,) == best_figures(day, "value")
+    assert lagrangian.state.bound < score.ceiling(lagrangian.state.problem)

@@ -73,9 +73,9 @@ class Incumbent:
         self.lagrangian, self.state, self.grid = lagrangian, lagrangian.state, lagrangian.grid
         self.worth = _lexicographic(lagrangian)
         self.regions = Regions(lagrangian)
-        near = lagrangian.relaxation.near_best
+        near, columns = lagrangian.relaxation.near_best, self.grid.rows.shape[1]
         by_cut = {cut: near(lagrangian.whole, cut * lagrangian.scale) for cut in set(_CUTS)}
-        self.domains = [Domain(self.grid.jobs, by_cut[cut].rows) for cut in _CUTS]
+        self.domains = [Domain(self.grid.jobs, by_cut[cut].rows[:, :columns]) for cut in _CUTS]
         self.begun = False
         self._lock, self._seen = Lock(), self.state.best
         self._picks = self.grid.picks(self._seen)
@@ -184,7 +184,7 @@ class Annealer:
         return int(loads * max(1, domain.cells / len(domain.rows) / 50))
 
     def _anneal(self, region: Region, domain: Domain, start: Picks, sweeps: int) -> float:
-        now, prices = start.copy(), self.lagrangian.prices
+        now, prices = start.copy(), self.lagrangian.prices[: len(self.grid.capacity)]
         incumbent, lagrangian, grid = self.incumbent, self.lagrangian, self.grid
         slots = np.zeros((6, len(grid.capacity) + 1), np.float32)
         slots[FREE, :-1], slots[PRICE, :-1] = grid.capacity - grid.usage(now), prices

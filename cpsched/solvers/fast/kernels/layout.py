@@ -22,7 +22,8 @@ FIRST_OPTION, REQUIRED = range(2)
 
 # Columns of `options`. Column LENGTH + u is how long a load holds its u-th resource. The number of
 # such columns is even, since the kernels take two resources a pass; a spare one has length 0.
-FIRST_ROW, LOADS, SLACK, JOB, LENGTH = range(5)
+# The slots from OWN_SINCE to OWN_UNTIL are the option's own: it adds a unit to each, when chosen.
+FIRST_ROW, LOADS, SLACK, JOB, OWN_SINCE, OWN_UNTIL, LENGTH = range(7)
 
 # Columns of `rows`. A row's cells are the delays LOW to HIGH past the soonest pace. Delay d is cell
 # CELL + d, and takes the slots of its u-th resource from the one in column SLOT + u, plus d.

@@ -14,6 +14,8 @@ from cpsched.solvers.fast.kernels.layout import (
     LENGTH,
     LOADS,
     LOW,
+    OWN_SINCE,
+    OWN_UNTIL,
     REQUIRED,
     SLACK,
     SLOT,
@@ -25,7 +27,10 @@ from cpsched.solvers.fast.kernels.layout import (
 @inner
 def price_rows(options: Ints, rows: Ints, o: int, gain: Floats, total: Floats, out: Floats) -> None:
     """Write the profit of each of an option's cells."""
-    first = options[o, FIRST_ROW]
+    first, earned = (
+        options[o, FIRST_ROW],
+        total[options[o, OWN_UNTIL]] - total[options[o, OWN_SINCE]],
+    )
     for r in range(first, first + options[o, LOADS]):
         low = rows[r, LOW]
         before, profits = gain[rows[r, CELL] + low :], out[rows[r, CELL] + low :]
@@ -35,8 +40,8 @@ def price_rows(options: Ints, rows: Ints, o: int, gain: Floats, total: Floats, o
             one, two = total[rows[r, SLOT + u] + low :], total[rows[r, SLOT + u + 1] + low :]
             one_end, two_end = one[options[o, LENGTH + u] :], two[options[o, LENGTH + u + 1] :]
             for i in range(rows[r, HIGH] - low + 1):
-                profits[i] = before[i] - (one_end[i] - one[i]) - (two_end[i] - two[i])
-            before = profits
+                profits[i] = before[i] + earned - (one_end[i] - one[i]) - (two_end[i] - two[i])
+            before, earned = profits, 0.0
 
 
 @inner

@@ -16,6 +16,8 @@ from cpsched.solvers.fast.kernels.layout import (
     LENGTH,
     LOADS,
     LOW,
+    OWN_SINCE,
+    OWN_UNTIL,
     REQUIRED,
     SLACK,
     SLOT,
@@ -169,6 +171,8 @@ def soft_profits(
                     for d in range(rows[r, LOW], rows[r, HIGH] + 1):
                         chance[rows[r, CELL] + d] = 0.0
                 continue
+            demand[options[o, OWN_SINCE]] -= chosen
+            demand[options[o, OWN_UNTIL]] += chosen
             for r in range(last, first - 1, -1):
                 chances = chance[_cells(rows, r)]
                 for u in range(rows.shape[1] - SLOT):

@@ -84,7 +84,7 @@ class Tree:
 
     def steps(self) -> Steps:
         lagrangian = self.lagrangian
-        relaxation = Relaxation(lagrangian.grid.options, lagrangian.gain, lagrangian.grid.capacity)
+        relaxation = Relaxation(lagrangian.options, lagrangian.gain, lagrangian.capacity)
         size = self.grid.rows.nbytes + lagrangian.prices.nbytes + 2 * self.grid.options.nbytes
         with self._lock:
             if self._open is None:

@@ -77,7 +77,8 @@ class TimeGrid:
         uses = np.array([self._uses(source, columns) for _, source in self.sources], np.int64)
         owner = np.repeat(np.arange(len(counts)), counts)
         first_row = np.cumsum(loads) - loads
-        self.options = np.column_stack([first_row, loads, slack, owner, uses[:, :, 1]])
+        own = np.zeros((len(loads), 2), np.int64)
+        self.options = np.column_stack([first_row, loads, slack, owner, own, uses[:, :, 1]])
         self.row_option = of = np.repeat(np.arange(len(loads)), loads)
         self.row_job = owner[of]
         load = np.arange(len(of)) - first_row[of]

@@ -10,6 +10,7 @@ from math import floor
 import numpy as np
 
 from cpsched.solvers.fast.kernels.layout import BARRED, CELL, Floats
+from cpsched.solvers.fast.lagrangian.cuts import with_lanes
 from cpsched.solvers.fast.lagrangian.grid import TimeGrid
 from cpsched.solvers.fast.lagrangian.relaxation import Domain, Relaxation
 from cpsched.solvers.fast.search_state import SearchState
@@ -28,9 +29,10 @@ class Lagrangian:
 
     def __init__(self, state: SearchState, grid: TimeGrid) -> None:
         self.state, self.grid = state, grid
-        self.whole = Domain(grid.jobs, grid.rows)
+        self.options, rows, self.capacity = with_lanes(grid)
+        self.whole = Domain(grid.jobs, rows)
         self.gains = [grid.gains(m) for m in state.measures if isinstance(m, Score)]
-        self.prices = np.zeros(len(grid.capacity))
+        self.prices = np.zeros(len(self.capacity))
         # A domain in which the required jobs do not fit would drive the prices up without end.
         picks = grid.picks({j.key: state.best[j.key] for j in grid.members if j.required})
         rows = grid.chosen_rows(picks)
@@ -100,13 +102,14 @@ class Lagrangian:
         yield from self._search_weights(0.7 * best, 2.5, warm=True)
 
     def _first_prices(self) -> Floats:
+        prices = np.zeros(len(self.capacity))
         if known := self.state.first_prices:
-            return np.array([known.get(name, 0.0) for name in self.grid.slot_names()])
-        return np.zeros(len(self.grid.capacity))
+            prices[: len(self.grid.capacity)] = [known.get(n, 0) for n in self.grid.slot_names()]
+        return prices
 
     def _hand_on(self) -> None:
         if self.state.wants_ties:
-            named = zip(self.grid.slot_names(), self.prices.tolist(), strict=True)
+            named = zip(self.grid.slot_names(), self.prices.tolist(), strict=False)
             self.state.first_prices.update((name, price) for name, price in named if price)
 
     def _weigh(self, weight: float) -> None:
@@ -124,7 +127,7 @@ class Lagrangian:
         self.weight, self.gain, self.scale, self.dual = weight, gain, self.scale_of(gain), np.inf
         if before:
             self.prices = self.prices * (self.scale / before)
-        self.relaxation = Relaxation(self.grid.options, gain, self.grid.capacity)
+        self.relaxation = Relaxation(self.options, gain, self.capacity)
 
     def _cool(self, temperatures: tuple[tuple[float, int], ...]) -> Iterator[float]:
         """Each descent works on the paths that were near best after the last, as most are not."""
