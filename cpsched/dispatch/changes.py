@@ -19,7 +19,7 @@ def breaches(day: RestOfDay, coming: Sequence[Load]) -> Iterator[Breach]:
             rests[load.order].append(load)
     for name, past in day.underway.items():
         order = day.orders[name]
-        pour = sorted([*day.state.pours[name].made, *rests[name]], key=_turn)
+        pour = sorted([*day.state.pours[name].made, *rests[name]], key=turn)
         for before, load in pairwise(pour):
             if (over := rules.gap_between(order, before, load) - order.max_gap) > 0:
                 yield Breach(order=name, load=load.load, minutes=over)
@@ -30,7 +30,8 @@ def breaches(day: RestOfDay, coming: Sequence[Load]) -> Iterator[Breach]:
             yield Breach(order=name, load=first, minutes=0, kind="unfinished")
 
 
-def _turn(load: Load) -> tuple[int, int]:
+def turn(load: Load) -> tuple[int, int]:
+    """Sorts a pour's loads as they unload."""
     return load.begins, load.load
 
 

@@ -17,7 +17,7 @@ from cpsched.dispatch.ranking import new_orders
 from cpsched.dispatch.replan.assigned import assigned, standing_by
 from cpsched.dispatch.replan.gap_filling import gaps_ahead, with_gaps_filled
 from cpsched.dispatch.replan.started_pours import Settling
-from cpsched.dispatch.replan.warm_start import repaired, with_delays
+from cpsched.dispatch.replan.warm_start import promised, repaired, with_delays
 from cpsched.dispatch.rest_of_day import RestOfDay
 from cpsched.model.decisions import Decision
 from cpsched.solvers.interface import Control
@@ -144,7 +144,7 @@ def disturbed(
     A new order that has found room needs nobody to move.
     """
     orders, new, found = day.scenario.orders, new_orders(day), {}
-    promised = {day.compiler.keys[name] for name in day.promises}
+    with_promises = promised(day.compiler)
     for job in (job for job in problem.jobs if job.sources):
         name, was, placed = orders[job.key].id, running.get(job.key), start.get(job.key)
         promise = day.promises.get(name)
@@ -156,7 +156,7 @@ def disturbed(
         if is_off:
             found[job.key] = promise or (was.arrivals[0] if was else job.requested)
     keys, share = set(found), _NEIGHBOURING_LOADS // max(1, len(found))
-    pressed = (key for key in found if key not in start or key in running or key in promised)
+    pressed = (key for key in found if key not in start or key in running or key in with_promises)
     worst = sorted(pressed, key=lambda key: key in start)[: _NEIGHBOURING_LOADS // _FEWEST_FOR_ONE]
     for key in worst:
         candidates = [job.key for job in problem.jobs if job.key in running and job.key not in keys]

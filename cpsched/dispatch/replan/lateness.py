@@ -61,8 +61,8 @@ def _fitted_in(
     day: RestOfDay, names: Sequence[str], fits: Schedule, hurry: Hurry, may_eject: bool
 ) -> Schedule:
     """Each of the orders as soon as there is room for it. The others then eject, longest first."""
-    compiler = day.compiler
-    chains = Chains(compiler.problem(), fits, day.as_planned(), promised(compiler), hurry, True)
+    compiler, wished = day.compiler, day.as_planned() if may_eject else {}
+    chains = Chains(compiler.problem(), fits, wished, promised(compiler), hurry, may_wait=True)
     jobs = [job for job in (compiler.job(compiler.keys[name]) for name in names) if job.sources]
     for job in (job for job in jobs if job.key not in fits and not hurry()):
         window = compiler.window(compiler.scenario.orders[job.key])

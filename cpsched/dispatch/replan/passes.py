@@ -115,7 +115,7 @@ class _Passes:
     @property
     def _loads(self) -> Sequence[Load]:
         """Those still to start in the best plan so far, or else in the running one."""
-        return _in_turn(self._found.loads) if self._found else self.day.state.timelines.coming
+        return self._found.loads if self._found else self.day.state.timelines.coming
 
     def run(self, hint: Sequence[Decision]) -> Found:
         seconds, hint = self._control.remaining, hint or self._late_from_the_outset()
@@ -239,10 +239,6 @@ def _coming(plan: Plan) -> list[Load]:
     return [load for loads in pours for load in loads if not plan.has_started(load)]
 
 
-def _in_turn(loads: Iterable[Load]) -> list[Load]:
-    return sorted(loads, key=lambda load: (load.begins, load.load))
-
-
 def _span(day: RestOfDay, name: str) -> tuple[int, int]:
     """About when the order's trucks could be out."""
     order = day.orders[name]
@@ -262,7 +258,7 @@ def _merit(found: Found) -> tuple[Decimal | int, ...]:
 
 def _with_exact_drives(found: Found, day: RestOfDay, request: Request, control: Control) -> Found:
     """The plan has drives that are long enough. It is replaced if exact ones lose no order."""
-    loads = _in_turn(found.loads)
+    loads = found.loads
     firsts = {load.order: load for load in reversed(loads)}
     if day.keeps_margins or all(day.drives[x].is_exact_for(load) for x, load in firsts.items()):
         return found

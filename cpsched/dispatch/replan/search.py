@@ -7,6 +7,7 @@ from functools import cache
 from time import monotonic
 
 from cpsched.dispatch import pace
+from cpsched.dispatch.changes import turn
 from cpsched.dispatch.claims import claimed
 from cpsched.dispatch.drafting import Draft, draft, laid_out
 from cpsched.dispatch.ranking import Rank, Ranking
@@ -62,7 +63,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Found:
-    """What a search found: the `loads` still to start, and the figure of each rank.
+    """What a search found: the `loads` still to start, in turn, and the figure of each rank.
 
     On a large day it takes long to make a plan of that and check it, so that is left until the
     plan is asked for. The plan does not yet list the orders that it leaves out.
@@ -164,7 +165,8 @@ def searched(
         made, bounds = drafted()
         return claimed(limits.day, ranking, made, figures, value_bound.tighten(bounds, figures))
 
-    return Found(limits.day, schedule, layout.loads, figures, gaps, plan, bounded)
+    loads = sorted(layout.loads, key=turn)
+    return Found(limits.day, schedule, loads, figures, gaps, plan, bounded)
 
 
 def _name(day: RestOfDay, job: Job) -> str:

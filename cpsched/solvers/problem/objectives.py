@@ -141,7 +141,7 @@ class Score:
     def _most_after(self, job: Job, source: Source) -> int:
         """The most that the rest of a placement from this source adds to `of_first`."""
         terms = self.terms[job.key]
-        points = terms.stays and terms.stays * assigned_trucks(job)
+        points = terms.stays * assigned_trucks(job) if terms.stays else 0
         if job.started and job.started.may_stop:
             points -= min([0, *(terms.unfinished or {}).values()])  # its loads may cost nothing
         elif job.pour:
@@ -149,8 +149,10 @@ class Score:
                 out = min(s.mode.driving for s in (job.sources if job.pour.split else (source,)))
                 driving = (out + min(job.pour.returns.values())) * job.loads
                 points -= terms.travel * (driving // terms.per)
-            points -= terms.added and terms.added * unplanned(job, job.loads)
-            points -= terms.risk and terms.risk * job.pour.least_risk * job.loads
+            if terms.added:
+                points -= terms.added * unplanned(job, job.loads)
+            if terms.risk:
+                points -= terms.risk * job.pour.least_risk * job.loads
         else:
             points += self.at_steady_pace(job, source)
         if terms.kept:
