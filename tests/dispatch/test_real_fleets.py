@@ -190,3 +190,25 @@ def test_a_large_day_that_holds_still_has_a_priced_bound_on_its_value(may_be_rep
     )
     assert held.stages[0].value <= held.stages[0].bound < unpriced.stages[0].bound
     assert held.stages[0].gap < 0.03
+
+
+@pytest.mark.parametrize("reshuffle", [False, True])
+@pytest.mark.parametrize(
+    ("order", "plant", "trucks"),
+    [({"finish_by": "9:25"}, {}, {}), ({}, {"closes": "8:56"}, {}), ({}, {}, {"ends": "9:45"})],
+    ids=["finish_by", "closing time", "end of the shift"],
+)
+def test_with_no_time_to_search_a_pour_that_cannot_be_finished_goes_on_as_far_as_it_can(
+    order, plant, trucks, reshuffle
+):
+    """Six loads come 15 minutes apart, with nothing to spare. Then the plant stops for a while."""
+    slab = {"id": "slab", "requested": "8:00", "quantity": 48, "spacing": 15, "max_gap": 5}
+    slab |= {"manufacture": 5, "outbound": 20, "unload": 10, "unit_value": 100, **order}
+    plant = {"capacity": 1, "vehicles": [{"count": 4, "size": 8, **trucks}], **plant}
+    day = Scenario.model_validate({"plant": plant, "orders": [slab], "noise": "none"})
+    plan = solve(day, workers=1)
+    assert len(plan.loads) == 6
+    down = {"kind": "down", "plant": "plant", "at": "8:00", "until": "8:15"}
+    new = replan(day, plan, "8:00", events=[down], reshuffle=reshuffle, time_limit=1e-6)
+    assert check(day, new).ok
+    assert [load.deliver for load in new.loads] == [480, 495, 520, 535, 550]

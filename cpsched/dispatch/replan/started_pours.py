@@ -15,6 +15,8 @@ from cpsched.solvers.problem.data import CompiledProblem
 from cpsched.solvers.problem.greedy import first_plan, what_fits
 from cpsched.solvers.problem.jobs import Job, Schedule
 from cpsched.solvers.problem.objectives import counting
+from cpsched.solvers.problem.pour_fitting import PourFitting
+from cpsched.solvers.problem.vacancies import Vacancies
 
 _GRACE = 1.0
 
@@ -94,8 +96,20 @@ class Settling:
                 found |= refitted(compiler, problem, missing, found | others, running, hurry)
         return found
 
+    def _cut_short(self, problem: CompiledProblem, found: Schedule) -> Schedule:
+        """As much as fits of a real fleet's other pours. None is abandoned for lack of time."""
+        jobs, parts = [job for job in problem.jobs if job.pour and job.key not in found], Schedule()
+        if jobs:
+            free = Vacancies(problem.around((), found))
+            for job in jobs:
+                if placed := PourFitting(free, job, self._hurry).most_of(self.running.get(job.key)):
+                    free.take(placed)
+                    parts[job.key] = placed
+        return parts
+
     def _searched(self, whole: CompiledProblem, kept: Schedule, control: Control) -> _Part:
         compiler, problem, start = self.compiler, whole, self._greedy(whole, kept)
+        start |= self._cut_short(whole, start)
         if not self.reshuffle:
             problem = whole.around([job for job in whole.jobs if job.key not in kept], kept)
         if not any(pace.unmade(job, start.get(job.key)) for job in problem.jobs):

@@ -9,6 +9,7 @@ proves nothing.
 from bisect import bisect_right
 from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from heapq import merge
+from itertools import product
 from typing import NamedTuple
 
 from cpsched.solvers.problem.feasibility import obeys
@@ -74,10 +75,8 @@ class PourFitting:
     def earliest(self, window: Window) -> Placement | None:
         """The pour found whose first load is soonest in the window; of those, the nearest."""
         (low, high), best = window, None
-        nearest = sorted(self.job.sources, key=lambda source: source.outbound)
-        groups = [nearest] if self.pour.split else [[source] for source in nearest]
         for prefer in _PREFERENCES:
-            for tried, sources in enumerate(groups):
+            for tried, sources in enumerate(self._groups()):
                 if tried >= PLANTS_IN_A_HURRY and self.hurry():
                     break
                 if low <= high and (placed := self._pour(sources, (low, high), prefer)):
@@ -107,10 +106,7 @@ class PourFitting:
             high = min(high, self.job.requested + self.job.max_gap)
         asked, placed = max(low, min(asked, high)), None
         if was:
-            self._wished = list(was.loads())
-            sources = [x for x in self.job.sources if self.pour.split or x.plant == was.plant]
-            placed = self._pour(sources, (asked, self.pour.latest), _PREFERENCES[0])
-            self._wished = []
+            placed = self._like(was, (asked, self.pour.latest))
         if placed and placed.arrivals[0] == asked:
             return placed
         latest = placed.arrivals[0] - 1 if placed else self.pour.latest
@@ -118,12 +114,37 @@ class PourFitting:
             return self.earliest((low, latest)) or placed
         return self.earliest((asked, latest)) or placed or self.latest((low, asked - 1))
 
+    def most_of(self, was: Placement | None) -> Placement | None:
+        """As much as fits of a started pour that may stop short, with the least breach."""
+        job, window = self.job, (self.pour.earliest, self.pour.latest)
+        ways = [self._like(was, window, may_stop=True)] if was else []
+        for prefer, sources in product(_PREFERENCES, self._groups()[:PLANTS_IN_A_HURRY]):
+            ways.append(self._pour(sources, window, prefer, may_stop=True))
+
+        def shortfall(placed: Placement) -> tuple[int, int]:
+            over = sum(max(0, gap - job.max_gap) for gap in placed.gaps(job))
+            return self.pour.portions.fewest_loads(job.left(placed)), over
+
+        return min(filter(None, ways), key=shortfall, default=None)
+
     def first_load(self, source: Source, window: Window) -> Placement | None:
         """The pour's first load alone, as soon as it can arrive in the window."""
         return self._next([source], window, _PREFERENCES[0])
 
+    def _groups(self) -> list[list[Source]]:
+        """The plants that may make the pour together, nearest first."""
+        nearest = sorted(self.job.sources, key=lambda source: source.outbound)
+        return [nearest] if self.pour.split else [[source] for source in nearest]
+
+    def _like(self, was: Placement, window: Window, may_stop: bool = False) -> Placement | None:
+        self._wished = list(was.loads())
+        sources = [x for x in self.job.sources if self.pour.split or x.plant == was.plant]
+        placed = self._pour(sources, window, _PREFERENCES[0], may_stop)
+        self._wished = []
+        return placed
+
     def _pour(
-        self, sources: Sequence[Source], window: Window, prefer: Preference
+        self, sources: Sequence[Source], window: Window, prefer: Preference, may_stop: bool = False
     ) -> Placement | None:
         loads, floors, placed = self._loads, {0: window[0]}, None
         for source in sources:
@@ -142,11 +163,16 @@ class PourFitting:
             if load is None or (tries > self.job.most_loads and self.hurry()):
                 break
             if loads and (over := load.arrivals[0] - due - self._slack()) > 0:
+                if may_stop:
+                    break
                 stride = 2 ** (max(0, tries - 2 * self.job.most_loads) // _TRIES_AT_EACH_STRIDE)
                 floors[len(loads) - 1] = loads[-1].arrivals[0] + max(over, stride)
                 self._undo(1)
             else:
                 self._take(load)
+        while may_stop and loads and not placed:
+            placed = self._finished() if self._pump_taken_until() is None else None
+            self._undo(1)
         self._undo(len(loads))
         return placed
 
