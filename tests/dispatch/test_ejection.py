@@ -114,3 +114,44 @@ def test_a_pour_with_no_room_however_late_makes_a_smaller_order_late(monkeypatch
     new = replan(day, plan, "7:00", events=events, reshuffle=False, workers=1)
     assert check(day, new).ok and not new.unserved
     assert new.loads_by_order()["slab"][0].deliver == 8 * 60 + 5
+
+
+@pytest.mark.parametrize("reshuffle", [False, True])
+def test_with_no_time_to_search_a_pour_under_way_takes_the_truck_that_leaves_the_shorter_gap(
+    reshuffle,
+):
+    """T is down. U comes on duty ten minutes too late for the slab, and is planned for the post.
+    S is back 45 minutes too late."""
+    terms = {"manufacture": 5, "outbound": 20, "unload": 10, "unit_value": 100, "quantity": 8}
+    slab = {"id": "slab", "requested": "8:00", "quantity": 16, "max_gap": 0}
+    post = {"id": "post", "requested": "8:20", "max_late": 0}
+    trucks = [{"id": "S"}, {"id": "T"}, {"id": "U", "starts": "7:55"}]
+    plant = {"capacity": 2, "vehicles": [{"size": 8, **truck} for truck in trucks]}
+    day = Scenario.model_validate(
+        {"plant": plant, "defaults": terms, "orders": [slab, post], "noise": "none"}
+    )
+    plan = solve(day, workers=1)
+    down = {"kind": "down", "vehicle": plan.loads_by_order()["slab"][1].vehicle, "at": "7:40"}
+    new = replan(day, plan, "7:40", events=[down], reshuffle=reshuffle, time_limit=1e-6)
+    assert check(day, new).ok
+    assert [(each.order, each.minutes) for each in new.breaches] == [("slab", 10)]
+
+
+def test_with_no_time_to_search_orders_that_were_told_no_leave_a_delayed_pour_its_trucks(
+    monkeypatch,
+):
+    """The plant shuts before either truck is back, so it is the slab or the two posts."""
+    monkeypatch.setattr(rest_of_day, "_FEW_LOADS", 0)
+    terms = {"manufacture": 5, "outbound": 20, "unload": 10, "unit_value": 100, "quantity": 4}
+    orders = [{"id": "slab", "requested": "8:00", "quantity": 16, "max_late": 5}]
+    orders += [{"id": name, "requested": "8:00"} for name in ("post", "step")]
+    plant = {"capacity": 2, "closes": "8:05", "vehicles": [{"id": x, "size": 8} for x in "ST"]}
+    day = Scenario.model_validate(
+        {"plant": plant, "defaults": terms, "orders": orders, "noise": "none"}
+    )
+    plan = solve(day, workers=1).model_copy(update={"owed": ("post", "step")})
+    down = {"kind": "down", "vehicle": plan.loads[0].vehicle, "at": "7:00", "until": "7:37"}
+    events = [down, down | {"vehicle": plan.loads[1].vehicle}]
+    new = replan(day, plan, "7:00", events=events, reshuffle=False, time_limit=1e-6)
+    assert check(day, new).ok
+    assert [(load.order, load.deliver) for load in new.loads] == [("slab", 482), ("slab", 492)]

@@ -162,6 +162,8 @@ class _Passes:
         if not names or not (late := with_late_orders(day, names, waiting, hurry, may_eject=False)):
             return ()
         self.day = late[0]
+        if not (day.is_small or self._request.reshuffle):
+            return ()  # they would take the places of orders that the repair has yet to put back
         return late[1] if any(x.order in names and x not in waiting for x in late[1]) else ()
 
     def _try(self, day: RestOfDay, hint: Sequence[Decision], is_last: bool) -> None:

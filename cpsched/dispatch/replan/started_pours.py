@@ -83,18 +83,26 @@ class Settling:
         return self._narrowed(parts)
 
     def _greedy(self, problem: CompiledProblem, start: Schedule) -> Schedule:
-        """What fits of `start`, and then the others: beside the orders to come, if they fit so."""
+        """What fits of `start`, and then the others: beside the orders to come, unless taking
+        those orders' trucks and bays makes more loads or leaves less breach."""
         compiler, running, hurry = self.compiler, self.running, self._hurry
         if not compiler.roster:
             return first_plan(problem, counting(problem, "pours"), start, hurry)
         found, keys = what_fits(problem, start), {job.key for job in problem.jobs}
-        if len(found) < len(keys):
-            fresh = [compiler.job(key) for key in running.keys() - keys - self.held.keys()]
-            beside = what_fits(problem.around(fresh, found), running)
-            for others in (beside, {}):
-                missing = keys - found.keys()
-                found |= refitted(compiler, problem, missing, found | others, running, hurry)
-        return found
+        if len(found) == len(keys):
+            return found
+        fresh = [compiler.job(key) for key in running.keys() - keys - self.held.keys()]
+        others = what_fits(problem.around(fresh, found), running)
+        beside = refitted(compiler, problem, keys - found.keys(), found | others, running, hurry)
+        ahead = found | {
+            job.key: placed
+            for job in problem.jobs
+            if (placed := beside.get(job.key))
+            and pace.breach(job, placed) <= pace.least_breach(job)
+        }
+        ahead |= refitted(compiler, problem, keys - ahead.keys(), ahead, running, hurry)
+        scores = pace.pace_scores(problem)
+        return max(found | beside, ahead, key=lambda way: [x.of(problem, way) for x in scores])
 
     def _cut_short(self, problem: CompiledProblem, found: Schedule) -> Schedule:
         """As much as fits of a real fleet's other pours. None is abandoned for lack of time."""

@@ -51,7 +51,7 @@ def _nearest(
     """Each job in turn, and the place that is free for it as near as may be to where the running
     plan has it. If that calls in another truck, waiting for one that is at work is tried too."""
     score = value_score(compiler, problem)
-    jobs = sorted((job for job in problem.jobs if job.sources), key=lambda job: job.requested)
+    jobs = sorted((job for job in problem.jobs if job.sources), key=_turn)
     for job in takewhile(lambda _: not hurry(), by_priority(jobs)):
         was = running.get(job.key)
         ways = [fitting(free, job, hurry).nearest_to(was)]
@@ -61,6 +61,11 @@ def _nearest(
             if any(mode.shift not in at_work for mode in ways[0].modes):
                 ways.append(PourFitting(free, job, hurry, only_on=at_work).nearest_to(was))
         yield job, max(filter(None, ways), key=partial(_merit, free, score, job), default=None)
+
+
+def _turn(job: Job) -> tuple[int, int]:
+    """Pours under way go as they are due. Of the others, the longest is the hardest to place."""
+    return 0 if job.started else -job.loads, job.requested
 
 
 def _merit(free: Vacancies, score: Score, job: Job, placed: Placement) -> tuple[int, int]:
