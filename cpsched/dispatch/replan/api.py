@@ -83,10 +83,15 @@ def replan(
     ranking = Ranking.around(chosen, not allow_drops, penalty)
     may_hold = penalty is None and not reshuffle and not allow_drops
     if reshuffle is None:
-        is_large = len(running.loads) > MOST_LOADS_TO_RESHUFFLE
-        reshuffle = not (is_large and (state.scenario.fleet_features or state.noise))
+        reshuffle = not is_repaired(state, running)
     new = replanned(state, Request(ranking, freeze, reshuffle, may_hold), control)
     return new.model_copy(update={"owed": ()}) if allow_drops else new
+
+
+def is_repaired(state: State, running: Plan) -> bool:
+    """Whether a replan of that day is only a repair, unless it is asked to reshuffle."""
+    is_large = len(running.loads) > MOST_LOADS_TO_RESHUFFLE
+    return is_large and bool(state.scenario.fleet_features or state.noise)
 
 
 def replanned(state: State, request: Request, control: Control) -> Plan:

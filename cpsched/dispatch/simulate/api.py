@@ -9,6 +9,7 @@ from threading import Event
 
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.playing import Outcome, Played, Task, play
+from cpsched.dispatch.simulate.policies import LONG_SEARCH
 from cpsched.dispatch.simulate.results import (
     FIGURES,
     POLICIES,
@@ -32,8 +33,6 @@ from cpsched.solvers.parallel import pools
 
 _MOST_RUNS = 10_000
 _LONGEST_DAY = 7 * 24 * 60
-_MORNING_SHARE = 10
-"""The morning's plan gets as long as this many replans."""
 _RISKS_NAMED = 10
 _WORTH_A_PROCESS = 300
 """With no replanning, this many orders are played in the time that a process takes to start."""
@@ -79,7 +78,7 @@ def simulate(
     order = [policy for name in chosen for policy in POLICIES if policy == name]
     morning = Plan(loads=())
     if order != ["rule"]:
-        seconds = replan_limit * _MORNING_SHARE
+        seconds = replan_limit * LONG_SEARCH
         opening, _ = opening_of(scenario)
         morning = solve(opening, time_limit=seconds, workers=workers, seed=seed, stop=stop)
     tasks = [

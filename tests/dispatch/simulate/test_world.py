@@ -1,6 +1,7 @@
 """The simulated world, and the policies that play it."""
 
 from decimal import Decimal
+from itertools import pairwise
 from statistics import fmean, stdev
 from threading import Event
 
@@ -8,6 +9,8 @@ import pytest
 
 from cpsched import Scenario, check, generate, solve
 from cpsched.checker.checker import count_totals
+from cpsched.dispatch.replan import api
+from cpsched.dispatch.simulate import policies
 from cpsched.dispatch.simulate.draws import Draws
 from cpsched.dispatch.simulate.playing import as_it_went
 from cpsched.dispatch.simulate.policies import MorningSequence, Replanning
@@ -129,3 +132,20 @@ def test_replanning_gets_through_a_rough_day(seed):
     world.play(policy)
     assert policy.replans and check(world.opening, policy.plan).ok
     assert all(x.reported[-1] == "back" for x in as_it_went(world)[1].loads)
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_day_of_repairs_is_reshuffled_once_an_hour(is_large, monkeypatch):
+    reshuffles = []
+
+    def replan(state, plan, now, **options):
+        reshuffles.extend([now] if options.get("reshuffle") else [])
+        return api.replan(state, plan, now, **options)
+
+    monkeypatch.setattr(policies, "replan", replan)
+    monkeypatch.setattr(api, "MOST_LOADS_TO_RESHUFFLE", 0 if is_large else 400)
+    world = World(generate(4, kind="fleet"), CALM)
+    policy = Replanning(solve(world.opening, workers=1), 30, 1, 0, Event())
+    world.play(policy)
+    assert check(world.opening, policy.plan).ok
+    assert min((b - a for a, b in pairwise(reshuffles)), default=0) == 60 * is_large
