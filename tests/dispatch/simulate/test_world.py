@@ -144,8 +144,8 @@ def test_a_day_of_repairs_is_reshuffled_once_an_hour(is_large, monkeypatch):
 
     monkeypatch.setattr(policies, "replan", replan)
     monkeypatch.setattr(api, "MOST_LOADS_TO_RESHUFFLE", 0 if is_large else 400)
-    world = World(generate(4, kind="fleet"), CALM)
-    policy = Replanning(solve(world.opening, workers=1), 30, 1, 0, Event())
+    world = World(generate(3, kind="fleet"), CALM)
+    policy = Replanning(solve(world.opening, workers=1, time_limit=0.2), 30, 0.005, 0, Event())
     world.play(policy)
     assert check(world.opening, policy.plan).ok
     assert min((b - a for a, b in pairwise(reshuffles)), default=0) == 60 * is_large
