@@ -112,3 +112,20 @@ def test_bad_figures_are_refused(fields, words):
 def test_the_papers_solvers_refuse_what_they_would_ignore():
     with pytest.raises(InputError, match="traffic"):
         solve(day_of({"id": "a", "requested": 400}), solver="graph")
+
+
+def test_an_order_that_may_be_late_is_not_moved_into_the_rush_with_the_drives_of_clear_roads():
+    """A breakdown makes the path late. The slab would make room for the wall if it came later."""
+    terms = {"manufacture": 6, "unload": 15, "wash": 5, "load_size": 8, "max_gap": 12}
+    terms |= {"max_late": 40, "unit_value": 150, "late_penalty": 3}
+    orders = [
+        {"id": "slab", "requested": "7:15", "outbound": {"N": 20}, "quantity": 24},
+        {"id": "path", "requested": "7:30", "outbound": {"S": 22}, "quantity": 16},
+        {"id": "wall", "requested": "7:15", "outbound": {"N": 15}, "quantity": 13},
+    ]
+    plants = [{"id": "N", "capacity": 1, "vehicles": 3}, {"id": "S", "capacity": 1, "vehicles": 2}]
+    fields = {"plants": plants, "defaults": terms, "traffic": {"7:30-8:30": 1.4}, "noise": "none"}
+    day = Scenario.model_validate(fields | {"orders": orders})
+    plan = replan(day, None, "6:30", ticketed=True, workers=1)
+    new = replan(day, plan, "6:40", down=["S/1"], ticketed=True, workers=1)
+    assert check(day, new).ok and "slab" in new.loads_by_order()

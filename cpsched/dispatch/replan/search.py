@@ -270,10 +270,11 @@ def _presolved(
 def _kept(day: RestOfDay, job: Job, rank: Rank, start: Schedule) -> Job:
     if rank == "late-promises":
         job = day.compiler.arriving(job.key, (start[job.key].arrivals[0],) * 2)
-    elif rank == "late" and start[job.key].arrivals[0] <= (
-        latest := day.orders[_name(day, job)].deadline
-    ):
-        job = day.compiler.arriving(job.key, (min(x.earliest for x in job.sources), latest))
+    elif rank == "late":
+        # The job's own window may end before the deadline, as it does ahead of heavy traffic.
+        latest = min(day.orders[_name(day, job)].deadline, max(x.latest for x in job.sources))
+        if start[job.key].arrivals[0] <= latest:
+            job = day.compiler.arriving(job.key, (min(x.earliest for x in job.sources), latest))
     return job._replace(required=True)
 
 
