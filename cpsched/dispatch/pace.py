@@ -17,7 +17,7 @@ def unmade(job: Job, placed: Placement | None) -> int:
 
 def breach(job: Job, placed: Placement | None) -> int:
     """The minutes by which the pour's coming steps pass its `max_gap`."""
-    return sum(max(0, gap - job.max_gap) for gap in placed.gaps(job)) if placed else 0
+    return placed.breach(job) if placed else 0
 
 
 def least_breach(job: Job) -> int:

@@ -238,6 +238,10 @@ class Placement(NamedTuple):
         for (arrival, mode), following in zip(self.loads(), self.arrivals[1:], strict=False):
             yield following - arrival - mode.spacing
 
+    def breach(self, job: Job) -> int:
+        """The minutes by which those waits pass the job's `max_gap`, in all."""
+        return sum(max(0, gap - job.max_gap) for gap in self.gaps(job))
+
 
 Schedule = dict[int, Placement]
 """The served jobs, by key. A schedule that has been handed on is never changed."""

@@ -94,7 +94,7 @@ class Score:
         if terms.added:
             points -= terms.added * unplanned(job, len(arrivals))
         if terms.breach:
-            points -= terms.breach * sum(max(0, gap - job.max_gap) for gap in placed.gaps(job))
+            points -= terms.breach * placed.breach(job)
         if terms.unfinished:
             points -= terms.unfinished.get(job.left(placed), 0)
         return points

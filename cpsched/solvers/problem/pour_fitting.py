@@ -122,7 +122,7 @@ class PourFitting:
             ways.append(self._pour(sources, window, prefer, may_stop=True))
 
         def shortfall(placed: Placement) -> tuple[int, int]:
-            return self.pour.portions.fewest_loads(job.left(placed)), self._breach(placed)
+            return self.pour.portions.fewest_loads(job.left(placed)), placed.breach(job)
 
         return min(filter(None, ways), key=shortfall, default=None)
 
@@ -180,10 +180,7 @@ class PourFitting:
         job = self.job
         if job.started is None or not job.started.breach:
             return job.max_gap
-        return job.max_gap + job.started.breach - self._breach(self._whole())
-
-    def _breach(self, placed: Placement) -> int:
-        return sum(max(0, gap - self.job.max_gap) for gap in placed.gaps(self.job))
+        return job.max_gap + job.started.breach - self._whole().breach(job)
 
     def _next(
         self, sources: Sequence[Source], window: Window, prefer: Preference
